@@ -1,0 +1,128 @@
+//! The matrix that every reader returns, and the checks they share.
+
+use super::{InputError, MAX_DIMENSION};
+
+/// A non-empty matrix of finite numbers.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Array {
+    pub rows: usize,
+    pub cols: usize,
+    /// Row-major entries.
+    pub values: Vec<f64>,
+    /// The source had 0 or 1 dimensions, or was one row or column of text, so its orientation is open.
+    pub flat: bool,
+}
+
+impl Array {
+    /// Builds a matrix from exactly `rows * cols` values.
+    pub(super) fn new(
+        (rows, cols): (usize, usize),
+        values: Vec<f64>,
+        column_major: bool,
+        flat: bool,
+    ) -> Result<Self, InputError> {
+        check_shape(&[rows, cols])?;
+        debug_assert_eq!(values.len(), rows * cols);
+        let array = if column_major {
+            Self { rows: cols, cols: rows, values, flat }.transposed()
+        } else {
+            Self { rows, cols, values, flat }
+        };
+        match array.values.iter().position(|value| !value.is_finite()) {
+            Some(i) => {
+                Err(InputError::NotFinite { row: i / cols + 1, col: i % cols + 1, value: array.values[i] })
+            }
+            None => Ok(array),
+        }
+    }
+
+    pub(super) fn transposed(self) -> Self {
+        let Self { rows, cols, values, flat } = self;
+        let values = (0..rows * cols).map(|i| values[i % rows * cols + i / rows]).collect();
+        Self { rows: cols, cols: rows, values, flat }
+    }
+}
+
+/// Rows and columns for a declared shape, checked before anything is allocated. A vector is one row.
+pub(super) fn check_shape(shape: &[usize]) -> Result<(usize, usize), InputError> {
+    let (rows, cols) = match *shape {
+        [] => (1, 1),
+        [len] => (1, len),
+        [rows, cols] => (rows, cols),
+        _ => return Err(InputError::Dimensions { dimensions: shape.len() }),
+    };
+    if rows == 0 || cols == 0 {
+        Err(InputError::Empty)
+    } else if rows.max(cols) > MAX_DIMENSION {
+        Err(InputError::Shape { rows, cols })
+    } else {
+        Ok((rows, cols))
+    }
+}
+
+/// Collects rows of text, all of one length.
+#[derive(Default)]
+pub(super) struct Rows {
+    values: Vec<f64>,
+    rows: usize,
+    cols: usize,
+    first_line: usize,
+}
+
+impl Rows {
+    /// Adds `row`, unless it is empty.
+    pub(super) fn push(&mut self, line: usize, row: &[f64]) -> Result<(), InputError> {
+        if row.is_empty() {
+            return Ok(());
+        }
+        if self.rows == 0 {
+            (self.cols, self.first_line) = (row.len(), line);
+        }
+        if row.len() != self.cols {
+            let (first_line, expected) = (self.first_line, self.cols);
+            return Err(InputError::Ragged { line, found: row.len(), first_line, expected });
+        }
+        if self.rows == MAX_DIMENSION {
+            return Err(InputError::TooMany { line, what: "rows" });
+        }
+        self.values.extend(row);
+        self.rows += 1;
+        Ok(())
+    }
+
+    pub(super) fn finish(self) -> Result<Array, InputError> {
+        Array::new((self.rows, self.cols), self.values, false, self.rows == 1 || self.cols == 1)
+    }
+}
+
+/// What is already known of a shape. It chooses between readings of a table and is never enforced.
+#[derive(Debug, Default, Clone, Copy)]
+pub struct Expect {
+    pub rows: Option<usize>,
+    pub cols: Option<usize>,
+    pub square: bool,
+}
+
+/// How well a shape agrees with an [`Expect`], from worst to best.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Fit {
+    No,
+    /// A vector that agrees once transposed.
+    Turned,
+    Exact,
+}
+
+impl Expect {
+    pub(super) fn fit(self, rows: usize, cols: usize) -> Fit {
+        let agrees = |r, c| {
+            self.rows.is_none_or(|n| n == r) && self.cols.is_none_or(|n| n == c) && (!self.square || r == c)
+        };
+        if rows > 0 && cols > 0 && agrees(rows, cols) {
+            Fit::Exact
+        } else if rows.min(cols) == 1 && agrees(cols, rows) {
+            Fit::Turned
+        } else {
+            Fit::No
+        }
+    }
+}

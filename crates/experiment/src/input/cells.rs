@@ -1,0 +1,192 @@
+//! Splits delimited text into cells.
+
+use super::array::Fit;
+use super::number::{self, content_lines, is_comma_pair, is_name, is_number, is_space, trim, words};
+use super::{Expect, InputError, MAX_DIMENSION};
+
+/// Rows or columns allowed around a matrix for titles, labels and margins.
+const MARGIN: usize = 64;
+const DELIMITERS: [char; 4] = [';', '\t', ',', '|'];
+pub(super) const SET_DECIMAL: &str =
+    "set `decimal = \",\"` if the comma is the decimal mark, or `decimal = \".\"` if the point is";
+
+pub(super) struct Row<'a> {
+    pub(super) line: usize,
+    pub(super) text: &'a str,
+    /// Trimmed and unquoted, up to the last that is not empty.
+    pub(super) cells: Vec<&'a str>,
+    /// The number of cells, with the empty ones at the end.
+    pub(super) fields: usize,
+}
+
+/// The rows of `text` that are not empty, and their delimiter. A space stands for any run of white space.
+pub(super) fn split(
+    text: &str,
+    decimal: Option<char>,
+    expect: Expect,
+) -> Result<(Vec<Row<'_>>, char), InputError> {
+    let mut lines = Vec::new();
+    let mut declared = None;
+    for (line, content) in content_lines(text) {
+        // pandas writes a missing value in a single column this way.
+        if trim(content) == "\"\"" {
+            return Err(InputError::MissingCell { line, col: 1 });
+        }
+        if let Some(delimiter) = declaration(content).filter(|_| lines.is_empty()) {
+            declared = Some(delimiter);
+        } else if lines.len() == MAX_DIMENSION + MARGIN {
+            return Err(InputError::TooMany { line, what: "rows" });
+        } else if !content.chars().all(is_separator) {
+            lines.push((line, content));
+        }
+    }
+    let delimiter = match declared {
+        Some(delimiter) => delimiter,
+        None => detect(&mut lines, decimal, expect)?,
+    };
+    let mut rows: Vec<_> =
+        lines.iter().map(|&(line, text)| row(line, text, delimiter)).collect::<Result<_, _>>()?;
+    rows.retain(|row| !row.cells.is_empty());
+    Ok((rows, delimiter))
+}
+
+fn is_separator(c: char) -> bool {
+    is_space(c) || c == '"' || DELIMITERS.contains(&c)
+}
+
+/// The delimiter that Excel's `sep=;` line declares.
+fn declaration(content: &str) -> Option<char> {
+    let (key, rest) = content.trim_start_matches(|c| is_space(c) || c == '"').split_at_checked(4)?;
+    let delimiter = rest.chars().next().filter(|_| key.eq_ignore_ascii_case("sep="))?;
+    let is_numeric = delimiter.is_alphanumeric() || matches!(delimiter, '.' | '-' | '+' | '"');
+    (!is_numeric && rest.chars().all(|c| c == delimiter || is_separator(c))).then_some(delimiter)
+}
+
+fn has_unquoted(content: &str, delimiter: char) -> bool {
+    content.split('"').step_by(2).any(|part| part.contains(delimiter))
+}
+
+/// Whether `content` is several numbers with only white space between them.
+fn is_spaced(content: &str) -> bool {
+    let is_plain = |word| number::parse(word).is_some() || is_comma_pair(word);
+    let mut words =
+        words(content).take(MAX_DIMENSION + MARGIN).skip_while(|word| is_name(word) && !word.contains(','));
+    words.clone().all(is_plain) && words.nth(1).is_some()
+}
+
+/// Infers the delimiter from the lines that are mostly numbers, since a title can hold any character.
+fn detect(lines: &mut [(usize, &str)], decimal: Option<char>, expect: Expect) -> Result<char, InputError> {
+    let is_data = |content: &str| {
+        let tokens = content.split(is_separator).filter(|token| !token.is_empty()).take(16);
+        2 * tokens.clone().filter(|token| is_number(token)).count() > tokens.count()
+    };
+    let last = lines.len().saturating_sub(1);
+    let sample: Vec<_> = (0..lines.len()).filter(|&i| i == last || is_data(lines[i].1)).collect();
+
+    // Semicolons that only end rows, as MATLAB's do, separate nothing.
+    let unterminated = |content| trim(content).trim_end_matches(';');
+    if sample.iter().any(|&i| has_unquoted(unterminated(lines[i].1), ';')) {
+        return Ok(';');
+    }
+    if sample.iter().any(|&i| trim(lines[i].1).ends_with(';')) {
+        if sample.iter().all(|&i| number::parse(unterminated(lines[i].1)).is_some()) {
+            return Ok(';');
+        }
+        lines.iter_mut().for_each(|(_, content)| *content = content.trim_end().trim_end_matches(';'));
+    }
+
+    let data: Vec<_> = sample.iter().map(|&i| lines[i]).collect();
+    let any = |test: &dyn Fn(&str) -> bool| data.iter().any(|(_, content)| test(content));
+    if any(&|content| has_unquoted(content, '|')) {
+        return Ok('|');
+    }
+    if any(&|content| has_unquoted(trim(content), '\t')) && !any(&|content| content.contains(",\t")) {
+        let mixed = any(&|content| {
+            content.split('\t').take(MAX_DIMENSION).any(|cell| is_spaced(cell) && !is_number(trim(cell)))
+        });
+        return Ok(if mixed { ' ' } else { '\t' });
+    }
+    let separates = |content: &str| match decimal {
+        Some(',') => content.contains('"'),
+        Some(_) => true,
+        None => !is_spaced(content),
+    };
+    if !any(&|content| has_unquoted(content, ',') && separates(content)) {
+        // Tabs at the edges of a line still mark empty cells.
+        let tabbed = any(&|content| content.contains('\t')) && !any(&is_spaced);
+        return Ok(if tabbed { '\t' } else { ' ' });
+    }
+    let is_heading = |content: &str| {
+        has_unquoted(content, ',') && !content.contains(", ") && content.split(',').take(3).count() == 2
+    };
+    let has_heading = sample[0].checked_sub(1).is_some_and(|above| is_heading(lines[above].1));
+    if decimal.is_some() || has_heading { Ok(',') } else { comma_or_column(&data, expect) }
+}
+
+/// Lines such as `0,5` are two columns of integers or one of decimals, and only the shape can tell which.
+fn comma_or_column(data: &[(usize, &str)], expect: Expect) -> Result<char, InputError> {
+    let is_decimal =
+        |content| is_comma_pair(content) || (!content.contains('.') && number::parse(content).is_some());
+    let pair = data.iter().find(|(_, content)| is_comma_pair(trim(content)));
+    let Some(&(line, content)) = pair.filter(|_| data.iter().all(|(_, content)| is_decimal(trim(content))))
+    else {
+        return Ok(',');
+    };
+    let may_be_header = trim(data[0].1) == "0,1";
+    let two_fit =
+        expect.fit(data.len(), 2) > Fit::No || (may_be_header && expect.fit(data.len() - 1, 2) > Fit::No);
+    let below_header = trim(data[0].1) == "0" && expect.fit(data.len() - 1, 1) > Fit::No;
+    match (expect.fit(data.len(), 1) > Fit::No || below_header, two_fit) {
+        (false, _) => Ok(','),
+        (true, false) if !below_header || data.len() > 2 || !expect.square => Ok(' '),
+        (true, _) => Err(InputError::ambiguous(
+            line,
+            content,
+            "one number with a decimal comma or two numbers",
+            SET_DECIMAL,
+        )),
+    }
+}
+
+fn row(line: usize, text: &str, delimiter: char) -> Result<Row<'_>, InputError> {
+    let spaced = delimiter == ' ';
+    if spaced && !words(text).take(1).any(is_name) {
+        number::check_spacing(text, line)?;
+    }
+    let is_delimiter = |c: char| if spaced { is_space(c) } else { c == delimiter };
+    let mut row = Row { line, text, cells: Vec::new(), fields: 0 };
+    let mut rest = Some(text);
+    while let Some(remaining) = rest {
+        let start = remaining.trim_start_matches(|c| is_space(c) && (spaced || c != delimiter));
+        let quoted = quoted_len(start);
+        let (cell, after) = match start[quoted..].char_indices().find(|&(_, c)| is_delimiter(c)) {
+            Some((at, c)) => (&start[..quoted + at], Some(&start[quoted + at + c.len_utf8()..])),
+            None => (start, None),
+        };
+        rest = after;
+        let cell = unquote(trim(cell));
+        if !cell.is_empty() {
+            if row.fields >= MAX_DIMENSION + MARGIN {
+                return Err(InputError::TooMany { line, what: "columns" });
+            }
+            row.cells.resize(row.fields, "");
+            row.cells.push(cell);
+        }
+        row.fields += usize::from(!spaced || !cell.is_empty() || quoted > 0);
+    }
+    Ok(row)
+}
+
+/// The length of the quoted text at the start of a cell, in which `""` is a quote; 0 if there is none.
+fn quoted_len(cell: &str) -> usize {
+    let mut len = 0;
+    while let Some(end) = cell[len..].strip_prefix('"').and_then(|rest| rest.find('"')) {
+        len += end + 2;
+    }
+    len
+}
+
+fn unquote(cell: &str) -> &str {
+    let quotes = [("\"", '"'), ("'", '\''), ("“", '”'), ("=\"", '"')];
+    quotes.iter().find_map(|&(open, close)| cell.strip_prefix(open)?.strip_suffix(close)).map_or(cell, trim)
+}

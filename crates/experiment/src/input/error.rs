@@ -1,0 +1,104 @@
+//! Why input was refused, and what to do about it.
+
+use super::MAX_DIMENSION;
+
+/// A refusal. Lines, rows and columns count from 1.
+#[derive(Debug, thiserror::Error)]
+pub enum InputError {
+    #[error("cannot read the file: {0}; check the path and its permissions")]
+    Io(#[from] std::io::Error),
+    #[error("this is {kind}, not a regular file; give the path of a saved file")]
+    NotFile { kind: &'static str },
+    #[error("the file is larger than {limit} bytes; save only what the experiment needs")]
+    FileSize { limit: u64 },
+    #[error("the text is not valid {encoding}; save it again as UTF-8")]
+    Encoding { encoding: &'static str },
+    #[error(
+        "the file holds binary data in no known format; save it as UTF-8 text (or a matrix as .mat or .npy)"
+    )]
+    Binary,
+    #[error("this is {what}, which cannot be read; {fix}")]
+    Unsupported { what: &'static str, fix: &'static str },
+    #[error("the {format} file is damaged ({cause}); save or copy it again")]
+    Damaged { format: &'static str, cause: String },
+    #[error("`{option}` does not apply to {format}; remove the option")]
+    UnusedOption { option: &'static str, format: &'static str },
+    #[error("{mark:?} is not a decimal mark; set `decimal = \".\"` or `decimal = \",\"`")]
+    DecimalOption { mark: char },
+
+    #[error(
+        "the file holds no named variables; use a .mat, .npz or Octave text file, or one file per matrix"
+    )]
+    NotContainer,
+    #[error("the file holds more than {limit} variables; save only what the experiment needs")]
+    VariableCount { limit: usize },
+    #[error("there is no variable `{wanted}`: the file holds {found}; set `key` to the variable to read")]
+    NoVariable { wanted: String, found: String },
+    #[error(
+        "none of {wanted} is there: the file holds {found}; save the matrices under those names, or give \
+         each as `{{ file = \"...\", key = \"...\" }}`"
+    )]
+    NoneFound { wanted: String, found: String },
+    #[error("`{wanted}` could be any of {found}; rename one to `{wanted}`, or choose it with `key`")]
+    AmbiguousName { wanted: String, found: String },
+    #[error("variable `{name}`: {cause}")]
+    Variable { name: String, cause: Box<InputError> },
+
+    #[error("there are no numbers; give at least one row and one column")]
+    Empty,
+    #[error("the array has {dimensions} dimensions; save one two-dimensional slice of it")]
+    Dimensions { dimensions: usize },
+    #[error("the matrix is {rows} × {cols}; use at most {MAX_DIMENSION} rows and {MAX_DIMENSION} columns")]
+    Shape { rows: usize, cols: usize },
+    #[error("line {line}: there are more than {MAX_DIMENSION} {what}; use a smaller matrix")]
+    TooMany { line: usize, what: &'static str },
+    #[error("row {row}, column {col} is {value}; replace it with a finite number")]
+    NotFinite { row: usize, col: usize, value: f64 },
+
+    #[error("line {line}, column {col}: `{value}` is not finite; replace it with a finite number")]
+    NotFiniteText { line: usize, col: usize, value: String },
+    #[error("line {line}, column {col}: `{value}` is not a number; {fix}")]
+    NotNumber { line: usize, col: usize, value: String, fix: &'static str },
+    #[error("line {line}, column {col} is empty; fill it in, with 0 for a zero")]
+    MissingCell { line: usize, col: usize },
+    #[error(
+        "the row on line {line} has length {found} but the row on line {first_line} has length {expected}; \
+         give every row the same number of entries"
+    )]
+    Ragged { line: usize, found: usize, first_line: usize, expected: usize },
+    #[error(
+        "line {line}: `...` leaves entries out or continues a line; write every entry without it, or save \
+         the matrix with `np.save(\"A.npy\", A)` or `save('A.mat', 'A')`"
+    )]
+    Elided { line: usize },
+    #[error("line {line}: unexpected `{value}`; {fix}")]
+    Syntax { line: usize, value: String, fix: &'static str },
+    #[error("line {line}: `{value}` could be {readings}; {fix}")]
+    Ambiguous { line: usize, value: String, readings: &'static str, fix: &'static str },
+}
+
+impl InputError {
+    pub(super) fn damaged(format: &'static str, cause: impl ToString) -> Self {
+        Self::Damaged { format, cause: shorten(&cause.to_string(), 100) }
+    }
+
+    pub(super) fn syntax(line: usize, value: &str, fix: &'static str) -> Self {
+        Self::Syntax { line, value: excerpt(value), fix }
+    }
+
+    pub(super) fn ambiguous(line: usize, value: &str, readings: &'static str, fix: &'static str) -> Self {
+        Self::Ambiguous { line, value: excerpt(value), readings, fix }
+    }
+}
+
+/// The start of `text`, safe to print on one line of a terminal.
+pub(super) fn excerpt(text: &str) -> String {
+    shorten(text.trim(), 40)
+}
+
+fn shorten(text: &str, limit: usize) -> String {
+    let mut chars = text.chars().map(|c| if c.is_control() { ' ' } else { c });
+    let mut short: String = chars.by_ref().take(limit).collect();
+    short.extend(chars.next().map(|_| '…'));
+    short
+}

@@ -1,0 +1,73 @@
+//! Recognises a file's format from its content.
+
+use super::container::Container;
+use super::{Decoded, InputError, decode, literal, mat, npy, npz, octave};
+
+pub(super) const SAVE_AS_CSV: &str = "save the sheet as CSV";
+pub(super) const SAVE_AS_V7: &str = "save it with `save('plant.mat', 'A', 'B', '-v7')`";
+const SAVE_AS_NPY: &str = "save the matrix with `np.save(\"A.npy\", A)`";
+
+/// Leading bytes of formats that are refused, with their name and the fix.
+const REFUSED: [(&[u8], &str, &str); 9] = [
+    (b"\x89HDF\r\n", "an HDF5 file", SAVE_AS_V7),
+    (b"Octave-1-", "an Octave binary file", SAVE_AS_V7),
+    (b"\xD0\xCF\x11\xE0", "an .xls or encrypted workbook", SAVE_AS_CSV),
+    (b"\x1F\x8B", "a gzip file", "unpack it first"),
+    (b"PAR1\x15", "a Parquet file", "save the table with `to_csv`"),
+    (b"\x80\x03", "a Python pickle", SAVE_AS_NPY),
+    (b"\x80\x04", "a Python pickle", SAVE_AS_NPY),
+    (b"\x80\x05", "a Python pickle", SAVE_AS_NPY),
+    (b"%%MatrixMarket", "a Matrix Market file", SAVE_AS_NPY),
+];
+
+pub(super) enum Source<'a> {
+    Container(Box<dyn Container + 'a>),
+    Npy,
+    Literal(String),
+    Table(String),
+}
+
+impl Source<'_> {
+    pub(super) fn description(&self) -> &'static str {
+        match self {
+            Self::Container(_) => "a file of named variables",
+            Self::Npy => "a .npy file",
+            Self::Literal(_) => "a matrix in MATLAB or NumPy notation",
+            Self::Table(_) => "delimited text",
+        }
+    }
+}
+
+pub(super) fn open(bytes: &[u8]) -> Result<Source<'_>, InputError> {
+    if let Some(&(_, what, fix)) = REFUSED.iter().find(|(magic, ..)| bytes.starts_with(magic)) {
+        return Err(InputError::Unsupported { what, fix });
+    }
+    if bytes.starts_with(npy::MAGIC) {
+        return Ok(Source::Npy);
+    }
+    if bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"PK\x05\x06") {
+        return Ok(Source::Container(Box::new(npz::Archive::open(bytes)?)));
+    }
+    if mat::is_v5(bytes) {
+        return Ok(Source::Container(Box::new(mat::File::open(bytes)?)));
+    }
+    if mat::is_v73(bytes) {
+        return Err(InputError::Unsupported { what: "a MATLAB v7.3 file", fix: SAVE_AS_V7 });
+    }
+    if mat::is_v4(bytes) {
+        return Err(InputError::Unsupported { what: "a MATLAB v4 file", fix: SAVE_AS_V7 });
+    }
+    // The code page affects only labels, so a guess is harmless here.
+    let Decoded { mut text, .. } = decode(bytes)?;
+    // DOS programs end a file with Ctrl-Z.
+    text.truncate(text.trim_end_matches('\x1A').len());
+    if text.bytes().any(|byte| byte < b' ' && !byte.is_ascii_whitespace()) {
+        Err(InputError::Binary)
+    } else if octave::is_octave(&text) {
+        Ok(Source::Container(Box::new(octave::File::open(text)?)))
+    } else if literal::is_literal(&text) {
+        Ok(Source::Literal(text))
+    } else {
+        Ok(Source::Table(text))
+    }
+}

@@ -1,0 +1,45 @@
+//! Tests through the module's interface, by kind of input.
+
+mod containers;
+mod files;
+mod literals;
+mod properties;
+mod tables;
+
+use std::fmt::Debug;
+use std::path::{Path, PathBuf};
+
+use super::*;
+
+const ANY: Expect = Expect { rows: None, cols: None, square: false };
+const SQUARE: Expect = Expect { square: true, ..ANY };
+const A: [[f64; 2]; 2] = [[0.9, 0.2], [0.0, 0.7]];
+const WIDE: [[f64; 3]; 2] = [[1.5, -2.0, 0.25], [4.0, 5.5, -6.0]];
+
+fn with_rows(rows: usize) -> Expect {
+    Expect { rows: Some(rows), ..ANY }
+}
+
+fn fixture(name: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/data").join(name)
+}
+
+fn fixture_bytes(name: &str) -> Vec<u8> {
+    std::fs::read(fixture(name)).unwrap()
+}
+
+fn read(bytes: impl AsRef<[u8]>, expect: Expect) -> Result<Array, InputError> {
+    matrix_from(bytes.as_ref(), "A", &Options::default(), expect)
+}
+
+#[track_caller]
+fn assert_reads<const N: usize>(result: Result<Array, InputError>, rows: &[[f64; N]], case: &str) {
+    let array = result.unwrap_or_else(|error| panic!("{case:?}: {error}"));
+    assert_eq!((array.rows, array.cols, &array.values[..]), (rows.len(), N, rows.as_flattened()), "{case:?}");
+}
+
+#[track_caller]
+fn assert_refused<T: Debug>(result: Result<T, InputError>, phrase: &str, case: &str) {
+    let message = result.expect_err(case).to_string();
+    assert!(message.contains(phrase), "{case:?}: `{message}` lacks `{phrase}`");
+}

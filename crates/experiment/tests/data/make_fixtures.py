@@ -1,0 +1,131 @@
+"""Write the matrix files beside this script. Needs NumPy, SciPy and pandas.
+
+The Octave files are written by hand from Octave's text format, not by Octave.
+Every other file comes from the library that users would save it with.
+"""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import scipy.io
+import scipy.sparse
+
+HERE = Path(__file__).parent
+
+PLANT: dict[str, Any] = {
+    "A": np.array([[0.9, 0.2], [0.0, 0.7]]),
+    "B": np.array([[0.0], [1.0]]),
+    "Q": np.array([[2.0, 0.0], [0.0, 1.0]]),
+    "R": np.array([[0.5]]),
+}
+# Neither square nor symmetric, so any mix-up of rows and columns shows.
+WIDE = np.array([[1.5, -2.0, 0.25], [4.0, 5.5, -6.0]])
+COUNTS = np.array([[1, 2, 3], [4, 5, 6]])
+INTEGERS = [f"{sign}int{bits}" for sign in ("", "u") for bits in (8, 16, 32, 64)]
+
+TYPES: dict[str, Any] = {
+    "double": WIDE,
+    "single": WIDE.astype(np.float32),
+    "logical": COUNTS > 2,
+    **{name: COUNTS.astype(name) for name in INTEGERS},
+}
+UNREADABLE: dict[str, Any] = {
+    "complex": WIDE + 1j,
+    "cube": np.zeros((2, 3, 4)),
+    "text": "pendulum",
+    "cell": np.array([WIDE, "x"], dtype=object),
+    "empty": np.zeros((0, 0)),
+    "gap": np.array([[1.0, 2.0, np.nan], [4.0, 5.0, 6.0]]),
+    "tall": np.zeros((513, 1), dtype=np.uint8),
+}
+
+OCTAVE_HEADER = "# Written in the text format of GNU Octave\n"
+OCTAVE_PLANT = [
+    ("A", "matrix", "# rows: 2\n# columns: 2\n 0.90000000000000002 0.2\n 0 0.7"),
+    ("B", "matrix", "# rows: 2\n# columns: 1\n 0\n 1"),
+    ("Q", "diagonal matrix", "# rows: 2\n# columns: 2\n2\n1"),
+    ("R", "scalar", "0.5"),
+]
+OCTAVE_WORKSPACE = [
+    ("double", "global matrix", "# rows: 2\n# columns: 3\n 1.5 -2 0.25\n 4 5.5 -6"),
+    ("int32", "int32 matrix", "# ndims: 2\n 2 3\n  1\n  4\n  2\n  5\n  3\n  6"),
+    # The struct's fields are a cell array of one element, and `double`.
+    ("struct", "scalar struct", "# ndims: 2\n 1 1\n# length: 2"),
+    ("inner", "cell", "# rows: 1\n# columns: 1"),
+    ("<cell-element>", "scalar", "8"),
+    ("double", "scalar", "9"),
+    ("text", "string", "# elements: 1\n# length: 14\nx\n# name: fake"),
+    ("sparse", "sparse matrix", "# nnz: 1\n# rows: 2\n# columns: 2\n1 2 5"),
+    ("complex", "complex scalar", "(1,2)"),
+    ("range", "double_range", "# base, limit, increment\n1 3 1"),
+    ("cube", "matrix", "# ndims: 3\n 1 1 2\n 1\n 2"),
+]
+
+
+def write_mat() -> None:
+    scipy.io.savemat(HERE / "plant.mat", PLANT, do_compression=True)
+    scipy.io.savemat(HERE / "plant-v4.mat", PLANT, format="4")
+    model = np.array([(WIDE,)], dtype=[("a", object)])
+    workspace = {
+        **TYPES,
+        **UNREADABLE,
+        "sparse": scipy.sparse.csc_matrix(WIDE),
+        "struct": {"A": WIDE},
+        "sys": scipy.io.matlab.MatlabObject(model, "ss"),
+    }
+    scipy.io.savemat(HERE / "workspace-v6.mat", workspace)
+    scipy.io.savemat(HERE / "workspace-v7.mat", workspace, do_compression=True)
+
+
+def write_numpy() -> None:
+    np.save(HERE / "A.npy", PLANT["A"])
+    np.savez(HERE / "plant.npz", **PLANT)
+    np.savez_compressed(
+        HERE / "workspace.npz",
+        **TYPES,
+        **UNREADABLE,
+        fortran=np.asfortranarray(WIDE),
+        big_endian=WIDE.astype(">f8"),
+        vector=WIDE[0],
+        scalar=np.float64(0.5),
+        half=WIDE.astype(np.float16),
+        records=np.zeros(2, dtype=[("x", float)]),
+    )
+    scipy.sparse.save_npz(HERE / "sparse.npz", scipy.sparse.csr_matrix(WIDE))
+
+
+def write_tables() -> None:
+    np.savetxt(HERE / "A.csv", PLANT["A"], delimiter=",", fmt="%g")
+    np.savetxt(HERE / "wide-savetxt.txt", WIDE, header="x1 x2 x3")
+    frame = pd.DataFrame(WIDE)
+    frame.to_csv(HERE / "wide-pandas.csv")
+    frame.to_csv(HERE / "wide-pandas-no-index.csv", index=False)
+    frame.to_csv(HERE / "wide-pandas-semicolons.csv", sep=";", decimal=",")
+    (HERE / "wide-pandas-printed.txt").write_text(f"{frame}\n")
+    named = pd.DataFrame(WIDE, index=["θ", "ω"], columns=["u 1", "u 2", "u 3"])
+    named.to_csv(HERE / "wide-pandas-utf16.txt", sep="\t", encoding="utf-16")
+
+
+def write_printouts() -> None:
+    long = np.arange(60).reshape(2, 30) / 8
+    (HERE / "long-printed.txt").write_text(f"{long}\n")
+    (HERE / "long-repr.txt").write_text(f"{long.astype(np.float32)!r}\n")
+
+
+def write_octave(filename: str, variables: list[tuple[str, str, str]]) -> None:
+    entries = (
+        f"# name: {name}\n# type: {kind}\n{body}\n\n\n"
+        for name, kind, body in variables
+    )
+    (HERE / filename).write_text(OCTAVE_HEADER + "".join(entries))
+
+
+if __name__ == "__main__":
+    write_mat()
+    write_numpy()
+    write_tables()
+    write_printouts()
+    write_octave("plant-octave.txt", OCTAVE_PLANT)
+    write_octave("workspace-octave.txt", OCTAVE_WORKSPACE)
