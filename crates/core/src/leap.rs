@@ -1,0 +1,130 @@
+//! Drawing the sums of a long stretch from their large-n law, at a cost independent of n.
+//!
+//! Under u = Kx + sη the state follows x⁺ = Lx + v, with L = A + BK, e = (w, sη) and v = [I B]e.
+//! Let Σ be its stationary covariance. Over n steps Σexᵀ is close to Gaussian, with covariance Cov(e)
+//! between rows and nΣ between columns; Σeeᵀ is Wishart; and the end state is stationary. Σxxᵀ then
+//! follows exactly from
+//!
+//! Sxx = L Sxx Lᵀ + L Sxv + Svx Lᵀ + Svv + x₁x₁ᵀ − xₙ₊₁xₙ₊₁ᵀ.
+
+use crate::lyapunov::try_lyapunov;
+use crate::{Matrix, Plant, Stream, StretchSums};
+
+/// A stretch is leapt only if it lasts this many mixing times. The error in law is about its inverse root.
+pub const MIXING_TIMES: f64 = 1000.0;
+/// The largest accepted chance that the guard would have fired within one leap.
+pub const GUARD_RISK: f64 = 1e-12;
+
+/// The law of the stretches under one stable policy.
+#[derive(Debug, Clone)]
+pub struct Leaper {
+    closed_loop: Matrix,
+    /// [I B], or I where nothing explores.
+    to_drive: Matrix,
+    /// A root of Cov(e).
+    noise_root: Matrix,
+    /// A root of Σ.
+    state_root: Matrix,
+    /// Σ⁻¹, with Σ padded if it is singular.
+    precision: Matrix,
+    /// (tr Σ, a bound on λmax Σ).
+    spread: (f64, f64),
+    /// Σₙ tr(Σ⁻¹LⁿΣLⁿᵀ), which is 1/(1 − L²) for one state and does not depend on the states' units.
+    mixing_time: f64,
+}
+
+/// What is known of the states within a leap.
+#[derive(Debug, Clone, Copy)]
+pub struct Assurance {
+    /// A bound on the chance that the guard would have fired.
+    pub missed_guard: f64,
+    /// A level that ‖x‖² stays below, except with a chance of [`GUARD_RISK`].
+    pub peak: f64,
+}
+
+impl Leaper {
+    /// `None` if the loop is not stable.
+    pub fn new(plant: &Plant, closed_loop: &Matrix, exploration: f64) -> Option<Self> {
+        let (mut to_drive, mut noise_root) = (Matrix::identity(plant.states()), plant.w().covariance_root());
+        if exploration != 0.0 {
+            to_drive = to_drive.beside(plant.b());
+            noise_root = noise_root.diagonal_with(&(exploration * Matrix::identity(plant.inputs())));
+        }
+        let drive_root = &to_drive * &noise_root;
+        let drive = &drive_root * drive_root.t();
+        let sigma = try_lyapunov(closed_loop, &drive)?;
+        let state_root = sigma.covariance_root();
+        let padded = match (0..sigma.rows()).all(|i| state_root[(i, i)] > 0.0) {
+            true => sigma,
+            false => try_lyapunov(closed_loop, &drive.plus_diagonal(1e-12 * sigma.trace()))?,
+        };
+        let precision = padded.inverse()?;
+        Some(Self {
+            mixing_time: precision.dot(&try_lyapunov(closed_loop, &padded)?),
+            spread: (padded.trace(), padded.norm()),
+            closed_loop: closed_loop.clone(),
+            to_drive,
+            noise_root,
+            state_root,
+            precision,
+        })
+    }
+
+    /// The steps that the loop takes to forget its state.
+    pub fn mixing_time(&self) -> f64 {
+        self.mixing_time
+    }
+
+    /// Whether `steps` steps from `state` may be leapt: they are many mixing times, the start's transient
+    /// is a small part of them, and the guard is all but sure not to fire.
+    pub fn assure(&self, state: &Matrix, steps: u64, guard: f64) -> Option<Assurance> {
+        let (n, (trace, largest)) = (steps as f64, self.spread);
+        let energy = state.dot(&(&self.precision * state));
+        // xₜ = Lᵗx₁ + ξₜ with ‖Lᵗx₁‖² ≤ λmax·x₁ᵀΣ⁻¹x₁ and Cov ξₜ ⪯ Σ. By Gaussian concentration,
+        // ‖ξₜ‖ exceeds √(tr Σ) + r with a chance of at most exp(−r²/(2λmax)); add that over the steps.
+        let typical = (largest * energy).sqrt() + trace.sqrt();
+        let peak = (typical + (2.0 * largest * (n / GUARD_RISK).ln()).sqrt()).powi(2);
+        let mixings = n / self.mixing_time;
+        let justified =
+            mixings >= MIXING_TIMES && energy <= 0.02 * mixings * state.rows() as f64 && peak <= guard;
+        justified.then(|| Assurance {
+            missed_guard: n * (-0.5 * (guard.sqrt() - typical).powi(2) / largest).exp(),
+            peak,
+        })
+    }
+
+    /// The sums of `steps` steps from `state`, and the state after them. `None` if they overflow.
+    pub fn draw(&self, state: &Matrix, steps: u64, stream: &mut Stream) -> Option<(StretchSums, Matrix)> {
+        let (n, d, m) = (steps as f64, state.rows(), self.noise_root.rows());
+        let ex = n.sqrt() * (&self.noise_root * stream.normals(m, d) * self.state_root.t());
+        let ee_root = &self.noise_root * wishart_root(m, n, stream);
+        let ee = &ee_root * ee_root.t();
+        let end = &self.state_root * stream.normals(d, 1);
+
+        let cross = 2.0 * (&self.to_drive * &ex * self.closed_loop.t());
+        let source = cross + self.to_drive.sandwich(&ee) + state * state.t() - &end * end.t();
+        let xx = try_lyapunov(&self.closed_loop, &source.symmetrized())?;
+        if m == d {
+            return Some((StretchSums { yy: xx, wy: ex }, end));
+        }
+        let k = m - d;
+        let (wx, we) = (ex.block(0, 0, d, d), ee.block(0, d, d, k));
+        Some((StretchSums::exploring(&xx, &wx, &ex.block(d, 0, k, d), &ee.block(d, d, k, k), &we), end))
+    }
+}
+
+/// Bartlett's factor of a standard Wishart matrix with n degrees of freedom.
+///
+/// Its χ² entries come from the Wilson–Hilferty cube, whose error falls as 1/n. The usual rejection
+/// sampler would lose its acceptance test to cancellation at n = 10¹⁸.
+fn wishart_root(size: usize, n: f64, stream: &mut Stream) -> Matrix {
+    Matrix::from_fn(size, size, |i, j| match j.cmp(&i) {
+        std::cmp::Ordering::Less => stream.normal(),
+        std::cmp::Ordering::Equal => {
+            let freedom = n - i as f64;
+            let variance = 2.0 / (9.0 * freedom);
+            (freedom * (1.0 - variance + variance.sqrt() * stream.normal()).powi(3)).sqrt()
+        }
+        std::cmp::Ordering::Greater => 0.0,
+    })
+}

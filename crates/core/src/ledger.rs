@@ -1,0 +1,51 @@
+//! From the sums of a stretch to regret and to the learner's moments.
+
+use crate::{Matrix, Moments, Plant};
+
+/// Sums over a stretch of u = Kx + e. With y = (x, e), or y = x where nothing explores:
+#[derive(Debug, Clone)]
+pub struct StretchSums {
+    /// Σyyᵀ.
+    pub yy: Matrix,
+    /// Σwyᵀ.
+    pub wy: Matrix,
+}
+
+impl StretchSums {
+    pub(crate) fn exploring(xx: &Matrix, wx: &Matrix, ex: &Matrix, ee: &Matrix, we: &Matrix) -> Self {
+        let mut yy = xx.diagonal_with(ee);
+        yy.set_block(xx.rows(), 0, ex);
+        yy.set_block(0, xx.cols(), &ex.t());
+        Self { yy, wy: wx.beside(we) }
+    }
+
+    /// Adds `steps` steps under `gain` to `moments`, and returns their cost Σ xᵀQx + uᵀRu.
+    pub fn add_to(&self, moments: &mut Moments, plant: &Plant, gain: &Matrix, steps: u64) -> f64 {
+        let (d, k) = (plant.states(), plant.inputs());
+        // z = (x, u) is linear in y, with u = Gy.
+        let g = self.on_y(gain.clone());
+        let (g_transposed, uy) = (g.t(), &g * &self.yy);
+        let (xx, ux, uu) =
+            (self.yy.block(0, 0, d, d), uy.block(0, 0, k, d), (uy * &g_transposed).symmetrized());
+        let mut zz = xx.diagonal_with(&uu);
+        zz.set_block(d, 0, &ux);
+        zz.set_block(0, d, &ux.t());
+        // x⁺ = [A B]z + w.
+        moments.next_z += &(plant.a().beside(plant.b()) * &zz
+            + self.wy.block(0, 0, d, d).beside(&(&self.wy * g_transposed)));
+        moments.zz += &zz;
+        moments.samples += steps;
+        plant.q().dot(&xx) + plant.r().dot(&uu)
+    }
+
+    /// Σ (u − K⋆x)ᵀM(u − K⋆x), with K − K⋆ formed before squaring.
+    pub fn excess(&self, plant: &Plant, gain: &Matrix) -> f64 {
+        let error = self.on_y(gain - plant.optimal_gain());
+        (plant.curvature() * &error).dot(&(&error * &self.yy))
+    }
+
+    /// The map x ↦ Kx extended to y: [K I] where the stretch explores.
+    fn on_y(&self, gain: Matrix) -> Matrix {
+        if self.yy.rows() == gain.cols() { gain } else { gain.beside(&Matrix::identity(gain.rows())) }
+    }
+}

@@ -1,0 +1,49 @@
+//! Plants, Riccati and Lyapunov solvers, least squares from sums, and closed forms for learning to
+//! control linear-quadratic systems. Gains act as **u = Kx** throughout.
+//!
+//! Numbered lemmas and theorems are those of Cassel, Cohen and Koren, *Logarithmic Regret for Learning
+//! Linear Quadratic Regulators Efficiently* (2020).
+//!
+//! ```
+//! use lqrbench_core::{Matrix, Riccati};
+//!
+//! // With a = b = q = r = 1 the equation reduces to p² = p + 1.
+//! let one = Matrix::from([[1.0]]);
+//! let solution = Riccati::new(&one, &one, &one, &one).solve()?;
+//! assert_eq!(solution.p[(0, 0)], (1.0 + 5f64.sqrt()) / 2.0);
+//! # Ok::<(), lqrbench_core::RiccatiError>(())
+//! ```
+
+mod check;
+mod hold;
+mod leap;
+mod ledger;
+mod linalg;
+mod lyapunov;
+mod moments;
+mod plant;
+mod random;
+mod riccati;
+mod slope;
+mod step;
+
+pub use check::MatrixError;
+pub use hold::zero_order_hold;
+pub(crate) use ledger::StretchSums;
+pub use linalg::Matrix;
+pub use lyapunov::{Unstable, lyapunov};
+pub use moments::{Known, Moments};
+pub use plant::{Plant, PlantError, StrongStability};
+pub use random::{Purpose, Seed, Stream};
+pub use riccati::{Riccati, RiccatiError, Solution};
+pub use slope::{limit_slope, phase_factor};
+
+/// What the other lqrbench crates build their engines from. It may change in any release.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::check::weights;
+    pub use crate::leap::{Assurance, GUARD_RISK, Leaper, MIXING_TIMES};
+    pub use crate::ledger::StretchSums;
+    pub use crate::lyapunov::try_lyapunov;
+    pub use crate::step::{Batch, InstructionSet, Progress};
+}

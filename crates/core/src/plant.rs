@@ -1,0 +1,204 @@
+//! A validated plant, and the cost of a gain on it.
+
+use crate::check::{self, MatrixError};
+use crate::lyapunov::{Unstable, lyapunov, stabilizes};
+use crate::{Matrix, Riccati, RiccatiError};
+
+/// The system x⁺ = Ax + Bu + w with w ~ N(0, W), the cost xᵀQx + uᵀRu, and a start state.
+///
+/// It has d states and k inputs. Q, R and W are positive semidefinite, and a stabilizing optimal gain
+/// exists. Gains act as **u = Kx**.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Plant {
+    a: Matrix,
+    b: Matrix,
+    q: Matrix,
+    r: Matrix,
+    w: Matrix,
+    start: Matrix,
+    p: Matrix,
+    optimal_gain: Matrix,
+    curvature: Matrix,
+}
+
+/// Why matrices do not make a plant, or a gain has no cost on it.
+#[derive(Debug, Clone, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum PlantError {
+    /// One matrix is malformed.
+    #[error(transparent)]
+    Matrix(#[from] MatrixError),
+    /// No stabilizing optimal gain exists.
+    #[error(transparent)]
+    Riccati(RiccatiError),
+    /// The gain does not stabilize the plant.
+    #[error(transparent)]
+    Unstable(#[from] Unstable),
+}
+
+/// The constants of Definition 5: ‖K‖ ≤ κ and A + BK = HLH⁻¹ with ‖L‖ ≤ 1 − γ and ‖H‖‖H⁻¹‖ ≤ κ.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct StrongStability {
+    /// κ.
+    pub kappa: f64,
+    /// γ.
+    pub gamma: f64,
+}
+
+impl Plant {
+    /// The plant with unit noise, W = I, that starts at x = 0.
+    ///
+    /// # Errors
+    /// - [`PlantError::Matrix`] for a wrong shape, a value that is not finite, or a Q or R that is not
+    ///   symmetric and positive semidefinite.
+    /// - [`PlantError::Riccati`] if no stabilizing optimal gain exists.
+    pub fn new(a: Matrix, b: Matrix, q: Matrix, r: Matrix) -> Result<Self, PlantError> {
+        check::system(&a, &b, &q, &r)?;
+        check::weights("Q", &q)?;
+        check::weights("R", &r)?;
+        let solution = Riccati::new(&a, &b, &q, &r).solve().map_err(PlantError::Riccati)?;
+        let (w, start) = (Matrix::identity(a.rows()), Matrix::zeros(a.rows(), 1));
+        let (q, r) = (q.symmetrized(), r.symmetrized());
+        let curvature = b.t().sandwich(&solution.p) + &r;
+        Ok(Self { a, b, q, r, w, start, p: solution.p, optimal_gain: solution.k, curvature })
+    }
+
+    /// Sets the noise covariance W.
+    ///
+    /// # Errors
+    /// [`PlantError::Matrix`] unless W is d × d, symmetric and positive semidefinite.
+    pub fn with_noise(self, w: Matrix) -> Result<Self, PlantError> {
+        check::finite_with_shape("W", &w, self.a.shape(), "one row and one column per state")?;
+        check::weights("W", &w)?;
+        Ok(Self { w: w.symmetrized(), ..self })
+    }
+
+    /// Sets the start state, a column.
+    ///
+    /// # Errors
+    /// [`PlantError::Matrix`] unless it has d finite entries.
+    pub fn with_start(self, start: Matrix) -> Result<Self, PlantError> {
+        check::finite_with_shape("x0", &start, (self.states(), 1), "one entry per state")?;
+        Ok(Self { start, ..self })
+    }
+
+    /// d.
+    pub fn states(&self) -> usize {
+        self.a.rows()
+    }
+
+    /// k.
+    pub fn inputs(&self) -> usize {
+        self.b.cols()
+    }
+
+    /// A.
+    pub fn a(&self) -> &Matrix {
+        &self.a
+    }
+
+    /// B.
+    pub fn b(&self) -> &Matrix {
+        &self.b
+    }
+
+    /// Q.
+    pub fn q(&self) -> &Matrix {
+        &self.q
+    }
+
+    /// R.
+    pub fn r(&self) -> &Matrix {
+        &self.r
+    }
+
+    /// W.
+    pub fn w(&self) -> &Matrix {
+        &self.w
+    }
+
+    /// The state at t = 1.
+    pub fn start(&self) -> &Matrix {
+        &self.start
+    }
+
+    /// σ = √(tr W / d), the noise's standard deviation when W = σ²I.
+    pub fn sigma(&self) -> f64 {
+        (self.w.trace() / self.states() as f64).sqrt()
+    }
+
+    /// Whether W = σ²I, as the paper assumes.
+    pub fn has_isotropic_noise(&self) -> bool {
+        self.w == self.w[(0, 0)] * Matrix::identity(self.states())
+    }
+
+    /// P, the stabilizing solution of the Riccati equation.
+    pub fn cost_to_go(&self) -> &Matrix {
+        &self.p
+    }
+
+    /// K⋆.
+    pub fn optimal_gain(&self) -> &Matrix {
+        &self.optimal_gain
+    }
+
+    /// J⋆ = tr(PW).
+    pub fn optimal_cost(&self) -> f64 {
+        self.p.dot(&self.w)
+    }
+
+    /// M = R + BᵀPB. Playing u instead of K⋆x costs (u − K⋆x)ᵀM(u − K⋆x).
+    pub fn curvature(&self) -> &Matrix {
+        &self.curvature
+    }
+
+    /// μ⋆ = λmin(K⋆K⋆ᵀ), which Theorem 2 needs positive. It is zero where that holds only by rounding.
+    pub fn nondegeneracy(&self) -> f64 {
+        let (least, most) = (&self.optimal_gain * self.optimal_gain.t()).eigenvalue_range();
+        if least > 1e-14 * most { least } else { 0.0 }
+    }
+
+    /// A + BK.
+    ///
+    /// # Errors
+    /// - [`PlantError::Matrix`] if K is not a finite k × d matrix.
+    /// - [`PlantError::Unstable`] if ρ(A + BK) ≥ 1; it carries the radius found.
+    pub fn stable_loop(&self, gain: &Matrix) -> Result<Matrix, PlantError> {
+        let shape = (self.inputs(), self.states());
+        check::finite_with_shape("K", gain, shape, "one row per input and one column per state")?;
+        let closed_loop = &self.b * gain + &self.a;
+        if !stabilizes(&self.a, &self.b, gain) {
+            return Err(Unstable { radius: closed_loop.spectral_radius() }.into());
+        }
+        Ok(closed_loop)
+    }
+
+    /// J(K) − J⋆ = tr((K − K⋆)ᵀM(K − K⋆)Σ) with Σ = LΣLᵀ + W, which keeps its digits as K nears K⋆.
+    ///
+    /// # Errors
+    /// As [`Self::stable_loop`].
+    pub fn excess_cost(&self, gain: &Matrix) -> Result<f64, PlantError> {
+        let covariance = lyapunov(&self.stable_loop(gain)?, &self.w)?;
+        Ok((gain - &self.optimal_gain).sandwich(&covariance).dot(&self.curvature))
+    }
+
+    /// J(K), the long-run cost per step of u = Kx.
+    ///
+    /// # Errors
+    /// As [`Self::stable_loop`].
+    pub fn cost(&self, gain: &Matrix) -> Result<f64, PlantError> {
+        Ok(self.optimal_cost() + self.excess_cost(gain)?)
+    }
+
+    /// Lemma 41: K is (κ, γ)-strongly stable with κ² = J(K)/(α₀σ²) and γ = 1/(2κ²), where α₀ is the least
+    /// eigenvalue of Q and R, and σ² that of W. κ is infinite if either is zero.
+    ///
+    /// # Errors
+    /// As [`Self::stable_loop`].
+    pub fn strong_stability(&self, gain: &Matrix) -> Result<StrongStability, PlantError> {
+        let least = |matrix: &Matrix| matrix.eigenvalue_range().0.max(0.0);
+        let squared = self.cost(gain)? / (least(&self.q).min(least(&self.r)) * least(&self.w));
+        Ok(StrongStability { kappa: squared.sqrt(), gamma: 0.5 / squared })
+    }
+}

@@ -1,0 +1,102 @@
+//! Random streams, each determined by the master seed, the seed index and what it is for.
+
+use rand::{Rng, RngExt};
+use rand_pcg::Pcg32;
+
+use crate::Matrix;
+use crate::step::{Bits, normal_pair};
+
+/// One trial of an experiment.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Seed {
+    master: u64,
+    index: u64,
+}
+
+/// What a stream is for. Streams with different purposes are independent.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Purpose {
+    /// The process noise w.
+    Process,
+    /// The exploration noise η.
+    Exploration,
+    /// The process noise while priming.
+    PrimingProcess,
+    /// The input noise while priming.
+    PrimingExploration,
+    /// A learner's own draws.
+    Learner,
+    /// The sums drawn by the leap engine.
+    Leap,
+    /// Random plants, and searches over plants.
+    Construction,
+}
+
+impl Seed {
+    /// Trial number `index` under the `master` seed.
+    pub fn new(master: u64, index: u64) -> Self {
+        Self { master, index }
+    }
+
+    /// This trial's stream for one purpose.
+    pub fn stream(self, purpose: Purpose) -> Stream {
+        let (state, sequence) = self.key(purpose);
+        Stream { rng: Pcg32::new(state, sequence), spare: None }
+    }
+
+    /// PCG's start state and sequence number. Both are hashed, because PCG streams that differ only in
+    /// a few bits of either are correlated.
+    pub(crate) fn key(self, purpose: Purpose) -> (u64, u64) {
+        let experiment = mix(mix(self.master) ^ purpose as u64);
+        (mix(experiment ^ mix(self.index)), mix(mix(experiment).wrapping_add(self.index)))
+    }
+}
+
+/// The output function of SplitMix64 (Steele, Lea and Flood, 2014).
+fn mix(value: u64) -> u64 {
+    let z = value.wrapping_add(0x9e37_79b9_7f4a_7c15);
+    let z = (z ^ (z >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+    let z = (z ^ (z >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
+    z ^ (z >> 31)
+}
+
+/// A stream of random numbers. Its normals are, to rounding, those that a SIMD lane draws for that seed.
+#[derive(Debug, Clone)]
+pub struct Stream {
+    rng: Pcg32,
+    spare: Option<f64>,
+}
+
+impl Stream {
+    /// A standard normal number.
+    pub fn normal(&mut self) -> f64 {
+        self.spare.take().unwrap_or_else(|| {
+            let (first, second) = normal_pair(Bits(pulp::Scalar, [self.rng.next_u64()]), 1.0);
+            self.spare = Some(second.1[0]);
+            first.1[0]
+        })
+    }
+
+    /// A matrix of standard normal numbers, drawn row by row.
+    pub fn normals(&mut self, rows: usize, cols: usize) -> Matrix {
+        Matrix::from_fn(rows, cols, |_, _| self.normal())
+    }
+
+    /// A number uniform on [0, 1).
+    pub fn uniform(&mut self) -> f64 {
+        self.rng.random()
+    }
+
+    /// Passes over `count` normals, in a time that grows as log(count).
+    pub fn skip(&mut self, mut count: u64) {
+        if count > 0 && self.spare.take().is_some() {
+            count -= 1;
+        }
+        // A pair of normals takes two outputs of PCG32.
+        self.rng.advance(count & !1);
+        if count % 2 == 1 {
+            self.normal();
+        }
+    }
+}

@@ -1,0 +1,309 @@
+//! A batch of seeds in SIMD lanes: its buffers, and the loop over blocks of steps.
+
+use bytemuck::{Zeroable, cast_slice, cast_slice_mut};
+
+use super::kernel::{Series, add_outer, affine, roll, squared_norm};
+use super::noise::Generator;
+use super::simd::{Isa, Pack, Row};
+use super::{Batch, Progress, Streams};
+use crate::{Matrix, Plant, Seed, StretchSums};
+
+/// Bytes of noise in one block. The noise and the path then share the first-level cache with the gains.
+const BLOCK_BYTES: usize = 12 << 10;
+
+/// An array with one number per lane in each entry.
+struct Rows<S: Isa, const U: usize>(Vec<Row<S, U>>);
+
+impl<S: Isa, const U: usize> Rows<S, U> {
+    const LANES: usize = U * S::F64_LANES;
+
+    fn new(len: usize) -> Self {
+        Self(vec![Zeroable::zeroed(); len])
+    }
+
+    fn get(&self, entry: usize, lane: usize) -> f64 {
+        cast_slice(&self.0)[entry * Self::LANES + lane]
+    }
+
+    fn at(&mut self, entry: usize, lane: usize) -> &mut f64 {
+        &mut cast_slice_mut(&mut self.0)[entry * Self::LANES + lane]
+    }
+
+    /// Stores a matrix in one lane, column by column.
+    fn set(&mut self, lane: usize, matrix: &Matrix) {
+        for (i, row) in matrix.as_slice().chunks_exact(matrix.cols()).enumerate() {
+            for (j, &entry) in row.iter().enumerate() {
+                *self.at(j * matrix.rows() + i, lane) = entry;
+            }
+        }
+    }
+
+    /// Takes one lane's row-major matrix, leaving zeros.
+    fn take(&mut self, lane: usize, rows: usize, cols: usize) -> Matrix {
+        Matrix::from_fn(rows, cols, |i, j| std::mem::take(self.at(i * cols + j, lane)))
+    }
+
+    /// Takes the symmetric matrix whose lower triangle one lane holds.
+    fn take_symmetric(&mut self, lane: usize, size: usize) -> Matrix {
+        let lower = self.take(lane, size, size);
+        Matrix::from_fn(size, size, |i, j| lower[(i.max(j), i.min(j))])
+    }
+
+    fn series(&self, from_step: usize, width: usize) -> Series<'_, Row<S, U>> {
+        Series { values: &self.0[from_step * width..], width }
+    }
+}
+
+/// The buffers that only exploring lanes need. Below, e = sη is the exploration added to the input.
+struct Exploration<S: Isa, const U: usize> {
+    generator: Generator<S, U>,
+    /// The block that `eta` holds.
+    block: Option<u64>,
+    eta: Rows<S, U>,
+    scale: Rows<S, U>,
+    b: Rows<S, U>,
+    e: Rows<S, U>,
+    /// w + Be.
+    drive: Rows<S, U>,
+    ex: Rows<S, U>,
+    ee: Rows<S, U>,
+    we: Rows<S, U>,
+}
+
+pub(super) struct Lanes<S: Isa, const U: usize> {
+    simd: S,
+    d: usize,
+    k: usize,
+    block_steps: usize,
+    /// The steps taken so far, which fix the position in both noise streams.
+    clock: u64,
+    generator: Generator<S, U>,
+    /// σ if W = σ²I, else 1 and a root of W to multiply the noise by.
+    noise_scale: (f64, Option<Matrix>),
+    /// The block that `w` holds.
+    block: Option<u64>,
+    w: Rows<S, U>,
+    closed_loop: Rows<S, U>,
+    guard: Rows<S, U>,
+    peak: Rows<S, U>,
+    /// The current state, then room for a block of later ones.
+    path: Rows<S, U>,
+    xx: Rows<S, U>,
+    wx: Rows<S, U>,
+    /// A bit for each lane that explores.
+    exploring: u64,
+    exploration: Exploration<S, U>,
+}
+
+impl<S: Isa, const U: usize> Lanes<S, U> {
+    pub fn boxed(simd: S, plant: &Plant, seeds: &[Seed], streams: Streams) -> Box<dyn Batch> {
+        let (d, k) = (plant.states(), plant.inputs());
+        let steps = (BLOCK_BYTES / (d * size_of::<Row<S, U>>())).clamp(16, 64) / 8 * 8;
+        let mut guard = Rows::new(1);
+        cast_slice_mut(&mut guard.0).fill(f64::INFINITY);
+        Box::new(Self {
+            simd,
+            d,
+            k,
+            block_steps: steps,
+            clock: 0,
+            generator: Generator::new(simd, seeds, streams.0, steps * d),
+            noise_scale: match plant.has_isotropic_noise() {
+                true => (plant.w()[(0, 0)].sqrt(), None),
+                false => (1.0, Some(plant.w().covariance_root())),
+            },
+            block: None,
+            w: Rows::new(steps * d),
+            closed_loop: Rows::new(d * d),
+            guard,
+            peak: Rows::new(1),
+            path: Rows::new((steps + 1) * d),
+            xx: Rows::new(d * d),
+            wx: Rows::new(d * d),
+            exploring: 0,
+            exploration: Exploration {
+                generator: Generator::new(simd, seeds, streams.1, steps * k),
+                block: None,
+                eta: Rows::new(steps * k),
+                scale: Rows::new(1),
+                b: Rows::new(d * k),
+                e: Rows::new(steps * k),
+                drive: Rows::new(steps * d),
+                ex: Rows::new(k * d),
+                ee: Rows::new(k * k),
+                we: Rows::new(d * k),
+            },
+        })
+    }
+
+    fn draw_process_noise(&mut self, block: u64) {
+        self.generator.fill(&mut self.w.0, block, self.noise_scale.0);
+        self.block = Some(block);
+        let (Some(root), simd, d) = (&self.noise_scale.1, self.simd, self.d) else { return };
+        let (root, noise) = (root.as_slice(), &mut self.w.0);
+        simd.run(
+            #[inline(always)]
+            || {
+                // The root is lower triangular, so going upwards overwrites only what is no longer needed.
+                for w in noise.chunks_exact_mut(d) {
+                    for i in (0..d).rev() {
+                        let mut sum = Pack::splat(simd, 0.0);
+                        for j in 0..=i {
+                            sum = Pack::splat(simd, root[i * d + j]).mul_add(Pack(simd, w[j]), sum);
+                        }
+                        w[i] = sum.1;
+                    }
+                }
+            },
+        );
+    }
+
+    /// Fills e = sη and the drive w + Be for `steps` steps from `offset` in `block`.
+    fn explore(&mut self, block: u64, offset: usize, steps: usize) {
+        let (simd, d, k, w) = (self.simd, self.d, self.k, &self.w.0);
+        let Exploration { generator, block: held, eta, scale, b, e, drive, .. } = &mut self.exploration;
+        if held.replace(block) != Some(block) {
+            generator.fill(&mut eta.0, block, 1.0);
+        }
+        simd.run(
+            #[inline(always)]
+            || {
+                for (e, eta) in e.0.iter_mut().zip(&eta.0[offset * k..][..steps * k]) {
+                    *e = (Pack(simd, scale.0[0]) * Pack(simd, *eta)).1;
+                }
+                for t in 0..steps {
+                    affine(
+                        simd,
+                        &mut drive.0[t * d..][..d],
+                        &w[(offset + t) * d..][..d],
+                        &b.0,
+                        &e.0[t * k..][..k],
+                    );
+                }
+            },
+        );
+    }
+
+    /// A bit for each lane in which `squared` exceeds the guard.
+    #[inline(always)]
+    fn over_guard(&self, squared: &Row<S, U>) -> u64 {
+        let (squared, guard): (&[f64], &[f64]) = (cast_slice(squared), cast_slice(&self.guard.0[0]));
+        if !squared.iter().zip(guard).fold(false, |any, (value, limit)| any | (value > limit)) {
+            return 0;
+        }
+        (0..squared.len()).filter(|&lane| squared[lane] > guard[lane]).map(|lane| 1 << lane).sum()
+    }
+
+    /// Takes the states of a rolled path into the peak up to the first one over its guard, if any is.
+    /// Returns the steps before that state, and the lanes in which it is over.
+    fn watch_guard(&mut self, peak: Row<S, U>, steps: usize) -> (usize, u64) {
+        let simd = self.simd;
+        simd.run(
+            #[inline(always)]
+            || {
+                if self.over_guard(&peak) == 0 {
+                    self.peak.0[0] = Pack(simd, peak).max(Pack(simd, self.peak.0[0])).1;
+                    return (steps, 0);
+                }
+                for t in 0..steps {
+                    let squared = squared_norm(simd, &self.path.0[t * self.d..][..self.d]);
+                    self.peak.0[0] = squared.max(Pack(simd, self.peak.0[0])).1;
+                    match self.over_guard(&squared.1) {
+                        0 => {}
+                        fired => return (t, fired),
+                    }
+                }
+                (steps, 0)
+            },
+        )
+    }
+
+    /// Takes up to `most` steps within the current block.
+    fn advance_in_block(&mut self, most: u64) -> (usize, u64) {
+        let (simd, d, k) = (self.simd, self.d, self.k);
+        let (block, offset) =
+            (self.clock / self.block_steps as u64, (self.clock % self.block_steps as u64) as usize);
+        let steps = most.min((self.block_steps - offset) as u64) as usize;
+        if self.block != Some(block) {
+            self.draw_process_noise(block);
+        }
+        let drive = if self.exploring == 0 {
+            &self.w.0[offset * d..]
+        } else {
+            self.explore(block, offset, steps);
+            &self.exploration.drive.0
+        };
+        let peak = roll(simd, d, &self.closed_loop.0, &drive[..steps * d], &mut self.path.0);
+        let (steps, fired) = self.watch_guard(peak, steps);
+
+        let (x, w) = (self.path.series(0, d), self.w.series(offset, d));
+        add_outer(simd, &mut self.xx.0, (x, x), steps, true);
+        add_outer(simd, &mut self.wx.0, (w, x), steps, false);
+        if self.exploring != 0 {
+            let Exploration { e, ex, ee, we, .. } = &mut self.exploration;
+            let e = e.series(0, k);
+            add_outer(simd, &mut ex.0, (e, x), steps, false);
+            add_outer(simd, &mut ee.0, (e, e), steps, true);
+            add_outer(simd, &mut we.0, (w, e), steps, false);
+        }
+        self.path.0.copy_within(steps * d..(steps + 1) * d, 0);
+        self.clock += steps as u64;
+        (steps, fired)
+    }
+}
+
+impl<S: Isa, const U: usize> Batch for Lanes<S, U> {
+    fn set_policy(&mut self, lane: usize, closed_loop: &Matrix, b: &Matrix, exploration: f64, guard: f64) {
+        self.closed_loop.set(lane, closed_loop);
+        *self.guard.at(0, lane) = guard;
+        *self.exploration.scale.at(0, lane) = exploration;
+        self.exploring &= !(1 << lane);
+        if exploration != 0.0 {
+            self.exploring |= 1 << lane;
+            self.exploration.b.set(lane, b);
+        }
+    }
+
+    fn set_state(&mut self, lane: usize, state: &Matrix) {
+        self.path.set(lane, state);
+    }
+
+    fn state(&self, lane: usize) -> Matrix {
+        Matrix::from_fn(self.d, 1, |i, _| self.path.get(i, lane))
+    }
+
+    fn advance(&mut self, most: u64) -> Progress {
+        let mut progress = Progress { steps: 0, fired: 0 };
+        while progress.steps < most && progress.fired == 0 {
+            let (steps, fired) = self.advance_in_block(most - progress.steps);
+            progress = Progress { steps: progress.steps + steps as u64, fired };
+        }
+        progress
+    }
+
+    fn take_sums(&mut self, lane: usize) -> StretchSums {
+        let (d, k) = (self.d, self.k);
+        let (xx, wx) = (self.xx.take_symmetric(lane, d), self.wx.take(lane, d, d));
+        if self.exploring >> lane & 1 == 0 {
+            return StretchSums { yy: xx, wy: wx };
+        }
+        let Exploration { ex, ee, we, .. } = &mut self.exploration;
+        StretchSums::exploring(
+            &xx,
+            &wx,
+            &ex.take(lane, k, d),
+            &ee.take_symmetric(lane, k),
+            &we.take(lane, d, k),
+        )
+    }
+
+    fn peak(&self, lane: usize) -> f64 {
+        self.peak.get(0, lane)
+    }
+
+    fn draw_noise_only(&mut self, steps: u64) {
+        let first = self.block.map_or(0, |block| block + 1);
+        (first..first + steps.div_ceil(self.block_steps as u64))
+            .for_each(|block| self.draw_process_noise(block));
+    }
+}

@@ -1,0 +1,82 @@
+//! Exact simulation of many seeds at once, one in each SIMD lane.
+
+mod batch;
+mod gaussian;
+mod kernel;
+mod noise;
+mod simd;
+
+use batch::Lanes;
+pub(crate) use gaussian::normal_pair;
+pub(crate) use simd::Bits;
+pub use simd::InstructionSet;
+use simd::{Isa, Token};
+
+use crate::{Matrix, Plant, Purpose, Seed, StretchSums};
+
+/// The streams of the process noise and of the exploration.
+pub type Streams = (Purpose, Purpose);
+
+/// How far a batch advanced.
+#[derive(Debug, Clone, Copy)]
+pub struct Progress {
+    /// The steps that every lane took.
+    pub steps: u64,
+    /// A bit for each lane whose current state is over its guard, and was therefore not acted on.
+    pub fired: u64,
+}
+
+/// Seeds that take their steps together, each under its own policy u = Kx + sη.
+///
+/// A lane's numbers depend on its seed and its policies alone, and not on the other lanes.
+pub trait Batch {
+    /// Sets a lane's A + BK, B, s and its guard on ‖x‖². Take its sums first.
+    fn set_policy(&mut self, lane: usize, closed_loop: &Matrix, b: &Matrix, exploration: f64, guard: f64);
+    /// Sets a lane's state.
+    fn set_state(&mut self, lane: usize, state: &Matrix);
+    /// A lane's state.
+    fn state(&self, lane: usize) -> Matrix;
+    /// Takes `most` steps, or stops before the first state that is over its guard in any lane.
+    fn advance(&mut self, most: u64) -> Progress;
+    /// A lane's sums since they were last taken.
+    fn take_sums(&mut self, lane: usize) -> StretchSums;
+    /// The largest ‖x‖² that a lane has tested against its guard.
+    fn peak(&self, lane: usize) -> f64;
+    /// Draws the process noise of `steps` steps and nothing else, to measure the kernel's limit.
+    fn draw_noise_only(&mut self, steps: u64);
+}
+
+impl InstructionSet {
+    /// The fewest and the most seeds that a batch takes at full speed, for a plant with `states` states.
+    /// Small plants have too little arithmetic to hide its latency within one register, so they take more.
+    pub fn lanes(self, states: usize) -> (usize, usize) {
+        match self.0 {
+            #[cfg(target_arch = "x86_64")]
+            Token::Avx512(_) => (8, [32, 16, 16].get(states - 1).copied().unwrap_or(8)),
+            #[cfg(target_arch = "x86_64")]
+            Token::Avx2(_) => (4, [16, 8].get(states - 1).copied().unwrap_or(4)),
+            Token::Portable => (4, 4),
+        }
+    }
+
+    /// A batch of at most [`Self::lanes`] seeds with the noise of `plant`, all at x = 0.
+    pub fn batch(self, plant: &Plant, seeds: &[Seed], streams: Streams) -> Box<dyn Batch> {
+        assert!(seeds.len() <= self.lanes(plant.states()).1, "too many seeds for one batch");
+        match self.0 {
+            #[cfg(target_arch = "x86_64")]
+            Token::Avx512(simd) => narrowest(simd, plant, seeds, streams),
+            #[cfg(target_arch = "x86_64")]
+            Token::Avx2(simd) => narrowest(simd, plant, seeds, streams),
+            Token::Portable => Lanes::<_, 4>::boxed(pulp::Scalar, plant, seeds, streams),
+        }
+    }
+}
+
+#[cfg_attr(not(target_arch = "x86_64"), expect(dead_code, reason = "only the x86 kernels vary in width"))]
+fn narrowest<S: Isa>(simd: S, plant: &Plant, seeds: &[Seed], streams: Streams) -> Box<dyn Batch> {
+    match seeds.len().div_ceil(S::F64_LANES) {
+        0 | 1 => Lanes::<S, 1>::boxed(simd, plant, seeds, streams),
+        2 => Lanes::<S, 2>::boxed(simd, plant, seeds, streams),
+        _ => Lanes::<S, 4>::boxed(simd, plant, seeds, streams),
+    }
+}

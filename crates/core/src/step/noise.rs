@@ -1,0 +1,133 @@
+//! PCG32 in SIMD lanes, filling blocks with normal numbers.
+
+use bytemuck::{Zeroable, cast, cast_slice_mut};
+
+use super::gaussian::normal_pair;
+use super::simd::{Bits, Isa, Row};
+use crate::{Purpose, Seed};
+
+/// The multiplier of PCG's 64-bit congruential generator (O'Neill, 2014).
+const MULTIPLIER: u64 = 6_364_136_223_846_793_005;
+/// Registers transformed together: the transform is one long chain of dependent operations.
+const INTERLEAVE: usize = 4;
+
+/// One generator per lane. Row n of its output is the nth normal of each seed's [`crate::Stream`].
+pub(super) struct Generator<S: Isa, const U: usize> {
+    state: Bits<S, U>,
+    increment: Bits<S, U>,
+    /// The number of rows drawn or passed over.
+    position: u64,
+    bits: Vec<[S::u64s; U]>,
+}
+
+impl<S: Isa, const U: usize> Generator<S, U> {
+    /// A generator of blocks of `rows`, a multiple of 8. Lanes beyond `seeds` draw zero bits.
+    pub fn new(simd: S, seeds: &[Seed], purpose: Purpose, rows: usize) -> Self {
+        let (mut state, mut increment) = (Bits(simd, Zeroable::zeroed()), Bits(simd, Zeroable::zeroed()));
+        for (lane, seed) in seeds.iter().enumerate() {
+            let (start, sequence) = seed.key(purpose);
+            let odd = sequence << 1 | 1;
+            cast_slice_mut(&mut increment.1)[lane] = odd;
+            cast_slice_mut(&mut state.1)[lane] =
+                start.wrapping_add(odd).wrapping_mul(MULTIPLIER).wrapping_add(odd);
+        }
+        Self { state, increment, position: 0, bits: vec![Zeroable::zeroed(); rows / 2] }
+    }
+
+    /// Fills `out` with block number `block` of N(0, scale²) numbers. Blocks come in rising order.
+    pub fn fill(&mut self, out: &mut [Row<S, U>], block: u64, scale: f64) {
+        let simd = self.state.0;
+        let first = block * out.len() as u64;
+        let (multiplier, increments) = jump(first - self.position);
+        self.position = first + out.len() as u64;
+        simd.run(
+            #[inline(always)]
+            || {
+                self.state = self.state.times(multiplier).plus(self.increment.times(increments));
+                self.draw_bits();
+                let out = out.as_flattened_mut().as_chunks_mut::<{ 2 * INTERLEAVE }>().0;
+                for (bits, out) in self.bits.as_flattened().as_chunks::<INTERLEAVE>().0.iter().zip(out) {
+                    let (first, second) = normal_pair(Bits(simd, *bits), scale);
+                    for i in 0..INTERLEAVE {
+                        // Register i belongs to pair i / U, whose two normals are consecutive rows.
+                        let at = i / U * 2 * U + i % U;
+                        (out[at], out[at + U]) = (first.1[i], second.1[i]);
+                    }
+                }
+            },
+        );
+    }
+
+    /// Two outputs of PCG32 for each entry, the first in the low half, as `rand_pcg` joins them.
+    #[inline(always)]
+    fn draw_bits(&mut self) {
+        let (mut state, increment) = (self.state, self.increment);
+        // Stepping twice at once halves the chain of dependent multiplications.
+        let double_increment = increment.times(MULTIPLIER.wrapping_add(1));
+        for bits in &mut self.bits {
+            let next = state.times(MULTIPLIER).plus(increment);
+            *bits = cast(output(state).and(0xffff_ffff).or(output(next).left(32)).1);
+            state = state.times(MULTIPLIER.wrapping_mul(MULTIPLIER)).plus(double_increment);
+        }
+        self.state = state;
+    }
+}
+
+/// PCG's permutation XSH-RR, in the low 32 bits.
+#[inline(always)]
+fn output<S: Isa, const U: usize>(state: Bits<S, U>) -> Bits<S, U> {
+    state.right(18).xor(state).right(27).rotate_low(state.right(59))
+}
+
+/// (a, c) such that `steps` steps take a state s with increment i to as + ci (Brown, 1994).
+fn jump(mut steps: u64) -> (u64, u64) {
+    let (mut total, mut stride) = ((1u64, 0u64), (MULTIPLIER, 1u64));
+    let then = |first: (u64, u64), second: (u64, u64)| {
+        (first.0.wrapping_mul(second.0), first.1.wrapping_mul(second.0).wrapping_add(second.1))
+    };
+    while steps > 0 {
+        if steps % 2 == 1 {
+            total = then(total, stride);
+        }
+        (stride, steps) = (then(stride, stride), steps / 2);
+    }
+    total
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::Rng;
+
+    use super::super::simd::{InstructionSet, Token};
+    use super::*;
+
+    fn check<S: Isa>(simd: S) {
+        let seeds: Vec<Seed> = (0..2 * S::U64_LANES as u64).map(|index| Seed::new(7, index)).collect();
+        let mut generator = Generator::<S, 2>::new(simd, &seeds, Purpose::Process, 16);
+        for block in [0, 1, 1000] {
+            generator.fill(&mut [Zeroable::zeroed(); 16], block, 1.0);
+            let drawn: &[u64] = bytemuck::cast_slice(&generator.bits);
+            for (lane, seed) in seeds.iter().enumerate() {
+                let (state, sequence) = seed.key(Purpose::Process);
+                let mut reference = rand_pcg::Pcg32::new(state, sequence);
+                reference.advance(16 * block);
+                for row in drawn.chunks(seeds.len()) {
+                    assert_eq!(row[lane], reference.next_u64());
+                }
+            }
+        }
+    }
+
+    #[test]
+    fn lanes_match_rand_pcg_bit_for_bit_on_every_instruction_set() {
+        for set in InstructionSet::available() {
+            match set.0 {
+                #[cfg(target_arch = "x86_64")]
+                Token::Avx512(simd) => check(simd),
+                #[cfg(target_arch = "x86_64")]
+                Token::Avx2(simd) => check(simd),
+                Token::Portable => check(pulp::Scalar),
+            }
+        }
+    }
+}

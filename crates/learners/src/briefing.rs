@@ -1,0 +1,110 @@
+//! What a learner is entitled to know.
+
+use lqrbench_core::{Known, Matrix};
+
+use crate::SetupError;
+
+/// The costs, a stabilizing gain, the noise level, the horizon, and at most one of A and B.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Briefing {
+    /// Q.
+    pub q: Matrix,
+    /// R.
+    pub r: Matrix,
+    /// K0, a gain that stabilizes the plant, for u = Kx.
+    pub k0: Matrix,
+    /// σ, the process noise's standard deviation.
+    pub sigma: f64,
+    /// T.
+    pub horizon: u64,
+    /// Which block of `prior` is exact.
+    pub known: Known,
+    /// Θ₀ = [A₀ B₀]: the true matrix where it is known, and elsewhere the prior mean, zero unless given.
+    pub prior: Matrix,
+}
+
+impl Briefing {
+    /// A briefing in which neither matrix is known. The gain's shape, k × d, gives the plant's size.
+    ///
+    /// # Errors
+    /// [`SetupError::Parameter`] for a matrix of the wrong shape or not finite, a Q or R that is not
+    /// symmetric and positive semidefinite, or a σ or T that is not positive.
+    pub fn new(q: Matrix, r: Matrix, k0: Matrix, sigma: f64, horizon: u64) -> Result<Self, SetupError> {
+        let (k, d) = (r.rows().max(1), q.rows().max(1));
+        check_shape("K0", &k0, (k, d))?;
+        for (name, weights, size) in [("Q", &q, d), ("R", &r, k)] {
+            check_shape(name, weights, (size, size))?;
+            lqrbench_core::internal::weights(name, weights).map_err(SetupError::Matrix)?;
+        }
+        for (key, value) in [("sigma", sigma), ("horizon", horizon as f64)] {
+            if !(value > 0.0 && value.is_finite()) {
+                return Err(SetupError::parameter(key, format!("is {value}; give a positive number")));
+            }
+        }
+        Ok(Self { q, r, k0, sigma, horizon, known: Known::Neither, prior: Matrix::zeros(d, d + k) })
+    }
+
+    /// Tells the learner A, and not B.
+    ///
+    /// # Errors
+    /// [`SetupError::Parameter`] unless A is a finite d × d matrix.
+    pub fn knowing_a(self, a: &Matrix) -> Result<Self, SetupError> {
+        Self { known: Known::A, ..self }.with_block("A", 0, a)
+    }
+
+    /// Tells the learner B, and not A.
+    ///
+    /// # Errors
+    /// [`SetupError::Parameter`] unless B is a finite d × k matrix.
+    pub fn knowing_b(self, b: &Matrix) -> Result<Self, SetupError> {
+        let first = self.states();
+        Self { known: Known::B, ..self }.with_block("B", first, b)
+    }
+
+    /// Sets the block of Θ₀ that starts at column `first`: 0 for A, d for B.
+    pub(crate) fn with_block(mut self, key: &str, first: usize, block: &Matrix) -> Result<Self, SetupError> {
+        check_shape(key, block, (self.states(), if first == 0 { self.states() } else { self.inputs() }))?;
+        self.prior.set_block(0, first, block);
+        Ok(self)
+    }
+
+    /// d.
+    pub fn states(&self) -> usize {
+        self.k0.cols()
+    }
+
+    /// k.
+    pub fn inputs(&self) -> usize {
+        self.k0.rows()
+    }
+
+    /// (A, B) from Θ = [A B].
+    pub fn split(&self, theta: &Matrix) -> (Matrix, Matrix) {
+        let (d, k) = (self.states(), self.inputs());
+        (theta.block(0, 0, d, d), theta.block(0, d, d, k))
+    }
+
+    /// The columns of Θ that are unknown: (first, how many).
+    pub(crate) fn unknown(&self) -> (usize, usize) {
+        self.known.regressors(self.states(), self.inputs())
+    }
+
+    /// √(‖Q‖/‖R‖), a gain's natural size in the plant's units, or 1 where a weight is zero.
+    pub(crate) fn gain_unit(&self) -> f64 {
+        Some((self.q.operator_norm() / self.r.operator_norm()).sqrt())
+            .filter(|unit| unit.is_normal())
+            .unwrap_or(1.0)
+    }
+}
+
+fn check_shape(key: &str, matrix: &Matrix, (rows, cols): (usize, usize)) -> Result<(), SetupError> {
+    if matrix.shape() != (rows, cols) {
+        let problem = format!("is {} × {}; give a {rows} × {cols} matrix", matrix.rows(), matrix.cols());
+        return Err(SetupError::parameter(key, problem));
+    }
+    if !matrix.is_finite() {
+        return Err(SetupError::parameter(key, "has an entry that is not finite; replace it with a number"));
+    }
+    Ok(())
+}

@@ -1,0 +1,50 @@
+//! What one seed's run leaves behind.
+
+use crate::{Abort, History, Plan};
+
+/// [`Outcome::rounding`] above this is reported as a loss of precision.
+pub const ROUNDING_WARNING: f64 = 0.1;
+
+/// A seed at one checkpoint. After a divergence both regrets are infinite.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Point {
+    /// Σ(u − K⋆x)ᵀM(u − K⋆x) + x₁ᵀPx₁ − xₜ₊₁ᵀPxₜ₊₁, which has the regret's mean without its √T noise.
+    pub regret: f64,
+    /// Σ(cₜ − J⋆).
+    pub realized: f64,
+    /// The time at which the estimate in force was made, or 0 if there is none.
+    pub estimated_at: u64,
+    /// ‖Θ̂ − Θ‖ of that estimate, in operator norm.
+    pub estimate_error: f64,
+}
+
+/// One seed's results. Each time is that of the first step played in the new condition.
+#[derive(Debug, Clone)]
+pub struct Outcome {
+    /// One for each checkpoint.
+    pub points: Vec<Point>,
+    /// When it stopped warming up: 1 if it had no warm-up, `None` if it never left.
+    pub warm_up_end: Option<u64>,
+    /// When and why it aborted.
+    pub abort: Option<(u64, Abort)>,
+    /// When its state grew beyond what can be simulated.
+    pub diverged_at: Option<u64>,
+    /// Riccati equations attempted.
+    pub solves: u64,
+    /// Those without a stabilizing solution.
+    pub unsolvable: u64,
+    /// Σ(u − K⋆x)ᵀM(u − K⋆x).
+    pub excess: f64,
+    /// The largest ‖x‖². For leapt stretches it is a bound.
+    pub peak: f64,
+    /// The steps that were leapt.
+    pub leapt: u64,
+    /// A bound on the chance that a guard would have fired within a leap.
+    pub missed_guard: f64,
+    /// The rounding error of a least-squares fit on the final sums, as a share of its statistical error.
+    pub rounding: f64,
+    /// The history at the end.
+    pub history: History,
+    /// Every plan with the history that led to it, if the job keeps them.
+    pub plans: Vec<(History, Plan)>,
+}

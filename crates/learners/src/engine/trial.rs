@@ -1,0 +1,283 @@
+//! One seed: its learner, its accounts, and the choice between stepping and leaping.
+
+use lqrbench_core::internal::{Batch, Leaper, MIXING_TIMES, Progress, StretchSums};
+use lqrbench_core::{Matrix, Moments, Plant, Purpose, Seed, Stream};
+
+use super::{EngineError, Job, Outcome, Point};
+use crate::learner::IDLE_PLANS;
+use crate::{History, Learner, Plan, PlanError, Status};
+
+/// A seed has diverged once ‖x‖² passes this. One more step then cannot overflow.
+const DIVERGED: f64 = 1e120;
+/// Steps between two attempts to leap, while a transient dies out or a guard is in doubt.
+const RETRY: u64 = 4096;
+/// The work after which the leap engine gives up on a seed, in steps of a plant with three states.
+const PATIENCE: f64 = 2e8;
+/// The work of one plan, in the same unit.
+const PLAN_WORK: f64 = 1000.0;
+
+pub(super) struct Trial<'a> {
+    job: &'a Job,
+    plant: &'a Plant,
+    seed: u64,
+    lane: usize,
+    learner: Box<dyn Learner>,
+    plan: Plan,
+    closed_loop: Matrix,
+    /// The count of steps played at which the plan ends.
+    plan_end: u64,
+    plans: u64,
+    /// The plans made since the last step.
+    idle_plans: u32,
+    /// Steps taken in the lane and not yet folded, and how many are to be. `None` once the trial is over.
+    stretch: Option<(u64, u64)>,
+    /// The law of leaps under the plan, once it has been needed. The inner `None` is an unstable loop.
+    leaper: Option<Option<Leaper>>,
+    leap_stream: Stream,
+    realized: f64,
+    /// When the estimate in force was made, and its error once a checkpoint has needed it.
+    estimate: (u64, Option<f64>),
+    outcome: Outcome,
+}
+
+impl<'a> Trial<'a> {
+    pub fn new(job: &'a Job, seed: u64, lane: usize, moments: Moments) -> Self {
+        let (arm, streams) = (job.arm(seed), Seed::new(job.master, seed));
+        Self {
+            job,
+            plant: &arm.plant,
+            seed,
+            lane,
+            learner: arm.recipe.build(streams.stream(Purpose::Learner)),
+            plan: Plan::new(job.k0.clone(), 0),
+            closed_loop: Matrix::default(),
+            plan_end: 0,
+            plans: 0,
+            idle_plans: 0,
+            stretch: None,
+            leaper: None,
+            leap_stream: streams.stream(Purpose::Leap),
+            realized: 0.0,
+            estimate: (0, None),
+            outcome: Outcome {
+                points: Vec::with_capacity(job.checkpoints.len()),
+                warm_up_end: None,
+                abort: None,
+                diverged_at: None,
+                solves: 0,
+                unsolvable: 0,
+                excess: 0.0,
+                peak: 0.0,
+                leapt: 0,
+                missed_guard: 0.0,
+                rounding: 0.0,
+                history: History::new(1, arm.plant.start().clone(), moments),
+                plans: Vec::new(),
+            },
+        }
+    }
+
+    fn played(&self) -> u64 {
+        self.outcome.history.t - 1
+    }
+
+    /// The steps until this seed's next boundary, or `None` if it is over.
+    pub fn steps_due(&self) -> Option<u64> {
+        self.stretch.map(|(taken, length)| length - taken)
+    }
+
+    pub fn share_done(&self) -> f64 {
+        match self.stretch {
+            None => 1.0,
+            Some(_) if self.job.leap => self.outcome.points.len() as f64 / self.job.checkpoints.len() as f64,
+            Some((taken, _)) => (self.played() + taken) as f64 / self.job.horizon() as f64,
+        }
+    }
+
+    pub fn begin(&mut self, batch: &mut dyn Batch) -> Result<(), EngineError> {
+        batch.set_state(self.lane, self.plant.start());
+        self.move_on(batch)
+    }
+
+    /// Takes note that the batch has advanced, and acts if that brought this seed to a boundary.
+    pub fn stepped(&mut self, progress: Progress, batch: &mut dyn Batch) -> Result<(), EngineError> {
+        let Some((taken, length)) = &mut self.stretch else { return Ok(()) };
+        *taken += progress.steps;
+        let (steps, fired) = (*taken, progress.fired >> self.lane & 1 == 1);
+        if steps < *length && !fired {
+            return Ok(());
+        }
+        self.fold(&batch.take_sums(self.lane), steps, batch.state(self.lane));
+        self.outcome.peak = self.outcome.peak.max(batch.peak(self.lane));
+        self.outcome.history.guard_fired = fired;
+        if fired && self.plan.guard >= DIVERGED {
+            self.diverge();
+        }
+        self.move_on(batch)
+    }
+
+    fn fold(&mut self, sums: &StretchSums, steps: u64, state: Matrix) {
+        let (history, gain) = (&mut self.outcome.history, &self.plan.gain);
+        let cost = sums.add_to(&mut history.moments, self.plant, gain, steps);
+        self.realized += cost - steps as f64 * self.plant.optimal_cost();
+        self.outcome.excess += sums.excess(self.plant, gain);
+        (history.t, history.state) = (history.t + steps, state);
+        if steps > 0 {
+            self.idle_plans = 0;
+        }
+    }
+
+    /// Records, replans and leaps until the seed has to step, or is over.
+    fn move_on(&mut self, batch: &mut dyn Batch) -> Result<(), EngineError> {
+        while let Some(&checkpoint) = self.job.checkpoints.get(self.outcome.points.len()) {
+            if self.played() == checkpoint {
+                self.record();
+            } else if self.played() == self.plan_end || self.outcome.history.guard_fired {
+                self.replan()?;
+            } else {
+                let span = checkpoint.min(self.plan_end) - self.played();
+                let length = if self.job.leap { self.try_leap(span)? } else { span };
+                if length > 0 {
+                    let guard = self.plan.guard.min(DIVERGED);
+                    batch.set_policy(
+                        self.lane,
+                        &self.closed_loop,
+                        self.plant.b(),
+                        self.plan.exploration,
+                        guard,
+                    );
+                    self.stretch = Some((0, length));
+                    return Ok(());
+                }
+                batch.set_state(self.lane, &self.outcome.history.state);
+            }
+        }
+        // The lane idles while its neighbours finish.
+        batch.set_state(self.lane, &Matrix::zeros(self.plant.states(), 1));
+        batch.set_policy(self.lane, &(0.0 * self.plant.a()), self.plant.b(), 0.0, f64::INFINITY);
+        self.stretch = None;
+        Ok(())
+    }
+
+    fn replan(&mut self) -> Result<(), EngineError> {
+        let (t, outcome) = (self.outcome.history.t, &mut self.outcome);
+        let plan = self.learner.plan(&outcome.history);
+        let fault = |error| EngineError::Plan { seed: self.seed, t, error };
+        plan.check(self.plant.states(), self.plant.inputs()).map_err(fault)?;
+        (self.plans, self.idle_plans) = (self.plans + 1, self.idle_plans + 1);
+        if self.idle_plans > IDLE_PLANS {
+            return Err(fault(PlanError::Stuck));
+        }
+        if self.job.keep_plans {
+            outcome.plans.push((outcome.history.clone(), plan.clone()));
+        }
+        outcome.history.guard_fired = false;
+        outcome.solves += plan.solves;
+        outcome.unsolvable += plan.unsolvable;
+        outcome.warm_up_end = (plan.status != Status::WarmingUp).then(|| outcome.warm_up_end.unwrap_or(t));
+        if let Status::Aborted(cause) = plan.status {
+            outcome.abort.get_or_insert((t, cause));
+        }
+        if plan.estimate != self.plan.estimate {
+            self.estimate = (if plan.estimate.is_some() { t } else { 0 }, None);
+        }
+        self.closed_loop = self.plant.b() * &plan.gain + self.plant.a();
+        self.plan_end = (t - 1).saturating_add(plan.steps);
+        (self.plan, self.leaper) = (plan, None);
+        if self.closed_loop.dot(&self.closed_loop).max(self.plan.exploration.powi(2)) > DIVERGED {
+            self.diverge();
+        }
+        Ok(())
+    }
+
+    /// Leaps `span` steps and returns 0, or returns how many of them to step first.
+    fn try_leap(&mut self, span: u64) -> Result<u64, EngineError> {
+        let mut cause =
+            "the learner's stretches are too short; let it refit on a geometric grid (`growth` above 1)";
+        let mut length = span;
+        if span as f64 >= MIXING_TIMES {
+            let (plan, state) = (&self.plan, &self.outcome.history.state);
+            let leaper = self
+                .leaper
+                .get_or_insert_with(|| Leaper::new(self.plant, &self.closed_loop, plan.exploration));
+            match leaper.as_ref().filter(|leaper| span as f64 >= MIXING_TIMES * leaper.mixing_time()) {
+                None => cause = "its loop mixes too slowly or not at all; use a better damped gain",
+                Some(leaper) => {
+                    if let Some(assurance) = leaper.assure(state, span, plan.guard.min(DIVERGED))
+                        && let Some((sums, end)) = leaper.draw(state, span, &mut self.leap_stream)
+                    {
+                        self.fold(&sums, span, end);
+                        self.outcome.leapt += span;
+                        self.outcome.missed_guard += assurance.missed_guard;
+                        self.outcome.peak = self.outcome.peak.max(assurance.peak);
+                        return Ok(0);
+                    }
+                    cause = "its guard is too tight to rule out, yet has not fired; raise the guard (`x_b`)";
+                    length = span.min(RETRY);
+                }
+            }
+        }
+        let patience = PATIENCE * (3.0 / self.plant.states() as f64).min(1.0).powi(2);
+        let work = (self.played() - self.outcome.leapt) as f64 + PLAN_WORK * self.plans as f64;
+        if work > patience && (self.job.horizon() - self.played()) as f64 > patience {
+            return Err(EngineError::TooSlow { seed: self.seed, t: self.outcome.history.t, cause });
+        }
+        Ok(length.min(patience as u64))
+    }
+
+    fn record(&mut self) {
+        let plant = self.plant;
+        let potential = |x: &Matrix| x.dot(&(plant.cost_to_go() * x));
+        let regret = self.outcome.excess + potential(plant.start()) - potential(&self.outcome.history.state);
+        if !(regret + self.realized).is_finite() {
+            return self.diverge();
+        }
+        let error = |estimate: &Matrix| (estimate - plant.a().beside(plant.b())).operator_norm();
+        let estimate_error =
+            *self.estimate.1.get_or_insert_with(|| self.plan.estimate.as_ref().map_or(f64::NAN, error));
+        self.outcome.points.push(Point {
+            regret,
+            realized: self.realized,
+            estimated_at: self.estimate.0,
+            estimate_error,
+        });
+    }
+
+    fn diverge(&mut self) {
+        let lost = Point {
+            regret: f64::INFINITY,
+            realized: f64::INFINITY,
+            estimated_at: 0,
+            estimate_error: f64::NAN,
+        };
+        self.outcome.diverged_at = Some(self.outcome.history.t.min(self.job.horizon()));
+        self.outcome.points.resize(self.job.checkpoints.len(), lost);
+    }
+
+    pub fn finish(mut self) -> Outcome {
+        let learnt = self.plans > 1 && self.outcome.abort.is_none() && self.outcome.diverged_at.is_none();
+        if let Some(known) = self.job.known.filter(|_| learnt) {
+            let moments = &self.outcome.history.moments;
+            self.outcome.rounding = rounding_share(&moments.gram(known), moments.samples);
+        }
+        self.outcome
+    }
+}
+
+/// If the least excited regressor keeps a share p of its energy once the others are accounted for, a fit
+/// on n samples has a relative statistical error of 1/√(np), and a rounding error of ε/p. This is their
+/// ratio, and at least 1 where the sums are singular to rounding.
+fn rounding_share(gram: &Matrix, samples: u64) -> f64 {
+    let n = gram.rows();
+    if (samples as usize) < n {
+        return 0.0;
+    }
+    // A regressor that is exactly zero carries no rounding, and is left out.
+    let unit = |i: usize| Some(gram[(i, i)].sqrt()).filter(|size| *size > 0.0).unwrap_or(1.0);
+    let correlation =
+        Matrix::from_fn(n, n, |i, j| if i == j { 1.0 } else { gram[(i, j)] / unit(i) / unit(j) });
+    let kept =
+        correlation.cholesky().map_or(0.0, |root| (0..n).map(|i| root[(i, i)].powi(2)).fold(1.0, f64::min));
+    let share = f64::EPSILON * (samples as f64 / kept.max(f64::EPSILON)).sqrt();
+    if kept < 64.0 * f64::EPSILON { share.max(1.0) } else { share }
+}

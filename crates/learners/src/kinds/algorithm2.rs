@@ -1,0 +1,51 @@
+//! Algorithm 2: A is known. Warm up with input noise until the fitted gain is far enough from
+//! degenerate to excite every input by itself, then play K(A, B̂) in phases that quadruple.
+
+use lqrbench_core::Known;
+
+use crate::parts::{MainLoop, Tuning, theory};
+use crate::{History, Learner, Plan, Recipe, Setup, SetupError, Status};
+
+#[derive(Clone)]
+struct Algorithm2 {
+    main: MainLoop,
+    mu0: f64,
+    warmed_up: bool,
+}
+
+impl Learner for Algorithm2 {
+    fn plan(&mut self, history: &History) -> Plan {
+        let (sigma, main) = (self.main.fitter.briefing.sigma, &mut self.main);
+        if self.warmed_up {
+            return main.next(history);
+        }
+        if let Some(initial) = main.warm_up(history.t, sigma) {
+            return initial;
+        }
+        // μᵢ = μ₀2⁻ⁱ halves as τᵢ quadruples, so for any growth it falls as τᵢ^(−1/2).
+        let mu = self.mu0 * main.phases.growth.powf(-0.5 * f64::from(main.phases.index));
+        // The paper prints KᵀK, which is singular whenever k < d. Its proofs use KKᵀ.
+        let gain =
+            main.fitter.gain(&history.moments).filter(|k| (k * k.t()).eigenvalue_range().0 >= 1.5 * mu);
+        if gain.is_some() {
+            self.warmed_up = true;
+            return main.play(gain, &history.moments);
+        }
+        main.fitter.fall_back(main.phases.enter()).exploring(sigma).with_status(Status::WarmingUp)
+    }
+}
+
+pub(super) fn build(setup: &mut Setup<'_>) -> Result<Recipe, SetupError> {
+    let briefing = setup.briefing(Known::A)?;
+    let (tuning, mu0) = match theory::if_chosen(setup, &briefing)? {
+        Some(theory) => (theory.tuning, theory.mu0),
+        None => {
+            let size = Some(briefing.k0.operator_norm()).filter(|size| size.is_normal());
+            let mu0 = 0.01 * size.unwrap_or(briefing.gain_unit()).powi(2);
+            (Tuning::practical(setup, &briefing)?, setup.positive("mu0", mu0)?)
+        }
+    };
+    let main = MainLoop::new(setup, briefing, tuning, 4.0)?;
+    let growth = main.phases.growth;
+    Ok(Recipe::cloning(Algorithm2 { main, mu0, warmed_up: false }).with_growth(growth).greedy())
+}

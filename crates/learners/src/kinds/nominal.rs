@@ -1,0 +1,38 @@
+//! Nominal control (Dean, Mania, Matni, Recht and Tu, 2018): epoch j has 10j steps of
+//! K(Θ̂)x + 0.1·j^(−1/3)η, refitted at its start on all data.
+
+use lqrbench_core::Matrix;
+
+use crate::parts::Fitter;
+use crate::{History, Learner, Plan, Recipe, Setup, SetupError};
+
+#[derive(Clone)]
+struct Nominal {
+    fitter: Fitter,
+    gain: Matrix,
+    epoch: u64,
+    first_length: u64,
+    exploration: f64,
+}
+
+impl Learner for Nominal {
+    fn plan(&mut self, history: &History) -> Plan {
+        self.epoch += 1;
+        if let Some(gain) = self.fitter.gain(&history.moments) {
+            self.gain = gain;
+        }
+        let plan = self.fitter.plan(self.gain.clone(), self.first_length.saturating_mul(self.epoch));
+        plan.exploring(self.exploration / (self.epoch as f64).cbrt())
+    }
+}
+
+pub(super) fn build(setup: &mut Setup<'_>) -> Result<Recipe, SetupError> {
+    let briefing = setup.chosen_briefing()?;
+    Ok(Recipe::cloning(Nominal {
+        gain: briefing.k0.clone(),
+        fitter: Fitter::new(briefing, setup.positive("lambda", 1e-5)?),
+        epoch: 0,
+        first_length: setup.count("epoch", 1, 10)?,
+        exploration: setup.at_least("exploration", 0.0, 0.1)?,
+    }))
+}

@@ -1,0 +1,164 @@
+//! The one method that a learner implements, and what goes in and out of it.
+
+use lqrbench_core::{Matrix, Moments};
+
+/// A policy that plays u = Kx + sη for a stretch of time, and looks only at sums.
+///
+/// It never sees single steps unless it plans stretches of one, so the same code runs in the
+/// [`Controller`](crate::Controller), on SIMD lanes, and under leaping.
+pub trait Learner: Send {
+    /// Called at t = 1, when a plan's steps are used up, and when its guard fires.
+    fn plan(&mut self, history: &History) -> Plan;
+}
+
+/// All that a learner has seen.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct History {
+    /// The time of the next step. It starts at 1, so t − 1 steps have been played.
+    pub t: u64,
+    /// xₜ, a column, not yet acted on.
+    pub state: Matrix,
+    /// Sums over the transitions so far.
+    pub moments: Moments,
+    /// Whether the last plan ended early because ‖xₜ‖² is over its guard.
+    pub guard_fired: bool,
+}
+
+impl History {
+    /// The history at time `t`, with no guard fired.
+    pub fn new(t: u64, state: Matrix, moments: Moments) -> Self {
+        Self { t, state, moments, guard_fired: false }
+    }
+}
+
+/// Play u = Kx + sη, with η standard normal, for some steps or until ‖x‖² is over the guard.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Plan {
+    /// K, of size k × d.
+    pub gain: Matrix,
+    /// s ≥ 0.
+    pub exploration: f64,
+    /// At least 1. Steps beyond the horizon are not played.
+    pub steps: u64,
+    /// The bound on ‖x‖², tested before each action.
+    pub guard: f64,
+    /// What the learner is doing, for reports.
+    pub status: Status,
+    /// The current estimate of [A B], for reports.
+    pub estimate: Option<Matrix>,
+    /// The Riccati equations attempted since the last plan, for reports.
+    pub solves: u64,
+    /// How many of those had no stabilizing solution.
+    pub unsolvable: u64,
+}
+
+/// What a learner is doing.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Status {
+    /// Gathering data before it trusts an estimate. Fits start well after this ends.
+    WarmingUp,
+    /// In its main loop.
+    Playing,
+    /// It has given up learning for good.
+    Aborted(Abort),
+}
+
+/// Why a learner gave up.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Abort {
+    /// ‖x‖² passed x_b.
+    State,
+    /// ‖K‖ passed κ.
+    Gain,
+    /// The estimate has no stabilizing Riccati solution.
+    Unsolvable,
+}
+
+impl Abort {
+    /// `state`, `gain` or `unsolvable`.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::State => "state",
+            Self::Gain => "gain",
+            Self::Unsolvable => "unsolvable",
+        }
+    }
+}
+
+/// A plan that cannot be played.
+#[derive(Debug, Clone, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "the messages define the fields")]
+pub enum PlanError {
+    #[error(
+        "the plan's {what} is {} × {} but must be {} × {}; correct the learner's `plan`",
+        .found.0, .found.1, .expected.0, .expected.1
+    )]
+    Shape { what: &'static str, found: (usize, usize), expected: (usize, usize) },
+    #[error("the plan's {what} is {value}, and must be {rule}; correct the learner's `plan`")]
+    Value { what: &'static str, value: f64, rule: &'static str },
+    #[error(
+        "the learner keeps setting a guard that the state is already over; raise or drop it when `guard_fired` is set"
+    )]
+    Stuck,
+}
+
+/// Plans in a row that may end before their first step.
+pub(crate) const IDLE_PLANS: u32 = 16;
+
+impl Plan {
+    /// A number of steps that outlasts any horizon.
+    pub const FOREVER: u64 = u64::MAX;
+
+    /// Plays u = Kx for `steps` steps, with no exploration and no guard.
+    pub fn new(gain: Matrix, steps: u64) -> Self {
+        let (guard, status) = (f64::INFINITY, Status::Playing);
+        Self { gain, exploration: 0.0, steps, guard, status, estimate: None, solves: 0, unsolvable: 0 }
+    }
+
+    /// Adds input noise with this standard deviation.
+    pub fn exploring(self, exploration: f64) -> Self {
+        Self { exploration, ..self }
+    }
+
+    /// Ends the plan before acting on a state with ‖x‖² > `guard`.
+    pub fn guarded(self, guard: f64) -> Self {
+        Self { guard, ..self }
+    }
+
+    /// Sets the status, which is otherwise [`Status::Playing`].
+    pub fn with_status(self, status: Status) -> Self {
+        Self { status, ..self }
+    }
+
+    /// Reports the estimate of [A B] behind this plan.
+    pub fn with_estimate(self, estimate: Matrix) -> Self {
+        Self { estimate: Some(estimate), ..self }
+    }
+
+    pub(crate) fn check(&self, states: usize, inputs: usize) -> Result<(), PlanError> {
+        let shape = |what, matrix: &Matrix, expected| match matrix.shape() {
+            found if found == expected => Ok(()),
+            found => Err(PlanError::Shape { what, found, expected }),
+        };
+        let value = |what, value, rule, holds| {
+            if holds { Ok(()) } else { Err(PlanError::Value { what, value, rule }) }
+        };
+        shape("gain", &self.gain, (inputs, states))?;
+        self.estimate
+            .iter()
+            .try_for_each(|estimate| shape("estimate", estimate, (states, states + inputs)))?;
+        self.gain
+            .as_slice()
+            .iter()
+            .try_for_each(|&entry| value("gain", entry, "finite", entry.is_finite()))?;
+        let s = self.exploration;
+        value("exploration", s, "finite and at least 0", s.is_finite() && s >= 0.0)?;
+        value("guard", self.guard, "at least 0", self.guard >= 0.0)?;
+        value("number of steps", 0.0, "at least 1", self.steps > 0)
+    }
+}

@@ -1,0 +1,47 @@
+//! Learners for adaptive linear-quadratic control, and a [`Controller`] that runs one in your own loop.
+//!
+//! A learner implements the one method of [`Learner`]. A [`Registry`] builds learners by kind from their
+//! parameters and a [`Briefing`], which holds what they may know and never the whole plant.
+//!
+//! ```
+//! use lqrbench_core::{Matrix, Seed};
+//! use lqrbench_learners::{Briefing, Controller, Params, Registry};
+//!
+//! let (one, k0) = (Matrix::identity(1), Matrix::from([[-0.5]]));
+//! let briefing = Briefing::new(one.clone(), one.clone(), k0, 1.0, 10_000)?.knowing_b(&one)?;
+//! let algorithm_1 = Registry::default().recipe("known-b", &Params::new(), &briefing)?;
+//! let mut controller = Controller::new(&algorithm_1, &briefing, Seed::new(0, 0));
+//! assert_eq!(controller.act(&[2.0])?, [-1.0]); // It warms up under K0.
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod briefing;
+mod controller;
+mod engine;
+mod kinds;
+mod learner;
+mod params;
+mod parts;
+mod registry;
+mod setup;
+#[cfg(test)]
+mod testing;
+
+pub use briefing::Briefing;
+pub use controller::{ControlError, Controller};
+pub use learner::{Abort, History, Learner, Plan, PlanError, Status};
+pub use params::{Params, Value};
+pub use registry::Registry;
+pub use setup::{Recipe, Setup, SetupError};
+
+/// What the `lqrbench` crate runs experiments with. It may change in any release.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::engine::{
+        Arm, EngineError, Job, Outcome, Point, Priming, ROUNDING_WARNING, SIMULATOR_VERSION,
+    };
+    pub use crate::kinds::log_odds;
+    pub use crate::params::{canonical, suggest};
+    pub use crate::parts::theory::lemma_4_ratio;
+    pub use crate::registry::Prepared;
+}

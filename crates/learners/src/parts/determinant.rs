@@ -1,0 +1,72 @@
+//! The determinant rule: choose a new gain once det V has doubled.
+
+use lqrbench_core::Matrix;
+
+use super::{Ellipsoid, Fitter, next_refit};
+use crate::{History, Learner, Plan, Setup, SetupError, Status};
+
+/// How a learner picks its gain from the confidence set. `None` keeps the old gain.
+pub(crate) trait Chooser: Send {
+    fn choose(&mut self, fitter: &mut Fitter, set: &Ellipsoid, history: &History) -> Option<Matrix>;
+}
+
+#[derive(Clone)]
+pub(crate) struct DeterminantRule<C> {
+    pub chooser: C,
+    pub fitter: Fitter,
+    pub gain: Matrix,
+    /// (t, ln det V) at the last choice. Without one, the first plan chooses.
+    pub last: Option<(u64, f64)>,
+    /// The determinant is tested as time grows by this factor; 1 tests it at every step.
+    check_growth: f64,
+    min_gap: u64,
+    /// Input noise: (for how many steps from the start, its standard deviation).
+    noise: (u64, f64),
+}
+
+impl<C: Chooser> DeterminantRule<C> {
+    /// Starts from K0. `min_gap` and `noise_steps` are the defaults of those parameters.
+    pub fn new(
+        setup: &mut Setup<'_>,
+        fitter: Fitter,
+        chooser: C,
+        (min_gap, noise_steps): (u64, u64),
+    ) -> Result<Self, SetupError> {
+        Ok(Self {
+            chooser,
+            gain: fitter.briefing.k0.clone(),
+            fitter,
+            last: None,
+            check_growth: setup.at_least("check_growth", 1.0, 1.02)?,
+            min_gap: setup.count("min_gap", 1, min_gap)?,
+            noise: (setup.count("noise_steps", 0, noise_steps)?, setup.at_least("noise", 0.0, 2.0)?),
+        })
+    }
+}
+
+impl<C: Chooser> Learner for DeterminantRule<C> {
+    fn plan(&mut self, history: &History) -> Plan {
+        let (t, d) = (history.t, history.state.rows());
+        // Where rounding has made V singular there is no determinant, and the old gain stays.
+        if let Some(log_det) = self.fitter.information(&history.moments).log_determinant()
+            && self.last.is_none_or(|(then, before)| t - then >= self.min_gap && log_det > before + 2f64.ln())
+        {
+            self.last = Some((t, log_det));
+            let set = Ellipsoid::fit(&mut self.fitter, &history.moments);
+            if let Some(gain) = set.and_then(|set| self.chooser.choose(&mut self.fitter, &set, history)) {
+                self.gain = gain;
+            }
+        }
+        let earliest = self.last.map_or(0, |(then, _)| then.saturating_add(self.min_gap));
+        let steps = next_refit(t, self.check_growth).max(earliest) - t;
+        // A loop that blows up between two tests brings the next one forward, as testing every step would.
+        let energy = history.moments.zz.block(0, 0, d, d).trace() + history.state.dot(&history.state);
+        let plan = self.fitter.plan(self.gain.clone(), steps).guarded(2.0 * energy + self.fitter.lambda);
+        match self.noise.0.saturating_sub(t - 1) {
+            0 => plan,
+            left => {
+                Plan { steps: steps.min(left), ..plan }.exploring(self.noise.1).with_status(Status::WarmingUp)
+            }
+        }
+    }
+}

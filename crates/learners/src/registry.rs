@@ -1,0 +1,108 @@
+//! The kinds of learner that experiment files can name.
+
+use std::sync::Arc;
+
+use lqrbench_core::{Known, Plant};
+
+use crate::params::{canonical, suggest};
+use crate::{Briefing, Params, Recipe, Setup, SetupError, kinds};
+
+type Builder = dyn Fn(&mut Setup<'_>) -> Result<Recipe, SetupError> + Send + Sync;
+
+#[derive(Clone)]
+struct Entry {
+    kind: String,
+    summary: String,
+    version: String,
+    builder: Arc<Builder>,
+}
+
+/// Builders of learners by kind. The default holds the built-in ones.
+#[derive(Clone)]
+pub struct Registry(Vec<Entry>);
+
+/// A learner resolved for one plant and horizon.
+#[doc(hidden)]
+pub struct Prepared {
+    pub recipe: Recipe,
+    pub kind: String,
+    pub version: String,
+    /// Every parameter, defaults included.
+    pub resolved: Params,
+    /// `None` for a policy that estimates nothing.
+    pub known: Option<Known>,
+    pub growth: Option<f64>,
+    pub greedy: bool,
+}
+
+impl Default for Registry {
+    fn default() -> Self {
+        let entry = |(kind, summary, builder): &kinds::Kind| Entry {
+            kind: (*kind).to_owned(),
+            summary: (*summary).to_owned(),
+            version: String::new(),
+            builder: Arc::new(*builder),
+        };
+        Self(kinds::BUILT_IN.iter().map(entry).collect())
+    }
+}
+
+impl Registry {
+    /// Adds a kind, in place of any of that name.
+    ///
+    /// Stored results are keyed on `version`, so it must change whenever the learner's behaviour does.
+    /// `include_str!` of the learner's own source file is a version that cannot be forgotten.
+    pub fn register(
+        &mut self,
+        kind: &str,
+        version: &str,
+        builder: impl Fn(&mut Setup<'_>) -> Result<Recipe, SetupError> + Send + Sync + 'static,
+    ) -> &mut Self {
+        self.0.retain(|entry| canonical(&entry.kind) != canonical(kind));
+        let (summary, version) = ("Added by this program".to_owned(), format!("custom {version}"));
+        self.0.push(Entry { kind: kind.to_owned(), summary, version, builder: Arc::new(builder) });
+        self
+    }
+
+    /// Each kind with a line about it.
+    pub fn kinds(&self) -> impl Iterator<Item = (&str, &str)> {
+        self.0.iter().map(|entry| (entry.kind.as_str(), entry.summary.as_str()))
+    }
+
+    /// The recipe of a kind that is told `briefing`.
+    ///
+    /// # Errors
+    /// [`SetupError`] for an unknown kind, a bad or unknown parameter, or a learner that needs to know more.
+    pub fn recipe(&self, kind: &str, params: &Params, briefing: &Briefing) -> Result<Recipe, SetupError> {
+        Ok(self.prepare(kind, params, briefing, None)?.recipe)
+    }
+
+    #[doc(hidden)]
+    pub fn prepare(
+        &self,
+        kind: &str,
+        params: &Params,
+        base: &Briefing,
+        plant: Option<&Plant>,
+    ) -> Result<Prepared, SetupError> {
+        let entry =
+            self.0.iter().find(|entry| canonical(&entry.kind) == canonical(kind)).ok_or_else(|| {
+                SetupError::UnknownKind {
+                    kind: kind.to_owned(),
+                    advice: suggest(kind, self.kinds().map(|kind| kind.0)),
+                }
+            })?;
+        let mut setup = Setup::new(params, base, plant);
+        let recipe = (entry.builder)(&mut setup)?;
+        setup.refuse_unread()?;
+        Ok(Prepared {
+            kind: entry.kind.clone(),
+            version: entry.version.clone(),
+            resolved: setup.resolved,
+            known: setup.known,
+            growth: recipe.growth,
+            greedy: recipe.greedy,
+            recipe,
+        })
+    }
+}

@@ -1,0 +1,262 @@
+//! Building a learner: reading its parameters, and handing it what it may know.
+
+use lqrbench_core::{Known, Matrix, MatrixError, Plant, Stream};
+
+use crate::params::{canonical, suggest};
+use crate::{Briefing, Learner, Params, Value};
+
+/// Why a learner cannot be built.
+#[derive(Debug, Clone, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "the messages define the fields")]
+pub enum SetupError {
+    #[error("there is no learner of kind `{kind}`; {advice}")]
+    UnknownKind { kind: String, advice: String },
+    #[error("`{key}` {problem}")]
+    Parameter { key: String, problem: String },
+    #[error(transparent)]
+    Matrix(MatrixError),
+    /// The learner does not apply to this plant. An experiment reports that, and goes on.
+    #[error("{0}")]
+    NotApplicable(String),
+}
+
+impl SetupError {
+    /// A fault in one parameter. `problem` follows its name, as in "is 0; give a positive number".
+    pub fn parameter(key: &str, problem: impl Into<String>) -> Self {
+        Self::Parameter { key: key.to_owned(), problem: problem.into() }
+    }
+}
+
+/// A source of fresh learners, one for each seed.
+pub struct Recipe {
+    build: Box<dyn Fn(Stream) -> Box<dyn Learner> + Send + Sync>,
+    pub(crate) growth: Option<f64>,
+    pub(crate) greedy: bool,
+}
+
+impl Recipe {
+    /// `build` makes a learner from the random stream that is its own for that seed.
+    pub fn new<L: Learner + 'static>(build: impl Fn(Stream) -> L + Send + Sync + 'static) -> Self {
+        Self { build: Box::new(move |stream| Box::new(build(stream))), growth: None, greedy: false }
+    }
+
+    /// For a learner that draws no random numbers: every seed starts from a copy.
+    pub fn cloning(learner: impl Learner + Clone + Sync + 'static) -> Self {
+        Self::new(move |_| learner.clone())
+    }
+
+    /// Declares that the learner refits as time grows by this factor, so that fits avoid its scallops.
+    pub fn with_growth(self, growth: f64) -> Self {
+        Self { growth: Some(growth).filter(|growth| growth.is_finite() && *growth >= 1.0), ..self }
+    }
+
+    /// Declares that the learner ends up playing the least-squares gain without exploring.
+    /// With [`Self::with_growth`], reports then show the closed-form slope beside the measured one.
+    pub fn greedy(self) -> Self {
+        Self { greedy: true, ..self }
+    }
+
+    /// A fresh learner.
+    pub fn build(&self, stream: Stream) -> Box<dyn Learner> {
+        (self.build)(stream)
+    }
+}
+
+/// What a learner's builder works from. Each read of a parameter declares it and records its value;
+/// a given parameter that is never read is refused as unknown.
+pub struct Setup<'a> {
+    given: &'a Params,
+    base: &'a Briefing,
+    /// The true plant, for the harness to reveal one matrix of, and for the declared reference policies.
+    plant: Option<&'a Plant>,
+    asked: Vec<String>,
+    pub(crate) resolved: Params,
+    pub(crate) known: Option<Known>,
+}
+
+impl<'a> Setup<'a> {
+    pub(crate) fn new(given: &'a Params, base: &'a Briefing, plant: Option<&'a Plant>) -> Self {
+        Self { given, base, plant, asked: Vec::new(), resolved: Params::new(), known: None }
+    }
+
+    /// The briefing in the setting `known`, with the prior mean from `A_prior` and `B_prior`.
+    ///
+    /// # Errors
+    /// [`SetupError`] if a prior is malformed, the matrix is not available, or the builder has already
+    /// asked for another setting.
+    pub fn briefing(&mut self, known: Known) -> Result<Briefing, SetupError> {
+        if self.known.replace(known).is_some_and(|earlier| earlier != known) {
+            return Err(SetupError::parameter("known", "was asked for in two settings; a learner has one"));
+        }
+        let (d, k) = (self.base.states(), self.base.inputs());
+        let mut briefing = Briefing { known, ..self.base.clone() };
+        for (key, name, first, width, told) in
+            [("A_prior", "A", 0, d, Known::A), ("B_prior", "B", d, k, Known::B)]
+        {
+            if let Some(prior) = self.matrix(key)?.filter(|_| known != told) {
+                briefing = briefing.with_block(key, first, &prior)?;
+            }
+            match self.plant {
+                Some(plant) if known == told => {
+                    briefing.prior.set_block(
+                        0,
+                        first,
+                        &plant.a().beside(plant.b()).block(0, first, d, width),
+                    );
+                }
+                None if known == told && self.base.known != told => {
+                    return Err(SetupError::parameter(
+                        name,
+                        "is missing, and this learner must be told it; give it",
+                    ));
+                }
+                _ => {}
+            }
+        }
+        Ok(briefing)
+    }
+
+    /// The briefing in the setting that the parameter `known` names: `"a"`, `"b"` or `"none"`, the default.
+    ///
+    /// # Errors
+    /// As [`Self::briefing`], and for any other word.
+    pub fn chosen_briefing(&mut self) -> Result<Briefing, SetupError> {
+        let settings = [("a", Known::A), ("b", Known::B), ("none", Known::Neither)];
+        let default =
+            settings.iter().find(|setting| setting.1 == self.base.known).map_or("none", |setting| setting.0);
+        let choice = self.choice("known", &settings.map(|setting| setting.0), default)?;
+        self.briefing(
+            settings.iter().find(|setting| setting.0 == choice).map_or(Known::Neither, |setting| setting.1),
+        )
+    }
+
+    /// Any parameter, if it is given.
+    pub fn value(&mut self, key: &str) -> Option<Value> {
+        self.asked.push(key.to_owned());
+        let value = self.given.iter().find(|(given, _)| canonical(given) == canonical(key))?.1.clone();
+        self.record(key, value.clone());
+        Some(value)
+    }
+
+    /// The names of all given parameters.
+    pub fn keys(&self) -> Vec<String> {
+        self.given.keys().cloned().collect()
+    }
+
+    /// Shows a derived value among the parameters in reports.
+    pub fn record(&mut self, key: &str, value: Value) {
+        self.resolved.insert(key.to_owned(), value);
+    }
+
+    /// A finite number that `accepts`, if it is given. `rule` describes such numbers.
+    pub(crate) fn optional(
+        &mut self,
+        key: &str,
+        rule: &str,
+        accepts: impl Fn(f64) -> bool,
+    ) -> Result<Option<f64>, SetupError> {
+        let Some(value) = self.value(key) else { return Ok(None) };
+        let number = value.as_number().filter(|&x| x.is_finite() && accepts(x));
+        let number =
+            number.ok_or_else(|| SetupError::parameter(key, format!("is `{value}`; give {rule}")))?;
+        self.record(key, Value::Number(number));
+        Ok(Some(number))
+    }
+
+    pub(crate) fn optional_positive(&mut self, key: &str) -> Result<Option<f64>, SetupError> {
+        self.optional(key, "a finite, positive number", |x| x > 0.0)
+    }
+
+    pub(crate) fn or_default(&mut self, key: &str, given: Option<f64>, default: f64) -> f64 {
+        self.record(key, Value::Number(given.unwrap_or(default)));
+        given.unwrap_or(default)
+    }
+
+    /// A finite number of at least `least`.
+    ///
+    /// # Errors
+    /// [`SetupError::Parameter`] for any other value.
+    pub fn at_least(&mut self, key: &str, least: f64, default: f64) -> Result<f64, SetupError> {
+        let given = self.optional(key, &format!("a finite number of at least {least}"), |x| x >= least)?;
+        Ok(self.or_default(key, given, default))
+    }
+
+    /// A finite, positive number.
+    ///
+    /// # Errors
+    /// [`SetupError::Parameter`] for any other value.
+    pub fn positive(&mut self, key: &str, default: f64) -> Result<f64, SetupError> {
+        let given = self.optional_positive(key)?;
+        Ok(self.or_default(key, given, default))
+    }
+
+    /// A whole number of at least `least`.
+    ///
+    /// # Errors
+    /// [`SetupError::Parameter`] for any other value.
+    pub fn count(&mut self, key: &str, least: u64, default: u64) -> Result<u64, SetupError> {
+        let value = self.value(key).unwrap_or(Value::Count(default));
+        let refusal =
+            || SetupError::parameter(key, format!("is `{value}`; give a whole number of at least {least}"));
+        let count = value.as_count().filter(|&count| count >= least).ok_or_else(refusal)?;
+        self.record(key, Value::Count(count));
+        Ok(count)
+    }
+
+    /// One of some words, in any letter case.
+    ///
+    /// # Errors
+    /// [`SetupError::Parameter`] for any other value.
+    pub fn choice<'c>(
+        &mut self,
+        key: &str,
+        choices: &[&'c str],
+        default: &str,
+    ) -> Result<&'c str, SetupError> {
+        let word = self.value(key).map_or_else(|| default.to_owned(), |value| value.to_string());
+        let refusal = || {
+            SetupError::parameter(key, format!("is `{word}`; {}", suggest(&word, choices.iter().copied())))
+        };
+        let choice =
+            choices.iter().find(|choice| canonical(choice) == canonical(&word)).ok_or_else(refusal)?;
+        self.record(key, Value::Text((*choice).to_owned()));
+        Ok(choice)
+    }
+
+    /// A matrix, if it is given. A number counts as 1 × 1.
+    ///
+    /// # Errors
+    /// [`SetupError::Parameter`] for any other value.
+    pub fn matrix(&mut self, key: &str) -> Result<Option<Matrix>, SetupError> {
+        self.value(key)
+            .map(|value| match (value.as_number(), value) {
+                (Some(number), _) => Ok(Matrix::from([[number]])),
+                (None, Value::Matrix(matrix)) => Ok(matrix),
+                (None, other) => {
+                    Err(SetupError::parameter(key, format!("is `{other}`; give a list of rows")))
+                }
+            })
+            .transpose()
+    }
+
+    /// What every learner is told, whatever its setting.
+    pub(crate) fn base(&self) -> &'a Briefing {
+        self.base
+    }
+
+    /// The true plant. Only reference policies and the theorems' constants may look.
+    pub(crate) fn oracle(&self, user: &str) -> Result<&'a Plant, SetupError> {
+        self.plant.ok_or_else(|| {
+            SetupError::NotApplicable(format!("{user} needs the true plant; run it in an experiment"))
+        })
+    }
+
+    pub(crate) fn refuse_unread(&self) -> Result<(), SetupError> {
+        let unread = |key: &&String| self.asked.iter().all(|asked| canonical(asked) != canonical(key));
+        self.given.keys().find(unread).map_or(Ok(()), |key| {
+            let advice = suggest(key, self.asked.iter().map(String::as_str));
+            Err(SetupError::parameter(key, format!("is not a parameter of this learner; {advice}")))
+        })
+    }
+}
