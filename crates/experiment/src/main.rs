@@ -1,2 +1,5 @@
-//! x
-fn main(){}
+//! The `lqrbench` command.
+
+fn main() -> std::process::ExitCode {
+    lqrbench::cli(&lqrbench::Registry::default())
+}

@@ -83,7 +83,8 @@ impl Job {
         self.checkpoints.last().copied().unwrap_or(0)
     }
 
-    fn arm(&self, seed: u64) -> &Arm {
+    /// The arm that a seed plays.
+    pub fn arm(&self, seed: u64) -> &Arm {
         &self.arms[(seed % self.arms.len() as u64) as usize]
     }
 

@@ -41,7 +41,8 @@ pub struct Outcome {
     pub leapt: u64,
     /// A bound on the chance that a guard would have fired within a leap.
     pub missed_guard: f64,
-    /// The rounding error of a least-squares fit on the final sums, as a share of its statistical error.
+    /// The rounding error of a least-squares fit as a share of its statistical error: the largest at the
+    /// horizon and at checkpoints after a leap.
     pub rounding: f64,
     /// The history at the end.
     pub history: History,

@@ -232,6 +232,13 @@ impl<'a> Trial<'a> {
         if !(regret + self.realized).is_finite() {
             return self.diverge();
         }
+        let watched =
+            self.outcome.abort.is_none() && (self.outcome.leapt > 0 || self.played() == self.job.horizon());
+        if let Some(known) = self.job.known.filter(|_| watched) {
+            let moments = &self.outcome.history.moments;
+            self.outcome.rounding =
+                self.outcome.rounding.max(rounding_share(&moments.gram(known), moments.samples));
+        }
         let error = |estimate: &Matrix| (estimate - plant.a().beside(plant.b())).operator_norm();
         let estimate_error =
             *self.estimate.1.get_or_insert_with(|| self.plan.estimate.as_ref().map_or(f64::NAN, error));
@@ -255,10 +262,9 @@ impl<'a> Trial<'a> {
     }
 
     pub fn finish(mut self) -> Outcome {
-        let learnt = self.plans > 1 && self.outcome.abort.is_none() && self.outcome.diverged_at.is_none();
-        if let Some(known) = self.job.known.filter(|_| learnt) {
-            let moments = &self.outcome.history.moments;
-            self.outcome.rounding = rounding_share(&moments.gram(known), moments.samples);
+        // A learner that planned once never looked at the sums.
+        if self.plans == 1 {
+            self.outcome.rounding = 0.0;
         }
         self.outcome
     }

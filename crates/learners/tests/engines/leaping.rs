@@ -75,10 +75,10 @@ fn noise_that_reaches_only_some_states_is_leapt() {
 #[test]
 fn learning_both_matrices_without_excitation_is_flagged_as_a_loss_of_precision() {
     let worst = |learner| {
-        let outcomes = run(&leaping(Case::scalar(0.5, 1.0).job(learner, &[1 << 59])), 32);
+        let outcomes = run(&leaping(Case::scalar(0.5, 1.0).job(learner, &[1 << 56, 1 << 59])), 32);
         outcomes.iter().map(|outcome| outcome.rounding).fold(0.0, f64::max)
     };
-    let (greedy, exploring) = (worst("ofu scale=0 noise_steps=100 check_growth=2"), worst("epsilon-greedy"));
+    let (greedy, exploring) = (worst("ofu min_gap=1e17"), worst("epsilon-greedy"));
     assert!(greedy > ROUNDING_WARNING && exploring < ROUNDING_WARNING, "{greedy}, {exploring}");
 }
 

@@ -1,0 +1,135 @@
+//! One learner on one plant over time: the window of its fits, and its verdict.
+
+use super::cell::{CellStats, Samples};
+use crate::construction::IDLE_CONSTANT;
+use crate::design::{Cell, Design};
+use crate::stats::{Estimate, Fits, Growth, Scale, exponent};
+
+/// Fits start at this multiple of the warm-up's length, by when its data has mostly worn off,
+const AFTER_WARM_UP: u64 = 16;
+/// and no earlier than this, for learners that have no warm-up but still have a transient.
+const EARLIEST: u64 = 256;
+
+/// Regret along one run, or the final regrets of several horizons.
+#[derive(Debug, Clone)]
+pub(crate) struct Track {
+    /// Indices of its cells, by rising horizon.
+    pub cells: Vec<usize>,
+    pub points: Vec<(u64, Estimate)>,
+    pub fits: Option<Fits>,
+    pub growth: Growth,
+    /// Whether the run is too short for the usual window, so that the fits reach back into the transient.
+    pub short: bool,
+    predicted: Option<(Scale, f64)>,
+    /// The exponent over each four consecutive fit times of a single run, by the last of them.
+    pub local_exponents: Vec<(u64, Option<Estimate>)>,
+}
+
+/// A time that a fit may use: each seed's regret then, and when that run's warm-up ended.
+struct Candidate<'a> {
+    t: u64,
+    column: &'a [f64],
+    warm_up_end: u64,
+}
+
+impl Track {
+    /// `runs` holds each cell's index with what was read for it.
+    pub(super) fn new(design: &Design, runs: &[(usize, &CellStats, &Samples)], step_cost: f64) -> Self {
+        let (cell, latest) = (&design.cells[runs[runs.len() - 1].0], runs[runs.len() - 1].1);
+        let (mut candidates, mut points) = (Vec::new(), Vec::new());
+        for (_, stats, samples) in runs {
+            // Where the learner never leaves its warm-up, the warm-up is what there is to fit.
+            let warm_up_end =
+                if latest.warm_up_end().is_some() { stats.warm_up_end().unwrap_or(u64::MAX) } else { 1 };
+            candidates.extend(samples.times.iter().zip(&samples.columns).map(|(&t, column)| Candidate {
+                t,
+                column,
+                warm_up_end,
+            }));
+            let shown = if runs.len() == 1 { &stats.curve[..] } else { std::slice::from_ref(stats.last()) };
+            points.extend(shown.iter().map(|point| (point.t, point.regret)));
+        }
+        let (window, short) = window(&candidates, design.fit_from);
+        let (times, columns) = unzip(&window);
+        let diverged = runs.iter().any(|run| run.1.last().diverged > 0);
+        let fits = Fits::new(&times, &columns).filter(|_| !diverged);
+        let growth = match &fits {
+            _ if diverged => Growth::Diverged,
+            _ if latest.warm_up_end().is_none() => Growth::WarmingUp,
+            Some(fits) => fits.growth(step_cost),
+            None => Growth::Undetermined,
+        };
+        let (times, columns) = unzip(&candidates.iter().collect::<Vec<_>>());
+        let local = times
+            .windows(4)
+            .zip(columns.windows(4))
+            .map(|(times, columns)| (times[3], exponent(times, columns)));
+        let local_exponents = if design.studies.contains(&crate::studies::Study::Degeneracy) {
+            local.collect()
+        } else {
+            Vec::new()
+        };
+        let cells: Vec<usize> = runs.iter().map(|run| run.0).collect();
+        Self {
+            predicted: prediction(design, cell, cells.len()),
+            cells,
+            points,
+            fits,
+            growth,
+            short,
+            local_exponents,
+        }
+    }
+
+    /// The cell with the longest horizon.
+    pub fn last(&self) -> usize {
+        self.cells[self.cells.len() - 1]
+    }
+
+    pub fn slope(&self, scale: Scale) -> Option<Estimate> {
+        Some(self.fits.as_ref()?.slope(scale))
+    }
+
+    pub fn exponent(&self) -> Option<Estimate> {
+        self.fits.as_ref()?.exponent
+    }
+
+    /// The closed form of a slope, where one applies.
+    pub fn predicted(&self, scale: Scale) -> Option<f64> {
+        self.predicted.filter(|predicted| predicted.0 == scale).map(|predicted| predicted.1)
+    }
+
+    pub fn verdict(&self) -> String {
+        let qualified = self.short && !matches!(self.growth, Growth::WarmingUp | Growth::Diverged);
+        format!("{}{}", self.growth.name(), if qualified { " (short run)" } else { "" })
+    }
+}
+
+fn unzip<'a>(window: &[&Candidate<'a>]) -> (Vec<u64>, Vec<&'a [f64]>) {
+    window.iter().map(|candidate| (candidate.t, candidate.column)).unzip()
+}
+
+/// The times to fit, by a rule that never looks at the regret, and whether the run is too short for it.
+fn window<'c, 'a>(candidates: &'c [Candidate<'a>], fit_from: Option<u64>) -> (Vec<&'c Candidate<'a>>, bool) {
+    let from = |candidate: &Candidate<'_>| {
+        fit_from.unwrap_or((candidate.warm_up_end - 1).saturating_mul(AFTER_WARM_UP).max(EARLIEST))
+    };
+    let usual: Vec<_> = candidates.iter().filter(|candidate| candidate.t >= from(candidate)).collect();
+    if usual.len() >= 3 || fit_from.is_some() {
+        return (usual, false);
+    }
+    let last_three = &candidates[candidates.len().saturating_sub(3)..];
+    (last_three.iter().filter(|candidate| candidate.t >= candidate.warm_up_end - 1).collect(), true)
+}
+
+fn prediction(design: &Design, cell: &Cell, horizons: usize) -> Option<(Scale, f64)> {
+    let system = &design.plants[cell.plant].system;
+    match horizons {
+        2.. if system.construction => {
+            (cell.kind == "fixed").then(|| (Scale::Sqrt, IDLE_CONSTANT * system.w[(0, 0)]))
+        }
+        // The theorems' warm-up grows with T, and adds a slope of its own.
+        2.. if cell.has_theory_tuning() => None,
+        _ => cell.predicted.map(|slope| (Scale::Log, slope)),
+    }
+}

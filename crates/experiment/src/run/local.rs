@@ -1,0 +1,143 @@
+//! Batches of seeds on rayon's threads, while the calling thread saves what they finish.
+
+use std::collections::BTreeMap;
+use std::ops::ControlFlow;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::mpsc::{Receiver, RecvTimeoutError, SyncSender, sync_channel};
+use std::sync::{Arc, Mutex, PoisonError};
+use std::time::{Duration, Instant};
+
+use lqrbench_core::internal::InstructionSet;
+
+use super::{Executor, Experiment, Simulator, Sink, Task, Watch};
+use crate::error::{Error, Result};
+use crate::store::Part;
+
+const SAVE_EVERY: Duration = Duration::from_millis(500);
+const WATCH_EVERY: Duration = Duration::from_millis(100);
+/// Rows of curves that may wait in memory. This bounds the size of a part too.
+const MOST_ROWS: usize = 1 << 19;
+
+pub(super) struct Local<'a> {
+    pub threads: usize,
+    pub watch: Watch<'a>,
+}
+
+type Finished = Result<(usize, Part)>;
+
+impl Executor for Local<'_> {
+    fn execute(&mut self, experiment: &Experiment, tasks: &[Task], sink: &Sink<'_>) -> Result<()> {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(self.threads).build();
+        let pool = pool.map_err(|error| Error::spec("threads", format!("{error}; ask for fewer")))?;
+        // Threads draw batches in order, so that finished seeds form long ranges and few files.
+        let queue = Mutex::new(batches(experiment, tasks, self.threads));
+        let (stop, (sender, receiver)) = (AtomicBool::new(false), sync_channel(self.threads + 256));
+        pool.in_place_scope(|scope| {
+            for sender in vec![sender; self.threads] {
+                let (queue, stop) = (&queue, &stop);
+                scope.spawn(move |_| work(queue, stop, &sender, sink));
+            }
+            let outcome = self.collect(receiver, &stop, sink);
+            stop.store(true, Ordering::Relaxed);
+            outcome
+        })
+    }
+}
+
+/// The tasks, cut to the kernel's width. A cell is set up only when its turn comes.
+fn batches<'a>(
+    experiment: &'a Experiment,
+    tasks: &'a [Task],
+    threads: usize,
+) -> impl Iterator<Item = Result<(Arc<Simulator<'a>>, Task)>> + Send {
+    let design = &experiment.design;
+    let seeds: u64 = tasks.iter().map(|task| task.seeds.end - task.seeds.start).sum();
+    tasks.iter().flat_map(move |task| -> Box<dyn Iterator<Item = _> + Send> {
+        let cell = &design.cells[task.cell];
+        let simulator = match Simulator::new(design, cell, &experiment.registry) {
+            Ok(simulator) => Arc::new(simulator),
+            Err(error) => return Box::new(std::iter::once(Err(error))),
+        };
+        // Narrow batches are slower for each seed, but better than idle threads.
+        let (fewest, most) = InstructionSet::best().lanes(design.plants[cell.plant].system.a.rows());
+        let width = (seeds.div_ceil(threads as u64).next_power_of_two() as usize).clamp(fewest, most);
+        let batch = move |first: u64| Task {
+            cell: task.cell,
+            seeds: first..task.seeds.end.min(first + width as u64),
+        };
+        Box::new(
+            task.seeds.clone().step_by(width).map(move |first| Ok((Arc::clone(&simulator), batch(first)))),
+        )
+    })
+}
+
+fn work<'a>(
+    queue: &Mutex<impl Iterator<Item = Result<(Arc<Simulator<'a>>, Task)>>>,
+    stop: &AtomicBool,
+    sender: &SyncSender<Finished>,
+    sink: &Sink<'_>,
+) {
+    let next = || queue.lock().unwrap_or_else(PoisonError::into_inner).next();
+    while !stop.load(Ordering::Relaxed)
+        && let Some(batch) = next()
+    {
+        let finished = batch.and_then(|(simulator, Task { cell, seeds })| {
+            let (count, mut counted) = ((seeds.end - seeds.start) as f64, 0.0);
+            let mut watch = |share: f64| {
+                sink.progress.add(cell, count * (share - std::mem::replace(&mut counted, share)));
+                if stop.load(Ordering::Relaxed) { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+            };
+            let part = simulator.run(seeds, &mut watch)?;
+            let _ = watch(1.0);
+            Ok((cell, part))
+        });
+        if sender.send(finished).is_err() {
+            return;
+        }
+    }
+}
+
+impl Local<'_> {
+    /// Saves batches until the workers are done. After a fault it stops them, and still saves what they finished.
+    fn collect(&mut self, receiver: Receiver<Finished>, stop: &AtomicBool, sink: &Sink<'_>) -> Result<()> {
+        let (mut waiting, mut rows, mut fault) = (BTreeMap::new(), 0, None);
+        let (mut saved, mut watched) = (Instant::now(), Instant::now());
+        loop {
+            match receiver.recv_timeout(WATCH_EVERY) {
+                Ok(Ok((cell, part))) => {
+                    rows += (part.range.end - part.range.start) as usize
+                        * sink.design.cells[cell].checkpoints.len();
+                    waiting.insert((cell, part.range.start), part);
+                }
+                Ok(Err(error)) => drop(fault.get_or_insert(error)),
+                Err(RecvTimeoutError::Timeout) => {}
+                Err(RecvTimeoutError::Disconnected) => break,
+            }
+            if watched.elapsed() >= WATCH_EVERY {
+                watched = Instant::now();
+                if (self.watch)(sink.progress.show()).is_break() {
+                    fault.get_or_insert(Error::Stopped);
+                }
+            }
+            stop.store(fault.is_some(), Ordering::Relaxed);
+            if saved.elapsed() >= SAVE_EVERY || rows >= MOST_ROWS {
+                (saved, rows) = (Instant::now(), 0);
+                save(std::mem::take(&mut waiting), sink)?;
+            }
+        }
+        save(waiting, sink)?;
+        fault.map_or(Ok(()), Err)
+    }
+}
+
+/// Writes one part for each unbroken range of seeds.
+fn save(waiting: BTreeMap<(usize, u64), Part>, sink: &Sink<'_>) -> Result<()> {
+    let mut batches = waiting.into_iter().peekable();
+    while let Some(((cell, _), mut part)) = batches.next() {
+        while let Some((_, next)) = batches.next_if(|(place, _)| *place == (cell, part.range.end)) {
+            part.append(next);
+        }
+        sink.store(cell, &part.encode().map_err(Error::io(&sink.folder.path))?)?;
+    }
+    Ok(())
+}

@@ -1,0 +1,259 @@
+//! Reading TOML values so that every complaint names its file, line and key.
+
+use std::path::{Path, PathBuf};
+
+use lqrbench_learners::Value;
+use lqrbench_learners::internal::{canonical, suggest};
+use toml::Spanned;
+use toml::de::{DeTable, DeValue};
+
+use super::limits;
+use crate::error::{Error, Result, tell};
+use crate::input;
+
+/// The text of an experiment, and where it came from.
+pub(crate) struct Source {
+    pub origin: String,
+    pub text: String,
+    /// The folder that relative paths start from.
+    pub base: PathBuf,
+    /// Whether the user sees this text, so that line numbers mean something.
+    pub numbered: bool,
+}
+
+impl Source {
+    pub fn new(origin: &str, text: &str) -> Self {
+        Self { origin: origin.to_owned(), text: text.to_owned(), base: PathBuf::new(), numbered: true }
+    }
+
+    pub fn read(path: &Path) -> Result<Self> {
+        let origin = path.display().to_string();
+        let decoded = input::read_bytes(path, limits::FILE_BYTES).and_then(|bytes| input::decode(&bytes));
+        let decoded = decoded.map_err(|error| Error::spec(&origin, error.to_string()))?;
+        if decoded.guessed {
+            tell(&format!(
+                "warning: {origin} is not UTF-8 and was read as Windows-1252; check the names in the report"
+            ));
+        }
+        let mut text = decoded.text;
+        if DeTable::parse(&text).is_err() {
+            // Word processors and PDFs put in look-alikes. They are replaced only if that mends the file.
+            let plain = text.replace(['−', '–'], "-").replace(['“', '”'], "\"").replace(['‘', '’'], "'");
+            let plain =
+                plain.replace(['\u{a0}', '\u{202f}'], " ").replace(['\u{feff}', '\u{200b}', '\u{1a}'], "");
+            if DeTable::parse(&plain).is_ok() {
+                text = plain;
+            }
+        }
+        Ok(Self { origin, text, base: path.parent().unwrap_or(Path::new("")).to_owned(), numbered: true })
+    }
+
+    pub fn parse(&self) -> Result<Spanned<DeValue<'_>>> {
+        let table = DeTable::parse(&self.text).map_err(|error| {
+            let offset = error.span().map_or(0, |span| span.start);
+            let line = self.text.lines().nth(self.line(offset) - 1).unwrap_or("").trim();
+            let shown: String = line.chars().filter(|c| !c.is_control()).take(80).collect();
+            let advice = "correct the TOML: words and MATLAB matrices go in quotes, and decimals have a point with \
+                          digits on both sides";
+            Error::spec(self.place(offset), format!("{} in `{shown}`; {advice}", error.message().trim()))
+        })?;
+        Ok(Spanned::new(0..0, DeValue::Table(table.into_inner())))
+    }
+
+    fn line(&self, offset: usize) -> usize {
+        1 + self.text.bytes().take(offset).filter(|&byte| byte == b'\n').count()
+    }
+
+    fn place(&self, offset: usize) -> String {
+        if self.numbered { format!("{}:{}", self.origin, self.line(offset)) } else { self.origin.clone() }
+    }
+}
+
+/// A value with its dotted key.
+#[derive(Clone)]
+pub(crate) struct Field<'a> {
+    pub source: &'a Source,
+    pub key: String,
+    value: &'a Spanned<DeValue<'a>>,
+}
+
+impl<'a> Field<'a> {
+    pub fn root(source: &'a Source, value: &'a Spanned<DeValue<'a>>) -> Self {
+        Self { source, key: String::new(), value }
+    }
+
+    /// A complaint at this value's line.
+    pub fn at(&self, problem: impl Into<String>) -> Error {
+        Error::spec(self.source.place(self.value.span().start), problem)
+    }
+
+    /// A complaint that follows the key, as in "is 0; give a positive number".
+    pub fn fault(&self, problem: impl AsRef<str>) -> Error {
+        self.at(format!("`{}` {}", self.key, problem.as_ref()))
+    }
+
+    /// "is `value`; give `wanted`".
+    pub fn expected(&self, wanted: &str) -> Error {
+        let written = self.source.text.get(self.value.span()).unwrap_or("");
+        match written.len() <= 40 && !written.contains(char::is_control) {
+            true => self.fault(format!("is `{written}`; give {wanted}")),
+            false => self.fault(format!("is not usable; give {wanted}")),
+        }
+    }
+
+    /// The items, if this is a list.
+    pub fn list(&self) -> Option<Vec<Self>> {
+        let DeValue::Array(items) = self.value.get_ref() else { return None };
+        Some(items.iter().map(|value| Self { value, ..self.clone() }).collect())
+    }
+
+    /// The items of a list of 1 to `most`, or the one value that stands in its place.
+    pub fn one_or_more(&self, most: usize) -> Result<Vec<Self>> {
+        match self.list().unwrap_or_else(|| vec![self.clone()]) {
+            items if items.is_empty() => Err(self.fault("is an empty list; give at least one entry")),
+            items if items.len() > most => {
+                Err(self.fault(format!("has {} entries, and the limit is {most}; give fewer", items.len())))
+            }
+            items => Ok(items),
+        }
+    }
+
+    pub fn is_table(&self) -> bool {
+        self.value.get_ref().is_table()
+    }
+
+    pub fn table(&self) -> Result<Table<'a>> {
+        let DeValue::Table(table) = self.value.get_ref() else {
+            return Err(self.expected("a table of keys"));
+        };
+        let mut entries: Vec<(&str, Self)> = Vec::new();
+        for (name, value) in table {
+            let name: &str = name.get_ref();
+            let shown: String = name.chars().filter(|c| !c.is_control()).take(limits::NAME).collect();
+            let key = if self.key.is_empty() { shown } else { format!("{}.{shown}", self.key) };
+            let field = Self { source: self.source, key, value };
+            if entries.len() >= 256 {
+                return Err(field.fault("is the 257th key of its table; remove the unused ones"));
+            }
+            if let Some((earlier, _)) =
+                entries.iter().find(|(earlier, _)| canonical(earlier) == canonical(name))
+            {
+                return Err(
+                    field.fault(format!("repeats `{earlier}`, as letter case does not count; remove one"))
+                );
+            }
+            entries.push((name, field));
+        }
+        Ok(Table { field: self.clone(), entries })
+    }
+
+    /// A flag, number or text. Text that spells a number is that number.
+    pub fn scalar(&self) -> Option<Value> {
+        let number =
+            |text: &str| text.parse().map(Value::Count).or_else(|_| text.parse().map(Value::Number)).ok();
+        match self.value.get_ref() {
+            DeValue::Boolean(flag) => Some(Value::Flag(*flag)),
+            DeValue::Integer(whole) if whole.radix() == 10 => number(whole.as_str()),
+            DeValue::Integer(whole) => {
+                u64::from_str_radix(whole.as_str(), whole.radix()).ok().map(Value::Count)
+            }
+            DeValue::Float(float) => number(float.as_str()),
+            DeValue::String(text) => {
+                Some(number(text.trim()).unwrap_or_else(|| Value::Text(text.to_string())))
+            }
+            _ => None,
+        }
+    }
+
+    pub fn as_text(&self) -> Option<&'a str> {
+        self.value.get_ref().as_str()
+    }
+
+    pub fn text(&self) -> Result<&'a str> {
+        self.as_text().ok_or_else(|| self.expected("text in quotes"))
+    }
+
+    /// A title or label: one line of limited length, without characters that could hide or reorder text.
+    pub fn name(&self) -> Result<String> {
+        let name = self.text()?.split_whitespace().collect::<Vec<_>>().join(" ");
+        if name.is_empty() || name.chars().count() > limits::NAME || name.contains(is_hidden) {
+            return Err(
+                self.fault(format!("must have 1 to {} printable characters; change it", limits::NAME))
+            );
+        }
+        Ok(name)
+    }
+
+    pub fn flag(&self) -> Result<bool> {
+        self.value.get_ref().as_bool().ok_or_else(|| self.expected("`true` or `false`, without quotes"))
+    }
+
+    pub fn number(&self, wanted: &str, accepts: impl Fn(f64) -> bool) -> Result<f64> {
+        self.scalar()
+            .and_then(|value| value.as_number())
+            .filter(|&x| accepts(x))
+            .ok_or_else(|| self.expected(wanted))
+    }
+
+    pub fn count(&self, least: u64, most: u64) -> Result<u64> {
+        let count =
+            self.scalar().and_then(|value| value.as_count()).filter(|count| (least..=most).contains(count));
+        count.ok_or_else(|| self.expected(&format!("a whole number from {least} to {most}")))
+    }
+
+    /// The option that this word names, in any letter case.
+    pub fn choice<T: Copy>(&self, options: &[(&str, T)]) -> Result<T> {
+        let word = self.name()?;
+        let found = options.iter().find(|option| canonical(option.0) == canonical(&word));
+        let advice = || suggest(&word, options.iter().map(|option| option.0));
+        found.map(|option| option.1).ok_or_else(|| self.fault(format!("is `{word}`; {}", advice())))
+    }
+}
+
+/// Control characters, bidirectional overrides, and what XML forbids.
+pub(super) fn is_hidden(c: char) -> bool {
+    c.is_control() || matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}' | '\u{fffe}' | '\u{ffff}')
+}
+
+/// A table whose keys match in any letter case.
+#[derive(Clone)]
+pub(crate) struct Table<'a> {
+    pub field: Field<'a>,
+    pub entries: Vec<(&'a str, Field<'a>)>,
+}
+
+impl<'a> Table<'a> {
+    pub fn get(&self, key: &str) -> Option<&Field<'a>> {
+        self.entries.iter().find(|entry| canonical(entry.0) == canonical(key)).map(|entry| &entry.1)
+    }
+
+    /// Reads a key if it is there.
+    pub fn read<T>(&self, key: &str, reader: impl FnOnce(&Field<'a>) -> Result<T>) -> Result<Option<T>> {
+        self.get(key).map(reader).transpose()
+    }
+
+    /// `example` shows how to add the key if it is missing.
+    pub fn require(&self, key: &str, example: &str) -> Result<&Field<'a>> {
+        self.get(key).ok_or_else(|| self.missing(key, example))
+    }
+
+    pub fn missing(&self, key: &str, example: &str) -> Error {
+        let dot = if self.field.key.is_empty() { "" } else { "." };
+        self.field.at(format!("`{}{dot}{key}` is missing; add it, as in {example}", self.field.key))
+    }
+
+    /// Refuses any key but these.
+    pub fn only(self, keys: &[&str]) -> Result<Self> {
+        let unknown =
+            self.entries.iter().find(|entry| keys.iter().all(|key| canonical(key) != canonical(entry.0)));
+        match unknown {
+            None => Ok(self),
+            Some((name, field)) if !self.field.key.is_empty() && super::is_top_level(name) => {
+                Err(field.fault("is not a key of this table; move it above the first table of the file"))
+            }
+            Some((name, field)) => {
+                Err(field.fault(format!("is not a known key; {}", suggest(name, keys.iter().copied()))))
+            }
+        }
+    }
+}

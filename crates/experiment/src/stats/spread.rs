@@ -1,0 +1,83 @@
+//! The shape of a sample: quantiles, the interquartile mean, and how much a few seeds weigh.
+
+use super::Estimate;
+
+/// The seeds that may carry at most half of the variance before a warning is given.
+const FEW: usize = 5;
+
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Spread {
+    pub median: f64,
+    /// The mean of the middle half, with Tukey and McLaughlin's standard error.
+    pub interquartile_mean: Estimate,
+    /// At 5%, 25%, 75%, 95% and 99%.
+    pub quantiles: [f64; 5],
+    /// The share of the squared deviations that the five most extreme seeds hold.
+    pub extreme_share: f64,
+    count: usize,
+}
+
+/// The quantile of a sorted sample, interpolating as NumPy does by default.
+pub(crate) fn quantile(sorted: &[f64], level: f64) -> f64 {
+    let Some(last) = sorted.len().checked_sub(1) else { return f64::NAN };
+    let place = level * last as f64;
+    let (below, above) = (sorted[place.floor() as usize], sorted[place.ceil() as usize]);
+    if below == above { below } else { below + place.fract() * (above - below) }
+}
+
+impl Spread {
+    pub fn of(values: &[f64]) -> Self {
+        let mut sorted = values.to_vec();
+        sorted.sort_unstable_by(f64::total_cmp);
+        let (n, cut) = (sorted.len(), sorted.len() / 4);
+        let middle = &sorted[cut..n - cut];
+        let winsorized =
+            Estimate::mean(sorted.iter().map(|value| value.max(middle[0]).min(middle[middle.len() - 1])));
+        let trimmed = Estimate::mean(middle.iter().copied());
+
+        let mean = Estimate::mean(sorted.iter().copied()).value;
+        let square = |value: &f64| (value - mean).powi(2);
+        let ends = sorted.iter().enumerate().filter(|(i, _)| *i < FEW || i + FEW >= n);
+        let mut extremes: Vec<f64> = ends.map(|(_, value)| square(value)).collect();
+        extremes.sort_unstable_by(|a, b| b.total_cmp(a));
+        Self {
+            median: quantile(&sorted, 0.5),
+            interquartile_mean: Estimate { se: winsorized.se * n as f64 / middle.len() as f64, ..trimmed },
+            quantiles: [0.05, 0.25, 0.75, 0.95, 0.99].map(|level| quantile(&sorted, level)),
+            extreme_share: extremes.iter().take(FEW).sum::<f64>() / sorted.iter().map(square).sum::<f64>(),
+            count: n,
+        }
+    }
+
+    /// Whether a few seeds carry the mean, so that its interval is likely too narrow.
+    /// Among 100 Gaussian seeds the five most extreme hold about 28%; below 100 the test says little.
+    pub fn is_heavy_tailed(&self) -> bool {
+        self.count >= 100 && self.extreme_share > 0.5
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use lqrbench_core::{Purpose, Seed};
+
+    use super::*;
+
+    #[test]
+    fn robust_summaries_survive_a_diverged_seed() {
+        let spread = Spread::of(&[7.0, 1.0, f64::INFINITY, 2.0, 4.0, 3.0, 6.0, 5.0]);
+        assert_eq!((spread.median, spread.interquartile_mean.value), (4.5, 4.5));
+        assert_eq!((spread.quantiles[1], spread.quantiles[4]), (2.75, f64::INFINITY));
+    }
+
+    #[test]
+    fn the_interquartile_mean_has_an_honest_interval_and_outliers_are_flagged() {
+        let mut stream = Seed::new(0, 0).stream(Purpose::Construction);
+        let mut sample = || stream.normals(200, 1).as_slice().to_vec();
+        let spreads: Vec<Spread> = (0..2000).map(|_| Spread::of(&sample())).collect();
+        let covered =
+            spreads.iter().filter(|spread| !spread.interquartile_mean.interval().misses(0.0, 0.0)).count();
+        assert!((1860..1940).contains(&covered), "{covered} of 2000");
+        assert!(!spreads.iter().any(Spread::is_heavy_tailed));
+        assert!(Spread::of(&[sample(), vec![30.0]].concat()).is_heavy_tailed());
+    }
+}

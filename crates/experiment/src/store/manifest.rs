@@ -1,0 +1,163 @@
+//! `manifest.json`: the format version, the resolved experiment, and what ran it.
+
+use std::ops::Range;
+use std::path::Path;
+use std::str::FromStr;
+
+use lqrbench_core::internal::InstructionSet;
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+
+use crate::design::Design;
+use crate::error::{Error, Result};
+
+/// Rises when a folder can no longer be read as the last release wrote it. Older versions must still open.
+const FORMAT_VERSION: u64 = 1;
+pub(super) const MANIFEST: &str = "manifest.json";
+
+/// One of several equal shares of an experiment's seeds, written `I/N` and counted from 1.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Shard {
+    pub(crate) index: u32,
+    pub(crate) of: u32,
+}
+
+impl FromStr for Shard {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        let shard = text.split_once('/').and_then(|(index, of)| {
+            Some(Self { index: index.trim().parse().ok()?, of: of.trim().parse().ok()? })
+        });
+        shard
+            .filter(|shard| shard.is_valid())
+            .ok_or_else(|| Error::spec("shard", "give I/N with I from 1 to N, as in 3/8"))
+    }
+}
+
+impl Shard {
+    fn is_valid(self) -> bool {
+        (1..=self.of).contains(&self.index)
+    }
+}
+
+impl std::fmt::Display for Shard {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(formatter, "{}/{}", self.index, self.of)
+    }
+}
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub(crate) struct Hardware {
+    pub cpu: String,
+    pub cores: usize,
+    pub instruction_set: String,
+}
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub(crate) struct Manifest {
+    pub format_version: u64,
+    pub program_version: String,
+    pub hardware: Hardware,
+    pub shard: Option<Shard>,
+    #[serde(rename = "spec")]
+    pub design: Design,
+}
+
+impl Manifest {
+    pub fn new(design: Design, shard: Option<Shard>) -> Self {
+        let info = std::fs::read_to_string("/proc/cpuinfo").unwrap_or_default();
+        let model = info.lines().find_map(|line| line.strip_prefix("model name")?.split_once(':'));
+        let hardware = Hardware {
+            cpu: model.map_or(std::env::consts::ARCH, |model| model.1.trim()).to_owned(),
+            cores: std::thread::available_parallelism().map_or(1, usize::from),
+            instruction_set: InstructionSet::best().name().to_owned(),
+        };
+        Self {
+            format_version: FORMAT_VERSION,
+            program_version: env!("CARGO_PKG_VERSION").to_owned(),
+            hardware,
+            shard,
+            design,
+        }
+    }
+
+    /// The seeds that the folder is for.
+    pub fn seeds(&self) -> Range<u64> {
+        let Shard { index, of } = self.shard.unwrap_or(Shard { index: 1, of: 1 });
+        let bound = |index: u32| (u128::from(self.design.seeds) * u128::from(index) / u128::from(of)) as u64;
+        bound(index - 1)..bound(index)
+    }
+
+    pub fn exists_in(folder: &Path) -> bool {
+        folder.join(MANIFEST).exists()
+    }
+
+    pub fn read(folder: &Path) -> Result<Self> {
+        let path = folder.join(MANIFEST);
+        let bytes = crate::input::read_bytes(&path, 1 << 32).map_err(|_| {
+            Error::folder(
+                folder,
+                "this has no readable manifest.json; give a folder that `lqrbench run` wrote",
+            )
+        })?;
+        let damaged = |cause: String| {
+            Error::folder(
+                &path,
+                format!("this is damaged, or not lqrbench's ({cause}); run the experiment with --replace"),
+            )
+        };
+        let value: Value = serde_json::from_slice(&bytes).map_err(|error| damaged(error.to_string()))?;
+        if let Some(version) = value["format_version"].as_u64().filter(|&version| version > FORMAT_VERSION) {
+            let problem = format!(
+                "the format version is {version}, and this program reads up to {FORMAT_VERSION}; upgrade lqrbench"
+            );
+            return Err(Error::folder(&path, problem));
+        }
+        let manifest: Self = serde_json::from_value(value).map_err(|error| damaged(error.to_string()))?;
+        if manifest.is_coherent() {
+            Ok(manifest)
+        } else {
+            Err(damaged("its entries do not fit together".to_owned()))
+        }
+    }
+
+    /// What the rest of the program takes for granted. A key names a folder, so it must be plain.
+    fn is_coherent(&self) -> bool {
+        let Design { seeds, plants, cells, skipped, .. } = &self.design;
+        let sound = |cell: &crate::design::Cell| {
+            cell.plant < plants.len()
+                && cell.key.len() == 32
+                && cell.key.bytes().all(|byte| byte.is_ascii_hexdigit())
+                && cell.checkpoints.last() == Some(&cell.horizon)
+                && cell.checkpoints.is_sorted_by(|earlier, later| earlier < later)
+        };
+        *seeds > 0
+            && self.shard.is_none_or(Shard::is_valid)
+            && cells.iter().all(sound)
+            && skipped.iter().all(|skipped| skipped.plant < plants.len())
+    }
+
+    /// JSON with a line for each plant and each cell.
+    pub fn to_json(&self) -> String {
+        layout(&serde_json::json!(self), 0) + "\n"
+    }
+}
+
+fn layout(value: &Value, depth: usize) -> String {
+    let (lines, open, close): (Vec<String>, _, _) = match value {
+        Value::Object(map) if depth < 2 => (
+            map.iter()
+                .map(|(key, value)| format!("{}: {}", Value::from(key.as_str()), layout(value, depth + 1)))
+                .collect(),
+            '{',
+            '}',
+        ),
+        Value::Array(items) if items.first().is_some_and(Value::is_object) => {
+            (items.iter().map(Value::to_string).collect(), '[', ']')
+        }
+        _ => return value.to_string(),
+    };
+    let (outer, inner) = ("  ".repeat(depth), "  ".repeat(depth + 1));
+    format!("{open}\n{inner}{}\n{outer}{close}", lines.join(&format!(",\n{inner}")))
+}

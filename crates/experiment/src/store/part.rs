@@ -1,0 +1,99 @@
+//! The results of a range of seeds, as two tables.
+
+use std::io;
+use std::ops::Range;
+
+use lqrbench_learners::Abort;
+use lqrbench_learners::internal::{Outcome, Point};
+
+use super::{Column, Table};
+
+/// The causes of an abort. `abort_cause` is a position here counted from 1, or 0 for none.
+pub(crate) fn abort_causes() -> [Abort; 3] {
+    [Abort::State, Abort::Gain, Abort::Unsolvable]
+}
+
+#[derive(Debug, Clone)]
+pub(crate) struct Part {
+    pub range: Range<u64>,
+    /// A row for each seed and checkpoint, seed by seed.
+    pub curves: Table,
+    /// A row for each seed.
+    pub seeds: Table,
+}
+
+/// The two tables as Parquet.
+pub(crate) struct EncodedPart {
+    pub range: Range<u64>,
+    pub curves: Vec<u8>,
+    pub seeds: Vec<u8>,
+}
+
+impl Part {
+    /// `seconds` is the time that each seed took. A time of 0 in a column means "never".
+    pub fn new(range: Range<u64>, checkpoints: &[u64], outcomes: &[Outcome], seconds: f64) -> Self {
+        let points: Vec<&Point> = outcomes.iter().flat_map(|outcome| &outcome.points).collect();
+        let curves = Table::default()
+            .with(
+                "seed",
+                Column::Counts(
+                    range.clone().flat_map(|seed| checkpoints.iter().map(move |_| seed)).collect(),
+                ),
+            )
+            .with("t", Column::Counts(checkpoints.repeat(outcomes.len())))
+            .numbers("regret", &points, |point| point.regret)
+            .numbers("realized", &points, |point| point.realized)
+            .counts("estimated_at", &points, |point| point.estimated_at)
+            .numbers("estimate_error", &points, |point| point.estimate_error);
+        let cause = |cause: Abort| {
+            abort_causes().iter().position(|&known| known == cause).map_or(0, |at| at as u64 + 1)
+        };
+        let seeds = Table::default()
+            .with("seed", Column::Counts(range.clone().collect()))
+            .counts("warm_up_end", outcomes, |outcome| outcome.warm_up_end.unwrap_or(0))
+            .counts("aborted_at", outcomes, |outcome| outcome.abort.map_or(0, |abort| abort.0))
+            .counts("abort_cause", outcomes, |outcome| outcome.abort.map_or(0, |abort| cause(abort.1)))
+            .counts("diverged_at", outcomes, |outcome| outcome.diverged_at.unwrap_or(0))
+            .counts("solves", outcomes, |outcome| outcome.solves)
+            .counts("unsolvable", outcomes, |outcome| outcome.unsolvable)
+            .counts("leapt", outcomes, |outcome| outcome.leapt)
+            .numbers("peak", outcomes, |outcome| outcome.peak)
+            .numbers("missed_guard", outcomes, |outcome| outcome.missed_guard)
+            .numbers("rounding", outcomes, |outcome| outcome.rounding)
+            .numbers("seconds", outcomes, |_| seconds);
+        Self { range, curves, seeds }
+    }
+
+    /// Adds the seeds that come next.
+    pub fn append(&mut self, next: Self) {
+        self.range.end = next.range.end;
+        self.curves.append(next.curves);
+        self.seeds.append(next.seeds);
+    }
+
+    pub fn encode(self) -> io::Result<EncodedPart> {
+        Ok(EncodedPart {
+            range: self.range,
+            curves: self.curves.into_parquet()?,
+            seeds: self.seeds.into_parquet()?,
+        })
+    }
+}
+
+impl EncodedPart {
+    pub fn checksum(&self) -> u64 {
+        let mut hasher = xxhash_rust::xxh3::Xxh3::new();
+        [&self.range.start.to_le_bytes(), &self.range.end.to_le_bytes(), &self.curves[..], &self.seeds[..]]
+            .into_iter()
+            .for_each(|bytes| hasher.update(bytes));
+        hasher.digest()
+    }
+
+    pub fn decode(self) -> io::Result<Part> {
+        Ok(Part {
+            range: self.range,
+            curves: Table::from_parquet(self.curves)?,
+            seeds: Table::from_parquet(self.seeds)?,
+        })
+    }
+}

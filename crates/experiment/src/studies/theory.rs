@@ -1,0 +1,170 @@
+//! The algorithms with the theorems' own parameters: the lemmas of their proofs, and whether log² T shows.
+
+use super::warm_up::Lemma23;
+use super::{Claim, Verdict};
+use crate::Results;
+use crate::analysis::{CellStats, Track};
+use crate::design::Cell;
+use crate::report::Page;
+use crate::stats::{Estimate, TOLERANCE};
+use crate::text::{self, row};
+
+/// The per-seed ratios of a lemma's measured side to its bound.
+const RATIOS: [&str; 5] = ["lemma_4", "lemma_6", "stability", "state", "estimation"];
+
+pub(super) fn write(results: &Results, page: &mut Page) -> Vec<Claim> {
+    let tracks: Vec<_> = results.each_track().filter(|(_, cell, _)| cell.has_theory_tuning()).collect();
+    if tracks.is_empty() {
+        return Vec::new();
+    }
+    page.heading(2, "The theorems' own parameters");
+    page.paragraph(
+        "The paper gives no values for C₀ and ε₀. Where C₀ is labelled an estimate, it is the largest ratio that a \
+         random search found among the models within ε₀ of the true plant, and the true constant may be larger.\n\n\
+         Each lemma's column is the largest ratio of its measured side to its bound, over all seeds and phases, so \
+         below 1 it holds. Lemma 4 bounds the cost and the error of the gain, and Lemma 6 (with δ = T⁻²) the \
+         least-squares error. Lemma 7 for Algorithm 1, and Lemmas 11 and 12 for Algorithm 2, bound three things: the \
+         gain's κ (taken from Lemma 41), the state, and the error of each phase's estimate. In a leapt stretch the \
+         largest state is not seen: it is a bound that fails with a chance of 10⁻¹².",
+    );
+    let mut claims = Vec::new();
+    for (track, last, _) in tracks {
+        let runs: Vec<_> = track.cells.iter().map(|&index| results.cell(index)).collect();
+        page.heading(3, &results.describe(last));
+        let estimated = last.resolved.get("c0_is_estimate") == Some(&lqrbench_learners::Value::Flag(true));
+        let constant = |key| text::optional(last.number(key));
+        page.paragraph(&format!(
+            "ε₀ = {}, C₀ = {} ({}), κ = {}.",
+            constant("eps0"),
+            constant("c0"),
+            if estimated { "an estimate" } else { "as given" },
+            constant("kappa")
+        ));
+        write_tables(results, &runs, page);
+        claims.push(power_of_log(results, track, last));
+        claims.push(lemmas(results, &runs, last));
+    }
+    claims
+}
+
+fn write_tables(results: &Results, runs: &[(&Cell, &CellStats)], page: &mut Page) {
+    let regret = runs.iter().map(|(cell, stats)| {
+        let (regret, log) = (stats.last().regret, (cell.horizon as f64).ln());
+        row![
+            text::count(cell.horizon),
+            match cell.resolved.get("tau0").and_then(|tau0| tau0.as_count()) {
+                Some(u64::MAX) => "above 2⁶⁴".to_owned(),
+                tau0 => text::significant(tau0.map_or(f64::NAN, |tau0| tau0 as f64), 3),
+            },
+            stats.warm_up_end().map_or("beyond T".to_owned(), |end| text::significant(end as f64, 3)),
+            text::estimate(regret),
+            text::number(regret.value / log),
+            text::number(regret.value / (log * log)),
+            text::percent(warm_up_share(stats)),
+        ]
+    });
+    page.table(
+        &["T", "τ₀", "Warm-up ends", "Regret", "Over ln T", "Over ln² T", "From the warm-up"],
+        &regret.collect::<Vec<_>>(),
+    );
+
+    let lemmas = runs.iter().map(|(cell, stats)| {
+        let ratios = RATIOS.map(|name| text::significant(stats.tally(name).largest(), 2));
+        let phases = Lemma23::measure(results, cell, stats)
+            .map(|lemma| format!("{} (allowed: {})", lemma.seen_range(), lemma.range()));
+        [row![text::count(cell.horizon)], ratios.to_vec(), phases.into_iter().collect()].concat()
+    });
+    let state = if runs.iter().any(|run| run.1.tally("leapt").largest() > 0.0) {
+        "‖x‖² (a bound)"
+    } else {
+        "‖x‖²"
+    };
+    let lemma = if runs[0].0.kind == "known-b" { "Lemma 7" } else { "Lemma 12" };
+    let header = [
+        row!["T", "Lemma 4", "Lemma 6"],
+        ["κ", state, "error"].map(|part| format!("{lemma}: {part}")).to_vec(),
+        row!["Lemma 23: phases"],
+    ]
+    .concat();
+    let header: Vec<&str> =
+        header.iter().map(String::as_str).take(if runs[0].0.kind == "known-b" { 6 } else { 7 }).collect();
+    page.table(&header, &lemmas.collect::<Vec<_>>());
+}
+
+fn warm_up_share(stats: &CellStats) -> f64 {
+    match stats.warm_up_end() {
+        Some(_) => stats.tally("warm_up_regret").mean().value / stats.last().regret.value,
+        None => 1.0,
+    }
+}
+
+/// The power p in regret ∝ (ln T)ᵖ, between the first and last horizons of the fit. The theorems allow 2.
+fn power_of_log(results: &Results, track: &Track, last: &Cell) -> Claim {
+    let theorem = if last.kind == "known-b" { 1 } else { 2 };
+    let claim = format!(
+        "Theorem {theorem} with its own parameters: the regret of {} is O(log² T)",
+        results.describe(last)
+    );
+    let stats = results.cell(track.last()).1;
+    if stats.warm_up_end().is_none() {
+        return Claim::new(
+            claim,
+            format!("still warming up at T = {}", text::count(last.horizon)),
+            Verdict::ShowsNothing,
+        );
+    }
+    let from =
+        track.fits.as_ref().filter(|_| track.cells.len() > 1 && !track.short).map(|fits| fits.times[0]);
+    let Some(&(first, early)) = track.points.iter().find(|point| Some(point.0) == from) else {
+        return Claim::new(
+            claim,
+            "fewer than three horizons lie well past the warm-up",
+            Verdict::Inconclusive,
+        );
+    };
+    let (late, span) = (stats.last().regret, ((last.horizon as f64).ln() / (first as f64).ln()).ln());
+    // The two means share their seeds. Adding their relative errors covers any correlation.
+    let power = Estimate {
+        value: (late.value / early.value).ln(),
+        se: late.se / late.value + early.se / early.value,
+        ..late
+    }
+    .scaled(span.recip());
+    let tight = match Verdict::between(power.interval(), 2.0 - TOLERANCE, f64::INFINITY) {
+        Verdict::Supported => "log² T is attained",
+        Verdict::Contradicted => "log² T is not attained here",
+        _ => "whether log² T is attained is open",
+    };
+    let measurement = format!(
+        "regret ∝ (ln T)^p with p = {} from T = {} to {}, {} of it from the warm-up; {tight}",
+        text::estimate(power),
+        text::count(first),
+        text::count(last.horizon),
+        text::percent(warm_up_share(stats))
+    );
+    Claim::new(claim, measurement, Verdict::between(power.interval(), f64::NEG_INFINITY, 2.0 + TOLERANCE))
+}
+
+/// The lemmas allow a failure with a chance of T⁻², so one failure on one seed contradicts them.
+fn lemmas(results: &Results, runs: &[(&Cell, &CellStats)], last: &Cell) -> Claim {
+    let names = if last.kind == "known-b" { "4, 6 and 7" } else { "4, 6, 12 and 23" };
+    let tallies = || runs.iter().flat_map(|(_, stats)| RATIOS.map(|name| stats.tally(name)));
+    let overstays = runs
+        .iter()
+        .filter_map(|(cell, stats)| Lemma23::measure(results, cell, stats))
+        .map(|lemma| lemma.outside);
+    let failures = tallies().map(|tally| tally.above_one).chain(overstays).sum::<u64>();
+    let largest = tallies().map(|tally| tally.largest()).fold(f64::NAN, f64::max);
+    let (measurement, verdict) = match (failures, runs.iter().any(|(_, stats)| stats.warm_up_end().is_some()))
+    {
+        (0, false) => ("the main loop is never reached".to_owned(), Verdict::ShowsNothing),
+        _ => (
+            format!(
+                "{failures} failures; the largest ratio of a measured side to its bound is {}",
+                text::significant(largest, 3)
+            ),
+            if failures == 0 { Verdict::Supported } else { Verdict::Contradicted },
+        ),
+    };
+    Claim::new(format!("Lemmas {names} hold for {}", results.describe(last)), measurement, verdict)
+}

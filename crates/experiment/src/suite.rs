@@ -1,0 +1,22 @@
+//! The paper's suite, which the binary carries.
+
+macro_rules! suite {
+    ($($name:literal),*) => {
+        [$(($name, include_str!(concat!(env!("LQRBENCH_SUITE"), "/", $name, ".toml")))),*]
+    };
+}
+
+/// (name, the text of `experiments/NAME.toml`), in the order of the index.
+pub(crate) const SUITE: [(&str, &str); 11] = suite![
+    "theorem-1",
+    "theorem-2",
+    "theorem-2-warm-up",
+    "theorem-3",
+    "theorem-3-positive",
+    "theorem-3-leap",
+    "long-horizon",
+    "theory-tuning",
+    "theory-tuning-laplacian",
+    "degeneracy",
+    "phase-growth"
+];

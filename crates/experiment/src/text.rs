@@ -1,0 +1,150 @@
+//! Numbers, durations and names as people read them.
+
+use crate::stats::{Estimate, Interval};
+
+/// What stands where there is no number.
+pub(crate) const BLANK: &str = "–";
+
+/// `digits` significant digits, in scientific notation when very large or small.
+pub(crate) fn significant(value: f64, digits: i32) -> String {
+    match value {
+        _ if value.is_nan() => BLANK.to_owned(),
+        _ if value.is_infinite() => if value > 0.0 { "∞" } else { "-∞" }.to_owned(),
+        0.0 => "0".to_owned(),
+        _ if (1e-3..1e6).contains(&value.abs()) => {
+            format!("{value:.*}", (digits - 1 - magnitude(value)).max(0) as usize)
+        }
+        _ => format!("{value:.*e}", (digits - 1).max(0) as usize),
+    }
+}
+
+pub(crate) fn number(value: f64) -> String {
+    significant(value, 4)
+}
+
+pub(crate) fn optional(value: Option<f64>) -> String {
+    number(value.unwrap_or(f64::NAN))
+}
+
+fn magnitude(value: f64) -> i32 {
+    value.abs().log10().floor() as i32
+}
+
+/// A value and the half-width of an interval, both to the half-width's second digit.
+pub(crate) fn plus_minus(value: f64, Interval { low, high }: Interval) -> String {
+    let half = 0.5 * (high - low);
+    if !half.is_normal() {
+        return number(value);
+    }
+    let digits = if value == 0.0 { 1 } else { (magnitude(value) - magnitude(half) + 2).clamp(1, 7) };
+    if value.abs() < 1e-3 && half >= 1e-3 {
+        let rounded = format!("{:.*}", (1 - magnitude(half)).max(0) as usize, value.abs());
+        return format!("{}{rounded} ± {}", if value < 0.0 { "-" } else { "" }, significant(half, 2));
+    }
+    format!("{} ± {}", significant(value, digits), significant(half, 2))
+}
+
+/// With its 95% interval.
+pub(crate) fn estimate(estimate: impl Into<Option<Estimate>>) -> String {
+    estimate
+        .into()
+        .map_or_else(|| BLANK.to_owned(), |estimate| plus_minus(estimate.value, estimate.interval()))
+}
+
+pub(crate) fn percent(share: f64) -> String {
+    match share {
+        _ if share.is_nan() => BLANK.to_owned(),
+        _ if share > 0.9995 && share < 1.0 => "> 99.9%".to_owned(),
+        _ if share > 0.0 && share < 1e-5 => "< 0.001%".to_owned(),
+        _ => format!("{}%", significant(100.0 * share, 3)),
+    }
+}
+
+/// With thousands separators, or as 1e18 where that is exact and shorter.
+pub(crate) fn count(value: u64) -> String {
+    let digits = value.to_string();
+    if value >= 1_000_000 && digits.trim_end_matches('0').len() <= 3 {
+        return format!("{:e}", value as f64);
+    }
+    if value >= 1_000_000_000_000 {
+        return significant(value as f64, 4);
+    }
+    let groups: Vec<_> = digits.as_bytes().rchunks(3).rev().map(String::from_utf8_lossy).collect();
+    groups.join(",")
+}
+
+pub(crate) fn duration(seconds: f64) -> String {
+    let units = [
+        (3.156e7, "years"),
+        (86_400.0, "days"),
+        (3600.0, "hours"),
+        (60.0, "minutes"),
+        (0.5, "s"),
+        (5e-4, "ms"),
+    ];
+    match units.into_iter().find(|unit| seconds >= 2.0 * unit.0) {
+        Some((size, name)) => {
+            format!("{} {name}", significant(seconds / if size < 1.0 { 2.0 * size } else { size }, 2))
+        }
+        None => format!("{} µs", significant(1e6 * seconds, 2)),
+    }
+}
+
+/// A user's text with everything that Markdown or HTML would act on escaped.
+pub(crate) fn escape(text: &str) -> String {
+    let mut escaped = String::new();
+    for c in text.chars() {
+        match c {
+            '<' => escaped += "&lt;",
+            '>' => escaped += "&gt;",
+            '&' => escaped += "&amp;",
+            '\\' | '`' | '*' | '_' | '[' | ']' | '|' | '#' | '~' | '$' => escaped.extend(['\\', c]),
+            _ => escaped.push(if c.is_control() { ' ' } else { c }),
+        }
+    }
+    escaped
+}
+
+/// A short file name of lower-case ASCII letters, digits and hyphens.
+pub(crate) fn slug(text: &str) -> String {
+    let words: Vec<&str> =
+        text.split(|c: char| !c.is_ascii_alphanumeric()).filter(|word| !word.is_empty()).collect();
+    words.join("-").to_ascii_lowercase().chars().take(60).collect::<String>().trim_end_matches('-').to_owned()
+}
+
+/// Rows as aligned columns, for a terminal.
+pub(crate) fn columns(rows: &[Vec<String>]) -> String {
+    let width = |column: usize| {
+        rows.iter().filter_map(|row| row.get(column)).map(|cell| cell.chars().count()).max().unwrap_or(0)
+    };
+    let widths: Vec<usize> = (0..rows.iter().map(Vec::len).max().unwrap_or(0)).map(width).collect();
+    let line = |row: &Vec<String>| {
+        let cells: Vec<String> =
+            row.iter().zip(&widths).map(|(cell, width)| format!("{cell:width$}")).collect();
+        format!("{}\n", cells.join("  ").trim_end())
+    };
+    rows.iter().map(line).collect()
+}
+
+/// Builds a row of cells from anything that displays.
+macro_rules! row {
+    ($($cell:expr),* $(,)?) => { vec![$($cell.to_string()),*] };
+}
+pub(crate) use row;
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_value_keeps_the_digits_that_its_interval_supports() {
+        let shown =
+            |value: f64, half: f64| plus_minus(value, Interval { low: value - half, high: value + half });
+        assert_eq!(shown(2448.1874, 5.987), "2448.2 ± 6.0");
+        assert_eq!(shown(0.00012, 0.0153), "0.000 ± 0.015");
+        assert_eq!(shown(8.54321e6, 2.1e4), "8.543e6 ± 21000");
+        assert_eq!(shown(f64::INFINITY, f64::NAN), "∞");
+        assert_eq!([12_799, 1_000_000, 1_500_000_000].map(count), ["12,799", "1e6", "1.5e9"]);
+        assert_eq!([0.0042, 30.0, 260_000.0].map(duration), ["4.2 ms", "30 s", "3.0 days"]);
+    }
+}
