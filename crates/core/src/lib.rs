@@ -45,5 +45,6 @@ pub mod internal {
     pub use crate::leap::{Assurance, GUARD_RISK, Leaper, MIXING_TIMES};
     pub use crate::ledger::StretchSums;
     pub use crate::lyapunov::try_lyapunov;
+    pub use crate::slope::wear_off;
     pub use crate::step::{Batch, InstructionSet, Progress};
 }

@@ -4,7 +4,7 @@ use rand::{Rng, RngExt};
 use rand_pcg::Pcg32;
 
 use crate::Matrix;
-use crate::step::{Bits, normal_pair};
+use crate::step::{Bits, BoxMuller};
 
 /// One trial of an experiment.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -72,7 +72,7 @@ impl Stream {
     /// A standard normal number.
     pub fn normal(&mut self) -> f64 {
         self.spare.take().unwrap_or_else(|| {
-            let (first, second) = normal_pair(Bits(pulp::Scalar, [self.rng.next_u64()]), 1.0);
+            let (first, second) = BoxMuller::new(1.0).pair(Bits(pulp::Scalar, [self.rng.next_u64()]));
             self.spare = Some(second.1[0]);
             first.1[0]
         })

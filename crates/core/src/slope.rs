@@ -39,6 +39,22 @@ pub fn limit_slope(plant: &Plant, known: Known) -> Option<f64> {
     Some(slope)
 }
 
+/// How many steps under K⋆ it takes to learn as much about the unknown matrix, in the direction where
+/// that is most, as one step of u = K0x + sη. Until that many times the warm-up's length has passed,
+/// regret has not settled on its slope. `None` where [`limit_slope`] has no inverse either.
+pub fn wear_off(plant: &Plant, known: Known, k0: &Matrix, exploration: f64) -> Option<f64> {
+    let (d, k) = (plant.states(), plant.inputs());
+    let (first, count) = known.regressors(d, k);
+    let information = |gain: &Matrix, noise: f64| {
+        let (variance, b) = (noise * noise, plant.b());
+        let states = try_lyapunov(&(b * gain + plant.a()), &(variance * (b * b.t()) + plant.w()))?;
+        let inputs = Matrix::zeros(d, d).diagonal_with(&(variance * Matrix::identity(k)));
+        Some((Matrix::identity(d).above(gain).sandwich(&states) + inputs).block(first, first, count, count))
+    };
+    let whiten = information(plant.optimal_gain(), 0.0)?.covariance_root().inverse()?;
+    Some(whiten.sandwich(&information(k0, exploration)?).eigenvalue_range().1)
+}
+
 /// (g − 1)/ln g: the factor on [`limit_slope`] when the gain is refitted only as time grows by `growth`.
 pub fn phase_factor(growth: f64) -> f64 {
     if growth == 1.0 { 1.0 } else { (growth - 1.0) / growth.ln() }

@@ -7,9 +7,10 @@ macro_rules! suite {
 }
 
 /// (name, the text of `experiments/NAME.toml`), in the order of the index.
-pub(crate) const SUITE: [(&str, &str); 11] = suite![
+pub(crate) const SUITE: [(&str, &str); 12] = suite![
     "theorem-1",
     "theorem-2",
+    "fewer-inputs",
     "theorem-2-warm-up",
     "theorem-3",
     "theorem-3-positive",

@@ -36,11 +36,11 @@ pub(crate) fn plus_minus(value: f64, Interval { low, high }: Interval) -> String
     if !half.is_normal() {
         return number(value);
     }
-    let digits = if value == 0.0 { 1 } else { (magnitude(value) - magnitude(half) + 2).clamp(1, 7) };
-    if value.abs() < 1e-3 && half >= 1e-3 {
-        let rounded = format!("{:.*}", (1 - magnitude(half)).max(0) as usize, value.abs());
-        return format!("{}{rounded} ± {}", if value < 0.0 { "-" } else { "" }, significant(half, 2));
+    if half >= 1e-6 && half.max(value.abs()) < 1e9 {
+        let decimals = (1 - magnitude(half)).max(0) as usize;
+        return format!("{value:.decimals$} ± {half:.decimals$}");
     }
+    let digits = if value == 0.0 { 1 } else { (magnitude(value) - magnitude(half) + 2).clamp(1, 7) };
     format!("{} ± {}", significant(value, digits), significant(half, 2))
 }
 
@@ -142,7 +142,7 @@ mod tests {
             |value: f64, half: f64| plus_minus(value, Interval { low: value - half, high: value + half });
         assert_eq!(shown(2448.1874, 5.987), "2448.2 ± 6.0");
         assert_eq!(shown(0.00012, 0.0153), "0.000 ± 0.015");
-        assert_eq!(shown(8.54321e6, 2.1e4), "8.543e6 ± 21000");
+        assert_eq!(shown(8.54321e16, 2.1e14), "8.543e16 ± 2.1e14");
         assert_eq!(shown(f64::INFINITY, f64::NAN), "∞");
         assert_eq!([12_799, 1_000_000, 1_500_000_000].map(count), ["12,799", "1e6", "1.5e9"]);
         assert_eq!([0.0042, 30.0, 260_000.0].map(duration), ["4.2 ms", "30 s", "3.0 days"]);

@@ -2,14 +2,14 @@
 
 use bytemuck::{Zeroable, cast_slice, cast_slice_mut};
 
-use super::kernel::{Series, add_outer, affine, roll, squared_norm};
+use super::kernel::{Block, Series, add_outer, push, roll, roll_and_add, squared_norm};
 use super::noise::Generator;
 use super::simd::{Isa, Pack, Row};
 use super::{Batch, Progress, Streams};
 use crate::{Matrix, Plant, Seed, StretchSums};
 
 /// Bytes of noise in one block. The noise and the path then share the first-level cache with the gains.
-const BLOCK_BYTES: usize = 12 << 10;
+const BLOCK_BYTES: usize = 8 << 10;
 
 /// An array with one number per lane in each entry.
 struct Rows<S: Isa, const U: usize>(Vec<Row<S, U>>);
@@ -98,7 +98,7 @@ pub(super) struct Lanes<S: Isa, const U: usize> {
 impl<S: Isa, const U: usize> Lanes<S, U> {
     pub fn boxed(simd: S, plant: &Plant, seeds: &[Seed], streams: Streams) -> Box<dyn Batch> {
         let (d, k) = (plant.states(), plant.inputs());
-        let steps = (BLOCK_BYTES / (d * size_of::<Row<S, U>>())).clamp(16, 64) / 8 * 8;
+        let steps = (BLOCK_BYTES / (d * size_of::<Row<S, U>>())).clamp(if d > 16 { 64 } else { 24 }, 128) / 8 * 8;
         let mut guard = Rows::new(1);
         cast_slice_mut(&mut guard.0).fill(f64::INFINITY);
         Box::new(Self {
@@ -107,7 +107,7 @@ impl<S: Isa, const U: usize> Lanes<S, U> {
             k,
             block_steps: steps,
             clock: 0,
-            generator: Generator::new(simd, seeds, streams.0, steps * d),
+            generator: Generator::new(simd, seeds, streams.0),
             noise_scale: match plant.has_isotropic_noise() {
                 true => (plant.w()[(0, 0)].sqrt(), None),
                 false => (1.0, Some(plant.w().covariance_root())),
@@ -122,7 +122,7 @@ impl<S: Isa, const U: usize> Lanes<S, U> {
             wx: Rows::new(d * d),
             exploring: 0,
             exploration: Exploration {
-                generator: Generator::new(simd, seeds, streams.1, steps * k),
+                generator: Generator::new(simd, seeds, streams.1),
                 block: None,
                 eta: Rows::new(steps * k),
                 scale: Rows::new(1),
@@ -160,7 +160,7 @@ impl<S: Isa, const U: usize> Lanes<S, U> {
 
     /// Fills e = sη and the drive w + Be for `steps` steps from `offset` in `block`.
     fn explore(&mut self, block: u64, offset: usize, steps: usize) {
-        let (simd, d, k, w) = (self.simd, self.d, self.k, &self.w.0);
+        let (simd, d, k) = (self.simd, self.d, self.k);
         let Exploration { generator, block: held, eta, scale, b, e, drive, .. } = &mut self.exploration;
         if held.replace(block) != Some(block) {
             generator.fill(&mut eta.0, block, 1.0);
@@ -171,27 +171,9 @@ impl<S: Isa, const U: usize> Lanes<S, U> {
                 for (e, eta) in e.0.iter_mut().zip(&eta.0[offset * k..][..steps * k]) {
                     *e = (Pack(simd, scale.0[0]) * Pack(simd, *eta)).1;
                 }
-                for t in 0..steps {
-                    affine(
-                        simd,
-                        &mut drive.0[t * d..][..d],
-                        &w[(offset + t) * d..][..d],
-                        &b.0,
-                        &e.0[t * k..][..k],
-                    );
-                }
             },
         );
-    }
-
-    /// A bit for each lane in which `squared` exceeds the guard.
-    #[inline(always)]
-    fn over_guard(&self, squared: &Row<S, U>) -> u64 {
-        let (squared, guard): (&[f64], &[f64]) = (cast_slice(squared), cast_slice(&self.guard.0[0]));
-        if !squared.iter().zip(guard).fold(false, |any, (value, limit)| any | (value > limit)) {
-            return 0;
-        }
-        (0..squared.len()).filter(|&lane| squared[lane] > guard[lane]).map(|lane| 1 << lane).sum()
+        push(simd, &mut drive.0[..steps * d], self.w.series(offset, d), &b.0, e.series(0, k));
     }
 
     /// Takes the states of a rolled path into the peak up to the first one over its guard, if any is.
@@ -201,14 +183,14 @@ impl<S: Isa, const U: usize> Lanes<S, U> {
         simd.run(
             #[inline(always)]
             || {
-                if self.over_guard(&peak) == 0 {
+                if Pack(simd, peak).lanes_above(&self.guard.0[0]) == 0 {
                     self.peak.0[0] = Pack(simd, peak).max(Pack(simd, self.peak.0[0])).1;
                     return (steps, 0);
                 }
                 for t in 0..steps {
                     let squared = squared_norm(simd, &self.path.0[t * self.d..][..self.d]);
                     self.peak.0[0] = squared.max(Pack(simd, self.peak.0[0])).1;
-                    match self.over_guard(&squared.1) {
+                    match squared.lanes_above(&self.guard.0[0]) {
                         0 => {}
                         fired => return (t, fired),
                     }
@@ -228,6 +210,18 @@ impl<S: Isa, const U: usize> Lanes<S, U> {
             self.draw_process_noise(block);
         }
         let drive = if self.exploring == 0 {
+            let block = Block {
+                closed_loop: &self.closed_loop.0,
+                noise: &self.w.0[offset * d..][..steps * d],
+                guard: &self.guard.0[0],
+                peak: &mut self.peak.0[0],
+                x: &mut self.path.0,
+                xx: &mut self.xx.0,
+                wx: &mut self.wx.0,
+            };
+            if roll_and_add(simd, d, block) {
+                return (steps, 0);
+            }
             &self.w.0[offset * d..]
         } else {
             self.explore(block, offset, steps);
@@ -247,7 +241,6 @@ impl<S: Isa, const U: usize> Lanes<S, U> {
             add_outer(simd, &mut we.0, (w, e), steps, false);
         }
         self.path.0.copy_within(steps * d..(steps + 1) * d, 0);
-        self.clock += steps as u64;
         (steps, fired)
     }
 }
@@ -276,6 +269,7 @@ impl<S: Isa, const U: usize> Batch for Lanes<S, U> {
         let mut progress = Progress { steps: 0, fired: 0 };
         while progress.steps < most && progress.fired == 0 {
             let (steps, fired) = self.advance_in_block(most - progress.steps);
+            self.clock += steps as u64;
             progress = Progress { steps: progress.steps + steps as u64, fired };
         }
         progress

@@ -1,9 +1,25 @@
 //! The arithmetic of a block of steps: one pass rolls the state forward, a second adds up outer products.
+//! Up to four states, one pass does both.
 //!
 //! A block is small enough to stay in the first-level cache, so each pass has the registers to itself.
 //! Every lane sees the same operations in the same order, however the steps are cut into blocks.
 
 use super::simd::{Isa, Pack, Row};
+
+/// Runs `$fixed` with the constant `$D` equal to `$d`, if that is one of the sizes and so many packs fit
+/// in the registers. Otherwise runs `$any`.
+macro_rules! by_size {
+    ($simd:expr, $d:expr, [$($size:literal)*], $D:ident => $fixed:expr, $any:expr) => {{
+        const LARGEST: usize = [$($size),*].len();
+        match $d {
+            $($size if const { $size * U <= LARGEST } => {
+                const $D: usize = $size;
+                $simd.run(#[inline(always)] || $fixed)
+            })*
+            _ => $simd.run(#[inline(always)] || $any),
+        }
+    }};
+}
 
 /// Rolls x⁺ = Lx + v along `path`, whose first d rows hold the start, and returns the largest ‖x‖² acted on.
 pub(super) fn roll<S: Isa, const U: usize>(
@@ -13,18 +29,31 @@ pub(super) fn roll<S: Isa, const U: usize>(
     drive: &[Row<S, U>],
     path: &mut [Row<S, U>],
 ) -> Row<S, U> {
-    macro_rules! by_size {
-        ($($size:literal)*) => {
-            match d {
-                $($size if const { $size * U <= 12 } => simd.run(
-                    #[inline(always)]
-                    || roll_in_registers::<S, U, $size>(simd, closed_loop, drive, path),
-                ),)*
-                _ => simd.run(#[inline(always)] || roll_any(simd, d, closed_loop, drive, path)),
+    by_size!(simd, d, [1 2 3 4 5 6 7 8 9 10 11 12], D => roll_in_registers::<S, U, D>(simd, closed_loop, drive, path), roll_any(simd, d, closed_loop, drive, path))
+}
+
+/// drive = w + Be at each step, with B stored column by column.
+pub(super) fn push<S: Isa, const U: usize>(
+    simd: S,
+    drive: &mut [Row<S, U>],
+    w: Series<'_, Row<S, U>>,
+    b: &[Row<S, U>],
+    e: Series<'_, Row<S, U>>,
+) {
+    let (d, inputs) = (w.width, e.values.chunks_exact(e.width));
+    by_size!(
+        simd, d, [1 2 3 4 5 6 7 8 9 10 11 12],
+        D => for ((drive, w), e) in drive.as_chunks_mut::<D>().0.iter_mut().zip(w.values.as_chunks::<D>().0).zip(inputs) {
+            let mut sum = *w;
+            for (column, e) in b.as_chunks::<D>().0.iter().zip(e) {
+                sum = add_column(simd, sum, column, *e);
             }
-        };
-    }
-    by_size!(1 2 3 4 5 6 7 8 9 10 11 12)
+            *drive = sum;
+        },
+        for ((drive, w), e) in drive.chunks_exact_mut(d).zip(w.values.chunks_exact(d)).zip(inputs) {
+            affine(simd, drive, w, b, e);
+        }
+    );
 }
 
 #[inline(always)]
@@ -39,12 +68,15 @@ fn roll_in_registers<S: Isa, const U: usize, const D: usize>(
     let (mut x, mut peak) = (start[0], Pack::splat(simd, 0.0));
     for (v, target) in drive.as_chunks::<D>().0.iter().zip(path) {
         peak = squared_norm(simd, &x).max(peak);
+        // A gain too large for the registers must be read in place, or the compiler copies it to the stack.
+        let closed_loop = if D > 4 { &std::hint::black_box(closed_loop)[..D] } else { closed_loop };
         x = add_product(simd, *v, closed_loop, &x);
         *target = x;
     }
     peak.1
 }
 
+/// sum + Mx, with M stored column by column.
 #[inline(always)]
 fn add_product<S: Isa, const U: usize, const D: usize>(
     simd: S,
@@ -52,10 +84,28 @@ fn add_product<S: Isa, const U: usize, const D: usize>(
     matrix: &[[Row<S, U>; D]],
     x: &[Row<S, U>; D],
 ) -> [Row<S, U>; D] {
-    for j in 0..D {
-        for i in 0..D {
-            sum[i] = Pack(simd, matrix[j][i]).mul_add(Pack(simd, x[j]), Pack(simd, sum[i])).1;
-        }
+    // Written out, because the compiler leaves this loop rolled and then keeps x on the stack.
+    macro_rules! columns {
+        ($($j:literal)*) => {$(
+            if $j < D {
+                sum = add_column(simd, sum, &matrix[$j], x[$j % D]);
+            }
+        )*};
+    }
+    const { assert!(D <= 12) };
+    columns!(0 1 2 3 4 5 6 7 8 9 10 11);
+    sum
+}
+
+#[inline(always)]
+fn add_column<S: Isa, const U: usize, const D: usize>(
+    simd: S,
+    mut sum: [Row<S, U>; D],
+    column: &[Row<S, U>; D],
+    factor: Row<S, U>,
+) -> [Row<S, U>; D] {
+    for i in 0..D {
+        sum[i] = Pack(simd, column[i]).mul_add(Pack(simd, factor), Pack(simd, sum[i])).1;
     }
     sum
 }
@@ -79,7 +129,7 @@ fn roll_any<S: Isa, const U: usize>(
 
 /// out = offset + Mx, with M stored column by column. Rows go eight, four, two or one at a time.
 #[inline(always)]
-pub(super) fn affine<S: Isa, const U: usize>(
+fn affine<S: Isa, const U: usize>(
     simd: S,
     out: &mut [Row<S, U>],
     offset: &[Row<S, U>],
@@ -213,4 +263,47 @@ impl<S: Isa, const U: usize> Tile<'_, S, U> {
             },
         );
     }
+}
+
+/// The arrays that a block of steps reads and changes.
+pub(super) struct Block<'a, T> {
+    pub closed_loop: &'a [T],
+    pub noise: &'a [T],
+    pub guard: &'a T,
+    pub peak: &'a mut T,
+    pub x: &'a mut [T],
+    pub xx: &'a mut [T],
+    pub wx: &'a mut [T],
+}
+
+/// Both passes at once, for a plant so small that all its sums fit in the registers. It gives the same
+/// bits. Returns false, and changes nothing, if the plant is larger or a guard would fire.
+pub(super) fn roll_and_add<S: Isa, const U: usize>(simd: S, d: usize, block: Block<'_, Row<S, U>>) -> bool {
+    by_size!(simd, d, [1 2 3 4], D => in_one_pass::<S, U, D>(simd, block), false)
+}
+
+#[inline(always)]
+fn in_one_pass<S: Isa, const U: usize, const D: usize>(simd: S, block: Block<'_, Row<S, U>>) -> bool {
+    let closed_loop = &block.closed_loop.as_chunks::<D>().0[..D];
+    let start = &mut block.x.as_chunks_mut::<D>().0[0];
+    let xx_before = &mut block.xx.as_chunks_mut::<D>().0.as_chunks_mut::<D>().0[0];
+    let wx_before = &mut block.wx.as_chunks_mut::<D>().0.as_chunks_mut::<D>().0[0];
+    let (mut x, mut xx, mut wx, mut peak) = (*start, *xx_before, *wx_before, Pack::splat(simd, 0.0));
+    for w in block.noise.as_chunks::<D>().0 {
+        peak = squared_norm(simd, &x).max(peak);
+        for i in 0..D {
+            for j in 0..D {
+                wx[i][j] = Pack(simd, w[i]).mul_add(Pack(simd, x[j]), Pack(simd, wx[i][j])).1;
+                if j <= i {
+                    xx[i][j] = Pack(simd, x[i]).mul_add(Pack(simd, x[j]), Pack(simd, xx[i][j])).1;
+                }
+            }
+        }
+        x = add_product(simd, *w, closed_loop, &x);
+    }
+    if peak.lanes_above(block.guard) != 0 {
+        return false;
+    }
+    (*start, *xx_before, *wx_before, *block.peak) = (x, xx, wx, peak.max(Pack(simd, *block.peak)).1);
+    true
 }

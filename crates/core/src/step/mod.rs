@@ -7,7 +7,7 @@ mod noise;
 mod simd;
 
 use batch::Lanes;
-pub(crate) use gaussian::normal_pair;
+pub(crate) use gaussian::BoxMuller;
 pub(crate) use simd::Bits;
 pub use simd::InstructionSet;
 use simd::{Isa, Token};
@@ -52,7 +52,7 @@ impl InstructionSet {
     pub fn lanes(self, states: usize) -> (usize, usize) {
         match self.0 {
             #[cfg(target_arch = "x86_64")]
-            Token::Avx512(_) => (8, [32, 16, 16].get(states - 1).copied().unwrap_or(8)),
+            Token::Avx512(_) => (8, [32, 16].get(states - 1).copied().unwrap_or(8)),
             #[cfg(target_arch = "x86_64")]
             Token::Avx2(_) => (4, [16, 8].get(states - 1).copied().unwrap_or(4)),
             Token::Portable => (4, 4),

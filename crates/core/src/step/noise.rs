@@ -1,15 +1,13 @@
 //! PCG32 in SIMD lanes, filling blocks with normal numbers.
 
-use bytemuck::{Zeroable, cast, cast_slice_mut};
+use bytemuck::{Zeroable, cast_slice_mut};
 
-use super::gaussian::normal_pair;
+use super::gaussian::BoxMuller;
 use super::simd::{Bits, Isa, Row};
 use crate::{Purpose, Seed};
 
 /// The multiplier of PCG's 64-bit congruential generator (O'Neill, 2014).
 const MULTIPLIER: u64 = 6_364_136_223_846_793_005;
-/// Registers transformed together: the transform is one long chain of dependent operations.
-const INTERLEAVE: usize = 4;
 
 /// One generator per lane. Row n of its output is the nth normal of each seed's [`crate::Stream`].
 pub(super) struct Generator<S: Isa, const U: usize> {
@@ -17,12 +15,11 @@ pub(super) struct Generator<S: Isa, const U: usize> {
     increment: Bits<S, U>,
     /// The number of rows drawn or passed over.
     position: u64,
-    bits: Vec<[S::u64s; U]>,
 }
 
 impl<S: Isa, const U: usize> Generator<S, U> {
-    /// A generator of blocks of `rows`, a multiple of 8. Lanes beyond `seeds` draw zero bits.
-    pub fn new(simd: S, seeds: &[Seed], purpose: Purpose, rows: usize) -> Self {
+    /// Lanes beyond `seeds` draw zero bits.
+    pub fn new(simd: S, seeds: &[Seed], purpose: Purpose) -> Self {
         let (mut state, mut increment) = (Bits(simd, Zeroable::zeroed()), Bits(simd, Zeroable::zeroed()));
         for (lane, seed) in seeds.iter().enumerate() {
             let (start, sequence) = seed.key(purpose);
@@ -31,10 +28,11 @@ impl<S: Isa, const U: usize> Generator<S, U> {
             cast_slice_mut(&mut state.1)[lane] =
                 start.wrapping_add(odd).wrapping_mul(MULTIPLIER).wrapping_add(odd);
         }
-        Self { state, increment, position: 0, bits: vec![Zeroable::zeroed(); rows / 2] }
+        Self { state, increment, position: 0 }
     }
 
-    /// Fills `out` with block number `block` of N(0, scale²) numbers. Blocks come in rising order.
+    /// Fills `out` with block number `block` of N(0, scale²) numbers. Blocks have an even number of rows,
+    /// and come in rising order.
     pub fn fill(&mut self, out: &mut [Row<S, U>], block: u64, scale: f64) {
         let simd = self.state.0;
         let first = block * out.len() as u64;
@@ -43,34 +41,30 @@ impl<S: Isa, const U: usize> Generator<S, U> {
         simd.run(
             #[inline(always)]
             || {
-                self.state = self.state.times(multiplier).plus(self.increment.times(increments));
-                self.draw_bits();
-                let out = out.as_flattened_mut().as_chunks_mut::<{ 2 * INTERLEAVE }>().0;
-                for (bits, out) in self.bits.as_flattened().as_chunks::<INTERLEAVE>().0.iter().zip(out) {
-                    let (first, second) = normal_pair(Bits(simd, *bits), scale);
-                    for i in 0..INTERLEAVE {
-                        // Register i belongs to pair i / U, whose two normals are consecutive rows.
-                        let at = i / U * 2 * U + i % U;
-                        (out[at], out[at + U]) = (first.1[i], second.1[i]);
-                    }
+                let (transform, increment) = (BoxMuller::new(scale), self.increment);
+                let mut state = self.state.times(multiplier).plus(increment.times(increments));
+                // Each pair is begun while the one before is finished, which keeps the divider busy.
+                let (last, pairs) = out.as_chunks_mut::<2>().0.split_last_mut().expect("a block has rows");
+                let mut begun = BoxMuller::reduce(draw(&mut state, increment));
+                for pair in pairs {
+                    let next = BoxMuller::reduce(draw(&mut state, increment));
+                    let (first, second) = transform.finish(std::mem::replace(&mut begun, next));
+                    *pair = [first.1, second.1];
                 }
+                let (first, second) = transform.finish(begun);
+                (*last, self.state) = ([first.1, second.1], state);
             },
         );
     }
+}
 
-    /// Two outputs of PCG32 for each entry, the first in the low half, as `rand_pcg` joins them.
-    #[inline(always)]
-    fn draw_bits(&mut self) {
-        let (mut state, increment) = (self.state, self.increment);
-        // Stepping twice at once halves the chain of dependent multiplications.
-        let double_increment = increment.times(MULTIPLIER.wrapping_add(1));
-        for bits in &mut self.bits {
-            let next = state.times(MULTIPLIER).plus(increment);
-            *bits = cast(output(state).and(0xffff_ffff).or(output(next).left(32)).1);
-            state = state.times(MULTIPLIER.wrapping_mul(MULTIPLIER)).plus(double_increment);
-        }
-        self.state = state;
-    }
+/// Two outputs of PCG32, the first in the low half, as `rand_pcg` joins them.
+#[inline(always)]
+fn draw<S: Isa, const U: usize>(state: &mut Bits<S, U>, increment: Bits<S, U>) -> Bits<S, U> {
+    let next = state.times(MULTIPLIER).plus(increment);
+    let bits = output(*state).and(0xffff_ffff).or(output(next).left(32));
+    *state = next.times(MULTIPLIER).plus(increment);
+    bits
 }
 
 /// PCG's permutation XSH-RR, in the low 32 bits.
@@ -103,14 +97,16 @@ mod tests {
 
     fn check<S: Isa>(simd: S) {
         let seeds: Vec<Seed> = (0..2 * S::U64_LANES as u64).map(|index| Seed::new(7, index)).collect();
-        let mut generator = Generator::<S, 2>::new(simd, &seeds, Purpose::Process, 16);
+        let mut generator = Generator::<S, 2>::new(simd, &seeds, Purpose::Process);
         for block in [0, 1, 1000] {
             generator.fill(&mut [Zeroable::zeroed(); 16], block, 1.0);
-            let drawn: &[u64] = bytemuck::cast_slice(&generator.bits);
+            let mut state = generator.state;
+            let rows: Vec<_> = (0..8).map(|_| draw(&mut state, generator.increment).1).collect();
+            let drawn: &[u64] = bytemuck::cast_slice(&rows);
             for (lane, seed) in seeds.iter().enumerate() {
                 let (state, sequence) = seed.key(Purpose::Process);
                 let mut reference = rand_pcg::Pcg32::new(state, sequence);
-                reference.advance(16 * block);
+                reference.advance(16 * (block + 1));
                 for row in drawn.chunks(seeds.len()) {
                     assert_eq!(row[lane], reference.next_u64());
                 }

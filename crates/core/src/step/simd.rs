@@ -5,7 +5,7 @@
 
 use std::ops::{Add, Div, Mul, Sub};
 
-use bytemuck::cast;
+use bytemuck::{cast, cast_slice};
 use pulp::Simd;
 #[cfg(target_arch = "x86_64")]
 use pulp::x86::{V3, V4};
@@ -202,6 +202,20 @@ impl<S: Isa, const U: usize> Pack<S, U> {
     #[inline(always)]
     pub fn max(self, other: Self) -> Self {
         each!(max_f64s(self, other))
+    }
+
+    /// A bit for each lane in which self exceeds `limit`.
+    #[inline(always)]
+    pub fn lanes_above(self, limit: &Row<S, U>) -> u64 {
+        let mut any = false;
+        for (value, limit) in self.1.iter().zip(limit) {
+            any |= self.0.first_true_m64s(self.0.greater_than_f64s(*value, *limit)) < S::F64_LANES;
+        }
+        if !any {
+            return 0;
+        }
+        let (values, limits): (&[f64], &[f64]) = (cast_slice(&self.1), cast_slice(limit));
+        (0..values.len()).filter(|&lane| values[lane] > limits[lane]).map(|lane| 1 << lane).sum()
     }
 
     /// The polynomial in self with these coefficients, highest power first.

@@ -73,7 +73,7 @@ impl Results {
                 results.cells.push(stats);
                 if alone {
                     let run = (results.cells.len() - 1, &results.cells[results.cells.len() - 1], &kept);
-                    results.tracks.push(Track::new(&design, &[run], truth.optimal_cost()));
+                    results.tracks.push(Track::new(&design, &[run], &truth));
                     kept = Samples {
                         times: vec![cell.horizon],
                         columns: kept.columns.pop().into_iter().collect(),
@@ -81,7 +81,7 @@ impl Results {
                 }
                 samples.push(kept);
             }
-            results.join_horizons(first, &samples, truth.optimal_cost());
+            results.join_horizons(first, &samples, &truth);
             results.compare(first, &samples);
             results.plants.push(truth);
         }
@@ -90,7 +90,7 @@ impl Results {
     }
 
     /// Adds a track for each learner with several horizons. `samples` belong to the cells from `first` on.
-    fn join_horizons(&mut self, first: usize, samples: &[Samples], step_cost: f64) {
+    fn join_horizons(&mut self, first: usize, samples: &[Samples], plant: &Plant) {
         let (design, indices) = (&self.manifest.design, first..first + samples.len());
         for index in indices.clone() {
             let siblings =
@@ -98,7 +98,7 @@ impl Results {
             let runs: Vec<_> =
                 siblings.map(|other| (other, &self.cells[other], &samples[other - first])).collect();
             if runs.len() > 1 && runs[0].0 == index {
-                self.tracks.push(Track::new(design, &runs, step_cost));
+                self.tracks.push(Track::new(design, &runs, plant));
             }
         }
     }

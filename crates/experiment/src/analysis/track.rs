@@ -1,12 +1,15 @@
 //! One learner on one plant over time: the window of its fits, and its verdict.
 
+use lqrbench_core::internal::wear_off;
+use lqrbench_core::{Known, Plant};
+
 use super::cell::{CellStats, Samples};
 use crate::construction::IDLE_CONSTANT;
 use crate::design::{Cell, Design};
 use crate::stats::{Estimate, Fits, Growth, Scale, exponent};
 
 /// Fits start at this multiple of the warm-up's length, by when its data has mostly worn off,
-const AFTER_WARM_UP: u64 = 16;
+const AFTER_WARM_UP: f64 = 16.0;
 /// and no earlier than this, for learners that have no warm-up but still have a transient.
 const EARLIEST: u64 = 256;
 
@@ -34,7 +37,7 @@ struct Candidate<'a> {
 
 impl Track {
     /// `runs` holds each cell's index with what was read for it.
-    pub(super) fn new(design: &Design, runs: &[(usize, &CellStats, &Samples)], step_cost: f64) -> Self {
+    pub(super) fn new(design: &Design, runs: &[(usize, &CellStats, &Samples)], plant: &Plant) -> Self {
         let (cell, latest) = (&design.cells[runs[runs.len() - 1].0], runs[runs.len() - 1].1);
         let (mut candidates, mut points) = (Vec::new(), Vec::new());
         for (_, stats, samples) in runs {
@@ -49,14 +52,14 @@ impl Track {
             let shown = if runs.len() == 1 { &stats.curve[..] } else { std::slice::from_ref(stats.last()) };
             points.extend(shown.iter().map(|point| (point.t, point.regret)));
         }
-        let (window, short) = window(&candidates, design.fit_from);
+        let (window, short) = window(&candidates, design.fit_from, lingering(design, cell, plant));
         let (times, columns) = unzip(&window);
         let diverged = runs.iter().any(|run| run.1.last().diverged > 0);
         let fits = Fits::new(&times, &columns).filter(|_| !diverged);
         let growth = match &fits {
             _ if diverged => Growth::Diverged,
             _ if latest.warm_up_end().is_none() => Growth::WarmingUp,
-            Some(fits) => fits.growth(step_cost),
+            Some(fits) => fits.growth(plant.optimal_cost()),
             None => Growth::Undetermined,
         };
         let (times, columns) = unzip(&candidates.iter().collect::<Vec<_>>());
@@ -109,10 +112,20 @@ fn unzip<'a>(window: &[&Candidate<'a>]) -> (Vec<u64>, Vec<&'a [f64]>) {
     window.iter().map(|candidate| (candidate.t, candidate.column)).unzip()
 }
 
+/// A factor of at least 1 on the warm-up's length, for a warm-up whose steps teach more than later ones.
+/// It comes from the plant and K0. With the theorems' tuning the warm-up is itself what is fitted.
+fn lingering(design: &Design, cell: &Cell, plant: &Plant) -> f64 {
+    let system = &design.plants[cell.plant].system;
+    let applies = cell.is_from_the_paper() && !cell.has_theory_tuning() && !system.construction;
+    let exploration = if cell.known == Some(Known::A) { plant.sigma() } else { 0.0 };
+    let ratio = cell.known.filter(|_| applies).and_then(|known| wear_off(plant, known, &system.k0, exploration));
+    ratio.unwrap_or(1.0).max(1.0)
+}
+
 /// The times to fit, by a rule that never looks at the regret, and whether the run is too short for it.
-fn window<'c, 'a>(candidates: &'c [Candidate<'a>], fit_from: Option<u64>) -> (Vec<&'c Candidate<'a>>, bool) {
+fn window<'c, 'a>(candidates: &'c [Candidate<'a>], fit_from: Option<u64>, lingering: f64) -> (Vec<&'c Candidate<'a>>, bool) {
     let from = |candidate: &Candidate<'_>| {
-        fit_from.unwrap_or((candidate.warm_up_end - 1).saturating_mul(AFTER_WARM_UP).max(EARLIEST))
+        fit_from.unwrap_or((((candidate.warm_up_end - 1) as f64 * AFTER_WARM_UP * lingering) as u64).max(EARLIEST))
     };
     let usual: Vec<_> = candidates.iter().filter(|candidate| candidate.t >= from(candidate)).collect();
     if usual.len() >= 3 || fit_from.is_some() {

@@ -20,8 +20,9 @@ pub(super) fn write(results: &Results, page: &mut Page) {
          interval within {TOLERANCE} of 0, ½ or 1. {}",
         match results.design().fit_from {
             Some(from) => format!("Fits start at t = {}, as `fit_from` asks.", text::count(from)),
-            None => "Fits start at 16 times the warm-up's length, and no earlier than t = 256. A run too short to have \
-                     three such times uses its last three, and is marked."
+            None => "Fits start at 16 times the warm-up's length, and no earlier than t = 256. For Algorithms 1 and 2, \
+                     a warm-up step that teaches as much as n optimal steps counts n times. A run too short to have \
+                     three such times uses its last three and is marked short: its verdict describes a transient."
                 .to_owned(),
         }
     ));

@@ -64,7 +64,7 @@ fn write_learner(results: &Results, learner: &str, page: &mut Page) -> Claim {
     let (mut rows, mut onsets) = (Vec::new(), Vec::new());
     for (track, cell, stats) in &tracks {
         let (plant, time) = (&results.plants[cell.plant], |t: Option<u64>| {
-            t.map_or("beyond T".to_owned(), |t| text::significant(t as f64, 2))
+            t.map_or("not seen".to_owned(), |t| text::significant(t as f64, 2))
         });
         let size = plant.b().operator_norm();
         rows.push(row![
