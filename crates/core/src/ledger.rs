@@ -21,21 +21,16 @@ impl StretchSums {
 
     /// Adds `steps` steps under `gain` to `moments`, and returns their cost Σ xᵀQx + uᵀRu.
     pub fn add_to(&self, moments: &mut Moments, plant: &Plant, gain: &Matrix, steps: u64) -> f64 {
-        let (d, k) = (plant.states(), plant.inputs());
-        // z = (x, u) is linear in y, with u = Gy.
-        let g = self.on_y(gain.clone());
-        let (g_transposed, uy) = (g.t(), &g * &self.yy);
-        let (xx, ux, uu) =
-            (self.yy.block(0, 0, d, d), uy.block(0, 0, k, d), (uy * &g_transposed).symmetrized());
-        let mut zz = xx.diagonal_with(&uu);
-        zz.set_block(d, 0, &ux);
-        zz.set_block(0, d, &ux.t());
+        let (d, width) = (plant.states(), self.yy.rows());
+        // z = (x, u) = Gy, with G = [I 0; K I].
+        let entry = |i: usize, j: usize| if i >= d && j < d { gain[(i - d, j)] } else { f64::from(i == j) };
+        let lift = Matrix::from_fn(d + plant.inputs(), width, entry);
+        let zz = lift.sandwich(&self.yy);
         // x⁺ = [A B]z + w.
-        moments.next_z += &(plant.a().beside(plant.b()) * &zz
-            + self.wy.block(0, 0, d, d).beside(&(&self.wy * g_transposed)));
+        moments.next_z += &(plant.theta() * &zz + self.wy.times_transpose(&lift));
         moments.zz += &zz;
         moments.samples += steps;
-        plant.q().dot(&xx) + plant.r().dot(&uu)
+        plant.joint_cost().dot(&zz)
     }
 
     /// Σ (u − K⋆x)ᵀM(u − K⋆x), with K − K⋆ formed before squaring.

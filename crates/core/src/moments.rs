@@ -58,6 +58,11 @@ impl Moments {
         self.samples += 1;
     }
 
+    /// Σ‖x‖².
+    pub fn state_energy(&self) -> f64 {
+        (0..self.next_z.rows()).map(|i| self.zz[(i, i)]).sum()
+    }
+
     /// The sum of rrᵀ, where r is the part of z that multiplies the unknown matrix.
     pub fn gram(&self, known: Known) -> Matrix {
         let states = self.next_z.rows();

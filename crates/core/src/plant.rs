@@ -19,6 +19,8 @@ pub struct Plant {
     p: Matrix,
     optimal_gain: Matrix,
     curvature: Matrix,
+    theta: Matrix,
+    joint_cost: Matrix,
 }
 
 /// Why matrices do not make a plant, or a gain has no cost on it.
@@ -61,7 +63,20 @@ impl Plant {
         let (w, start) = (Matrix::identity(a.rows()), Matrix::zeros(a.rows(), 1));
         let (q, r) = (q.symmetrized(), r.symmetrized());
         let curvature = b.t().sandwich(&solution.p) + &r;
-        Ok(Self { a, b, q, r, w, start, p: solution.p, optimal_gain: solution.k, curvature })
+        let (theta, joint_cost) = (a.beside(&b), q.diagonal_with(&r));
+        Ok(Self {
+            a,
+            b,
+            q,
+            r,
+            w,
+            start,
+            p: solution.p,
+            optimal_gain: solution.k,
+            curvature,
+            theta,
+            joint_cost,
+        })
     }
 
     /// Sets the noise covariance W.
@@ -101,6 +116,16 @@ impl Plant {
     /// B.
     pub fn b(&self) -> &Matrix {
         &self.b
+    }
+
+    /// Θ = [A B].
+    pub fn theta(&self) -> &Matrix {
+        &self.theta
+    }
+
+    /// diag(Q, R).
+    pub(crate) fn joint_cost(&self) -> &Matrix {
+        &self.joint_cost
     }
 
     /// Q.

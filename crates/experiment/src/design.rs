@@ -142,6 +142,12 @@ impl Cell {
         format!("{:032x}", xxhash_rust::xxh3::xxh3_128(everything.to_string().as_bytes()))
     }
 
+    /// Whether tuning chooses between the two: they are of one `[[learner]]` table, plant, horizon and setting.
+    pub fn rivals(&self, other: &Self) -> bool {
+        (self.plant, self.horizon, self.known) == (other.plant, other.horizon, other.known)
+            && self.family == other.family
+    }
+
     /// A resolved parameter that is a number.
     pub fn number(&self, key: &str) -> Option<f64> {
         self.resolved.get(key)?.as_number()

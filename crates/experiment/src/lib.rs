@@ -59,23 +59,14 @@ pub mod internal {
     pub use crate::run::remote::{Answer, Cluster, fulfil, run_on_cluster};
     use crate::spec::Source;
     use crate::store::Shelf;
-    use crate::{Experiment, Overrides, Plant, Registry, Results};
+    use crate::{Experiment, Overrides, Registry, Results};
 
-    /// TOML that a program made, so that its line numbers would mean nothing to the user.
-    fn generated(text: &str) -> Source {
-        Source { numbered: false, ..Source::new("spec", text) }
-    }
-
-    /// The experiment in generated TOML.
+    /// The experiment in TOML that a program made, whose line numbers would mean nothing to the user.
     pub fn experiment(text: &str, registry: &Registry) -> Result<Experiment> {
-        let mut experiment = Experiment::from_source(&generated(text), registry, Overrides::default())?;
+        let source = Source { numbered: false, ..Source::new("spec", text) };
+        let mut experiment = Experiment::from_source(&source, registry, Overrides::default())?;
         experiment.design.command = "# In Python, with the same dict:\nlqrbench.run(spec)".to_owned();
         Ok(experiment)
-    }
-
-    /// The plants in generated TOML.
-    pub fn plants(text: &str) -> Result<Vec<Plant>> {
-        crate::spec::plants(&generated(text))
     }
 
     /// (plant, learner, horizon, the files of a part's curves and seeds, the seeds to take from it).

@@ -99,11 +99,7 @@ impl<'a> Setup<'a> {
             }
             match self.plant {
                 Some(plant) if known == told => {
-                    briefing.prior.set_block(
-                        0,
-                        first,
-                        &plant.a().beside(plant.b()).block(0, first, d, width),
-                    );
+                    briefing.prior.set_block(0, first, &plant.theta().block(0, first, d, width));
                 }
                 None if known == told && self.base.known != told => {
                     return Err(SetupError::parameter(

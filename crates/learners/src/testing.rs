@@ -23,7 +23,7 @@ pub fn history(steps: u64) -> History {
     let (mut x, mut moments) = (Matrix::zeros(2, 1), Moments::new(2, 1));
     for _ in 0..steps {
         let z = x.above(&stream.normals(1, 1));
-        x = plant.a().beside(plant.b()) * &z + stream.normals(2, 1);
+        x = plant.theta() * &z + stream.normals(2, 1);
         moments.record(&z, &x);
     }
     History::new(steps + 1, x, moments)

@@ -12,73 +12,92 @@ const CAPACITIES: [usize; 2] = [48, 512];
 const SPARES: usize = 1024;
 
 thread_local! {
-    static SPARE: RefCell<[Vec<Vec<f64>>; 2]> = const { RefCell::new([Vec::new(), Vec::new()]) };
+    static SPARE: RefCell<[Vec<Box<[f64]>>; 2]> = const { RefCell::new([Vec::new(), Vec::new()]) };
 }
 
-#[derive(PartialEq, Default)]
-pub(super) struct Buffer(Vec<f64>);
+#[derive(Default)]
+pub(super) struct Buffer {
+    storage: Box<[f64]>,
+    len: usize,
+}
+
+/// Storage for at least `len` entries, which hold whatever they last held.
+fn take(len: usize) -> Box<[f64]> {
+    let class = CAPACITIES.iter().position(|&capacity| len <= capacity);
+    let spare = class.and_then(|class| SPARE.try_with(|spare| spare.borrow_mut()[class].pop()).ok()?);
+    spare.unwrap_or_else(|| allocate(class.map_or(len, |class| CAPACITIES[class])))
+}
+
+#[cold]
+fn allocate(len: usize) -> Box<[f64]> {
+    vec![0.0; len].into_boxed_slice()
+}
+
+fn give_back(storage: Box<[f64]>) {
+    let Some(class) = CAPACITIES.iter().position(|&capacity| storage.len() == capacity) else { return };
+    // While the thread is ending there is no store, and the storage is simply freed.
+    let _ = SPARE.try_with(|spare| {
+        let spare = &mut spare.borrow_mut()[class];
+        if spare.len() < SPARES {
+            spare.push(storage);
+        }
+    });
+}
 
 impl Buffer {
-    #[inline]
-    fn with_room(len: usize) -> Vec<f64> {
-        let Some(class) = CAPACITIES.iter().position(|&capacity| len <= capacity) else {
-            return Vec::with_capacity(len);
-        };
-        let spare = SPARE.try_with(|spare| spare.borrow_mut()[class].pop());
-        spare.ok().flatten().unwrap_or_else(|| Vec::with_capacity(CAPACITIES[class]))
+    /// Entries of no particular value, for a caller that sets them all.
+    #[inline(always)]
+    pub fn stale(len: usize) -> Self {
+        Self { storage: take(len), len }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn zeros(len: usize) -> Self {
-        let mut entries = Self::with_room(len);
-        // Writing a fixed number of zeros takes a few stores, and a variable number takes a call.
+        let mut buffer = Self::stale(len);
+        // A fixed number of zeros takes a few stores, and a variable number takes a call.
         if len <= 16 {
-            entries.extend_from_slice(&[0.0; 16]);
+            buffer.storage[..16].fill(0.0)
+        } else {
+            buffer.fill(0.0)
         }
-        entries.resize(len, 0.0);
-        Self(entries)
+        buffer
     }
 }
 
 impl Clone for Buffer {
-    #[inline]
+    #[inline(always)]
     fn clone(&self) -> Self {
-        let mut entries = Self::with_room(self.len());
-        entries.extend_from_slice(self);
-        Self(entries)
+        let mut copy = Self::stale(self.len);
+        copy.copy_from_slice(self);
+        copy
+    }
+}
+
+impl PartialEq for Buffer {
+    fn eq(&self, other: &Self) -> bool {
+        **self == **other
     }
 }
 
 impl Drop for Buffer {
-    #[inline]
+    #[inline(always)]
     fn drop(&mut self) {
-        let Some(class) = CAPACITIES.iter().position(|&capacity| self.0.capacity() == capacity) else {
-            return;
-        };
-        let mut entries = std::mem::take(&mut self.0);
-        entries.clear();
-        // While the thread is ending there is no store, and the buffer is simply freed.
-        let _ = SPARE.try_with(|spare| {
-            let spare = &mut spare.borrow_mut()[class];
-            if spare.len() < SPARES {
-                spare.push(entries);
-            }
-        });
+        give_back(std::mem::take(&mut self.storage));
     }
 }
 
 impl Deref for Buffer {
     type Target = [f64];
 
-    #[inline]
+    #[inline(always)]
     fn deref(&self) -> &[f64] {
-        &self.0
+        &self.storage[..self.len]
     }
 }
 
 impl DerefMut for Buffer {
-    #[inline]
+    #[inline(always)]
     fn deref_mut(&mut self) -> &mut [f64] {
-        &mut self.0
+        &mut self.storage[..self.len]
     }
 }

@@ -16,7 +16,14 @@ impl Matrix {
         if n >= BLOCKED_FROM {
             self.view().partial_piv_lu().solve_in_place(x.view_mut());
         } else {
-            eliminate(self.clone().as_mut_slice(), x.as_mut_slice(), n, right.cols());
+            let (mut a, x, m) = (self.clone(), x.as_mut_slice(), right.cols());
+            // A size that the compiler can see unrolls the pivoting.
+            match n {
+                1 => eliminate(a.as_mut_slice(), x, 1, m),
+                2 => eliminate(a.as_mut_slice(), x, 2, m),
+                3 => eliminate(a.as_mut_slice(), x, 3, m),
+                _ => eliminate(a.as_mut_slice(), x, n, m),
+            }
         }
         x.is_finite().then_some(x)
     }

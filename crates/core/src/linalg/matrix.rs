@@ -26,6 +26,12 @@ impl Matrix {
         Self { rows, cols, data: Buffer::zeros(rows * cols) }
     }
 
+    /// A matrix whose entries the caller must all set.
+    #[inline(always)]
+    pub(super) fn stale(rows: usize, cols: usize) -> Self {
+        Self { rows, cols, data: Buffer::stale(rows * cols) }
+    }
+
     /// The identity.
     pub fn identity(size: usize) -> Self {
         Self::zeros(size, size).plus_diagonal(1.0)
@@ -34,7 +40,7 @@ impl Matrix {
     /// The matrix whose entry (i, j) is `entry(i, j)`, filled row by row.
     #[inline]
     pub fn from_fn(rows: usize, cols: usize, mut entry: impl FnMut(usize, usize) -> f64) -> Self {
-        let mut out = Self::zeros(rows, cols);
+        let mut out = Self::stale(rows, cols);
         let data = out.as_mut_slice();
         for i in 0..rows {
             for j in 0..cols {
@@ -100,8 +106,12 @@ impl Matrix {
     /// The `rows` × `cols` block whose first entry is (`top`, `left`).
     pub fn block(&self, top: usize, left: usize, rows: usize, cols: usize) -> Self {
         assert!(top + rows <= self.rows && left + cols <= self.cols, "the block lies outside the matrix");
-        let data = self.as_slice();
-        Self::from_fn(rows, cols, |i, j| data[(top + i) * self.cols + left + j])
+        let (mut out, source) = (Self::stale(rows, cols), self.as_slice());
+        let target = out.as_mut_slice();
+        for i in 0..rows {
+            copy_row(&mut target[i * cols..][..cols], &source[(top + i) * self.cols + left..][..cols]);
+        }
+        out
     }
 
     /// Overwrites the block whose first entry is (`top`, `left`).
@@ -112,16 +122,17 @@ impl Matrix {
         );
         let (cols, source, target) = (self.cols, block.as_slice(), self.as_mut_slice());
         for i in 0..block.rows {
-            for j in 0..block.cols {
-                target[(top + i) * cols + left + j] = source[i * block.cols + j];
-            }
+            copy_row(
+                &mut target[(top + i) * cols + left..][..block.cols],
+                &source[i * block.cols..][..block.cols],
+            );
         }
     }
 
     /// [self, right], side by side.
     pub fn beside(&self, right: &Self) -> Self {
         assert_eq!(self.rows, right.rows, "matrices side by side need equally many rows");
-        let mut out = Self::zeros(self.rows, self.cols + right.cols);
+        let mut out = Self::stale(self.rows, self.cols + right.cols);
         out.set_block(0, 0, self);
         out.set_block(0, self.cols, right);
         out
@@ -130,7 +141,7 @@ impl Matrix {
     /// [self; below], one above the other.
     pub fn above(&self, below: &Self) -> Self {
         assert_eq!(self.cols, below.cols, "stacked matrices need equally many columns");
-        let mut out = Self::zeros(self.rows + below.rows, self.cols);
+        let mut out = Self::stale(self.rows + below.rows, self.cols);
         out.set_block(0, 0, self);
         out.set_block(self.rows, 0, below);
         out
@@ -200,6 +211,17 @@ impl Matrix {
 
     pub(super) fn view_mut(&mut self) -> faer::MatMut<'_, f64> {
         faer::MatMut::from_row_major_slice_mut(&mut self.data, self.rows, self.cols)
+    }
+}
+
+/// Short rows are copied by a few moves, where a call to copy any length would cost several times more.
+#[inline(always)]
+fn copy_row(target: &mut [f64], source: &[f64]) {
+    match (target, source) {
+        ([a], &[x]) => *a = x,
+        ([a, b], &[x, y]) => (*a, *b) = (x, y),
+        ([a, b, c], &[x, y, z]) => (*a, *b, *c) = (x, y, z),
+        (target, source) => target.copy_from_slice(source),
     }
 }
 

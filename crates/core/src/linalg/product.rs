@@ -10,10 +10,10 @@ use super::Matrix;
 
 fn product(left: &Matrix, right: &Matrix) -> Matrix {
     assert_eq!(left.cols(), right.rows(), "a product needs matching inner dimensions");
-    let mut out = Matrix::zeros(left.rows(), right.cols());
     if left.cols() == 0 {
-        return out;
+        return Matrix::zeros(left.rows(), right.cols());
     }
+    let mut out = Matrix::stale(left.rows(), right.cols());
     match (right.cols(), left.rows().max(left.cols()) <= 8) {
         (0, _) => {}
         (1, true) => narrow::<1>(&mut out, left, right),
@@ -50,6 +50,13 @@ fn narrow<const COLS: usize>(out: &mut Matrix, left: &Matrix, right: &Matrix) {
     }
 }
 
+fn row_products<const INNER: usize>(left: &Matrix, right: &Matrix) -> Matrix {
+    let (a, b) = (left.as_slice().as_chunks::<INNER>().0, right.as_slice().as_chunks::<INNER>().0);
+    Matrix::from_fn(a.len(), b.len(), |i, j| {
+        (1..INNER).fold(a[i][0] * b[j][0], |sum, m| sum + a[i][m] * b[j][m])
+    })
+}
+
 impl<Right: Borrow<Matrix>> Mul<Right> for &Matrix {
     type Output = Matrix;
 
@@ -69,8 +76,21 @@ impl<Right: Borrow<Matrix>> Mul<Right> for Matrix {
 }
 
 impl Matrix {
+    /// self · rightᵀ.
+    pub(crate) fn times_transpose(&self, right: &Self) -> Self {
+        assert_eq!(self.cols(), right.cols(), "a product needs matching inner dimensions");
+        match self.cols() {
+            1 => row_products::<1>(self, right),
+            2 => row_products::<2>(self, right),
+            3 => row_products::<3>(self, right),
+            4 => row_products::<4>(self, right),
+            6 => row_products::<6>(self, right),
+            _ => self * right.t(),
+        }
+    }
+
     /// self · middle · selfᵀ, for a symmetric `middle`.
     pub fn sandwich(&self, middle: &Self) -> Self {
-        (self * middle * self.t()).symmetrized()
+        (self * middle).times_transpose(self).symmetrized()
     }
 }

@@ -98,7 +98,8 @@ pub(super) struct Lanes<S: Isa, const U: usize> {
 impl<S: Isa, const U: usize> Lanes<S, U> {
     pub fn boxed(simd: S, plant: &Plant, seeds: &[Seed], streams: Streams) -> Box<dyn Batch> {
         let (d, k) = (plant.states(), plant.inputs());
-        let steps = (BLOCK_BYTES / (d * size_of::<Row<S, U>>())).clamp(if d > 16 { 64 } else { 24 }, 128) / 8 * 8;
+        let steps =
+            (BLOCK_BYTES / (d * size_of::<Row<S, U>>())).clamp(if d > 16 { 64 } else { 24 }, 128) / 8 * 8;
         let mut guard = Rows::new(1);
         cast_slice_mut(&mut guard.0).fill(f64::INFINITY);
         Box::new(Self {

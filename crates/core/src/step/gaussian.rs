@@ -13,11 +13,24 @@ const MANTISSA: u64 = (1 << 52) - 1;
 const TWO_TO_52: f64 = (1u64 << 52) as f64;
 
 /// −4 atanh(s)/s in powers of s², for |s| ≤ (√2 − 1)/(√2 + 1).
-const LOG: [f64; 5] = [-0.4723271819829197, -0.5707010207563262, -0.8000076934475038, -1.3333333049497504, -4.000000000016719];
+const LOG: [f64; 5] =
+    [-0.4723271819829197, -0.5707010207563262, -0.8000076934475038, -1.3333333049497504, -4.000000000016719];
 /// sin(πf/2)/(√2 f) in powers of f², for |f| ≤ ½.
-const SIN: [f64; 5] = [0.00011186875007124252, -0.003310155114670894, 0.05635116565556333, -0.456765592788438, 1.1107207345347856];
+const SIN: [f64; 5] = [
+    0.00011186875007124252,
+    -0.003310155114670894,
+    0.05635116565556333,
+    -0.456765592788438,
+    1.1107207345347856,
+];
 /// cos(πf/2)/√2 in powers of f², for |f| ≤ ½.
-const COS: [f64; 5] = [0.0006389615334079628, -0.014750296599659405, 0.17937121408272208, -0.8723580182352189, 0.7071067811529524];
+const COS: [f64; 5] = [
+    0.0006389615334079628,
+    -0.014750296599659405,
+    0.17937121408272208,
+    -0.8723580182352189,
+    0.7071067811529524,
+];
 
 /// The transform to N(0, scale²), in two halves with one slow operation each: a division, then a root.
 #[derive(Clone, Copy)]
@@ -37,7 +50,10 @@ pub(super) struct Reduced<S: Isa, const U: usize> {
 impl BoxMuller {
     #[inline(always)]
     pub fn new(scale: f64) -> Self {
-        Self { sin: SIN.map(|coefficient| scale * coefficient), cos: COS.map(|coefficient| scale * coefficient) }
+        Self {
+            sin: SIN.map(|coefficient| scale * coefficient),
+            cos: COS.map(|coefficient| scale * coefficient),
+        }
     }
 
     /// Two independent normals from each 64 bits.
@@ -50,15 +66,20 @@ impl BoxMuller {
     pub(super) fn reduce<S: Isa, const U: usize>(bits: Bits<S, U>) -> Reduced<S, U> {
         let (simd, one) = (bits.0, Pack::splat(bits.0, 1.0));
         // u in (0, 1), at the midpoints of 2⁴⁰ cells, written as 2ᵉm with m in [1/√2, √2).
-        let u = Pack::splat(simd, 2.0) - bits.right(12).and(MANTISSA & !0xfff).or(bits.constant(ONE | 1 << 11)).floats();
+        let u = Pack::splat(simd, 2.0)
+            - bits.right(12).and(MANTISSA & !0xfff).or(bits.constant(ONE | 1 << 11)).floats();
         let shifted = u.bits().plus(bits.constant(ONE - FRAC_1_SQRT_2.to_bits()));
         let m = shifted.and(MANTISSA).plus(bits.constant(FRAC_1_SQRT_2.to_bits())).floats();
-        let e = shifted.right(52).or(bits.constant(TWO_TO_52.to_bits())).floats() - Pack::splat(simd, TWO_TO_52 + 1023.0);
+        let e = shifted.right(52).or(bits.constant(TWO_TO_52.to_bits())).floats()
+            - Pack::splat(simd, TWO_TO_52 + 1023.0);
         Reduced { bits, e, s: (m - one) / (m + one) }
     }
 
     #[inline(always)]
-    pub(super) fn finish<S: Isa, const U: usize>(&self, Reduced { bits, e, s }: Reduced<S, U>) -> (Pack<S, U>, Pack<S, U>) {
+    pub(super) fn finish<S: Isa, const U: usize>(
+        &self,
+        Reduced { bits, e, s }: Reduced<S, U>,
+    ) -> (Pack<S, U>, Pack<S, U>) {
         let simd = bits.0;
         // r² = −2 ln u = −2e ln 2 − 4 atanh s.
         let radius = (s * s).polynomial(&LOG).mul_add(s, e * Pack::splat(simd, -2.0 * LN_2)).sqrt();

@@ -118,14 +118,21 @@ fn lingering(design: &Design, cell: &Cell, plant: &Plant) -> f64 {
     let system = &design.plants[cell.plant].system;
     let applies = cell.is_from_the_paper() && !cell.has_theory_tuning() && !system.construction;
     let exploration = if cell.known == Some(Known::A) { plant.sigma() } else { 0.0 };
-    let ratio = cell.known.filter(|_| applies).and_then(|known| wear_off(plant, known, &system.k0, exploration));
+    let ratio =
+        cell.known.filter(|_| applies).and_then(|known| wear_off(plant, known, &system.k0, exploration));
     ratio.unwrap_or(1.0).max(1.0)
 }
 
 /// The times to fit, by a rule that never looks at the regret, and whether the run is too short for it.
-fn window<'c, 'a>(candidates: &'c [Candidate<'a>], fit_from: Option<u64>, lingering: f64) -> (Vec<&'c Candidate<'a>>, bool) {
+fn window<'c, 'a>(
+    candidates: &'c [Candidate<'a>],
+    fit_from: Option<u64>,
+    lingering: f64,
+) -> (Vec<&'c Candidate<'a>>, bool) {
     let from = |candidate: &Candidate<'_>| {
-        fit_from.unwrap_or((((candidate.warm_up_end - 1) as f64 * AFTER_WARM_UP * lingering) as u64).max(EARLIEST))
+        fit_from.unwrap_or(
+            (((candidate.warm_up_end - 1) as f64 * AFTER_WARM_UP * lingering) as u64).max(EARLIEST),
+        )
     };
     let usual: Vec<_> = candidates.iter().filter(|candidate| candidate.t >= from(candidate)).collect();
     if usual.len() >= 3 || fit_from.is_some() {

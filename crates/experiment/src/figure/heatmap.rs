@@ -38,7 +38,7 @@ impl Heatmap {
             canvas.text(&self.caption, (WIDTH / 2, bottom + 20), 15, HPos::Center);
             for (j, column) in (0..).zip(&self.columns) {
                 // Long headings alternate between two lines.
-                let crowded = self.columns.iter().any(|column| 6 * column.chars().count() as i32 > width);
+                let crowded = self.columns.iter().any(|column| 8 * column.chars().count() as i32 > width);
                 let at = (LEFT + width * j + width / 2, TOP - if crowded && j % 2 == 0 { 28 } else { 12 });
                 canvas.text(&shorten(column, (width as usize / 3).max(4)), at, size, HPos::Center);
             }

@@ -182,22 +182,16 @@ impl Experiment {
         options: &RunOptions,
         include: impl Fn(u64) -> bool,
     ) -> Result<f64> {
-        let design = &self.design;
-        let seeds = design
-            .tuning_seeds
-            .unwrap_or(design.seeds / options.shard.map_or(1, |shard| shard.of.into()))
-            .max(1);
-        let mut total = 0.0;
+        let (design, mut total) = (&self.design, 0.0);
+        let own_seeds = design.seeds.div_ceil(options.shard.map_or(1, |shard| shard.of.into()));
         for cell in design.cells.iter().filter(|cell| include(cell.horizon)) {
+            // Under tuning every candidate runs the tuning seeds, and one of each few runs the others.
+            let candidates = || design.cells.iter().filter(|other| other.rivals(cell)).count() as u64;
+            let seeds = design.tuning_seeds.map_or(own_seeds, |tuning| tuning + own_seeds / candidates());
             let simulator = Simulator::new(design, cell, &self.registry)?;
-            let batches = seeds.div_ceil(simulator.lanes() as u64) as f64;
-            let in_turn = match design.cells.len() {
-                1 => (batches / options.thread_count() as f64).ceil(),
-                _ => batches / options.thread_count() as f64,
-            };
-            total += in_turn * simulator.seconds_per_batch(seeds)?;
+            total += seeds.div_ceil(simulator.lanes() as u64) as f64 * simulator.seconds_per_batch(seeds)?;
         }
-        Ok(total)
+        Ok(total / options.thread_count() as f64)
     }
 
     /// Warns of a stepped run that will take very long, and refuses one that would never end.

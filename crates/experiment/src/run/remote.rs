@@ -83,12 +83,8 @@ pub fn run_on_cluster(
     experiment.run_on(&mut Remote(cluster), out, options)
 }
 
-/// Computes one order on the calling thread. `watch` can stop it.
-pub fn fulfil(
-    order: &str,
-    registry: &Registry,
-    mut watch: impl FnMut() -> ControlFlow<()>,
-) -> Result<Answer> {
+/// Computes one order on the calling thread.
+pub fn fulfil(order: &str, registry: &Registry) -> Result<Answer> {
     let mismatch = "the worker runs another version of lqrbench or of this learner than the client; install the same on both";
     let Order { design, seeds } = serde_json::from_str(order).map_err(|_| Error::spec("order", mismatch))?;
     let cell = &design.cells[0];
@@ -98,7 +94,8 @@ pub fn fulfil(
     }
     let mut whole: Option<Part> = None;
     for first in seeds.clone().step_by(simulator.lanes()) {
-        let part = simulator.run(first..seeds.end.min(first + simulator.lanes() as u64), |_| watch())?;
+        let part = simulator
+            .run(first..seeds.end.min(first + simulator.lanes() as u64), |_| ControlFlow::Continue(()))?;
         match &mut whole {
             Some(whole) => whole.append(part),
             None => whole = Some(part),

@@ -37,12 +37,9 @@ pub(super) fn tune(
         &options,
     )?;
 
-    let rivals = |a: &Cell, b: &Cell| {
-        (a.plant, a.horizon, a.known) == (b.plant, b.horizon, b.known) && a.family == b.family
-    };
     let mut winners: Vec<usize> = Vec::new();
     for (index, cell) in design.cells.iter().enumerate() {
-        match winners.iter_mut().find(|winner| rivals(&design.cells[**winner], cell)) {
+        match winners.iter_mut().find(|winner| design.cells[**winner].rivals(cell)) {
             Some(winner) if results.cells[index].ranking(&results.cells[*winner]).is_lt() => *winner = index,
             Some(_) => {}
             None => winners.push(index),
@@ -58,7 +55,7 @@ pub(super) fn tune(
         };
         Cell {
             learner,
-            candidates: design.cells.iter().filter(|other| rivals(other, cell)).count(),
+            candidates: design.cells.iter().filter(|other| other.rivals(cell)).count(),
             ..cell.clone()
         }
     };

@@ -81,7 +81,7 @@ fn upper_bound(plant: &Plant, outcome: &Outcome, cell: &Cell) -> [(&'static str,
     let (eps0, lambda, known) = (constant("eps0"), constant("lambda"), cell.known.unwrap_or(Known::B));
     let (d, horizon) = (plant.states(), cell.horizon as f64);
     let (first, count) = known.regressors(d, plant.inputs());
-    let truth = plant.a().beside(plant.b());
+    let truth = plant.theta();
     // 2⁻ⁱ for the phase that starts at t = τ₀4ⁱ.
     let halving = |t: u64| (constant("tau0") / t as f64).sqrt();
     let warm_up_end = outcome.warm_up_end.unwrap_or(u64::MAX);
@@ -89,7 +89,7 @@ fn upper_bound(plant: &Plant, outcome: &Outcome, cell: &Cell) -> [(&'static str,
     let mut worst = [f64::NAN; 4];
     for (history, plan) in outcome.plans.iter().filter(|(history, _)| !history.guard_fired) {
         let Some(estimate) = &plan.estimate else { continue };
-        let error = (estimate - &truth).block(0, first, d, count);
+        let error = (estimate - truth).block(0, first, d, count);
         let (size, v) = (error.operator_norm(), history.moments.gram(known).plus_diagonal(lambda));
         // Lemma 6 with δ = T⁻², as the proofs use it.
         let log_growth = v.log_determinant().unwrap_or(f64::NAN) - count as f64 * lambda.ln();

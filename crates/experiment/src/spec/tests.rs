@@ -1,1 +1,86 @@
+//! The shipped experiments load, and no text makes the reader panic.
 
+use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
+
+use super::*;
+
+fn load(text: &str) -> Result<Design> {
+    design(&Source::new("test.toml", text), &Registry::default(), Overrides::default())
+}
+
+#[test]
+fn the_leaderboard_gives_every_learner_the_same_budget() {
+    let design = load(include_str!(concat!(env!("LQRBENCH_SUITE"), "/leaderboard.toml"))).unwrap();
+    let learners = design.cells.iter().filter(|cell| cell.plant == 0 && cell.known.is_some());
+    let budgets: BTreeSet<usize> =
+        learners.map(|cell| design.cells.iter().filter(|other| other.rivals(cell)).count()).collect();
+    assert_eq!(budgets.len(), 1);
+    assert!(design.plants.len() >= 8 && design.skipped.is_empty());
+}
+
+#[test]
+fn a_learners_key_and_checkpoints_do_not_depend_on_its_name_or_on_other_learners() {
+    let head = "horizon = 1e6\nseeds = 8\nplant = { name = 'two-state' }\n";
+    let alone = load(&format!("{head}learner = {{ kind = 'known-b' }}")).unwrap();
+    let others =
+        "learner = [{ kind = 'known-b', growth = 1.3, name = 'x' }, { kind = 'known-b', name = 'y' }]";
+    let together = load(&format!("{head}{others}")).unwrap();
+    assert_eq!(alone.cells[0].key, together.cells[1].key);
+    assert_ne!(alone.cells[0].key, together.cells[0].key);
+    let (cell, system) = (&alone.cells[0], &alone.plants[0].system);
+    assert_ne!(cell.key, cell.compute_key(system, &alone.conditions, "another version"));
+}
+
+const TOP: [&str; 9] =
+    ["horizon", "seeds", "seed", "engine", "checkpoints", "fit_from", "priming", "studies", "title"];
+const PLANT: [&str; 14] =
+    ["A", "B", "Q", "R", "W", "sigma", "K0", "x0", "A_prior", "name", "file", "continuous", "dt", "states"];
+const LEARNER: [&str; 12] = [
+    "tau0", "lambda", "x_b", "kappa", "growth", "tuning", "known", "B_prior", "scale", "probe", "name",
+    "eps0",
+];
+#[rustfmt::skip]
+const VALUES: [&str; 32] = [
+    "0", "1", "2", "-1", "0.5", "1e-300", "1e300", "1e18", "1e30", "nan", "inf", "99999999999999999999", "true", "''",
+    "'theory'", "'a'", "'random'", "'lower-bound'", "'uav'", "'[1 2; 3'", "[]", "[[]]", "[1, 2]", "[[1, 0], [0, 1]]",
+    "[[1e200, 1], [1, 1e-200]]", "[[1], [1, 2]]", "[[[1]]]", "[1, 'a']", "{}", "{ steps = 1 }", "{ file = '' }", "1979-05-27",
+];
+
+/// A valid table in which a few keys are added or replaced.
+fn table(keys: &'static [&'static str], valid: &'static [(&str, &str)]) -> impl Strategy<Value = String> {
+    prop::collection::vec((prop::sample::select(keys), prop::sample::select(&VALUES[..])), 0..3).prop_map(
+        |changes| {
+            let entries: std::collections::BTreeMap<_, _> = valid.iter().copied().chain(changes).collect();
+            entries.iter().map(|(key, value)| format!("{key} = {value}\n")).collect()
+        },
+    )
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), failure_persistence: None, cases: ProptestConfig::default().cases.max(3000), ..ProptestConfig::default() })]
+
+    #[test]
+    fn any_mix_of_keys_and_values_is_accepted_or_refused_with_a_fix(
+        top in prop_oneof![Just("horizon = 100\nseeds = 2\n".to_owned()), table(&TOP, &[("horizon", "100"), ("seeds", "2")])],
+        plant in table(&PLANT, &[("A", "'[0.5 1; 0 0.5]'"), ("B", "[0, 1]"), ("Q", "1"), ("R", "1")]),
+        learner in table(&LEARNER, &[]),
+        kind in 0..15usize,
+    ) {
+        let kind = Registry::default().kinds().nth(kind).unwrap().0.to_owned();
+        match load(&format!("{top}[plant]\n{plant}[[learner]]\nkind = '{kind}'\n{learner}")) {
+            Ok(design) => prop_assert_eq!(&design, &serde_json::from_value(serde_json::json!(design)).unwrap()),
+            Err(error) => prop_assert!(error.to_string().starts_with("test.toml") && error.to_string().contains(';'), "{}", error),
+        }
+    }
+
+    #[test]
+    fn a_mangled_file_never_panics(edits in prop::collection::vec((any::<prop::sample::Index>(), any::<char>(), 0..4usize), 1..4)) {
+        let mut text: Vec<char> = include_str!("../cli/template.toml").chars().collect();
+        for (place, new, removed) in edits {
+            let at = place.index(text.len() - 4);
+            text.splice(at..at + removed, [new]);
+        }
+        prop_assert!(load(&String::from_iter(text)).err().is_none_or(|error| error.is_bad_input()));
+    }
+}

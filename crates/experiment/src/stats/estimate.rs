@@ -102,13 +102,6 @@ pub(crate) fn binomial_interval(hits: u64, trials: u64, claims: usize) -> Interv
         if hits == 0 {
             return 0.0;
         }
-        // statrs' continued fraction is cut off too early when both counts are this large. Wilson's
-        // interval with a continuity correction then agrees with the exact one to three digits of its width.
-        if k.min(n - k) > 5000.0 {
-            let (z, p) = (-Normal::standard().inverse_cdf(tail), (k - 0.5) / n);
-            return (p + z * z / (2.0 * n) - z * (p * (1.0 - p) / n + z * z / (4.0 * n * n)).sqrt())
-                / (1.0 + z * z / n);
-        }
         let (mut low, mut high) = (0.0, k / n);
         for _ in 0..50 {
             let middle = 0.5 * (low + high);

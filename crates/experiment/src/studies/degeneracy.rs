@@ -6,7 +6,7 @@ use crate::Results;
 use crate::analysis::Track;
 use crate::figure::{Heatmap, Tile};
 use crate::report::Page;
-use crate::stats::{Growth, regress};
+use crate::stats::{Estimate, Growth, regress};
 use crate::text::{self, row};
 
 /// The first time from which every window is logarithmic.
@@ -20,7 +20,7 @@ pub(super) fn write(results: &Results, page: &mut Page) -> Vec<Claim> {
     page.heading(2, "Where logarithmic regret begins");
     page.paragraph(
         "Each tile is the growth exponent over the four fit times that end at T: 1 is linear and 0 is logarithmic. A \
-         framed tile is logarithmic by the usual rule, and a grey one has increments too noisy to tell. Regret is linear \
+         framed tile is logarithmic by the usual rule, and one with a dash has increments too noisy to tell. Regret is linear \
          through the warm-up. It stays above logarithmic afterwards, until the learner's own inputs have told it more \
          about B than the warm-up's noise did.",
     );
@@ -36,17 +36,23 @@ pub(super) fn write(results: &Results, page: &mut Page) -> Vec<Claim> {
 fn write_learner(results: &Results, learner: &str, page: &mut Page) -> Claim {
     let tracks: Vec<_> = results.each_track().filter(|(_, cell, _)| cell.learner == learner).collect();
     let late = |window: &&(u64, _)| window.0 >= 1000;
-    let tile = |&(_, alpha): &(u64, Option<crate::stats::Estimate>)| Tile {
-        shade: alpha.map(|alpha| alpha.value),
-        text: alpha.map_or(text::BLANK.to_owned(), |alpha| {
-            format!("{:.1}", (10.0 * alpha.value).round() / 10.0 + 0.0)
-        }),
-        marked: Growth::of(alpha) == Growth::Logarithmic,
+    let tile = |&(_, alpha): &(u64, Option<Estimate>)| match alpha
+        .map(|alpha| (10.0 * alpha.value).round() / 10.0 + 0.0)
+    {
+        None => Tile { shade: None, text: text::BLANK.to_owned(), marked: false },
+        Some(..-1.0) => Tile { shade: None, text: "↓".to_owned(), marked: false },
+        Some(value) => Tile {
+            shade: Some(value),
+            text: format!("{value:.1}"),
+            marked: Growth::of(alpha) == Growth::Logarithmic,
+        },
     };
     let tiles = |track: &Track| track.local_exponents.iter().filter(late).map(tile).collect();
     let map = Heatmap {
         title: format!("Growth exponent of {learner}"),
-        caption: "Columns are T. Framed tiles are logarithmic.".to_owned(),
+        caption:
+            "Columns are T. Framed tiles are logarithmic. ↓: the increments collapse, as the warm-up ends."
+                .to_owned(),
         columns: tracks[0]
             .0
             .local_exponents

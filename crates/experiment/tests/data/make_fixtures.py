@@ -115,10 +115,7 @@ def write_printouts() -> None:
 
 
 def write_octave(filename: str, variables: list[tuple[str, str, str]]) -> None:
-    entries = (
-        f"# name: {name}\n# type: {kind}\n{body}\n\n\n"
-        for name, kind, body in variables
-    )
+    entries = (f"# name: {name}\n# type: {kind}\n{body}\n\n\n" for name, kind, body in variables)
     (HERE / filename).write_text(OCTAVE_HEADER + "".join(entries))
 
 

@@ -239,7 +239,7 @@ impl<'a> Trial<'a> {
             self.outcome.rounding =
                 self.outcome.rounding.max(rounding_share(&moments.gram(known), moments.samples));
         }
-        let error = |estimate: &Matrix| (estimate - plant.a().beside(plant.b())).operator_norm();
+        let error = |estimate: &Matrix| (estimate - plant.theta()).operator_norm();
         let estimate_error =
             *self.estimate.1.get_or_insert_with(|| self.plan.estimate.as_ref().map_or(f64::NAN, error));
         self.outcome.points.push(Point {

@@ -11,6 +11,8 @@ struct Cec {
     /// K(Θ̂), if it exists, ‖K‖_F ≤ t, and the data was exciting enough.
     gain: Option<Matrix>,
     switch: bool,
+    /// Σ‖x‖² from priming, which the switch does not count.
+    primed: Option<f64>,
     refit_at: u64,
     growth: f64,
     /// A factor on the input noise.
@@ -34,7 +36,8 @@ impl Cec {
 impl Learner for Cec {
     fn plan(&mut self, history: &History) -> Plan {
         let (t, states) = (history.t as f64, history.state.rows());
-        let (d, past) = (states as f64, history.moments.zz.block(0, 0, states, states).trace());
+        let (d, total) = (states as f64, history.moments.state_energy());
+        let past = total - *self.primed.get_or_insert(total);
         let energy = past + history.state.dot(&history.state);
         self.switch = if self.switch { energy <= d * t * t * t } else { energy < d * t * t };
         if history.t >= self.refit_at {
@@ -64,6 +67,14 @@ pub(super) fn build(setup: &mut Setup<'_>) -> Result<Recipe, SetupError> {
     let (known, growth) = (briefing.known, setup.at_least("growth", 1.0, 1.0)?);
     let fitter = Fitter::new(briefing, setup.positive("lambda", 1.0)?);
     let exploration = setup.at_least("exploration", 0.0, 1.0)?;
-    let recipe = Recipe::cloning(Cec { fitter, gain: None, switch: false, refit_at: 0, growth, exploration });
+    let recipe = Recipe::cloning(Cec {
+        fitter,
+        gain: None,
+        switch: false,
+        primed: None,
+        refit_at: 0,
+        growth,
+        exploration,
+    });
     Ok(if known == Known::Neither { recipe } else { recipe.greedy() }.with_growth(growth))
 }

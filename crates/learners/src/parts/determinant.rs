@@ -46,7 +46,7 @@ impl<C: Chooser> DeterminantRule<C> {
 
 impl<C: Chooser> Learner for DeterminantRule<C> {
     fn plan(&mut self, history: &History) -> Plan {
-        let (t, d) = (history.t, history.state.rows());
+        let t = history.t;
         // Where rounding has made V singular there is no determinant, and the old gain stays.
         if let Some(log_det) = self.fitter.information(&history.moments).log_determinant()
             && self.last.is_none_or(|(then, before)| t - then >= self.min_gap && log_det > before + 2f64.ln())
@@ -58,15 +58,20 @@ impl<C: Chooser> Learner for DeterminantRule<C> {
             }
         }
         let earliest = self.last.map_or(0, |(then, _)| then.saturating_add(self.min_gap));
-        let steps = next_refit(t, self.check_growth).max(earliest) - t;
-        // A loop that blows up between two tests brings the next one forward, as testing every step would.
-        let energy = history.moments.zz.block(0, 0, d, d).trace() + history.state.dot(&history.state);
-        let plan = self.fitter.plan(self.gain.clone(), steps).guarded(2.0 * energy + self.fitter.lambda);
+        let plan = if earliest > t + 1 {
+            self.fitter.plan(self.gain.clone(), earliest - t)
+        } else {
+            // A loop that blows up between two tests brings the next one forward, as testing every step would.
+            let energy = history.moments.state_energy() + history.state.dot(&history.state);
+            self.fitter
+                .plan(self.gain.clone(), next_refit(t, self.check_growth) - t)
+                .guarded(2.0 * energy + self.fitter.lambda)
+        };
         match self.noise.0.saturating_sub(t - 1) {
             0 => plan,
-            left => {
-                Plan { steps: steps.min(left), ..plan }.exploring(self.noise.1).with_status(Status::WarmingUp)
-            }
+            left => Plan { steps: plan.steps.min(left), ..plan }
+                .exploring(self.noise.1)
+                .with_status(Status::WarmingUp),
         }
     }
 }

@@ -78,8 +78,7 @@ impl MainLoop {
         if gain.norm() > self.tuning.kappa && gain.operator_norm() > self.tuning.kappa {
             return self.abort(Abort::Gain);
         }
-        let mean_square =
-            moments.zz.block(0, 0, gain.cols(), gain.cols()).trace() / moments.samples.max(1) as f64;
+        let mean_square = moments.state_energy() / moments.samples.max(1) as f64;
         self.tuning.x_b = self.tuning.x_b.max(std::mem::take(&mut self.tuning.x_b_multiple) * mean_square);
         self.fitter.plan(gain, self.phases.enter()).guarded(self.tuning.x_b)
     }

@@ -11,7 +11,7 @@ use crate::construction::{IDLE_CONSTANT, LEAST_HORIZON, PAPER_CONSTANT, bound, i
 use crate::design::Cell;
 use crate::figure::{Axis, Chart, Series, Spacing, Stroke, charts};
 use crate::report::Page;
-use crate::stats::{Estimate, Scale};
+use crate::stats::{Estimate, Growth, Scale};
 use crate::text::{self, row};
 
 /// One cell on the construction.
@@ -91,7 +91,8 @@ fn write_figure(results: &Results, plant: usize, runs: &[Run<'_>], page: &mut Pa
     let mut series = Vec::new();
     for (track, cell, _) in results.each_track().filter(|(_, cell, _)| cell.plant == plant).take(12) {
         let own = runs.iter().filter(|run| run.cell.learner == cell.learner && run.is_blind());
-        if track.cells.len() > 1 && own.clone().count() > 0 {
+        // A learner that stays in its warm-up is linear, and would flatten the rest.
+        if track.cells.len() > 1 && track.growth != Growth::WarmingUp && own.clone().count() > 0 {
             series.push(Series::measured(
                 &cell.learner,
                 series.len(),

@@ -1,0 +1,181 @@
+"""Runs the peers and lqrbench in turn, and writes reports/benchmarks.md. Use `just compare`, on an idle machine."""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from importlib.metadata import version
+from pathlib import Path
+from statistics import median
+
+from markdown_table import table
+
+ROOT = Path(__file__).parents[1]
+TARGET = Path(os.environ.get("CARGO_TARGET_DIR", ROOT / "target"))
+CORES = os.cpu_count() or 1
+ROUNDS = 3
+SEEDS = 512
+HORIZONS = {1: 6_000_000, 3: 2_000_000, 10: 300_000}
+
+
+def peers(work: str, size: int) -> dict[str, float]:
+    print(f"peers: {work} {size}", file=sys.stderr)
+    return dict(json.loads(subprocess.check_output([sys.executable, ROOT / "benches/peers.py", work, str(size)])))
+
+
+def whole_run(d: int, seeds: int, horizon: int, threads: int = CORES) -> tuple[float, dict[str, str]]:
+    """The seed-steps per second of one `lqrbench run` of Algorithm 1, from start to exit, and its hardware."""
+    with tempfile.TemporaryDirectory() as folder:
+        plant = f"{{ name = 'random', states = {d}, radius = 0.7 }}"
+        Path(folder, "a.toml").write_text(
+            f"horizon = {horizon}\nseeds = {seeds}\nplant = {plant}\nlearner.kind = 'known-b'"
+        )
+        command = [str(TARGET / "release/lqrbench"), "run", "a.toml", "--out", "out", "--threads", str(threads)]
+        start = time.perf_counter()
+        subprocess.run(command, cwd=folder, check=True, capture_output=True)
+        rate = seeds * horizon / (time.perf_counter() - start)
+        return rate, json.loads(Path(folder, "out/manifest.json").read_text())["hardware"]
+
+
+def best_rate(d: int, seeds: int, horizon: int, threads: int = CORES, repeats: int = 3) -> float:
+    return max(whole_run(d, seeds, horizon, threads)[0] for _ in range(repeats))
+
+
+def criterion(bench: str, pattern: str) -> dict[str, float]:
+    """Nanoseconds by benchmark id, for each element where the benchmark counts elements."""
+    with tempfile.TemporaryDirectory() as folder:
+        options = ["--warm-up-time", "0.2", "--measurement-time", "0.6", pattern]
+        command = ["cargo", "bench", "--quiet", "--bench", bench, "--", *options]
+        subprocess.run(command, cwd=ROOT, env={**os.environ, "CRITERION_HOME": folder}, check=True, capture_output=True)
+        times = {}
+        for path in Path(folder).rglob("new/benchmark.json"):
+            about, estimates = (json.loads(file.read_text()) for file in (path, path.with_name("estimates.json")))
+            elements = (about["throughput"] or {}).get("Elements", 1)
+            times[about["full_id"]] = estimates["median"]["point_estimate"] / elements
+        return times
+
+
+def ratio(values: list[float]) -> str:
+    return f"**{median(values):.1f}** ({min(values):.1f} to {max(values):.1f})"
+
+
+def millions(rate: float) -> str:
+    return f"{rate / 1e6:,.1f}"
+
+
+def stepping() -> str:
+    rows = []
+    for d, horizon in HORIZONS.items():
+        rounds = [{**peers("step", d), "ours": best_rate(d, SEEDS, horizon)} for _ in range(ROUNDS)]
+        rates = [millions(median(r[name] for r in rounds)) for name in ("ours", "numba", "numpy", "jax", "numba_lanes")]
+        plain = ratio([r["ours"] / max(r["numba"], r["numpy"], r["jax"]) for r in rounds])
+        rows.append([d, *rates[:4], plain, rates[4], ratio([r["ours"] / r["numba_lanes"] for r in rounds])])
+    return table(["d", "lqrbench", "Numba", "NumPy", "JAX", "Over the fastest", "Numba in lanes", "Over that"], rows)
+
+
+def riccati() -> str:
+    rows = []
+    for n in (3, 10, 50, 200):
+        rounds = []
+        for _ in range(ROUNDS):
+            theirs, ours = peers("dare", n), criterion("dare", f"/{n}$")
+            own = {level: ours[f"dare/{level}/{n}"] / 1e3 for level in ("fast", "refined")}
+            rounds.append({**own, "slicot": min(theirs["sb02od"], theirs["sb02md"]), "scipy": theirs["scipy"]})
+        times = {name: f"{median(r[name] for r in rounds):,.1f}" for name in rounds[0]}
+        fast, refined = ([r[peer] / r[own] for r in rounds] for peer, own in (("slicot", "fast"), ("scipy", "refined")))
+        rows.append([n, times["fast"], times["slicot"], ratio(fast), times["refined"], times["scipy"], ratio(refined)])
+    return table(["N", "Fast", "SLICOT", "Times faster", "Refined", "SciPy", "Times faster"], rows)
+
+
+def threads() -> str:
+    counts = sorted({1, min(2, CORES), CORES})
+    rounds = [{count: best_rate(3, SEEDS, HORIZONS[3], count, repeats=2) for count in counts} for _ in range(5)]
+    gains = {count: [r[count] / r[1] for r in rounds] for count in counts}
+    rows = (
+        [
+            count,
+            millions(median(r[count] for r in rounds)),
+            f"**{median(gain):.2f}** ({min(gain):.2f} to {max(gain):.2f})",
+        ]
+        for count, gain in gains.items()
+    )
+    return table(["Threads", "Million seed-steps a second", "Over one thread"], rows)
+
+
+def sizes() -> str:
+    shapes = [(16, 10**7), (256, 10**6), (4096, 10**5), (4096, 10**4), (4096, 10**3), (65_536, 10**3)]
+    rows = ([f"{seeds:,}", f"{horizon:,}", millions(best_rate(3, seeds, horizon))] for seeds, horizon in shapes)
+    return table(["Seeds", "Horizon", "Million seed-steps a second"], rows)
+
+
+def limits(times: dict[str, float]) -> str:
+    rows = []
+    for d in sorted(int(name.rpartition("/")[2]) for name in times if name.startswith("step/kernel/")):
+        # Multiply-adds in a step: Lx, the lower half of xxᵀ, wxᵀ and ‖x‖².
+        arithmetic = (2 * d * d + d * (d + 1) // 2 + d) * times["step/multiply-add"]
+        kernel, noise = times[f"step/kernel/{d}"], times[f"step/noise/{d}"]
+        rows.append([d, f"{kernel:.2f}", f"{noise:.2f}", f"{arithmetic:.2f}", f"{kernel / (noise + arithmetic):.2f}"])
+    return table(["d", "Kernel", "Noise alone", "Arithmetic at peak", "Kernel over their sum"], rows)
+
+
+def runners(times: dict[str, float]) -> str:
+    names = sorted({name.split("/")[1] for name in times if name.startswith(("step/engine", "step/controller"))})
+    rows = ([f"`{name}`", *(f"{times[f'step/{name}/{d}']:,.2f}" for d in HORIZONS)] for name in names)
+    return table(["Benchmark", *(f"d = {d}" for d in HORIZONS)], rows)
+
+
+def main() -> None:
+    subprocess.run(["cargo", "bench", "--quiet", "--no-run"], cwd=ROOT, check=True)
+    hardware, times = whole_run(1, 1, 1)[1], criterion("step", "step")
+    versions = ", ".join(f"{name} {version(name)}" for name in ("numpy", "numba", "jax", "scipy", "slycot"))
+    page = f"""# Speed beside the peers
+
+`just compare` wrote this on {hardware["cpu"]} with {hardware["instruction_set"]} and {CORES} cores, against {versions}.
+The peers and lqrbench run in turn. A bold figure is the median of the ratios within rounds, with their range.
+
+## Simulation
+
+Millions of seed-steps a second on all cores, over {ROUNDS} rounds of the best of three. lqrbench's figure is a whole
+`lqrbench run` of Algorithm 1 on {SEEDS} seeds, from start to exit, with its solves, storage and report. The peers do
+only the main loop's steps ([`benches/peers.py`](../benches/peers.py)). "Numba in lanes" is a faster way to write
+that peer, vectorised across seeds.
+
+{stepping()}
+
+## Riccati
+
+Microseconds a solve, on one thread from a cold start. SLICOT is the faster of `sb02od` and `sb02md`. The peers are
+called from Python, whose overhead is much of their time at N = 3.
+
+{riccati()}
+
+## Scaling
+
+Whole runs at d = 3. At short horizons the solves, the checkpoints and the output take most of the time.
+
+{threads()}
+
+{sizes()}
+
+## The kernel's limits
+
+Nanoseconds a seed-step on one core. Noise alone is the kernel's own generator with no dynamics. Arithmetic at peak is
+the step's multiply-adds at the fastest rate measured on this core. Above about 20 states the gains and sums of a
+batch no longer fit in the first-level cache.
+
+{limits(times)}
+
+## Learners and runners
+
+Nanoseconds a seed-step on one core, from `cargo bench --bench step`. `epsilon-greedy` always explores, which doubles
+the noise. The rows named after an instruction set run Algorithm 1 on it. The Controller's rows include the plant.
+
+{runners(times)}
+"""
+    (ROOT / "reports/benchmarks.md").write_text(page, encoding="utf-8")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,36 @@
+"""Arrays as the native module takes them."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ._native import InputError
+
+Array = NDArray[np.float64]
+Rows = list[list[float]]
+
+
+def real(name: str, value: object) -> Array:
+    """The value as an array of floats with at most two dimensions."""
+    try:
+        array = np.asarray(value)
+    except ValueError:
+        raise InputError(f"`{name}` has rows of different lengths; make them equally long") from None
+    if array.dtype.kind not in "iuf" or array.ndim > 2 or np.ma.is_masked(value):
+        raise InputError(f"`{name}` is not a real matrix; give a dense array of real numbers")
+    return array.astype(np.float64)
+
+
+def rows(name: str, value: object, *, column: bool = False, identity: int = 1) -> Rows:
+    """A flat array is a row, or a `column`. A number is that multiple of the `identity` of this size."""
+    array = real(name, value)
+    if array.size == 1 and identity > 1:
+        array = np.diag(np.full(identity, array.item()))
+    listed: Rows = (array[:, None] if column and array.ndim == 1 else np.atleast_2d(array)).tolist()
+    return listed
+
+
+def is_state_space(value: Any) -> bool:
+    """Whether this is a StateSpace of python-control or SciPy, neither of which has to be installed."""
+    return all(hasattr(value, name) for name in ("A", "B", "C", "dt"))

@@ -1,0 +1,81 @@
+"""The Riccati solver and the online Controller."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _native
+from ._arrays import Array, is_state_space, real, rows
+from ._learner import Kind, Plan
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """The stabilizing solution P of the Riccati equation, and the gain K for u = Kx."""
+
+    P: Array
+    K: Array
+
+
+def dare(A: Any, B: ArrayLike, Q: ArrayLike, R: ArrayLike | None = None) -> Solution:
+    """Solves the discrete algebraic Riccati equation, as `dare(A, B, Q, R)` or `dare(system, Q, R)`.
+
+    K is for **u = Kx**. python-control's `dlqr` and MATLAB's return −K.
+
+    Raises:
+        InputError: For a malformed matrix, or if there is no stabilizing solution.
+    """
+    if R is None:
+        if not (is_state_space(A) and A.dt):
+            raise _native.InputError("give A, B, Q and R, or a discrete-time StateSpace with Q and R")
+        A, B, Q, R = A.A, A.B, B, Q
+    a = rows("A", A)
+    b = rows("B", B, column=len(a) > 1)
+    p, k = _native.dare(a, b, rows("Q", Q, identity=len(a)), rows("R", R, identity=len(b[0]) if b else 1))
+    return Solution(np.array(p), np.array(k))
+
+
+class Controller:
+    """A learner in your own loop: give `act` each state, and apply the input that it returns.
+
+    `kind` is a built-in kind or a learner class, and `params` are its parameters. Give `A` or `B` if the
+    learner is to know it. `K0` must stabilize the plant, for u = Kx.
+    """
+
+    def __init__(
+        self,
+        kind: str | type,
+        *,
+        Q: ArrayLike,
+        R: ArrayLike,
+        K0: ArrayLike,
+        horizon: float,
+        sigma: float = 1.0,
+        A: ArrayLike | None = None,
+        B: ArrayLike | None = None,
+        seed: int = 0,
+        **params: Any,
+    ) -> None:
+        if not (1 <= horizon < 2**64 and horizon == int(horizon) and 0 <= seed < 2**64):
+            raise _native.InputError("`horizon` must be a whole number from 1, and `seed` from 0; change them")
+        k0 = rows("K0", K0)
+        d, k = len(k0[0]) if k0 else 0, len(k0)
+        costs = [rows("Q", Q, identity=d), rows("R", R, identity=k), k0]
+        told = (None if A is None else rows("A", A), None if B is None else rows("B", B, column=d > 1))
+        given = {key: rows(key, value, column=True) if np.ndim(value) else value for key, value in params.items()}
+        name, kinds = (kind, []) if isinstance(kind, str) else ("learner", [Kind.of("learner", kind)])
+        self._inner = _native.Controller(name, kinds, costs, told, (sigma, int(horizon), seed), given)
+
+    def act(self, state: ArrayLike) -> Array:
+        """The input for this state, as a flat array."""
+        return np.array(self._inner.act(real("state", state).ravel().tolist()))
+
+    @property
+    def plan(self) -> Plan | None:
+        """The plan in force, with its gain, status and estimate. None before the first step."""
+        if (fields := self._inner.plan()) is None:
+            return None
+        gain, steps, exploration, guard, status, estimate = fields
+        return Plan(np.array(gain), steps, exploration, guard, status, None if estimate is None else np.array(estimate))

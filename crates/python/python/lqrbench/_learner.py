@@ -1,0 +1,129 @@
+"""Learners written in Python."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, Literal, NamedTuple, Protocol
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ._arrays import Array, Rows, rows
+from ._fingerprint import fingerprint
+from ._native import InputError
+
+FOREVER = 2**64 - 1
+"""A number of steps that outlasts any horizon."""
+
+Status = Literal["warming-up", "playing", "aborted-state", "aborted-gain", "aborted-unsolvable"]
+PlanFields = tuple[Rows, int, float, float, Status, Rows | None]
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Briefing:
+    """What a learner may know. `A` and `B` are None unless its setting gives them."""
+
+    Q: Array
+    R: Array
+    K0: Array
+    sigma: float
+    horizon: int
+    A: Array | None
+    B: Array | None
+    prior: Array
+    """[A B] where known, and elsewhere the prior mean."""
+    rng: np.random.Generator
+    """This seed's own random numbers. Any other source makes runs irreproducible."""
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class History:
+    """All that a learner has seen, with z = (x, u)."""
+
+    t: int
+    """The time of the next step, from 1."""
+    state: Array
+    zz: Array
+    """Σzzᵀ."""
+    next_z: Array
+    """Σx⁺zᵀ."""
+    samples: int
+    guard_fired: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """Play u = gain·x + exploration·η for some steps, or until ‖x‖² is over the guard."""
+
+    gain: ArrayLike
+    steps: int
+    exploration: float = 0.0
+    guard: float = math.inf
+    status: Status = "playing"
+    estimate: ArrayLike | None = None
+    """The current estimate of [A B], for reports."""
+
+
+class Learner(Protocol):
+    """A class that is built as `cls(briefing, **parameters)`, once for each seed.
+
+    It may set the class attributes `known` ("a", "b" or "none"), `growth`, `greedy` and `version`.
+    """
+
+    def plan(self, history: History) -> Plan:
+        """Called at t = 1, when a plan's steps are used up, and when its guard fires."""
+        ...
+
+
+class Kind(NamedTuple):
+    """A learner class as the native registry takes it."""
+
+    name: str
+    version: str
+    known: str | None
+    growth: float | None
+    greedy: bool
+    learner: Callable[..., Learner]
+
+    @classmethod
+    def of(cls, name: str, learner: Any) -> "Kind":
+        if not isinstance(learner, type) or not callable(getattr(learner, "plan", None)):
+            raise InputError(f"the learner `{name}` is not a class with a `plan` method; give the class itself")
+        known = getattr(learner, "known", None)
+        if known is not None and str(known).lower() not in ("a", "b", "none"):
+            raise InputError(f'`{name}.known` is {known!r}; give "a", "b" or "none"')
+        version = str(getattr(learner, "version", None) or fingerprint(learner))
+        setting = None if known is None else str(known).lower()
+        growth, greedy = getattr(learner, "growth", None), bool(getattr(learner, "greedy", False))
+        return cls(name, f"{setting} {version}", setting, growth, greedy, learner)
+
+    def prepare(
+        self, matrices: list[Rows], sigma: float, horizon: int, told: tuple[bool, bool], params: dict[str, Any]
+    ) -> Callable[[int], Callable[..., PlanFields]]:
+        def start(seed: int) -> Callable[..., PlanFields]:
+            # Each seed gets its own arrays, so that none can change another's.
+            q, r, k0, prior = map(np.array, matrices)
+            a, b = (prior[:, : len(q)] if told[0] else None), (prior[:, len(q) :] if told[1] else None)
+            rng = np.random.default_rng(seed)
+            briefing = Briefing(Q=q, R=r, K0=k0, sigma=sigma, horizon=horizon, A=a, B=b, prior=prior, rng=rng)
+            own = {key: np.array(value) if isinstance(value, list) else value for key, value in params.items()}
+            return _planner(self.learner(briefing, **own), column=len(q) == 1)
+
+        start(0)  # A wrong parameter shows now, before any simulation.
+        return start
+
+
+def _planner(learner: Learner, column: bool) -> Callable[..., PlanFields]:
+    def plan(t: int, state: list[float], sums: tuple[Rows, Rows, int], guard_fired: bool) -> PlanFields:
+        zz, next_z = np.array(sums[0]), np.array(sums[1])
+        history = History(t=t, state=np.array(state), zz=zz, next_z=next_z, samples=sums[2], guard_fired=guard_fired)
+        made = learner.plan(history)
+        if not isinstance(made, Plan):
+            raise InputError(f"`{type(learner).__name__}.plan` returned {type(made).__name__}; return a lqrbench.Plan")
+        steps = min(made.steps, FOREVER)
+        if not (steps >= 1 and steps == int(steps)):
+            raise InputError(f"the plan's number of steps is {steps}; give a whole number of at least 1")
+        estimate = None if made.estimate is None else rows("estimate", made.estimate)
+        return rows("gain", made.gain, column=column), int(steps), made.exploration, made.guard, made.status, estimate
+
+    return plan

@@ -1,0 +1,73 @@
+"""Running an experiment."""
+
+import os
+import sys
+import tempfile
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from tqdm.auto import tqdm
+
+from . import _native
+from ._dask import Workers
+from ._learner import Kind
+from ._results import Results
+from ._spec import to_toml
+
+
+class Request(NamedTuple):
+    path: str | None
+    text: str
+    out: Path
+    kinds: list[Kind]
+    threads: int | None
+    replace: bool
+    show: Callable[[float], object]
+    cluster: Workers | None
+
+
+def run(
+    spec: str | os.PathLike[str] | Mapping[str, Any],
+    out: str | os.PathLike[str] | None = None,
+    client: Any = None,
+    *,
+    learners: Mapping[str, type] | None = None,
+    threads: int | None = None,
+    replace: bool = False,
+    progress: bool = True,
+) -> Results:
+    """Runs an experiment, or what `out` still lacks of it. Ctrl-C stops it and keeps the finished seeds.
+
+    Args:
+        spec: An experiment file, or a dict of the same shape. In a dict, matrices may be arrays, a plant's
+            `system` may be a StateSpace, and a learner's `kind` may be a class.
+        out: The results folder. Without it, a temporary one.
+        client: A `dask.distributed.Client` whose workers compute the seeds.
+        learners: Classes by the `kind` that a file calls them.
+        threads: Threads to use without a client; by default, one for each core.
+        replace: Move another experiment's files in `out` aside, instead of refusing.
+        progress: Show a bar, and the warnings, on standard error.
+
+    Raises:
+        InputError: With the command line's message. A learner's own exception comes through unchanged.
+    """
+    if threads is not None and not 1 <= threads <= 4096:
+        raise _native.InputError(f"`threads` is {threads}; give a whole number from 1 to 4096")
+    classes = dict(learners or {})
+    path, text = (None, to_toml(spec, classes)) if isinstance(spec, Mapping) else (os.fspath(spec), "")
+    kinds = [Kind.of(name, learner) for name, learner in classes.items()]
+    keep = tempfile.TemporaryDirectory(prefix="lqrbench-") if out is None else None
+    folder = Path(keep.name if keep else out or ".").absolute()
+    cluster = None if client is None else Workers(client, kinds)
+    layout = "{percentage:3.0f}%|{bar}| {elapsed} so far, {remaining} left"
+    with tqdm(total=1.0, bar_format=layout, disable=not progress, leave=False) as bar:
+        request = Request(path, text, folder, kinds, threads, replace, lambda share: bar.update(share - bar.n), cluster)
+        try:
+            table, warnings, parts = _native.run(request)
+        finally:
+            if cluster:
+                cluster.close()
+    for warning in warnings if progress else ():
+        print(f"warning: {warning}", file=sys.stderr)
+    return Results(folder, table, warnings, parts, keep)

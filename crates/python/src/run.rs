@@ -1,0 +1,117 @@
+//! Running an experiment, here or on a cluster, with the GIL released.
+
+use std::num::NonZeroUsize;
+use std::ops::ControlFlow;
+use std::path::PathBuf;
+
+use lqrbench::internal::{self, Answer, Cluster};
+use lqrbench::{Error, Experiment, Overrides, RunOptions};
+use pyo3::prelude::*;
+use pyo3::pybacked::PyBackedBytes;
+use pyo3::types::PyBytes;
+
+use crate::exception;
+use crate::learner::{Kind, Raised, registry};
+
+/// `_run.Request` in Python.
+#[derive(FromPyObject)]
+pub struct Request {
+    /// An experiment file, if `text` is not given.
+    path: Option<PathBuf>,
+    text: String,
+    out: PathBuf,
+    kinds: Vec<Kind>,
+    threads: Option<NonZeroUsize>,
+    replace: bool,
+    /// Called with the share of the work that is done.
+    show: Py<PyAny>,
+    cluster: Option<Py<PyAny>>,
+}
+
+/// (plant, learner, horizon, the files of its curves and seeds, first seed, end).
+type Part = (String, String, u64, [PathBuf; 2], u64, u64);
+
+/// (the table of results, the warnings, the parts).
+#[pyfunction]
+pub fn run(py: Python<'_>, request: Request) -> PyResult<(String, Vec<String>, Vec<Part>)> {
+    let (raised, Request { path, text, out, kinds, threads, replace, show, cluster }) =
+        (Raised::default(), request);
+    let registry = registry(kinds, &raised);
+    let mut options = RunOptions::default();
+    (options.threads, options.replace) = (threads, replace);
+    let outcome = py.detach(|| {
+        let experiment = match path {
+            Some(path) => Experiment::load(path, &registry, Overrides::default()),
+            None => internal::experiment(&text, &registry),
+        }?;
+        let results = match &cluster {
+            Some(cluster) => internal::run_on_cluster(
+                &experiment,
+                &out,
+                &options,
+                &mut Workers { cluster, show: &show, raised: &raised },
+            ),
+            None => experiment.run_watched(&out, &options, &mut |share| match watch(&raised, &show, share) {
+                Some(()) => ControlFlow::Continue(()),
+                None => ControlFlow::Break(()),
+            }),
+        }?;
+        let flatten = |(plant, learner, horizon, files, seeds): internal::PartFiles| {
+            (plant, learner, horizon, files, seeds.start, seeds.end)
+        };
+        Ok((
+            results.to_string(),
+            results.warnings().to_vec(),
+            internal::parts(&results, &out)?.into_iter().map(flatten).collect(),
+        ))
+    });
+    raised.or(outcome.map_err(exception))
+}
+
+/// Lets Python handle Ctrl-C and show progress.
+fn watch(raised: &Raised, show: &Py<PyAny>, share: f64) -> Option<()> {
+    raised.catch(|py| py.check_signals().and_then(|()| show.call1(py, (share,)).map(drop)))
+}
+
+/// `_dask.Workers` in Python.
+struct Workers<'a> {
+    cluster: &'a Py<PyAny>,
+    show: &'a Py<PyAny>,
+    raised: &'a Raised,
+}
+
+impl Cluster for Workers<'_> {
+    fn slots(&mut self) -> Result<usize, Error> {
+        self.raised.catch(|py| self.cluster.call_method0(py, "slots")?.extract(py)).ok_or(Error::Stopped)
+    }
+
+    fn submit(&mut self, orders: Vec<String>) -> Result<(), Error> {
+        self.raised
+            .catch(|py| self.cluster.call_method1(py, "submit", (orders,)).map(drop))
+            .ok_or(Error::Stopped)
+    }
+
+    fn next_answer(&mut self, share: f64) -> Result<(usize, Answer), Error> {
+        watch(self.raised, self.show, share).ok_or(Error::Stopped)?;
+        let wait = |py: Python<'_>| {
+            self.cluster
+                .call_method0(py, "next_answer")?
+                .extract::<(usize, (PyBackedBytes, PyBackedBytes))>(py)
+        };
+        let (position, (curves, seeds)) = self.raised.catch(wait).ok_or(Error::Stopped)?;
+        Ok((position, (curves.to_vec(), seeds.to_vec())))
+    }
+}
+
+/// A worker's answer to one order.
+#[pyfunction]
+pub fn fulfil<'py>(
+    py: Python<'py>,
+    order: &str,
+    kinds: Vec<Kind>,
+) -> PyResult<(Bound<'py, PyBytes>, Bound<'py, PyBytes>)> {
+    let raised = Raised::default();
+    let registry = registry(kinds, &raised);
+    let (curves, seeds) = raised.or(py.detach(|| internal::fulfil(order, &registry)).map_err(exception))?;
+    Ok((PyBytes::new(py, &curves), PyBytes::new(py, &seeds)))
+}

@@ -1,0 +1,53 @@
+import control
+import lqrbench
+import numpy as np
+import pytest
+import scipy.linalg
+from algorithm1 import Algorithm1
+
+A, B = np.array([[1.1, 0.2], [0.0, 0.7]]), np.array([[0.3], [1.0]])
+
+
+def test_dare_matches_scipy_and_has_the_opposite_sign_to_dlqr():
+    q, r = np.diag([2.0, 1.0]), np.eye(1)
+    system = control.ss(A, B, np.eye(2), 0, dt=True)
+    for solution in (
+        lqrbench.dare(A, B, q, r),
+        lqrbench.dare(np.asfortranarray(A), B.ravel(), q, 1),
+        lqrbench.dare(system, q, r),
+    ):
+        np.testing.assert_allclose(solution.P, scipy.linalg.solve_discrete_are(A, B, q, r), rtol=1e-12)
+        np.testing.assert_allclose(solution.K, -control.dlqr(A, B, q, r)[0], rtol=1e-12)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ((A, [0.0, 0.0], 1, 1), "not stabilizable"),
+        ((A, B.T, 1, 1), "one row per state"),
+        ((A * np.nan, B, 1, 1), "finite"),
+        (([[1.0], [1.0, 2.0]], B, 1, 1), "equally long"),
+        (([], [], [], []), "must be"),
+        ((control.ss(A, B, np.eye(2), 0), 1, 1), "discrete-time"),
+    ],
+)
+def test_dare_refuses_with_the_cause(arguments, message):
+    with pytest.raises(lqrbench.InputError, match=message):
+        lqrbench.dare(*arguments)
+
+
+def test_controllers_learn_the_optimal_gain_in_the_users_loop():
+    told = {"Q": 1, "R": 1, "K0": [-0.5, -0.2], "B": B, "horizon": 1e4, "tau0": 50, "x_b": 1e5, "kappa": 20}
+    built_in, own = lqrbench.Controller("known-b", **told), lqrbench.Controller(Algorithm1, **told)
+    rng, x = np.random.default_rng(0), np.zeros(2)
+    assert built_in.plan is None
+    for _ in range(4000):
+        u = built_in.act(x)
+        np.testing.assert_allclose(own.act(x), u, atol=1e-10)
+        x = A @ x + B @ u + rng.standard_normal(2)
+    assert built_in.plan.status == "playing"
+    np.testing.assert_allclose(built_in.plan.gain, lqrbench.dare(A, B, 1, 1).K, atol=0.06)
+    with pytest.raises(lqrbench.InputError, match="one number per state"):
+        built_in.act([1.0])
+    with pytest.raises(lqrbench.InputError, match="`A` is missing"):
+        lqrbench.Controller("known-a", **told)

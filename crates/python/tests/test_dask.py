@@ -1,0 +1,80 @@
+import importlib
+import os
+import signal
+import sys
+import threading
+import time
+import traceback
+
+import lqrbench
+import pytest
+from algorithm1 import Algorithm1
+from distributed import Client, LocalCluster
+
+TOML = """
+horizon = 300_000
+seeds = 1500
+plant = { name = "laplacian" }
+learner = [{ kind = "known-b" }, { kind = "thompson" }]
+"""
+SPEC = {"horizon": 5000, "seeds": 200, "plant": "wang-janson"}
+
+
+@pytest.fixture(scope="module")
+def client():
+    local = {"host": "127.0.0.1", "dashboard_address": None, "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"}}
+    with LocalCluster(n_workers=2, threads_per_worker=1, **local) as cluster, Client(cluster) as client:
+        yield client
+
+
+def test_the_cluster_matches_python_and_the_cli_when_a_worker_is_killed(client, tmp_path, cli):
+    (tmp_path / "a.toml").write_text(TOML)
+    workers, stored_at_the_kill = set(client.run(os.getpid).values()), []
+
+    def kill_one_once_something_is_stored():
+        while not (stored := list(tmp_path.glob("dask/results/*/*.seeds.parquet"))):
+            time.sleep(0.005)
+        os.kill(min(workers), signal.SIGKILL)
+        stored_at_the_kill.append(len(stored))
+
+    threading.Thread(target=kill_one_once_something_is_stored, daemon=True).start()
+    remote = lqrbench.run(tmp_path / "a.toml", tmp_path / "dask", client)
+    parts = {path: path.stat().st_mtime_ns for path in tmp_path.glob("dask/results/*/*.seeds.parquet")}
+    assert stored_at_the_kill[0] < len(parts) / 2
+
+    assert remote.runs.equals(lqrbench.run(tmp_path / "a.toml").runs)
+    assert cli("run", tmp_path / "a.toml", "--out", tmp_path / "cli").returncode == 0
+    assert (tmp_path / "cli/summary.csv").read_bytes() == (tmp_path / "dask/summary.csv").read_bytes()
+
+    lost = min(parts)
+    lost.unlink()
+    assert lqrbench.run(tmp_path / "a.toml", tmp_path / "dask", client).summary.equals(remote.summary)
+    assert all(path.stat().st_mtime_ns == written for path, written in parts.items() if path != lost)
+
+
+def test_a_learner_from_a_file_that_workers_cannot_see_runs_there(client, tmp_path, monkeypatch):
+    (tmp_path / "private_gain.py").write_text("def gain(): return [-0.1, -0.4]\n")
+    (tmp_path / "private_learner.py").write_text(
+        "import lqrbench\nfrom private_gain import gain\n"
+        "class Private:\n"
+        "    def __init__(self, briefing): pass\n"
+        "    def plan(self, history): return lqrbench.Plan(gain(), 1000, exploration=0.1)\n"
+    )
+    monkeypatch.setattr(sys, "path", [*sys.path, str(tmp_path)])
+    private = importlib.import_module("private_learner").Private
+    monkeypatch.undo()
+    spec = {**SPEC, "learner": [private, {"kind": Algorithm1, "tau0": 50, "x_b": 1e5, "kappa": 20}]}
+    assert lqrbench.run(spec, client=client).runs.equals(lqrbench.run(spec).runs)
+
+
+def test_an_exception_on_a_worker_reaches_the_user(client):
+    class Faulty:
+        def __init__(self, briefing):
+            pass
+
+        def plan(self, history):
+            raise KeyError("lost")
+
+    with pytest.raises(KeyError, match="lost") as raised:
+        lqrbench.run({**SPEC, "learner": Faulty}, client=client)
+    assert ", in plan" in "".join(traceback.format_tb(raised.tb))

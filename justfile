@@ -1,0 +1,53 @@
+# Each recipe is a command or two that also work without `just`.
+
+bin := ".venv/bin"
+
+_default:
+    @just --list --unsorted
+
+# Run the paper's suite, or the given files, and write the reports
+experiment *arguments:
+    cargo run --release -- run {{ arguments }}
+
+# Rank every learner on the catalogue, in reports/leaderboard
+leaderboard *arguments:
+    cargo run --release -- run experiments/leaderboard.toml {{ arguments }}
+
+# Run the Rust tests
+test:
+    cargo test --release
+
+# Time a step and a Riccati solve
+bench *arguments:
+    cargo bench {{ arguments }}
+
+# Check formatting, and run clippy with warnings denied
+lint:
+    cargo fmt --check
+    PYO3_NO_PYTHON=1 cargo clippy --all-targets --all-features -- -D warnings
+
+# Measure speed beside NumPy, Numba, JAX, SciPy and SLICOT, in reports/benchmarks.md
+compare:
+    test -d .venv-peers || python3 -m venv .venv-peers
+    .venv-peers/bin/pip install --quiet numpy scipy numba jax slycot
+    cargo build --release
+    .venv-peers/bin/python benches/compare.py
+
+# Check the learners against outside numbers and leaping against stepping, in docs/validation.md
+validate: _package
+    {{ bin }}/python benches/validate.py
+
+# Build the Python package in .venv, then lint, type-check and test it
+python-test: _package
+    cargo build --release
+    {{ bin }}/ruff check .
+    {{ bin }}/ruff format --check --quiet crates benches
+    {{ bin }}/mypy crates/python/python crates/python/examples benches
+    {{ bin }}/pytest --quiet
+
+_package:
+    test -d .venv || python3 -m venv .venv
+    {{ bin }}/pip install --quiet maturin pytest ruff mypy numpy polars tqdm "dask[distributed]" control scipy
+    rm -rf dist
+    {{ bin }}/maturin build --quiet --release --out dist
+    {{ bin }}/pip install --quiet --force-reinstall --no-deps dist/*.whl
