@@ -24,7 +24,7 @@ bench *arguments:
 # Check formatting, and run clippy with warnings denied
 lint:
     cargo fmt --check
-    PYO3_NO_PYTHON=1 cargo clippy --all-targets --all-features -- -D warnings
+    PYO3_NO_PYTHON=1 PYO3_BUILD_EXTENSION_MODULE=1 cargo clippy --all-targets --all-features -- -D warnings
 
 # Measure speed beside NumPy, Numba, JAX, SciPy and SLICOT, in reports/benchmarks.md
 compare:

@@ -3,10 +3,11 @@
 from pathlib import Path
 from typing import Any
 
-import lqrbench
 import numpy as np
 from markdown_table import table
 from numpy.typing import NDArray
+
+import lqrbench
 
 ROOT = Path(__file__).parents[1]
 SEEDS = 16_384

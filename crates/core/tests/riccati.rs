@@ -115,6 +115,7 @@ fn each_unsolvable_problem_is_refused_with_its_cause() {
         );
     }
 
+    assert_refuses(Riccati::new(&scalar(1e200), &one, &one, &one), RiccatiError::IllConditioned);
     assert_refuses(Riccati::new(&scalar(0.5), &zero, &one, &zero), RiccatiError::FreeInput);
     assert_refuses(Riccati::new(&scalar(0.5), &one, &scalar(-2.0), &one), RiccatiError::Indefinite);
     let refusal = Riccati::new(&scalar(f64::NAN), &one, &one, &one).solve_fast(None);

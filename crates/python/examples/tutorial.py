@@ -1,7 +1,8 @@
 """Load a plant, write a learner, compare it with Algorithm 1, and read the verdict."""
 
-import lqrbench
 import numpy as np
+
+import lqrbench
 from lqrbench import Briefing, History, Plan
 
 plant = {"A": np.array([[0.9, 0.2], [0.0, 0.7]]), "B": np.array([0.0, 1.0]), "Q": 1, "R": 1}

@@ -1,7 +1,8 @@
 """Algorithm 1 in Python, as the paper prints it."""
 
-import lqrbench
 import numpy as np
+
+import lqrbench
 from lqrbench import FOREVER, Plan
 
 

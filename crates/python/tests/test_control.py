@@ -1,9 +1,10 @@
 import control
-import lqrbench
 import numpy as np
 import pytest
 import scipy.linalg
 from algorithm1 import Algorithm1
+
+import lqrbench
 
 A, B = np.array([[1.1, 0.2], [0.0, 0.7]]), np.array([[0.3], [1.0]])
 

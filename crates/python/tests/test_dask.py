@@ -6,10 +6,11 @@ import threading
 import time
 import traceback
 
-import lqrbench
 import pytest
 from algorithm1 import Algorithm1
 from distributed import Client, LocalCluster
+
+import lqrbench
 
 TOML = """
 horizon = 300_000

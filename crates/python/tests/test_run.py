@@ -6,12 +6,13 @@ import time
 import traceback
 
 import control
-import lqrbench
 import numpy as np
 import polars as pl
 import pytest
 from algorithm1 import Algorithm1
 from conftest import ROOT
+
+import lqrbench
 
 A, B = np.array([[0.9, 0.2], [0.0, 0.7]]), np.array([[0.0], [1.0]])
 SPEC = {"horizon": 2000, "seeds": 100, "plant": {"A": A, "B": B, "Q": 1, "R": 1}, "learner": "known-b"}

@@ -44,6 +44,12 @@ impl Matrix {
         self.semidefinite_root(8.0 * f64::EPSILON * self.rows() as f64)
     }
 
+    /// Whether a symmetric matrix is positive definite by more than rounding.
+    pub(crate) fn is_definite(&self) -> bool {
+        let root = self.semidefinite_root(1e-13);
+        (0..self.rows()).all(|i| root[(i, i)] > 0.0)
+    }
+
     /// Cholesky's recurrence, leaving a column zero where its pivot is at most `negligible` of its diagonal.
     fn semidefinite_root(&self, negligible: f64) -> Self {
         let n = self.rows();

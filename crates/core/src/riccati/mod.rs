@@ -66,7 +66,7 @@ pub enum RiccatiError {
     Indefinite,
     /// A solution exists, but lies beyond what floating point can resolve.
     #[error(
-        "the solution overflows, or has a pole too near the unit circle to resolve; rescale the states, \
+        "the solution is too large, or has a pole too near the unit circle, to resolve; rescale the states, \
          the inputs or the time step"
     )]
     IllConditioned,
@@ -126,8 +126,7 @@ impl<'a> Riccati<'a> {
 
     /// Whether every state and input costs something, so that no optimal pole lies on the unit circle.
     fn has_definite_weights(&self) -> bool {
-        let root = self.joint_weights().covariance_root();
-        (0..root.rows()).all(|i| root[(i, i)] > 0.0)
+        self.joint_weights().is_definite()
     }
 
     /// Sizes that P might have, as shifts for the doubling: that of Q, and that at which BᵀPB rivals R.

@@ -90,8 +90,10 @@ pub(super) fn diagnose(problem: &Riccati<'_>) -> RiccatiError {
     let reach = problem.b.norm();
     let b = if reach.is_normal() { reach.recip() * problem.b } else { problem.b.clone() };
     let Some(benign) = solve(&Riccati::new(problem.a, &b, &Matrix::identity(d), &Matrix::identity(k))) else {
-        let overflows = problem.a.spectral_radius() > 1e8;
-        return if overflows { RiccatiError::IllConditioned } else { RiccatiError::NotStabilizable };
+        // Scaling A changes nothing about which modes are reached, and makes the Gramian exist.
+        let damped = (1.1 * problem.a.spectral_radius()).recip() * problem.a;
+        let controllable = smith(damped, &b * b.t()).is_some_and(|gramian| gramian.x.is_definite());
+        return if controllable { RiccatiError::IllConditioned } else { RiccatiError::NotStabilizable };
     };
     if check::weights("Q", &problem.joint_weights()).is_err() {
         return RiccatiError::Indefinite;
@@ -102,9 +104,7 @@ pub(super) fn diagnose(problem: &Riccati<'_>) -> RiccatiError {
     // The cost-to-go of any stabilizing gain bounds P above, so an input that is free there is free at P.
     let gain = if reach.is_normal() { reach.recip() * benign.k } else { benign.k };
     let stage = Matrix::identity(d).beside(&gain.t()).sandwich(&problem.joint_weights());
-    let free = smith((problem.a + problem.b * gain).t(), stage).is_some_and(|sum| {
-        let root = (problem.b.t().sandwich(&sum.x) + problem.r).covariance_root();
-        (0..k).any(|i| root[(i, i)] == 0.0)
-    });
+    let free = smith((problem.a + problem.b * gain).t(), stage)
+        .is_some_and(|sum| !(problem.b.t().sandwich(&sum.x) + problem.r).is_definite());
     if free { RiccatiError::FreeInput } else { RiccatiError::PoleOnUnitCircle }
 }

@@ -139,7 +139,7 @@ fn affine<S: Isa, const U: usize>(
     let (rows, mut top) = (out.len(), 0);
     macro_rules! in_tiles_of {
         ($($tile:literal)*) => {$(
-            while top + $tile <= rows {
+            while (top..rows).len() >= $tile {
                 let mut sum: [Row<S, U>; $tile] = [offset[top]; $tile];
                 sum.copy_from_slice(&offset[top..top + $tile]);
                 for (j, x) in x.iter().enumerate() {

@@ -11,6 +11,7 @@ pub(crate) use cell::CellStats;
 use cell::Samples;
 use lqrbench_core::{Known, Plant};
 pub(crate) use track::Track;
+use track::fits_across_horizons;
 
 use crate::design::{Cell, Design};
 use crate::error::{Error, Result};
@@ -67,7 +68,10 @@ impl Results {
                 .remove(0);
             let mut samples = Vec::new();
             for cell in &cells {
-                let alone = cells.iter().filter(|other| other.learner == cell.learner).count() == 1;
+                let siblings: Vec<&Cell> =
+                    cells.iter().copied().filter(|other| other.learner == cell.learner).collect();
+                let alone = !fits_across_horizons(&plant.system, &siblings)
+                    && siblings.iter().all(|other| other.horizon <= cell.horizon);
                 let keep = if alone { Cell::fit_times(cell.horizon, cell.growth) } else { Vec::new() };
                 let (stats, mut kept) = CellStats::read(folder, cell, design.seeds, &keep)?;
                 results.cells.push(stats);
@@ -89,7 +93,7 @@ impl Results {
         Ok(results)
     }
 
-    /// Adds a track for each learner with several horizons. `samples` belong to the cells from `first` on.
+    /// Adds a track for each learner that is fitted across horizons. `samples` belong to the cells from `first` on.
     fn join_horizons(&mut self, first: usize, samples: &[Samples], plant: &Plant) {
         let (design, indices) = (&self.manifest.design, first..first + samples.len());
         for index in indices.clone() {
@@ -97,7 +101,8 @@ impl Results {
                 indices.clone().filter(|&other| design.cells[other].learner == design.cells[index].learner);
             let runs: Vec<_> =
                 siblings.map(|other| (other, &self.cells[other], &samples[other - first])).collect();
-            if runs.len() > 1 && runs[0].0 == index {
+            let cells: Vec<&Cell> = runs.iter().map(|run| &design.cells[run.0]).collect();
+            if runs[0].0 == index && fits_across_horizons(&design.plants[cells[0].plant].system, &cells) {
                 self.tracks.push(Track::new(design, &runs, plant));
             }
         }

@@ -5,7 +5,7 @@ use lqrbench_core::{Known, Plant};
 
 use super::cell::{CellStats, Samples};
 use crate::construction::IDLE_CONSTANT;
-use crate::design::{Cell, Design};
+use crate::design::{Cell, Design, System};
 use crate::stats::{Estimate, Fits, Growth, Scale, exponent};
 
 /// Fits start at this multiple of the warm-up's length, by when its data has mostly worn off,
@@ -106,6 +106,22 @@ impl Track {
         let qualified = self.short && !matches!(self.growth, Growth::WarmingUp | Growth::Diverged);
         format!("{}{}", self.growth.name(), if qualified { " (short run)" } else { "" })
     }
+}
+
+/// Whether one learner's runs, by rising horizon, are fitted by their final regrets and not along the longest.
+///
+/// They must be where the plant or the tuning depends on T. Otherwise horizons that fall at different
+/// points of their phases would be fitted through the scallops, and could give any exponent at all.
+pub(super) fn fits_across_horizons(system: &System, runs: &[&Cell]) -> bool {
+    let whole_phases_apart = |pair: &[&Cell]| {
+        let ratio = pair[1].horizon as f64 / pair[0].horizon as f64;
+        pair[0]
+            .growth
+            .filter(|&growth| growth > 1.0)
+            .is_none_or(|growth| (ratio.log(growth) - ratio.log(growth).round().max(1.0)).abs() < 0.01)
+    };
+    runs.len() > 1
+        && (system.construction || runs[0].has_theory_tuning() || runs.windows(2).all(whole_phases_apart))
 }
 
 fn unzip<'a>(window: &[&Candidate<'a>]) -> (Vec<u64>, Vec<&'a [f64]>) {

@@ -53,8 +53,8 @@ impl Source {
             let offset = error.span().map_or(0, |span| span.start);
             let line = self.text.lines().nth(self.line(offset) - 1).unwrap_or("").trim();
             let shown: String = line.chars().filter(|c| !c.is_control()).take(80).collect();
-            let advice = "correct the TOML: words and MATLAB matrices go in quotes, and decimals have a point with \
-                          digits on both sides";
+            let advice = "correct the TOML: words and MATLAB matrices go in quotes, text with backslashes in single \
+                          quotes, and decimals have a point with digits on both sides";
             Error::spec(self.place(offset), format!("{} in `{shown}`; {advice}", error.message().trim()))
         })?;
         Ok(Spanned::new(0..0, DeValue::Table(table.into_inner())))

@@ -226,12 +226,13 @@ fn add_cells(
                     }
                     Err(error) => return Err(learner.refuse(&error)),
                 };
-            let slope = prepared.known.filter(|_| prepared.greedy).and_then(|known| {
-                if slopes.iter().all(|cached| cached.0 != (which, known)) {
-                    slopes.push(((which, known), affordable_slope(&truths[which], known)));
-                }
-                slopes.iter().find(|cached| cached.0 == (which, known))?.1
-            });
+            let slope =
+                prepared.known.filter(|_| prepared.greedy && !system.construction).and_then(|known| {
+                    if slopes.iter().all(|cached| cached.0 != (which, known)) {
+                        slopes.push(((which, known), affordable_slope(&truths[which], known)));
+                    }
+                    slopes.iter().find(|cached| cached.0 == (which, known))?.1
+                });
             let mut cell = Cell {
                 key: String::new(),
                 plant: index,

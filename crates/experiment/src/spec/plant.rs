@@ -10,6 +10,7 @@ use super::matrix::{self, Shape};
 use crate::design::{PlantDesign, System};
 use crate::error::{Error, Result};
 use crate::input::{self, Array, MAX_DIMENSION};
+use crate::text;
 
 const MATRICES: [&str; 10] = ["A", "B", "Q", "R", "W", "sigma", "K0", "x0", "A_prior", "B_prior"];
 const OTHER_KEYS: [&str; 5] = ["name", "label", "file", "continuous", "dt"];
@@ -162,10 +163,13 @@ impl<'a> PlantTable<'a> {
             ("sigma", sigma[(0, 0)].powi(2) * Matrix::identity(d), sigma[(0, 0)])
         };
         if !(limits::SCALE.recip()..=limits::SCALE).contains(&sigma) {
-            let range = format!("{:e} to {:e}", limits::SCALE.recip(), limits::SCALE);
+            let range = format!("{:.0e} to {:e}", limits::SCALE.recip(), limits::SCALE);
             return Err(self.at(
                 key,
-                format!("`{key}` gives noise of size {sigma:e}; give a positive size from {range}"),
+                format!(
+                    "`{key}` gives noise of size {}; give a positive size from {range}",
+                    text::number(sigma)
+                ),
             ));
         }
         Ok(w)

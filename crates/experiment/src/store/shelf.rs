@@ -20,6 +20,9 @@ pub(crate) struct Stored {
     checksum: u64,
 }
 
+/// Parts in order, each with the seeds to take from it.
+type Supply = Vec<(Stored, Range<u64>)>;
+
 impl Shelf {
     pub fn new(folder: &Path, key: &str) -> Self {
         Self { path: folder.join(RESULTS).join(key) }
@@ -120,7 +123,7 @@ impl Shelf {
     }
 
     /// Splits `wanted` into the seeds that each part supplies, in order, and those that are missing.
-    pub fn cover(&self, wanted: &Range<u64>) -> (Vec<(Stored, Range<u64>)>, Vec<Range<u64>>) {
+    pub fn cover(&self, wanted: &Range<u64>) -> (Supply, Vec<Range<u64>>) {
         let (mut found, mut missing, mut next) = (Vec::new(), Vec::new(), wanted.start);
         for part in self.parts() {
             let usable = part.range.start.max(next)..part.range.end.min(wanted.end);
@@ -136,7 +139,7 @@ impl Shelf {
     }
 
     /// The parts that supply all of `wanted`.
-    pub fn complete(&self, wanted: &Range<u64>) -> Result<Vec<(Stored, Range<u64>)>> {
+    pub fn complete(&self, wanted: &Range<u64>) -> Result<Supply> {
         match self.cover(wanted) {
             (found, missing) if missing.is_empty() => Ok(found),
             (_, missing) => {

@@ -65,7 +65,11 @@ pub(super) fn write(results: &Results, page: &mut Page) -> Vec<Claim> {
         claims.push(Claim::new(
             format!("The slope of {who} follows c(g − 1)/ln g"),
             measurement,
-            Verdict::all(family.iter().map(|run| run.3.1)),
+            if finest.1 < coarsest.1 {
+                Verdict::all(family.iter().map(|run| run.3.1))
+            } else {
+                Verdict::ShowsNothing
+            },
         ));
     }
     let (title, x, y) = (

@@ -13,14 +13,19 @@ pub(super) const SLOPE_TOLERANCE: f64 = 0.05;
 pub(super) fn write(results: &Results, page: &mut Page) -> Vec<Claim> {
     page.paragraph(&format!(
         "A rate is supported when the exponent's whole interval is within {TOLERANCE} of it, and contradicted when the \
-         whole interval is farther off. A slope is judged in the same way, against {:.0}% of its closed form.",
+         whole interval is farther off. A slope is judged in the same way, against {:.0}% of its closed form. These \
+         verdicts are on the parameters that were run. The theorems prescribe their own, and promise nothing for others.",
         100.0 * SLOPE_TOLERANCE
     ));
     let mut claims = Vec::new();
-    for (track, cell, _) in results.each_track() {
+    // The construction has its own section, as each of its horizons is another plant.
+    for (track, cell, _) in
+        results.each_track().filter(|(_, cell, _)| !results.design().plants[cell.plant].system.construction)
+    {
         let (source, rate, exponent) = match cell.kind.as_str() {
-            "known-b" => ("Theorem 1", "polylogarithmic", 0.0),
-            "known-a" => ("Theorem 2", "polylogarithmic", 0.0),
+            "known-b" => ("Theorem 1's rate", "polylogarithmic", 0.0),
+            "known-a" if results.plants[cell.plant].nondegeneracy() == 0.0 => continue,
+            "known-a" => ("Theorem 2's rate", "polylogarithmic", 0.0),
             "epsilon-greedy" => ("Baseline", "square-root", 0.5),
             "fixed" => ("Baseline", "linear", 1.0),
             _ => continue,

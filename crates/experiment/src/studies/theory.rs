@@ -41,10 +41,40 @@ pub(super) fn write(results: &Results, page: &mut Page) -> Vec<Claim> {
             constant("kappa")
         ));
         write_tables(results, &runs, page);
-        claims.push(power_of_log(results, track, last));
-        claims.push(lemmas(results, &runs, last));
+        for claim in [power_of_log(results, track, last), lemmas(results, &runs, last, estimated)] {
+            claims.push(match broken_assumption(results, last) {
+                Some(assumption) => {
+                    Claim::new(claim.claim, format!("the paper assumes {assumption}"), Verdict::ShowsNothing)
+                }
+                None => claim,
+            });
+        }
     }
     claims
+}
+
+/// An assumption of the theorems that the experiment does not meet.
+fn broken_assumption(results: &Results, cell: &Cell) -> Option<&'static str> {
+    let (design, plant) = (results.design(), &results.plants[cell.plant]);
+    let system = &design.plants[cell.plant].system;
+    let covers = |key, truth: f64| cell.number(key).is_some_and(|bound| bound >= truth * (1.0 - 1e-9));
+    let has_prior = system.prior.norm() > 0.0 || cell.resolved.keys().any(|key| key.ends_with("_prior"));
+    let assumptions = [
+        (!system.construction, "one plant for all horizons"),
+        (plant.start().norm() == 0.0, "x₁ = 0"),
+        (design.conditions.priming.is_none() && !has_prior, "no priming and no prior"),
+        (cell.growth == Some(4.0), "phases that quadruple"),
+        (cell.kind == "known-b" || plant.nondegeneracy() > 0.0, "K⋆K⋆ᵀ ≻ 0"),
+        (covers("nu", plant.optimal_cost()), "ν ≥ J⋆"),
+        (covers("nu0", plant.cost(&system.k0).unwrap_or(f64::INFINITY)), "ν₀ ≥ J(K0)"),
+        (covers("theta", plant.a().operator_norm().max(plant.b().operator_norm())), "ϑ ≥ ‖A‖, ‖B‖"),
+        (
+            cell.number("alpha0")
+                <= Some(plant.q().diagonal_with(plant.r()).eigenvalue_range().0 * (1.0 + 1e-9)),
+            "α₀ ≤ λmin(Q), λmin(R)",
+        ),
+    ];
+    assumptions.into_iter().find(|assumption| !assumption.0).map(|assumption| assumption.1)
 }
 
 fn write_tables(results: &Results, runs: &[(&Cell, &CellStats)], page: &mut Page) {
@@ -146,25 +176,34 @@ fn power_of_log(results: &Results, track: &Track, last: &Cell) -> Claim {
 }
 
 /// The lemmas allow a failure with a chance of T⁻², so one failure on one seed contradicts them.
-fn lemmas(results: &Results, runs: &[(&Cell, &CellStats)], last: &Cell) -> Claim {
+/// If Lemma 4 fails with an `estimated` C₀, the fault is the estimate's, and the others' constants are in doubt.
+fn lemmas(results: &Results, runs: &[(&Cell, &CellStats)], last: &Cell, estimated: bool) -> Claim {
     let names = if last.kind == "known-b" { "4, 6 and 7" } else { "4, 6, 12 and 23" };
-    let tallies = || runs.iter().flat_map(|(_, stats)| RATIOS.map(|name| stats.tally(name)));
+    let claim = format!(
+        "Lemmas {names} hold for {}, with {} C₀",
+        results.describe(last),
+        if estimated { "the estimated" } else { "the given" }
+    );
+    let tallies = |name: &'static str| runs.iter().map(move |(_, stats)| stats.tally(name));
+    let failed = |name| tallies(name).map(|tally| tally.above_one).sum::<u64>();
     let overstays = runs
         .iter()
         .filter_map(|(cell, stats)| Lemma23::measure(results, cell, stats))
         .map(|lemma| lemma.outside);
-    let failures = tallies().map(|tally| tally.above_one).chain(overstays).sum::<u64>();
-    let largest = tallies().map(|tally| tally.largest()).fold(f64::NAN, f64::max);
-    let (measurement, verdict) = match (failures, runs.iter().any(|(_, stats)| stats.warm_up_end().is_some()))
-    {
-        (0, false) => ("the main loop is never reached".to_owned(), Verdict::ShowsNothing),
-        _ => (
-            format!(
-                "{failures} failures; the largest ratio of a measured side to its bound is {}",
-                text::significant(largest, 3)
-            ),
-            if failures == 0 { Verdict::Supported } else { Verdict::Contradicted },
-        ),
+    let failures = RATIOS.into_iter().map(failed).chain(overstays).sum::<u64>();
+    if failures == 0 && runs.iter().all(|(_, stats)| stats.warm_up_end().is_none()) {
+        return Claim::new(claim, "the main loop is never reached", Verdict::ShowsNothing);
+    }
+    let [gain, fit, kappa, state, error] = RATIOS.map(|name| {
+        text::significant(tallies(name).map(|tally| tally.largest()).fold(f64::NAN, f64::max), 3)
+    });
+    let measurement = format!(
+        "{failures} failures; the largest shares of a bound are {gain} (gain), {fit} (fit), {kappa} (κ), {state} (state) and {error} (error)"
+    );
+    let verdict = match failures {
+        0 => Verdict::Supported,
+        _ if estimated && failed("lemma_4") > 0 => Verdict::Inconclusive,
+        _ => Verdict::Contradicted,
     };
-    Claim::new(format!("Lemmas {names} hold for {}", results.describe(last)), measurement, verdict)
+    Claim::new(claim, measurement, verdict)
 }

@@ -9,6 +9,8 @@ use crate::report::Page;
 use crate::stats::{binomial_interval, regress};
 use crate::text::{self, row};
 
+const CLAIM: &str = "Algorithm 2's warm-up keeps to Lemma 23's range with practical parameters";
+
 /// The warm-up's length in phases, against the range that Lemma 23 gives it.
 pub(super) struct Lemma23 {
     /// max(0, log₂(μ₀/μ⋆)). The lemma allows up to 2 more.
@@ -23,6 +25,10 @@ pub(super) struct Lemma23 {
 
 impl Lemma23 {
     pub fn measure(results: &Results, cell: &Cell, stats: &CellStats) -> Option<Self> {
+        // The lemma is about one plant, and phases that quadruple.
+        if cell.growth != Some(4.0) || results.design().plants[cell.plant].system.construction {
+            return None;
+        }
         let (tau0, mu0) = (cell.number("tau0")?, cell.number("mu0")?);
         let least = (mu0 / results.plants[cell.plant].nondegeneracy()).log2().max(0.0);
         let phases = |t: u64| (1e6 * (t as f64 / tau0).log(4.0)).round() / 1e6;
@@ -78,6 +84,13 @@ pub(super) fn write(results: &Results, page: &mut Page) -> Vec<Claim> {
         .each_cell()
         .filter_map(|(cell, stats)| Some((cell, stats, Lemma23::measure(results, cell, stats)?)))
         .collect();
+    if runs.is_empty() {
+        return vec![Claim::new(
+            CLAIM,
+            "no run is of Algorithm 2 with phases that quadruple",
+            Verdict::ShowsNothing,
+        )];
+    }
     for (cell, stats, lemma) in &runs {
         let (mu, end) = (results.plants[cell.plant].nondegeneracy(), median_end(stats));
         let (decided, share) =
@@ -128,14 +141,10 @@ pub(super) fn write(results: &Results, page: &mut Page) -> Vec<Claim> {
 
     let power = regress(&points.iter().map(|point| (point.0.ln(), point.1.ln())).collect::<Vec<_>>());
     let measurement = format!(
-        "on at least {} of the seeds on each of {} plants; the length grows as μ⋆ to the power {}",
+        "on at least {} of the seeds in each of {} runs; the length grows as μ⋆ to the power {}",
         text::percent(lowest),
         runs.len(),
         if points.len() > 1 { text::significant(power, 3) } else { text::BLANK.to_owned() }
     );
-    vec![Claim::new(
-        "Algorithm 2's warm-up keeps to Lemma 23's range with practical parameters",
-        measurement,
-        Verdict::all(verdicts),
-    )]
+    vec![Claim::new(CLAIM, measurement, Verdict::all(verdicts))]
 }

@@ -141,6 +141,22 @@ fn the_verdicts_on_the_laplacian_are_those_of_the_theory() {
 }
 
 #[test]
+fn horizons_within_one_phase_do_not_make_a_logarithm_look_linear() {
+    for (horizons, from) in [("[2e5, 4e5, 8e5]", "12500"), ("[5e4, 2e5, 8e5]", "50000")] {
+        let plant = "plant = { name = 'laplacian', K0 = '[-0.5 0 0; 0 -0.5 0; 0 0 -0.5]' }";
+        let sandbox = Sandbox::with(&format!(
+            "horizon = {horizons}\nseeds = 500\nengine = 'leap'\n{plant}\nlearner = {{ kind = 'known-b', tau0 = 200 }}"
+        ));
+        sandbox.ok("run a.toml --out out");
+        let fits = sandbox.csv("out/fits.csv");
+        assert_eq!(
+            (fits.len(), fits[0]["verdict"].as_str(), fits[0]["from"].as_str()),
+            (4, "logarithmic", from)
+        );
+    }
+}
+
+#[test]
 fn solve_prints_the_golden_ratio_and_refuses_an_unsolvable_plant() {
     let sandbox = Sandbox::with("[plant]\nA = 1\nB = 1\nQ = 1\nR = 1\nsigma = 2");
     let answer: serde_json::Value = serde_json::from_str(&sandbox.ok("solve a.toml --json").0).unwrap();

@@ -81,6 +81,7 @@ fn lemma_4_is_contradicted_when_its_constant_is_set_too_low() {
         [&estimated, &too_low].map(|report| verdict(report, "Lemmas 4")),
         ["supported", "contradicted"]
     );
+    assert_eq!(verdict(&run(", nu = 0.5"), "Lemmas 4"), "shows nothing");
     assert!(estimated.contains("(an estimate)") && too_low.contains("(as given)"));
 }
 

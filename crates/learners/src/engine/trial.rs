@@ -11,6 +11,7 @@ use crate::{History, Learner, Plan, PlanError, Status};
 const DIVERGED: f64 = 1e120;
 /// Steps between two attempts to leap, while a transient dies out or a guard is in doubt.
 const RETRY: u64 = 4096;
+const LEAPS_IN_A_ROW: u32 = 32;
 /// The work after which the leap engine gives up on a seed, in steps of a plant with three states.
 const PATIENCE: f64 = 2e8;
 /// The work of one plan, in the same unit.
@@ -129,6 +130,7 @@ impl<'a> Trial<'a> {
 
     /// Records, replans and leaps until the seed has to step, or is over.
     fn move_on(&mut self, batch: &mut dyn Batch) -> Result<(), EngineError> {
+        let mut leaps = 0;
         while let Some(&checkpoint) = self.job.checkpoints.get(self.outcome.points.len()) {
             if self.played() == checkpoint {
                 self.record();
@@ -150,6 +152,12 @@ impl<'a> Trial<'a> {
                     return Ok(());
                 }
                 batch.set_state(self.lane, &self.outcome.history.state);
+                leaps += 1;
+                if leaps == LEAPS_IN_A_ROW {
+                    // An empty stretch changes no number, and lets the batch report progress or be stopped.
+                    self.stretch = Some((0, 0));
+                    return Ok(());
+                }
             }
         }
         // The lane idles while its neighbours finish.
@@ -192,8 +200,13 @@ impl<'a> Trial<'a> {
 
     /// Leaps `span` steps and returns 0, or returns how many of them to step first.
     fn try_leap(&mut self, span: u64) -> Result<u64, EngineError> {
-        let mut cause =
-            "the learner's stretches are too short; let it refit on a geometric grid (`growth` above 1)";
+        let patience = PATIENCE * (3.0 / self.plant.states() as f64).min(1.0).powi(2);
+        let far_to_go = (self.job.horizon() - self.played()) as f64 > patience;
+        let (seed, t) = (self.seed, self.outcome.history.t);
+        let mut cause = "the learner plans too often; let it refit on a geometric grid (`growth` above 1)";
+        if far_to_go && PLAN_WORK * self.plans as f64 > patience {
+            return Err(EngineError::TooSlow { seed, t, cause });
+        }
         let mut length = span;
         if span as f64 >= MIXING_TIMES {
             let (plan, state) = (&self.plan, &self.outcome.history.state);
@@ -212,15 +225,13 @@ impl<'a> Trial<'a> {
                         self.outcome.peak = self.outcome.peak.max(assurance.peak);
                         return Ok(0);
                     }
-                    cause = "its guard is too tight to rule out, yet has not fired; raise the guard (`x_b`)";
+                    cause = "its guard is too tight to rule out, yet has not fired; raise the guard (such as `x_b` or `c_x`)";
                     length = span.min(RETRY);
                 }
             }
         }
-        let patience = PATIENCE * (3.0 / self.plant.states() as f64).min(1.0).powi(2);
-        let work = (self.played() - self.outcome.leapt) as f64 + PLAN_WORK * self.plans as f64;
-        if work > patience && (self.job.horizon() - self.played()) as f64 > patience {
-            return Err(EngineError::TooSlow { seed: self.seed, t: self.outcome.history.t, cause });
+        if far_to_go && (self.played() - self.outcome.leapt) as f64 > patience {
+            return Err(EngineError::TooSlow { seed, t, cause });
         }
         Ok(length.min(patience as u64))
     }

@@ -63,7 +63,7 @@ pub(super) fn build(setup: &mut Setup<'_>) -> Result<Recipe, SetupError> {
     let briefing = setup.chosen_briefing()?;
     let chooser = Lagrangian {
         radius: Radius::read(setup, &briefing, 0.1)?,
-        p: setup.positive("p", 1.0)?,
+        p: setup.positive("p", 1e4)?,
         multiplier: 1.0,
     };
     let fitter = Fitter::new(briefing, setup.positive("lambda", 1.0)?);

@@ -1,6 +1,6 @@
 //! The determinant rule: choose a new gain once det V has doubled.
 
-use lqrbench_core::Matrix;
+use lqrbench_core::{Known, Matrix};
 
 use super::{Ellipsoid, Fitter, next_refit};
 use crate::{History, Learner, Plan, Setup, SetupError, Status};
@@ -46,7 +46,15 @@ impl<C: Chooser> DeterminantRule<C> {
 
 impl<C: Chooser> Learner for DeterminantRule<C> {
     fn plan(&mut self, history: &History) -> Plan {
-        let t = history.t;
+        let (t, briefing) = (history.t, &self.fitter.briefing);
+        // While B̂ is exactly zero every rule gives u = 0, and under u = 0 it stays zero for ever.
+        let untried = t == 1
+            && history.moments.gram(Known::A).trace() == 0.0
+            && briefing.split(&briefing.prior).1.norm() == 0.0;
+        if untried && briefing.known != Known::B && (self.noise.0 == 0 || self.noise.1 == 0.0) {
+            let (steps, sigma) = (briefing.inputs() as u64, briefing.sigma);
+            return self.fitter.fall_back(steps).exploring(sigma).with_status(Status::WarmingUp);
+        }
         // Where rounding has made V singular there is no determinant, and the old gain stays.
         if let Some(log_det) = self.fitter.information(&history.moments).log_determinant()
             && self.last.is_none_or(|(then, before)| t - then >= self.min_gap && log_det > before + 2f64.ln())

@@ -1,7 +1,7 @@
 //! The leap engine against stepping and against closed forms.
 
 use lqrbench_core::{Known, limit_slope, phase_factor};
-use lqrbench_learners::internal::{EngineError, ROUNDING_WARNING};
+use lqrbench_learners::internal::{EngineError, Priming, ROUNDING_WARNING};
 
 use super::*;
 
@@ -75,7 +75,9 @@ fn noise_that_reaches_only_some_states_is_leapt() {
 #[test]
 fn learning_both_matrices_without_excitation_is_flagged_as_a_loss_of_precision() {
     let worst = |learner| {
-        let outcomes = run(&leaping(Case::scalar(0.5, 1.0).job(learner, &[1 << 56, 1 << 59])), 32);
+        let priming = Some(Priming { steps: 100, noise: 1.0 });
+        let outcomes =
+            run(&Job { priming, ..leaping(Case::scalar(0.5, 1.0).job(learner, &[1 << 56, 1 << 59])) }, 32);
         outcomes.iter().map(|outcome| outcome.rounding).fold(0.0, f64::max)
     };
     let (greedy, exploring) = (worst("ofu min_gap=1e17"), worst("epsilon-greedy"));
@@ -84,7 +86,11 @@ fn learning_both_matrices_without_excitation_is_flagged_as_a_loss_of_precision()
 
 #[test]
 fn a_stretch_that_can_be_neither_leapt_nor_stepped_ends_with_its_cause() {
-    for (learner, hint) in [("known-b x_b=70", "raise the guard"), ("cec known=b", "geometric grid")] {
+    for (learner, hint) in [
+        ("known-b x_b=70", "raise the guard"),
+        ("cec known=b", "geometric grid"),
+        ("nominal", "geometric grid"),
+    ] {
         let job = leaping(Case::scalar(0.5, 1.0).job(learner, &[1 << 59]));
         let error = job.run(0..1, |_| ControlFlow::Continue(())).unwrap_err();
         assert!(matches!(error, EngineError::TooSlow { .. }) && error.to_string().contains(hint), "{error}");

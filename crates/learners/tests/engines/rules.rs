@@ -109,12 +109,23 @@ fn cec_explores_only_as_its_setting_needs_and_can_refit_at_powers_of_two() {
 #[test]
 fn the_determinant_rule_replans_at_the_first_step_after_a_doubling() {
     let mut last: Option<(u64, f64)> = None;
-    for (history, plan) in plans(&Case::dense(2, 1), "ofu check_growth=1", 2000) {
+    for (history, plan) in plans(&Case::dense(2, 1), "ofu check_growth=1", 2000).into_iter().skip(1) {
         let log_det = history.moments.zz.plus_diagonal(1.0).log_determinant().unwrap();
         let due = last.is_none_or(|(t, before)| history.t >= t + 10 && log_det > before + 2f64.ln());
         assert_eq!(plan.solves > 0, due);
         last = if due { Some((history.t, log_det)) } else { last };
         assert_eq!(history.t + plan.steps, (last.unwrap().0 + 10).max(history.t + 1));
+    }
+}
+
+#[test]
+fn the_optimists_learn_to_act_without_priming_or_a_prior() {
+    let case = Case::scalar(0.9, 1.0);
+    for learner in ["ofu", "arbmle", "laglq", "ir-lqr", "thompson"] {
+        let halved = |outcome: &&Outcome| {
+            final_regret(outcome) < 0.5 * 5000.0 * case.plant.excess_cost(&case.k0).unwrap()
+        };
+        assert!(run(&case.job(learner, &[5000]), 100).iter().filter(halved).count() >= 80, "{learner}");
     }
 }
 

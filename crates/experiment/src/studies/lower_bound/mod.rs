@@ -209,8 +209,9 @@ fn idle(results: &Results, plant: usize, runs: &[Run<'_>]) -> Option<Claim> {
         ))
     );
     let verdict = match worst {
-        ..=4.0 => Verdict::Supported,
-        4.0.. => Verdict::Contradicted,
+        // Agreement within a wide interval says little.
+        ..=4.0 if 4.0 * last.regret().se <= 0.05 * idle_regret(last.cell.horizon) => Verdict::Supported,
+        _ if worst > 4.0 && last.stats.seeds() >= 16 => Verdict::Contradicted,
         _ => Verdict::Inconclusive,
     };
     Some(Claim::new("u = 0 has its exact regret, within four standard errors", measurement, verdict))
