@@ -60,7 +60,7 @@ fn batches<'a>(
         };
         // Narrow batches are slower for each seed, but better than idle threads.
         let (fewest, most) = InstructionSet::best().lanes(design.plants[cell.plant].system.a.rows());
-        let width = (seeds.div_ceil(threads as u64).next_power_of_two() as usize).clamp(fewest, most);
+        let width = (seeds.div_ceil(4 * threads as u64).next_power_of_two() as usize).clamp(fewest, most);
         let batch = move |first: u64| Task {
             cell: task.cell,
             seeds: first..task.seeds.end.min(first + width as u64),
