@@ -84,45 +84,6 @@ def numba_peer(loops: Array, steps: int) -> Job:
     return partial(on_all_cores, lambda seed: compiled(loops[seed], np.random.default_rng(seed)), len(loops))
 
 
-def numba_lanes_peer(loops: Array, steps: int) -> Job:
-    """A faster way to write the Numba peer: 32 seeds innermost so that LLVM vectorises across them, half of
-    the symmetric sums, and noise drawn in bulk from NumPy's fastest generator."""
-    import numba
-
-    d, lanes, block = loops.shape[1], 32, 100
-
-    def advance(loop: Array, path: Array, xx: Array, next_x: Array, peak: Array) -> None:
-        for t in range(block):
-            squared = np.zeros(lanes)
-            for i in range(d):
-                for j in range(d):
-                    for s in range(lanes):
-                        path[t + 1, i, s] += loop[i, j, s] * path[t, j, s]
-                for j in range(d):
-                    for s in range(lanes):
-                        next_x[i, j, s] += path[t + 1, i, s] * path[t, j, s]
-                for j in range(i + 1):
-                    for s in range(lanes):
-                        xx[i, j, s] += path[t, i, s] * path[t, j, s]
-                for s in range(lanes):
-                    squared[s] += path[t, i, s] * path[t, i, s]
-            for s in range(lanes):
-                peak[s] = max(peak[s], squared[s])
-
-    compiled = numba.njit(advance, nogil=True, fastmath=True)
-
-    def one_batch(batch: int) -> None:
-        loop = np.ascontiguousarray(np.moveaxis(loops[batch * lanes : (batch + 1) * lanes], 0, -1))
-        path, xx, next_x = np.zeros((block + 1, d, lanes)), np.zeros_like(loop), np.zeros_like(loop)
-        peak, rng = np.zeros(lanes), np.random.Generator(np.random.SFC64(batch))
-        for _ in range(steps // block):
-            path[0] = path[block]
-            rng.standard_normal(out=path[1:])
-            compiled(loop, path, xx, next_x, peak)
-
-    return partial(on_all_cores, one_batch, len(loops) // lanes)
-
-
 def jax_peer(loops: Array, steps: int) -> Job:
     """`scan` over time under `vmap` over seeds."""
     import jax
@@ -152,7 +113,6 @@ def step_rates(d: int) -> dict[str, float]:
     return {
         "numpy": rate(numpy_peer, 2048, 3000 // d),
         "jax": rate(jax_peer, 1024, 6000 // d),
-        "numba_lanes": rate(numba_lanes_peer, 64, 15_000 // d * 100),
         "numba": rate(numba_peer, 64, 1_500_000 // d),
     }
 

@@ -13,7 +13,7 @@ use crate::design::{Cell, Design};
 use crate::error::{Error, Result};
 use crate::store::{EncodedPart, Part};
 
-/// Rows of curves in one answer, about 12 MB.
+/// Rows of curves in one answer, about 25 MB.
 const MOST_ROWS: u64 = 1 << 19;
 
 /// The curves and the seeds, as Parquet.

@@ -3,8 +3,11 @@
 use std::io::{self, Cursor};
 
 use polars::prelude::{
-    CsvWriter, DataFrame, DataType, IntoColumn, NamedFrom, ParallelStrategy, ParquetCompression,
-    ParquetReader, ParquetWriter, PolarsResult, SerReader, SerWriter, Series, StatisticsOptions,
+    CompatLevel, CsvWriter, DataFrame, DataType, Float64Chunked, IntoColumn, IntoSeries, NamedFrom,
+    ParallelStrategy, ParquetReader, PolarsResult, SchemaExt, SerReader, SerWriter, Series, UInt64Chunked,
+};
+use polars_parquet::write::{
+    CompressionOptions, Encoding, FileWriter, StatisticsOptions, Version, WriteOptions, row_group_iter,
 };
 
 #[derive(Debug, Clone, PartialEq)]
@@ -61,7 +64,6 @@ impl Table {
     }
 
     fn into_frame(self, for_people: bool) -> PolarsResult<DataFrame> {
-        use polars::prelude::{Float64Chunked, IntoSeries, UInt64Chunked};
         let series = |(name, column): (String, Column)| match column {
             Column::Counts(values) => UInt64Chunked::from_vec(name.into(), values).into_series(),
             Column::Numbers(values) if for_people => Series::new(
@@ -85,13 +87,27 @@ impl Table {
         Ok(bytes)
     }
 
-    /// Uncompressed, because simulated numbers do not compress.
+    /// Plain and uncompressed, because simulated numbers do not compress. Polars' usual writer first tries
+    /// a dictionary on every column, which at short horizons takes as long as the simulation.
     pub fn into_parquet(self) -> io::Result<Vec<u8>> {
-        let mut bytes = Vec::new();
-        let writer = ParquetWriter::new(&mut bytes).with_compression(ParquetCompression::Uncompressed);
-        let writer = writer.with_statistics(StatisticsOptions::empty()).set_parallel(false);
-        self.into_frame(false).and_then(|mut frame| writer.finish(&mut frame)).map_err(io::Error::other)?;
-        Ok(bytes)
+        let write = || {
+            let (frame, level) = (self.into_frame(false)?, CompatLevel::newest());
+            let options = WriteOptions {
+                statistics: StatisticsOptions::empty(),
+                version: Version::V1,
+                compression: CompressionOptions::Uncompressed,
+                data_page_size: None,
+            };
+            let mut writer = FileWriter::try_new(Vec::new(), frame.schema().to_arrow(level), options)?;
+            for chunk in frame.iter_chunks(level, false) {
+                let (rows, encodings) = (chunk.len() as u64, vec![vec![Encoding::Plain]; frame.width()]);
+                let fields = writer.parquet_schema().fields().to_vec();
+                writer.write(rows, row_group_iter(chunk, encodings.into(), fields, options))?;
+            }
+            writer.end(None)?;
+            PolarsResult::Ok(writer.into_inner())
+        };
+        write().map_err(io::Error::other)
     }
 
     pub fn from_parquet(bytes: Vec<u8>) -> io::Result<Self> {

@@ -141,7 +141,7 @@ pub(super) fn write(results: &Results, page: &mut Page) -> Vec<Claim> {
 
     let power = regress(&points.iter().map(|point| (point.0.ln(), point.1.ln())).collect::<Vec<_>>());
     let measurement = format!(
-        "on at least {} of the seeds in each of {} runs; the length grows as μ⋆ to the power {}",
+        "on {} of the seeds in the worst of {} runs; the length grows as μ⋆ to the power {}",
         text::percent(lowest),
         runs.len(),
         if points.len() > 1 { text::significant(power, 3) } else { text::BLANK.to_owned() }

@@ -200,7 +200,7 @@ fn idle(results: &Results, plant: usize, runs: &[Run<'_>]) -> Option<Claim> {
     let measurement = format!(
         "{} against {} at T = {}; at most {} standard errors off{}",
         text::estimate(last.regret()),
-        text::significant(idle_regret(last.cell.horizon), 7),
+        format_args!("{:.2}", idle_regret(last.cell.horizon)),
         text::count(last.cell.horizon),
         text::significant(worst, 2),
         slope.map_or(String::new(), |slope| format!(
