@@ -174,3 +174,13 @@ fn the_guides_show_their_examples_as_they_are() {
         assert!(read(guide).contains(&read(example)), "{guide} differs from {example}");
     }
 }
+
+/// Without its manifest, a fresh clone's report would be taken for the user's own file and block the run.
+#[test]
+fn each_committed_report_has_its_manifest() {
+    let folders =
+        fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("../../reports")).unwrap().flatten();
+    let reports: Vec<PathBuf> =
+        folders.map(|entry| entry.path()).filter(|path| path.join("report.md").exists()).collect();
+    assert!(reports.len() >= 12 && reports.iter().all(|path| path.join("manifest.json").exists()));
+}
