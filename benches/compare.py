@@ -162,9 +162,9 @@ Whole runs at d = 3. At short horizons the solves, the checkpoints and the outpu
 
 ## The kernel's limits
 
-Nanoseconds a seed-step on one core, the best of three passes. Noise alone is the kernel's own generator with no dynamics. Arithmetic at peak is
-the step's multiply-adds at the fastest rate measured on this core. Above about 20 states the gains and sums of a
-batch no longer fit in the first-level cache.
+Nanoseconds a seed-step on one core, the best of three passes. Noise alone is the kernel's own generator with no
+dynamics. Arithmetic at peak is the step's multiply-adds at the fastest rate measured on this core. From about 13
+states the gains, sums and noise of a batch no longer fit in the first-level cache.
 
 {limits(times)}
 
