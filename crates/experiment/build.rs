@@ -4,6 +4,7 @@
 fn main() {
     let package = std::path::Path::new(env!("CARGO_MANIFEST_DIR"));
     let folder = if package.join("suite").is_dir() { "suite" } else { "../../experiments" };
-    println!("cargo::rustc-env=LQRBENCH_SUITE={}", package.join(folder).display());
+    // Relative to the package, so that it still holds when a built checkout is moved.
+    println!("cargo::rustc-env=LQRBENCH_SUITE=/{folder}");
     println!("cargo::rerun-if-changed=build.rs");
 }

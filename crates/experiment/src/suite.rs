@@ -2,7 +2,7 @@
 
 macro_rules! suite {
     ($($name:literal),*) => {
-        [$(($name, include_str!(concat!(env!("LQRBENCH_SUITE"), "/", $name, ".toml")))),*]
+        [$(($name, include_str!(concat!(env!("CARGO_MANIFEST_DIR"), env!("LQRBENCH_SUITE"), "/", $name, ".toml")))),*]
     };
 }
 

@@ -11,7 +11,9 @@ fn load(text: &str) -> Result<Design> {
 
 #[test]
 fn the_leaderboard_gives_every_learner_the_same_budget() {
-    let design = load(include_str!(concat!(env!("LQRBENCH_SUITE"), "/leaderboard.toml"))).unwrap();
+    let design =
+        load(include_str!(concat!(env!("CARGO_MANIFEST_DIR"), env!("LQRBENCH_SUITE"), "/leaderboard.toml")))
+            .unwrap();
     let learners = design.cells.iter().filter(|cell| cell.plant == 0 && cell.known.is_some());
     let budgets: BTreeSet<usize> =
         learners.map(|cell| design.cells.iter().filter(|other| other.rivals(cell)).count()).collect();

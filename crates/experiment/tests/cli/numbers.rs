@@ -98,7 +98,11 @@ fn the_fields_learners_match_their_outside_numbers() {
         ("ir-lqr", vec![(13.1, 2.2)]),
     ] {
         let sandbox = Sandbox::with(
-            &fs::read_to_string(format!("{}/validation/{name}.toml", env!("LQRBENCH_SUITE"))).unwrap(),
+            &fs::read_to_string(format!(
+                "{}/validation/{name}.toml",
+                concat!(env!("CARGO_MANIFEST_DIR"), env!("LQRBENCH_SUITE"))
+            ))
+            .unwrap(),
         );
         sandbox.ok(&format!("run a.toml --out out --seeds {}", if name == "cec" { 300 } else { 2000 }));
         let rows = sandbox.csv("out/final.csv");
