@@ -104,7 +104,7 @@ Wang and Janson's own plots subtract a noisy optimum, and so show less than thei
 ## Leaping against stepping
 
 Final regret on {SEEDS:,} independent seeds for each engine. Standard errors are from a bootstrap over seeds.
-In the last case the guard can never be ruled out, so the leap engine steps exactly until a seed aborts, and leaps after.
+In the last case the guard can never be ruled out, so the leap engine steps exactly until a seed aborts.
 
 {leaping()}
 """
