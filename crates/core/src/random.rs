@@ -14,23 +14,25 @@ pub struct Seed {
 }
 
 /// What a stream is for. Streams with different purposes are independent.
+///
+/// Each number is hashed into its streams, so it must never change.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Purpose {
     /// The process noise w.
-    Process,
+    Process = 0,
     /// The exploration noise η.
-    Exploration,
+    Exploration = 1,
     /// The process noise while priming.
-    PrimingProcess,
+    PrimingProcess = 2,
     /// The input noise while priming.
-    PrimingExploration,
+    PrimingExploration = 3,
     /// A learner's own draws.
-    Learner,
+    Learner = 4,
     /// The sums drawn by the leap engine.
-    Leap,
+    Leap = 5,
     /// Random plants, and searches over plants.
-    Construction,
+    Construction = 6,
 }
 
 impl Seed {

@@ -1,6 +1,7 @@
 //! The engines and learners against the Controller, closed forms and outside numbers.
 
 mod agreement;
+mod golden;
 mod leaping;
 mod rules;
 
