@@ -4,6 +4,7 @@ mod durability;
 mod input;
 mod numbers;
 mod reports;
+mod snapshots;
 
 use std::collections::HashMap;
 use std::fs;
