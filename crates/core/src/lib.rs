@@ -24,6 +24,7 @@ mod moments;
 mod plant;
 mod random;
 mod riccati;
+mod simd;
 mod slope;
 mod step;
 
@@ -45,6 +46,7 @@ pub mod internal {
     pub use crate::leap::{Assurance, GUARD_RISK, Leaper, MIXING_TIMES};
     pub use crate::ledger::StretchSums;
     pub use crate::lyapunov::try_lyapunov;
+    pub use crate::simd::InstructionSet;
     pub use crate::slope::wear_off;
-    pub use crate::step::{Batch, InstructionSet, Progress};
+    pub use crate::step::{Batch, Progress};
 }

@@ -4,7 +4,7 @@ use rand::{Rng, RngExt};
 use rand_pcg::Pcg32;
 
 use crate::Matrix;
-use crate::step::{Bits, BoxMuller};
+use crate::simd::{Bits, BoxMuller};
 
 /// One trial of an experiment.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

@@ -18,10 +18,12 @@
 mod briefing;
 mod controller;
 mod engine;
+mod error;
 mod kinds;
 mod learner;
 mod params;
 mod parts;
+mod recipe;
 mod registry;
 mod setup;
 #[cfg(test)]
@@ -29,10 +31,12 @@ mod testing;
 
 pub use briefing::Briefing;
 pub use controller::{ControlError, Controller};
+pub use error::SetupError;
 pub use learner::{Abort, History, Learner, Plan, PlanError, Status};
 pub use params::{Params, Value};
+pub use recipe::Recipe;
 pub use registry::Registry;
-pub use setup::{Recipe, Setup, SetupError};
+pub use setup::Setup;
 
 /// What the `lqrbench` crate runs experiments with. It may change in any release.
 #[doc(hidden)]

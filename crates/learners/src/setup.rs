@@ -1,67 +1,9 @@
 //! Building a learner: reading its parameters, and handing it what it may know.
 
-use lqrbench_core::{Known, Matrix, MatrixError, Plant, Stream};
+use lqrbench_core::{Known, Matrix, Plant};
 
 use crate::params::{canonical, suggest};
-use crate::{Briefing, Learner, Params, Value};
-
-/// Why a learner cannot be built.
-#[derive(Debug, Clone, PartialEq, thiserror::Error)]
-#[non_exhaustive]
-#[allow(missing_docs, reason = "the messages define the fields")]
-pub enum SetupError {
-    #[error("there is no learner of kind `{kind}`; {advice}")]
-    UnknownKind { kind: String, advice: String },
-    #[error("`{key}` {problem}")]
-    Parameter { key: String, problem: String },
-    #[error(transparent)]
-    Matrix(MatrixError),
-    /// The learner does not apply to this plant. An experiment reports that, and goes on.
-    #[error("{0}")]
-    NotApplicable(String),
-}
-
-impl SetupError {
-    /// A fault in one parameter. `problem` follows its name, as in "is 0; give a positive number".
-    pub fn parameter(key: &str, problem: impl Into<String>) -> Self {
-        Self::Parameter { key: key.to_owned(), problem: problem.into() }
-    }
-}
-
-/// A source of fresh learners, one for each seed.
-pub struct Recipe {
-    build: Box<dyn Fn(Stream) -> Box<dyn Learner> + Send + Sync>,
-    pub(crate) growth: Option<f64>,
-    pub(crate) greedy: bool,
-}
-
-impl Recipe {
-    /// `build` makes a learner from the random stream that is its own for that seed.
-    pub fn new<L: Learner + 'static>(build: impl Fn(Stream) -> L + Send + Sync + 'static) -> Self {
-        Self { build: Box::new(move |stream| Box::new(build(stream))), growth: None, greedy: false }
-    }
-
-    /// For a learner that draws no random numbers: every seed starts from a copy.
-    pub fn cloning(learner: impl Learner + Clone + Sync + 'static) -> Self {
-        Self::new(move |_| learner.clone())
-    }
-
-    /// Declares that the learner refits as time grows by this factor, so that fits avoid its scallops.
-    pub fn with_growth(self, growth: f64) -> Self {
-        Self { growth: Some(growth).filter(|growth| growth.is_finite() && *growth >= 1.0), ..self }
-    }
-
-    /// Declares that the learner ends up playing the least-squares gain without exploring.
-    /// With [`Self::with_growth`], reports then show the closed-form slope beside the measured one.
-    pub fn greedy(self) -> Self {
-        Self { greedy: true, ..self }
-    }
-
-    /// A fresh learner.
-    pub fn build(&self, stream: Stream) -> Box<dyn Learner> {
-        (self.build)(stream)
-    }
-}
+use crate::{Briefing, Params, SetupError, Value};
 
 /// What a learner's builder works from. Each read of a parameter declares it and records its value;
 /// a given parameter that is never read is refused as unknown.

@@ -4,8 +4,8 @@ use bytemuck::{Zeroable, cast_slice, cast_slice_mut};
 
 use super::kernel::{Block, Series, add_outer, push, roll, roll_and_add, squared_norm};
 use super::noise::Generator;
-use super::simd::{Isa, Pack, Row};
 use super::{Batch, Progress, Streams};
+use crate::simd::{Isa, Pack, Row};
 use crate::{Matrix, Plant, Seed, StretchSums};
 
 /// Bytes of noise in one block. The noise and the path then share the first-level cache with the gains.

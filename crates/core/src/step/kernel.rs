@@ -4,7 +4,7 @@
 //! A block is small enough to stay in the first-level cache, so each pass has the registers to itself.
 //! Every lane sees the same operations in the same order, however the steps are cut into blocks.
 
-use super::simd::{Isa, Pack, Row};
+use crate::simd::{Isa, Pack, Row};
 
 /// Runs `$fixed` with the constant `$D` equal to `$d`, if that is one of the sizes and so many packs fit
 /// in the registers. Otherwise runs `$any`.

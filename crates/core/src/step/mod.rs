@@ -1,17 +1,12 @@
 //! Exact simulation of many seeds at once, one in each SIMD lane.
 
 mod batch;
-mod gaussian;
 mod kernel;
 mod noise;
-mod simd;
 
 use batch::Lanes;
-pub(crate) use gaussian::BoxMuller;
-pub(crate) use simd::Bits;
-pub use simd::InstructionSet;
-use simd::{Isa, Token};
 
+use crate::simd::{InstructionSet, Isa, Token};
 use crate::{Matrix, Plant, Purpose, Seed, StretchSums};
 
 /// The streams of the process noise and of the exploration.

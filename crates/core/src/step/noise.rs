@@ -2,8 +2,8 @@
 
 use bytemuck::{Zeroable, cast_slice_mut};
 
-use super::gaussian::BoxMuller;
-use super::simd::{Bits, Isa, Row};
+use crate::simd::BoxMuller;
+use crate::simd::{Bits, Isa, Row};
 use crate::{Purpose, Seed};
 
 /// The multiplier of PCG's 64-bit congruential generator (O'Neill, 2014).
@@ -92,8 +92,8 @@ fn jump(mut steps: u64) -> (u64, u64) {
 mod tests {
     use rand::Rng;
 
-    use super::super::simd::{InstructionSet, Token};
     use super::*;
+    use crate::simd::{InstructionSet, Token};
 
     fn check<S: Isa>(simd: S) {
         let seeds: Vec<Seed> = (0..2 * S::U64_LANES as u64).map(|index| Seed::new(7, index)).collect();

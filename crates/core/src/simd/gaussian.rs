@@ -5,7 +5,7 @@
 
 use std::f64::consts::{FRAC_1_SQRT_2, LN_2};
 
-use super::simd::{Bits, Isa, Pack};
+use super::{Bits, Isa, Pack};
 
 const ONE: u64 = 1f64.to_bits();
 const SIGN: u64 = 1 << 63;
@@ -41,7 +41,7 @@ pub(crate) struct BoxMuller {
 
 /// A draw half-way through the transform. Its uniform number is u = 2ᵉ(1 + s)/(1 − s).
 #[derive(Clone, Copy)]
-pub(super) struct Reduced<S: Isa, const U: usize> {
+pub(crate) struct Reduced<S: Isa, const U: usize> {
     bits: Bits<S, U>,
     e: Pack<S, U>,
     s: Pack<S, U>,
@@ -63,7 +63,7 @@ impl BoxMuller {
     }
 
     #[inline(always)]
-    pub(super) fn reduce<S: Isa, const U: usize>(bits: Bits<S, U>) -> Reduced<S, U> {
+    pub(crate) fn reduce<S: Isa, const U: usize>(bits: Bits<S, U>) -> Reduced<S, U> {
         let (simd, one) = (bits.0, Pack::splat(bits.0, 1.0));
         // u in (0, 1), at the midpoints of 2⁴⁰ cells, written as 2ᵉm with m in [1/√2, √2).
         let u = Pack::splat(simd, 2.0)
@@ -76,7 +76,7 @@ impl BoxMuller {
     }
 
     #[inline(always)]
-    pub(super) fn finish<S: Isa, const U: usize>(
+    pub(crate) fn finish<S: Isa, const U: usize>(
         &self,
         Reduced { bits, e, s }: Reduced<S, U>,
     ) -> (Pack<S, U>, Pack<S, U>) {

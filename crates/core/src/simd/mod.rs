@@ -3,19 +3,22 @@
 //! Everything here is `#[inline(always)]`, so that it compiles inside [`Isa::run`] with that
 //! instruction set's features. For the same reason the kernels use plain loops and no closures.
 
+mod gaussian;
+
 use std::ops::{Add, Div, Mul, Sub};
 
 use bytemuck::{cast, cast_slice};
+pub(crate) use gaussian::BoxMuller;
 use pulp::Simd;
 #[cfg(target_arch = "x86_64")]
 use pulp::x86::{V3, V4};
 
 /// An instruction set that the step kernel can run on.
 #[derive(Debug, Clone, Copy)]
-pub struct InstructionSet(pub(super) Token);
+pub struct InstructionSet(pub(crate) Token);
 
 #[derive(Debug, Clone, Copy)]
-pub(super) enum Token {
+pub(crate) enum Token {
     #[cfg(target_arch = "x86_64")]
     Avx512(V4),
     #[cfg(target_arch = "x86_64")]
