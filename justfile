@@ -44,6 +44,7 @@ python-test: _package
     {{ bin }}/ruff format --check --quiet crates benches
     {{ bin }}/mypy crates/python/python crates/python/examples benches
     {{ bin }}/pytest --quiet
+    {{ bin }}/python crates/experiment/tests/data/release-1/program.py
 
 _package:
     test -d .venv || python3 -m venv .venv
