@@ -73,43 +73,14 @@ pub(crate) fn count(value: u64) -> String {
     groups.join(",")
 }
 
+/// In the largest unit of which there are at least two, or at least one below a minute.
 pub(crate) fn duration(seconds: f64) -> String {
-    let units = [
-        (3.156e7, "years"),
-        (86_400.0, "days"),
-        (3600.0, "hours"),
-        (60.0, "minutes"),
-        (0.5, "s"),
-        (5e-4, "ms"),
-    ];
-    match units.into_iter().find(|unit| seconds >= 2.0 * unit.0) {
-        Some((size, name)) => {
-            format!("{} {name}", significant(seconds / if size < 1.0 { 2.0 * size } else { size }, 2))
-        }
-        None => format!("{} µs", significant(1e6 * seconds, 2)),
-    }
-}
-
-/// A user's text with everything that Markdown or HTML would act on escaped.
-pub(crate) fn escape(text: &str) -> String {
-    let mut escaped = String::new();
-    for c in text.chars() {
-        match c {
-            '<' => escaped += "&lt;",
-            '>' => escaped += "&gt;",
-            '&' => escaped += "&amp;",
-            '\\' | '`' | '*' | '_' | '[' | ']' | '|' | '#' | '~' | '$' => escaped.extend(['\\', c]),
-            _ => escaped.push(if c.is_control() { ' ' } else { c }),
-        }
-    }
-    escaped
-}
-
-/// A short file name of lower-case ASCII letters, digits and hyphens.
-pub(crate) fn slug(text: &str) -> String {
-    let words: Vec<&str> =
-        text.split(|c: char| !c.is_ascii_alphanumeric()).filter(|word| !word.is_empty()).collect();
-    words.join("-").to_ascii_lowercase().chars().take(60).collect::<String>().trim_end_matches('-').to_owned()
+    let long = [(3.156e7, "years"), (86_400.0, "days"), (3600.0, "hours"), (60.0, "minutes")];
+    let short = [(1.0, "s"), (1e-3, "ms")];
+    let (unit, name) = (long.into_iter().find(|&(unit, _)| seconds >= 2.0 * unit))
+        .or(short.into_iter().find(|&(unit, _)| seconds >= unit))
+        .unwrap_or((1e-6, "µs"));
+    format!("{} {name}", significant(seconds / unit, 2))
 }
 
 /// Rows as aligned columns, for a terminal.

@@ -1,10 +1,10 @@
 //! The sections on how regret grows, and on how the estimates improve.
 
-use super::Page;
 use crate::Results;
 use crate::analysis::Track;
 use crate::design::Cell;
-use crate::figure::{Axis, Chart, Series, Spacing, Stroke, charts};
+use crate::render::figure::{Axis, Chart, Figure, Series, Stroke};
+use crate::render::{Document, Table};
 use crate::stats::{Scale, regress};
 use crate::text::{self, row};
 
@@ -12,7 +12,7 @@ use crate::text::{self, row};
 const MOST_FIGURES: usize = 10;
 const MOST_LINES: usize = 15;
 
-pub(super) fn write(results: &Results, page: &mut Page) {
+pub(super) fn write(results: &Results, page: &mut Document) {
     page.heading(2, "Growth of regret");
     let rows = results.each_track().map(|(track, cell, stats)| {
         let window = track.fits.as_ref().map(|fits| (fits.times[0], fits.times[fits.times.len() - 1]));
@@ -43,7 +43,7 @@ pub(super) fn write(results: &Results, page: &mut Page) {
         "Exponent",
         "Verdict",
     ];
-    page.table(&header, &rows.collect::<Vec<_>>());
+    page.table(Table::new(&header, rows));
 
     let plants = &results.design().plants;
     for (index, plant) in plants.iter().enumerate().filter(|_| plants.len() <= MOST_FIGURES / 2) {
@@ -53,18 +53,16 @@ pub(super) fn write(results: &Results, page: &mut Page) {
                 .enumerate()
                 .map(|(colour, (track, cell, _))| measured(track, &cell.learner, colour, 0, |t| t));
             let title = format!("All learners on {}", plant.label);
-            let (x, y) =
-                (Axis(time_label(results), Spacing::Log), Axis("mean regret, where positive", Spacing::Log));
-            page.figure(&title, charts(&[Chart { title: title.clone(), x, y, series: series.collect() }]));
+            let (x, y) = (Axis::log(time_label(results)), Axis::log("mean regret, where positive"));
+            page.figure(Chart { title: title.clone(), x, y, series: series.collect() });
         }
     }
     for (track, cell, _) in
         results.each_track().take(if results.tracks.len() <= MOST_FIGURES { MOST_FIGURES } else { 2 })
     {
-        page.figure(
-            &results.describe(cell),
-            charts(&[Scale::Log, Scale::Sqrt].map(|scale| panel(results, track, cell, scale))),
-        );
+        page.figure(Figure::Charts(
+            [Scale::Log, Scale::Sqrt].map(|scale| panel(results, track, cell, scale)).into(),
+        ));
     }
 }
 
@@ -84,9 +82,9 @@ fn measured(track: &Track, name: &str, colour: usize, from: u64, x: fn(f64) -> f
 /// Regret against ln t or √t. On the scale that suits the learner, the curve is straight over the window.
 fn panel(results: &Results, track: &Track, cell: &Cell, scale: Scale) -> Chart {
     let (axis, x): (Axis, fn(f64) -> f64) = match (scale, track.cells.len()) {
-        (Scale::Sqrt, 1) => (Axis("√t", Spacing::Linear), f64::sqrt),
-        (Scale::Sqrt, _) => (Axis("√T", Spacing::Linear), f64::sqrt),
-        _ => (Axis(time_label(results), Spacing::Log), |t| t),
+        (Scale::Sqrt, 1) => (Axis::linear("√t"), f64::sqrt),
+        (Scale::Sqrt, _) => (Axis::linear("√T"), f64::sqrt),
+        _ => (Axis::log(time_label(results)), |t| t),
     };
     // The early rise would squash the window into a sliver, so the figure starts shortly before it.
     let from = track.fits.as_ref().filter(|_| track.cells.len() == 1).map_or(0, |fits| fits.times[0] / 16);
@@ -111,10 +109,10 @@ fn panel(results: &Results, track: &Track, cell: &Cell, scale: Scale) -> Chart {
     } else {
         "The same on a square-root scale".to_owned()
     };
-    Chart { title, x: axis, y: Axis("regret", Spacing::Linear), series }
+    Chart { title, x: axis, y: Axis::linear("regret"), series }
 }
 
-pub(super) fn write_estimation(results: &Results, page: &mut Page) {
+pub(super) fn write_estimation(results: &Results, page: &mut Document) {
     let learners: Vec<_> =
         results.each_track().filter(|(_, _, stats)| stats.last().squared_error.count > 0).collect();
     if learners.is_empty() || learners.len() > MOST_LINES {
@@ -139,11 +137,13 @@ pub(super) fn write_estimation(results: &Results, page: &mut Page) {
             rows.push(row![results.describe(cell), text::count(t), text::count(squares.count), error, power]);
         }
     }
-    let (x, y) = (Axis("t", Spacing::Log), Axis("error of the estimate", Spacing::Log));
-    page.figure("Estimation error", charts(&[Chart { title: "Estimation error".to_owned(), x, y, series }]));
-    page.table_folded_if(
-        true,
-        &["Learner", "Phase starts at", "Seeds", "Error", "Power of t since the last phase"],
-        &rows,
+    let (x, y) = (Axis::log("t"), Axis::log("error of the estimate"));
+    page.figure(Chart { title: "Estimation error".to_owned(), x, y, series });
+    page.table(
+        Table::new(
+            &["Learner", "Phase starts at", "Seeds", "Error", "Power of t since the last phase"],
+            rows,
+        )
+        .folded(),
     );
 }

@@ -3,11 +3,10 @@
 use std::fs;
 use std::path::Path;
 
-use super::Page;
 use crate::Results;
 use crate::error::{Error, Result};
+use crate::render::{Document, Markdown, escape, link};
 use crate::store::{MARK, write_atomically};
-use crate::text::escape;
 
 const INDEX: &str = "README.md";
 
@@ -24,17 +23,8 @@ pub(crate) fn check_index(out: &Path) -> Result<()> {
 
 /// `reports` holds each experiment with the name of its folder under `out`.
 pub(crate) fn write_index(out: &Path, title: &str, reports: &[(String, Results)]) -> Result<()> {
-    let link = |text: &str, folder: &str| {
-        let byte = |b: u8| {
-            if b.is_ascii_alphanumeric() || b"-._".contains(&b) {
-                char::from(b).to_string()
-            } else {
-                format!("%{b:02X}")
-            }
-        };
-        format!("[{}]({}/report.md)", escape(text), folder.bytes().map(byte).collect::<String>())
-    };
-    let mut page = Page::default();
+    let link = |text: &str, folder: &str| link(text, &format!("{folder}/report.md"));
+    let mut page = Document::default();
     page.heading(1, title);
     let mut rows = Vec::new();
     for (folder, results) in reports {
@@ -48,7 +38,7 @@ pub(crate) fn write_index(out: &Path, title: &str, reports: &[(String, Results)]
         );
     }
     if !rows.is_empty() {
-        page.paragraph(&format!("| Claim | Measurement | Verdict |\n|---|---|---|\n{}", rows.join("\n")));
+        page.paragraph(format!("| Claim | Measurement | Verdict |\n|---|---|---|\n{}", rows.join("\n")));
         page.paragraph(
             "Each verdict is computed from the run, by the rule that its report states. Every ± is the half-width of a \
              95% interval over seeds. \"Measured\" marks a figure that tests no claim.",
@@ -69,6 +59,6 @@ pub(crate) fn write_index(out: &Path, title: &str, reports: &[(String, Results)]
         .map(entry)
         .chain(companions.map(|(path, name)| format!("- [{name}]({path})")))
         .collect();
-    page.paragraph(&lines.join("\n"));
-    write_atomically(&out.join(INDEX), format!("{}{MARK}\n", page.markdown).as_bytes())
+    page.paragraph(lines.join("\n"));
+    write_atomically(&out.join(INDEX), Markdown::of(&page).text.as_bytes())
 }

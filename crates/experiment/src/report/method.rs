@@ -2,18 +2,18 @@
 
 use lqrbench_learners::Value;
 
-use super::Page;
 use crate::Results;
 use crate::design::{Cell, Engine};
+use crate::render::{Document, Table, escape};
 use crate::stats::TOLERANCE;
-use crate::text::{self, escape, row};
+use crate::text::{self, row};
 
-pub(super) fn write(results: &Results, page: &mut Page) {
+pub(super) fn write(results: &Results, page: &mut Document) {
     write_plants(results, page);
     write_parameters(results, page);
 
     page.heading(2, "Method");
-    page.paragraph(&format!(
+    page.paragraph(format!(
         "Regret is Σ(u − K⋆x)ᵀM(u − K⋆x) + x₁ᵀPx₁ − xₜ₊₁ᵀPxₜ₊₁ with M = R + BᵀPB. It has the mean of Σ(cₜ − J⋆) \
          without its √T noise; `summary.csv` has both. Slopes are fitted seed by seed, at times a whole number of \
          phases apart. The exponent α is that of the increments, R(gt) − R(t) ∝ t^α, and a verdict needs its whole \
@@ -30,7 +30,7 @@ pub(super) fn write(results: &Results, page: &mut Page) {
     let (design, hardware) = (results.design(), &results.manifest.hardware);
     page.heading(2, "Reproduce");
     page.code(&design.command);
-    page.paragraph(&format!(
+    page.paragraph(format!(
         "lqrbench {}, {} engine, master seed {}{}. {} with {}, {} cores. `manifest.json` has every matrix and parameter.",
         escape(&results.manifest.program_version),
         if design.conditions.engine == Engine::Leap { "leap" } else { "step" },
@@ -44,7 +44,7 @@ pub(super) fn write(results: &Results, page: &mut Page) {
     ));
 }
 
-fn write_plants(results: &Results, page: &mut Page) {
+fn write_plants(results: &Results, page: &mut Document) {
     page.heading(2, "Plants");
     let rows = results.design().plants.iter().zip(&results.plants).map(|(design, plant)| {
         row![
@@ -57,7 +57,7 @@ fn write_plants(results: &Results, page: &mut Page) {
                 + if design.system.construction { " These figures are for the longest horizon." } else { "" },
         ]
     });
-    page.table(&["Plant", "d, k", "J⋆", "J(K0)", "λmin(K⋆K⋆ᵀ)", "Notes"], &rows.collect::<Vec<_>>());
+    page.table(Table::new(&["Plant", "d, k", "J⋆", "J(K0)", "λmin(K⋆K⋆ᵀ)", "Notes"], rows));
 }
 
 fn parameters(cell: &Cell) -> String {
@@ -69,13 +69,13 @@ fn parameters(cell: &Cell) -> String {
     cell.resolved.iter().map(shown).collect::<Vec<_>>().join(", ")
 }
 
-fn write_parameters(results: &Results, page: &mut Page) {
+fn write_parameters(results: &Results, page: &mut Document) {
     let design = results.design();
     page.heading(2, "Parameters");
     if let Some(seeds) = design.tuning_seeds {
         let budgets = || design.cells.iter().filter(|cell| cell.known.is_some()).map(|cell| cell.candidates);
         let (fewest, most) = (budgets().min().unwrap_or(1), budgets().max().unwrap_or(1));
-        page.paragraph(&format!(
+        page.paragraph(format!(
             "Each learner's parameters are the best, by mean regret, of {} candidates. They were chosen for each plant \
              and setting on {} seeds under another master seed, which no result here uses.",
             if fewest == most { most.to_string() } else { format!("an unequal budget of {fewest} to {most}") },
@@ -97,5 +97,5 @@ fn write_parameters(results: &Results, page: &mut Page) {
             }));
         }
     }
-    page.table_folded_if(rows.len() > 12, &["Learner", "Kind", "T", "Resolved parameters"], &rows);
+    page.table(Table::new(&["Learner", "Kind", "T", "Resolved parameters"], rows).folded_beyond(12));
 }

@@ -4,7 +4,6 @@ mod csv;
 mod growth;
 mod index;
 mod method;
-mod page;
 mod ranking;
 mod safety;
 
@@ -12,11 +11,11 @@ use std::fs;
 use std::path::Path;
 
 pub(crate) use index::{check_index, write_index};
-pub(crate) use page::Page;
 pub(crate) use ranking::{RANKING_METHOD, ranking_table};
 
 use crate::Results;
 use crate::error::{Error, Result};
+use crate::render::{Document, FigureFile, Markdown, Table};
 use crate::store::{Folder, MARK, Manifest, write_atomically};
 use crate::studies::{self, Study};
 use crate::text::{count, row};
@@ -40,8 +39,9 @@ pub fn report(folder: impl AsRef<Path>) -> Result<Results> {
 pub(crate) fn write(folder: &Folder, manifest: Manifest) -> Result<Results> {
     let mut results = Results::analyse(&folder.path, manifest)?;
     results.warnings = safety::warnings(&results);
-    let mut body = Page::default();
-    results.claims = studies::write(&results, &mut body);
+    let mut body = Document::default();
+    let mut closing = Document::default();
+    results.claims = studies::write(&results, &mut body, &mut closing);
     let leaderboard = results.design().studies.contains(&Study::Leaderboard);
     if !leaderboard {
         growth::write(&results, &mut body);
@@ -50,25 +50,25 @@ pub(crate) fn write(folder: &Folder, manifest: Manifest) -> Result<Results> {
     }
     safety::write(&results, &mut body);
     method::write(&results, &mut body);
-    if let Some((heading, items)) = body.closing.take() {
-        body.heading(2, heading);
-        body.list(&items);
-    }
+    let mut page = opening(&results);
+    page.append(body);
+    page.append(closing);
+    let markdown = Markdown::of(&page);
 
     for (name, table) in csv::tables(&results) {
         let path = folder.path.join(name);
         write_atomically(&path, &table.into_csv().map_err(Error::io(&path))?)?;
     }
-    write_figures(&folder.path.join("figures"), &body.figures)?;
-    let markdown = format!("{}{}{MARK}\n", opening(&results).markdown, body.markdown);
-    write_atomically(&folder.path.join("report.md"), markdown.as_bytes())?;
+    write_figures(&folder.path.join("figures"), &markdown.figures)?;
+    write_atomically(&folder.path.join("report.md"), markdown.text.as_bytes())?;
     Ok(results)
 }
 
-fn opening(results: &Results) -> Page {
-    let (design, mut page) = (results.design(), Page::default());
+fn opening(results: &Results) -> Document {
+    let design = results.design();
+    let mut page = Document::default();
     page.heading(1, &design.title);
-    page.paragraph(&format!(
+    page.paragraph(format!(
         "{} seeds for each learner. Every ± is the half-width of a 95% interval over seeds.",
         count(design.seeds)
     ));
@@ -77,26 +77,26 @@ fn opening(results: &Results) -> Page {
         .iter()
         .map(|claim| row![claim.claim, claim.measurement, claim.verdict.name()])
         .collect();
-    page.table(&["Claim", "Measurement", "Verdict"], &claims);
+    page.table(Table::new(&["Claim", "Measurement", "Verdict"], claims));
     if !results.warnings.is_empty() {
         page.heading(2, "Warnings");
-        page.list(&results.warnings);
+        page.list(results.warnings.clone());
     }
     page
 }
 
 /// Writes the figures, and removes those that an earlier report generated and this one lacks.
-fn write_figures(path: &Path, figures: &[(String, String)]) -> Result<()> {
+fn write_figures(path: &Path, figures: &[FigureFile]) -> Result<()> {
     fs::create_dir_all(path).map_err(Error::io(path))?;
     for entry in fs::read_dir(path).map_err(Error::io(path))?.flatten() {
         let name = entry.file_name().to_string_lossy().into_owned();
         let numbered = name
             .split_once('-')
             .is_some_and(|(number, _)| number.len() >= 2 && number.parse::<u16>().is_ok());
-        let stale = numbered && name.ends_with(".svg") && figures.iter().all(|figure| figure.0 != name);
+        let stale = numbered && name.ends_with(".svg") && figures.iter().all(|figure| figure.name != name);
         if stale && fs::read_to_string(entry.path()).is_ok_and(|svg| svg.trim_end().ends_with(MARK)) {
             fs::remove_file(entry.path()).map_err(Error::io(path))?;
         }
     }
-    figures.iter().try_for_each(|(name, svg)| write_atomically(&path.join(name), svg.as_bytes()))
+    figures.iter().try_for_each(|FigureFile { name, svg }| write_atomically(&path.join(name), svg.as_bytes()))
 }

@@ -1,9 +1,9 @@
 //! The tables that set learners against each other.
 
-use super::Page;
 use crate::Results;
 use crate::analysis::Contest;
 use crate::design::Engine;
+use crate::render::{Document, Table};
 use crate::text::{self, row};
 
 pub(crate) const RANKING_METHOD: &str = "Learners are ordered by mean regret. Differences are taken seed by seed, \
@@ -12,7 +12,7 @@ pub(crate) const RANKING_METHOD: &str = "Learners are ordered by mean regret. Di
     half of the seeds. \"Wins\" is the share of seeds on which the learner beats the first one. † marks a mean that a \
     few seeds carry: its interval is likely too narrow.";
 
-pub(super) fn write(results: &Results, page: &mut Page) {
+pub(super) fn write(results: &Results, page: &mut Document) {
     // With several horizons the longest is shown, and `comparisons.csv` has the rest.
     let longest = results.design().cells.iter().map(|cell| cell.horizon).max();
     let shown: Vec<_> = results
@@ -33,12 +33,12 @@ pub(super) fn write(results: &Results, page: &mut Page) {
     });
     for contest in shown {
         let cell = results.cell(contest.members[0]).0;
-        page.heading(3, &format!("{}, T = {}", results.plant_label(cell), text::count(cell.horizon)));
+        page.heading(3, format!("{}, T = {}", results.plant_label(cell), text::count(cell.horizon)));
         ranking_table(results, contest, page);
     }
 }
 
-pub(crate) fn ranking_table(results: &Results, contest: &Contest, page: &mut Page) {
+pub(crate) fn ranking_table(results: &Results, contest: &Contest, page: &mut Document) {
     let header = [
         "Rank",
         "Learner",
@@ -85,9 +85,6 @@ pub(crate) fn ranking_table(results: &Results, contest: &Contest, page: &mut Pag
             text::duration(stats.tally("seconds").mean().value),
         ]
     });
-    page.table_folded_if(
-        contest.setting.is_some() || contest.members.len() > 40,
-        &header,
-        &rows.collect::<Vec<_>>(),
-    );
+    let table = Table::new(&header, rows);
+    page.table(if contest.setting.is_some() { table.folded() } else { table });
 }

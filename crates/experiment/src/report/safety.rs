@@ -3,9 +3,9 @@
 use lqrbench_core::internal::{GUARD_RISK, MIXING_TIMES};
 use lqrbench_learners::internal::ROUNDING_WARNING;
 
-use super::Page;
 use crate::Results;
 use crate::design::Engine;
+use crate::render::{Document, Table};
 use crate::stats::binomial_interval;
 use crate::store::abort_causes;
 use crate::text::{self, row};
@@ -52,14 +52,14 @@ pub(super) fn warnings(results: &Results) -> Vec<String> {
     warnings
 }
 
-pub(super) fn write(results: &Results, page: &mut Page) {
+pub(super) fn write(results: &Results, page: &mut Document) {
     write_aborts(results, page);
     if results.design().conditions.engine == Engine::Leap {
         write_leaps(results, page);
     }
 }
 
-fn write_aborts(results: &Results, page: &mut Page) {
+fn write_aborts(results: &Results, page: &mut Document) {
     let can_abort = results
         .each_cell()
         .filter(|(cell, stats)| cell.resolved.contains_key("x_b") || stats.last().aborted > 0);
@@ -102,12 +102,12 @@ fn write_aborts(results: &Results, page: &mut Page) {
     );
     let header =
         ["Learner", "T", "Aborted", "Causes", "Unseen aborts could add", "Unsolvable estimates per seed"];
-    page.table_folded_if(rows.len() > 12, &header, &rows);
+    page.table(Table::new(&header, rows).folded_beyond(12));
 }
 
-fn write_leaps(results: &Results, page: &mut Page) {
+fn write_leaps(results: &Results, page: &mut Document) {
     page.heading(2, "Leaping");
-    page.paragraph(&format!(
+    page.paragraph(format!(
         "This run is an approximation. A stretch of at least {MIXING_TIMES} mixing times has its sums drawn from their \
          large-n law, provided that its guard has a chance below {GUARD_RISK:e} of firing. All other steps are exact. \
          The missed-guard bound is summed over all leaps of all seeds. Rounding is the largest ratio of a fit's \
@@ -124,9 +124,7 @@ fn write_leaps(results: &Results, page: &mut Page) {
         ]
     });
     let rows: Vec<_> = rows.collect();
-    page.table_folded_if(
-        rows.len() > 12,
-        &["Learner", "T", "Steps leapt", "Missed guard", "Rounding"],
-        &rows,
+    page.table(
+        Table::new(&["Learner", "T", "Steps leapt", "Missed guard", "Rounding"], rows).folded_beyond(12),
     );
 }

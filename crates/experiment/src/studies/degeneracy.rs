@@ -4,8 +4,8 @@ use super::warm_up::median_end;
 use super::{Claim, Verdict};
 use crate::Results;
 use crate::analysis::Track;
-use crate::figure::{Heatmap, Tile};
-use crate::report::Page;
+use crate::render::figure::{Heatmap, Tile};
+use crate::render::{Document, Table};
 use crate::stats::{Estimate, Growth, regress};
 use crate::text::{self, row};
 
@@ -16,7 +16,7 @@ fn onset(track: &Track) -> Option<u64> {
     logarithmic.last().map(|window| window.0)
 }
 
-pub(super) fn write(results: &Results, page: &mut Page) -> Vec<Claim> {
+pub(super) fn write(results: &Results, page: &mut Document) -> Vec<Claim> {
     page.heading(2, "Where logarithmic regret begins");
     page.paragraph(
         "Each tile is the growth exponent over the four fit times that end at T: 1 is linear and 0 is logarithmic. A \
@@ -33,7 +33,7 @@ pub(super) fn write(results: &Results, page: &mut Page) -> Vec<Claim> {
     learners.into_iter().map(|learner| write_learner(results, learner, page)).collect()
 }
 
-fn write_learner(results: &Results, learner: &str, page: &mut Page) -> Claim {
+fn write_learner(results: &Results, learner: &str, page: &mut Document) -> Claim {
     let tracks: Vec<_> = results.each_track().filter(|(_, cell, _)| cell.learner == learner).collect();
     let late = |window: &&(u64, _)| window.0 >= 1000;
     let tile = |&(_, alpha): &(u64, Option<Estimate>)| match alpha
@@ -65,7 +65,7 @@ fn write_learner(results: &Results, learner: &str, page: &mut Page) -> Claim {
             .map(|(track, cell, _)| (results.plant_label(cell).to_owned(), tiles(track)))
             .collect(),
     };
-    page.figure(&map.title, map.to_svg());
+    page.figure(map);
 
     let (mut rows, mut onsets) = (Vec::new(), Vec::new());
     for (track, cell, stats) in &tracks {
@@ -82,7 +82,10 @@ fn write_learner(results: &Results, learner: &str, page: &mut Page) -> Claim {
         ]);
         onsets.extend(onset(track).map(|t| (size, t as f64)));
     }
-    page.table(&["Plant", "‖B‖", "λmin(K⋆K⋆ᵀ)", "Median end of the warm-up", "Logarithmic from T"], &rows);
+    page.table(Table::new(
+        &["Plant", "‖B‖", "λmin(K⋆K⋆ᵀ)", "Median end of the warm-up", "Logarithmic from T"],
+        rows,
+    ));
 
     onsets.sort_by(|a, b| b.0.total_cmp(&a.0));
     let at = |(size, t): (f64, f64)| {

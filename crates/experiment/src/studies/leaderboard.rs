@@ -6,8 +6,9 @@ use super::Claim;
 use crate::Results;
 use crate::analysis::{Contest, SETTINGS};
 use crate::design::{Cell, setting_name};
-use crate::figure::{Heatmap, Tile};
-use crate::report::{Page, RANKING_METHOD, ranking_table};
+use crate::render::figure::{Heatmap, Tile};
+use crate::render::{Document, Table};
+use crate::report::{RANKING_METHOD, ranking_table};
 use crate::stats::quantile;
 use crate::text::{self, row};
 
@@ -96,9 +97,9 @@ impl<'a> Standing<'a> {
     }
 }
 
-pub(super) fn write(results: &Results, page: &mut Page) -> Vec<Claim> {
+pub(super) fn write(results: &Results, page: &mut Document, closing: &mut Document) -> Vec<Claim> {
     let longest = results.design().cells.iter().map(|cell| cell.horizon).max().unwrap_or(0);
-    page.paragraph(&format!(
+    page.paragraph(format!(
         "Regret at T = {}, for each thing that a learner can be told. Each figure shows a learner's mean regret over \
          the least on that plant, and each summary the geometric mean of those ratios. The exponent is that of the \
          growth of regret: 0 is logarithmic, ½ square root and 1 linear.",
@@ -127,7 +128,8 @@ pub(super) fn write(results: &Results, page: &mut Page) -> Vec<Claim> {
             advice.push(advise(results, setting, &contests, &standings));
         }
     }
-    page.closing = Some(("Advice", advice));
+    closing.heading(2, "Advice");
+    closing.list(advice);
     Vec::new()
 }
 
@@ -135,7 +137,7 @@ fn write_setting(
     results: &Results,
     setting: Known,
     (contests, standings): (&[&Contest], &[Standing<'_>]),
-    page: &mut Page,
+    page: &mut Document,
 ) {
     let plant = |contest: &&Contest| results.plant_label(results.cell(contest.members[0]).0).to_owned();
     let tiles = |standing: &Standing<'_>| {
@@ -159,8 +161,8 @@ fn write_setting(
         columns: contests.iter().map(plant).collect(),
         rows: standings.iter().map(|standing| (standing.name.to_owned(), tiles(standing))).collect(),
     };
-    page.heading(2, &format!("With {}", setting_name(setting)));
-    page.figure(&map.title, map.to_svg());
+    page.heading(2, format!("With {}", setting_name(setting)));
+    page.figure(map);
     let rows = standings.iter().map(|standing| {
         let [mean, typical, worst] =
             [geometric_mean(&standing.ratios), geometric_mean(&standing.typical), standing.worst()]
@@ -186,9 +188,9 @@ fn write_setting(
         "Heavy tail",
         "Median exponent",
     ];
-    page.table(&header, &rows.collect::<Vec<_>>());
+    page.table(Table::new(&header, rows));
     for contest in contests {
-        page.heading(4, &format!("{}, {}", plant(contest), setting_name(setting)));
+        page.heading(4, format!("{}, {}", plant(contest), setting_name(setting)));
         ranking_table(results, contest, page);
     }
 }

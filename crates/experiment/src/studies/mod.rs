@@ -11,7 +11,7 @@ mod warm_up;
 use serde::{Deserialize, Serialize};
 
 use crate::Results;
-use crate::report::Page;
+use crate::render::Document;
 use crate::stats::Interval;
 
 /// A study that an experiment asks for. Those of the construction and of the theorems' tuning need no asking.
@@ -85,7 +85,7 @@ impl Verdict {
     }
 }
 
-pub(crate) fn write(results: &Results, page: &mut Page) -> Vec<Claim> {
+pub(crate) fn write(results: &Results, page: &mut Document, closing: &mut Document) -> Vec<Claim> {
     let mut claims = Vec::new();
     for study in &results.design().studies {
         claims.extend(match study {
@@ -93,7 +93,7 @@ pub(crate) fn write(results: &Results, page: &mut Page) -> Vec<Claim> {
             Study::WarmUp => warm_up::write(results, page),
             Study::Degeneracy => degeneracy::write(results, page),
             Study::Growth => phase_growth::write(results, page),
-            Study::Leaderboard => leaderboard::write(results, page),
+            Study::Leaderboard => leaderboard::write(results, page, closing),
         });
     }
     for (index, _) in

@@ -5,14 +5,14 @@ use lqrbench_core::phase_factor;
 use super::rates::{SLOPE_TOLERANCE, slope_verdict};
 use super::{Claim, Verdict};
 use crate::Results;
-use crate::figure::{Axis, Chart, Series, Spacing, Stroke, charts};
-use crate::report::Page;
+use crate::render::figure::{Axis, Chart, Series, Stroke};
+use crate::render::{Document, Table};
 use crate::stats::Scale;
 use crate::text::{self, row};
 
-pub(super) fn write(results: &Results, page: &mut Page) -> Vec<Claim> {
+pub(super) fn write(results: &Results, page: &mut Document) -> Vec<Claim> {
     page.heading(2, "The slope against the growth of phases");
-    page.paragraph(&format!(
+    page.paragraph(format!(
         "A gain fitted on n samples costs c/n a step, so phases that grow by a factor g give the slope c(g − 1)/ln g. \
          The claim is supported if every slope's whole interval is within {:.0}% of that.",
         100.0 * SLOPE_TOLERANCE
@@ -72,12 +72,9 @@ pub(super) fn write(results: &Results, page: &mut Page) -> Vec<Claim> {
             },
         ));
     }
-    let (title, x, y) = (
-        "Slope against the growth of phases",
-        Axis("growth g", Spacing::Linear),
-        Axis("slope on ln t", Spacing::Linear),
-    );
-    page.figure(title, charts(&[Chart { title: title.to_owned(), x, y, series }]));
-    page.table(&["Learner", "g", "Slope", "Predicted", "Slope over c", "Verdict"], &rows);
+    let (title, x, y) =
+        ("Slope against the growth of phases", Axis::linear("growth g"), Axis::linear("slope on ln t"));
+    page.figure(Chart { title: title.to_owned(), x, y, series });
+    page.table(Table::new(&["Learner", "g", "Slope", "Predicted", "Slope over c", "Verdict"], rows));
     claims
 }

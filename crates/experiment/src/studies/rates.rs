@@ -3,15 +3,15 @@
 use super::{Claim, Verdict};
 use crate::Results;
 use crate::analysis::Track;
-use crate::report::Page;
+use crate::render::Document;
 use crate::stats::{Growth, Scale, TOLERANCE};
 use crate::text;
 
 /// The closed form is a limit, so a measured slope agrees if it is within this share of it.
 pub(super) const SLOPE_TOLERANCE: f64 = 0.05;
 
-pub(super) fn write(results: &Results, page: &mut Page) -> Vec<Claim> {
-    page.paragraph(&format!(
+pub(super) fn write(results: &Results, page: &mut Document) -> Vec<Claim> {
+    page.paragraph(format!(
         "A rate is supported when the exponent's whole interval is within {TOLERANCE} of it, and contradicted when the \
          whole interval is farther off. A slope is judged in the same way, against {:.0}% of its closed form. These \
          verdicts are on the parameters that were run. The theorems prescribe their own, and promise nothing for others.",

@@ -5,14 +5,14 @@ use super::{Claim, Verdict};
 use crate::Results;
 use crate::analysis::{CellStats, Track};
 use crate::design::Cell;
-use crate::report::Page;
+use crate::render::{Document, Table};
 use crate::stats::{Estimate, TOLERANCE};
 use crate::text::{self, row};
 
 /// The per-seed ratios of a lemma's measured side to its bound.
 const RATIOS: [&str; 5] = ["lemma_4", "lemma_6", "stability", "state", "estimation"];
 
-pub(super) fn write(results: &Results, page: &mut Page) -> Vec<Claim> {
+pub(super) fn write(results: &Results, page: &mut Document) -> Vec<Claim> {
     let tracks: Vec<_> = results.each_track().filter(|(_, cell, _)| cell.has_theory_tuning()).collect();
     if tracks.is_empty() {
         return Vec::new();
@@ -30,10 +30,10 @@ pub(super) fn write(results: &Results, page: &mut Page) -> Vec<Claim> {
     let mut claims = Vec::new();
     for (track, last, _) in tracks {
         let runs: Vec<_> = track.cells.iter().map(|&index| results.cell(index)).collect();
-        page.heading(3, &results.describe(last));
+        page.heading(3, results.describe(last));
         let estimated = last.resolved.get("c0_is_estimate") == Some(&lqrbench_learners::Value::Flag(true));
         let constant = |key| text::optional(last.number(key));
-        page.paragraph(&format!(
+        page.paragraph(format!(
             "ε₀ = {}, C₀ = {} ({}), κ = {}.",
             constant("eps0"),
             constant("c0"),
@@ -77,7 +77,7 @@ fn broken_assumption(results: &Results, cell: &Cell) -> Option<&'static str> {
     assumptions.into_iter().find(|assumption| !assumption.0).map(|assumption| assumption.1)
 }
 
-fn write_tables(results: &Results, runs: &[(&Cell, &CellStats)], page: &mut Page) {
+fn write_tables(results: &Results, runs: &[(&Cell, &CellStats)], page: &mut Document) {
     let regret = runs.iter().map(|(cell, stats)| {
         let (regret, log) = (stats.last().regret, (cell.horizon as f64).ln());
         row![
@@ -93,10 +93,10 @@ fn write_tables(results: &Results, runs: &[(&Cell, &CellStats)], page: &mut Page
             text::percent(warm_up_share(stats)),
         ]
     });
-    page.table(
+    page.table(Table::new(
         &["T", "τ₀", "Warm-up ends", "Regret", "Over ln T", "Over ln² T", "From the warm-up"],
-        &regret.collect::<Vec<_>>(),
-    );
+        regret,
+    ));
 
     let lemmas = runs.iter().map(|(cell, stats)| {
         let ratios = RATIOS.map(|name| text::significant(stats.tally(name).largest(), 2));
@@ -118,7 +118,7 @@ fn write_tables(results: &Results, runs: &[(&Cell, &CellStats)], page: &mut Page
     .concat();
     let header: Vec<&str> =
         header.iter().map(String::as_str).take(if runs[0].0.kind == "known-b" { 6 } else { 7 }).collect();
-    page.table(&header, &lemmas.collect::<Vec<_>>());
+    page.table(Table::new(&header, lemmas));
 }
 
 fn warm_up_share(stats: &CellStats) -> f64 {

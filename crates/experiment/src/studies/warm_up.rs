@@ -4,8 +4,8 @@ use super::{Claim, Verdict};
 use crate::Results;
 use crate::analysis::CellStats;
 use crate::design::Cell;
-use crate::figure::{Axis, Chart, Series, Spacing, Stroke, charts};
-use crate::report::Page;
+use crate::render::figure::{Axis, Chart, Series, Stroke};
+use crate::render::{Document, Table};
 use crate::stats::{binomial_interval, regress};
 use crate::text::{self, row};
 
@@ -72,7 +72,7 @@ pub(super) fn median_end(stats: &CellStats) -> Option<u64> {
     .map(|(end, _)| *end)
 }
 
-pub(super) fn write(results: &Results, page: &mut Page) -> Vec<Claim> {
+pub(super) fn write(results: &Results, page: &mut Document) -> Vec<Claim> {
     page.heading(2, "The warm-up near degeneracy");
     page.paragraph(
         "Algorithm 2 halves its threshold μᵢ as time quadruples, so its warm-up should last about τ₀(μ₀/μ⋆)², where \
@@ -128,16 +128,11 @@ pub(super) fn write(results: &Results, page: &mut Page) -> Vec<Claim> {
             points.iter().map(|point| (point.0, 16.0 * point.2)),
         ),
     ];
-    page.figure(
-        title,
-        charts(&[Chart {
-            title: title.to_owned(),
-            x: Axis("μ⋆", Spacing::Log),
-            y: Axis("t", Spacing::Log),
-            series,
-        }]),
-    );
-    page.table(&["Learner", "μ⋆", "Median end", "Phases", "Lemma 23", "Seeds within", "Final regret"], &rows);
+    page.figure(Chart { title: title.to_owned(), x: Axis::log("μ⋆"), y: Axis::log("t"), series });
+    page.table(Table::new(
+        &["Learner", "μ⋆", "Median end", "Phases", "Lemma 23", "Seeds within", "Final regret"],
+        rows,
+    ));
 
     let power = regress(&points.iter().map(|point| (point.0.ln(), point.1.ln())).collect::<Vec<_>>());
     let measurement = format!(

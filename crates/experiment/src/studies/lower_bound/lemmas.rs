@@ -2,16 +2,16 @@
 
 use super::{Claim, Run, Verdict};
 use crate::construction::{LEAST_HORIZON, epsilon};
-use crate::report::Page;
+use crate::render::{Document, Table};
 use crate::run::witness::REPLAY_HORIZON;
 use crate::stats::{Interval, binomial_interval};
 use crate::text::{self, row};
 
-pub(super) fn write(blind: &[Run<'_>], page: &mut Page) -> Option<Claim> {
+pub(super) fn write(blind: &[Run<'_>], page: &mut Document) -> Option<Claim> {
     let runs: Vec<_> = blind.iter().filter(|run| run.cell.horizon >= LEAST_HORIZON).collect();
     let longest = runs.iter().map(|run| run.cell.horizon).max()?;
     page.heading(3, "Lemmas 14, 15 and 16");
-    page.paragraph(&format!(
+    page.paragraph(format!(
         "Lemma 14 bounds the regret below by 0.99·EΣ(u − k⋆x)² − 4σ², and by EΣu²/3 − (5/6)σ²k⋆²T − 4σ². Lemma 15 \
          bounds the total variation between the two signs, which is E|tanh ℓ| for the half log odds ℓ, by √(ε·EΣu²)/σ. \
          Lemma 16 says that, with a chance of at least 7/8, two thirds of the states have |x| ≥ 2σ/5. It counts single \
@@ -69,7 +69,7 @@ pub(super) fn write(blind: &[Run<'_>], page: &mut Page) -> Option<Claim> {
             verdict.name(),
         ]);
     }
-    page.table(&["Learner", "T", "Lemma 14", "Lemma 15", "Lemma 16", "Verdict"], &rows);
+    page.table(Table::new(&["Learner", "T", "Lemma 14", "Lemma 15", "Lemma 16", "Verdict"], rows));
 
     let with = |verdict: Verdict| verdicts.iter().filter(|found| **found == verdict).count();
     let replays = runs.iter().any(|run| run.stats.tally("lemma_16").mean().count > 0);

@@ -9,8 +9,8 @@ use crate::Results;
 use crate::analysis::CellStats;
 use crate::construction::{IDLE_CONSTANT, LEAST_HORIZON, PAPER_CONSTANT, bound, idle_regret};
 use crate::design::Cell;
-use crate::figure::{Axis, Chart, Series, Spacing, Stroke, charts};
-use crate::report::Page;
+use crate::render::figure::{Axis, Chart, Series, Stroke};
+use crate::render::{Document, Table};
 use crate::stats::{Estimate, Growth, Scale};
 use crate::text::{self, row};
 
@@ -41,7 +41,7 @@ impl Run<'_> {
     }
 }
 
-pub(super) fn write(results: &Results, plant: usize, page: &mut Page) -> Vec<Claim> {
+pub(super) fn write(results: &Results, plant: usize, page: &mut Document) -> Vec<Claim> {
     let variance = results.design().plants[plant].system.w[(0, 0)];
     let runs: Vec<Run<'_>> = results
         .each_cell()
@@ -76,7 +76,7 @@ pub(super) fn write(results: &Results, plant: usize, page: &mut Page) -> Vec<Cla
             outcome
         ]
     });
-    page.table(&["Learner", "T", "Regret", "Over √T", "Bound", "Outcome"], &rows.collect::<Vec<_>>());
+    page.table(Table::new(&["Learner", "T", "Regret", "Over √T", "Bound", "Outcome"], rows));
 
     let blind: Vec<Run<'_>> = runs.iter().copied().filter(Run::is_blind).collect();
     let mut claims = vec![theorem(&blind, longest)];
@@ -87,7 +87,7 @@ pub(super) fn write(results: &Results, plant: usize, page: &mut Page) -> Vec<Cla
     claims
 }
 
-fn write_figure(results: &Results, plant: usize, runs: &[Run<'_>], page: &mut Page) {
+fn write_figure(results: &Results, plant: usize, runs: &[Run<'_>], page: &mut Document) {
     let mut series = Vec::new();
     for (track, cell, _) in results.each_track().filter(|(_, cell, _)| cell.plant == plant).take(12) {
         let own = runs.iter().filter(|run| run.cell.learner == cell.learner && run.is_blind());
@@ -117,12 +117,9 @@ fn write_figure(results: &Results, plant: usize, runs: &[Run<'_>], page: &mut Pa
         Stroke::Dotted,
         ends.map(|t| (t, PAPER_CONSTANT)),
     ));
-    let (title, x, y) = (
-        "Regret over √T on the construction",
-        Axis("horizon T", Spacing::Log),
-        Axis("regret over σ²√T", Spacing::Log),
-    );
-    page.figure(title, charts(&[Chart { title: title.to_owned(), x, y, series }]));
+    let (title, x, y) =
+        ("Regret over √T on the construction", Axis::log("horizon T"), Axis::log("regret over σ²√T"));
+    page.figure(Chart { title: title.to_owned(), x, y, series });
 }
 
 fn where_positive<'a>(runs: impl IntoIterator<Item = &'a Run<'a>>) -> Vec<&'a Run<'a>> {

@@ -11,6 +11,7 @@ const ROW: i32 = 28;
 const LEFT: i32 = 150;
 const TOP: i32 = 76;
 
+#[derive(Debug, Clone)]
 pub(crate) struct Tile {
     /// Its colour, from 0 to 1. A tile without one is left grey.
     pub shade: Option<f64>,
@@ -19,20 +20,21 @@ pub(crate) struct Tile {
     pub marked: bool,
 }
 
+#[derive(Debug, Clone)]
 pub(crate) struct Heatmap {
     pub title: String,
     pub caption: String,
     pub columns: Vec<String>,
+    /// Each row's name and tiles.
     pub rows: Vec<(String, Vec<Tile>)>,
 }
 
 impl Heatmap {
-    pub fn to_svg(&self) -> String {
-        let (width, bottom) = (
-            ((WIDTH - LEFT - 8) / self.columns.len().max(1) as i32).max(1),
-            TOP + ROW * self.rows.len() as i32,
-        );
-        let (dark, size) = (RGBColor(0x1f, 0x23, 0x28), if width < 44 { 12 } else { 15 });
+    pub(super) fn to_svg(&self) -> String {
+        let width = ((WIDTH - LEFT - 8) / self.columns.len().max(1) as i32).max(1);
+        let bottom = TOP + ROW * self.rows.len() as i32;
+        let dark = RGBColor(0x1f, 0x23, 0x28);
+        let size = if width < 44 { 12 } else { 15 };
         render(bottom + 34, |canvas| {
             canvas.text(&shorten(&self.title, 110), (WIDTH / 2, 18), 18, HPos::Center);
             canvas.text(&self.caption, (WIDTH / 2, bottom + 20), 15, HPos::Center);
@@ -61,7 +63,7 @@ impl Heatmap {
                         );
                     }
                     let ink = if tile.shade.is_some() { dark } else { INK };
-                    canvas.tinted_text(&tile.text, (x + width / 2, y + ROW / 2), (size, ink), HPos::Center);
+                    canvas.tinted_text(&tile.text, (x + width / 2, y + ROW / 2), size, ink, HPos::Center);
                 }
             }
         })

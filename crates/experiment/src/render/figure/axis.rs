@@ -1,14 +1,26 @@
 //! Axes: their range, their spacing and their ticks.
 
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub(crate) enum Spacing {
+pub(super) enum Spacing {
     Linear,
     Log,
 }
 
-/// A label and a spacing.
 #[derive(Debug, Clone, Copy)]
-pub(crate) struct Axis(pub &'static str, pub Spacing);
+pub(crate) struct Axis {
+    pub(super) label: &'static str,
+    pub(super) spacing: Spacing,
+}
+
+impl Axis {
+    pub fn linear(label: &'static str) -> Self {
+        Self { label, spacing: Spacing::Linear }
+    }
+
+    pub fn log(label: &'static str) -> Self {
+        Self { label, spacing: Spacing::Log }
+    }
+}
 
 /// An axis fitted to its data.
 pub(super) struct Ruler {

@@ -3,9 +3,9 @@
 use plotters::prelude::*;
 use plotters::style::text_anchor::HPos;
 
-use super::axis::Ruler;
+use super::axis::{Ruler, Spacing};
 use super::{Axis, Canvas, INK, Pixel, WIDTH, render, shorten};
-use crate::stats::Estimate;
+use crate::stats::{Estimate, Interval};
 
 /// After Okabe and Ito's palette for colour-blind readers, without its black and yellow, then extended.
 const PALETTE: [u32; 10] =
@@ -27,22 +27,32 @@ pub(crate) struct Series {
     name: String,
     colour: usize,
     stroke: Stroke,
-    /// x, y, and the two ends of y's interval.
-    points: Vec<[f64; 4]>,
+    points: Vec<Point>,
+}
+
+/// A point, with the two ends of y's interval.
+#[derive(Debug, Clone, Copy)]
+struct Point {
+    x: f64,
+    y: f64,
+    low: f64,
+    high: f64,
+}
+
+impl Point {
+    fn exact((x, y): (f64, f64)) -> Self {
+        Self { x, y, low: y, high: y }
+    }
 }
 
 impl Series {
     /// Means with their 95% intervals.
     pub fn measured(name: &str, colour: usize, points: impl IntoIterator<Item = (f64, Estimate)>) -> Self {
         let point = |(x, y): (f64, Estimate)| {
-            let interval = y.interval();
-            if y.se.is_finite() {
-                [x, y.value, interval.low, interval.high]
-            } else {
-                [x, y.value, y.value, y.value]
-            }
+            let Interval { low, high } = y.interval();
+            if y.se.is_finite() { Point { x, y: y.value, low, high } } else { Point::exact((x, y.value)) }
         };
-        let points: Vec<[f64; 4]> = points.into_iter().map(point).collect();
+        let points: Vec<Point> = points.into_iter().map(point).collect();
         Self {
             name: name.to_owned(),
             colour,
@@ -57,12 +67,7 @@ impl Series {
         stroke: Stroke,
         points: impl IntoIterator<Item = (f64, f64)>,
     ) -> Self {
-        Self {
-            name: name.to_owned(),
-            colour,
-            stroke,
-            points: points.into_iter().map(|(x, y)| [x, y, y, y]).collect(),
-        }
+        Self { name: name.to_owned(), colour, stroke, points: points.into_iter().map(Point::exact).collect() }
     }
 
     fn rgb(&self) -> RGBColor {
@@ -73,8 +78,8 @@ impl Series {
     fn stroke_along(&self, canvas: &Canvas<'_>, path: Vec<Pixel>) {
         let style = self.rgb().stroke_width(2);
         match self.stroke {
-            Stroke::Dashed => canvas.dashes(path, (9, 6), style),
-            Stroke::Dotted => canvas.dashes(path, (2, 4), style),
+            Stroke::Dashed => canvas.dashes(path, 9, 6, style),
+            Stroke::Dotted => canvas.dashes(path, 2, 4, style),
             // Beyond the palette, colours repeat with a thinner line.
             _ => canvas.line(path, if self.colour < PALETTE.len() { style } else { style.stroke_width(1) }),
         }
@@ -90,14 +95,15 @@ pub(crate) struct Chart {
 }
 
 /// The charts in a row, as one SVG.
-pub(crate) fn charts(panels: &[Chart]) -> String {
+pub(super) fn side_by_side(panels: &[Chart]) -> String {
     let mut legend: Vec<&Series> = Vec::new();
     for series in panels.iter().flat_map(|panel| &panel.series) {
         if legend.iter().all(|listed| listed.name != series.name) {
             legend.push(series);
         }
     }
-    let (width, legend_top) = (WIDTH / panels.len() as i32, BOTTOM + 66);
+    let width = WIDTH / panels.len() as i32;
+    let legend_top = BOTTOM + 66;
     render(legend_top + 22 * legend.len().div_ceil(3) as i32, |canvas| {
         for (left, panel) in (0..).step_by(width as usize).zip(panels) {
             panel.draw(canvas, left + 78, left + width - 18);
@@ -112,17 +118,17 @@ pub(crate) fn charts(panels: &[Chart]) -> String {
 
 impl Chart {
     fn draw(&self, canvas: &Canvas<'_>, left: i32, right: i32) {
-        let drawable = |point: &&[f64; 4]| self.x.1.place(point[0]).and(self.y.1.place(point[1])).is_some();
+        let drawable = |point: &&Point| {
+            self.x.spacing.place(point.x).is_some() && self.y.spacing.place(point.y).is_some()
+        };
         let points = || self.series.iter().flat_map(|series| &series.points).filter(drawable);
-        let across = Ruler::new(self.x.1, points().map(|point| point[0]));
-        let up = Ruler::new(
-            self.y.1,
-            points().flat_map(|point| {
-                [point[1], point[3]]
-                    .into_iter()
-                    .chain((self.y.1 == super::Spacing::Linear).then_some(point[2]))
-            }),
-        );
+        // On a log axis, an interval that reaches towards zero would squash everything else.
+        let heights = |point: &Point| match self.y.spacing {
+            Spacing::Linear => [point.low, point.y, point.high],
+            Spacing::Log => [point.y, point.y, point.high],
+        };
+        let across = Ruler::new(self.x.spacing, points().map(|point| point.x));
+        let up = Ruler::new(self.y.spacing, points().flat_map(heights));
         let x = |value| left + (f64::from(right - left) * across.share(value)).round() as i32;
         let y = |value| BOTTOM - (f64::from(BOTTOM - TOP) * up.share(value)).round() as i32;
 
@@ -142,26 +148,30 @@ impl Chart {
             18,
             HPos::Center,
         );
-        canvas.text(self.x.0, ((left + right) / 2, BOTTOM + 36), 16, HPos::Center);
-        canvas.upright_text(self.y.0, (left - 64, (TOP + BOTTOM) / 2));
+        canvas.text(self.x.label, ((left + right) / 2, BOTTOM + 36), 16, HPos::Center);
+        canvas.upright_text(self.y.label, (left - 64, (TOP + BOTTOM) / 2));
 
         for series in &self.series {
-            let points: Vec<&[f64; 4]> = series.points.iter().filter(drawable).collect();
-            let edge = |which: usize| points.iter().map(move |point| (x(point[0]), y(point[which])));
+            let path = |height: fn(&Point) -> f64| -> Vec<Pixel> {
+                series.points.iter().filter(drawable).map(|point| (x(point.x), y(height(point)))).collect()
+            };
+            let middle = path(|point| point.y);
+            let (lower, upper) = (path(|point| point.low), path(|point| point.high));
             match series.stroke {
-                Stroke::Solid if !points.is_empty() => {
-                    canvas.area(edge(2).chain(edge(3).rev()).collect(), series.rgb().mix(0.25))
+                Stroke::Solid if !middle.is_empty() => {
+                    let band = lower.into_iter().chain(upper.into_iter().rev());
+                    canvas.area(band.collect(), series.rgb().mix(0.25));
                 }
                 Stroke::Marked => {
-                    edge(2)
-                        .zip(edge(3))
-                        .for_each(|(low, high)| canvas.line(vec![low, high], series.rgb().stroke_width(2)));
-                    edge(1).for_each(|at| canvas.dot(at, series.rgb()));
+                    for (low, high) in lower.into_iter().zip(upper) {
+                        canvas.line(vec![low, high], series.rgb().stroke_width(2));
+                    }
+                    middle.iter().for_each(|&at| canvas.dot(at, series.rgb()));
                 }
                 _ => {}
             }
-            if points.len() > 1 {
-                series.stroke_along(canvas, edge(1).collect());
+            if middle.len() > 1 {
+                series.stroke_along(canvas, middle);
             }
         }
     }

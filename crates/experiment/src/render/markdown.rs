@@ -1,0 +1,101 @@
+//! A document as Markdown, with an SVG file for each figure.
+
+use super::{Block, Document, Table};
+use crate::store::MARK;
+
+/// A list with more items than this is folded away.
+const MOST_OPEN_ITEMS: usize = 12;
+
+pub(crate) struct Markdown {
+    pub text: String,
+    pub figures: Vec<FigureFile>,
+}
+
+/// A file that the text expects in the folder `figures`.
+pub(crate) struct FigureFile {
+    pub name: String,
+    pub svg: String,
+}
+
+impl Markdown {
+    pub fn of(document: &Document) -> Self {
+        let mut text = String::new();
+        let mut figures = Vec::new();
+        for block in &document.blocks {
+            text += &match block {
+                Block::List(items) if items.is_empty() => continue,
+                Block::Table(table) if table.rows.is_empty() => continue,
+                Block::Heading { level, text } => format!("{} {}", "#".repeat(*level), escape(text)),
+                Block::Paragraph(markdown) => markdown.clone(),
+                Block::List(items) => list(items),
+                Block::Table(rows) => table(rows),
+                Block::Code(commands) => format!("```sh\n{commands}\n```"),
+                Block::Figure(figure) => {
+                    let name = format!("{:02}-{}.svg", figures.len() + 1, slug(figure.title()));
+                    let image = format!("![{}](figures/{name})", escape(figure.title()));
+                    figures.push(FigureFile { name, svg: format!("{}{MARK}\n", figure.to_svg()) });
+                    image
+                }
+            };
+            text += "\n\n";
+        }
+        Self { text: format!("{text}{MARK}\n"), figures }
+    }
+}
+
+fn list(items: &[String]) -> String {
+    let lines: Vec<String> = items.iter().map(|item| format!("- {}", escape(item))).collect();
+    let body = lines.join("\n");
+    if items.len() > MOST_OPEN_ITEMS { fold(&format!("{} notes", items.len()), &body) } else { body }
+}
+
+fn table(Table { header, rows, folded }: &Table) -> String {
+    let line = |cells: &[String]| {
+        // A value stays on one line with its interval.
+        let cells: Vec<String> =
+            cells.iter().map(|cell| escape(cell).replace(" ± ", "\u{a0}±\u{a0}")).collect();
+        format!("| {} |", cells.join(" | "))
+    };
+    let mut lines = vec![line(header), format!("|{}", "---|".repeat(header.len()))];
+    lines.extend(rows.iter().map(|row| line(row)));
+    let body = lines.join("\n");
+    if *folded { fold(&format!("{} rows", rows.len()), &body) } else { body }
+}
+
+fn fold(summary: &str, body: &str) -> String {
+    format!("<details><summary>{summary}</summary>\n\n{body}\n\n</details>")
+}
+
+/// A link to a relative path.
+pub(crate) fn link(text: &str, path: &str) -> String {
+    let encode = |byte: u8| {
+        if byte.is_ascii_alphanumeric() || b"-._/".contains(&byte) {
+            char::from(byte).to_string()
+        } else {
+            format!("%{byte:02X}")
+        }
+    };
+    format!("[{}]({})", escape(text), path.bytes().map(encode).collect::<String>())
+}
+
+/// A user's text with everything that Markdown or HTML would act on escaped.
+pub(crate) fn escape(text: &str) -> String {
+    let mut escaped = String::new();
+    for c in text.chars() {
+        match c {
+            '<' => escaped += "&lt;",
+            '>' => escaped += "&gt;",
+            '&' => escaped += "&amp;",
+            '\\' | '`' | '*' | '_' | '[' | ']' | '|' | '#' | '~' | '$' => escaped.extend(['\\', c]),
+            _ => escaped.push(if c.is_control() { ' ' } else { c }),
+        }
+    }
+    escaped
+}
+
+/// A short file name of lower-case ASCII letters, digits and hyphens.
+fn slug(text: &str) -> String {
+    let words: Vec<&str> =
+        text.split(|c: char| !c.is_ascii_alphanumeric()).filter(|word| !word.is_empty()).collect();
+    words.join("-").to_ascii_lowercase().chars().take(60).collect::<String>().trim_end_matches('-').to_owned()
+}
