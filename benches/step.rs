@@ -7,7 +7,7 @@ use criterion::measurement::WallTime;
 use criterion::{BenchmarkGroup, BenchmarkId, Criterion, Throughput};
 use lqrbench_core::internal::InstructionSet;
 use lqrbench_core::{Matrix, Plant, Purpose, Seed};
-use lqrbench_learners::internal::{Arm, Job};
+use lqrbench_learners::internal::{Arm, Job, Oracle};
 use lqrbench_learners::{Briefing, Controller, Params, Registry};
 
 const STEPS: u64 = 100_000;
@@ -18,11 +18,11 @@ fn job(kind: &str, d: usize, k: usize, instruction_set: InstructionSet) -> (Job,
     let b = Matrix::zeros(d, k).plus_diagonal(1.0);
     let (q, r, k0) = (Matrix::identity(d), Matrix::identity(k), Matrix::zeros(k, d));
     let briefing = Briefing::new(q.clone(), r.clone(), k0.clone(), 1.0, STEPS).expect("a valid briefing");
-    let plant = Plant::new(a, b, q, r).expect("a valid plant");
+    let oracle = Oracle::new(Plant::new(a, b, q, r).expect("a valid plant"));
     let learner =
-        Registry::default().prepare(kind, &Params::new(), &briefing, Some(&plant)).expect("a known kind");
+        Registry::default().prepare(kind, &Params::new(), &briefing, Some(&oracle)).expect("a known kind");
     let job = Job {
-        arms: vec![Arm { plant, recipe: learner.recipe }],
+        arms: vec![Arm { plant: oracle.plant, recipe: learner.recipe }],
         k0,
         checkpoints: vec![STEPS],
         master: 0,

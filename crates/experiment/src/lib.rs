@@ -23,9 +23,9 @@
 mod analysis;
 mod cli;
 mod construction;
-mod design;
 mod error;
 mod input;
+mod model;
 mod render;
 mod report;
 mod run;

@@ -21,6 +21,7 @@ mod engine;
 mod error;
 mod kinds;
 mod learner;
+mod oracle;
 mod params;
 mod parts;
 mod recipe;
@@ -28,6 +29,7 @@ mod registry;
 mod setup;
 #[cfg(test)]
 mod testing;
+mod traits;
 
 pub use briefing::Briefing;
 pub use controller::{ControlError, Controller};
@@ -44,8 +46,10 @@ pub mod internal {
     pub use crate::engine::{
         Arm, EngineError, Job, Outcome, Point, Priming, ROUNDING_WARNING, SIMULATOR_VERSION,
     };
-    pub use crate::kinds::log_odds;
+    pub use crate::kinds::{log_odds, traits_of_stored};
+    pub use crate::oracle::Oracle;
     pub use crate::params::{canonical, suggest};
     pub use crate::parts::theory::lemma_4_ratio;
     pub use crate::registry::Prepared;
+    pub use crate::traits::Traits;
 }

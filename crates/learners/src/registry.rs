@@ -2,9 +2,11 @@
 
 use std::sync::Arc;
 
-use lqrbench_core::{Known, Plant};
+use lqrbench_core::Known;
 
+use crate::oracle::Oracle;
 use crate::params::{canonical, suggest};
+use crate::traits::Traits;
 use crate::{Briefing, Params, Recipe, Setup, SetupError, kinds};
 
 type Builder = dyn Fn(&mut Setup<'_>) -> Result<Recipe, SetupError> + Send + Sync;
@@ -32,7 +34,7 @@ pub struct Prepared {
     /// `None` for a policy that estimates nothing.
     pub known: Option<Known>,
     pub growth: Option<f64>,
-    pub greedy: bool,
+    pub traits: Traits,
 }
 
 impl Default for Registry {
@@ -60,6 +62,11 @@ impl Registry {
     ) -> &mut Self {
         self.0.retain(|entry| canonical(&entry.kind) != canonical(kind));
         let (summary, version) = ("Added by this program".to_owned(), format!("custom {version}"));
+        let builder = move |setup: &mut Setup<'_>| {
+            let mut recipe = builder(setup)?;
+            recipe.traits.schedule_unknown = recipe.growth.is_none();
+            Ok(recipe)
+        };
         self.0.push(Entry { kind: kind.to_owned(), summary, version, builder: Arc::new(builder) });
         self
     }
@@ -83,7 +90,7 @@ impl Registry {
         kind: &str,
         params: &Params,
         base: &Briefing,
-        plant: Option<&Plant>,
+        oracle: Option<&Oracle>,
     ) -> Result<Prepared, SetupError> {
         let entry =
             self.0.iter().find(|entry| canonical(&entry.kind) == canonical(kind)).ok_or_else(|| {
@@ -92,7 +99,7 @@ impl Registry {
                     advice: suggest(kind, self.kinds().map(|kind| kind.0)),
                 }
             })?;
-        let mut setup = Setup::new(params, base, plant);
+        let mut setup = Setup::new(params, base, oracle);
         let recipe = (entry.builder)(&mut setup)?;
         setup.refuse_unread()?;
         Ok(Prepared {
@@ -101,7 +108,7 @@ impl Registry {
             resolved: setup.resolved,
             known: setup.known,
             growth: recipe.growth,
-            greedy: recipe.greedy,
+            traits: recipe.traits,
             recipe,
         })
     }

@@ -1,7 +1,8 @@
 //! Building a learner: reading its parameters, and handing it what it may know.
 
-use lqrbench_core::{Known, Matrix, Plant};
+use lqrbench_core::{Known, Matrix};
 
+use crate::oracle::Oracle;
 use crate::params::{canonical, suggest};
 use crate::{Briefing, Params, SetupError, Value};
 
@@ -11,15 +12,15 @@ pub struct Setup<'a> {
     given: &'a Params,
     base: &'a Briefing,
     /// The true plant, for the harness to reveal one matrix of, and for the declared reference policies.
-    plant: Option<&'a Plant>,
+    oracle: Option<&'a Oracle>,
     asked: Vec<String>,
     pub(crate) resolved: Params,
     pub(crate) known: Option<Known>,
 }
 
 impl<'a> Setup<'a> {
-    pub(crate) fn new(given: &'a Params, base: &'a Briefing, plant: Option<&'a Plant>) -> Self {
-        Self { given, base, plant, asked: Vec::new(), resolved: Params::new(), known: None }
+    pub(crate) fn new(given: &'a Params, base: &'a Briefing, oracle: Option<&'a Oracle>) -> Self {
+        Self { given, base, oracle, asked: Vec::new(), resolved: Params::new(), known: None }
     }
 
     /// The briefing in the setting `known`, with the prior mean from `A_prior` and `B_prior`.
@@ -39,8 +40,8 @@ impl<'a> Setup<'a> {
             if let Some(prior) = self.matrix(key)?.filter(|_| known != told) {
                 briefing = briefing.with_block(key, first, &prior)?;
             }
-            match self.plant {
-                Some(plant) if known == told => {
+            match self.oracle {
+                Some(Oracle { plant, .. }) if known == told => {
                     briefing.prior.set_block(0, first, &plant.theta().block(0, first, d, width));
                 }
                 None if known == told && self.base.known != told => {
@@ -184,8 +185,8 @@ impl<'a> Setup<'a> {
     }
 
     /// The true plant. Only reference policies and the theorems' constants may look.
-    pub(crate) fn oracle(&self, user: &str) -> Result<&'a Plant, SetupError> {
-        self.plant.ok_or_else(|| {
+    pub(crate) fn oracle(&self, user: &str) -> Result<&'a Oracle, SetupError> {
+        self.oracle.ok_or_else(|| {
             SetupError::NotApplicable(format!("{user} needs the true plant; run it in an experiment"))
         })
     }

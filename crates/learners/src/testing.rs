@@ -2,6 +2,7 @@
 
 use lqrbench_core::{Known, Matrix, Moments, Plant, Purpose, Seed};
 
+use crate::oracle::Oracle;
 use crate::parts::{Ellipsoid, Fitter};
 use crate::{Briefing, History, Params, Setup, Value};
 
@@ -14,7 +15,7 @@ pub fn with_setup<T>(params: &[(&str, f64)], read: impl FnOnce(&mut Setup<'_>) -
     let plant = plant();
     let base = Briefing::new(plant.q().clone(), plant.r().clone(), Matrix::zeros(1, 2), 1.0, 10_000).unwrap();
     let params: Params = params.iter().map(|&(key, value)| (key.to_owned(), Value::Number(value))).collect();
-    read(&mut Setup::new(&params, &base, Some(&plant)))
+    read(&mut Setup::new(&params, &base, Some(&Oracle::new(plant))))
 }
 
 /// The history after `steps` steps of unit input noise.

@@ -5,8 +5,8 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 use std::path::Path;
 
-use crate::design::Cell;
 use crate::error::{Error, Result};
+use crate::model::Cell;
 use crate::stats::{Estimate, Running, Spread};
 use crate::store::{Column, Part, Shelf};
 

@@ -13,8 +13,8 @@ use lqrbench_core::{Known, Plant};
 pub(crate) use track::Track;
 use track::fits_across_horizons;
 
-use crate::design::{Cell, Design};
 use crate::error::{Error, Result};
+use crate::model::{Cell, Design};
 use crate::stats::{Comparison, Scale};
 use crate::store::Manifest;
 use crate::studies::{Claim, Study};
@@ -72,7 +72,8 @@ impl Results {
                     cells.iter().copied().filter(|other| other.learner == cell.learner).collect();
                 let alone = !fits_across_horizons(&plant.system, &siblings)
                     && siblings.iter().all(|other| other.horizon <= cell.horizon);
-                let keep = if alone { Cell::fit_times(cell.horizon, cell.growth) } else { Vec::new() };
+                let keep =
+                    if alone { crate::model::grid::fit_times(cell.horizon, cell.growth) } else { Vec::new() };
                 let (stats, mut kept) = CellStats::read(folder, cell, design.seeds, &keep)?;
                 results.cells.push(stats);
                 if alone {

@@ -1,11 +1,11 @@
 //! One learner on one plant over time: the window of its fits, and its verdict.
 
+use lqrbench_core::Plant;
 use lqrbench_core::internal::wear_off;
-use lqrbench_core::{Known, Plant};
 
 use super::cell::{CellStats, Samples};
 use crate::construction::IDLE_CONSTANT;
-use crate::design::{Cell, Design, System};
+use crate::model::{Cell, Design, System};
 use crate::stats::{Estimate, Fits, Growth, Scale, exponent};
 
 /// Fits start at this multiple of the warm-up's length, by when its data has mostly worn off,
@@ -121,7 +121,7 @@ pub(super) fn fits_across_horizons(system: &System, runs: &[&Cell]) -> bool {
             .is_none_or(|growth| (ratio.log(growth) - ratio.log(growth).round().max(1.0)).abs() < 0.01)
     };
     runs.len() > 1
-        && (system.construction || runs[0].has_theory_tuning() || runs.windows(2).all(whole_phases_apart))
+        && (system.construction || runs[0].traits.tuned_to_horizon || runs.windows(2).all(whole_phases_apart))
 }
 
 fn unzip<'a>(window: &[&Candidate<'a>]) -> (Vec<u64>, Vec<&'a [f64]>) {
@@ -132,8 +132,8 @@ fn unzip<'a>(window: &[&Candidate<'a>]) -> (Vec<u64>, Vec<&'a [f64]>) {
 /// It comes from the plant and K0. With the theorems' tuning the warm-up is itself what is fitted.
 fn lingering(design: &Design, cell: &Cell, plant: &Plant) -> f64 {
     let system = &design.plants[cell.plant].system;
-    let applies = cell.is_from_the_paper() && !cell.has_theory_tuning() && !system.construction;
-    let exploration = if cell.known == Some(Known::A) { plant.sigma() } else { 0.0 };
+    let applies = cell.traits.warm_up_noise.is_some() && !system.construction;
+    let exploration = cell.traits.warm_up_noise.unwrap_or(0.0) * plant.sigma();
     let ratio =
         cell.known.filter(|_| applies).and_then(|known| wear_off(plant, known, &system.k0, exploration));
     ratio.unwrap_or(1.0).max(1.0)
@@ -162,10 +162,10 @@ fn prediction(design: &Design, cell: &Cell, horizons: usize) -> Option<(Scale, f
     let system = &design.plants[cell.plant].system;
     match horizons {
         2.. if system.construction => {
-            (cell.kind == "fixed").then(|| (Scale::Sqrt, IDLE_CONSTANT * system.w[(0, 0)]))
+            (cell.traits.plays_k0).then(|| (Scale::Sqrt, IDLE_CONSTANT * system.w[(0, 0)]))
         }
         // The theorems' warm-up grows with T, and adds a slope of its own.
-        2.. if cell.has_theory_tuning() => None,
+        2.. if cell.traits.tuned_to_horizon => None,
         _ => cell.predicted.map(|slope| (Scale::Log, slope)),
     }
 }

@@ -7,8 +7,8 @@ use lqrbench_core::{Known, Matrix, Plant, phase_factor};
 use lqrbench_learners::Registry;
 
 use super::print;
-use crate::design::{Design, PlantDesign};
 use crate::error::{Error, Result};
+use crate::model::{Design, PlantDesign};
 use crate::spec::{self, Source, affordable_slope, catalogue};
 use crate::suite::SUITE;
 use crate::text::{self, columns, row};

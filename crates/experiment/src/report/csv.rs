@@ -1,7 +1,7 @@
 //! The CSV files. `docs/results.md` defines their columns.
 
 use crate::Results;
-use crate::design::Cell;
+use crate::model::Cell;
 use crate::stats::{Estimate, Scale};
 use crate::store::Table;
 

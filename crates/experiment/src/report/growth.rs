@@ -2,7 +2,7 @@
 
 use crate::Results;
 use crate::analysis::Track;
-use crate::design::Cell;
+use crate::model::Cell;
 use crate::render::figure::{Axis, Chart, Figure, Series, Stroke};
 use crate::render::{Document, Table};
 use crate::stats::{Scale, regress};

@@ -3,7 +3,7 @@
 use lqrbench_learners::Value;
 
 use crate::Results;
-use crate::design::{Cell, Engine};
+use crate::model::{Cell, Engine};
 use crate::render::{Document, Table, escape};
 use crate::stats::TOLERANCE;
 use crate::text::{self, row};
@@ -82,7 +82,7 @@ fn write_parameters(results: &Results, page: &mut Document) {
             text::count(seeds)
         ));
     }
-    if design.cells.iter().any(|cell| cell.resolved.contains_key("x_b_over_warm_up")) {
+    if design.cells.iter().any(|cell| cell.traits.guard_follows_warm_up) {
         page.paragraph("Where `x_b_over_warm_up` is shown, the guard is the larger of `x_b` and that multiple of the warm-up's mean ‖x‖².");
     }
     let mut rows = Vec::new();

@@ -2,7 +2,7 @@
 
 use crate::Results;
 use crate::analysis::Contest;
-use crate::design::Engine;
+use crate::model::Engine;
 use crate::render::{Document, Table};
 use crate::text::{self, row};
 
@@ -14,7 +14,7 @@ pub(crate) const RANKING_METHOD: &str = "Learners are ordered by mean regret. Di
 
 pub(super) fn write(results: &Results, page: &mut Document) {
     // With several horizons the longest is shown, and `comparisons.csv` has the rest.
-    let longest = results.design().cells.iter().map(|cell| cell.horizon).max();
+    let longest = Some(results.design().longest_horizon());
     let shown: Vec<_> = results
         .contests
         .iter()
@@ -60,7 +60,7 @@ pub(crate) fn ranking_table(results: &Results, contest: &Contest, page: &mut Doc
         row![
             if best == worst { best.to_string() } else { format!("{best}–{worst}") },
             if contest.setting.is_some() && results.design().tuning_seeds.is_some() {
-                &cell.family
+                &cell.table_name
             } else {
                 &cell.learner
             },

@@ -4,7 +4,7 @@ use lqrbench_core::internal::{GUARD_RISK, MIXING_TIMES};
 use lqrbench_learners::internal::ROUNDING_WARNING;
 
 use crate::Results;
-use crate::design::Engine;
+use crate::model::Engine;
 use crate::render::{Document, Table};
 use crate::stats::binomial_interval;
 use crate::store::abort_causes;
@@ -60,9 +60,8 @@ pub(super) fn write(results: &Results, page: &mut Document) {
 }
 
 fn write_aborts(results: &Results, page: &mut Document) {
-    let can_abort = results
-        .each_cell()
-        .filter(|(cell, stats)| cell.resolved.contains_key("x_b") || stats.last().aborted > 0);
+    let can_abort =
+        results.each_cell().filter(|(cell, stats)| cell.traits.can_abort || stats.last().aborted > 0);
     let rows = can_abort.map(|(cell, stats)| {
         let (aborted, seeds, system) =
             (stats.last().aborted, stats.seeds(), &results.design().plants[cell.plant].system);

@@ -59,7 +59,7 @@ fn batches<'a>(
             Err(error) => return Box::new(std::iter::once(Err(error))),
         };
         // Narrow batches are slower for each seed, but better than idle threads.
-        let (fewest, most) = InstructionSet::best().lanes(design.plants[cell.plant].system.a.rows());
+        let (fewest, most) = InstructionSet::best().lanes(design.plants[cell.plant].system.states());
         let width = (seeds.div_ceil(4 * threads as u64).next_power_of_two() as usize).clamp(fewest, most);
         let batch = move |first: u64| Task {
             cell: task.cell,

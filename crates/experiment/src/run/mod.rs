@@ -17,8 +17,8 @@ use lqrbench_learners::Registry;
 use progress::Progress;
 use simulator::Simulator;
 
-use crate::design::{Design, Engine};
 use crate::error::{Error, Result, tell};
+use crate::model::{Design, Engine};
 use crate::spec::{self, Overrides, Source};
 use crate::store::{EncodedPart, Folder, Manifest, Shard, Shelf};
 use crate::text::duration;
@@ -186,7 +186,7 @@ impl Experiment {
         let own_seeds = design.seeds.div_ceil(options.shard.map_or(1, |shard| shard.of.into()));
         for cell in design.cells.iter().filter(|cell| include(cell.horizon)) {
             // Under tuning every candidate runs the tuning seeds, and one of each few runs the others.
-            let candidates = || design.cells.iter().filter(|other| other.rivals(cell)).count() as u64;
+            let candidates = || design.candidates(cell).count() as u64;
             let seeds = design.tuning_seeds.map_or(own_seeds, |tuning| tuning + own_seeds / candidates());
             let simulator = Simulator::new(design, cell, &self.registry)?;
             total += seeds.div_ceil(simulator.lanes() as u64) as f64 * simulator.seconds_per_batch(seeds)?;
@@ -197,10 +197,10 @@ impl Experiment {
     /// Warns of a stepped run that will take very long, and refuses one that would never end.
     fn foresee(&self, options: &RunOptions) -> Result<()> {
         let design = &self.design;
-        let states = design.plants.iter().map(|plant| plant.system.a.rows()).max().unwrap_or(1) as f64;
+        let states = design.plants.iter().map(|plant| plant.system.states()).max().unwrap_or(1) as f64;
         let work: f64 =
             design.cells.iter().map(|cell| cell.horizon as f64 * design.seeds.max(8) as f64).sum();
-        let per_step = design.cells.iter().any(|cell| cell.growth == Some(1.0));
+        let per_step = design.cells.iter().any(|cell| cell.refits_every_step());
         if design.conditions.engine == Engine::Leap
             || work * states * states < if per_step { 1e9 } else { 1e12 }
         {

@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use indicatif::{ProgressBar, ProgressStyle};
 
 use super::Task;
-use crate::design::{Design, Engine};
+use crate::model::{Design, Engine};
 
 /// The whole run, in units fine enough for a moment's work on one batch to count.
 const WHOLE: f64 = 1e15;
@@ -20,14 +20,14 @@ pub(super) struct Progress {
 impl Progress {
     pub fn new(design: &Design, tasks: &[Task], visible: bool) -> Self {
         // A rough model of the time per seed, which only has to rank cells against each other.
-        let cost = |cell: &crate::design::Cell| {
-            let states = design.plants[cell.plant].system.a.rows() as f64;
+        let cost = |cell: &crate::model::Cell| {
+            let states = design.plants[cell.plant].system.states() as f64;
             let steps = if design.conditions.engine == Engine::Leap {
                 5e3 * cell.checkpoints.len() as f64
             } else {
                 cell.horizon as f64
             };
-            states * (states + 4.0) * (1e4 + steps) * if cell.growth == Some(1.0) { 500.0 } else { 1.0 }
+            states * (states + 4.0) * (1e4 + steps) * if cell.refits_every_step() { 500.0 } else { 1.0 }
         };
         let total: f64 = tasks
             .iter()

@@ -9,8 +9,8 @@ use serde::{Deserialize, Serialize};
 
 use super::{Executor, Experiment, RunOptions, Simulator, Sink, Task};
 use crate::Results;
-use crate::design::{Cell, Design};
 use crate::error::{Error, Result};
+use crate::model::{Cell, Design};
 use crate::store::{EncodedPart, Part};
 
 /// Rows of curves in one answer, about 25 MB.

@@ -5,11 +5,11 @@ use std::time::{Duration, Instant};
 
 use lqrbench_core::internal::InstructionSet;
 use lqrbench_learners::Registry;
-use lqrbench_learners::internal::{Arm, EngineError, Job};
+use lqrbench_learners::internal::{Arm, EngineError, Job, Oracle};
 
 use super::witness;
-use crate::design::{Cell, Design, Engine, PlantDesign};
 use crate::error::{Error, Result};
+use crate::model::{Cell, Design, Engine, PlantDesign};
 use crate::store::Part;
 
 pub(super) struct Simulator<'a> {
@@ -22,13 +22,17 @@ pub(super) struct Simulator<'a> {
 
 impl<'a> Simulator<'a> {
     pub fn new(design: &'a Design, cell: &'a Cell, registry: &Registry) -> Result<Self> {
-        let plant = &design.plants[cell.plant];
+        let plant = design.plant_of(cell);
         let (mut arms, mut version) = (Vec::new(), String::new());
         for truth in plant.system.plants(cell.horizon).map_err(|error| failure(plant, cell, &error))? {
-            let prepared = plant.system.prepare(registry, (&cell.kind, &cell.given), &truth, cell.horizon);
+            let oracle = Oracle::new(truth);
+            let prepared = plant
+                .system
+                .briefing(&oracle.plant, cell.horizon)
+                .and_then(|briefing| registry.prepare(&cell.kind, &cell.given, &briefing, Some(&oracle)));
             let prepared = prepared.map_err(|error| failure(plant, cell, &error))?;
             version = prepared.version;
-            arms.push(Arm { plant: truth, recipe: prepared.recipe });
+            arms.push(Arm { plant: oracle.plant, recipe: prepared.recipe });
         }
         let job = Job {
             arms,
@@ -38,7 +42,7 @@ impl<'a> Simulator<'a> {
             priming: design.conditions.priming,
             leap: design.conditions.engine == Engine::Leap,
             known: cell.known,
-            keep_plans: cell.has_theory_tuning(),
+            keep_plans: cell.traits.tuned_to_horizon,
             instruction_set: InstructionSet::best(),
         };
         Ok(Self { job, plant, cell, version })

@@ -3,8 +3,8 @@
 use std::path::Path;
 
 use super::{Executor, Experiment, RunOptions, Simulator};
-use crate::design::{Cell, Conditions, Design, setting_name};
 use crate::error::Result;
+use crate::model::{Cell, Conditions, Design, setting_name};
 
 /// Runs every candidate in `out/tuning`, under the next master seed. Of each `[[learner]]` table it keeps
 /// the candidate with the least mean regret, separately for each plant, horizon and setting.
@@ -39,7 +39,7 @@ pub(super) fn tune(
 
     let mut winners: Vec<usize> = Vec::new();
     for (index, cell) in design.cells.iter().enumerate() {
-        match winners.iter_mut().find(|winner| design.cells[**winner].rivals(cell)) {
+        match winners.iter_mut().find(|winner| design.cells[**winner].is_rival_of(cell)) {
             Some(winner) if results.cells[index].ranking(&results.cells[*winner]).is_lt() => *winner = index,
             Some(_) => {}
             None => winners.push(index),
@@ -48,14 +48,14 @@ pub(super) fn tune(
     let renamed = |&index: &usize| {
         let cell = &design.cells[index];
         let several_settings =
-            design.cells.iter().any(|other| other.family == cell.family && other.known != cell.known);
+            design.cells.iter().any(|other| other.table_name == cell.table_name && other.known != cell.known);
         let learner = match cell.known.filter(|_| several_settings) {
-            Some(known) => format!("{}, {}", cell.family, setting_name(known)),
-            None => cell.family.clone(),
+            Some(known) => format!("{}, {}", cell.table_name, setting_name(known)),
+            None => cell.table_name.clone(),
         };
         Cell {
             learner,
-            candidates: design.cells.iter().filter(|other| other.rivals(cell)).count(),
+            candidates: design.cells.iter().filter(|other| other.is_rival_of(cell)).count(),
             ..cell.clone()
         }
     };

@@ -4,7 +4,7 @@ use lqrbench_core::{Known, Matrix, Plant, Purpose, Seed};
 use lqrbench_learners::internal::{Job, Outcome, lemma_4_ratio, log_odds};
 use lqrbench_learners::{Controller, History, Plan, Status};
 
-use crate::design::{Cell, System};
+use crate::model::{Cell, System};
 use crate::store::Table;
 
 /// Lemma 16 counts single states, which only the Controller sees. So it is measured up to this horizon,
@@ -20,7 +20,7 @@ pub(super) fn add_columns<'o>(
     outcomes: impl Iterator<Item = (u64, &'o Outcome)>,
 ) -> Table {
     let mut rows = Vec::new();
-    for (seed, outcome) in outcomes.filter(|_| system.construction || cell.has_theory_tuning()) {
+    for (seed, outcome) in outcomes.filter(|_| system.construction || cell.traits.tuned_to_horizon) {
         let (mut row, plant) = (Vec::new(), &job.arm(seed).plant);
         if system.construction {
             row.extend(lower_bound(plant, outcome, cell.horizon));
@@ -29,7 +29,7 @@ pub(super) fn add_columns<'o>(
                 2.0 / 3.0 / large_states(job, system, cell.horizon, seed).unwrap_or(f64::NAN),
             ));
         }
-        if cell.has_theory_tuning() {
+        if cell.traits.tuned_to_horizon {
             row.extend(upper_bound(plant, outcome, cell));
         }
         rows.push(row);

@@ -16,12 +16,12 @@ pub(crate) use field::Source;
 use field::{Field, Table};
 use learner::LearnerSpec;
 use lqrbench_core::{Known, Plant, limit_slope, phase_factor};
-use lqrbench_learners::internal::{Priming, canonical};
+use lqrbench_learners::internal::{Oracle, Priming, canonical};
 use lqrbench_learners::{Registry, SetupError};
 use plant::PlantTable;
 
-use crate::design::{Cell, Conditions, Design, Engine, PlantDesign, Skipped};
 use crate::error::{Error, Result};
+use crate::model::{Cell, Conditions, Design, Engine, PlantDesign, Skipped};
 use crate::studies::Study;
 
 const KEYS: [&str; 12] = [
@@ -206,10 +206,12 @@ fn add_cells(
 ) -> Result<()> {
     let (index, system) = (design.plants.len(), &plant.system);
     let build = |&horizon: &u64| {
-        Ok(system.plants(horizon).map_err(|error| Error::spec(&plant.label, error.to_string()))?.remove(0))
+        Ok(Oracle::new(
+            system.plants(horizon).map_err(|error| Error::spec(&plant.label, error.to_string()))?.remove(0),
+        ))
     };
     // Only the construction depends on the horizon.
-    let truths: Vec<Plant> = horizons[..if system.construction { horizons.len() } else { 1 }]
+    let truths: Vec<Oracle> = horizons[..if system.construction { horizons.len() } else { 1 }]
         .iter()
         .map(build)
         .collect::<Result<_>>()?;
@@ -217,19 +219,20 @@ fn add_cells(
     for learner in learners {
         for (position, &horizon) in horizons.iter().enumerate() {
             let which = position.min(truths.len() - 1);
-            let prepared =
-                match system.prepare(registry, (&learner.kind, &learner.params), &truths[which], horizon) {
-                    Ok(prepared) => prepared,
-                    Err(SetupError::NotApplicable(reason)) => {
-                        design.skipped.push(Skipped { plant: index, learner: learner.label.clone(), reason });
-                        break;
-                    }
-                    Err(error) => return Err(learner.refuse(&error)),
-                };
+            let prepared = match system.briefing(&truths[which].plant, horizon).and_then(|briefing| {
+                registry.prepare(&learner.kind, &learner.params, &briefing, Some(&truths[which]))
+            }) {
+                Ok(prepared) => prepared,
+                Err(SetupError::NotApplicable(reason)) => {
+                    design.skipped.push(Skipped { plant: index, learner: learner.label.clone(), reason });
+                    break;
+                }
+                Err(error) => return Err(learner.refuse(&error)),
+            };
             let slope =
-                prepared.known.filter(|_| prepared.greedy && !system.construction).and_then(|known| {
+                prepared.known.filter(|_| prepared.traits.greedy && !system.construction).and_then(|known| {
                     if slopes.iter().all(|cached| cached.0 != (which, known)) {
-                        slopes.push(((which, known), affordable_slope(&truths[which], known)));
+                        slopes.push(((which, known), affordable_slope(&truths[which].plant, known)));
                     }
                     slopes.iter().find(|cached| cached.0 == (which, known))?.1
                 });
@@ -237,19 +240,20 @@ fn add_cells(
                 key: String::new(),
                 plant: index,
                 learner: learner.label.clone(),
-                family: learner.family.clone(),
+                table_name: learner.family.clone(),
                 horizon,
                 kind: prepared.kind,
                 given: learner.params.clone(),
                 resolved: prepared.resolved,
                 known: prepared.known,
                 growth: prepared.growth,
+                traits: prepared.traits,
                 candidates: 1,
                 predicted: slope
                     .zip(prepared.growth)
                     .map(|(slope, growth)| slope * phase_factor(growth))
                     .filter(|x| x.is_finite()),
-                checkpoints: Cell::grid(horizon, prepared.growth, checkpoints),
+                checkpoints: crate::model::grid::checkpoints(horizon, prepared.growth, checkpoints),
             };
             cell.key = cell.compute_key(system, &design.conditions, &prepared.version);
             design.cells.push(cell);

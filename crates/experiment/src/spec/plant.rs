@@ -7,9 +7,9 @@ use super::catalogue::{self, Entry, LOWER_BOUND, RANDOM};
 use super::field::{Field, Table};
 use super::limits;
 use super::matrix::{self, Shape};
-use crate::design::{PlantDesign, System};
 use crate::error::{Error, Result};
 use crate::input::{self, Array, MAX_DIMENSION};
+use crate::model::{PlantDesign, System};
 use crate::text;
 
 const MATRICES: [&str; 10] = ["A", "B", "Q", "R", "W", "sigma", "K0", "x0", "A_prior", "B_prior"];

@@ -16,7 +16,7 @@ fn the_leaderboard_gives_every_learner_the_same_budget() {
             .unwrap();
     let learners = design.cells.iter().filter(|cell| cell.plant == 0 && cell.known.is_some());
     let budgets: BTreeSet<usize> =
-        learners.map(|cell| design.cells.iter().filter(|other| other.rivals(cell)).count()).collect();
+        learners.map(|cell| design.cells.iter().filter(|other| other.is_rival_of(cell)).count()).collect();
     assert_eq!(budgets.len(), 1);
     assert!(design.plants.len() >= 8 && design.skipped.is_empty());
 }

@@ -8,8 +8,9 @@ use lqrbench_core::internal::InstructionSet;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use crate::design::Design;
+use super::upgrade::upgrade;
 use crate::error::{Error, Result};
+use crate::model::Design;
 
 /// Rises when a folder can no longer be read as the last release wrote it. Older versions must still open.
 const FORMAT_VERSION: u64 = 1;
@@ -107,13 +108,14 @@ impl Manifest {
                 format!("this is damaged, or not lqrbench's ({cause}); run the experiment with --replace"),
             )
         };
-        let value: Value = serde_json::from_slice(&bytes).map_err(|error| damaged(error.to_string()))?;
+        let mut value: Value = serde_json::from_slice(&bytes).map_err(|error| damaged(error.to_string()))?;
         if let Some(version) = value["format_version"].as_u64().filter(|&version| version > FORMAT_VERSION) {
             let problem = format!(
                 "the format version is {version}, and this program reads up to {FORMAT_VERSION}; upgrade lqrbench"
             );
             return Err(Error::folder(&path, problem));
         }
+        upgrade(&mut value);
         let manifest: Self = serde_json::from_value(value).map_err(|error| damaged(error.to_string()))?;
         if manifest.is_coherent() {
             Ok(manifest)
@@ -125,7 +127,7 @@ impl Manifest {
     /// What the rest of the program takes for granted. A key names a folder, so it must be plain.
     fn is_coherent(&self) -> bool {
         let Design { seeds, plants, cells, skipped, .. } = &self.design;
-        let sound = |cell: &crate::design::Cell| {
+        let sound = |cell: &crate::model::Cell| {
             cell.plant < plants.len()
                 && cell.key.len() == 32
                 && cell.key.bytes().all(|byte| byte.is_ascii_hexdigit())

@@ -6,6 +6,7 @@ mod merge;
 mod part;
 mod shelf;
 mod table;
+mod upgrade;
 
 pub(crate) use folder::{Folder, MARK, write_atomically};
 pub(crate) use manifest::Manifest;

@@ -5,7 +5,7 @@ use lqrbench_core::Known;
 use super::Claim;
 use crate::Results;
 use crate::analysis::{Contest, SETTINGS};
-use crate::design::{Cell, setting_name};
+use crate::model::{Cell, setting_name};
 use crate::render::figure::{Heatmap, Tile};
 use crate::render::{Document, Table};
 use crate::report::{RANKING_METHOD, ranking_table};
@@ -28,7 +28,7 @@ struct Standing<'a> {
 }
 
 fn name<'c>(results: &Results, cell: &'c Cell) -> &'c str {
-    if results.design().tuning_seeds.is_some() { &cell.family } else { &cell.learner }
+    if results.design().tuning_seeds.is_some() { &cell.table_name } else { &cell.learner }
 }
 
 fn geometric_mean(ratios: &[f64]) -> f64 {

@@ -23,13 +23,13 @@ pub(super) fn write(results: &Results, page: &mut Document) -> Vec<Claim> {
     let runs: Vec<_> = runs.collect();
     let (mut claims, mut series, mut rows) = (Vec::new(), Vec::new(), Vec::new());
     for (colour, family) in
-        runs.chunk_by(|a, b| (a.0.plant, &a.0.family) == (b.0.plant, &b.0.family)).enumerate()
+        runs.chunk_by(|a, b| (a.0.plant, &a.0.table_name) == (b.0.plant, &b.0.table_name)).enumerate()
     {
         let mut family = family.to_vec();
         family.sort_by(|a, b| a.1.total_cmp(&b.1));
         let (finest, coarsest) = (family[0], family[family.len() - 1]);
         let (who, limit) = (
-            format!("{} on {}", finest.0.family, results.plant_label(finest.0)),
+            format!("{} on {}", finest.0.table_name, results.plant_label(finest.0)),
             finest.3.0 / phase_factor(finest.1),
         );
         let curve = (0..=40)

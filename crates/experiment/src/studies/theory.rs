@@ -4,7 +4,7 @@ use super::warm_up::Lemma23;
 use super::{Claim, Verdict};
 use crate::Results;
 use crate::analysis::{CellStats, Track};
-use crate::design::Cell;
+use crate::model::Cell;
 use crate::render::{Document, Table};
 use crate::stats::{Estimate, TOLERANCE};
 use crate::text::{self, row};
@@ -13,7 +13,7 @@ use crate::text::{self, row};
 const RATIOS: [&str; 5] = ["lemma_4", "lemma_6", "stability", "state", "estimation"];
 
 pub(super) fn write(results: &Results, page: &mut Document) -> Vec<Claim> {
-    let tracks: Vec<_> = results.each_track().filter(|(_, cell, _)| cell.has_theory_tuning()).collect();
+    let tracks: Vec<_> = results.each_track().filter(|(_, cell, _)| cell.traits.tuned_to_horizon).collect();
     if tracks.is_empty() {
         return Vec::new();
     }

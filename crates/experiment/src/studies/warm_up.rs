@@ -3,7 +3,7 @@
 use super::{Claim, Verdict};
 use crate::Results;
 use crate::analysis::CellStats;
-use crate::design::Cell;
+use crate::model::Cell;
 use crate::render::figure::{Axis, Chart, Series, Stroke};
 use crate::render::{Document, Table};
 use crate::stats::{binomial_interval, regress};

@@ -22,5 +22,5 @@ pub(super) fn build(setup: &mut Setup<'_>) -> Result<Recipe, SetupError> {
     };
     let main = MainLoop::new(setup, briefing, tuning, 4.0)?;
     let growth = main.phases.growth;
-    Ok(Recipe::cloning(Algorithm1(main)).with_growth(growth).greedy())
+    Ok(Recipe::cloning(Algorithm1(main)).with_growth(growth).with_traits(tuning.greedy_traits(0.0)))
 }

@@ -47,5 +47,7 @@ pub(super) fn build(setup: &mut Setup<'_>) -> Result<Recipe, SetupError> {
     };
     let main = MainLoop::new(setup, briefing, tuning, 4.0)?;
     let growth = main.phases.growth;
-    Ok(Recipe::cloning(Algorithm2 { main, mu0, warmed_up: false }).with_growth(growth).greedy())
+    Ok(Recipe::cloning(Algorithm2 { main, mu0, warmed_up: false })
+        .with_growth(growth)
+        .with_traits(tuning.greedy_traits(1.0)))
 }

@@ -45,7 +45,7 @@ pub(super) fn build(setup: &mut Setup<'_>) -> Result<Recipe, SetupError> {
         ));
     }
     // Its prior is its declared knowledge: the size of b, and not the sign.
-    let magnitude = setup.oracle("`bayes-sign`")?.b()[(0, 0)].abs();
+    let magnitude = setup.oracle("`bayes-sign`")?.plant.b()[(0, 0)].abs();
     let solution = Riccati::new(&[[a]].into(), &[[magnitude]].into(), &briefing.q, &briefing.r).solve();
     let gain_if_positive = solution.map_err(|error| SetupError::NotApplicable(error.to_string()))?.k[(0, 0)];
     // The probe spends E Σu² = `probe`·σ²√T over ⌈√T⌉ steps.

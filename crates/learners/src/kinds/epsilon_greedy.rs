@@ -30,5 +30,5 @@ pub(super) fn build(setup: &mut Setup<'_>) -> Result<Recipe, SetupError> {
     let tuning = Tuning::practical(setup, &briefing)?;
     let main = MainLoop::new(setup, briefing, tuning, 2.0)?;
     let growth = main.phases.growth;
-    Ok(Recipe::cloning(EpsilonGreedy { main, exploration }).with_growth(growth))
+    Ok(Recipe::cloning(EpsilonGreedy { main, exploration }).with_growth(growth).with_traits(tuning.traits()))
 }

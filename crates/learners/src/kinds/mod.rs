@@ -12,10 +12,12 @@ mod nominal;
 mod ofu;
 mod reference;
 mod stabl;
+mod stored;
 mod thompson;
 mod wang_janson;
 
 pub use bayes_sign::log_odds;
+pub use stored::traits_of_stored;
 
 use crate::{Recipe, Setup, SetupError};
 

@@ -2,6 +2,7 @@
 
 use lqrbench_core::Matrix;
 
+use crate::traits::Traits;
 use crate::{History, Learner, Plan, Recipe, Setup, SetupError};
 
 #[derive(Clone)]
@@ -14,9 +15,11 @@ impl Learner for Constant {
 }
 
 pub(super) fn fixed(setup: &mut Setup<'_>) -> Result<Recipe, SetupError> {
-    Ok(Recipe::cloning(Constant(setup.base().k0.clone())))
+    let traits = Traits { plays_k0: true, ..Traits::default() };
+    Ok(Recipe::cloning(Constant(setup.base().k0.clone())).with_traits(traits))
 }
 
 pub(super) fn optimal(setup: &mut Setup<'_>) -> Result<Recipe, SetupError> {
-    Ok(Recipe::cloning(Constant(setup.oracle("`optimal`")?.optimal_gain().clone())))
+    let gain = setup.oracle("`optimal`")?.plant.optimal_gain().clone();
+    Ok(Recipe::cloning(Constant(gain)).with_traits(Traits { told_truth: true, ..Traits::default() }))
 }

@@ -3,6 +3,7 @@
 use lqrbench_core::{Matrix, Moments};
 
 use super::{Fitter, Phases};
+use crate::traits::Traits;
 use crate::{Abort, Briefing, History, Plan, Setup, SetupError, Status, Value};
 
 /// The paper's τ₀, λ, x_b and κ.
@@ -14,6 +15,8 @@ pub(crate) struct Tuning {
     /// Raises x_b to this multiple of the warm-up's mean ‖x‖², if that is more.
     pub x_b_multiple: f64,
     pub kappa: f64,
+    /// Whether τ₀ grows with T, as the theorems' does.
+    pub follows_horizon: bool,
 }
 
 impl Tuning {
@@ -33,7 +36,25 @@ impl Tuning {
             x_b: setup.or_default("x_b", given, multiple * 100.0 * d as f64 * variance),
             x_b_multiple: if given.is_none() { multiple } else { 0.0 },
             kappa: setup.positive("kappa", 100.0 * briefing.k0.operator_norm().max(briefing.gain_unit()))?,
+            follows_horizon: false,
         })
+    }
+
+    /// The traits of a main loop with this tuning.
+    pub fn traits(&self) -> Traits {
+        Traits {
+            can_abort: true,
+            guard_follows_warm_up: self.x_b_multiple > 0.0,
+            tuned_to_horizon: self.follows_horizon,
+            ..Traits::default()
+        }
+    }
+
+    /// The same for a learner that explores only in its warm-up, with this input noise over σ.
+    pub fn greedy_traits(&self, warm_up_noise: f64) -> Traits {
+        // A warm-up that grows with T is itself what fits measure, so they do not wait for it to wear off.
+        let warm_up_noise = if self.follows_horizon { None } else { Some(warm_up_noise) };
+        Traits { greedy: true, warm_up_noise, ..self.traits() }
     }
 }
 

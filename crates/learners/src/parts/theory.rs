@@ -53,7 +53,10 @@ pub(crate) fn if_chosen(setup: &mut Setup<'_>, briefing: &Briefing) -> Result<Op
     if briefing.known == Known::A {
         setup.record("mu0", Value::Number(mu0));
     }
-    Ok(Some(Theory { tuning: Tuning { tau0, lambda, x_b, x_b_multiple: 0.0, kappa }, mu0 }))
+    Ok(Some(Theory {
+        tuning: Tuning { tau0, lambda, x_b, x_b_multiple: 0.0, kappa, follows_horizon: true },
+        mu0,
+    }))
 }
 
 /// The bounds that the paper assumes known: α₀ ≤ λmin(Q), λmin(R); ϑ ≥ ‖A‖, ‖B‖; ν ≥ J⋆; ν₀ ≥ J(K0).
@@ -69,16 +72,16 @@ struct Bounds {
 impl Bounds {
     /// Takes each as given, or else as tight as the true plant allows.
     fn read(setup: &mut Setup<'_>, briefing: &Briefing) -> Result<Self, SetupError> {
-        let plant = setup.oracle("`tuning = \"theory\"` without `theta`, `nu`, `nu0`, `c0` and `eps0`");
+        let oracle = setup.oracle("`tuning = \"theory\"` without `theta`, `nu`, `nu0`, `c0` and `eps0`");
         let least = briefing.q.eigenvalue_range().0.min(briefing.r.eigenvalue_range().0);
-        if least <= 0.0 || plant.as_ref().is_ok_and(|plant| !plant.has_isotropic_noise()) {
+        if least <= 0.0 || oracle.as_ref().is_ok_and(|oracle| !oracle.plant.has_isotropic_noise()) {
             let reason = "the theorems assume that Q and R are positive definite and that W = σ²I";
             return Err(SetupError::NotApplicable(reason.to_owned()));
         }
         let mut bound = |key, tightest: &dyn Fn(&Plant) -> f64| {
             let value = match setup.optional_positive(key)? {
                 Some(given) => given,
-                None => tightest(plant.clone()?),
+                None => tightest(&oracle.clone()?.plant),
             };
             Ok::<_, SetupError>(setup.or_default(key, None, value))
         };
@@ -90,11 +93,11 @@ impl Bounds {
         let (c0, eps0) = match (setup.optional_positive("c0")?, setup.optional_positive("eps0")?) {
             (Some(c0), Some(eps0)) => (c0, eps0),
             (c0, eps0) => {
-                let plant = plant?;
+                let oracle = oracle?;
                 // The largest of 0.1, 0.05, … within which every model's gain stabilizes the true plant.
                 let mut radii =
                     (0..if eps0.is_some() { 1 } else { 30 }).map(|i| eps0.unwrap_or(0.1) * 0.5f64.powi(i));
-                let (found, radius) = radii.find_map(|radius| Some((search(plant, radius)?, radius))).ok_or_else(|| {
+                let (found, radius) = radii.find_map(|radius| Some((oracle.lemma_4_constant(radius, search)?, radius))).ok_or_else(|| {
                     let reason = "a model within `eps0` of this plant has a gain that does not stabilize it, so \
                                   Lemma 4 has no constant there; lower `eps0`";
                     SetupError::NotApplicable(reason.to_owned())

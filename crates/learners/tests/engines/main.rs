@@ -9,7 +9,7 @@ use std::ops::ControlFlow;
 
 use lqrbench_core::internal::InstructionSet;
 use lqrbench_core::{Matrix, Plant};
-use lqrbench_learners::internal::{Arm, Job, Outcome};
+use lqrbench_learners::internal::{Arm, Job, Oracle, Outcome};
 use lqrbench_learners::{Briefing, Params, Registry, Value};
 
 /// A plant with a stabilizing gain.
@@ -60,7 +60,8 @@ impl Case {
             .map(|(key, text)| (key.to_owned(), value(text)))
             .collect();
         let briefing = self.briefing(*checkpoints.last().unwrap());
-        let prepared = Registry::default().prepare(kind, &params, &briefing, Some(&self.plant)).unwrap();
+        let oracle = Oracle::new(self.plant.clone());
+        let prepared = Registry::default().prepare(kind, &params, &briefing, Some(&oracle)).unwrap();
         Job {
             arms: vec![Arm { plant: self.plant.clone(), recipe: prepared.recipe }],
             k0: self.k0.clone(),

@@ -8,7 +8,7 @@ use super::{Claim, Verdict};
 use crate::Results;
 use crate::analysis::CellStats;
 use crate::construction::{IDLE_CONSTANT, LEAST_HORIZON, PAPER_CONSTANT, bound, idle_regret};
-use crate::design::Cell;
+use crate::model::Cell;
 use crate::render::figure::{Axis, Chart, Series, Stroke};
 use crate::render::{Document, Table};
 use crate::stats::{Estimate, Growth, Scale};

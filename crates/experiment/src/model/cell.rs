@@ -1,0 +1,62 @@
+//! One learner on one plant to one horizon.
+
+use lqrbench_core::Known;
+use lqrbench_learners::Params;
+use lqrbench_learners::internal::Traits;
+use serde::{Deserialize, Serialize};
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Cell {
+    /// A hash of all that determines a seed's numbers, and the folder that holds them.
+    pub key: String,
+    /// An index into the design's plants.
+    pub plant: usize,
+    pub learner: String,
+    /// The name of the `[[learner]]` table, without the values of its sweeps.
+    #[serde(rename = "family")]
+    pub table_name: String,
+    pub horizon: u64,
+    pub kind: String,
+    /// The parameters in the file.
+    pub given: Params,
+    /// Every parameter, defaults included.
+    pub resolved: Params,
+    /// `None` for a policy that estimates nothing.
+    pub known: Option<Known>,
+    /// The factor between the times at which it refits, if it has one.
+    pub growth: Option<f64>,
+    pub traits: Traits,
+    /// How many candidates tuning chose it from; 1 without tuning.
+    pub candidates: usize,
+    /// The closed-form slope against ln t, where one applies.
+    pub predicted: Option<f64>,
+    pub checkpoints: Vec<u64>,
+}
+
+impl Cell {
+    /// Whether tuning chooses between the two: they are of one `[[learner]]` table, plant, horizon and setting.
+    pub fn is_rival_of(&self, other: &Self) -> bool {
+        self.table_name == other.table_name
+            && self.plant == other.plant
+            && self.horizon == other.horizon
+            && self.known == other.known
+    }
+
+    pub fn refits_every_step(&self) -> bool {
+        self.growth == Some(1.0)
+    }
+
+    /// A resolved parameter that is a number.
+    pub fn number(&self, key: &str) -> Option<f64> {
+        self.resolved.get(key)?.as_number()
+    }
+}
+
+/// `B known`, `A known` or `neither known`.
+pub(crate) fn setting_name(known: Known) -> &'static str {
+    match known {
+        Known::B => "B known",
+        Known::A => "A known",
+        _ => "neither known",
+    }
+}

@@ -1,0 +1,65 @@
+//! An experiment with every default resolved and every sweep expanded. The manifest stores it whole.
+
+use lqrbench_learners::internal::Priming;
+use serde::{Deserialize, Serialize};
+
+use super::{Cell, PlantDesign};
+use crate::studies::Study;
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Design {
+    /// The file's name without its extension.
+    pub name: String,
+    pub title: String,
+    /// The command that runs it.
+    pub command: String,
+    pub seeds: u64,
+    #[serde(flatten)]
+    pub conditions: Conditions,
+    pub fit_from: Option<u64>,
+    pub studies: Vec<Study>,
+    /// The seeds on which each sweep's best candidate is chosen, if sweeps are for tuning.
+    pub tuning_seeds: Option<u64>,
+    pub plants: Vec<PlantDesign>,
+    pub cells: Vec<Cell>,
+    pub skipped: Vec<Skipped>,
+}
+
+/// What the numbers of every cell depend on.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Conditions {
+    /// The master seed.
+    pub seed: u64,
+    pub engine: Engine,
+    pub priming: Option<Priming>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Engine {
+    Step,
+    Leap,
+}
+
+/// A learner that does not apply to a plant.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Skipped {
+    pub plant: usize,
+    pub learner: String,
+    pub reason: String,
+}
+
+impl Design {
+    pub fn longest_horizon(&self) -> u64 {
+        self.cells.iter().map(|cell| cell.horizon).max().unwrap_or(1)
+    }
+
+    pub fn plant_of(&self, cell: &Cell) -> &PlantDesign {
+        &self.plants[cell.plant]
+    }
+
+    /// The cells that tuning chooses among, `cell` included.
+    pub fn candidates<'a>(&'a self, cell: &'a Cell) -> impl Iterator<Item = &'a Cell> {
+        self.cells.iter().filter(|other| other.is_rival_of(cell))
+    }
+}

@@ -1,0 +1,19 @@
+//! The key under which a cell's seeds are stored.
+
+use std::collections::BTreeMap;
+
+use lqrbench_learners::internal::{SIMULATOR_VERSION, canonical};
+use serde_json::json;
+
+use super::{Cell, Conditions, System};
+
+impl Cell {
+    /// A hash of all that determines this cell's numbers, for a learner whose code is at `version`.
+    pub fn compute_key(&self, system: &System, conditions: &Conditions, version: &str) -> String {
+        let code = (env!("CARGO_PKG_VERSION"), SIMULATOR_VERSION, version);
+        let given: BTreeMap<_, _> = self.given.iter().map(|(key, value)| (canonical(key), value)).collect();
+        let learner = json!([self.kind, given]);
+        let everything = json!([code, system, conditions, learner, self.checkpoints]);
+        format!("{:032x}", xxhash_rust::xxh3::xxh3_128(everything.to_string().as_bytes()))
+    }
+}
