@@ -2,8 +2,9 @@
 
 use std::collections::BTreeMap;
 
+use lqrbench_learners::Params;
 use lqrbench_learners::internal::{SIMULATOR_VERSION, canonical};
-use serde_json::json;
+use serde_json::{Value, json};
 
 use super::{Cell, Conditions, System};
 
@@ -12,8 +13,17 @@ impl Cell {
     pub fn compute_key(&self, system: &System, conditions: &Conditions, version: &str) -> String {
         let code = (env!("CARGO_PKG_VERSION"), SIMULATOR_VERSION, version);
         let given: BTreeMap<_, _> = self.given.iter().map(|(key, value)| (canonical(key), value)).collect();
-        let learner = json!([self.kind, given]);
+        let learner = json!([self.kind, given, rounded(&self.resolved)]);
         let everything = json!([code, system, conditions, learner, self.checkpoints]);
         format!("{:032x}", xxhash_rust::xxh3::xxh3_128(everything.to_string().as_bytes()))
     }
+}
+
+/// Numbers to seven digits. The last digits of a derived default vary between CPUs, and shards must still join.
+fn rounded(resolved: &Params) -> BTreeMap<&String, Value> {
+    let round = |value: &lqrbench_learners::Value| match value.as_number() {
+        Some(number) => json!(format!("{number:.6e}")),
+        None => json!(value),
+    };
+    resolved.iter().map(|(key, value)| (key, round(value))).collect()
 }

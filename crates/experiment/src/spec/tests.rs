@@ -34,6 +34,21 @@ fn a_learners_key_and_checkpoints_do_not_depend_on_its_name_or_on_other_learners
     assert_ne!(cell.key, cell.compute_key(system, &alone.conditions, "another version"));
 }
 
+#[test]
+fn a_changed_default_changes_the_key_and_a_last_digit_does_not() {
+    let design =
+        load("horizon = 1e6\nseeds = 8\nplant = { name = 'two-state' }\nlearner = { kind = 'known-b' }")
+            .unwrap();
+    let key_with = |kappa: f64| {
+        let mut cell = design.cells[0].clone();
+        cell.resolved.insert("kappa".to_owned(), lqrbench_learners::Value::Number(kappa));
+        cell.compute_key(&design.plants[0].system, &design.conditions, "")
+    };
+    let kappa = design.cells[0].number("kappa").unwrap();
+    assert_eq!(key_with(kappa.next_up()), design.cells[0].key);
+    assert_ne!(key_with(1.001 * kappa), design.cells[0].key);
+}
+
 const TOP: [&str; 9] =
     ["horizon", "seeds", "seed", "engine", "checkpoints", "fit_from", "priming", "studies", "title"];
 const PLANT: [&str; 14] =
