@@ -7,8 +7,8 @@ mod track;
 use std::fmt;
 use std::path::Path;
 
-pub(crate) use cell::CellStats;
 use cell::Samples;
+pub(crate) use cell::{CellStats, CurvePoint};
 use lqrbench_core::{Known, Plant};
 pub(crate) use track::Track;
 use track::fits_across_horizons;

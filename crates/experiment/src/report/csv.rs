@@ -1,8 +1,9 @@
 //! The CSV files. `docs/results.md` defines their columns.
 
 use crate::Results;
+use crate::analysis::{CurvePoint, Track};
 use crate::model::Cell;
-use crate::stats::{Estimate, Scale};
+use crate::stats::{Estimate, Fits, Pair, Scale};
 use crate::store::Table;
 
 pub(super) fn tables(results: &Results) -> [(&'static str, Table); 4] {
@@ -15,93 +16,121 @@ pub(super) fn tables(results: &Results) -> [(&'static str, Table); 4] {
 }
 
 /// The columns `plant` and `learner`.
-fn named<'r, T>(results: &'r Results, rows: &'r [(&'r Cell, T)]) -> Table {
-    Table::default()
-        .texts("plant", rows, |row| results.plant_label(row.0))
-        .texts("learner", rows, |row| &row.0.learner)
+fn named<'r, T>(results: &'r Results, rows: &'r [T], cell: impl Fn(&'r T) -> &'r Cell) -> Table {
+    Table::default().texts("plant", rows, |row| results.plant_label(cell(row))).texts(
+        "learner",
+        rows,
+        |row| &cell(row).learner,
+    )
 }
 
 fn summary(results: &Results) -> Table {
-    let rows: Vec<_> = results
-        .each_cell()
-        .flat_map(|(cell, stats)| stats.curve.iter().map(move |point| (cell, point)))
-        .collect();
+    struct Row<'a> {
+        cell: &'a Cell,
+        point: &'a CurvePoint,
+    }
+    let mut rows = Vec::new();
+    for (cell, stats) in results.each_cell() {
+        rows.extend(stats.curve.iter().map(|point| Row { cell, point }));
+    }
     let seeds = results.design().seeds;
-    named(results, &rows)
-        .counts("horizon", &rows, |row| row.0.horizon)
-        .counts("t", &rows, |row| row.1.t)
+    named(results, &rows, |row| row.cell)
+        .counts("horizon", &rows, |row| row.cell.horizon)
+        .counts("t", &rows, |row| row.point.t)
         .counts("seeds", &rows, |_| seeds)
-        .numbers("regret", &rows, |row| row.1.regret.value)
-        .numbers("regret_se", &rows, |row| row.1.regret.se)
-        .numbers("realized", &rows, |row| row.1.realized.value)
-        .numbers("realized_se", &rows, |row| row.1.realized.se)
-        .numbers("aborted", &rows, |row| row.1.aborted as f64 / seeds as f64)
-        .numbers("diverged", &rows, |row| row.1.diverged as f64 / seeds as f64)
+        .numbers("regret", &rows, |row| row.point.regret.value)
+        .numbers("regret_se", &rows, |row| row.point.regret.se)
+        .numbers("realized", &rows, |row| row.point.realized.value)
+        .numbers("realized_se", &rows, |row| row.point.realized.se)
+        .numbers("aborted", &rows, |row| row.point.aborted as f64 / seeds as f64)
+        .numbers("diverged", &rows, |row| row.point.diverged as f64 / seeds as f64)
 }
 
 fn fits(results: &Results) -> Table {
+    struct Row<'a> {
+        cell: &'a Cell,
+        track: &'a Track,
+        quantity: &'static str,
+        estimate: Option<Estimate>,
+        predicted: Option<f64>,
+        verdict: String,
+    }
     let mut rows = Vec::new();
     for (track, cell, _) in results.each_track() {
-        let slopes = Scale::ALL.map(|scale| (scale.quantity(), track.slope(scale), track.predicted(scale)));
-        let all = slopes.into_iter().chain([("exponent", track.exponent(), None)]);
-        rows.extend(all.map(|(quantity, estimate, predicted)| {
-            (cell, (quantity, estimate, predicted, track, track.verdict()))
-        }));
+        let row = |quantity, estimate, predicted| Row {
+            cell,
+            track,
+            quantity,
+            estimate,
+            predicted,
+            verdict: track.verdict(),
+        };
+        rows.extend(
+            Scale::ALL.map(|scale| row(scale.quantity(), track.slope(scale), track.predicted(scale))),
+        );
+        rows.push(row("exponent", track.exponent(), None));
     }
-    let part = |estimate: Option<Estimate>, pick: fn(Estimate) -> f64| estimate.map_or(f64::NAN, pick);
-    named(results, &rows)
-        .texts("quantity", &rows, |(_, row)| row.0)
-        .numbers("estimate", &rows, |(_, row)| part(row.1, |estimate| estimate.value))
-        .numbers("low", &rows, |(_, row)| part(row.1, |estimate| estimate.interval().low))
-        .numbers("high", &rows, |(_, row)| part(row.1, |estimate| estimate.interval().high))
-        .numbers("predicted", &rows, |(_, row)| row.2.unwrap_or(f64::NAN))
-        .counts("from", &rows, |(_, row)| row.3.fits.as_ref().map_or(0, |fits| fits.times[0]))
-        .counts("to", &rows, |(_, row)| {
-            row.3.fits.as_ref().map_or(0, |fits| fits.times[fits.times.len() - 1])
-        })
-        .texts("verdict", &rows, |(_, row)| &row.4)
+    named(results, &rows, |row| row.cell)
+        .texts("quantity", &rows, |row| row.quantity)
+        .numbers("estimate", &rows, |row| row.estimate.map_or(f64::NAN, |estimate| estimate.value))
+        .numbers("low", &rows, |row| row.estimate.map_or(f64::NAN, |estimate| estimate.interval().low))
+        .numbers("high", &rows, |row| row.estimate.map_or(f64::NAN, |estimate| estimate.interval().high))
+        .numbers("predicted", &rows, |row| row.predicted.unwrap_or(f64::NAN))
+        .counts("from", &rows, |row| row.track.fits.as_ref().map_or(0, Fits::first_time))
+        .counts("to", &rows, |row| row.track.fits.as_ref().map_or(0, Fits::last_time))
+        .texts("verdict", &rows, |row| &row.verdict)
 }
 
 fn finals(results: &Results) -> Table {
     let rows: Vec<_> = results.each_cell().collect();
-    let table = named(results, &rows)
-        .counts("horizon", &rows, |row| row.0.horizon)
-        .counts("seeds", &rows, |row| row.1.seeds())
-        .numbers("regret", &rows, |row| row.1.last().regret.value)
-        .numbers("regret_se", &rows, |row| row.1.last().regret.se)
-        .numbers("median", &rows, |row| row.1.spread.median)
-        .numbers("iqm", &rows, |row| row.1.spread.interquartile_mean.value)
-        .numbers("iqm_se", &rows, |row| row.1.spread.interquartile_mean.se);
-    let quantiles = ["q05", "q25", "q75", "q95", "q99"].into_iter().enumerate();
-    quantiles
-        .fold(table, |table, (i, name)| table.numbers(name, &rows, |row| row.1.spread.quantiles[i]))
-        .numbers("aborted", &rows, |row| row.1.last().aborted as f64 / row.1.seeds() as f64)
-        .numbers("diverged", &rows, |row| row.1.last().diverged as f64 / row.1.seeds() as f64)
-        .numbers("solves", &rows, |row| row.1.tally("solves").mean().value)
-        .numbers("leapt", &rows, |row| row.1.tally("leapt").mean().value / row.0.horizon as f64)
+    named(results, &rows, |(cell, _)| cell)
+        .counts("horizon", &rows, |(cell, _)| cell.horizon)
+        .counts("seeds", &rows, |(_, stats)| stats.seeds())
+        .numbers("regret", &rows, |(_, stats)| stats.last().regret.value)
+        .numbers("regret_se", &rows, |(_, stats)| stats.last().regret.se)
+        .numbers("median", &rows, |(_, stats)| stats.spread.median)
+        .numbers("iqm", &rows, |(_, stats)| stats.spread.interquartile_mean.value)
+        .numbers("iqm_se", &rows, |(_, stats)| stats.spread.interquartile_mean.se)
+        .numbers("q05", &rows, |(_, stats)| stats.spread.q05)
+        .numbers("q25", &rows, |(_, stats)| stats.spread.q25)
+        .numbers("q75", &rows, |(_, stats)| stats.spread.q75)
+        .numbers("q95", &rows, |(_, stats)| stats.spread.q95)
+        .numbers("q99", &rows, |(_, stats)| stats.spread.q99)
+        .numbers("aborted", &rows, |(_, stats)| stats.last().aborted as f64 / stats.seeds() as f64)
+        .numbers("diverged", &rows, |(_, stats)| stats.last().diverged as f64 / stats.seeds() as f64)
+        .numbers("solves", &rows, |(_, stats)| stats.tally("solves").mean().value)
+        .numbers("leapt", &rows, |(cell, stats)| stats.tally("leapt").mean().value / cell.horizon as f64)
 }
 
 fn comparisons(results: &Results) -> Table {
+    struct Row<'a> {
+        cell: &'a Cell,
+        other: &'a Cell,
+        pair: Pair,
+    }
     let mut rows = Vec::new();
     for contest in &results.contests {
-        for (i, &first) in contest.members.iter().enumerate() {
-            let against = |(j, &second): (usize, &usize)| {
-                Some((
-                    results.cell(first).0,
-                    (results.cell(second).0, contest.comparison.pair(i, j).filter(|_| i < j)?),
-                ))
-            };
-            rows.extend(contest.members.iter().enumerate().filter_map(against));
+        let cell = |position: usize| &results.design().cells[contest.members[position]];
+        for i in 0..contest.members.len() {
+            for j in i + 1..contest.members.len() {
+                rows.extend(contest.comparison.pair(i, j).map(|pair| Row {
+                    cell: cell(i),
+                    other: cell(j),
+                    pair,
+                }));
+            }
         }
     }
-    named(results, &rows)
-        .texts("other", &rows, |(_, row)| &row.0.learner)
-        .counts("horizon", &rows, |row| row.0.horizon)
-        .numbers("difference", &rows, |(_, row)| row.1.difference.value)
-        .numbers("low", &rows, |(_, row)| row.1.interval.low)
-        .numbers("high", &rows, |(_, row)| row.1.interval.high)
-        .numbers("improvement", &rows, |(_, row)| row.1.improvement)
-        .texts("verdict", &rows, |(_, row)| {
-            row.1.first_is_better.map_or("tied", |better| if better { "better" } else { "worse" })
+    named(results, &rows, |row| row.cell)
+        .texts("other", &rows, |row| &row.other.learner)
+        .counts("horizon", &rows, |row| row.cell.horizon)
+        .numbers("difference", &rows, |row| row.pair.difference.value)
+        .numbers("low", &rows, |row| row.pair.interval.low)
+        .numbers("high", &rows, |row| row.pair.interval.high)
+        .numbers("improvement", &rows, |row| row.pair.improvement)
+        .texts("verdict", &rows, |row| match row.pair.first_is_better {
+            Some(true) => "better",
+            Some(false) => "worse",
+            None => "tied",
         })
 }

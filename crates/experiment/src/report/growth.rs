@@ -15,7 +15,7 @@ const MOST_LINES: usize = 15;
 pub(super) fn write(results: &Results, page: &mut Document) {
     page.heading(2, "Growth of regret");
     let rows = results.each_track().map(|(track, cell, stats)| {
-        let window = track.fits.as_ref().map(|fits| (fits.times[0], fits.times[fits.times.len() - 1]));
+        let window = track.fits.as_ref().map(|fits| (fits.first_time(), fits.last_time()));
         row![
             results.plant_label(cell),
             cell.learner,
@@ -87,10 +87,11 @@ fn panel(results: &Results, track: &Track, cell: &Cell, scale: Scale) -> Chart {
         _ => (Axis::log(time_label(results)), |t| t),
     };
     // The early rise would squash the window into a sliver, so the figure starts shortly before it.
-    let from = track.fits.as_ref().filter(|_| track.cells.len() == 1).map_or(0, |fits| fits.times[0] / 16);
+    let from =
+        track.fits.as_ref().filter(|_| track.cells.len() == 1).map_or(0, |fits| fits.first_time() / 16);
     let mut series = vec![measured(track, "mean regret, with its 95% interval", 0, from, x)];
     if let Some(fits) = &track.fits {
-        let ends = [fits.times[0] as f64, fits.times[fits.times.len() - 1] as f64];
+        let ends = [fits.first_time() as f64, fits.last_time() as f64];
         let line = |slope: f64| ends.map(|t| (x(t), fits.line(scale, slope, t)));
         series.push(Series::line(
             "straight line fitted on this scale",

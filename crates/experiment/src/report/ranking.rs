@@ -72,11 +72,7 @@ pub(crate) fn ranking_table(results: &Results, contest: &Contest, page: &mut Doc
             text::percent(pair.map_or(f64::NAN, |pair| pair.improvement)),
             text::number(spread.median),
             text::estimate(spread.interquartile_mean),
-            format!(
-                "{}, {}",
-                text::significant(spread.quantiles[3], 3),
-                text::significant(spread.quantiles[4], 3)
-            ),
+            format!("{}, {}", text::significant(spread.q95, 3), text::significant(spread.q99, 3)),
             format!("{}, {}", share(stats.last().aborted), share(stats.last().diverged)),
             text::estimate(
                 results.tracks.iter().find(|track| track.last() == index).and_then(|track| track.exponent())

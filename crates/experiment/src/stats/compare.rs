@@ -25,8 +25,8 @@ impl Pair {
             interval.misses(0.0, 0.0).then_some(difference.value < 0.0)
         } else {
             // An infinite mean has no interval. What is left to compare is who diverges where the other does not.
-            let (wins, losses) =
-                (count(|a, b| a < b && b.is_infinite()), count(|a, b| b < a && a.is_infinite()));
+            let wins = count(|a, b| a < b && b.is_infinite());
+            let losses = count(|a, b| b < a && a.is_infinite());
             binomial_interval(wins, wins + losses, pairs).misses(0.5, 0.5).then_some(wins > losses)
         };
         let improvement = (count(|a, b| a < b) + count(|a, b| a <= b)) as f64 / (2 * first.len()) as f64;

@@ -3,6 +3,8 @@
 use statrs::distribution::{ContinuousCDF, Normal, StudentsT};
 use statrs::function::beta::beta_reg;
 
+use super::bisect;
+
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) struct Interval {
     pub low: f64,
@@ -68,14 +70,14 @@ pub(crate) struct Running {
     mean: f64,
     squares: f64,
     /// The sum of the values that are not finite.
-    beyond: f64,
+    not_finite: f64,
 }
 
 impl Running {
     pub fn push(&mut self, value: f64) {
         self.count += 1;
         if !value.is_finite() {
-            self.beyond += value;
+            self.not_finite += value;
             return;
         }
         let step = value - self.mean;
@@ -84,10 +86,11 @@ impl Running {
     }
 
     pub fn estimate(&self) -> Estimate {
-        let (count, n) = (self.count, self.count as f64);
-        match (count, self.beyond == 0.0) {
+        let count = self.count;
+        let n = count as f64;
+        match (count, self.not_finite == 0.0) {
             (0, _) => Estimate { value: f64::NAN, se: f64::NAN, count },
-            (_, false) => Estimate { value: self.beyond, se: f64::NAN, count },
+            (_, false) => Estimate { value: self.not_finite, se: f64::NAN, count },
             (_, true) => Estimate { value: self.mean, se: (self.squares / (n * (n - 1.0))).sqrt(), count },
         }
     }
@@ -102,12 +105,7 @@ pub(crate) fn binomial_interval(hits: u64, trials: u64, claims: usize) -> Interv
         if hits == 0 {
             return 0.0;
         }
-        let (mut low, mut high) = (0.0, k / n);
-        for _ in 0..50 {
-            let middle = 0.5 * (low + high);
-            *(if beta_reg(k, n - k + 1.0, middle) < tail { &mut low } else { &mut high }) = middle;
-        }
-        low
+        bisect(0.0, k / n, 50, |rate| beta_reg(k, n - k + 1.0, rate) < tail)
     };
     Interval { low: lowest(hits), high: 1.0 - lowest(trials - hits) }
 }

@@ -3,10 +3,12 @@
 //! One seed's checkpoints are correlated, so residuals say nothing about the error. Each statistic here
 //! is instead a weighted sum over times, worked out for every seed and then averaged.
 
-use super::Estimate;
+use super::{Estimate, bisect};
 
 /// A verdict needs the exponent's whole interval within this of 0, ½ or 1.
 pub(crate) const TOLERANCE: f64 = 0.15;
+/// No exponent beyond ± this is looked for.
+const STEEPEST: f64 = 16.0;
 
 /// f in the fit a + b·f(t).
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -29,7 +31,11 @@ impl Scale {
 
     /// Its name in `fits.csv`.
     pub fn quantity(self) -> &'static str {
-        ["log_slope", "log2_slope", "sqrt_slope"][self as usize]
+        match self {
+            Self::Log => "log_slope",
+            Self::LogSquared => "log2_slope",
+            Self::Sqrt => "sqrt_slope",
+        }
     }
 }
 
@@ -51,7 +57,7 @@ impl Growth {
             exponent.is_some_and(|alpha| alpha.interval().within(target - TOLERANCE, target + TOLERANCE))
         };
         let classes = [(0.0, Self::Logarithmic), (0.5, Self::SquareRoot), (1.0, Self::Linear)];
-        classes.into_iter().find(|class| near(class.0)).map_or(Self::Undetermined, |class| class.1)
+        classes.into_iter().find(|&(target, _)| near(target)).map_or(Self::Undetermined, |(_, growth)| growth)
     }
 
     pub fn name(self) -> &'static str {
@@ -69,7 +75,7 @@ impl Growth {
 
 #[derive(Debug, Clone)]
 pub(crate) struct Fits {
-    pub times: Vec<u64>,
+    times: Vec<u64>,
     /// b on each [`Scale`].
     slopes: [Estimate; 3],
     /// The mean regret over the times, through which every fitted line passes.
@@ -82,7 +88,7 @@ pub(crate) struct Fits {
 impl Fits {
     /// `columns[j][i]` is seed i's regret at `times[j]`. `None` for fewer than two times.
     pub fn new(times: &[u64], columns: &[&[f64]]) -> Option<Self> {
-        let (first, last) = (columns.first()?, columns.get(1..)?.last()?);
+        let [first, .., last] = columns else { return None };
         let slope =
             |scale: Scale| weighted(&slope_weights(times.iter().map(|&t| scale.of(t as f64))), columns);
         Some(Self {
@@ -92,6 +98,14 @@ impl Fits {
             exponent: exponent(times, columns),
             rise: weighted(&[-1.0, 1.0], &[first, last]),
         })
+    }
+
+    pub fn first_time(&self) -> u64 {
+        self.times[0]
+    }
+
+    pub fn last_time(&self) -> u64 {
+        self.times[self.times.len() - 1]
     }
 
     pub fn slope(&self, scale: Scale) -> Estimate {
@@ -107,7 +121,8 @@ impl Fits {
     /// Bounded means that the rise over the window is within four standard errors of zero, and that so
     /// much is less than the cost of one step.
     pub fn growth(&self, step_cost: f64) -> Growth {
-        let (rise, margin) = (self.rise.value.abs(), 4.0 * self.rise.se);
+        let rise = self.rise.value.abs();
+        let margin = 4.0 * self.rise.se;
         if rise <= margin && rise + margin <= step_cost { Growth::Bounded } else { Growth::of(self.exponent) }
     }
 }
@@ -122,11 +137,8 @@ fn slope_weights(x: impl Iterator<Item = f64>) -> Vec<f64> {
 
 /// The least-squares slope through points, without an interval.
 pub(crate) fn regress(points: &[(f64, f64)]) -> f64 {
-    slope_weights(points.iter().map(|point| point.0))
-        .iter()
-        .zip(points)
-        .map(|(weight, point)| weight * point.1)
-        .sum()
+    let weights = slope_weights(points.iter().map(|&(x, _)| x));
+    weights.iter().zip(points).map(|(weight, (_, y))| weight * y).sum()
 }
 
 fn weighted(weights: &[f64], columns: &[&[f64]]) -> Estimate {
@@ -145,9 +157,10 @@ pub(crate) fn exponent(times: &[u64], columns: &[&[f64]]) -> Option<Estimate> {
         return None;
     }
     let logs: Vec<f64> = times.iter().map(|&t| (t as f64).ln()).collect();
+    // The middle and the width of each increment, in ln t.
     let spans: Vec<(f64, f64)> =
         logs.windows(2).map(|pair| (0.5 * (pair[0] + pair[1]), pair[1] - pair[0])).collect();
-    let weights = slope_weights(spans.iter().map(|span| span.0));
+    let weights = slope_weights(spans.iter().map(|&(middle, _)| middle));
     // The trend in ln ∫ t^(α−1) dt over the spans. It rises with α, and is α itself on a geometric grid.
     let trend = |alpha: f64| -> f64 {
         let stretch = |half: f64| if half == 0.0 { 1.0 } else { half.sinh() / half };
@@ -157,21 +170,17 @@ pub(crate) fn exponent(times: &[u64], columns: &[&[f64]]) -> Option<Estimate> {
     };
     let observed: f64 =
         increments.iter().zip(&weights).map(|(increment, weight)| weight * increment.value.ln()).sum();
-    let (mut low, mut high) = (-16.0, 16.0);
-    if !(trend(low)..trend(high)).contains(&observed) {
+    if !(trend(-STEEPEST)..trend(STEEPEST)).contains(&observed) {
         return None;
     }
-    for _ in 0..56 {
-        let middle = 0.5 * (low + high);
-        *(if trend(middle) < observed { &mut low } else { &mut high }) = middle;
-    }
-    let steepness = (trend(low + 1e-4) - trend(low - 1e-4)) / 2e-4;
+    let alpha = bisect(-STEEPEST, STEEPEST, 56, |alpha| trend(alpha) < observed);
+    let steepness = (trend(alpha + 1e-4) - trend(alpha - 1e-4)) / 2e-4;
     let mut influence = vec![0.0; times.len()];
     for (j, (increment, weight)) in increments.iter().zip(&weights).enumerate() {
         influence[j] -= weight / (increment.value * steepness);
         influence[j + 1] += weight / (increment.value * steepness);
     }
-    Some(Estimate { value: low, ..weighted(&influence, columns) })
+    Some(Estimate { value: alpha, ..weighted(&influence, columns) })
 }
 
 #[cfg(test)]

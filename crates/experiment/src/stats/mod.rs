@@ -5,7 +5,20 @@ mod estimate;
 mod fit;
 mod spread;
 
-pub(crate) use compare::Comparison;
+pub(crate) use compare::{Comparison, Pair};
 pub(crate) use estimate::{Estimate, Interval, Running, binomial_interval};
 pub(crate) use fit::{Fits, Growth, Scale, TOLERANCE, exponent, regress};
 pub(crate) use spread::{Spread, quantile};
+
+/// The last point from `low` to `high` at which `is_below` holds, to within so many halvings.
+fn bisect(mut low: f64, mut high: f64, halvings: u32, is_below: impl Fn(f64) -> bool) -> f64 {
+    for _ in 0..halvings {
+        let middle = 0.5 * (low + high);
+        if is_below(middle) {
+            low = middle;
+        } else {
+            high = middle;
+        }
+    }
+    low
+}

@@ -7,11 +7,14 @@ const FEW: usize = 5;
 
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Spread {
+    pub q05: f64,
+    pub q25: f64,
     pub median: f64,
+    pub q75: f64,
+    pub q95: f64,
+    pub q99: f64,
     /// The mean of the middle half, with Tukey and McLaughlin's standard error.
     pub interquartile_mean: Estimate,
-    /// At 5%, 25%, 75%, 95% and 99%.
-    pub quantiles: [f64; 5],
     /// The share of the squared deviations that the five most extreme seeds hold.
     pub extreme_share: f64,
     count: usize,
@@ -29,8 +32,8 @@ impl Spread {
     pub fn of(values: &[f64]) -> Self {
         let mut sorted = values.to_vec();
         sorted.sort_unstable_by(f64::total_cmp);
-        let (n, cut) = (sorted.len(), sorted.len() / 4);
-        let middle = &sorted[cut..n - cut];
+        let n = sorted.len();
+        let middle = &sorted[n / 4..n - n / 4];
         let winsorized =
             Estimate::mean(sorted.iter().map(|value| value.max(middle[0]).min(middle[middle.len() - 1])));
         let trimmed = Estimate::mean(middle.iter().copied());
@@ -41,9 +44,13 @@ impl Spread {
         let mut extremes: Vec<f64> = ends.map(|(_, value)| square(value)).collect();
         extremes.sort_unstable_by(|a, b| b.total_cmp(a));
         Self {
+            q05: quantile(&sorted, 0.05),
+            q25: quantile(&sorted, 0.25),
             median: quantile(&sorted, 0.5),
+            q75: quantile(&sorted, 0.75),
+            q95: quantile(&sorted, 0.95),
+            q99: quantile(&sorted, 0.99),
             interquartile_mean: Estimate { se: winsorized.se * n as f64 / middle.len() as f64, ..trimmed },
-            quantiles: [0.05, 0.25, 0.75, 0.95, 0.99].map(|level| quantile(&sorted, level)),
             extreme_share: extremes.iter().take(FEW).sum::<f64>() / sorted.iter().map(square).sum::<f64>(),
             count: n,
         }
@@ -66,7 +73,7 @@ mod tests {
     fn robust_summaries_survive_a_diverged_seed() {
         let spread = Spread::of(&[7.0, 1.0, f64::INFINITY, 2.0, 4.0, 3.0, 6.0, 5.0]);
         assert_eq!((spread.median, spread.interquartile_mean.value), (4.5, 4.5));
-        assert_eq!((spread.quantiles[1], spread.quantiles[4]), (2.75, f64::INFINITY));
+        assert_eq!((spread.q25, spread.q99), (2.75, f64::INFINITY));
     }
 
     #[test]

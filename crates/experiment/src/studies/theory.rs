@@ -144,7 +144,7 @@ fn power_of_log(results: &Results, track: &Track, last: &Cell) -> Claim {
         );
     }
     let from =
-        track.fits.as_ref().filter(|_| track.cells.len() > 1 && !track.short).map(|fits| fits.times[0]);
+        track.fits.as_ref().filter(|_| track.cells.len() > 1 && !track.short).map(|fits| fits.first_time());
     let Some(&(first, early)) = track.points.iter().find(|point| Some(point.0) == from) else {
         return Claim::new(
             claim,
