@@ -58,7 +58,7 @@ pub mod internal {
     use crate::error::Result;
     pub use crate::run::remote::{Answer, Cluster, fulfil, run_on_cluster};
     use crate::spec::Source;
-    use crate::store::Shelf;
+    use crate::store::{CellStore, Piece};
     use crate::{Experiment, Overrides, Registry, Results};
 
     /// The experiment in TOML that a program made, whose line numbers would mean nothing to the user.
@@ -76,9 +76,9 @@ pub mod internal {
     pub fn parts(results: &Results, folder: &Path) -> Result<Vec<PartFiles>> {
         let mut parts = Vec::new();
         for (cell, _) in results.each_cell() {
-            let (shelf, plant) = (Shelf::new(folder, &cell.key), results.plant_label(cell));
-            for (part, seeds) in shelf.complete(&results.manifest.seeds())? {
-                parts.push((plant.to_owned(), cell.learner.clone(), cell.horizon, shelf.files(&part), seeds));
+            let (store, plant) = (CellStore::new(folder, &cell.key), results.plant_label(cell));
+            for Piece { part, seeds } in store.pieces(&results.manifest.seeds())? {
+                parts.push((plant.to_owned(), cell.learner.clone(), cell.horizon, store.files(&part), seeds));
             }
         }
         Ok(parts)

@@ -2,13 +2,12 @@
 
 use std::cmp::Ordering;
 use std::collections::BTreeMap;
-use std::ops::Range;
 use std::path::Path;
 
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::model::Cell;
 use crate::stats::{Estimate, Running, Spread};
-use crate::store::{Column, Part, Shelf};
+use crate::store::{CellStore, Column, Part, TableError};
 
 /// Learners that refit at their own times have no common phases to tabulate.
 const MOST_PHASES: usize = 256;
@@ -82,16 +81,10 @@ impl Samples {
 impl CellStats {
     /// Reads a cell, and keeps each seed's regret at those of `keep` that are checkpoints, and at the horizon.
     pub(super) fn read(folder: &Path, cell: &Cell, seeds: u64, keep: &[u64]) -> Result<(Self, Samples)> {
-        let (shelf, mut gatherer) = (Shelf::new(folder, &cell.key), Gatherer::new(cell, keep));
-        for (stored, usable) in shelf.complete(&(0..seeds))? {
-            let unfit = || {
-                Error::folder(
-                    &shelf.files(&stored)[0],
-                    "this part does not fit the manifest; delete it and run again",
-                )
-            };
-            let part = shelf.read(&stored)?.decode().map_err(|_| unfit())?;
-            gatherer.add(&part, usable).ok_or_else(unfit)?;
+        let store = CellStore::new(folder, &cell.key);
+        let mut gatherer = Gatherer::new(cell, keep);
+        for piece in store.pieces(&(0..seeds))? {
+            gatherer.add(&store.load(&piece)?).map_err(|error| store.misfit(&piece, &error))?;
         }
         Ok(gatherer.finish())
     }
@@ -161,25 +154,20 @@ impl<'a> Gatherer<'a> {
         }
     }
 
-    /// `None` if the part lacks a column or has other checkpoints.
-    fn add(&mut self, Part { range, curves, seeds }: &Part, usable: Range<u64>) -> Option<()> {
-        let (rows, width) =
-            ((usable.start - range.start) as usize..(usable.end - range.start) as usize, self.times.len());
-        let span = rows.start * width..rows.end * width;
-        let (regret, realized) = (
-            curves.get_numbers("regret")?.get(span.clone())?,
-            &curves.get_numbers("realized")?[span.clone()],
-        );
-        let (made, error) = (
-            &curves.get_counts("estimated_at")?[span.clone()],
-            &curves.get_numbers("estimate_error")?[span.clone()],
-        );
-        curves.get_counts("t")?[span].chunks(width).all(|times| times == self.times).then_some(())?;
-        let per_seed = |name| seeds.get_counts(name)?.get(rows.clone());
-        let (ends, aborts, causes) =
-            (per_seed("warm_up_end")?, per_seed("aborted_at")?, per_seed("abort_cause")?);
+    fn add(&mut self, Part { curves, seeds, .. }: &Part) -> std::result::Result<(), TableError> {
+        let width = self.times.len();
+        if curves.get_counts("t")? != self.times.repeat(seeds.rows()) {
+            return Err(TableError::Rows);
+        }
+        let regret = curves.get_numbers("regret")?;
+        let realized = curves.get_numbers("realized")?;
+        let made = curves.get_counts("estimated_at")?;
+        let error = curves.get_numbers("estimate_error")?;
+        let ends = seeds.get_counts("warm_up_end")?;
+        let aborts = seeds.get_counts("aborted_at")?;
+        let causes = seeds.get_counts("abort_cause")?;
 
-        for seed in 0..rows.len() {
+        for seed in 0..seeds.rows() {
             *self.warm_up_ends.entry(ends[seed]).or_default() += 1;
             *self.abort_causes.entry(causes[seed]).or_default() += 1;
             for (j, (point, &t)) in self.points.iter_mut().zip(self.times).enumerate() {
@@ -197,17 +185,15 @@ impl<'a> Gatherer<'a> {
                 }
             }
         }
-        for (name, column) in &seeds.0 {
+        for (name, column) in seeds.columns() {
             let tally = self.tallies.entry(name.clone()).or_default();
             match column {
-                Column::Counts(values) => {
-                    values[rows.clone()].iter().for_each(|&value| tally.push(value as f64))
-                }
-                Column::Numbers(values) => values[rows.clone()].iter().for_each(|&value| tally.push(value)),
+                Column::Counts(values) => values.iter().for_each(|&value| tally.push(value as f64)),
+                Column::Numbers(values) => values.iter().for_each(|&value| tally.push(value)),
                 Column::Texts(_) => {}
             }
         }
-        Some(())
+        Ok(())
     }
 
     fn finish(self) -> (CellStats, Samples) {

@@ -7,7 +7,7 @@ use crate::Results;
 use crate::model::Engine;
 use crate::render::{Document, Table};
 use crate::stats::binomial_interval;
-use crate::store::abort_causes;
+use crate::store::ABORT_CAUSES;
 use crate::text::{self, row};
 
 pub(super) fn warnings(results: &Results) -> Vec<String> {
@@ -74,7 +74,7 @@ fn write_aborts(results: &Results, page: &mut Document) {
         let cause = |(code, cause): (u64, lqrbench_learners::Abort)| {
             Some(format!("{} {}", stats.abort_causes.get(&code)?, cause.name()))
         };
-        let causes: Vec<String> = (1..).zip(abort_causes()).filter_map(cause).collect();
+        let causes: Vec<String> = ABORT_CAUSES.into_iter().filter_map(cause).collect();
         row![
             results.describe(cell),
             text::count(cell.horizon),

@@ -20,7 +20,7 @@ use simulator::Simulator;
 use crate::error::{Error, Result, tell};
 use crate::model::{Design, Engine};
 use crate::spec::{self, Overrides, Source};
-use crate::store::{EncodedPart, Folder, Manifest, Shard, Shelf};
+use crate::store::{CellStore, EncodedPart, Folder, Manifest, Shard};
 use crate::text::duration;
 use crate::{Results, report};
 
@@ -72,7 +72,7 @@ pub(crate) struct Sink<'a> {
 
 impl Sink<'_> {
     fn store(&self, cell: usize, part: &EncodedPart) -> Result<()> {
-        Shelf::new(&self.folder.path, &self.design.cells[cell].key).write(part)
+        CellStore::new(&self.folder.path, &self.design.cells[cell].key).write(part)
     }
 }
 
@@ -147,10 +147,14 @@ impl Experiment {
         for (index, cell) in
             manifest.design.cells.iter().enumerate().filter(|(_, cell)| seen.insert(&cell.key))
         {
-            let shelf = Shelf::new(out, &cell.key);
-            shelf.repair()?;
+            let store = CellStore::new(out, &cell.key);
+            store.repair()?;
             tasks.extend(
-                shelf.cover(&manifest.seeds()).1.into_iter().map(|seeds| Task { cell: index, seeds }),
+                store
+                    .coverage(&manifest.seeds())
+                    .missing
+                    .into_iter()
+                    .map(|seeds| Task { cell: index, seeds }),
             );
         }
         let progress = Progress::new(&manifest.design, &tasks, options.progress);

@@ -4,8 +4,8 @@ use std::fs::{self, File, TryLockError};
 use std::path::{Path, PathBuf};
 
 use super::Manifest;
+use super::cell_store::RESULTS;
 use super::manifest::MANIFEST;
-use super::shelf::RESULTS;
 use crate::error::{Error, Result, tell};
 
 /// Marks a Markdown or SVG file as generated, and so as safe to replace.

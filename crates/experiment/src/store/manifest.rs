@@ -2,51 +2,19 @@
 
 use std::ops::Range;
 use std::path::Path;
-use std::str::FromStr;
 
 use lqrbench_core::internal::InstructionSet;
 use serde::{Deserialize, Serialize};
-use serde_json::Value;
+use serde_json::{Value, json};
 
+use super::Shard;
 use super::upgrade::upgrade;
 use crate::error::{Error, Result};
-use crate::model::Design;
+use crate::model::{Cell, Design};
 
 /// Rises when a folder can no longer be read as the last release wrote it. Older versions must still open.
 const FORMAT_VERSION: u64 = 1;
 pub(super) const MANIFEST: &str = "manifest.json";
-
-/// One of several equal shares of an experiment's seeds, written `I/N` and counted from 1.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Shard {
-    pub(crate) index: u32,
-    pub(crate) of: u32,
-}
-
-impl FromStr for Shard {
-    type Err = Error;
-
-    fn from_str(text: &str) -> Result<Self> {
-        let shard = text.split_once('/').and_then(|(index, of)| {
-            Some(Self { index: index.trim().parse().ok()?, of: of.trim().parse().ok()? })
-        });
-        shard
-            .filter(|shard| shard.is_valid())
-            .ok_or_else(|| Error::spec("shard", "give I/N with I from 1 to N, as in 3/8"))
-    }
-}
-
-impl Shard {
-    fn is_valid(self) -> bool {
-        (1..=self.of).contains(&self.index)
-    }
-}
-
-impl std::fmt::Display for Shard {
-    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        write!(formatter, "{}/{}", self.index, self.of)
-    }
-}
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub(crate) struct Hardware {
@@ -70,7 +38,7 @@ impl Manifest {
         let info = std::fs::read_to_string("/proc/cpuinfo").unwrap_or_default();
         let model = info.lines().find_map(|line| line.strip_prefix("model name")?.split_once(':'));
         let hardware = Hardware {
-            cpu: model.map_or(std::env::consts::ARCH, |model| model.1.trim()).to_owned(),
+            cpu: model.map_or(std::env::consts::ARCH, |(_, name)| name.trim()).to_owned(),
             cores: std::thread::available_parallelism().map_or(1, usize::from),
             instruction_set: InstructionSet::best().name().to_owned(),
         };
@@ -85,9 +53,7 @@ impl Manifest {
 
     /// The seeds that the folder is for.
     pub fn seeds(&self) -> Range<u64> {
-        let Shard { index, of } = self.shard.unwrap_or(Shard { index: 1, of: 1 });
-        let bound = |index: u32| (u128::from(self.design.seeds) * u128::from(index) / u128::from(of)) as u64;
-        bound(index - 1)..bound(index)
+        self.shard.unwrap_or(Shard::WHOLE).share_of(self.design.seeds)
     }
 
     pub fn exists_in(folder: &Path) -> bool {
@@ -127,7 +93,7 @@ impl Manifest {
     /// What the rest of the program takes for granted. A key names a folder, so it must be plain.
     fn is_coherent(&self) -> bool {
         let Design { seeds, plants, cells, skipped, .. } = &self.design;
-        let sound = |cell: &crate::model::Cell| {
+        let sound = |cell: &Cell| {
             cell.plant < plants.len()
                 && cell.key.len() == 32
                 && cell.key.bytes().all(|byte| byte.is_ascii_hexdigit())
@@ -142,24 +108,24 @@ impl Manifest {
 
     /// JSON with a line for each plant and each cell.
     pub fn to_json(&self) -> String {
-        layout(&serde_json::json!(self), 0) + "\n"
+        layout(&json!(self), 0) + "\n"
     }
 }
 
+/// Spreads the two outer levels of objects, and lists of objects, over lines.
 fn layout(value: &Value, depth: usize) -> String {
-    let (lines, open, close): (Vec<String>, _, _) = match value {
-        Value::Object(map) if depth < 2 => (
-            map.iter()
-                .map(|(key, value)| format!("{}: {}", Value::from(key.as_str()), layout(value, depth + 1)))
-                .collect(),
-            '{',
-            '}',
-        ),
-        Value::Array(items) if items.first().is_some_and(Value::is_object) => {
-            (items.iter().map(Value::to_string).collect(), '[', ']')
+    let indent = "  ".repeat(depth);
+    let spread =
+        |lines: Vec<String>| format!("\n{indent}  {}\n{indent}", lines.join(&format!(",\n{indent}  ")));
+    match value {
+        Value::Object(map) if depth < 2 => {
+            let entry =
+                |(key, value): (&String, &Value)| format!("{}: {}", json!(key), layout(value, depth + 1));
+            format!("{{{}}}", spread(map.iter().map(entry).collect()))
         }
-        _ => return value.to_string(),
-    };
-    let (outer, inner) = ("  ".repeat(depth), "  ".repeat(depth + 1));
-    format!("{open}\n{inner}{}\n{outer}{close}", lines.join(&format!(",\n{inner}")))
+        Value::Array(items) if items.first().is_some_and(Value::is_object) => {
+            format!("[{}]", spread(items.iter().map(Value::to_string).collect()))
+        }
+        _ => value.to_string(),
+    }
 }

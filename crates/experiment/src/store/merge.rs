@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
-use super::{Folder, Manifest, Shard, Shelf};
+use super::{CellStore, Folder, Manifest, Shard};
 use crate::error::{Error, Result};
 use crate::{Results, report};
 
@@ -15,19 +15,19 @@ pub fn merge(shards: &[PathBuf], out: &Path) -> Result<Results> {
     let manifests = shards.iter().map(|path| Manifest::read(path)).collect::<Result<Vec<_>>>()?;
     let whole = Manifest { shard: None, ..check(shards, &manifests)?.clone() };
     let keys: BTreeSet<&str> = whole.design.cells.iter().map(|cell| cell.key.as_str()).collect();
-    let mut sources = Vec::new();
+    let mut copies = Vec::new();
     for (path, manifest) in shards.iter().zip(&manifests) {
         for key in &keys {
-            let shelf = Shelf::new(path, key);
-            sources.push((key, shelf.complete(&manifest.seeds())?, shelf));
+            let source = CellStore::new(path, key);
+            copies.push((source.pieces(&manifest.seeds())?, source, CellStore::new(out, key)));
         }
     }
     let folder = Folder::lock(out)?;
     folder.admit(&whole)?;
     folder.adopt(&whole)?;
-    keys.iter().try_for_each(|key| Shelf::new(out, key).repair())?;
-    for (key, parts, shelf) in sources {
-        parts.iter().try_for_each(|(part, _)| Shelf::new(out, key).write(&shelf.read(part)?))?;
+    keys.iter().try_for_each(|key| CellStore::new(out, key).repair())?;
+    for (pieces, source, target) in copies {
+        pieces.iter().try_for_each(|piece| target.write(&source.read(&piece.part)?))?;
     }
     report::write(&folder, whole)
 }
@@ -68,7 +68,8 @@ fn check<'m>(paths: &[PathBuf], manifests: &'m [Manifest]) -> Result<&'m Manifes
     match (1..=of).find(|index| !seen.contains_key(index)) {
         None => Ok(first),
         Some(index) => {
-            let (shard, absent) = (Shard { index, of }, of as usize - seen.len());
+            let shard = Shard { index, of };
+            let absent = of as usize - seen.len();
             Err(Error::spec(
                 "merge",
                 format!("shard {shard} is missing ({absent} in all); run it, and give every shard's folder"),

@@ -1,17 +1,18 @@
 //! The results folder. `docs/results.md` describes its format.
 
+mod cell_store;
 mod folder;
 mod manifest;
 mod merge;
 mod part;
-mod shelf;
+mod shard;
 mod table;
 mod upgrade;
 
+pub(crate) use cell_store::{CellStore, Piece};
 pub(crate) use folder::{Folder, MARK, write_atomically};
 pub(crate) use manifest::Manifest;
-pub use manifest::Shard;
 pub use merge::merge;
-pub(crate) use part::{EncodedPart, Part, abort_causes};
-pub(crate) use shelf::Shelf;
-pub(crate) use table::{Column, Table};
+pub(crate) use part::{ABORT_CAUSES, EncodedPart, Part};
+pub use shard::Shard;
+pub(crate) use table::{Column, Table, TableError};

@@ -6,12 +6,11 @@ use std::ops::Range;
 use lqrbench_learners::Abort;
 use lqrbench_learners::internal::{Outcome, Point};
 
-use super::{Column, Table};
+use super::{Column, Table, TableError};
 
-/// The causes of an abort. `abort_cause` is a position here counted from 1, or 0 for none.
-pub(crate) fn abort_causes() -> [Abort; 3] {
-    [Abort::State, Abort::Gain, Abort::Unsolvable]
-}
+/// The causes of an abort, with their codes in the column `abort_cause`. It is 0 for none.
+pub(crate) const ABORT_CAUSES: [(u64, Abort); 3] =
+    [(1, Abort::State), (2, Abort::Gain), (3, Abort::Unsolvable)];
 
 #[derive(Debug, Clone)]
 pub(crate) struct Part {
@@ -33,26 +32,21 @@ impl Part {
     /// `seconds` is the time that each seed took. A time of 0 in a column means "never".
     pub fn new(range: Range<u64>, checkpoints: &[u64], outcomes: &[Outcome], seconds: f64) -> Self {
         let points: Vec<&Point> = outcomes.iter().flat_map(|outcome| &outcome.points).collect();
+        let seed_of_point = range.clone().flat_map(|seed| std::iter::repeat_n(seed, checkpoints.len()));
         let curves = Table::default()
-            .with(
-                "seed",
-                Column::Counts(
-                    range.clone().flat_map(|seed| checkpoints.iter().map(move |_| seed)).collect(),
-                ),
-            )
+            .with("seed", Column::Counts(seed_of_point.collect()))
             .with("t", Column::Counts(checkpoints.repeat(outcomes.len())))
             .numbers("regret", &points, |point| point.regret)
             .numbers("realized", &points, |point| point.realized)
             .counts("estimated_at", &points, |point| point.estimated_at)
             .numbers("estimate_error", &points, |point| point.estimate_error);
-        let cause = |cause: Abort| {
-            abort_causes().iter().position(|&known| known == cause).map_or(0, |at| at as u64 + 1)
-        };
+        let code =
+            |cause| ABORT_CAUSES.iter().find(|(_, known)| *known == cause).map_or(0, |&(code, _)| code);
         let seeds = Table::default()
             .with("seed", Column::Counts(range.clone().collect()))
             .counts("warm_up_end", outcomes, |outcome| outcome.warm_up_end.unwrap_or(0))
-            .counts("aborted_at", outcomes, |outcome| outcome.abort.map_or(0, |abort| abort.0))
-            .counts("abort_cause", outcomes, |outcome| outcome.abort.map_or(0, |abort| cause(abort.1)))
+            .counts("aborted_at", outcomes, |outcome| outcome.abort.map_or(0, |(t, _)| t))
+            .counts("abort_cause", outcomes, |outcome| outcome.abort.map_or(0, |(_, cause)| code(cause)))
             .counts("diverged_at", outcomes, |outcome| outcome.diverged_at.unwrap_or(0))
             .counts("solves", outcomes, |outcome| outcome.solves)
             .counts("unsolvable", outcomes, |outcome| outcome.unsolvable)
@@ -62,6 +56,20 @@ impl Part {
             .numbers("rounding", outcomes, |outcome| outcome.rounding)
             .numbers("seconds", outcomes, |_| seconds);
         Self { range, curves, seeds }
+    }
+
+    /// Only these of its seeds.
+    pub fn only(mut self, seeds: Range<u64>) -> Result<Self, TableError> {
+        let count = (self.range.end - self.range.start) as usize;
+        let checkpoints = self.curves.rows() / count;
+        if self.seeds.rows() != count || self.curves.rows() != count * checkpoints {
+            return Err(TableError::Rows);
+        }
+        let first = (seeds.start - self.range.start) as usize;
+        let end = (seeds.end - self.range.start) as usize;
+        self.seeds.keep_rows(first..end);
+        self.curves.keep_rows(first * checkpoints..end * checkpoints);
+        Ok(Self { range: seeds, ..self })
     }
 
     /// Adds the seeds that come next.
@@ -83,9 +91,10 @@ impl Part {
 impl EncodedPart {
     pub fn checksum(&self) -> u64 {
         let mut hasher = xxhash_rust::xxh3::Xxh3::new();
-        [&self.range.start.to_le_bytes(), &self.range.end.to_le_bytes(), &self.curves[..], &self.seeds[..]]
-            .into_iter()
-            .for_each(|bytes| hasher.update(bytes));
+        hasher.update(&self.range.start.to_le_bytes());
+        hasher.update(&self.range.end.to_le_bytes());
+        hasher.update(&self.curves);
+        hasher.update(&self.seeds);
         hasher.digest()
     }
 

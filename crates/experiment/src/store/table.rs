@@ -1,6 +1,7 @@
 //! Named columns, and their passage through polars to Parquet and CSV.
 
 use std::io::{self, Cursor};
+use std::ops::Range;
 
 use polars::prelude::{
     CompatLevel, CsvWriter, DataFrame, DataType, Float64Chunked, IntoColumn, IntoSeries, NamedFrom,
@@ -13,13 +14,24 @@ use polars_parquet::write::{
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) enum Column {
     Counts(Vec<u64>),
-    /// NaN is an empty cell in CSV.
     Numbers(Vec<f64>),
     Texts(Vec<String>),
 }
 
+/// Columns of one length, in the order in which they were added.
 #[derive(Debug, Clone, Default, PartialEq)]
-pub(crate) struct Table(pub Vec<(String, Column)>);
+pub(crate) struct Table {
+    columns: Vec<(String, Column)>,
+}
+
+/// Why a table is not as its reader expects.
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum TableError {
+    #[error("it has no column `{0}`")]
+    MissingColumn(String),
+    #[error("it has other rows than expected")]
+    Rows,
+}
 
 impl Table {
     pub fn counts<T>(self, name: &str, rows: &[T], value: impl Fn(&T) -> u64) -> Self {
@@ -35,25 +47,59 @@ impl Table {
     }
 
     pub fn with(mut self, name: &str, column: Column) -> Self {
-        self.0.push((name.to_owned(), column));
+        self.columns.push((name.to_owned(), column));
         self
     }
 
-    fn get(&self, name: &str) -> Option<&Column> {
-        self.0.iter().find(|column| column.0 == name).map(|column| &column.1)
+    fn get(&self, wanted: &str) -> Option<&Column> {
+        self.columns.iter().find(|(name, _)| name == wanted).map(|(_, column)| column)
     }
 
-    pub fn get_counts(&self, name: &str) -> Option<&[u64]> {
-        if let Column::Counts(values) = self.get(name)? { Some(values) } else { None }
+    pub fn get_counts(&self, name: &str) -> Result<&[u64], TableError> {
+        match self.get(name) {
+            Some(Column::Counts(values)) => Ok(values),
+            _ => Err(TableError::MissingColumn(name.to_owned())),
+        }
     }
 
-    pub fn get_numbers(&self, name: &str) -> Option<&[f64]> {
-        if let Column::Numbers(values) = self.get(name)? { Some(values) } else { None }
+    pub fn get_numbers(&self, name: &str) -> Result<&[f64], TableError> {
+        match self.get(name) {
+            Some(Column::Numbers(values)) => Ok(values),
+            _ => Err(TableError::MissingColumn(name.to_owned())),
+        }
+    }
+
+    pub fn columns(&self) -> &[(String, Column)] {
+        &self.columns
+    }
+
+    pub fn rows(&self) -> usize {
+        match self.columns.first() {
+            None => 0,
+            Some((_, Column::Counts(values))) => values.len(),
+            Some((_, Column::Numbers(values))) => values.len(),
+            Some((_, Column::Texts(values))) => values.len(),
+        }
+    }
+
+    /// Drops all rows but these, which must exist.
+    pub fn keep_rows(&mut self, rows: Range<usize>) {
+        fn keep<T>(values: &mut Vec<T>, rows: &Range<usize>) {
+            values.truncate(rows.end);
+            values.drain(..rows.start);
+        }
+        for (_, column) in &mut self.columns {
+            match column {
+                Column::Counts(values) => keep(values, &rows),
+                Column::Numbers(values) => keep(values, &rows),
+                Column::Texts(values) => keep(values, &rows),
+            }
+        }
     }
 
     /// Adds the rows of a table with the same columns.
     pub fn append(&mut self, other: Self) {
-        for ((_, column), (_, more)) in self.0.iter_mut().zip(other.0) {
+        for ((_, column), (_, more)) in self.columns.iter_mut().zip(other.columns) {
             match (column, more) {
                 (Column::Counts(values), Column::Counts(more)) => values.extend(more),
                 (Column::Numbers(values), Column::Numbers(more)) => values.extend(more),
@@ -63,27 +109,25 @@ impl Table {
         }
     }
 
-    fn into_frame(self, for_people: bool) -> PolarsResult<DataFrame> {
-        let series = |(name, column): (String, Column)| match column {
-            Column::Counts(values) => UInt64Chunked::from_vec(name.into(), values).into_series(),
-            Column::Numbers(values) if for_people => Series::new(
-                name.into(),
-                values.into_iter().map(|x| (!x.is_nan()).then_some(x)).collect::<Vec<_>>(),
-            ),
-            Column::Numbers(values) => Float64Chunked::from_vec(name.into(), values).into_series(),
-            Column::Texts(values) => {
-                Series::new(name.into(), values.into_iter().map(inert).collect::<Vec<_>>())
-            }
-        };
-        DataFrame::new_infer_height(self.0.into_iter().map(|column| series(column).into_column()).collect())
+    /// With the values as they are.
+    fn into_frame(self) -> PolarsResult<DataFrame> {
+        let columns = self.columns.into_iter().map(|(name, column)| column.into_series(&name).into_column());
+        DataFrame::new_infer_height(columns.collect())
     }
 
+    /// With an empty cell for NaN, and no text that a spreadsheet would run.
     pub fn into_csv(self) -> io::Result<Vec<u8>> {
+        let series = |(name, column): (String, Column)| match column {
+            Column::Numbers(values) => without_nan(&name, values),
+            Column::Texts(values) => {
+                Column::Texts(values.into_iter().map(inert).collect()).into_series(&name)
+            }
+            counts => counts.into_series(&name),
+        };
+        let columns = self.columns.into_iter().map(|column| series(column).into_column());
+        let mut frame = DataFrame::new_infer_height(columns.collect()).map_err(io::Error::other)?;
         let mut bytes = Vec::new();
-        let written = self
-            .into_frame(true)
-            .and_then(|mut frame| CsvWriter::new(&mut bytes).n_threads(1).finish(&mut frame));
-        written.map_err(io::Error::other)?;
+        CsvWriter::new(&mut bytes).n_threads(1).finish(&mut frame).map_err(io::Error::other)?;
         Ok(bytes)
     }
 
@@ -91,7 +135,8 @@ impl Table {
     /// a dictionary on every column, which at short horizons takes as long as the simulation.
     pub fn into_parquet(self) -> io::Result<Vec<u8>> {
         let write = || {
-            let (frame, level) = (self.into_frame(false)?, CompatLevel::newest());
+            let frame = self.into_frame()?;
+            let level = CompatLevel::newest();
             let options = WriteOptions {
                 statistics: StatisticsOptions::empty(),
                 version: Version::V1,
@@ -100,7 +145,8 @@ impl Table {
             };
             let mut writer = FileWriter::try_new(Vec::new(), frame.schema().to_arrow(level), options)?;
             for chunk in frame.iter_chunks(level, false) {
-                let (rows, encodings) = (chunk.len() as u64, vec![vec![Encoding::Plain]; frame.width()]);
+                let rows = chunk.len() as u64;
+                let encodings = vec![vec![Encoding::Plain]; frame.width()];
                 let fields = writer.parquet_schema().fields().to_vec();
                 writer.write(rows, row_group_iter(chunk, encodings.into(), fields, options))?;
             }
@@ -127,6 +173,22 @@ impl Table {
         };
         read().map_err(io::Error::other)
     }
+}
+
+impl Column {
+    fn into_series(self, name: &str) -> Series {
+        match self {
+            Self::Counts(values) => UInt64Chunked::from_vec(name.into(), values).into_series(),
+            Self::Numbers(values) => Float64Chunked::from_vec(name.into(), values).into_series(),
+            Self::Texts(values) => Series::new(name.into(), values),
+        }
+    }
+}
+
+/// With null in place of NaN.
+fn without_nan(name: &str, values: Vec<f64>) -> Series {
+    let present: Vec<Option<f64>> = values.into_iter().map(|x| (!x.is_nan()).then_some(x)).collect();
+    Series::new(name.into(), present)
 }
 
 /// Puts an apostrophe before text that a spreadsheet would take for a formula.
