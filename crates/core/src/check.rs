@@ -7,23 +7,33 @@ const ROUNDING: f64 = 1e-12;
 
 /// What is wrong with one named matrix.
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
+#[error("`{}` {}", self.name(), matrix_problem(self))]
 #[non_exhaustive]
 #[allow(missing_docs, reason = "the messages define the fields")]
 pub enum MatrixError {
-    #[error("`{name}` is {} × {} but must be {} × {}; give it {layout}", .found.0, .found.1, .expected.0, .expected.1)]
     Shape { name: &'static str, found: (usize, usize), expected: (usize, usize), layout: &'static str },
-    #[error("`{name}` has {value} in row {row}, column {column}; replace it with a finite number")]
     NotFinite { name: &'static str, row: usize, column: usize, value: f64 },
-    #[error(
-        "`{name}` is not symmetric: entry ({row}, {column}) is {value} but ({column}, {row}) is {mirror}; \
-         make them equal"
-    )]
     NotSymmetric { name: &'static str, row: usize, column: usize, value: f64, mirror: f64 },
-    #[error(
-        "`{name}` is not positive semidefinite: it has the eigenvalue {eigenvalue:.3e}; check its signs, \
-         or give it with more digits"
-    )]
     Indefinite { name: &'static str, eigenvalue: f64 },
+}
+
+/// The part of the message that follows the matrix's name, for a caller that knows it by another.
+pub fn matrix_problem(error: &MatrixError) -> String {
+    match *error {
+        MatrixError::Shape { found: (rows, cols), expected: (right_rows, right_cols), layout, .. } => {
+            format!("is {rows} × {cols} but must be {right_rows} × {right_cols}; give it {layout}")
+        }
+        MatrixError::NotFinite { row, column, value, .. } => {
+            format!("has {value} in row {row}, column {column}; replace it with a finite number")
+        }
+        MatrixError::NotSymmetric { row, column, value, mirror, .. } => format!(
+            "is not symmetric: entry ({row}, {column}) is {value} but ({column}, {row}) is {mirror}; make them equal"
+        ),
+        MatrixError::Indefinite { eigenvalue, .. } => format!(
+            "is not positive semidefinite: it has the eigenvalue {eigenvalue:.3e}; check its signs, or give it \
+             with more digits"
+        ),
+    }
 }
 
 impl MatrixError {

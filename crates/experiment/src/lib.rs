@@ -21,11 +21,12 @@
 //! ```
 
 mod analysis;
+mod app;
 mod cli;
-mod construction;
 mod error;
 mod input;
 mod model;
+mod paper;
 mod render;
 mod report;
 mod run;
@@ -33,7 +34,6 @@ mod spec;
 mod stats;
 mod store;
 mod studies;
-mod suite;
 mod text;
 
 pub use analysis::Results;
@@ -65,7 +65,7 @@ pub mod internal {
     pub fn experiment(text: &str, registry: &Registry) -> Result<Experiment> {
         let source = Source { numbered: false, ..Source::new("spec", text) };
         let mut experiment = Experiment::from_source(&source, registry, Overrides::default())?;
-        experiment.design.command = "# In Python, with the same dict:\nlqrbench.run(spec)".to_owned();
+        experiment.model.design.command = "# In Python, with the same dict:\nlqrbench.run(spec)".to_owned();
         Ok(experiment)
     }
 

@@ -13,7 +13,7 @@ use lqrbench_core::{Known, Plant};
 pub(crate) use track::Track;
 use track::fits_across_horizons;
 
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::model::{Cell, Design};
 use crate::stats::{Comparison, Scale};
 use crate::store::Manifest;
@@ -25,6 +25,7 @@ pub struct Results {
     pub(crate) manifest: Manifest,
     /// One for each of the design's plants. For the construction, χ = +1 at the longest horizon.
     pub(crate) plants: Vec<Plant>,
+    pub(crate) truths: Vec<std::sync::Arc<crate::model::Truth>>,
     /// One for each of the design's cells.
     pub(crate) cells: Vec<CellStats>,
     pub(crate) tracks: Vec<Track>,
@@ -49,28 +50,26 @@ impl Results {
     /// A shard has too few seeds to say anything about the whole.
     pub(crate) fn of_shard(manifest: Manifest) -> Self {
         let (plants, cells, tracks, contests, claims, warnings) = Default::default();
-        Self { manifest, plants, cells, tracks, contests, claims, warnings }
+        Self { manifest, truths: Vec::new(), plants, cells, tracks, contests, claims, warnings }
     }
 
     pub(crate) fn analyse(folder: &Path, manifest: Manifest) -> Result<Self> {
         let design = manifest.design.clone();
-        let mut results = Self::of_shard(manifest);
+        let model = crate::model::Model::new(design.clone(), &crate::app::Library::default().families)?;
+        let mut results = Self { truths: model.truths.clone(), ..Self::of_shard(manifest) };
         // Cells are in the order of their plants, so one plant's seeds are in memory at a time.
-        for (index, plant) in design.plants.iter().enumerate() {
+        for index in 0..design.plants.len() {
             let first = results.cells.len();
             let cells: Vec<&Cell> =
                 design.cells[first..].iter().take_while(|cell| cell.plant == index).collect();
             let longest = cells.iter().map(|cell| cell.horizon).max().unwrap_or(1);
-            let truth = plant
-                .system
-                .plants(longest)
-                .map_err(|error| Error::folder(folder, format!("the manifest's plant: {error}")))?
-                .remove(0);
+            let source = &model.truths[index];
+            let truth = source.first(longest)?.plant.clone();
             let mut samples = Vec::new();
             for cell in &cells {
                 let siblings: Vec<&Cell> =
                     cells.iter().copied().filter(|other| other.learner == cell.learner).collect();
-                let alone = !fits_across_horizons(&plant.system, &siblings)
+                let alone = !fits_across_horizons(source, &siblings)
                     && siblings.iter().all(|other| other.horizon <= cell.horizon);
                 let keep =
                     if alone { crate::model::grid::fit_times(cell.horizon, cell.growth) } else { Vec::new() };
@@ -78,7 +77,7 @@ impl Results {
                 results.cells.push(stats);
                 if alone {
                     let run = (results.cells.len() - 1, &results.cells[results.cells.len() - 1], &kept);
-                    results.tracks.push(Track::new(&design, &[run], &truth));
+                    results.tracks.push(Track::new(&design, &[run], source, &truth));
                     kept = Samples {
                         times: vec![cell.horizon],
                         columns: kept.columns.pop().into_iter().collect(),
@@ -103,8 +102,8 @@ impl Results {
             let runs: Vec<_> =
                 siblings.map(|other| (other, &self.cells[other], &samples[other - first])).collect();
             let cells: Vec<&Cell> = runs.iter().map(|run| &design.cells[run.0]).collect();
-            if runs[0].0 == index && fits_across_horizons(&design.plants[cells[0].plant].system, &cells) {
-                self.tracks.push(Track::new(design, &runs, plant));
+            if runs[0].0 == index && fits_across_horizons(&self.truths[cells[0].plant], &cells) {
+                self.tracks.push(Track::new(design, &runs, &self.truths[cells[0].plant], plant));
             }
         }
     }

@@ -4,8 +4,7 @@ use lqrbench_core::Plant;
 use lqrbench_core::internal::wear_off;
 
 use super::cell::{CellStats, Samples};
-use crate::construction::IDLE_CONSTANT;
-use crate::model::{Cell, Design, System};
+use crate::model::{Cell, Design, Truth};
 use crate::stats::{Estimate, Fits, Growth, Scale, exponent};
 
 /// Fits start at this multiple of the warm-up's length, by when its data has mostly worn off,
@@ -37,7 +36,12 @@ struct Candidate<'a> {
 
 impl Track {
     /// `runs` holds each cell's index with what was read for it.
-    pub(super) fn new(design: &Design, runs: &[(usize, &CellStats, &Samples)], plant: &Plant) -> Self {
+    pub(super) fn new(
+        design: &Design,
+        runs: &[(usize, &CellStats, &Samples)],
+        truth: &Truth,
+        plant: &Plant,
+    ) -> Self {
         let (cell, latest) = (&design.cells[runs[runs.len() - 1].0], runs[runs.len() - 1].1);
         let (mut candidates, mut points) = (Vec::new(), Vec::new());
         for (_, stats, samples) in runs {
@@ -52,7 +56,7 @@ impl Track {
             let shown = if runs.len() == 1 { &stats.curve[..] } else { std::slice::from_ref(stats.last()) };
             points.extend(shown.iter().map(|point| (point.t, point.regret)));
         }
-        let (window, short) = window(&candidates, design.fit_from, lingering(design, cell, plant));
+        let (window, short) = window(&candidates, design.fit_from, lingering(design, cell, truth, plant));
         let (times, columns) = unzip(&window);
         let diverged = runs.iter().any(|run| run.1.last().diverged > 0);
         let fits = Fits::new(&times, &columns).filter(|_| !diverged);
@@ -74,7 +78,7 @@ impl Track {
         };
         let cells: Vec<usize> = runs.iter().map(|run| run.0).collect();
         Self {
-            predicted: prediction(design, cell, cells.len()),
+            predicted: prediction(design, cell, truth, cells.len()),
             cells,
             points,
             fits,
@@ -112,7 +116,7 @@ impl Track {
 ///
 /// They must be where the plant or the tuning depends on T. Otherwise horizons that fall at different
 /// points of their phases would be fitted through the scallops, and could give any exponent at all.
-pub(super) fn fits_across_horizons(system: &System, runs: &[&Cell]) -> bool {
+pub(super) fn fits_across_horizons(truth: &Truth, runs: &[&Cell]) -> bool {
     let whole_phases_apart = |pair: &[&Cell]| {
         let ratio = pair[1].horizon as f64 / pair[0].horizon as f64;
         pair[0]
@@ -121,7 +125,9 @@ pub(super) fn fits_across_horizons(system: &System, runs: &[&Cell]) -> bool {
             .is_none_or(|growth| (ratio.log(growth) - ratio.log(growth).round().max(1.0)).abs() < 0.01)
     };
     runs.len() > 1
-        && (system.construction || runs[0].traits.tuned_to_horizon || runs.windows(2).all(whole_phases_apart))
+        && (truth.depends_on_horizon()
+            || runs[0].traits.tuned_to_horizon
+            || runs.windows(2).all(whole_phases_apart))
 }
 
 fn unzip<'a>(window: &[&Candidate<'a>]) -> (Vec<u64>, Vec<&'a [f64]>) {
@@ -130,9 +136,9 @@ fn unzip<'a>(window: &[&Candidate<'a>]) -> (Vec<u64>, Vec<&'a [f64]>) {
 
 /// A factor of at least 1 on the warm-up's length, for a warm-up whose steps teach more than later ones.
 /// It comes from the plant and K0. With the theorems' tuning the warm-up is itself what is fitted.
-fn lingering(design: &Design, cell: &Cell, plant: &Plant) -> f64 {
+fn lingering(design: &Design, cell: &Cell, truth: &Truth, plant: &Plant) -> f64 {
     let system = &design.plants[cell.plant].system;
-    let applies = cell.traits.warm_up_noise.is_some() && !system.construction;
+    let applies = cell.traits.warm_up_noise.is_some() && !truth.depends_on_horizon();
     let exploration = cell.traits.warm_up_noise.unwrap_or(0.0) * plant.sigma();
     let ratio =
         cell.known.filter(|_| applies).and_then(|known| wear_off(plant, known, &system.k0, exploration));
@@ -158,11 +164,11 @@ fn window<'c, 'a>(
     (last_three.iter().filter(|candidate| candidate.t >= candidate.warm_up_end - 1).collect(), true)
 }
 
-fn prediction(design: &Design, cell: &Cell, horizons: usize) -> Option<(Scale, f64)> {
+fn prediction(design: &Design, cell: &Cell, truth: &Truth, horizons: usize) -> Option<(Scale, f64)> {
     let system = &design.plants[cell.plant].system;
     match horizons {
-        2.. if system.construction => {
-            (cell.traits.plays_k0).then(|| (Scale::Sqrt, IDLE_CONSTANT * system.w[(0, 0)]))
+        2.. if truth.depends_on_horizon() => {
+            Some((Scale::Sqrt, truth.family?.root_slope(system, &cell.traits)?))
         }
         // The theorems' warm-up grows with T, and adds a slope of its own.
         2.. if cell.traits.tuned_to_horizon => None,

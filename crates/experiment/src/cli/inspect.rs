@@ -7,15 +7,16 @@ use lqrbench_core::{Known, Matrix, Plant, phase_factor};
 use lqrbench_learners::Registry;
 
 use super::print;
+use crate::app::Library;
 use crate::error::{Error, Result};
-use crate::model::{Design, PlantDesign};
+use crate::model::{Model, PlantDesign};
+use crate::paper::SUITE;
 use crate::spec::{self, Source, affordable_slope, catalogue};
-use crate::suite::SUITE;
 use crate::text::{self, columns, row};
 use crate::{Experiment, Overrides, RunOptions};
 
 pub(super) fn solve(file: &Path, json: bool) -> Result<()> {
-    let plants = spec::plants(&Source::read(file)?)?;
+    let plants = spec::plants(&Source::read(file)?, &Library::default().families)?;
     let radius = |plant: &Plant| (plant.a() + plant.b() * plant.optimal_gain()).spectral_radius();
     if json {
         let object = |plant: &Plant| {
@@ -47,12 +48,13 @@ pub(super) fn list(registry: &Registry) -> Result<()> {
             .iter()
             .map(|entry| row![entry.name, entry.b.rows(), entry.b.cols(), entry.source]),
     );
-    plants.push(row![
-        catalogue::RANDOM,
-        "any",
-        "any",
-        "A seeded Gaussian family, with the keys states, inputs, seed and radius"
-    ]);
+    for family in Library::default().families {
+        let size = |of: fn(&Matrix) -> usize| match family.parameters() {
+            [] => of(&family.template(&Default::default()).b).to_string(),
+            _ => "any".to_owned(),
+        };
+        plants.push(row![family.name(), size(Matrix::rows), size(Matrix::cols), family.summary()]);
+    }
     let learners: Vec<_> = [("LEARNER", "")]
         .into_iter()
         .chain(registry.kinds())
@@ -79,7 +81,7 @@ pub(super) fn init(file: &Path) -> Result<()> {
 
 pub(super) fn check(file: &Path, registry: &Registry) -> Result<()> {
     let experiment = Experiment::load(file, registry, Overrides::default())?;
-    let design = &experiment.design;
+    let design = &experiment.model.design;
     print(&format!(
         "{} is valid: {} runs of {} seeds.\n",
         file.display(),
@@ -87,7 +89,7 @@ pub(super) fn check(file: &Path, registry: &Registry) -> Result<()> {
         text::count(design.seeds)
     ))?;
     for (index, plant) in design.plants.iter().enumerate() {
-        print(&format!("\n{}", describe(design, index, plant)?))?;
+        print(&format!("\n{}", describe(&experiment.model, index, plant)?))?;
     }
     let seconds = experiment.expected_seconds(&RunOptions::default(), |_| true)?;
     let advice = if seconds > 3600.0 { "; `engine = \"leap\"` or --shard would shorten that" } else { "" };
@@ -98,13 +100,13 @@ pub(super) fn check(file: &Path, registry: &Registry) -> Result<()> {
 }
 
 fn describe(
-    design: &Design,
+    Model { design, truths }: &Model,
     index: usize,
-    PlantDesign { label, notes, system }: &PlantDesign,
+    PlantDesign { label, notes, system, .. }: &PlantDesign,
 ) -> Result<String> {
     let horizon = design.cells.iter().map(|cell| cell.horizon).max().unwrap_or(1);
-    let plant = system.plants(horizon).map_err(|error| Error::spec(label, error.to_string()))?.remove(0);
-    let slope = |known| match affordable_slope(&plant, known) {
+    let plant = &truths[index].first(horizon)?.plant;
+    let slope = |known| match affordable_slope(plant, known) {
         Some(limit) => format!(
             "{} when phases quadruple, {} when refitting at every step",
             text::significant(limit * phase_factor(4.0), 6),
@@ -113,7 +115,10 @@ fn describe(
         None => "no closed form".to_owned(),
     };
     let assumed = plant.has_isotropic_noise() && plant.q().diagonal_with(plant.r()).cholesky().is_some();
-    let theorems = match (system.construction, plant.nondegeneracy() > 0.0) {
+    let theorems = match (
+        crate::paper::construction::Construction::made(&design.plants[index]),
+        plant.nondegeneracy() > 0.0,
+    ) {
         (true, _) => "Theorem 3: with b's sign unknown, regret is at least of order √T",
         (_, true) => "Theorem 1 if B is known, and Theorem 2 if A is known: polylogarithmic regret",
         (_, false) => "Theorem 1 if B is known. Theorem 2 does not apply, as K⋆ is degenerate; see Theorem 3",

@@ -7,9 +7,9 @@ use lqrbench_learners::Registry;
 
 use super::{RunArgs, print};
 use crate::error::{Error, Result, tell};
+use crate::paper::SUITE;
 use crate::report::{check_index, write_index};
 use crate::store::{Folder, Manifest};
-use crate::suite::SUITE;
 use crate::{Experiment, Overrides, Results, RunOptions};
 
 pub(super) fn run(args: &RunArgs, registry: &Registry) -> Result<()> {
@@ -27,7 +27,7 @@ pub(super) fn run(args: &RunArgs, registry: &Registry) -> Result<()> {
         args.files.iter().map(|file| Experiment::load(file, registry, overrides)).collect::<Result<_>>()?
     };
     let folder = |experiment: &Experiment| {
-        Some(experiment.design.name.trim_start_matches('.'))
+        Some(experiment.model.design.name.trim_start_matches('.'))
             .filter(|name| !name.is_empty())
             .unwrap_or("experiment")
             .to_owned()

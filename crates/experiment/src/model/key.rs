@@ -6,15 +6,15 @@ use lqrbench_learners::Params;
 use lqrbench_learners::internal::{SIMULATOR_VERSION, canonical};
 use serde_json::{Value, json};
 
-use super::{Cell, Conditions, System};
+use super::{Cell, Conditions, PlantDesign};
 
 impl Cell {
     /// A hash of all that determines this cell's numbers, for a learner whose code is at `version`.
-    pub fn compute_key(&self, system: &System, conditions: &Conditions, version: &str) -> String {
+    pub fn compute_key(&self, plant: &PlantDesign, conditions: &Conditions, version: &str) -> String {
         let code = (env!("CARGO_PKG_VERSION"), SIMULATOR_VERSION, version);
         let given: BTreeMap<_, _> = self.given.iter().map(|(key, value)| (canonical(key), value)).collect();
         let learner = json!([self.kind, given, rounded(&self.resolved)]);
-        let everything = json!([code, system, conditions, learner, self.checkpoints]);
+        let everything = json!([code, plant.family, plant.system, conditions, learner, self.checkpoints]);
         format!("{:032x}", xxhash_rust::xxh3::xxh3_128(everything.to_string().as_bytes()))
     }
 }

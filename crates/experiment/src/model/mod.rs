@@ -2,10 +2,14 @@
 
 mod cell;
 mod design;
+mod family;
 pub(crate) mod grid;
 mod key;
 mod system;
+mod truth;
 
 pub(crate) use cell::{Cell, setting_name};
 pub(crate) use design::{Conditions, Design, Engine, Skipped};
+pub(crate) use family::{Family, Parameter, Template, Values};
 pub(crate) use system::{PlantDesign, System};
+pub(crate) use truth::{Model, Truth};

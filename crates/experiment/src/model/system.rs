@@ -1,21 +1,23 @@
 //! A plant as the manifest stores it.
 
 use lqrbench_core::{Matrix, Plant, PlantError};
-use lqrbench_learners::{Briefing, SetupError};
+use lqrbench_learners::internal::{Oracle, Prepared};
+use lqrbench_learners::{Briefing, Params, Registry, SetupError};
 use serde::{Deserialize, Serialize};
-
-use crate::construction;
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub(crate) struct PlantDesign {
     pub label: String,
     /// Its source, and what was filled in, as sentences for the report.
     pub notes: Vec<String>,
+    /// The family that makes its plants from `system`, if any.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub family: Option<String>,
     #[serde(flatten)]
     pub system: System,
 }
 
-/// All about a plant that a seed's numbers depend on.
+/// The matrices of a plant, with what learners are told of it.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "UPPERCASE")]
 pub(crate) struct System {
@@ -30,9 +32,6 @@ pub(crate) struct System {
     /// The prior mean of [A B] for learners that give none of their own.
     #[serde(rename = "prior")]
     pub prior: Matrix,
-    /// Whether this is the lower-bound construction, whose B is multiplied by ±√ε.
-    #[serde(rename = "construction")]
-    pub construction: bool,
 }
 
 impl System {
@@ -40,16 +39,22 @@ impl System {
         self.a.rows()
     }
 
-    /// The plant of each seed, in turn: one plant, or the construction's two signs.
-    pub fn plants(&self, horizon: u64) -> Result<Vec<Plant>, PlantError> {
-        let scales = if self.construction { construction::signed_b(horizon).to_vec() } else { vec![1.0] };
-        scales.into_iter().map(|scale| Self { b: scale * &self.b, ..self.clone() }.solve()).collect()
-    }
-
     /// The plant with exactly these matrices. This takes a refined Riccati solve.
     pub fn solve(&self) -> Result<Plant, PlantError> {
         let plant = Plant::new(self.a.clone(), self.b.clone(), self.q.clone(), self.r.clone())?;
         plant.with_noise(self.w.clone())?.with_start(self.x0.clone())
+    }
+
+    /// A learner of `kind`, with the parameters `given`, set up for one of this system's plants.
+    pub fn prepare(
+        &self,
+        registry: &Registry,
+        kind: &str,
+        given: &Params,
+        oracle: &Oracle,
+        horizon: u64,
+    ) -> Result<Prepared, SetupError> {
+        registry.prepare(kind, given, &self.briefing(&oracle.plant, horizon)?, Some(oracle))
     }
 
     /// What every learner on `plant` is told.

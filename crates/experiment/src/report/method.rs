@@ -54,7 +54,11 @@ fn write_plants(results: &Results, page: &mut Document) {
             text::optional(plant.cost(&design.system.k0).ok()),
             text::number(plant.nondegeneracy()),
             design.notes.join(" ")
-                + if design.system.construction { " These figures are for the longest horizon." } else { "" },
+                + if crate::paper::construction::Construction::made(design) {
+                    " These figures are for the longest horizon."
+                } else {
+                    ""
+                },
         ]
     });
     page.table(Table::new(&["Plant", "d, k", "J⋆", "J(K0)", "λmin(K⋆K⋆ᵀ)", "Notes"], rows));

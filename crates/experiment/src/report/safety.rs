@@ -66,10 +66,10 @@ fn write_aborts(results: &Results, page: &mut Document) {
         let (aborted, seeds, system) =
             (stats.last().aborted, stats.seeds(), &results.design().plants[cell.plant].system);
         let (rate, interval) = (aborted as f64 / seeds as f64, binomial_interval(aborted, seeds, 1));
-        let own_plant = if system.construction { system.plants(cell.horizon).ok() } else { None };
+        let own_plant = results.truths[cell.plant].first(cell.horizon).ok();
         let gap = own_plant
             .as_ref()
-            .map_or(&results.plants[cell.plant], |plants| &plants[0])
+            .map_or(&results.plants[cell.plant], |plants| &plants.plant)
             .excess_cost(&system.k0);
         let cause = |(code, cause): (u64, lqrbench_learners::Abort)| {
             Some(format!("{} {}", stats.abort_causes.get(&code)?, cause.name()))

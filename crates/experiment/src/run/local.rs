@@ -50,11 +50,11 @@ fn batches<'a>(
     tasks: &'a [Task],
     threads: usize,
 ) -> impl Iterator<Item = Result<(Arc<Simulator<'a>>, Task)>> + Send {
-    let design = &experiment.design;
+    let design = &experiment.model.design;
     let seeds: u64 = tasks.iter().map(|task| task.seeds.end - task.seeds.start).sum();
     tasks.iter().flat_map(move |task| -> Box<dyn Iterator<Item = _> + Send> {
         let cell = &design.cells[task.cell];
-        let simulator = match Simulator::new(design, cell, &experiment.registry) {
+        let simulator = match Simulator::new(&experiment.model, cell, &experiment.registry) {
             Ok(simulator) => Arc::new(simulator),
             Err(error) => return Box::new(std::iter::once(Err(error))),
         };

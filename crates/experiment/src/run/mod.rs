@@ -18,7 +18,7 @@ use progress::Progress;
 use simulator::Simulator;
 
 use crate::error::{Error, Result, tell};
-use crate::model::{Design, Engine};
+use crate::model::{Design, Engine, Model};
 use crate::spec::{self, Overrides, Source};
 use crate::store::{CellStore, EncodedPart, Folder, Manifest, Shard};
 use crate::text::duration;
@@ -32,7 +32,7 @@ const ENDLESS_SECONDS: f64 = 3.15e8;
 /// An experiment that has been checked and can run.
 #[derive(Clone)]
 pub struct Experiment {
-    pub(crate) design: Design,
+    pub(crate) model: Model,
     registry: Registry,
 }
 
@@ -103,7 +103,8 @@ impl Experiment {
     }
 
     pub(crate) fn from_source(source: &Source, registry: &Registry, overrides: Overrides) -> Result<Self> {
-        Ok(Self { design: spec::design(source, registry, overrides)?, registry: registry.clone() })
+        let vocabulary = spec::Vocabulary { registry, families: &crate::app::Library::default().families };
+        Ok(Self { model: spec::read(source, vocabulary, overrides)?, registry: registry.clone() })
     }
 
     /// Computes the seeds that `out` lacks, and writes the report there.
@@ -126,7 +127,7 @@ impl Experiment {
     pub(crate) fn claim(&self, out: &Path, options: &RunOptions) -> Result<Folder> {
         let folder = Folder::lock(out)?;
         if !options.replace {
-            folder.admit(&Manifest::new(self.design.clone(), options.shard))?;
+            folder.admit(&Manifest::new(self.model.design.clone(), options.shard))?;
         }
         Ok(folder)
     }
@@ -134,12 +135,13 @@ impl Experiment {
     fn run_on(&self, executor: &mut dyn Executor, out: &Path, options: &RunOptions) -> Result<Results> {
         let folder = self.claim(out, options)?;
         let tuned = self
+            .model
             .design
             .tuning_seeds
             .map(|seeds| tuning::tune(self, seeds, executor, out, options))
             .transpose()?;
         let experiment = tuned.as_ref().unwrap_or(self);
-        let manifest = Manifest::new(experiment.design.clone(), options.shard);
+        let manifest = Manifest::new(experiment.model.design.clone(), options.shard);
         folder.adopt(&manifest)?;
 
         // Learners that differ only in name share their seeds.
@@ -186,13 +188,13 @@ impl Experiment {
         options: &RunOptions,
         include: impl Fn(u64) -> bool,
     ) -> Result<f64> {
-        let (design, mut total) = (&self.design, 0.0);
+        let (design, mut total) = (&self.model.design, 0.0);
         let own_seeds = design.seeds.div_ceil(options.shard.map_or(1, |shard| shard.of.into()));
         for cell in design.cells.iter().filter(|cell| include(cell.horizon)) {
             // Under tuning every candidate runs the tuning seeds, and one of each few runs the others.
             let candidates = || design.candidates(cell).count() as u64;
             let seeds = design.tuning_seeds.map_or(own_seeds, |tuning| tuning + own_seeds / candidates());
-            let simulator = Simulator::new(design, cell, &self.registry)?;
+            let simulator = Simulator::new(&self.model, cell, &self.registry)?;
             total += seeds.div_ceil(simulator.lanes() as u64) as f64 * simulator.seconds_per_batch(seeds)?;
         }
         Ok(total / options.thread_count() as f64)
@@ -200,7 +202,7 @@ impl Experiment {
 
     /// Warns of a stepped run that will take very long, and refuses one that would never end.
     fn foresee(&self, options: &RunOptions) -> Result<()> {
-        let design = &self.design;
+        let design = &self.model.design;
         let states = design.plants.iter().map(|plant| plant.system.states()).max().unwrap_or(1) as f64;
         let work: f64 =
             design.cells.iter().map(|cell| cell.horizon as f64 * design.seeds.max(8) as f64).sum();

@@ -40,7 +40,7 @@ struct Remote<'a>(&'a mut dyn Cluster);
 
 impl Executor for Remote<'_> {
     fn execute(&mut self, experiment: &Experiment, tasks: &[Task], sink: &Sink<'_>) -> Result<()> {
-        let design = &experiment.design;
+        let design = &experiment.model.design;
         // Eight orders for each slot even out the workers' speeds, and limit what a lost worker costs.
         let seeds: u64 = tasks.iter().map(|task| task.seeds.end - task.seeds.start).sum();
         let even = seeds.div_ceil(8 * self.0.slots()?.max(1) as u64).next_multiple_of(32);
@@ -87,9 +87,11 @@ pub fn run_on_cluster(
 pub fn fulfil(order: &str, registry: &Registry) -> Result<Answer> {
     let mismatch = "the worker runs another version of lqrbench or of this learner than the client; install the same on both";
     let Order { design, seeds } = serde_json::from_str(order).map_err(|_| Error::spec("order", mismatch))?;
+    let model = crate::model::Model::new(design, &crate::app::Library::default().families)?;
+    let design = &model.design;
     let cell = &design.cells[0];
-    let simulator = Simulator::new(&design, cell, registry)?;
-    if cell.compute_key(&design.plants[0].system, &design.conditions, &simulator.version) != cell.key {
+    let simulator = Simulator::new(&model, cell, registry)?;
+    if cell.compute_key(&design.plants[0], &design.conditions, &simulator.version) != cell.key {
         return Err(simulator.failure(&mismatch));
     }
     let mut whole: Option<Part> = None;

@@ -5,11 +5,11 @@ use std::time::{Duration, Instant};
 
 use lqrbench_core::internal::InstructionSet;
 use lqrbench_learners::Registry;
-use lqrbench_learners::internal::{Arm, EngineError, Job, Oracle};
+use lqrbench_learners::internal::{Arm, EngineError, Job};
 
 use super::witness;
 use crate::error::{Error, Result};
-use crate::model::{Cell, Design, Engine, PlantDesign};
+use crate::model::{Cell, Engine, Model, PlantDesign};
 use crate::store::Part;
 
 pub(super) struct Simulator<'a> {
@@ -21,18 +21,16 @@ pub(super) struct Simulator<'a> {
 }
 
 impl<'a> Simulator<'a> {
-    pub fn new(design: &'a Design, cell: &'a Cell, registry: &Registry) -> Result<Self> {
+    pub fn new(model: &'a Model, cell: &'a Cell, registry: &Registry) -> Result<Self> {
+        let design = &model.design;
         let plant = design.plant_of(cell);
-        let (mut arms, mut version) = (Vec::new(), String::new());
-        for truth in plant.system.plants(cell.horizon).map_err(|error| failure(plant, cell, &error))? {
-            let oracle = Oracle::new(truth);
-            let prepared = plant
-                .system
-                .briefing(&oracle.plant, cell.horizon)
-                .and_then(|briefing| registry.prepare(&cell.kind, &cell.given, &briefing, Some(&oracle)));
+        let mut arms = Vec::new();
+        let mut version = String::new();
+        for oracle in model.truth_of(cell).plants(cell.horizon)? {
+            let prepared = plant.system.prepare(registry, &cell.kind, &cell.given, &oracle, cell.horizon);
             let prepared = prepared.map_err(|error| failure(plant, cell, &error))?;
             version = prepared.version;
-            arms.push(Arm { plant: oracle.plant, recipe: prepared.recipe });
+            arms.push(Arm { plant: oracle.plant.clone(), recipe: prepared.recipe });
         }
         let job = Job {
             arms,
@@ -65,12 +63,8 @@ impl<'a> Simulator<'a> {
         })?;
         let seconds = start.elapsed().as_secs_f64() / outcomes.len() as f64;
         let mut part = Part::new(seeds.clone(), &self.cell.checkpoints, &outcomes, seconds);
-        part.seeds = witness::add_columns(
-            part.seeds,
-            &self.job,
-            (&self.plant.system, self.cell),
-            seeds.zip(&outcomes),
-        );
+        part.seeds =
+            witness::add_columns(part.seeds, &self.job, (self.plant, self.cell), seeds.zip(&outcomes));
         Ok(part)
     }
 

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::{Executor, Experiment, RunOptions, Simulator};
 use crate::error::Result;
-use crate::model::{Cell, Conditions, Design, setting_name};
+use crate::model::{Cell, Conditions, Design, Model, setting_name};
 
 /// Runs every candidate in `out/tuning`, under the next master seed. Of each `[[learner]]` table it keeps
 /// the candidate with the least mean regret, separately for each plant, horizon and setting.
@@ -15,7 +15,7 @@ pub(super) fn tune(
     out: &Path,
     options: &RunOptions,
 ) -> Result<Experiment> {
-    let (design, registry) = (&experiment.design, &experiment.registry);
+    let (design, registry) = (&experiment.model.design, &experiment.registry);
     let mut trial = Design {
         name: format!("{} (tuning)", design.name),
         title: format!("Tuning for: {}", design.title),
@@ -26,16 +26,14 @@ pub(super) fn tune(
         ..design.clone()
     };
     for (cell, original) in trial.cells.iter_mut().zip(&design.cells) {
-        let version = Simulator::new(design, original, registry)?.version;
-        cell.key = cell.compute_key(&design.plants[cell.plant].system, &trial.conditions, &version);
+        let version = Simulator::new(&experiment.model, original, registry)?.version;
+        cell.key = cell.compute_key(design.plant_of(cell), &trial.conditions, &version);
     }
     // Every shard repeats the whole tuning, and so reaches the same choice.
     let options = RunOptions { shard: None, ..options.clone() };
-    let results = Experiment { design: trial, registry: registry.clone() }.run_on(
-        executor,
-        &out.join("tuning"),
-        &options,
-    )?;
+    let results =
+        Experiment { model: Model { design: trial, ..experiment.model.clone() }, registry: registry.clone() }
+            .run_on(executor, &out.join("tuning"), &options)?;
 
     let mut winners: Vec<usize> = Vec::new();
     for (index, cell) in design.cells.iter().enumerate() {
@@ -60,7 +58,10 @@ pub(super) fn tune(
         }
     };
     Ok(Experiment {
-        design: Design { cells: winners.iter().map(renamed).collect(), ..design.clone() },
+        model: Model {
+            design: Design { cells: winners.iter().map(renamed).collect(), ..design.clone() },
+            ..experiment.model.clone()
+        },
         registry: registry.clone(),
     })
 }

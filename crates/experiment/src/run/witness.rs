@@ -16,17 +16,19 @@ const REPLAY_SEEDS: u64 = 256;
 pub(super) fn add_columns<'o>(
     mut table: Table,
     job: &Job,
-    (system, cell): (&System, &Cell),
+    (design, cell): (&crate::model::PlantDesign, &Cell),
     outcomes: impl Iterator<Item = (u64, &'o Outcome)>,
 ) -> Table {
     let mut rows = Vec::new();
-    for (seed, outcome) in outcomes.filter(|_| system.construction || cell.traits.tuned_to_horizon) {
+    for (seed, outcome) in outcomes
+        .filter(|_| crate::paper::construction::Construction::made(design) || cell.traits.tuned_to_horizon)
+    {
         let (mut row, plant) = (Vec::new(), &job.arm(seed).plant);
-        if system.construction {
+        if crate::paper::construction::Construction::made(design) {
             row.extend(lower_bound(plant, outcome, cell.horizon));
             row.push((
                 "lemma_16",
-                2.0 / 3.0 / large_states(job, system, cell.horizon, seed).unwrap_or(f64::NAN),
+                2.0 / 3.0 / large_states(job, &design.system, cell.horizon, seed).unwrap_or(f64::NAN),
             ));
         }
         if cell.traits.tuned_to_horizon {

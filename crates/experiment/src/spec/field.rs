@@ -204,9 +204,9 @@ impl<'a> Field<'a> {
     /// The option that this word names, in any letter case.
     pub fn choice<T: Copy>(&self, options: &[(&str, T)]) -> Result<T> {
         let word = self.name()?;
-        let found = options.iter().find(|option| canonical(option.0) == canonical(&word));
-        let advice = || suggest(&word, options.iter().map(|option| option.0));
-        found.map(|option| option.1).ok_or_else(|| self.fault(format!("is `{word}`; {}", advice())))
+        let found = options.iter().find(|(name, _)| canonical(name) == canonical(&word));
+        let advice = || suggest(&word, options.iter().map(|&(name, _)| name));
+        found.map(|&(_, value)| value).ok_or_else(|| self.fault(format!("is `{word}`; {}", advice())))
     }
 }
 
@@ -224,7 +224,7 @@ pub(crate) struct Table<'a> {
 
 impl<'a> Table<'a> {
     pub fn get(&self, key: &str) -> Option<&Field<'a>> {
-        self.entries.iter().find(|entry| canonical(entry.0) == canonical(key)).map(|entry| &entry.1)
+        self.entries.iter().find(|(name, _)| canonical(name) == canonical(key)).map(|(_, field)| field)
     }
 
     /// Reads a key if it is there.
@@ -245,7 +245,7 @@ impl<'a> Table<'a> {
     /// Refuses any key but these.
     pub fn only(self, keys: &[&str]) -> Result<Self> {
         let unknown =
-            self.entries.iter().find(|entry| keys.iter().all(|key| canonical(key) != canonical(entry.0)));
+            self.entries.iter().find(|(name, _)| keys.iter().all(|key| canonical(key) != canonical(name)));
         match unknown {
             None => Ok(self),
             Some((name, field)) if !self.field.key.is_empty() && super::is_top_level(name) => {

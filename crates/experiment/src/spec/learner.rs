@@ -12,7 +12,8 @@ use crate::error::{Error, Result};
 pub(super) struct LearnerSpec<'a> {
     table: Table<'a>,
     pub kind: String,
-    pub family: String,
+    /// The label without the values of its sweeps.
+    pub table_name: String,
     pub label: String,
     pub params: Params,
 }
@@ -35,73 +36,86 @@ impl LearnerSpec<'_> {
     }
 }
 
+/// A parameter with its one value, or the several of a sweep.
+struct Sweep<'a> {
+    key: &'a str,
+    values: Vec<Value>,
+}
+
+/// One value of a [`Sweep`].
+#[derive(Clone, Copy)]
+struct Choice<'a> {
+    key: &'a str,
+    value: &'a Value,
+    is_swept: bool,
+}
+
 pub(super) fn read<'a>(field: &Field<'a>) -> Result<Vec<LearnerSpec<'a>>> {
     let tables = field.one_or_more(limits::LEARNERS)?.iter().map(Field::table).collect::<Result<Vec<_>>>()?;
-    let kind = |table: &Table<'_>| table.require("kind", "`kind = \"known-b\"`")?.name();
-    let kinds = tables.iter().map(|table| Ok(canonical(&kind(table)?))).collect::<Result<Vec<_>>>()?;
+    let kind = |table: &Table<'_>| table.require("kind", "a `kind` from `lqrbench list`")?.name();
+    let kinds = tables.iter().map(kind).collect::<Result<Vec<_>>>()?;
     let mut learners: Vec<LearnerSpec<'a>> = Vec::new();
-    for (table, word) in tables.iter().zip(&kinds) {
-        let mut options = Vec::new();
-        for (key, field) in
-            table.entries.iter().filter(|entry| !matches!(canonical(entry.0).as_str(), "kind" | "name"))
-        {
-            options.push((*key, values(key, field)?));
-        }
-        let count = options.iter().fold(1usize, |count, option| count.saturating_mul(option.1.len()));
+    for (table, kind) in tables.iter().zip(&kinds) {
+        let sweeps = sweeps(table)?;
+        let count = sweeps.iter().fold(1usize, |count, sweep| count.saturating_mul(sweep.values.len()));
         if count > limits::LEARNERS - learners.len() {
-            let limit = limits::LEARNERS;
-            return Err(table
-                .field
-                .at(format!("the sweeps give more than the limit of {limit} learners; shorten the lists")));
+            let problem = format!(
+                "the sweeps give more than the limit of {} learners; shorten the lists",
+                limits::LEARNERS
+            );
+            return Err(table.field.at(problem));
         }
         let name = table.read("name", Field::name)?;
         // Unnamed learners of one kind are told apart by their parameters.
-        let shares_kind = name.is_none() && kinds.iter().filter(|other| *other == word).count() > 1;
-        let base = name.unwrap_or(if kind(table)?.chars().any(char::is_uppercase) {
-            kind(table)?
-        } else {
-            word.clone()
+        let shows_all =
+            name.is_none() && kinds.iter().filter(|other| canonical(other) == canonical(kind)).count() > 1;
+        // A kind with capitals, such as a Python class, keeps its spelling.
+        let base = name.unwrap_or_else(|| {
+            if kind.contains(char::is_uppercase) { kind.clone() } else { canonical(kind) }
         });
         for index in 0..count {
-            let chosen = combination(&options, index);
-            let label = |swept: bool| {
-                let shown = chosen.iter().filter(|choice| if choice.2 { swept } else { shares_kind });
-                labelled(&base, shown.map(|choice| (choice.0, choice.1)))
-            };
-            if learners.iter().any(|earlier| earlier.label == label(true)) {
+            let choices = combination(&sweeps, index);
+            let label = labelled(&base, choices.iter().filter(|choice| choice.is_swept || shows_all));
+            if learners.iter().any(|earlier| earlier.label == label) {
                 return Err(table
                     .field
-                    .at(format!("two learners are called `{}`; give each its own `name`", label(true))));
+                    .at(format!("two learners are called `{label}`; give each its own `name`")));
             }
-            let params = chosen.iter().map(|choice| (choice.0.to_owned(), choice.1.clone())).collect();
             learners.push(LearnerSpec {
                 table: table.clone(),
-                kind: kind(table)?,
-                family: label(false),
-                label: label(true),
-                params,
+                kind: kind.clone(),
+                table_name: labelled(&base, choices.iter().filter(|choice| !choice.is_swept && shows_all)),
+                label,
+                params: choices.iter().map(|choice| (choice.key.to_owned(), choice.value.clone())).collect(),
             });
         }
     }
     Ok(learners)
 }
 
-/// Choice number `index` of the sweeps, the last varying fastest: (key, value, whether it is swept).
-fn combination<'o>(options: &'o [(&str, Vec<Value>)], mut index: usize) -> Vec<(&'o str, &'o Value, bool)> {
-    let mut chosen = Vec::new();
-    for (key, values) in options.iter().rev() {
-        chosen.push((*key, &values[index % values.len()], values.len() > 1));
+fn sweeps<'a>(table: &Table<'a>) -> Result<Vec<Sweep<'a>>> {
+    let parameters =
+        table.entries.iter().filter(|(key, _)| !matches!(canonical(key).as_str(), "kind" | "name"));
+    parameters.map(|(key, field)| Ok(Sweep { key, values: values(key, field)? })).collect()
+}
+
+/// Combination number `index` of the sweeps, the last varying fastest.
+fn combination<'s>(sweeps: &'s [Sweep<'_>], mut index: usize) -> Vec<Choice<'s>> {
+    let mut choices = Vec::new();
+    for Sweep { key, values } in sweeps.iter().rev() {
+        choices.push(Choice { key, value: &values[index % values.len()], is_swept: values.len() > 1 });
         index /= values.len();
     }
-    chosen.reverse();
-    chosen
+    choices.reverse();
+    choices
 }
 
 /// `name (key=value, …)`, leaving out matrices.
-fn labelled<'p>(name: &str, params: impl Iterator<Item = (&'p str, &'p Value)>) -> String {
-    let shown = params.filter(|(_, value)| !matches!(value, Value::Matrix(_)));
-    let shown: Vec<String> =
-        shown.map(|(key, value)| format!("{key}={value}").replace(is_hidden, "")).collect();
+fn labelled<'c>(name: &str, choices: impl Iterator<Item = &'c Choice<'c>>) -> String {
+    let shown: Vec<String> = choices
+        .filter(|choice| !matches!(choice.value, Value::Matrix(_)))
+        .map(|choice| format!("{}={}", choice.key, choice.value).replace(is_hidden, ""))
+        .collect();
     if shown.is_empty() { name.to_owned() } else { format!("{name} ({})", shown.join(", ")) }
 }
 

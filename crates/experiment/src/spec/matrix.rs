@@ -27,7 +27,8 @@ impl Shape {
 
     /// Orients a flat list where only one way fits. Any other mismatch is left for the plant to name.
     pub fn fit(self, array: &Array) -> Matrix {
-        let (Expect { rows, cols, .. }, len) = (self.expect, array.values.len());
+        let Expect { rows, cols, .. } = self.expect;
+        let len = array.values.len();
         let (rows, cols) = match (array.flat, rows, cols) {
             (_, Some(size), _) if len == 1 && self.scales_identity => {
                 return array.values[0] * Matrix::identity(size);
@@ -70,7 +71,8 @@ fn entry(field: &Field<'_>) -> Result<f64> {
 fn from_list(field: &Field<'_>, items: &[Field<'_>]) -> Result<Array> {
     let flat = items.first().is_none_or(|first| first.list().is_none());
     let rows = if flat { vec![field.clone()] } else { field.one_or_more(MAX_DIMENSION)? };
-    let (mut values, mut cols) = (Vec::new(), 0);
+    let mut values = Vec::new();
+    let mut cols = 0;
     for (i, row) in rows.iter().enumerate() {
         row.list().ok_or_else(|| row.expected("every row as a list"))?;
         let entries = row.one_or_more(MAX_DIMENSION)?;

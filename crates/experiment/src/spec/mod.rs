@@ -1,28 +1,35 @@
-//! From the text of an experiment to its [`Design`]. All bad input is refused here, before any simulation.
+//! From the text of an experiment to its [`Model`]. All bad input is refused here, before any simulation.
 
 pub(crate) mod catalogue;
 mod field;
 mod learner;
 mod limits;
+mod lineup;
 mod matrix;
 mod plant;
+mod random;
 #[cfg(test)]
 mod tests;
 
 use std::collections::BTreeSet;
 use std::path::Path;
+use std::sync::Arc;
 
 pub(crate) use field::Source;
 use field::{Field, Table};
-use learner::LearnerSpec;
-use lqrbench_core::{Known, Plant, limit_slope, phase_factor};
-use lqrbench_learners::internal::{Oracle, Priming, canonical};
-use lqrbench_learners::{Registry, SetupError};
+use lineup::Lineup;
+pub(crate) use lineup::affordable_slope;
+use lqrbench_core::Plant;
+use lqrbench_learners::Registry;
+use lqrbench_learners::internal::{Priming, canonical};
 use plant::PlantTable;
 
 use crate::error::{Error, Result};
-use crate::model::{Cell, Conditions, Design, Engine, PlantDesign, Skipped};
+use crate::model::{Conditions, Design, Engine, Family, Model, PlantDesign, Truth};
 use crate::studies::Study;
+
+/// The plant families that belong to no paper.
+pub(crate) const FAMILIES: &[&dyn Family] = &[&random::Random];
 
 const KEYS: [&str; 12] = [
     "title",
@@ -53,17 +60,24 @@ pub struct Overrides {
     pub horizon: Option<u64>,
 }
 
-pub(crate) fn design(source: &Source, registry: &Registry, overrides: Overrides) -> Result<Design> {
+/// What an experiment file can name.
+#[derive(Clone, Copy)]
+pub(crate) struct Vocabulary<'a> {
+    pub registry: &'a Registry,
+    pub families: &'a [&'static dyn Family],
+}
+
+pub(crate) fn read(source: &Source, vocabulary: Vocabulary<'_>, overrides: Overrides) -> Result<Model> {
     let document = source.parse()?;
     let root = Field::root(source, &document).table()?.only(&KEYS)?;
-    let mut design = outline(source, &root, overrides)?;
+    let mut model = Model { design: outline(source, &root, overrides)?, truths: Vec::new() };
     let horizons = horizons(&root, overrides)?;
-    let checkpoints = checkpoints(
-        &root,
-        if overrides.horizon.is_some() { limits::HORIZON } else { horizons[horizons.len() - 1] },
-    )?;
+    // The file's checkpoints are no mistake just because `--horizon` cuts the run short.
+    let latest = if overrides.horizon.is_some() { limits::HORIZON } else { horizons[horizons.len() - 1] };
+    let checkpoints = checkpoints(&root, latest)?;
     let plants = plant_fields(&root)?;
-    let learner_field = root.require("learner", "a `[[learner]]` table with `kind = \"known-b\"`")?;
+    let learner_field =
+        root.require("learner", "a `[[learner]]` table with a `kind` from `lqrbench list`")?;
     let learners = learner::read(learner_field)?;
     let cells = plants.len() * learners.len() * horizons.len();
     if cells > limits::CELLS {
@@ -73,43 +87,60 @@ pub(crate) fn design(source: &Source, registry: &Registry, overrides: Overrides)
         );
         return Err(Error::spec(&source.origin, problem));
     }
+    let lineup = Lineup { learners, horizons, checkpoints, registry: vocabulary.registry };
     for field in &plants {
-        let mut plant = PlantTable::new(field)?.design()?;
-        if let Some(priming) = root.get("priming").filter(|_| plant.system.construction) {
-            return Err(priming.fault("would give away the sign that `lower-bound` hides; remove it"));
+        let table = PlantTable::new(field, vocabulary.families)?;
+        if let Some(priming) = root.get("priming")
+            && let Some(family) = table.family
+            && let Some(secret) = family.secret()
+        {
+            return Err(
+                priming.fault(format!("would give away {secret} that `{}` hides; remove it", family.name()))
+            );
         }
-        let base = plant.label.clone();
-        for repeat in 2.. {
-            if design.plants.iter().all(|earlier| earlier.label != plant.label) {
-                break;
-            }
-            plant.label = format!("{base} ({repeat})");
-        }
-        add_cells(&mut design, plant, &learners, (&horizons, &checkpoints), registry)?;
+        let mut plant = table.design()?;
+        plant.label = unused_label(&plant.label, &model.design.plants);
+        model.truths.push(Arc::new(Truth::new(&plant, vocabulary.families)?));
+        model.design.plants.push(plant);
+        lineup.add_cells(&mut model)?;
     }
-    match design.skipped.first().filter(|_| design.cells.is_empty()) {
-        Some(skipped) => Err(learner_field
-            .at(format!("no learner applies: {}; change the learner or the plant", skipped.reason))),
-        None => Ok(design),
+    if model.design.cells.is_empty()
+        && let Some(skipped) = model.design.skipped.first()
+    {
+        return Err(learner_field
+            .at(format!("no learner applies: {}; change the learner or the plant", skipped.reason)));
     }
+    Ok(model)
+}
+
+/// `label`, or `label (2)` and so on if an earlier plant has it.
+fn unused_label(label: &str, earlier: &[PlantDesign]) -> String {
+    let mut candidate = label.to_owned();
+    let mut repeat = 1;
+    while earlier.iter().any(|plant| plant.label == candidate) {
+        repeat += 1;
+        candidate = format!("{label} ({repeat})");
+    }
+    candidate
 }
 
 /// The validated plants of a file, which needs no learner and no K0.
-pub(crate) fn plants(source: &Source) -> Result<Vec<Plant>> {
+pub(crate) fn plants(source: &Source, families: &[&'static dyn Family]) -> Result<Vec<Plant>> {
     let document = source.parse()?;
     let root = Field::root(source, &document).table()?.only(&KEYS)?;
-    let plant = |field: &Field<'_>| match PlantTable::new(field)? {
-        table if table.is_construction() => {
-            let horizon = horizons(&root, Overrides::default())?[0];
-            Ok(table.design()?.system.plants(horizon).map_err(|error| field.at(error.to_string()))?.remove(0))
+    let plant = |field: &Field<'_>| {
+        let mut table = PlantTable::new(field, families)?;
+        if !table.family.is_some_and(|family| family.depends_on_horizon()) {
+            return table.plant();
         }
-        mut table => table.plant(),
+        let shortest = horizons(&root, Overrides::default())?[0];
+        Ok(Truth::new(&table.design()?, families)?.first(shortest)?.plant.clone())
     };
     plant_fields(&root)?.iter().map(plant).collect()
 }
 
 fn plant_fields<'a>(root: &Table<'a>) -> Result<Vec<Field<'a>>> {
-    root.require("plant", "a `[plant]` table with `name = \"laplacian\"`")?.one_or_more(limits::PLANTS)
+    root.require("plant", "a `[plant]` table with a `name` from `lqrbench list`")?.one_or_more(limits::PLANTS)
 }
 
 /// The design without its plants and learners.
@@ -182,83 +213,9 @@ fn horizons(root: &Table<'_>, overrides: Overrides) -> Result<Vec<u64>> {
 }
 
 fn checkpoints(root: &Table<'_>, latest: u64) -> Result<Vec<u64>> {
-    let Some(field) =
-        root.get("checkpoints").filter(|field| field.list().is_none_or(|items| !items.is_empty()))
-    else {
+    let Some(field) = root.get("checkpoints") else { return Ok(Vec::new()) };
+    if field.list().is_some_and(|items| items.is_empty()) {
         return Ok(Vec::new());
-    };
-    field.one_or_more(limits::CHECKPOINTS)?.iter().map(|checkpoint| checkpoint.count(1, latest)).collect()
-}
-
-/// c, the slope of refitting at every step, where it exists and is affordable.
-pub(crate) fn affordable_slope(plant: &Plant, known: Known) -> Option<f64> {
-    (plant.states() <= limits::SLOPE_STATES)
-        .then(|| limit_slope(plant, known))?
-        .filter(|slope| slope.is_finite())
-}
-
-fn add_cells(
-    design: &mut Design,
-    plant: PlantDesign,
-    learners: &[LearnerSpec<'_>],
-    (horizons, checkpoints): (&[u64], &[u64]),
-    registry: &Registry,
-) -> Result<()> {
-    let (index, system) = (design.plants.len(), &plant.system);
-    let build = |&horizon: &u64| {
-        Ok(Oracle::new(
-            system.plants(horizon).map_err(|error| Error::spec(&plant.label, error.to_string()))?.remove(0),
-        ))
-    };
-    // Only the construction depends on the horizon.
-    let truths: Vec<Oracle> = horizons[..if system.construction { horizons.len() } else { 1 }]
-        .iter()
-        .map(build)
-        .collect::<Result<_>>()?;
-    let mut slopes: Vec<((usize, Known), Option<f64>)> = Vec::new();
-    for learner in learners {
-        for (position, &horizon) in horizons.iter().enumerate() {
-            let which = position.min(truths.len() - 1);
-            let prepared = match system.briefing(&truths[which].plant, horizon).and_then(|briefing| {
-                registry.prepare(&learner.kind, &learner.params, &briefing, Some(&truths[which]))
-            }) {
-                Ok(prepared) => prepared,
-                Err(SetupError::NotApplicable(reason)) => {
-                    design.skipped.push(Skipped { plant: index, learner: learner.label.clone(), reason });
-                    break;
-                }
-                Err(error) => return Err(learner.refuse(&error)),
-            };
-            let slope =
-                prepared.known.filter(|_| prepared.traits.greedy && !system.construction).and_then(|known| {
-                    if slopes.iter().all(|cached| cached.0 != (which, known)) {
-                        slopes.push(((which, known), affordable_slope(&truths[which].plant, known)));
-                    }
-                    slopes.iter().find(|cached| cached.0 == (which, known))?.1
-                });
-            let mut cell = Cell {
-                key: String::new(),
-                plant: index,
-                learner: learner.label.clone(),
-                table_name: learner.family.clone(),
-                horizon,
-                kind: prepared.kind,
-                given: learner.params.clone(),
-                resolved: prepared.resolved,
-                known: prepared.known,
-                growth: prepared.growth,
-                traits: prepared.traits,
-                candidates: 1,
-                predicted: slope
-                    .zip(prepared.growth)
-                    .map(|(slope, growth)| slope * phase_factor(growth))
-                    .filter(|x| x.is_finite()),
-                checkpoints: crate::model::grid::checkpoints(horizon, prepared.growth, checkpoints),
-            };
-            cell.key = cell.compute_key(system, &design.conditions, &prepared.version);
-            design.cells.push(cell);
-        }
     }
-    design.plants.push(plant);
-    Ok(())
+    field.one_or_more(limits::CHECKPOINTS)?.iter().map(|checkpoint| checkpoint.count(1, latest)).collect()
 }

@@ -1,55 +1,60 @@
 //! A `[plant]` table: its own keys, over the variables of its file, over the catalogue's entry.
 
+use lqrbench_core::internal::matrix_problem;
 use lqrbench_core::{Matrix, Plant, PlantError, Riccati, zero_order_hold};
 use lqrbench_learners::internal::{canonical, suggest};
+use lqrbench_learners::{Params, Value};
 
-use super::catalogue::{self, Entry, LOWER_BOUND, RANDOM};
 use super::field::{Field, Table};
-use super::limits;
 use super::matrix::{self, Shape};
+use super::{catalogue, limits};
 use crate::error::{Error, Result};
-use crate::input::{self, Array, MAX_DIMENSION};
-use crate::model::{PlantDesign, System};
+use crate::input::{self, Array};
+use crate::model::{Family, Parameter, PlantDesign, System, Template, Values};
 use crate::text;
 
+const NAMES: [&str; 2] = ["name", "label"];
 const MATRICES: [&str; 10] = ["A", "B", "Q", "R", "W", "sigma", "K0", "x0", "A_prior", "B_prior"];
-const OTHER_KEYS: [&str; 5] = ["name", "label", "file", "continuous", "dt"];
-const RANDOM_KEYS: [&str; 4] = ["states", "inputs", "seed", "radius"];
+const OTHER_KEYS: [&str; 3] = ["file", "continuous", "dt"];
 
 pub(crate) struct PlantTable<'a> {
     table: Table<'a>,
     from_file: Vec<(String, Array)>,
-    entry: Option<Entry>,
+    template: Option<Template>,
+    pub family: Option<&'static dyn Family>,
+    /// Every family, for suggestions.
+    families: &'a [&'static dyn Family],
     label: String,
     notes: Vec<String>,
 }
 
 impl<'a> PlantTable<'a> {
-    pub fn new(field: &Field<'a>) -> Result<Self> {
+    pub fn new(field: &Field<'a>, families: &'a [&'static dyn Family]) -> Result<Self> {
         let table = field.table()?;
         let name = table.read("name", Field::name)?;
         let word = name.as_deref().map(canonical).unwrap_or_default();
-        let table = match word.as_str() {
-            LOWER_BOUND => table.only(&["name", "label", "sigma"])?,
-            RANDOM => table.only(&[&MATRICES[..], &OTHER_KEYS, &RANDOM_KEYS].concat())?,
-            _ => table.only(&[&MATRICES[..], &OTHER_KEYS].concat())?,
+        let family = families.iter().copied().find(|family| family.name() == word);
+        let table = table.only(&allowed_keys(family))?;
+        let template = match family {
+            Some(family) => Some(family.template(&parameters(&table, family)?)),
+            None => catalogue::entries().iter().find(|entry| entry.name == word).cloned(),
         };
-        let entry = if word == RANDOM { Some(random(&table)?) } else { catalogue::find(&word) };
-        let mut notes: Vec<String> = entry.iter().map(|entry| format!("Source: {}.", entry.source)).collect();
+        let mut notes =
+            Vec::from_iter(template.as_ref().map(|template| format!("Source: {}.", template.source)));
         let mut from_file = Vec::new();
         if let Some(file) = table.get("file") {
-            let (path, wanted) =
-                (matrix::path(file)?, MATRICES.into_iter().filter(|key| table.get(key).is_none()));
-            from_file = input::read_named(&path, &wanted.collect::<Vec<_>>())
+            let path = matrix::path(file)?;
+            let wanted: Vec<&str> = MATRICES.into_iter().filter(|key| table.get(key).is_none()).collect();
+            from_file = input::read_named(&path, &wanted)
                 .map_err(|error| file.fault(format!("cannot be read from {}: {error}", path.display())))?;
             let taken: Vec<&str> = from_file.iter().map(|(name, _)| name.as_str()).collect();
             notes.push(format!("Taken from {}: {}.", file.name()?, taken.join(", ")));
         }
-        let default_label = entry.as_ref().map(|entry| entry.name.clone()).or(name);
+        let default_label = template.as_ref().map(|template| template.name.clone()).or(name);
         let label = table.read("label", Field::name)?.or(default_label).unwrap_or_else(|| "plant".to_owned());
-        let mut this = Self { table, from_file, entry, label, notes };
+        let mut this = Self { table, from_file, template, family, families, label, notes };
         let overridden: Vec<&str> = MATRICES.into_iter().filter(|key| this.own(key)).collect();
-        if this.entry.is_some() && !overridden.is_empty() {
+        if this.template.is_some() && !overridden.is_empty() {
             this.notes.push(format!("Overridden here: {}.", overridden.join(", ")));
         }
         Ok(this)
@@ -66,65 +71,76 @@ impl<'a> PlantTable<'a> {
         }
         let from_file =
             self.from_file.iter().find(|(name, _)| name == key).map(|(_, array)| shape.fit(array));
-        Ok(from_file.or_else(|| self.entry.as_ref()?.get(key)))
+        Ok(from_file.or_else(|| self.template.as_ref()?.get(key)))
     }
 
     fn required(&self, key: &str, shape: Shape) -> Result<Matrix> {
-        self.matrix(key, shape)?.ok_or_else(|| {
-            match self.table.get("name").filter(|_| key == "A" || !self.own("B")) {
-                Some(name) => {
-                    let names = catalogue::entries().iter().map(|entry| entry.name.as_str()).chain([RANDOM]);
-                    let advice = suggest(name.as_text().unwrap_or(""), names);
-                    name.fault(format!("is not in the catalogue, and `{key}` is not given; {advice}"))
-                }
-                None if shape.scales_identity => {
-                    self.table.missing(key, &format!("`{key} = 1` for the identity"))
-                }
-                None => self.table.missing(key, &format!("`{key} = [[1.0]]`, or take a plant by `name`")),
-            }
-        })
+        self.matrix(key, shape)?.ok_or_else(|| self.missing(key, shape))
     }
 
-    /// A complaint at the line that `key` came from.
-    fn at(&self, key: &str, problem: String) -> Error {
+    fn missing(&self, key: &str, shape: Shape) -> Error {
+        match self.table.get("name") {
+            // Beside the user's own A and B, a name is only a label. Otherwise it is likely a slip.
+            Some(name) if key == "A" || !self.own("B") => {
+                let fixed = catalogue::entries().iter().map(|entry| entry.name.as_str());
+                let names = fixed.chain(self.families.iter().map(|family| family.name()));
+                let advice = suggest(name.as_text().unwrap_or(""), names);
+                name.fault(format!("is not in the catalogue, and `{key}` is not given; {advice}"))
+            }
+            _ if shape.scales_identity => self.table.missing(key, &format!("`{key} = 1` for the identity")),
+            _ => self.table.missing(key, &format!("`{key} = [[1.0]]`, or take a plant by `name`")),
+        }
+    }
+
+    /// A complaint that follows `key`, at the line that its value came from.
+    fn fault(&self, key: &str, problem: impl AsRef<str>) -> Error {
         let origin = if self.own(key) { "file" } else { "name" };
-        let inherited = !self.own(key) && self.entry.as_ref().is_some_and(|entry| entry.get(key).is_some());
-        let problem =
-            if inherited { format!("{problem} (this `{key}` is the catalogue's)") } else { problem };
+        let inherited =
+            !self.own(key) && self.template.as_ref().is_some_and(|template| template.get(key).is_some());
+        let remark = if inherited { format!(" (this `{key}` is the catalogue's)") } else { String::new() };
         let field = self.table.get(key).or(self.table.get(origin)).unwrap_or(&self.table.field);
-        field.at(problem.replacen(&format!("`{key}`"), &format!("`plant.{key}`"), 1))
+        field.at(format!("`plant.{key}` {}{remark}", problem.as_ref()))
     }
 
     fn refuse(&self, error: &PlantError) -> Error {
         match error {
-            PlantError::Matrix(error) => self.at(error.name(), error.to_string()),
+            PlantError::Matrix(error) => self.fault(error.name(), matrix_problem(error)),
             _ => self.table.field.at(format!("`plant` has no optimal gain: {error}")),
         }
     }
 
-    /// The validated plant, which needs no K0. For the construction, b is 1.
+    /// The validated plant, which needs no K0. For a family, it is the template.
     pub fn plant(&mut self) -> Result<Plant> {
         let mut a = self.required("A", Shape::square(None))?;
         let d = a.rows();
         let mut b = self.required("B", Shape::new(Some(d), None))?;
-        let (q, r) =
-            (self.required("Q", Shape::square(Some(d)))?, self.required("R", Shape::square(Some(b.cols())))?);
-        if let Some(dt) = self.time_step()?.filter(|_| a.cols() == d && b.rows() == d) {
-            let overflow =
-                || self.at("dt", "`dt` is so long that exp(A·dt) overflows; shorten it".to_owned());
+        let q = self.required("Q", Shape::square(Some(d)))?;
+        let r = self.required("R", Shape::square(Some(b.cols())))?;
+        // Matrices of the wrong shape are left for the plant to refuse.
+        if let Some(dt) = self.time_step()?
+            && a.cols() == d
+            && b.rows() == d
+        {
+            let overflow = || self.fault("dt", "is so long that exp(A·dt) overflows; shorten it");
             (a, b) = zero_order_hold(&a, &b, dt).ok_or_else(overflow)?;
             self.notes.push(format!("A and B are discretised by zero-order hold with dt = {dt}."));
         }
-        let start = self.matrix("x0", Shape::new(Some(d), Some(1)))?.unwrap_or_else(|| Matrix::zeros(d, 1));
-        if start.norm() > limits::SCALE {
-            return Err(
-                self.at("x0", format!("`x0` is beyond the limit of {:e}; rescale the states", limits::SCALE))
-            );
-        }
-        let (w, start) = (self.noise(d)?, if start.rows() == 1 { start.t() } else { start });
+        let start = self.start(d)?;
+        let w = self.noise(d)?;
         Plant::new(a, b, q, r)
             .and_then(|plant| plant.with_noise(w)?.with_start(start))
             .map_err(|error| self.refuse(&error))
+    }
+
+    /// x0, as a column.
+    fn start(&self, d: usize) -> Result<Matrix> {
+        let start = self.matrix("x0", Shape::new(Some(d), Some(1)))?.unwrap_or_else(|| Matrix::zeros(d, 1));
+        if start.norm() > limits::SCALE {
+            return Err(
+                self.fault("x0", format!("is beyond the limit of {:e}; rescale the states", limits::SCALE))
+            );
+        }
+        Ok(if start.rows() == 1 { start.t() } else { start })
     }
 
     fn time_step(&self) -> Result<Option<f64>> {
@@ -147,36 +163,32 @@ impl<'a> PlantTable<'a> {
     fn noise(&self, d: usize) -> Result<Matrix> {
         let nearness = |key: &str| (self.table.get(key).is_some(), self.own(key));
         if self.own("W") && nearness("W") == nearness("sigma") {
-            return Err(self.at("sigma", "`sigma` and `W` both set the noise; remove one".to_owned()));
+            return Err(self.fault("sigma", "and `W` both set the noise; remove one"));
         }
-        let (key, w, sigma) = if nearness("W") > nearness("sigma") {
+        if nearness("W") > nearness("sigma") {
             let w = self.required("W", Shape::square(Some(d)))?;
-            ("W", w.clone(), w.norm().sqrt())
-        } else {
-            let sigma =
-                self.matrix("sigma", Shape::new(Some(1), Some(1)))?.unwrap_or_else(|| Matrix::identity(1));
-            if sigma.shape() != (1, 1) {
-                return Err(
-                    self.at("sigma", "`sigma` is not a single number; give a covariance as `W`".to_owned())
-                );
-            }
-            ("sigma", sigma[(0, 0)].powi(2) * Matrix::identity(d), sigma[(0, 0)])
-        };
-        if !(limits::SCALE.recip()..=limits::SCALE).contains(&sigma) {
-            let range = format!("{:.0e} to {:e}", limits::SCALE.recip(), limits::SCALE);
-            return Err(self.at(
-                key,
-                format!(
-                    "`{key}` gives noise of size {}; give a positive size from {range}",
-                    text::number(sigma)
-                ),
-            ));
+            self.check_noise_size("W", w.norm().sqrt())?;
+            return Ok(w);
         }
-        Ok(w)
+        let sigma =
+            self.matrix("sigma", Shape::new(Some(1), Some(1)))?.unwrap_or_else(|| Matrix::identity(1));
+        let &[sigma] = sigma.as_slice() else {
+            return Err(self.fault("sigma", "is not a single number; give a covariance as `W`"));
+        };
+        self.check_noise_size("sigma", sigma)?;
+        Ok(sigma.powi(2) * Matrix::identity(d))
     }
 
-    pub fn is_construction(&self) -> bool {
-        self.entry.as_ref().is_some_and(|entry| entry.name == LOWER_BOUND)
+    fn check_noise_size(&self, key: &str, size: f64) -> Result<()> {
+        let (least, most) = (limits::SCALE.recip(), limits::SCALE);
+        if (least..=most).contains(&size) {
+            return Ok(());
+        }
+        let size = text::number(size);
+        Err(self.fault(
+            key,
+            format!("gives noise of size {size}; give a positive size from {least:.0e} to {most:e}"),
+        ))
     }
 
     /// The plant with its K0 and its prior.
@@ -188,10 +200,8 @@ impl<'a> PlantTable<'a> {
             None => self.default_gain(&plant),
         };
         let prior = |key, cols| match self.matrix(key, Shape::new(Some(d), Some(cols)))? {
-            Some(prior) if prior.shape() != (d, cols) => Err(self.at(
-                key,
-                format!("`{key}` is {} × {}; give a {d} × {cols} matrix", prior.rows(), prior.cols()),
-            )),
+            Some(prior) if prior.shape() != (d, cols) => Err(self
+                .fault(key, format!("is {} × {}; give a {d} × {cols} matrix", prior.rows(), prior.cols()))),
             prior => Ok(prior.unwrap_or_else(|| Matrix::zeros(d, cols))),
         };
         let system = System {
@@ -203,9 +213,9 @@ impl<'a> PlantTable<'a> {
             w: plant.w().clone(),
             x0: plant.start().clone(),
             k0,
-            construction: self.is_construction(),
         };
-        Ok(PlantDesign { label: self.label, notes: self.notes, system })
+        let family = self.family.map(|family| family.name().to_owned());
+        Ok(PlantDesign { label: self.label, notes: self.notes, family, system })
     }
 
     fn checked_gain(&self, plant: &Plant, k0: Matrix) -> Result<Matrix> {
@@ -213,17 +223,16 @@ impl<'a> PlantTable<'a> {
             Ok(_) => return Ok(k0),
             Err(PlantError::Unstable(unstable)) if plant.cost(&-k0.clone()).is_ok() => {
                 format!(
-                    "`K0` does not stabilize the plant ({unstable}), but −K0 does; flip its sign, as here u = Kx"
+                    "does not stabilize the plant ({unstable}), but −K0 does; flip its sign, as here u = Kx"
                 )
             }
             Err(PlantError::Unstable(unstable)) => {
-                format!(
-                    "`K0` does not stabilize the plant: {unstable}; give a gain for u = Kx, or leave `K0` out"
-                )
+                format!("does not stabilize the plant: {unstable}; give a gain for u = Kx, or leave `K0` out")
             }
-            Err(other) => other.to_string().replace("`K`", "`K0`"),
+            Err(PlantError::Matrix(error)) => matrix_problem(&error),
+            Err(other) => format!("has no cost: {other}"),
         };
-        Err(self.at("K0", problem))
+        Err(self.fault("K0", problem))
     }
 
     fn default_gain(&mut self, plant: &Plant) -> Matrix {
@@ -245,16 +254,32 @@ impl<'a> PlantTable<'a> {
     }
 }
 
-fn random(table: &Table<'_>) -> Result<Entry> {
-    let size = |field: &Field<'_>| Ok(field.count(1, MAX_DIMENSION as u64)? as usize);
-    let states = size(table.require("states", "`states = 5`")?)?;
-    let radius = table
-        .read("radius", |radius| radius.number("a number from 0 to 10", |x| (0.0..=10.0).contains(&x)))?;
-    let seed = table.read("seed", |seed| seed.count(0, u64::MAX))?;
-    Ok(catalogue::random(
-        states,
-        table.read("inputs", size)?.unwrap_or(states),
-        seed.unwrap_or(0),
-        radius.unwrap_or(0.9),
-    ))
+fn allowed_keys(family: Option<&dyn Family>) -> Vec<&'static str> {
+    let mut keys = match family.and_then(Family::overridable) {
+        Some(few) => [&NAMES, few].concat(),
+        None => [&MATRICES[..], &NAMES, &OTHER_KEYS].concat(),
+    };
+    keys.extend(family.into_iter().flat_map(Family::parameters).map(|parameter| parameter.key));
+    keys
+}
+
+/// Those of a family's parameters that the table gives.
+fn parameters(table: &Table<'_>, family: &dyn Family) -> Result<Params> {
+    let mut given = Params::new();
+    for Parameter { key, values, required } in family.parameters() {
+        let field = match (table.get(key), required) {
+            (Some(field), _) => field,
+            (None, Some(example)) => return Err(table.missing(key, &format!("`{key} = {example}`"))),
+            (None, None) => continue,
+        };
+        let value = match values {
+            Values::Whole(range) => Value::Count(field.count(*range.start(), *range.end())?),
+            Values::Real(range) => {
+                let wanted = format!("a number from {} to {}", range.start(), range.end());
+                Value::Number(field.number(&wanted, |x| range.contains(&x))?)
+            }
+        };
+        given.insert((*key).to_owned(), value);
+    }
+    Ok(given)
 }

@@ -6,7 +6,9 @@ use proptest::test_runner::RngSeed;
 use super::*;
 
 fn load(text: &str) -> Result<Design> {
-    design(&Source::new("test.toml", text), &Registry::default(), Overrides::default())
+    let vocabulary =
+        Vocabulary { registry: &Registry::default(), families: &crate::app::Library::default().families };
+    Ok(read(&Source::new("test.toml", text), vocabulary, Overrides::default())?.design)
 }
 
 #[test]
@@ -30,8 +32,8 @@ fn a_learners_key_and_checkpoints_do_not_depend_on_its_name_or_on_other_learners
     let together = load(&format!("{head}{others}")).unwrap();
     assert_eq!(alone.cells[0].key, together.cells[1].key);
     assert_ne!(alone.cells[0].key, together.cells[0].key);
-    let (cell, system) = (&alone.cells[0], &alone.plants[0].system);
-    assert_ne!(cell.key, cell.compute_key(system, &alone.conditions, "another version"));
+    let cell = &alone.cells[0];
+    assert_ne!(cell.key, cell.compute_key(&alone.plants[0], &alone.conditions, "another version"));
 }
 
 #[test]
@@ -42,7 +44,7 @@ fn a_changed_default_changes_the_key_and_a_last_digit_does_not() {
     let key_with = |kappa: f64| {
         let mut cell = design.cells[0].clone();
         cell.resolved.insert("kappa".to_owned(), lqrbench_learners::Value::Number(kappa));
-        cell.compute_key(&design.plants[0].system, &design.conditions, "")
+        cell.compute_key(&design.plants[0], &design.conditions, "")
     };
     let kappa = design.cells[0].number("kappa").unwrap();
     assert_eq!(key_with(kappa.next_up()), design.cells[0].key);

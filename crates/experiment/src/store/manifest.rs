@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
 use super::Shard;
-use super::upgrade::upgrade;
+use super::upgrade::{add_old_keys, upgrade};
 use crate::error::{Error, Result};
 use crate::model::{Cell, Design};
 
@@ -108,7 +108,9 @@ impl Manifest {
 
     /// JSON with a line for each plant and each cell.
     pub fn to_json(&self) -> String {
-        layout(&json!(self), 0) + "\n"
+        let mut value = json!(self);
+        add_old_keys(&mut value);
+        layout(&value, 0) + "\n"
     }
 }
 

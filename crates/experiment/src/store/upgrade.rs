@@ -1,10 +1,27 @@
-//! Filling in what the manifests of earlier releases lack.
+//! Between the manifests of the first release and today's.
 
 use lqrbench_learners::internal::traits_of_stored;
 use serde_json::{Value, json};
 
-/// Anything malformed is left as it is, for the reader to refuse.
+/// The first release had no `family`, and marked the plants of this one with a flag.
+const FLAG: &str = "construction";
+const FLAGGED_FAMILY: &str = "lower-bound";
+
+/// Adds the keys that programs written against the first release may read.
+pub(super) fn add_old_keys(manifest: &mut Value) {
+    for plant in entries(manifest, "/spec/plants") {
+        let flagged = plant.get("family") == Some(&json!(FLAGGED_FAMILY));
+        plant.insert(FLAG.to_owned(), json!(flagged));
+    }
+}
+
+/// Fills in what an earlier manifest lacks. Anything malformed is left as it is, for the reader to refuse.
 pub(super) fn upgrade(manifest: &mut Value) {
+    for plant in entries(manifest, "/spec/plants") {
+        if plant.get(FLAG) == Some(&json!(true)) {
+            plant.insert("family".to_owned(), json!(FLAGGED_FAMILY));
+        }
+    }
     for cell in entries(manifest, "/spec/cells") {
         if !cell.contains_key("traits")
             && let Some(kind) = cell.get("kind").and_then(Value::as_str)

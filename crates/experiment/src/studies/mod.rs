@@ -96,8 +96,12 @@ pub(crate) fn write(results: &Results, page: &mut Document, closing: &mut Docume
             Study::Leaderboard => leaderboard::write(results, page, closing),
         });
     }
-    for (index, _) in
-        results.design().plants.iter().enumerate().filter(|(_, plant)| plant.system.construction)
+    for (index, _) in results
+        .design()
+        .plants
+        .iter()
+        .enumerate()
+        .filter(|(_, plant)| crate::paper::construction::Construction::made(plant))
     {
         claims.extend(lower_bound::write(results, index, page));
     }

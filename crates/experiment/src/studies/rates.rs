@@ -19,9 +19,9 @@ pub(super) fn write(results: &Results, page: &mut Document) -> Vec<Claim> {
     ));
     let mut claims = Vec::new();
     // The construction has its own section, as each of its horizons is another plant.
-    for (track, cell, _) in
-        results.each_track().filter(|(_, cell, _)| !results.design().plants[cell.plant].system.construction)
-    {
+    for (track, cell, _) in results.each_track().filter(|(_, cell, _)| {
+        !crate::paper::construction::Construction::made(results.design().plant_of(cell))
+    }) {
         let (source, rate, exponent) = match cell.kind.as_str() {
             "known-b" => ("Theorem 1's rate", "polylogarithmic", 0.0),
             "known-a" if results.plants[cell.plant].nondegeneracy() == 0.0 => continue,

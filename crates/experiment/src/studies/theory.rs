@@ -60,7 +60,10 @@ fn broken_assumption(results: &Results, cell: &Cell) -> Option<&'static str> {
     let covers = |key, truth: f64| cell.number(key).is_some_and(|bound| bound >= truth * (1.0 - 1e-9));
     let has_prior = system.prior.norm() > 0.0 || cell.resolved.keys().any(|key| key.ends_with("_prior"));
     let assumptions = [
-        (!system.construction, "one plant for all horizons"),
+        (
+            !crate::paper::construction::Construction::made(design.plant_of(cell)),
+            "one plant for all horizons",
+        ),
         (plant.start().norm() == 0.0, "x₁ = 0"),
         (design.conditions.priming.is_none() && !has_prior, "no priming and no prior"),
         (cell.growth == Some(4.0), "phases that quadruple"),

@@ -26,7 +26,9 @@ pub(super) struct Lemma23 {
 impl Lemma23 {
     pub fn measure(results: &Results, cell: &Cell, stats: &CellStats) -> Option<Self> {
         // The lemma is about one plant, and phases that quadruple.
-        if cell.growth != Some(4.0) || results.design().plants[cell.plant].system.construction {
+        if cell.growth != Some(4.0)
+            || crate::paper::construction::Construction::made(results.design().plant_of(cell))
+        {
             return None;
         }
         let (tau0, mu0) = (cell.number("tau0")?, cell.number("mu0")?);

@@ -1,7 +1,7 @@
 //! The measured sides of Lemmas 14, 15 and 16.
 
 use super::{Claim, Run, Verdict};
-use crate::construction::{LEAST_HORIZON, epsilon};
+use crate::paper::construction::{LEAST_HORIZON, epsilon};
 use crate::render::{Document, Table};
 use crate::run::witness::REPLAY_HORIZON;
 use crate::stats::{Interval, binomial_interval};

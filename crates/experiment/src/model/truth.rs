@@ -1,0 +1,80 @@
+//! The true plants behind a design, each solved once.
+
+use std::collections::BTreeMap;
+use std::sync::{Arc, Mutex, PoisonError};
+
+use lqrbench_learners::internal::Oracle;
+
+use super::{Cell, Design, Family, PlantDesign};
+use crate::error::{Error, Result};
+
+/// The plants that one `[plant]` table stands for.
+pub(crate) struct Truth {
+    design: PlantDesign,
+    pub family: Option<&'static dyn Family>,
+    /// By horizon, or under `None` if that makes no difference.
+    solved: Mutex<BTreeMap<Option<u64>, Vec<Arc<Oracle>>>>,
+}
+
+impl Truth {
+    /// # Errors
+    /// [`Error::Spec`] if the plant's family is not among `families`.
+    pub fn new(design: &PlantDesign, families: &[&'static dyn Family]) -> Result<Self> {
+        let find = |name: &String| {
+            let problem = format!("this program has no plant family `{name}`; upgrade lqrbench");
+            families
+                .iter()
+                .copied()
+                .find(|family| family.name() == name)
+                .ok_or(Error::spec(&design.label, problem))
+        };
+        let family = design.family.as_ref().map(find).transpose()?;
+        Ok(Self { design: design.clone(), family, solved: Mutex::default() })
+    }
+
+    pub fn depends_on_horizon(&self) -> bool {
+        self.family.is_some_and(|family| family.depends_on_horizon())
+    }
+
+    /// Seed i meets plant i, modulo their number.
+    pub fn plants(&self, horizon: u64) -> Result<Vec<Arc<Oracle>>> {
+        let key = self.depends_on_horizon().then_some(horizon);
+        let mut solved = self.solved.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(plants) = solved.get(&key) {
+            return Ok(plants.clone());
+        }
+        let PlantDesign { label, system, .. } = &self.design;
+        let members =
+            self.family.map_or_else(|| vec![system.clone()], |family| family.members(system, horizon));
+        let mut plants = Vec::new();
+        for member in members {
+            let plant = member.solve().map_err(|error| Error::spec(label, error.to_string()))?;
+            plants.push(Arc::new(Oracle::new(plant)));
+        }
+        solved.insert(key, plants.clone());
+        Ok(plants)
+    }
+
+    /// The plant of seed 0, which stands for the others wherever one is shown.
+    pub fn first(&self, horizon: u64) -> Result<Arc<Oracle>> {
+        Ok(self.plants(horizon)?.swap_remove(0))
+    }
+}
+
+/// A design with a [`Truth`] for each of its plants. Copies share what has been solved.
+#[derive(Clone)]
+pub(crate) struct Model {
+    pub design: Design,
+    pub truths: Vec<Arc<Truth>>,
+}
+
+impl Model {
+    pub fn new(design: Design, families: &[&'static dyn Family]) -> Result<Self> {
+        let truths = design.plants.iter().map(|plant| Truth::new(plant, families).map(Arc::new));
+        Ok(Self { truths: truths.collect::<Result<_>>()?, design })
+    }
+
+    pub fn truth_of(&self, cell: &Cell) -> &Truth {
+        &self.truths[cell.plant]
+    }
+}
