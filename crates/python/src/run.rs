@@ -56,7 +56,7 @@ pub fn run(py: Python<'_>, request: Request) -> PyResult<(String, Vec<String>, V
                 None => ControlFlow::Break(()),
             }),
         }?;
-        let flatten = |(plant, learner, horizon, files, seeds): internal::PartFiles| {
+        let flatten = |internal::PartFiles { plant, learner, horizon, files, seeds }| {
             (plant, learner, horizon, files, seeds.start, seeds.end)
         };
         Ok((

@@ -1,5 +1,14 @@
-//! The only place that wires the other modules together.
+//! The only place that wires the other modules together: the public interface and the command line.
 
+mod cli;
+mod experiment;
+mod index;
+pub mod internal;
 mod library;
+mod tuning;
 
+pub use cli::cli;
+pub use experiment::{Experiment, RunOptions};
 pub(crate) use library::Library;
+
+use crate::Results;

@@ -5,11 +5,13 @@ mod design;
 mod family;
 pub(crate) mod grid;
 mod key;
+mod probe;
 mod system;
 mod truth;
 
 pub(crate) use cell::{Cell, setting_name};
 pub(crate) use design::{Conditions, Design, Engine, Skipped};
 pub(crate) use family::{Family, Parameter, Template, Values};
+pub(crate) use probe::{FormerColumn, Probe, SeedColumn, Trial};
 pub(crate) use system::{PlantDesign, System};
 pub(crate) use truth::{Model, Truth};

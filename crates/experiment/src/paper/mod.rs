@@ -1,10 +1,13 @@
 //! All that is particular to Cassel, Cohen and Koren (2020): its plants, its studies and its suite.
 
 pub(crate) mod construction;
+pub(crate) mod lower_bound;
 mod suite;
+mod theory;
 
 pub(crate) use suite::SUITE;
 
-use crate::model::Family;
+use crate::model::{Family, Probe};
 
 pub(crate) const FAMILIES: &[&dyn Family] = &[&construction::Construction];
+pub(crate) const PROBES: &[&dyn Probe] = &[&lower_bound::probe::LowerBoundProbe, &theory::probe::TheoryProbe];

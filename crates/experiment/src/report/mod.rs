@@ -2,7 +2,6 @@
 
 mod csv;
 mod growth;
-mod index;
 mod method;
 mod ranking;
 mod safety;
@@ -10,7 +9,6 @@ mod safety;
 use std::fs;
 use std::path::Path;
 
-pub(crate) use index::{check_index, write_index};
 pub(crate) use ranking::{RANKING_METHOD, ranking_table};
 
 use crate::Results;

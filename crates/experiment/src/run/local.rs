@@ -9,29 +9,29 @@ use std::time::{Duration, Instant};
 
 use lqrbench_core::internal::InstructionSet;
 
-use super::{Executor, Experiment, Simulator, Sink, Task, Watch};
+use super::{Executor, MOST_ROWS, Simulator, Sink, Task, Watch, Workload};
 use crate::error::{Error, Result};
 use crate::store::Part;
 
 const SAVE_EVERY: Duration = Duration::from_millis(500);
 const WATCH_EVERY: Duration = Duration::from_millis(100);
-/// Rows of curves that may wait in memory. This bounds the size of a part too.
-const MOST_ROWS: usize = 1 << 19;
 
-pub(super) struct Local<'a> {
+pub(crate) struct Local<'a> {
     pub threads: usize,
     pub watch: Watch<'a>,
 }
 
+/// A cell's index, with a batch of its seeds.
 type Finished = Result<(usize, Part)>;
 
 impl Executor for Local<'_> {
-    fn execute(&mut self, experiment: &Experiment, tasks: &[Task], sink: &Sink<'_>) -> Result<()> {
+    fn execute(&mut self, workload: &Workload, tasks: &[Task], sink: &Sink<'_>) -> Result<()> {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(self.threads).build();
         let pool = pool.map_err(|error| Error::spec("threads", format!("{error}; ask for fewer")))?;
         // Threads draw batches in order, so that finished seeds form long ranges and few files.
-        let queue = Mutex::new(batches(experiment, tasks, self.threads));
-        let (stop, (sender, receiver)) = (AtomicBool::new(false), sync_channel(self.threads + 256));
+        let queue = Mutex::new(batches(workload, tasks, self.threads));
+        let stop = AtomicBool::new(false);
+        let (sender, receiver) = sync_channel(self.threads + 256);
         pool.in_place_scope(|scope| {
             for sender in vec![sender; self.threads] {
                 let (queue, stop) = (&queue, &stop);
@@ -46,28 +46,22 @@ impl Executor for Local<'_> {
 
 /// The tasks, cut to the kernel's width. A cell is set up only when its turn comes.
 fn batches<'a>(
-    experiment: &'a Experiment,
+    workload: &'a Workload,
     tasks: &'a [Task],
     threads: usize,
 ) -> impl Iterator<Item = Result<(Arc<Simulator<'a>>, Task)>> + Send {
-    let design = &experiment.model.design;
-    let seeds: u64 = tasks.iter().map(|task| task.seeds.end - task.seeds.start).sum();
+    let design = workload.design();
+    let seeds: u64 = tasks.iter().map(Task::count).sum();
     tasks.iter().flat_map(move |task| -> Box<dyn Iterator<Item = _> + Send> {
         let cell = &design.cells[task.cell];
-        let simulator = match Simulator::new(&experiment.model, cell, &experiment.registry) {
+        let simulator = match Simulator::new(workload, cell) {
             Ok(simulator) => Arc::new(simulator),
             Err(error) => return Box::new(std::iter::once(Err(error))),
         };
         // Narrow batches are slower for each seed, but better than idle threads.
-        let (fewest, most) = InstructionSet::best().lanes(design.plants[cell.plant].system.states());
-        let width = (seeds.div_ceil(4 * threads as u64).next_power_of_two() as usize).clamp(fewest, most);
-        let batch = move |first: u64| Task {
-            cell: task.cell,
-            seeds: first..task.seeds.end.min(first + width as u64),
-        };
-        Box::new(
-            task.seeds.clone().step_by(width).map(move |first| Ok((Arc::clone(&simulator), batch(first)))),
-        )
+        let (fewest, most) = InstructionSet::best().lanes(design.plant_of(cell).system.states());
+        let width = seeds.div_ceil(4 * threads as u64).next_power_of_two().clamp(fewest as u64, most as u64);
+        Box::new(task.split(width).map(move |batch| Ok((Arc::clone(&simulator), batch))))
     })
 }
 
@@ -82,9 +76,11 @@ fn work<'a>(
         && let Some(batch) = next()
     {
         let finished = batch.and_then(|(simulator, Task { cell, seeds })| {
-            let (count, mut counted) = ((seeds.end - seeds.start) as f64, 0.0);
+            let count = (seeds.end - seeds.start) as f64;
+            let mut reported = 0.0;
             let mut watch = |share: f64| {
-                sink.progress.add(cell, count * (share - std::mem::replace(&mut counted, share)));
+                sink.progress.add(cell, count * (share - reported));
+                reported = share;
                 if stop.load(Ordering::Relaxed) { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
             };
             let part = simulator.run(seeds, &mut watch)?;
@@ -100,16 +96,18 @@ fn work<'a>(
 impl Local<'_> {
     /// Saves batches until the workers are done. After a fault it stops them, and still saves what they finished.
     fn collect(&mut self, receiver: Receiver<Finished>, stop: &AtomicBool, sink: &Sink<'_>) -> Result<()> {
-        let (mut waiting, mut rows, mut fault) = (BTreeMap::new(), 0, None);
-        let (mut saved, mut watched) = (Instant::now(), Instant::now());
+        let mut waiting = BTreeMap::new();
+        let mut rows = 0;
+        let mut fault = None;
+        let mut saved = Instant::now();
+        let mut watched = Instant::now();
         loop {
             match receiver.recv_timeout(WATCH_EVERY) {
                 Ok(Ok((cell, part))) => {
-                    rows += (part.range.end - part.range.start) as usize
-                        * sink.design.cells[cell].checkpoints.len();
+                    rows += part.curves.rows() as u64;
                     waiting.insert((cell, part.range.start), part);
                 }
-                Ok(Err(error)) => drop(fault.get_or_insert(error)),
+                Ok(Err(error)) => fault = fault.or(Some(error)),
                 Err(RecvTimeoutError::Timeout) => {}
                 Err(RecvTimeoutError::Disconnected) => break,
             }
@@ -121,7 +119,8 @@ impl Local<'_> {
             }
             stop.store(fault.is_some(), Ordering::Relaxed);
             if saved.elapsed() >= SAVE_EVERY || rows >= MOST_ROWS {
-                (saved, rows) = (Instant::now(), 0);
+                saved = Instant::now();
+                rows = 0;
                 save(std::mem::take(&mut waiting), sink)?;
             }
         }

@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use indicatif::{ProgressBar, ProgressStyle};
 
 use super::Task;
-use crate::model::{Design, Engine};
+use crate::model::{Cell, Design, Engine};
 
 /// The whole run, in units fine enough for a moment's work on one batch to count.
 const WHOLE: f64 = 1e15;
@@ -20,8 +20,8 @@ pub(super) struct Progress {
 impl Progress {
     pub fn new(design: &Design, tasks: &[Task], visible: bool) -> Self {
         // A rough model of the time per seed, which only has to rank cells against each other.
-        let cost = |cell: &crate::model::Cell| {
-            let states = design.plants[cell.plant].system.states() as f64;
+        let cost = |cell: &Cell| {
+            let states = design.plant_of(cell).system.states() as f64;
             let steps = if design.conditions.engine == Engine::Leap {
                 5e3 * cell.checkpoints.len() as f64
             } else {
@@ -29,10 +29,7 @@ impl Progress {
             };
             states * (states + 4.0) * (1e4 + steps) * if cell.refits_every_step() { 500.0 } else { 1.0 }
         };
-        let total: f64 = tasks
-            .iter()
-            .map(|task| cost(&design.cells[task.cell]) * (task.seeds.end - task.seeds.start) as f64)
-            .sum();
+        let total: f64 = tasks.iter().map(|task| cost(&design.cells[task.cell]) * task.count() as f64).sum();
         let bar = if visible { ProgressBar::new(1000) } else { ProgressBar::hidden() };
         if let Ok(style) =
             ProgressStyle::with_template("{wide_bar} {percent:>3}%  {elapsed} so far, {eta} left")

@@ -1,56 +1,71 @@
 //! One cell, ready to turn ranges of seeds into parts.
 
+use std::fmt::Display;
 use std::ops::{ControlFlow, Range};
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use lqrbench_core::internal::InstructionSet;
-use lqrbench_learners::Registry;
-use lqrbench_learners::internal::{Arm, EngineError, Job};
+use lqrbench_learners::Params;
+use lqrbench_learners::internal::{Arm, EngineError, Job, Outcome};
 
-use super::witness;
+use super::Workload;
 use crate::error::{Error, Result};
-use crate::model::{Cell, Engine, Model, PlantDesign};
-use crate::store::Part;
+use crate::model::{Cell, Conditions, Engine, PlantDesign, Probe, SeedColumn, Trial};
+use crate::store::{Part, Table};
 
-pub(super) struct Simulator<'a> {
+pub(crate) struct Simulator<'a> {
     job: Job,
     plant: &'a PlantDesign,
     cell: &'a Cell,
-    /// The version of the learner's code.
-    pub version: String,
+    probes: Vec<&'static dyn Probe>,
+    /// The version of the learner's code, and the parameters that it resolved for the first plant.
+    version: String,
+    resolved: Params,
 }
 
 impl<'a> Simulator<'a> {
-    pub fn new(model: &'a Model, cell: &'a Cell, registry: &Registry) -> Result<Self> {
-        let design = &model.design;
-        let plant = design.plant_of(cell);
+    pub fn new(Workload { model, registry, probes }: &'a Workload, cell: &'a Cell) -> Result<Self> {
+        let conditions = model.design.conditions;
+        let plant = model.design.plant_of(cell);
         let mut arms = Vec::new();
-        let mut version = String::new();
+        let mut first = None;
         for oracle in model.truth_of(cell).plants(cell.horizon)? {
             let prepared = plant.system.prepare(registry, &cell.kind, &cell.given, &oracle, cell.horizon);
             let prepared = prepared.map_err(|error| failure(plant, cell, &error))?;
-            version = prepared.version;
+            first.get_or_insert((prepared.version, prepared.resolved));
             arms.push(Arm { plant: oracle.plant.clone(), recipe: prepared.recipe });
         }
+        let (version, resolved) = first.unwrap_or_default();
+        let probes: Vec<_> = probes.iter().copied().filter(|probe| probe.applies(plant, cell)).collect();
         let job = Job {
             arms,
             k0: plant.system.k0.clone(),
             checkpoints: cell.checkpoints.clone(),
-            master: design.conditions.seed,
-            priming: design.conditions.priming,
-            leap: design.conditions.engine == Engine::Leap,
+            master: conditions.seed,
+            priming: conditions.priming,
+            leap: conditions.engine == Engine::Leap,
             known: cell.known,
-            keep_plans: cell.traits.tuned_to_horizon,
+            keep_plans: probes.iter().any(|probe| probe.needs_plans()),
             instruction_set: InstructionSet::best(),
         };
-        Ok(Self { job, plant, cell, version })
+        Ok(Self { job, plant, cell, probes, version, resolved })
     }
 
+    /// The most seeds that one batch takes.
     pub fn lanes(&self) -> usize {
         self.job.lanes()
     }
 
-    pub fn failure(&self, problem: &dyn std::fmt::Display) -> Error {
+    /// The key that this program's learner gives the cell under `conditions`.
+    pub fn key(&self, conditions: &Conditions) -> String {
+        Cell { resolved: self.resolved.clone(), ..self.cell.clone() }.compute_key(
+            self.plant,
+            conditions,
+            &self.version,
+        )
+    }
+
+    pub fn failure(&self, problem: &dyn Display) -> Error {
         failure(self.plant, self.cell, problem)
     }
 
@@ -63,38 +78,42 @@ impl<'a> Simulator<'a> {
         })?;
         let seconds = start.elapsed().as_secs_f64() / outcomes.len() as f64;
         let mut part = Part::new(seeds.clone(), &self.cell.checkpoints, &outcomes, seconds);
-        part.seeds =
-            witness::add_columns(part.seeds, &self.job, (self.plant, self.cell), seeds.zip(&outcomes));
+        for &probe in &self.probes {
+            part.seeds = self.with_columns(part.seeds, probe, seeds.clone().zip(&outcomes));
+        }
         Ok(part)
     }
 
-    /// Times the first batch of `seeds`, or extrapolates from its second 10 milliseconds.
-    pub fn seconds_per_batch(&self, seeds: u64) -> Result<f64> {
-        let (start, mut warm, mut expected) = (Instant::now(), None, f64::NAN);
-        let outcome = self.run(0..seeds.min(self.lanes() as u64), |share| {
-            let now = start.elapsed();
-            match warm {
-                None if now > Duration::from_millis(10) => warm = Some((now, share)),
-                Some((then, before)) if now > 2 * then && share > before => {
-                    expected = (now - then).as_secs_f64() / (share - before);
-                    return ControlFlow::Break(());
-                }
-                _ if now > Duration::from_secs(2) => {
-                    expected = now.as_secs_f64() / share.max(1e-3);
-                    return ControlFlow::Break(());
-                }
-                _ => {}
+    fn with_columns<'o>(
+        &self,
+        mut table: Table,
+        probe: &dyn Probe,
+        outcomes: impl Iterator<Item = (u64, &'o Outcome)>,
+    ) -> Table {
+        let trial = |(seed, outcome)| Trial {
+            job: &self.job,
+            system: &self.plant.system,
+            cell: self.cell,
+            seed,
+            outcome,
+        };
+        let rows: Vec<Vec<(SeedColumn, f64)>> = outcomes.map(|seed| probe.measure(&trial(seed))).collect();
+        for column in probe.columns() {
+            let value = |row: &Vec<(SeedColumn, f64)>| {
+                row.iter()
+                    .find(|(measured, _)| measured.name == column.name)
+                    .map_or(f64::NAN, |&(_, value)| value)
+            };
+            if let Some(former) = &column.former {
+                table = table.numbers(former.name, &rows, |row| (former.to_former)(value(row)));
             }
-            ControlFlow::Continue(())
-        });
-        match outcome {
-            Err(Error::Stopped) => Ok(expected),
-            other => other.map(|_| start.elapsed().as_secs_f64()),
+            table = table.numbers(column.name, &rows, value);
         }
+        table
     }
 }
 
-fn failure(plant: &PlantDesign, cell: &Cell, problem: &dyn std::fmt::Display) -> Error {
+fn failure(plant: &PlantDesign, cell: &Cell, problem: &dyn Display) -> Error {
     Error::Simulation {
         plant: plant.label.clone(),
         learner: cell.learner.clone(),

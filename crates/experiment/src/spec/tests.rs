@@ -95,7 +95,7 @@ proptest! {
 
     #[test]
     fn a_mangled_file_never_panics(edits in prop::collection::vec((any::<prop::sample::Index>(), any::<char>(), 0..4usize), 1..4)) {
-        let mut text: Vec<char> = include_str!("../cli/template.toml").chars().collect();
+        let mut text: Vec<char> = include_str!("../app/cli/template.toml").chars().collect();
         for (place, new, removed) in edits {
             let at = place.index(text.len() - 4);
             text.splice(at..at + removed, [new]);

@@ -49,3 +49,10 @@ pub struct Outcome {
     /// Every plan with the history that led to it, if the job keeps them.
     pub plans: Vec<(History, Plan)>,
 }
+
+impl Outcome {
+    /// The regret at the horizon.
+    pub fn regret(&self) -> f64 {
+        self.points.last().map_or(f64::NAN, |point| point.regret)
+    }
+}

@@ -2,8 +2,8 @@
 
 use super::{Claim, Run, Verdict};
 use crate::paper::construction::{LEAST_HORIZON, epsilon};
+use crate::paper::lower_bound::probe::REPLAY_HORIZON;
 use crate::render::{Document, Table};
-use crate::run::witness::REPLAY_HORIZON;
 use crate::stats::{Interval, binomial_interval};
 use crate::text::{self, row};
 

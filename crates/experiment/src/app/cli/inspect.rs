@@ -8,12 +8,13 @@ use lqrbench_learners::Registry;
 
 use super::print;
 use crate::app::Library;
+use crate::app::experiment::LONG_SECONDS;
 use crate::error::{Error, Result};
 use crate::model::{Model, PlantDesign};
 use crate::paper::SUITE;
 use crate::spec::{self, Source, affordable_slope, catalogue};
 use crate::text::{self, columns, row};
-use crate::{Experiment, Overrides, RunOptions};
+use crate::{Experiment, Overrides};
 
 pub(super) fn solve(file: &Path, json: bool) -> Result<()> {
     let plants = spec::plants(&Source::read(file)?, &Library::default().families)?;
@@ -81,7 +82,7 @@ pub(super) fn init(file: &Path) -> Result<()> {
 
 pub(super) fn check(file: &Path, registry: &Registry) -> Result<()> {
     let experiment = Experiment::load(file, registry, Overrides::default())?;
-    let design = &experiment.model.design;
+    let design = experiment.design();
     print(&format!(
         "{} is valid: {} runs of {} seeds.\n",
         file.display(),
@@ -89,10 +90,11 @@ pub(super) fn check(file: &Path, registry: &Registry) -> Result<()> {
         text::count(design.seeds)
     ))?;
     for (index, plant) in design.plants.iter().enumerate() {
-        print(&format!("\n{}", describe(&experiment.model, index, plant)?))?;
+        print(&format!("\n{}", describe(&experiment.workload.model, index, plant)?))?;
     }
-    let seconds = experiment.expected_seconds(&RunOptions::default(), |_| true)?;
-    let advice = if seconds > 3600.0 { "; `engine = \"leap\"` or --shard would shorten that" } else { "" };
+    let seconds = experiment.expected_seconds()?;
+    let advice =
+        if seconds > LONG_SECONDS { "; `engine = \"leap\"` or --shard would shorten that" } else { "" };
     print(&format!(
         "\nExpected time: about {} of simulation on this machine{advice}.\n",
         text::duration(seconds)

@@ -6,9 +6,9 @@ use std::path::{Path, PathBuf};
 use lqrbench_learners::Registry;
 
 use super::{RunArgs, print};
+use crate::app::index::{check_index, write_index};
 use crate::error::{Error, Result, tell};
 use crate::paper::SUITE;
-use crate::report::{check_index, write_index};
 use crate::store::{Folder, Manifest};
 use crate::{Experiment, Overrides, Results, RunOptions};
 
@@ -27,7 +27,7 @@ pub(super) fn run(args: &RunArgs, registry: &Registry) -> Result<()> {
         args.files.iter().map(|file| Experiment::load(file, registry, overrides)).collect::<Result<_>>()?
     };
     let folder = |experiment: &Experiment| {
-        Some(experiment.model.design.name.trim_start_matches('.'))
+        Some(experiment.design().name.trim_start_matches('.'))
             .filter(|name| !name.is_empty())
             .unwrap_or("experiment")
             .to_owned()

@@ -1,0 +1,204 @@
+//! An experiment from its file to its report.
+
+use std::num::NonZeroUsize;
+use std::ops::{ControlFlow, Range};
+use std::path::Path;
+
+use lqrbench_learners::Registry;
+
+use super::{Library, Results, tuning};
+use crate::error::{Error, Result, tell};
+use crate::model::Design;
+use crate::run::{Executor, Local, Task, Watch, Workload};
+use crate::spec::{self, Overrides, Source, Vocabulary};
+use crate::store::{Folder, Manifest, Shard};
+use crate::text::duration;
+
+/// A run that is expected to take longer than this says so at the start.
+pub(super) const LONG_SECONDS: f64 = 3600.0;
+/// One that is expected to take longer than this, ten years, is refused.
+const ENDLESS_SECONDS: f64 = 3.15e8;
+
+/// An experiment that has been checked and can run.
+#[derive(Clone)]
+pub struct Experiment {
+    pub(super) workload: Workload,
+    pub(super) library: Library,
+}
+
+/// How to run an experiment. None of it changes a seed's numbers.
+#[derive(Debug, Clone, Default)]
+#[non_exhaustive]
+pub struct RunOptions {
+    /// The number of threads; by default, one for each core.
+    pub threads: Option<NonZeroUsize>,
+    /// Runs only this share of the seeds, for [`merge`](crate::merge) to join, and writes no report.
+    pub shard: Option<Shard>,
+    /// Sets aside another experiment's files in the folder, where the run would otherwise be refused.
+    pub replace: bool,
+    /// Shows a progress bar if standard error is a terminal.
+    pub progress: bool,
+}
+
+impl RunOptions {
+    fn thread_count(&self) -> usize {
+        self.threads.or(std::thread::available_parallelism().ok()).map_or(1, usize::from)
+    }
+}
+
+/// [`Workload::expected_seconds`], or its quicker relative.
+type Timer = fn(&Workload, &[Task], usize) -> Result<f64>;
+
+impl Experiment {
+    /// Reads and checks an experiment file.
+    ///
+    /// # Errors
+    /// [`Error::Spec`], which names the file, the line, the key, the cause and the fix.
+    pub fn load(path: impl AsRef<Path>, registry: &Registry, overrides: Overrides) -> Result<Self> {
+        Self::read(&Source::read(path.as_ref())?, registry, Library::default(), overrides)
+    }
+
+    /// Checks the text of an experiment file. `name` stands for the file in messages and reports, and
+    /// paths in the text are relative to the working folder.
+    ///
+    /// # Errors
+    /// As [`Self::load`].
+    pub fn parse(name: &str, text: &str, registry: &Registry, overrides: Overrides) -> Result<Self> {
+        Self::read(&Source::new(name, text), registry, Library::default(), overrides)
+    }
+
+    pub(super) fn read(
+        source: &Source,
+        registry: &Registry,
+        library: Library,
+        overrides: Overrides,
+    ) -> Result<Self> {
+        let vocabulary = Vocabulary { registry, families: &library.families };
+        let model = spec::read(source, vocabulary, overrides)?;
+        Ok(Self {
+            workload: Workload { model, registry: registry.clone(), probes: library.probes() },
+            library,
+        })
+    }
+
+    pub(super) fn design(&self) -> &Design {
+        self.workload.design()
+    }
+
+    pub(super) fn with_design(&self, design: Design) -> Self {
+        Self { workload: self.workload.with_design(design), library: self.library.clone() }
+    }
+
+    /// Computes the seeds that `out` lacks, and writes the report there.
+    ///
+    /// # Errors
+    /// - [`Error::Folder`] or [`Error::Busy`] if `out` cannot be used.
+    /// - [`Error::Simulation`] if a learner makes a malformed plan, or cannot be leapt.
+    /// - [`Error::Io`] if a write fails. Finished seeds are kept in every case.
+    pub fn run(&self, out: impl AsRef<Path>, options: &RunOptions) -> Result<Results> {
+        self.run_watched(out.as_ref(), options, &mut |_| ControlFlow::Continue(()))
+    }
+
+    #[doc(hidden)]
+    pub fn run_watched(&self, out: &Path, options: &RunOptions, watch: Watch<'_>) -> Result<Results> {
+        self.check_length(out, options)?;
+        self.run_on(&mut Local { threads: options.thread_count(), watch }, out, options)
+    }
+
+    /// Locks a folder, unless [`Self::run`] would refuse it.
+    pub(super) fn claim(&self, out: &Path, options: &RunOptions) -> Result<Folder> {
+        let folder = Folder::lock(out)?;
+        if !options.replace {
+            folder.admit(&Manifest::new(self.design().clone(), options.shard))?;
+        }
+        Ok(folder)
+    }
+
+    pub(super) fn run_on(
+        &self,
+        executor: &mut dyn Executor,
+        out: &Path,
+        options: &RunOptions,
+    ) -> Result<Results> {
+        let folder = self.claim(out, options)?;
+        let workload = match tuning::trials(self)? {
+            None => self.workload.clone(),
+            Some(trials) => {
+                // Every shard repeats the whole tuning, and so reaches the same choice.
+                let options = RunOptions { shard: None, ..options.clone() };
+                let results = trials.run_on(executor, &out.join(tuning::FOLDER), &options)?;
+                self.workload.with_design(tuning::winners(self.design(), &results))
+            }
+        };
+        let manifest = Manifest::new(workload.design().clone(), options.shard);
+        folder.adopt(&manifest)?;
+        workload.complete(&folder, &manifest.seeds(), executor, options.progress)?;
+        if options.shard.is_some() {
+            return Ok(Results::of_shard(manifest));
+        }
+        crate::report::write(&folder, manifest)
+    }
+
+    /// The seconds that a run would take from scratch.
+    pub(super) fn expected_seconds(&self) -> Result<f64> {
+        self.seconds_left(None, &RunOptions::default(), Workload::expected_seconds)
+    }
+
+    /// The seconds that the seeds missing from `out` would take.
+    fn seconds_left(&self, out: Option<&Path>, options: &RunOptions, timer: Timer) -> Result<f64> {
+        let seeds: Range<u64> = options.shard.unwrap_or(Shard::WHOLE).share_of(self.design().seeds);
+        let mut tasks = self.workload.missing(out, &seeds);
+        let mut seconds = 0.0;
+        if let Some(trials) = tuning::trials(self)? {
+            let folder = out.map(|out| out.join(tuning::FOLDER));
+            seconds = trials.seconds_left(
+                folder.as_deref(),
+                &RunOptions { shard: None, ..options.clone() },
+                timer,
+            )?;
+            tasks = tuning::of_likely_winners(self.design(), tasks);
+        }
+        Ok(seconds + timer(&self.workload, &tasks, options.thread_count())?)
+    }
+
+    /// Warns of a stepped run that will take very long, and refuses one that would never end.
+    fn check_length(&self, out: &Path, options: &RunOptions) -> Result<()> {
+        let seconds = self.seconds_left(Some(out), options, Workload::expected_seconds_if_long)?;
+        let name = &self.design().name;
+        let message = format!(
+            "stepping this will take about {}; set `engine = \"leap\"`, whose time hardly depends on the horizon, or \
+             split the seeds with --shard",
+            duration(seconds)
+        );
+        if seconds > ENDLESS_SECONDS {
+            return Err(Error::spec(name, message));
+        }
+        if seconds > LONG_SECONDS {
+            tell(&format!("warning: {name}: {message}"));
+        }
+        Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn stored_seeds_take_no_time() {
+        for tuning in ["", "tuning_seeds = 4"] {
+            let text = format!(
+                "horizon = 100\nseeds = 8\n{tuning}\nplant = {{ name = 'uav' }}\nlearner = {{ kind = 'cec', growth = [2, 3] }}"
+            );
+            let experiment =
+                Experiment::parse("a", &text, &Registry::default(), Overrides::default()).unwrap();
+            let out = tempfile::tempdir().unwrap();
+            let options = RunOptions::default();
+            let left =
+                || experiment.seconds_left(Some(out.path()), &options, Workload::expected_seconds).unwrap();
+            assert!(left() > 0.0);
+            experiment.run(&out, &options).unwrap();
+            assert_eq!(left(), 0.0);
+        }
+    }
+}

@@ -1,0 +1,71 @@
+//! What the Python package builds on. It may change in any release.
+
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+
+use lqrbench_learners::Registry;
+
+use super::{Experiment, Library, Results, RunOptions};
+use crate::error::Result;
+use crate::run::remote::{self, Remote};
+pub use crate::run::remote::{Answer, Cluster};
+use crate::spec::{Overrides, Source};
+use crate::store::{CellStore, Piece};
+
+/// The experiment in TOML that a program made, whose line numbers would mean nothing to the user.
+pub fn experiment(text: &str, registry: &Registry) -> Result<Experiment> {
+    let source = Source { numbered: false, ..Source::new("spec", text) };
+    let mut experiment = Experiment::read(&source, registry, Library::default(), Overrides::default())?;
+    experiment.workload.model.design.command =
+        "# In Python, with the same dict:\nlqrbench.run(spec)".to_owned();
+    Ok(experiment)
+}
+
+/// As [`Experiment::run`], with the seeds computed by `cluster`.
+pub fn run_on_cluster(
+    experiment: &Experiment,
+    out: &Path,
+    options: &RunOptions,
+    cluster: &mut dyn Cluster,
+) -> Result<Results> {
+    experiment.run_on(&mut Remote { cluster }, out, options)
+}
+
+/// Computes one of a [`Cluster`]'s orders on the calling thread.
+pub fn fulfil(order: &str, registry: &Registry) -> Result<Answer> {
+    let library = Library::default();
+    remote::fulfil(order, registry, &library.families, library.probes())
+}
+
+/// Some stored seeds of one cell.
+pub struct PartFiles {
+    /// The plant's label.
+    pub plant: String,
+    /// The learner's label.
+    pub learner: String,
+    /// T.
+    pub horizon: u64,
+    /// The files of the curves and of the seeds.
+    pub files: [PathBuf; 2],
+    /// The seeds to take from them.
+    pub seeds: Range<u64>,
+}
+
+/// The parts behind some results, which `folder` holds.
+pub fn parts(results: &Results, folder: &Path) -> Result<Vec<PartFiles>> {
+    let design = &results.manifest.design;
+    let mut parts = Vec::new();
+    for cell in &design.cells {
+        let store = CellStore::new(folder, &cell.key);
+        for Piece { part, seeds } in store.pieces(&results.manifest.seeds())? {
+            parts.push(PartFiles {
+                plant: design.plant_of(cell).label.clone(),
+                learner: cell.learner.clone(),
+                horizon: cell.horizon,
+                files: store.files(&part),
+                seeds,
+            });
+        }
+    }
+    Ok(parts)
+}

@@ -1,0 +1,71 @@
+//! Choosing the best candidate of each sweep, on seeds that the results do not use.
+
+use super::{Experiment, Results};
+use crate::error::Result;
+use crate::model::{Cell, Conditions, Design, setting_name};
+use crate::run::{Simulator, Task};
+
+/// Where the trials are stored, within the experiment's folder.
+pub(super) const FOLDER: &str = "tuning";
+
+/// Every candidate on the tuning seeds, under the next master seed. `None` if sweeps are not for tuning.
+pub(super) fn trials(experiment: &Experiment) -> Result<Option<Experiment>> {
+    let design = experiment.design();
+    let Some(seeds) = design.tuning_seeds else { return Ok(None) };
+    let conditions = Conditions { seed: design.conditions.seed.wrapping_add(1), ..design.conditions };
+    let rekeyed = |cell: &Cell| {
+        Ok(Cell { key: Simulator::new(&experiment.workload, cell)?.key(&conditions), ..cell.clone() })
+    };
+    Ok(Some(experiment.with_design(Design {
+        name: format!("{} (tuning)", design.name),
+        title: format!("Tuning for: {}", design.title),
+        seeds,
+        conditions,
+        studies: Vec::new(),
+        tuning_seeds: None,
+        cells: design.cells.iter().map(rekeyed).collect::<Result<_>>()?,
+        ..design.clone()
+    })))
+}
+
+/// The design with only the candidate of least mean regret in the `trials`, for each `[[learner]]` table,
+/// plant, horizon and setting.
+pub(super) fn winners(design: &Design, trials: &Results) -> Design {
+    let is_better = |a: usize, b: usize| trials.cells[a].ranking(&trials.cells[b]).is_lt();
+    let renamed = |index: usize| {
+        let cell = &design.cells[index];
+        let has_several_settings =
+            design.cells.iter().any(|other| other.table_name == cell.table_name && other.known != cell.known);
+        let learner = match cell.known {
+            Some(known) if has_several_settings => format!("{}, {}", cell.table_name, setting_name(known)),
+            _ => cell.table_name.clone(),
+        };
+        Cell { learner, candidates: design.candidates(cell).count(), ..cell.clone() }
+    };
+    Design { cells: best_of_rivals(design, is_better).into_iter().map(renamed).collect(), ..design.clone() }
+}
+
+/// The tasks of one candidate among each set of rivals: the one that lacks the fewest seeds, since only
+/// a winner has any stored.
+pub(super) fn of_likely_winners(design: &Design, mut tasks: Vec<Task>) -> Vec<Task> {
+    let mut lacking = vec![0; design.cells.len()];
+    for task in &tasks {
+        lacking[task.cell] += task.count();
+    }
+    let likely = best_of_rivals(design, |a, b| lacking[a] < lacking[b]);
+    tasks.retain(|task| likely.contains(&task.cell));
+    tasks
+}
+
+/// The index of the best cell of each set of rivals. The earlier wins a tie.
+fn best_of_rivals(design: &Design, is_better: impl Fn(usize, usize) -> bool) -> Vec<usize> {
+    let mut best: Vec<usize> = Vec::new();
+    for (index, cell) in design.cells.iter().enumerate() {
+        match best.iter_mut().find(|leader| design.cells[**leader].is_rival_of(cell)) {
+            Some(leader) if is_better(index, *leader) => *leader = index,
+            Some(_) => {}
+            None => best.push(index),
+        }
+    }
+    best
+}

@@ -1,0 +1,59 @@
+//! Measurements that a study adds to each seed's results.
+
+use std::ops::RangeInclusive;
+
+use lqrbench_learners::internal::{Job, Outcome};
+
+use super::{Cell, PlantDesign, System};
+
+/// A number for each seed, in the stored table of seeds. NaN means that it was not measured.
+#[expect(dead_code, reason = "the analysis does not read columns by type yet")]
+pub(crate) struct SeedColumn {
+    pub name: &'static str,
+    /// Seeds outside this range are counted.
+    pub allowed: RangeInclusive<f64>,
+    pub former: Option<FormerColumn>,
+}
+
+/// The form in which an earlier release stored a column. It is still written, for the programs that read
+/// it, and is read where the column itself is missing.
+#[expect(dead_code, reason = "the analysis does not read columns by type yet")]
+pub(crate) struct FormerColumn {
+    pub name: &'static str,
+    pub to_former: fn(f64) -> f64,
+    pub from_former: fn(f64) -> f64,
+}
+
+impl SeedColumn {
+    pub const fn new(name: &'static str) -> Self {
+        Self::within(name, f64::NEG_INFINITY..=f64::INFINITY)
+    }
+
+    pub const fn within(name: &'static str, allowed: RangeInclusive<f64>) -> Self {
+        Self { name, allowed, former: None }
+    }
+}
+
+/// One finished seed.
+pub(crate) struct Trial<'a> {
+    pub job: &'a Job,
+    pub system: &'a System,
+    pub cell: &'a Cell,
+    pub seed: u64,
+    pub outcome: &'a Outcome,
+}
+
+pub(crate) trait Probe: Sync {
+    /// This must follow from what the cell's key covers, so that all of its parts have the same columns.
+    fn applies(&self, plant: &PlantDesign, cell: &Cell) -> bool;
+
+    fn columns(&self) -> &'static [SeedColumn];
+
+    /// Some of [`Self::columns`], with their values. The others are stored as not measured.
+    fn measure(&self, trial: &Trial<'_>) -> Vec<(SeedColumn, f64)>;
+
+    /// Whether it reads [`Outcome::plans`], which is otherwise left empty.
+    fn needs_plans(&self) -> bool {
+        false
+    }
+}

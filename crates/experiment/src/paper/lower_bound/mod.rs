@@ -1,0 +1,3 @@
+//! Theorem 3 on its construction.
+
+pub(crate) mod probe;
