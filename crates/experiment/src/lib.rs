@@ -35,17 +35,15 @@ mod store;
 mod studies;
 mod text;
 
-pub use analysis::Results;
-pub use app::{Experiment, RunOptions, cli};
+pub use app::{Experiment, Results, RunOptions, cli, merge, report};
 pub use error::Error;
 pub use lqrbench_core::{Known, Matrix, Moments, Plant, Purpose, Riccati, Seed, Stream};
 pub use lqrbench_learners::{
     Abort, Briefing, Controller, History, Learner, Params, Plan, Recipe, Registry, Setup, SetupError, Status,
     Value,
 };
-pub use report::report;
 pub use spec::Overrides;
-pub use store::{Shard, merge};
+pub use store::Shard;
 
 #[doc(hidden)]
 pub use app::internal;

@@ -6,7 +6,7 @@ use std::path::Path;
 
 use lqrbench_learners::Registry;
 
-use super::{Library, Results, tuning};
+use super::{Library, Results, report, tuning};
 use crate::error::{Error, Result, tell};
 use crate::model::Design;
 use crate::run::{Executor, Local, Task, Watch, Workload};
@@ -127,7 +127,7 @@ impl Experiment {
                 // Every shard repeats the whole tuning, and so reaches the same choice.
                 let options = RunOptions { shard: None, ..options.clone() };
                 let results = trials.run_on(executor, &out.join(tuning::FOLDER), &options)?;
-                self.workload.with_design(tuning::winners(self.design(), &results))
+                self.workload.with_design(tuning::winners(self.design(), results.analysis()?))
             }
         };
         let manifest = Manifest::new(workload.design().clone(), options.shard);
@@ -136,7 +136,7 @@ impl Experiment {
         if options.shard.is_some() {
             return Ok(Results::of_shard(manifest));
         }
-        crate::report::write(&folder, manifest)
+        report::write(&folder, manifest, workload.model, &self.library)
     }
 
     /// The seconds that a run would take from scratch.

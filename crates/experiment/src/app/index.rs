@@ -3,15 +3,30 @@
 use std::fs;
 use std::path::Path;
 
-use crate::Results;
+use super::Results;
 use crate::error::{Error, Result};
 use crate::render::{Document, Markdown, escape, link};
 use crate::store::{MARK, write_atomically};
 
 const INDEX: &str = "README.md";
+/// Pages that are linked if they are there, with their titles.
+const COMPANIONS: [(&str, &str); 2] =
+    [("leaderboard/report.md", "Leaderboard"), ("benchmarks.md", "Speed beside the peers")];
+
+/// An experiment, with the name of its folder beside the index.
+pub(super) struct Entry {
+    pub folder: String,
+    pub results: Results,
+}
+
+impl Entry {
+    fn report(&self) -> String {
+        format!("{}/report.md", self.folder)
+    }
+}
 
 /// Refuses a folder whose `README.md` is the user's own.
-pub(crate) fn check_index(out: &Path) -> Result<()> {
+pub(super) fn check(out: &Path) -> Result<()> {
     match fs::read(out.join(INDEX)) {
         Ok(bytes) if !String::from_utf8_lossy(&bytes).contains(MARK) => Err(Error::folder(
             out,
@@ -21,22 +36,10 @@ pub(crate) fn check_index(out: &Path) -> Result<()> {
     }
 }
 
-/// `reports` holds each experiment with the name of its folder under `out`.
-pub(crate) fn write_index(out: &Path, title: &str, reports: &[(String, Results)]) -> Result<()> {
-    let link = |text: &str, folder: &str| link(text, &format!("{folder}/report.md"));
+pub(super) fn write(out: &Path, title: &str, entries: &[Entry]) -> Result<()> {
     let mut page = Document::default();
     page.heading(1, title);
-    let mut rows = Vec::new();
-    for (folder, results) in reports {
-        let claims = results
-            .claims
-            .iter()
-            .map(|claim| (link(&claim.claim, folder), escape(&claim.measurement), claim.verdict.name()));
-        rows.extend(
-            claims
-                .map(|(claim, measurement, verdict)| format!("| {claim} | {measurement} | **{verdict}** |")),
-        );
-    }
+    let rows: Vec<String> = entries.iter().flat_map(claim_rows).collect();
     if !rows.is_empty() {
         page.paragraph(format!("| Claim | Measurement | Verdict |\n|---|---|---|\n{}", rows.join("\n")));
         page.paragraph(
@@ -45,20 +48,28 @@ pub(crate) fn write_index(out: &Path, title: &str, reports: &[(String, Results)]
         );
     }
     page.heading(2, "Reports");
-    let entry = |(folder, results): &(String, Results)| match results.warnings.len() {
-        0 => format!("- {}", link(&results.design().title, folder)),
-        1 => format!("- {} (1 warning)", link(&results.design().title, folder)),
-        count => format!("- {} ({count} warnings)", link(&results.design().title, folder)),
-    };
-    let companions = [("leaderboard/report.md", "Leaderboard"), ("benchmarks.md", "Speed beside the peers")];
-    let companions = companions.into_iter().filter(|(path, _)| {
-        out.join(path).exists() && reports.iter().all(|report| !path.starts_with(&format!("{}/", report.0)))
-    });
-    let lines: Vec<String> = reports
-        .iter()
-        .map(entry)
-        .chain(companions.map(|(path, name)| format!("- [{name}]({path})")))
-        .collect();
+    let mut lines: Vec<String> = entries.iter().map(list_item).collect();
+    for (path, title) in COMPANIONS {
+        if out.join(path).exists() && entries.iter().all(|entry| entry.report() != path) {
+            lines.push(format!("- {}", link(title, path)));
+        }
+    }
     page.paragraph(lines.join("\n"));
     write_atomically(&out.join(INDEX), Markdown::of(&page).text.as_bytes())
+}
+
+fn claim_rows(entry: &Entry) -> impl Iterator<Item = String> {
+    entry.results.claims.iter().map(|claim| {
+        let linked = link(&claim.claim, &entry.report());
+        format!("| {linked} | {} | **{}** |", escape(&claim.measurement), claim.verdict.name())
+    })
+}
+
+fn list_item(entry: &Entry) -> String {
+    let linked = link(entry.results.title(), &entry.report());
+    match entry.results.warnings().len() {
+        0 => format!("- {linked}"),
+        1 => format!("- {linked} (1 warning)"),
+        count => format!("- {linked} ({count} warnings)"),
+    }
 }

@@ -5,10 +5,14 @@ mod experiment;
 mod index;
 pub mod internal;
 mod library;
+mod merge;
+mod report;
+mod results;
 mod tuning;
 
 pub use cli::cli;
 pub use experiment::{Experiment, RunOptions};
 pub(crate) use library::Library;
-
-use crate::Results;
+pub use merge::merge;
+pub use report::report;
+pub use results::Results;

@@ -1,6 +1,7 @@
 //! Choosing the best candidate of each sweep, on seeds that the results do not use.
 
-use super::{Experiment, Results};
+use super::Experiment;
+use crate::analysis::Analysis;
 use crate::error::Result;
 use crate::model::{Cell, Conditions, Design, setting_name};
 use crate::run::{Simulator, Task};
@@ -30,8 +31,8 @@ pub(super) fn trials(experiment: &Experiment) -> Result<Option<Experiment>> {
 
 /// The design with only the candidate of least mean regret in the `trials`, for each `[[learner]]` table,
 /// plant, horizon and setting.
-pub(super) fn winners(design: &Design, trials: &Results) -> Design {
-    let is_better = |a: usize, b: usize| trials.cells[a].ranking(&trials.cells[b]).is_lt();
+pub(super) fn winners(design: &Design, trials: &Analysis) -> Design {
+    let is_better = |a: usize, b: usize| trials.run(a).stats.ranking(trials.run(b).stats).is_lt();
     let renamed = |index: usize| {
         let cell = &design.cells[index];
         let has_several_settings =

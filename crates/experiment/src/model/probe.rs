@@ -7,7 +7,6 @@ use lqrbench_learners::internal::{Job, Outcome};
 use super::{Cell, PlantDesign, System};
 
 /// A number for each seed, in the stored table of seeds. NaN means that it was not measured.
-#[expect(dead_code, reason = "the analysis does not read columns by type yet")]
 pub(crate) struct SeedColumn {
     pub name: &'static str,
     /// Seeds outside this range are counted.
@@ -17,7 +16,6 @@ pub(crate) struct SeedColumn {
 
 /// The form in which an earlier release stored a column. It is still written, for the programs that read
 /// it, and is read where the column itself is missing.
-#[expect(dead_code, reason = "the analysis does not read columns by type yet")]
 pub(crate) struct FormerColumn {
     pub name: &'static str,
     pub to_former: fn(f64) -> f64,

@@ -3,9 +3,9 @@
 pub(crate) mod construction;
 pub(crate) mod lower_bound;
 mod suite;
-mod theory;
+pub(crate) mod theory;
 
-pub(crate) use suite::SUITE;
+pub(crate) use suite::{SUITE, SUITE_TITLE};
 
 use crate::model::{Family, Probe};
 

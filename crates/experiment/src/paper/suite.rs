@@ -6,8 +6,10 @@ macro_rules! suite {
     };
 }
 
+pub(crate) const SUITE_TITLE: &str = "Cassel, Cohen and Koren (2020) in simulation";
+
 /// (name, the text of `experiments/NAME.toml`), in the order of the index.
-pub(crate) const SUITE: [(&str, &str); 12] = suite![
+pub(crate) const SUITE: &[(&str, &str)] = &suite![
     "theorem-1",
     "theorem-2",
     "fewer-inputs",

@@ -1,8 +1,7 @@
 //! The tables that set learners against each other.
 
-use crate::Results;
-use crate::analysis::Contest;
-use crate::model::Engine;
+use crate::analysis::{Analysis, Contest, Run};
+use crate::model::{Cell, Design, Engine};
 use crate::render::{Document, Table};
 use crate::text::{self, row};
 
@@ -12,33 +11,37 @@ pub(crate) const RANKING_METHOD: &str = "Learners are ordered by mean regret. Di
     half of the seeds. \"Wins\" is the share of seeds on which the learner beats the first one. † marks a mean that a \
     few seeds carry: its interval is likely too narrow.";
 
-pub(super) fn write(results: &Results, page: &mut Document) {
+pub(super) fn section(analysis: &Analysis) -> Document {
+    let mut page = Document::default();
     // With several horizons the longest is shown, and `comparisons.csv` has the rest.
-    let longest = Some(results.design().longest_horizon());
-    let shown: Vec<_> = results
-        .contests
-        .iter()
-        .filter(|contest| Some(results.cell(contest.members[0]).0.horizon) == longest)
-        .collect();
+    let longest = analysis.design().longest_horizon();
+    let shown: Vec<&Contest> =
+        analysis.contests.iter().filter(|contest| contest.horizon == longest).collect();
     if shown.is_empty() {
-        return;
+        return page;
     }
     page.heading(2, "Comparison");
     page.paragraph(RANKING_METHOD);
-    page.paragraph(match results.design().conditions.engine {
+    page.paragraph(match analysis.design().conditions.engine {
         Engine::Step => "On each seed, all learners meet the same process noise.",
         Engine::Leap => {
             "Leaps do not share their noise between learners, so the intervals are wider than when stepping."
         }
     });
     for contest in shown {
-        let cell = results.cell(contest.members[0]).0;
-        page.heading(3, format!("{}, T = {}", results.plant_label(cell), text::count(cell.horizon)));
-        ranking_table(results, contest, page);
+        let plant = &analysis.run(contest.members[0]).plant_design.label;
+        page.heading(3, format!("{plant}, T = {}", text::count(longest)));
+        page.table(ranking_table(analysis, contest));
     }
+    page
 }
 
-pub(crate) fn ranking_table(results: &Results, contest: &Contest, page: &mut Document) {
+/// A learner's name where the setting goes without saying. Tuning adds the setting to its label.
+pub(crate) fn shown_name<'a>(design: &Design, cell: &'a Cell) -> &'a str {
+    if design.tuning_seeds.is_some() { &cell.table_name } else { &cell.learner }
+}
+
+pub(crate) fn ranking_table(analysis: &Analysis, contest: &Contest) -> Table {
     let header = [
         "Rank",
         "Learner",
@@ -54,33 +57,28 @@ pub(crate) fn ranking_table(results: &Results, contest: &Contest, page: &mut Doc
         "Time per seed",
     ];
     let rows = contest.members.iter().enumerate().map(|(position, &index)| {
-        let ((cell, stats), pair) = (results.cell(index), contest.comparison.pair(position, 0));
-        let ((best, worst), spread) = (contest.comparison.ranks(position), &stats.spread);
-        let share = |seeds: u64| text::percent(seeds as f64 / stats.seeds() as f64);
+        let Run { cell, stats, .. } = analysis.run(index);
+        let spread = &stats.spread;
+        let (best, worst) = contest.comparison.ranks(position);
+        let against_first = contest.comparison.pair(position, 0);
+        let share = |seeds: u64| text::percent(stats.share(seeds));
         row![
             if best == worst { best.to_string() } else { format!("{best}–{worst}") },
-            if contest.setting.is_some() && results.design().tuning_seeds.is_some() {
-                &cell.table_name
-            } else {
-                &cell.learner
-            },
+            if contest.setting.is_some() { shown_name(analysis.design(), cell) } else { &cell.learner },
             text::estimate(stats.last().regret) + if spread.is_heavy_tailed() { " †" } else { "" },
-            pair.map_or(text::BLANK.to_owned(), |pair| text::plus_minus(
+            against_first.map_or(text::BLANK.to_owned(), |pair| text::plus_minus(
                 pair.difference.value,
                 pair.interval
             )),
-            text::percent(pair.map_or(f64::NAN, |pair| pair.improvement)),
+            text::percent(against_first.map_or(f64::NAN, |pair| pair.improvement)),
             text::number(spread.median),
             text::estimate(spread.interquartile_mean),
             format!("{}, {}", text::significant(spread.q95, 3), text::significant(spread.q99, 3)),
             format!("{}, {}", share(stats.last().aborted), share(stats.last().diverged)),
-            text::estimate(
-                results.tracks.iter().find(|track| track.last() == index).and_then(|track| track.exponent())
-            ),
-            text::significant(stats.tally("solves").mean().value, 2),
-            text::duration(stats.tally("seconds").mean().value),
+            text::estimate(analysis.track_ending_in(index).and_then(|track| track.exponent())),
+            text::significant(stats.counters.solves.mean().value, 2),
+            text::duration(stats.counters.seconds.mean().value),
         ]
     });
-    let table = Table::new(&header, rows);
-    page.table(if contest.setting.is_some() { table.folded() } else { table });
+    Table::new(&header, rows)
 }

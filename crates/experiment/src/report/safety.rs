@@ -1,97 +1,29 @@
-//! What could make the numbers mislead: aborts, divergences, heavy tails, and the cost of leaping.
+//! The sections on aborts, and on the cost of leaping.
 
 use lqrbench_core::internal::{GUARD_RISK, MIXING_TIMES};
 use lqrbench_learners::internal::ROUNDING_WARNING;
 
-use crate::Results;
+use super::MOST_DETAIL_ROWS;
+use crate::analysis::{Analysis, Run};
 use crate::model::Engine;
 use crate::render::{Document, Table};
 use crate::stats::binomial_interval;
-use crate::store::ABORT_CAUSES;
 use crate::text::{self, row};
 
-pub(super) fn warnings(results: &Results) -> Vec<String> {
-    let (design, mut warnings) = (results.design(), Vec::new());
-    if design.seeds < 100 {
-        warnings.push(format!(
-            "With {} seeds, intervals are too narrow for any skewed result. Use 100 or more.",
-            design.seeds
-        ));
+pub(super) fn sections(analysis: &Analysis) -> Document {
+    let mut page = aborts(analysis);
+    if analysis.design().conditions.engine == Engine::Leap {
+        page.append(leaps(analysis));
     }
-    for skipped in &design.skipped {
-        warnings.push(format!(
-            "{} does not apply to {}: {}.",
-            skipped.learner, design.plants[skipped.plant].label, skipped.reason
-        ));
-    }
-    for (cell, stats) in results.each_cell() {
-        let mut warn = |text: String| {
-            warnings.push(format!("{}, T = {}: {text}", results.describe(cell), text::count(cell.horizon)))
-        };
-        let (last, seeds, median) = (stats.last(), stats.seeds(), text::number(stats.spread.median));
-        if last.diverged > 0 {
-            warn(format!(
-                "{} of {seeds} seeds diverged, so the mean regret is infinite. The median is {median}.",
-                last.diverged
-            ));
-        } else if stats.spread.is_heavy_tailed() {
-            let share = text::percent(stats.spread.extreme_share);
-            warn(format!(
-                "heavy tail. Five seeds hold {share} of the variance, so the intervals are likely too narrow. The median is {median}."
-            ));
-        }
-        if let Some(never) = stats.warm_up_ends.get(&0).filter(|_| stats.warm_up_end().is_some()) {
-            warn(format!(
-                "{never} of {seeds} seeds never left the warm-up, and are counted in every figure."
-            ));
-        }
-        if stats.tally("rounding").largest() > ROUNDING_WARNING {
-            warn("loss of precision. The data excites some direction so little that Σzzᵀ is singular to rounding, and estimates from it are unreliable. Explore more, or shorten the horizon.".to_owned());
-        }
-    }
-    warnings
+    page
 }
 
-pub(super) fn write(results: &Results, page: &mut Document) {
-    write_aborts(results, page);
-    if results.design().conditions.engine == Engine::Leap {
-        write_leaps(results, page);
-    }
-}
-
-fn write_aborts(results: &Results, page: &mut Document) {
-    let can_abort =
-        results.each_cell().filter(|(cell, stats)| cell.traits.can_abort || stats.last().aborted > 0);
-    let rows = can_abort.map(|(cell, stats)| {
-        let (aborted, seeds, system) =
-            (stats.last().aborted, stats.seeds(), &results.design().plants[cell.plant].system);
-        let (rate, interval) = (aborted as f64 / seeds as f64, binomial_interval(aborted, seeds, 1));
-        let own_plant = results.truths[cell.plant].first(cell.horizon).ok();
-        let gap = own_plant
-            .as_ref()
-            .map_or(&results.plants[cell.plant], |plants| &plants.plant)
-            .excess_cost(&system.k0);
-        let cause = |(code, cause): (u64, lqrbench_learners::Abort)| {
-            Some(format!("{} {}", stats.abort_causes.get(&code)?, cause.name()))
-        };
-        let causes: Vec<String> = ABORT_CAUSES.into_iter().filter_map(cause).collect();
-        row![
-            results.describe(cell),
-            text::count(cell.horizon),
-            format!(
-                "{} ({} to {})",
-                text::percent(rate),
-                text::percent(interval.low),
-                text::percent(interval.high)
-            ),
-            if causes.is_empty() { text::BLANK.to_owned() } else { causes.join(", ") },
-            text::significant((interval.high - rate) * gap.unwrap_or(f64::NAN) * cell.horizon as f64, 2),
-            text::significant(stats.tally("unsolvable").mean().value, 2),
-        ]
-    });
-    let rows: Vec<_> = rows.collect();
+fn aborts(analysis: &Analysis) -> Document {
+    let mut page = Document::default();
+    let can_abort = analysis.runs().filter(|run| run.cell.traits.can_abort || run.stats.last().aborted > 0);
+    let rows: Vec<_> = can_abort.map(abort_row).collect();
     if rows.is_empty() {
-        return;
+        return page;
     }
     page.heading(2, "Aborts");
     page.paragraph(
@@ -101,10 +33,34 @@ fn write_aborts(results: &Results, page: &mut Document) {
     );
     let header =
         ["Learner", "T", "Aborted", "Causes", "Unseen aborts could add", "Unsolvable estimates per seed"];
-    page.table(Table::new(&header, rows).folded_beyond(12));
+    page.table(Table::new(&header, rows).folded_beyond(MOST_DETAIL_ROWS));
+    page
 }
 
-fn write_leaps(results: &Results, page: &mut Document) {
+fn abort_row(run: Run<'_>) -> Vec<String> {
+    let Run { cell, stats, plant, plant_design } = run;
+    let rate = stats.share(stats.last().aborted);
+    let interval = binomial_interval(stats.last().aborted, stats.seeds(), 1);
+    let cost_per_step = plant.excess_cost(&plant_design.system.k0).unwrap_or(f64::NAN);
+    let causes: Vec<String> =
+        stats.abort_causes.iter().map(|(cause, seeds)| format!("{seeds} {}", cause.name())).collect();
+    row![
+        run.name(),
+        text::count(cell.horizon),
+        format!(
+            "{} ({} to {})",
+            text::percent(rate),
+            text::percent(interval.low),
+            text::percent(interval.high)
+        ),
+        if causes.is_empty() { text::BLANK.to_owned() } else { causes.join(", ") },
+        text::significant((interval.high - rate) * cost_per_step * cell.horizon as f64, 2),
+        text::significant(stats.counters.unsolvable.mean().value, 2),
+    ]
+}
+
+fn leaps(analysis: &Analysis) -> Document {
+    let mut page = Document::default();
     page.heading(2, "Leaping");
     page.paragraph(format!(
         "This run is an approximation. A stretch of at least {MIXING_TIMES} mixing times has its sums drawn from their \
@@ -112,18 +68,18 @@ fn write_leaps(results: &Results, page: &mut Document) {
          The missed-guard bound is summed over all leaps of all seeds. Rounding is the largest ratio of a fit's \
          rounding error to its statistical error; above {ROUNDING_WARNING} it is a loss of precision."
     ));
-    let rows = results.each_cell().map(|(cell, stats)| {
-        let missed = stats.tally("missed_guard").mean().value * stats.seeds() as f64;
+    let rows = analysis.runs().map(|run| {
+        let counters = &run.stats.counters;
+        let missed = counters.missed_guard.mean().value * run.stats.seeds() as f64;
         row![
-            results.describe(cell),
-            text::count(cell.horizon),
-            text::percent(stats.tally("leapt").mean().value / cell.horizon as f64),
+            run.name(),
+            text::count(run.cell.horizon),
+            text::percent(counters.leapt.mean().value / run.cell.horizon as f64),
             if missed < 1e-300 { "< 1e-300".to_owned() } else { text::significant(missed, 2) },
-            text::significant(stats.tally("rounding").largest(), 2),
+            text::significant(counters.rounding.largest, 2),
         ]
     });
-    let rows: Vec<_> = rows.collect();
-    page.table(
-        Table::new(&["Learner", "T", "Steps leapt", "Missed guard", "Rounding"], rows).folded_beyond(12),
-    );
+    let header = ["Learner", "T", "Steps leapt", "Missed guard", "Rounding"];
+    page.table(Table::new(&header, rows).folded_beyond(MOST_DETAIL_ROWS));
+    page
 }

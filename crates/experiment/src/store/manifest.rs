@@ -103,6 +103,7 @@ impl Manifest {
         *seeds > 0
             && self.shard.is_none_or(Shard::is_valid)
             && cells.iter().all(sound)
+            && cells.is_sorted_by_key(|cell| cell.plant)
             && skipped.iter().all(|skipped| skipped.plant < plants.len())
     }
 

@@ -3,7 +3,6 @@
 mod cell_store;
 mod folder;
 mod manifest;
-mod merge;
 mod part;
 mod shard;
 mod table;
@@ -12,7 +11,6 @@ mod upgrade;
 pub(crate) use cell_store::{CellStore, Piece};
 pub(crate) use folder::{Folder, MARK, write_atomically};
 pub(crate) use manifest::Manifest;
-pub use merge::merge;
 pub(crate) use part::{ABORT_CAUSES, EncodedPart, Part};
 pub use shard::Shard;
 pub(crate) use table::{Column, Table, TableError};

@@ -69,10 +69,6 @@ impl Table {
         }
     }
 
-    pub fn columns(&self) -> &[(String, Column)] {
-        &self.columns
-    }
-
     pub fn rows(&self) -> usize {
         match self.columns.first() {
             None => 0,

@@ -2,18 +2,21 @@
 
 use super::warm_up::median_end;
 use super::{Claim, Verdict};
-use crate::Results;
-use crate::analysis::Track;
+use crate::analysis::Analysis as Results;
+use crate::analysis::{LocalExponent, Track};
 use crate::render::figure::{Heatmap, Tile};
 use crate::render::{Document, Table};
-use crate::stats::{Estimate, Growth, regress};
+use crate::stats::{Growth, regress};
 use crate::text::{self, row};
 
 /// The first time from which every window is logarithmic.
 fn onset(track: &Track) -> Option<u64> {
-    let logarithmic =
-        track.local_exponents.iter().rev().take_while(|window| Growth::of(window.1) == Growth::Logarithmic);
-    logarithmic.last().map(|window| window.0)
+    let logarithmic = track
+        .local_exponents
+        .iter()
+        .rev()
+        .take_while(|window| Growth::of(window.exponent) == Growth::Logarithmic);
+    logarithmic.last().map(|window| window.t)
 }
 
 pub(super) fn write(results: &Results, page: &mut Document) -> Vec<Claim> {
@@ -35,8 +38,8 @@ pub(super) fn write(results: &Results, page: &mut Document) -> Vec<Claim> {
 
 fn write_learner(results: &Results, learner: &str, page: &mut Document) -> Claim {
     let tracks: Vec<_> = results.each_track().filter(|(_, cell, _)| cell.learner == learner).collect();
-    let late = |window: &&(u64, _)| window.0 >= 1000;
-    let tile = |&(_, alpha): &(u64, Option<Estimate>)| match alpha
+    let late = |window: &&LocalExponent| window.t >= 1000;
+    let tile = |&LocalExponent { exponent: alpha, .. }: &LocalExponent| match alpha
         .map(|alpha| (10.0 * alpha.value).round() / 10.0 + 0.0)
     {
         None => Tile { shade: None, text: text::BLANK.to_owned(), marked: false },
@@ -58,7 +61,7 @@ fn write_learner(results: &Results, learner: &str, page: &mut Document) -> Claim
             .local_exponents
             .iter()
             .filter(late)
-            .map(|window| format!("{:.0e}", window.0 as f64))
+            .map(|window| format!("{:.0e}", window.t as f64))
             .collect(),
         rows: tracks
             .iter()
@@ -69,7 +72,7 @@ fn write_learner(results: &Results, learner: &str, page: &mut Document) -> Claim
 
     let (mut rows, mut onsets) = (Vec::new(), Vec::new());
     for (track, cell, stats) in &tracks {
-        let (plant, time) = (&results.plants[cell.plant], |t: Option<u64>| {
+        let (plant, time) = (results.plant(cell), |t: Option<u64>| {
             t.map_or("not seen".to_owned(), |t| text::significant(t as f64, 2))
         });
         let size = plant.b().operator_norm();

@@ -3,7 +3,7 @@
 use lqrbench_core::Known;
 
 use super::Claim;
-use crate::Results;
+use crate::analysis::Analysis as Results;
 use crate::analysis::{Contest, SETTINGS};
 use crate::model::{Cell, setting_name};
 use crate::render::figure::{Heatmap, Tile};
@@ -28,7 +28,7 @@ struct Standing<'a> {
 }
 
 fn name<'c>(results: &Results, cell: &'c Cell) -> &'c str {
-    if results.design().tuning_seeds.is_some() { &cell.table_name } else { &cell.learner }
+    crate::report::shown_name(results.design(), cell)
 }
 
 fn geometric_mean(ratios: &[f64]) -> f64 {
@@ -36,7 +36,7 @@ fn geometric_mean(ratios: &[f64]) -> f64 {
 }
 
 fn is_erratic(results: &Results, index: usize) -> bool {
-    results.cells[index].last().diverged > 0 || results.cells[index].spread.is_heavy_tailed()
+    results.run(index).stats.last().diverged > 0 || results.run(index).stats.spread.is_heavy_tailed()
 }
 
 /// Whether the data leaves first place open to a learner, for a better reason than its own wide interval.
@@ -61,8 +61,8 @@ impl<'a> Standing<'a> {
             standing.entries.push(position.map(|position| (contest.members[position], position)));
             let Some(position) = position else { continue };
             let index = contest.members[position];
-            let mean = |index: usize| results.cells[index].last().regret.value;
-            let middle = |index: usize| results.cells[index].spread.interquartile_mean.value;
+            let mean = |index: usize| results.run(index).stats.last().regret.value;
+            let middle = |index: usize| results.run(index).stats.spread.interquartile_mean.value;
             // A ratio needs a positive base, which a reference told K⋆ does not give.
             let least = |value: &dyn Fn(usize) -> f64| {
                 contest
@@ -85,7 +85,7 @@ impl<'a> Standing<'a> {
     }
 
     fn median_exponent(&self, results: &Results) -> f64 {
-        let track = |index: usize| results.tracks.iter().find(|track| track.last() == index);
+        let track = |index: usize| results.track_ending_in(index);
         let mut exponents: Vec<f64> = self
             .entries
             .iter()
@@ -191,7 +191,7 @@ fn write_setting(
     page.table(Table::new(&header, rows));
     for contest in contests {
         page.heading(4, format!("{}, {}", plant(contest), setting_name(setting)));
-        ranking_table(results, contest, page);
+        page.table(ranking_table(results, contest).folded());
     }
 }
 

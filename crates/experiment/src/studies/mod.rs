@@ -1,5 +1,6 @@
 //! Studies: report sections that test a claim and give a verdict computed from the run.
 
+mod accessors;
 mod degeneracy;
 mod leaderboard;
 mod lower_bound;
@@ -10,7 +11,7 @@ mod warm_up;
 
 use serde::{Deserialize, Serialize};
 
-use crate::Results;
+use crate::analysis::Analysis as Results;
 use crate::render::Document;
 use crate::stats::Interval;
 
@@ -85,7 +86,11 @@ impl Verdict {
     }
 }
 
-pub(crate) fn write(results: &Results, page: &mut Document, closing: &mut Document) -> Vec<Claim> {
+pub(crate) fn write(
+    results: &Results,
+    page: &mut Document,
+    closing: &mut Document,
+) -> crate::error::Result<Vec<Claim>> {
     let mut claims = Vec::new();
     for study in &results.design().studies {
         claims.extend(match study {
@@ -106,7 +111,7 @@ pub(crate) fn write(results: &Results, page: &mut Document, closing: &mut Docume
         claims.extend(lower_bound::write(results, index, page));
     }
     claims.extend(theory::write(results, page));
-    claims
+    Ok(claims)
 }
 
 #[cfg(test)]

@@ -4,7 +4,7 @@ use lqrbench_core::phase_factor;
 
 use super::rates::{SLOPE_TOLERANCE, slope_verdict};
 use super::{Claim, Verdict};
-use crate::Results;
+use crate::analysis::Analysis as Results;
 use crate::render::figure::{Axis, Chart, Series, Stroke};
 use crate::render::{Document, Table};
 use crate::stats::Scale;

@@ -1,7 +1,7 @@
 //! Theorems 1 and 2: the growth of each learner's regret, and the slope against its closed form.
 
 use super::{Claim, Verdict};
-use crate::Results;
+use crate::analysis::Analysis as Results;
 use crate::analysis::Track;
 use crate::render::Document;
 use crate::stats::{Growth, Scale, TOLERANCE};
@@ -24,7 +24,7 @@ pub(super) fn write(results: &Results, page: &mut Document) -> Vec<Claim> {
     }) {
         let (source, rate, exponent) = match cell.kind.as_str() {
             "known-b" => ("Theorem 1's rate", "polylogarithmic", 0.0),
-            "known-a" if results.plants[cell.plant].nondegeneracy() == 0.0 => continue,
+            "known-a" if results.plant(cell).nondegeneracy() == 0.0 => continue,
             "known-a" => ("Theorem 2's rate", "polylogarithmic", 0.0),
             "epsilon-greedy" => ("Baseline", "square-root", 0.5),
             "fixed" => ("Baseline", "linear", 1.0),

@@ -2,7 +2,7 @@
 
 use super::warm_up::Lemma23;
 use super::{Claim, Verdict};
-use crate::Results;
+use crate::analysis::Analysis as Results;
 use crate::analysis::{CellStats, Track};
 use crate::model::Cell;
 use crate::render::{Document, Table};
@@ -55,7 +55,7 @@ pub(super) fn write(results: &Results, page: &mut Document) -> Vec<Claim> {
 
 /// An assumption of the theorems that the experiment does not meet.
 fn broken_assumption(results: &Results, cell: &Cell) -> Option<&'static str> {
-    let (design, plant) = (results.design(), &results.plants[cell.plant]);
+    let (design, plant) = (results.design(), results.plant(cell));
     let system = &design.plants[cell.plant].system;
     let covers = |key, truth: f64| cell.number(key).is_some_and(|bound| bound >= truth * (1.0 - 1e-9));
     let has_prior = system.prior.norm() > 0.0 || cell.resolved.keys().any(|key| key.ends_with("_prior"));
@@ -89,7 +89,7 @@ fn write_tables(results: &Results, runs: &[(&Cell, &CellStats)], page: &mut Docu
                 Some(u64::MAX) => "above 2⁶⁴".to_owned(),
                 tau0 => text::significant(tau0.map_or(f64::NAN, |tau0| tau0 as f64), 3),
             },
-            stats.warm_up_end().map_or("beyond T".to_owned(), |end| text::significant(end as f64, 3)),
+            stats.warm_ups.last_end().map_or("beyond T".to_owned(), |end| text::significant(end as f64, 3)),
             text::estimate(regret),
             text::number(regret.value / log),
             text::number(regret.value / (log * log)),
@@ -102,12 +102,12 @@ fn write_tables(results: &Results, runs: &[(&Cell, &CellStats)], page: &mut Docu
     ));
 
     let lemmas = runs.iter().map(|(cell, stats)| {
-        let ratios = RATIOS.map(|name| text::significant(stats.tally(name).largest(), 2));
+        let ratios = RATIOS.map(|name| text::significant(stats.named(name).largest, 2));
         let phases = Lemma23::measure(results, cell, stats)
             .map(|lemma| format!("{} (allowed: {})", lemma.seen_range(), lemma.range()));
         [row![text::count(cell.horizon)], ratios.to_vec(), phases.into_iter().collect()].concat()
     });
-    let state = if runs.iter().any(|run| run.1.tally("leapt").largest() > 0.0) {
+    let state = if runs.iter().any(|run| run.1.counters.leapt.largest > 0.0) {
         "‖x‖² (a bound)"
     } else {
         "‖x‖²"
@@ -125,8 +125,8 @@ fn write_tables(results: &Results, runs: &[(&Cell, &CellStats)], page: &mut Docu
 }
 
 fn warm_up_share(stats: &CellStats) -> f64 {
-    match stats.warm_up_end() {
-        Some(_) => stats.tally("warm_up_regret").mean().value / stats.last().regret.value,
+    match stats.warm_ups.last_end() {
+        Some(_) => stats.named("warm_up_regret").mean().value / stats.last().regret.value,
         None => 1.0,
     }
 }
@@ -139,7 +139,7 @@ fn power_of_log(results: &Results, track: &Track, last: &Cell) -> Claim {
         results.describe(last)
     );
     let stats = results.cell(track.last()).1;
-    if stats.warm_up_end().is_none() {
+    if stats.warm_ups.last_end().is_none() {
         return Claim::new(
             claim,
             format!("still warming up at T = {}", text::count(last.horizon)),
@@ -187,19 +187,18 @@ fn lemmas(results: &Results, runs: &[(&Cell, &CellStats)], last: &Cell, estimate
         results.describe(last),
         if estimated { "the estimated" } else { "the given" }
     );
-    let tallies = |name: &'static str| runs.iter().map(move |(_, stats)| stats.tally(name));
-    let failed = |name| tallies(name).map(|tally| tally.above_one).sum::<u64>();
+    let tallies = |name: &'static str| runs.iter().map(move |(_, stats)| stats.named(name));
+    let failed = |name| tallies(name).map(|tally| tally.outside).sum::<u64>();
     let overstays = runs
         .iter()
         .filter_map(|(cell, stats)| Lemma23::measure(results, cell, stats))
         .map(|lemma| lemma.outside);
     let failures = RATIOS.into_iter().map(failed).chain(overstays).sum::<u64>();
-    if failures == 0 && runs.iter().all(|(_, stats)| stats.warm_up_end().is_none()) {
+    if failures == 0 && runs.iter().all(|(_, stats)| stats.warm_ups.last_end().is_none()) {
         return Claim::new(claim, "the main loop is never reached", Verdict::ShowsNothing);
     }
-    let [gain, fit, kappa, state, error] = RATIOS.map(|name| {
-        text::significant(tallies(name).map(|tally| tally.largest()).fold(f64::NAN, f64::max), 3)
-    });
+    let [gain, fit, kappa, state, error] = RATIOS
+        .map(|name| text::significant(tallies(name).map(|tally| tally.largest).fold(f64::NAN, f64::max), 3));
     let measurement = format!(
         "{failures} failures; the largest shares of a bound are {gain} (gain), {fit} (fit), {kappa} (κ), {state} (state) and {error} (error)"
     );

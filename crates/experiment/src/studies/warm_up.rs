@@ -1,7 +1,7 @@
 //! Algorithm 2's adaptive warm-up as the optimal gain nears degeneracy.
 
 use super::{Claim, Verdict};
-use crate::Results;
+use crate::analysis::Analysis as Results;
 use crate::analysis::CellStats;
 use crate::model::Cell;
 use crate::render::figure::{Axis, Chart, Series, Stroke};
@@ -32,10 +32,10 @@ impl Lemma23 {
             return None;
         }
         let (tau0, mu0) = (cell.number("tau0")?, cell.number("mu0")?);
-        let least = (mu0 / results.plants[cell.plant].nondegeneracy()).log2().max(0.0);
+        let least = (mu0 / results.plant(cell).nondegeneracy()).log2().max(0.0);
         let phases = |t: u64| (1e6 * (t as f64 / tau0).log(4.0)).round() / 1e6;
         let mut found = Self { least, seen: None, inside: 0, outside: 0 };
-        for (&end, &seeds) in &stats.warm_up_ends {
+        for (&end, &seeds) in stats.warm_ups.ended.iter().chain([(&0, &stats.warm_ups.unfinished)]) {
             if end == 0 {
                 found.outside += if phases(cell.horizon).floor() + 1.0 > least + 2.0 { seeds } else { 0 };
                 continue;
@@ -65,13 +65,7 @@ impl Lemma23 {
 
 /// The median time at which the warm-up ended, if half of the seeds left it.
 pub(super) fn median_end(stats: &CellStats) -> Option<u64> {
-    let mut left = 0;
-    let mut ends = stats.warm_up_ends.iter().filter(|(end, _)| **end > 0);
-    ends.find(|(_, seeds)| {
-        left += **seeds;
-        2 * left >= stats.seeds()
-    })
-    .map(|(end, _)| *end)
+    stats.warm_ups.median_end()
 }
 
 pub(super) fn write(results: &Results, page: &mut Document) -> Vec<Claim> {
@@ -94,7 +88,7 @@ pub(super) fn write(results: &Results, page: &mut Document) -> Vec<Claim> {
         )];
     }
     for (cell, stats, lemma) in &runs {
-        let (mu, end) = (results.plants[cell.plant].nondegeneracy(), median_end(stats));
+        let (mu, end) = (results.plant(cell).nondegeneracy(), median_end(stats));
         let (decided, share) =
             (lemma.inside + lemma.outside, lemma.inside as f64 / (lemma.inside + lemma.outside) as f64);
         verdicts.push(Verdict::between(binomial_interval(lemma.inside, decided, runs.len()), 0.95, 1.0));

@@ -7,14 +7,13 @@ use lqrbench_core::{Known, Matrix, Plant, phase_factor};
 use lqrbench_learners::Registry;
 
 use super::print;
-use crate::app::Library;
 use crate::app::experiment::LONG_SECONDS;
+use crate::app::{Experiment, Library};
 use crate::error::{Error, Result};
 use crate::model::{Model, PlantDesign};
 use crate::paper::SUITE;
-use crate::spec::{self, Source, affordable_slope, catalogue};
+use crate::spec::{self, Overrides, Source, affordable_slope, catalogue};
 use crate::text::{self, columns, row};
-use crate::{Experiment, Overrides};
 
 pub(super) fn solve(file: &Path, json: bool) -> Result<()> {
     let plants = spec::plants(&Source::read(file)?, &Library::default().families)?;

@@ -11,8 +11,8 @@ use std::process::ExitCode;
 use clap::{Args, Parser, Subcommand};
 use lqrbench_learners::{Registry, Value};
 
-use crate::Shard;
 use crate::error::{Error, Result, tell};
+use crate::store::Shard;
 
 /// Benchmarks and statistics for learning to control linear-quadratic systems. Gains act as u = Kx.
 #[derive(Parser)]

@@ -20,7 +20,7 @@ pub(super) fn write(blind: &[Run<'_>], page: &mut Document) -> Option<Claim> {
     ));
     let (mut rows, mut verdicts, claims) = (Vec::new(), Vec::new(), 5 * runs.len());
     for run in &runs {
-        let mean = |name| run.stats.tally(name).mean();
+        let mean = |name| run.stats.named(name).mean();
         let holds = |slack: Interval| Verdict::between(slack, 0.0, f64::INFINITY);
         let mut checks: Vec<Verdict> = ["lemma_14_first_slack", "lemma_14_second_slack"]
             .map(|name| holds(mean(name).interval_among(claims)))
@@ -34,11 +34,10 @@ pub(super) fn write(blind: &[Run<'_>], page: &mut Document) -> Option<Claim> {
             high: allowed(energy.high) - variation.low,
         }));
 
-        // The stored ratio is 2/3 over the share of large states, so above 1 is a seed with too few.
-        let shortfall = run.stats.tally("lemma_16");
-        let replayed = shortfall.mean().count;
+        let shortfall = run.stats.named("large_states");
+        let replayed = shortfall.measured();
         checks.extend((replayed > 0).then(|| {
-            Verdict::between(binomial_interval(replayed - shortfall.above_one, replayed, claims), 0.875, 1.0)
+            Verdict::between(binomial_interval(replayed - shortfall.outside, replayed, claims), 0.875, 1.0)
         }));
 
         let verdict = Verdict::all(checks);
@@ -62,8 +61,8 @@ pub(super) fn write(blind: &[Run<'_>], page: &mut Document) -> Option<Claim> {
                 0 => text::BLANK.to_owned(),
                 _ => format!(
                     "{} of {replayed} seeds; the least share is {}",
-                    replayed - shortfall.above_one,
-                    text::percent(2.0 / 3.0 / shortfall.largest())
+                    replayed - shortfall.outside,
+                    text::percent(shortfall.least)
                 ),
             },
             verdict.name(),
@@ -72,7 +71,7 @@ pub(super) fn write(blind: &[Run<'_>], page: &mut Document) -> Option<Claim> {
     page.table(Table::new(&["Learner", "T", "Lemma 14", "Lemma 15", "Lemma 16", "Verdict"], rows));
 
     let with = |verdict: Verdict| verdicts.iter().filter(|found| **found == verdict).count();
-    let replays = runs.iter().any(|run| run.stats.tally("lemma_16").mean().count > 0);
+    let replays = runs.iter().any(|run| run.stats.named("large_states").mean().count > 0);
     let claim = format!(
         "Lemmas {} hold, to T = {}",
         if replays { "14, 15 and 16" } else { "14 and 15" },

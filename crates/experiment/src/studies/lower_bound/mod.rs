@@ -5,7 +5,7 @@ mod lemmas;
 use lqrbench_core::Known;
 
 use super::{Claim, Verdict};
-use crate::Results;
+use crate::analysis::Analysis as Results;
 use crate::analysis::CellStats;
 use crate::model::Cell;
 use crate::paper::construction::{IDLE_CONSTANT, LEAST_HORIZON, PAPER_CONSTANT, bound, idle_regret};
@@ -220,7 +220,7 @@ fn best_constant(blind: &[Run<'_>], longest: u64) -> Option<Claim> {
     let best = top.iter().min_by(|a, b| a.constant().value.total_cmp(&b.constant().value))?;
     let rivals: Vec<_> = top
         .iter()
-        .filter(|run| run.cell.kind != "fixed" && run.stats.tally("input_energy").largest() > 0.0)
+        .filter(|run| run.cell.kind != "fixed" && run.stats.named("input_energy").largest > 0.0)
         .collect();
     let verdict = |run: &&&Run<'_>| {
         Verdict::between(run.regret().interval_among(rivals.len()), idle_regret(longest), f64::INFINITY)

@@ -3,9 +3,9 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
-use super::{CellStore, Folder, Manifest, Shard};
+use super::{Results, report};
 use crate::error::{Error, Result};
-use crate::{Results, report};
+use crate::store::{CellStore, Folder, Manifest, Shard};
 
 /// Copies the results of all of an experiment's shards into `out`, and writes the report there.
 ///
@@ -29,7 +29,7 @@ pub fn merge(shards: &[PathBuf], out: &Path) -> Result<Results> {
     for (pieces, source, target) in copies {
         pieces.iter().try_for_each(|piece| target.write(&source.read(&piece.part)?))?;
     }
-    report::write(&folder, whole)
+    report::write_stored(&folder, whole)
 }
 
 /// The first manifest, if together they are each shard of one experiment once.

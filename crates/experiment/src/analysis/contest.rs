@@ -1,0 +1,60 @@
+//! Learners set against each other on one plant.
+
+use std::collections::BTreeSet;
+
+use lqrbench_core::Known;
+
+use super::CellStats;
+use crate::model::Cell;
+use crate::stats::Comparison;
+
+/// The settings in the order that reports show them.
+pub(crate) const SETTINGS: [Known; 3] = [Known::B, Known::A, Known::Neither];
+
+/// Learners that met the same plant to the same horizon.
+pub(crate) struct Contest {
+    /// The setting that they share, if contests are by setting.
+    pub setting: Option<Known>,
+    pub horizon: u64,
+    /// Indices of cells, best first. Positions here index the comparison.
+    pub members: Vec<usize>,
+    pub comparison: Comparison,
+}
+
+/// A cell, with each seed's final regret.
+pub(super) struct Entrant<'a> {
+    pub index: usize,
+    pub cell: &'a Cell,
+    pub stats: &'a CellStats,
+    pub finals: &'a [f64],
+}
+
+/// The contests among the cells of one plant: one for each horizon, or for each horizon and setting.
+pub(super) fn contests(entrants: &[Entrant<'_>], by_setting: bool) -> Vec<Contest> {
+    let horizons: BTreeSet<u64> = entrants.iter().map(|entrant| entrant.cell.horizon).collect();
+    let settings = if by_setting { SETTINGS.map(Some).to_vec() } else { vec![None] };
+    let mut contests = Vec::new();
+    for horizon in horizons {
+        contests.extend(settings.iter().filter_map(|&setting| contest(entrants, horizon, setting)));
+    }
+    contests
+}
+
+/// `None` with fewer than two members, or with none that is of the setting.
+fn contest(entrants: &[Entrant<'_>], horizon: u64, setting: Option<Known>) -> Option<Contest> {
+    let is_of_setting = |cell: &Cell| setting.is_none() || cell.known == setting;
+    // A policy that estimates nothing is a reference in every setting.
+    let enters = |cell: &Cell| cell.horizon == horizon && (is_of_setting(cell) || cell.known.is_none());
+    let mut members: Vec<&Entrant<'_>> = entrants.iter().filter(|entrant| enters(entrant.cell)).collect();
+    if members.len() < 2 || !members.iter().any(|member| is_of_setting(member.cell)) {
+        return None;
+    }
+    members.sort_by(|a, b| a.stats.ranking(b.stats));
+    let finals: Vec<&[f64]> = members.iter().map(|member| member.finals).collect();
+    Some(Contest {
+        setting,
+        horizon,
+        members: members.iter().map(|member| member.index).collect(),
+        comparison: Comparison::new(&finals),
+    })
+}

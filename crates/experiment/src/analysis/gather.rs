@@ -1,0 +1,174 @@
+//! Reading a cell's stored parts in the order of the seeds, one part at a time.
+
+use std::collections::BTreeMap;
+use std::path::Path;
+
+use super::Tally;
+use super::cell::{CellStats, Counters, CurvePoint, WarmUps};
+use crate::error::Error;
+use crate::model::{Cell, SeedColumn};
+use crate::stats::{Running, Spread};
+use crate::store::{ABORT_CAUSES, CellStore, Part, Table, TableError};
+
+/// Learners that refit at their own times have no common phases to tabulate.
+const MOST_PHASES: usize = 256;
+
+/// Each seed's regret at one time.
+pub(super) struct Sample {
+    pub t: u64,
+    pub regrets: Vec<f64>,
+}
+
+/// What was read of one cell.
+pub(super) struct Gathered {
+    pub stats: CellStats,
+    /// By rising time. The last is at the horizon.
+    pub samples: Vec<Sample>,
+}
+
+/// Reads `seeds` seeds, with a sample at the horizon and at those of `sampled` that are checkpoints.
+pub(super) fn gather(
+    folder: &Path,
+    cell: &Cell,
+    seeds: u64,
+    sampled: &[u64],
+    columns: Vec<&'static SeedColumn>,
+) -> Result<Gathered, Error> {
+    let point = |&t: &u64| RunningPoint {
+        t,
+        sample: (t == cell.horizon || sampled.contains(&t)).then(Vec::new),
+        ..Default::default()
+    };
+    let mut gatherer = Gatherer {
+        points: cell.checkpoints.iter().map(point).collect(),
+        probed: columns.into_iter().map(|column| (column, Tally::default())).collect(),
+        ..Default::default()
+    };
+    let store = CellStore::new(folder, &cell.key);
+    for piece in store.pieces(&(0..seeds))? {
+        gatherer.add(&store.load(&piece)?).map_err(|error| store.misfit(&piece, &error))?;
+    }
+    Ok(gatherer.finish())
+}
+
+#[derive(Default)]
+struct RunningPoint {
+    t: u64,
+    regret: Running,
+    realized: Running,
+    aborted: u64,
+    diverged: u64,
+    squared_error: Running,
+    sample: Option<Vec<f64>>,
+}
+
+#[derive(Default)]
+struct Gatherer {
+    points: Vec<RunningPoint>,
+    warm_ups: WarmUps,
+    /// Seeds by the code of their cause.
+    abort_causes: BTreeMap<u64, u64>,
+    phases: BTreeMap<u64, Running>,
+    counters: Counters,
+    probed: Vec<(&'static SeedColumn, Tally)>,
+}
+
+impl Gatherer {
+    fn add(&mut self, Part { curves, seeds, .. }: &Part) -> Result<(), TableError> {
+        self.add_curves(curves, seeds.get_counts("aborted_at")?)?;
+        for &end in seeds.get_counts("warm_up_end")? {
+            match end {
+                0 => self.warm_ups.unfinished += 1,
+                _ => *self.warm_ups.ended.entry(end).or_default() += 1,
+            }
+        }
+        for &code in seeds.get_counts("abort_cause")? {
+            *self.abort_causes.entry(code).or_default() += 1;
+        }
+        let Counters { solves, unsolvable, leapt, missed_guard, rounding, seconds } = &mut self.counters;
+        for (tally, name) in [(solves, "solves"), (unsolvable, "unsolvable"), (leapt, "leapt")] {
+            tally.add(seeds.get_counts(name)?.iter().map(|&count| count as f64));
+        }
+        for (tally, name) in [(missed_guard, "missed_guard"), (rounding, "rounding"), (seconds, "seconds")] {
+            tally.add(seeds.get_numbers(name)?.iter().copied());
+        }
+        // A probe's column that one part lacks is dropped whole, and is then an error for whoever asks for it.
+        self.probed.retain_mut(|(column, tally)| {
+            let Some(values) = probed_values(seeds, column) else { return false };
+            tally.outside +=
+                values.iter().filter(|x| !x.is_nan() && !column.allowed.contains(x)).count() as u64;
+            tally.add(values);
+            true
+        });
+        Ok(())
+    }
+
+    fn add_curves(&mut self, curves: &Table, aborted_at: &[u64]) -> Result<(), TableError> {
+        let checkpoints: Vec<u64> = self.points.iter().map(|point| point.t).collect();
+        if curves.get_counts("t")? != checkpoints.repeat(aborted_at.len()) {
+            return Err(TableError::Rows);
+        }
+        let regret = curves.get_numbers("regret")?;
+        let realized = curves.get_numbers("realized")?;
+        let estimated_at = curves.get_counts("estimated_at")?;
+        let error = curves.get_numbers("estimate_error")?;
+
+        for (seed, abort) in aborted_at.iter().enumerate() {
+            for (j, point) in self.points.iter_mut().enumerate() {
+                let row = seed * checkpoints.len() + j;
+                point.regret.push(regret[row]);
+                point.realized.push(realized[row]);
+                point.aborted += u64::from((1..=point.t).contains(abort));
+                point.diverged += u64::from(regret[row].is_infinite());
+                if let Some(sample) = &mut point.sample {
+                    sample.push(regret[row]);
+                }
+                if estimated_at[row] == 0 {
+                    continue;
+                }
+                point.squared_error.push(error[row].powi(2));
+                let is_new_estimate = j == 0 || estimated_at[row] != estimated_at[row - 1];
+                if is_new_estimate && self.phases.len() <= MOST_PHASES {
+                    self.phases.entry(estimated_at[row]).or_default().push(error[row].powi(2));
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn finish(self) -> Gathered {
+        let mut curve = Vec::new();
+        let mut samples = Vec::new();
+        for RunningPoint { t, regret, realized, aborted, diverged, squared_error, sample } in self.points {
+            curve.push(CurvePoint {
+                t,
+                regret: regret.estimate(),
+                realized: realized.estimate(),
+                aborted,
+                diverged,
+                squared_error: squared_error.estimate(),
+            });
+            samples.extend(sample.map(|regrets| Sample { t, regrets }));
+        }
+        let seen = |(code, cause)| Some((cause, *self.abort_causes.get(&code)?));
+        let stats = CellStats {
+            curve,
+            spread: Spread::of(&samples[samples.len() - 1].regrets),
+            warm_ups: self.warm_ups,
+            abort_causes: ABORT_CAUSES.into_iter().filter_map(seen).collect(),
+            phases: if self.phases.len() > MOST_PHASES { BTreeMap::new() } else { self.phases },
+            counters: self.counters,
+            probed: self.probed.into_iter().map(|(column, tally)| (column.name, tally)).collect(),
+        };
+        Gathered { stats, samples }
+    }
+}
+
+/// From the column itself, or else from its former form.
+fn probed_values(seeds: &Table, column: &SeedColumn) -> Option<Vec<f64>> {
+    if let Ok(values) = seeds.get_numbers(column.name) {
+        return Some(values.to_vec());
+    }
+    let former = column.former.as_ref()?;
+    Some(seeds.get_numbers(former.name).ok()?.iter().copied().map(former.from_former).collect())
+}

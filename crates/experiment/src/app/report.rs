@@ -1,0 +1,101 @@
+//! Writing a folder's report and CSV files, which are a function of its stored results.
+
+use std::fs;
+use std::path::Path;
+
+use super::{Library, Results};
+use crate::analysis::{Analysis, Needs};
+use crate::error::{Error, Result};
+use crate::model::Model;
+use crate::render::{Document, FigureFile, Markdown, Table};
+use crate::report::{self, tables};
+use crate::store::{Folder, MARK, Manifest, write_atomically};
+use crate::studies::{self, Claim, Study};
+use crate::text::{count, row};
+
+/// Rebuilds the report, the figures and the CSV files of a results folder from its stored seeds.
+///
+/// # Errors
+/// [`Error::Folder`] if the folder is a shard, is from a later format, or has seeds missing or damaged.
+pub fn report(folder: impl AsRef<Path>) -> Result<Results> {
+    let path = folder.as_ref();
+    if let Some(shard) = Manifest::read(path)?.shard {
+        return Err(Error::folder(
+            path,
+            format!("this is shard {shard}; join all the shards with `lqrbench merge`"),
+        ));
+    }
+    // The manifest is read again under the lock, in case a run has just replaced it.
+    write_stored(&Folder::lock(path)?, Manifest::read(path)?)
+}
+
+/// As [`write`], for results that this process did not load.
+pub(super) fn write_stored(folder: &Folder, manifest: Manifest) -> Result<Results> {
+    let library = Library::default();
+    let model = Model::new(manifest.design.clone(), &library.families)?;
+    write(folder, manifest, model, &library)
+}
+
+/// `model` is that of the manifest's design.
+pub(super) fn write(folder: &Folder, manifest: Manifest, model: Model, library: &Library) -> Result<Results> {
+    let leaderboard = manifest.design.studies.contains(&Study::Leaderboard);
+    let needs = Needs {
+        contests_by_setting: leaderboard,
+        local_exponents: manifest.design.studies.contains(&Study::Degeneracy),
+    };
+    let analysis = Analysis::new(&folder.path, model, &library.probes(), needs)?;
+    let warnings = report::warnings(&analysis);
+    let mut section = Document::default();
+    let mut closing = Document::default();
+    let claims = studies::write(&analysis, &mut section, &mut closing)?;
+
+    let mut page = opening(&analysis, &claims, &warnings);
+    page.append(section);
+    if !leaderboard {
+        page.append(report::overview(&analysis));
+    }
+    page.append(report::details(&analysis, &manifest)?);
+    page.append(closing);
+
+    for (name, table) in tables::all(&analysis) {
+        let path = folder.path.join(name);
+        write_atomically(&path, &table.into_csv().map_err(Error::io(&path))?)?;
+    }
+    let markdown = Markdown::of(&page);
+    write_figures(&folder.path.join("figures"), &markdown.figures)?;
+    write_atomically(&folder.path.join("report.md"), markdown.text.as_bytes())?;
+    Ok(Results { manifest, analysis: Some(analysis), claims, warnings })
+}
+
+fn opening(analysis: &Analysis, claims: &[Claim], warnings: &[String]) -> Document {
+    let design = analysis.design();
+    let mut page = Document::default();
+    page.heading(1, &design.title);
+    page.paragraph(format!(
+        "{} seeds for each learner. Every ± is the half-width of a 95% interval over seeds.",
+        count(design.seeds)
+    ));
+    let rows = claims.iter().map(|claim| row![claim.claim, claim.measurement, claim.verdict.name()]);
+    page.table(Table::new(&["Claim", "Measurement", "Verdict"], rows));
+    if !warnings.is_empty() {
+        page.heading(2, "Warnings");
+        page.list(warnings.to_vec());
+    }
+    page
+}
+
+/// Writes the figures, and removes those that an earlier report generated and this one lacks.
+fn write_figures(path: &Path, figures: &[FigureFile]) -> Result<()> {
+    fs::create_dir_all(path).map_err(Error::io(path))?;
+    for entry in fs::read_dir(path).map_err(Error::io(path))?.flatten() {
+        let name = entry.file_name().to_string_lossy().into_owned();
+        let numbered = name
+            .split_once('-')
+            .is_some_and(|(number, _)| number.len() >= 2 && number.parse::<u16>().is_ok());
+        let stale = numbered && name.ends_with(".svg") && figures.iter().all(|figure| figure.name != name);
+        if stale && fs::read_to_string(entry.path()).is_ok_and(|svg| svg.trim_end().ends_with(MARK)) {
+            fs::remove_file(entry.path()).map_err(Error::io(path))?;
+        }
+    }
+    figures.iter().try_for_each(|figure| write_atomically(&path.join(&figure.name), figure.svg.as_bytes()))
+}

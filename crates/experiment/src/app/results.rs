@@ -1,0 +1,68 @@
+//! A finished experiment, as programs see it.
+
+use std::fmt;
+
+use crate::analysis::Analysis;
+use crate::error::{Error, Result};
+use crate::stats::Scale;
+use crate::store::Manifest;
+use crate::studies::Claim;
+use crate::text::{self, row};
+
+/// A finished experiment. It displays as a short table; the numbers are in the folder's CSV files.
+pub struct Results {
+    pub(super) manifest: Manifest,
+    /// `None` for a shard, which has too few seeds to say anything about the whole.
+    pub(super) analysis: Option<Analysis>,
+    pub(super) claims: Vec<Claim>,
+    pub(super) warnings: Vec<String>,
+}
+
+impl Results {
+    pub(super) fn of_shard(manifest: Manifest) -> Self {
+        Self { manifest, analysis: None, claims: Vec::new(), warnings: Vec::new() }
+    }
+
+    pub(super) fn analysis(&self) -> Result<&Analysis> {
+        let problem = "one shard has no statistics of its own; join all the shards with `merge`";
+        self.analysis.as_ref().ok_or_else(|| Error::spec("shard", problem))
+    }
+
+    pub(super) fn title(&self) -> &str {
+        &self.manifest.design.title
+    }
+
+    /// What a reader must know before trusting the numbers: divergences, heavy tails, lost precision.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+}
+
+impl fmt::Display for Results {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        const SHOWN: usize = 40;
+        if let Some(shard) = self.manifest.shard {
+            writeln!(formatter, "Shard {shard} is stored. Join all the shards with `lqrbench merge`.")?;
+        }
+        let Some(analysis) = &self.analysis else { return Ok(()) };
+        let mut rows =
+            vec![row!["plant", "learner", "T", "regret", "aborted", "log slope", "predicted", "verdict"]];
+        rows.extend(analysis.tracks().take(SHOWN).map(|(track, run)| {
+            row![
+                run.plant_design.label,
+                run.cell.learner,
+                text::count(run.cell.horizon),
+                text::estimate(run.stats.last().regret),
+                text::percent(run.stats.share(run.stats.last().aborted)),
+                text::estimate(track.slope(Scale::Log)),
+                text::optional(track.predicted(Scale::Log)),
+                track.verdict(),
+            ]
+        }));
+        formatter.write_str(&text::columns(&rows))?;
+        match analysis.tracks().len().saturating_sub(SHOWN) {
+            0 => Ok(()),
+            hidden => writeln!(formatter, "and {hidden} more in the report"),
+        }
+    }
+}

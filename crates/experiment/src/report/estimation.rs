@@ -1,0 +1,63 @@
+//! The section on how the estimates improve.
+
+use super::MOST_LINES;
+use crate::analysis::{Analysis, Run};
+use crate::render::figure::{Axis, Chart, Series, Stroke};
+use crate::render::{Document, Table};
+use crate::stats::regress;
+use crate::text::{self, row};
+
+const TITLE: &str = "Estimation error";
+/// A learner with more phases than this is left out of the table.
+const MOST_PHASES: usize = 32;
+
+pub(super) fn section(analysis: &Analysis) -> Document {
+    let mut page = Document::default();
+    let runs: Vec<Run<'_>> = analysis
+        .tracks()
+        .map(|(_, run)| run)
+        .filter(|run| run.stats.last().squared_error.count > 0)
+        .collect();
+    if runs.is_empty() || runs.len() > MOST_LINES {
+        return page;
+    }
+    page.heading(2, TITLE);
+    page.paragraph(
+        "The root mean square of ‖Θ̂ − Θ‖, in operator norm, for the estimate in force. Data that excites every \
+         unknown direction makes it fall as t^(−1/2), which halves it in each phase that quadruples.",
+    );
+    let line = |(colour, run): (usize, &Run<'_>)| {
+        let errors = run.stats.curve.iter().map(|point| (point.t as f64, point.squared_error.value.sqrt()));
+        Series::line(&run.name(), colour, Stroke::Solid, errors)
+    };
+    page.figure(Chart {
+        title: TITLE.to_owned(),
+        x: Axis::log("t"),
+        y: Axis::log("error of the estimate"),
+        series: runs.iter().enumerate().map(line).collect(),
+    });
+    let rows = runs.iter().filter(|run| run.stats.phases.len() <= MOST_PHASES).flat_map(phase_rows);
+    let header = ["Learner", "Phase starts at", "Seeds", "Error", "Power of t since the last phase"];
+    page.table(Table::new(&header, rows).folded());
+    page
+}
+
+fn phase_rows(run: &Run<'_>) -> Vec<Vec<String>> {
+    let mut rows = Vec::new();
+    let mut before = None;
+    for (&t, squares) in &run.stats.phases {
+        let squares = squares.estimate();
+        let logs = ((t as f64).ln(), 0.5 * squares.value.ln());
+        let power = before.map_or(f64::NAN, |before| regress(&[before, logs]));
+        before = Some(logs);
+        let error = text::number(squares.value.sqrt());
+        rows.push(row![
+            run.name(),
+            text::count(t),
+            text::count(squares.count),
+            error,
+            text::significant(power, 2)
+        ]);
+    }
+    rows
+}

@@ -1,0 +1,133 @@
+//! The CSV files. `docs/analysis.md` defines their columns.
+
+use crate::analysis::{Analysis, CurvePoint, Run, Track};
+use crate::stats::{Estimate, Fits, Pair, Scale};
+use crate::store::Table;
+
+/// Each file's name with its table.
+pub(crate) fn all(analysis: &Analysis) -> [(&'static str, Table); 4] {
+    [
+        ("summary.csv", summary(analysis)),
+        ("fits.csv", fits(analysis)),
+        ("final.csv", finals(analysis)),
+        ("comparisons.csv", comparisons(analysis)),
+    ]
+}
+
+/// The columns `plant` and `learner`.
+fn named<'r, T>(rows: &'r [T], run: impl Fn(&T) -> Run<'r>) -> Table {
+    Table::default()
+        .texts("plant", rows, |row| &run(row).plant_design.label)
+        .texts("learner", rows, |row| &run(row).cell.learner)
+}
+
+pub(crate) fn summary(analysis: &Analysis) -> Table {
+    struct Row<'a> {
+        run: Run<'a>,
+        point: &'a CurvePoint,
+    }
+    let mut rows = Vec::new();
+    for run in analysis.runs() {
+        rows.extend(run.stats.curve.iter().map(|point| Row { run, point }));
+    }
+    let seeds = analysis.design().seeds;
+    named(&rows, |row| row.run)
+        .counts("horizon", &rows, |row| row.run.cell.horizon)
+        .counts("t", &rows, |row| row.point.t)
+        .counts("seeds", &rows, |_| seeds)
+        .numbers("regret", &rows, |row| row.point.regret.value)
+        .numbers("regret_se", &rows, |row| row.point.regret.se)
+        .numbers("realized", &rows, |row| row.point.realized.value)
+        .numbers("realized_se", &rows, |row| row.point.realized.se)
+        .numbers("aborted", &rows, |row| row.point.aborted as f64 / seeds as f64)
+        .numbers("diverged", &rows, |row| row.point.diverged as f64 / seeds as f64)
+}
+
+pub(crate) fn fits(analysis: &Analysis) -> Table {
+    struct Row<'a> {
+        run: Run<'a>,
+        track: &'a Track,
+        quantity: &'static str,
+        estimate: Option<Estimate>,
+        predicted: Option<f64>,
+        verdict: String,
+    }
+    let mut rows = Vec::new();
+    for (track, run) in analysis.tracks() {
+        let row = |quantity, estimate, predicted| Row {
+            run,
+            track,
+            quantity,
+            estimate,
+            predicted,
+            verdict: track.verdict(),
+        };
+        rows.extend(
+            Scale::ALL.map(|scale| row(scale.quantity(), track.slope(scale), track.predicted(scale))),
+        );
+        rows.push(row("exponent", track.exponent(), None));
+    }
+    named(&rows, |row| row.run)
+        .texts("quantity", &rows, |row| row.quantity)
+        .numbers("estimate", &rows, |row| row.estimate.map_or(f64::NAN, |estimate| estimate.value))
+        .numbers("low", &rows, |row| row.estimate.map_or(f64::NAN, |estimate| estimate.interval().low))
+        .numbers("high", &rows, |row| row.estimate.map_or(f64::NAN, |estimate| estimate.interval().high))
+        .numbers("predicted", &rows, |row| row.predicted.unwrap_or(f64::NAN))
+        .counts("from", &rows, |row| row.track.fits.as_ref().map_or(0, Fits::first_time))
+        .counts("to", &rows, |row| row.track.fits.as_ref().map_or(0, Fits::last_time))
+        .texts("verdict", &rows, |row| &row.verdict)
+}
+
+pub(crate) fn finals(analysis: &Analysis) -> Table {
+    let rows: Vec<_> = analysis.runs().collect();
+    named(&rows, |&run| run)
+        .counts("horizon", &rows, |run| run.cell.horizon)
+        .counts("seeds", &rows, |run| run.stats.seeds())
+        .numbers("regret", &rows, |run| run.stats.last().regret.value)
+        .numbers("regret_se", &rows, |run| run.stats.last().regret.se)
+        .numbers("median", &rows, |run| run.stats.spread.median)
+        .numbers("iqm", &rows, |run| run.stats.spread.interquartile_mean.value)
+        .numbers("iqm_se", &rows, |run| run.stats.spread.interquartile_mean.se)
+        .numbers("q05", &rows, |run| run.stats.spread.q05)
+        .numbers("q25", &rows, |run| run.stats.spread.q25)
+        .numbers("q75", &rows, |run| run.stats.spread.q75)
+        .numbers("q95", &rows, |run| run.stats.spread.q95)
+        .numbers("q99", &rows, |run| run.stats.spread.q99)
+        .numbers("aborted", &rows, |run| run.stats.share(run.stats.last().aborted))
+        .numbers("diverged", &rows, |run| run.stats.share(run.stats.last().diverged))
+        .numbers("solves", &rows, |run| run.stats.counters.solves.mean().value)
+        .numbers("leapt", &rows, |run| run.stats.counters.leapt.mean().value / run.cell.horizon as f64)
+}
+
+pub(crate) fn comparisons(analysis: &Analysis) -> Table {
+    struct Row<'a> {
+        run: Run<'a>,
+        other: Run<'a>,
+        pair: Pair,
+    }
+    let mut rows = Vec::new();
+    for contest in &analysis.contests {
+        let run = |position: usize| analysis.run(contest.members[position]);
+        for i in 0..contest.members.len() {
+            for j in i + 1..contest.members.len() {
+                rows.extend(contest.comparison.pair(i, j).map(|pair| Row {
+                    run: run(i),
+                    other: run(j),
+                    pair,
+                }));
+            }
+        }
+    }
+    named(&rows, |row| row.run)
+        .texts("other", &rows, |row| &row.other.cell.learner)
+        .counts("horizon", &rows, |row| row.run.cell.horizon)
+        .numbers("difference", &rows, |row| row.pair.difference.value)
+        .numbers("low", &rows, |row| row.pair.interval.low)
+        .numbers("high", &rows, |row| row.pair.interval.high)
+        .numbers("improvement", &rows, |row| row.pair.improvement)
+        .texts("verdict", &rows, |row| match row.pair.first_is_better {
+            Some(true) => "better",
+            Some(false) => "worse",
+            None => "tied",
+        })
+}
