@@ -33,6 +33,7 @@ mod spec;
 mod stats;
 mod store;
 mod studies;
+mod study;
 mod text;
 
 pub use app::{Experiment, Results, RunOptions, cli, merge, report};

@@ -44,6 +44,15 @@ pub(crate) struct Needs {
     pub local_exponents: bool,
 }
 
+impl Needs {
+    pub fn union(self, other: Self) -> Self {
+        Self {
+            contests_by_setting: self.contests_by_setting || other.contests_by_setting,
+            local_exponents: self.local_exponents || other.local_exponents,
+        }
+    }
+}
+
 /// One cell, with all that is known of it.
 #[derive(Clone, Copy)]
 pub(crate) struct Run<'a> {

@@ -73,7 +73,8 @@ impl Experiment {
         library: Library,
         overrides: Overrides,
     ) -> Result<Self> {
-        let vocabulary = Vocabulary { registry, families: &library.families };
+        let vocabulary =
+            Vocabulary { registry, families: &library.families, studies: &library.study_names() };
         let model = spec::read(source, vocabulary, overrides)?;
         Ok(Self {
             workload: Workload { model, registry: registry.clone(), probes: library.probes() },

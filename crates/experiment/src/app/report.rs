@@ -10,7 +10,7 @@ use crate::model::Model;
 use crate::render::{Document, FigureFile, Markdown, Table};
 use crate::report::{self, tables};
 use crate::store::{Folder, MARK, Manifest, write_atomically};
-use crate::studies::{self, Claim, Study};
+use crate::study::{Claim, Findings};
 use crate::text::{count, row};
 
 /// Rebuilds the report, the figures and the CSV files of a results folder from its stored seeds.
@@ -38,20 +38,19 @@ pub(super) fn write_stored(folder: &Folder, manifest: Manifest) -> Result<Result
 
 /// `model` is that of the manifest's design.
 pub(super) fn write(folder: &Folder, manifest: Manifest, model: Model, library: &Library) -> Result<Results> {
-    let leaderboard = manifest.design.studies.contains(&Study::Leaderboard);
-    let needs = Needs {
-        contests_by_setting: leaderboard,
-        local_exponents: manifest.design.studies.contains(&Study::Degeneracy),
-    };
+    let studies = library.studies_of(&model.design)?;
+    let needs = studies.iter().map(|study| study.needs()).fold(Needs::default(), Needs::union);
     let analysis = Analysis::new(&folder.path, model, &library.probes(), needs)?;
     let warnings = report::warnings(&analysis);
-    let mut section = Document::default();
-    let mut closing = Document::default();
-    let claims = studies::write(&analysis, &mut section, &mut closing)?;
+    let mut findings = Findings::default();
+    for study in studies {
+        findings.append(study.examine(&analysis)?);
+    }
+    let Findings { claims, section, closing, replaces_overview } = findings;
 
     let mut page = opening(&analysis, &claims, &warnings);
     page.append(section);
-    if !leaderboard {
+    if !replaces_overview {
         page.append(report::overview(&analysis));
     }
     page.append(report::details(&analysis, &manifest)?);

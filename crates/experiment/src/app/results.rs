@@ -6,7 +6,7 @@ use crate::analysis::Analysis;
 use crate::error::{Error, Result};
 use crate::stats::Scale;
 use crate::store::Manifest;
-use crate::studies::Claim;
+use crate::study::Claim;
 use crate::text::{self, row};
 
 /// A finished experiment. It displays as a short table; the numbers are in the folder's CSV files.

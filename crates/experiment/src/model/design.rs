@@ -4,7 +4,6 @@ use lqrbench_learners::internal::Priming;
 use serde::{Deserialize, Serialize};
 
 use super::{Cell, PlantDesign};
-use crate::studies::Study;
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Design {
@@ -17,7 +16,8 @@ pub(crate) struct Design {
     #[serde(flatten)]
     pub conditions: Conditions,
     pub fit_from: Option<u64>,
-    pub studies: Vec<Study>,
+    /// The names of the studies that it asks for.
+    pub studies: Vec<String>,
     /// The seeds on which each sweep's best candidate is chosen, if sweeps are for tuning.
     pub tuning_seeds: Option<u64>,
     pub plants: Vec<PlantDesign>,

@@ -2,12 +2,23 @@
 
 pub(crate) mod construction;
 pub(crate) mod lower_bound;
+mod phase_growth;
+mod rates;
+mod role;
 mod suite;
 pub(crate) mod theory;
 
 pub(crate) use suite::{SUITE, SUITE_TITLE};
 
-use crate::model::{Family, Probe};
+use crate::model::Family;
+use crate::study::Study;
 
 pub(crate) const FAMILIES: &[&dyn Family] = &[&construction::Construction];
-pub(crate) const PROBES: &[&dyn Probe] = &[&lower_bound::probe::LowerBoundProbe, &theory::probe::TheoryProbe];
+pub(crate) const STUDIES: &[&dyn Study] = &[
+    &rates::Rates,
+    &crate::studies::WARM_UP,
+    &crate::studies::DEGENERACY,
+    &phase_growth::PhaseGrowth,
+    &crate::studies::LOWER_BOUND,
+    &crate::studies::THEORY,
+];

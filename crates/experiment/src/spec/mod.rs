@@ -26,7 +26,6 @@ use plant::PlantTable;
 
 use crate::error::{Error, Result};
 use crate::model::{Conditions, Design, Engine, Family, Model, PlantDesign, Truth};
-use crate::studies::Study;
 
 /// The plant families that belong to no paper.
 pub(crate) const FAMILIES: &[&dyn Family] = &[&random::Random];
@@ -65,12 +64,14 @@ pub struct Overrides {
 pub(crate) struct Vocabulary<'a> {
     pub registry: &'a Registry,
     pub families: &'a [&'static dyn Family],
+    pub studies: &'a [&'a str],
 }
 
 pub(crate) fn read(source: &Source, vocabulary: Vocabulary<'_>, overrides: Overrides) -> Result<Model> {
     let document = source.parse()?;
     let root = Field::root(source, &document).table()?.only(&KEYS)?;
-    let mut model = Model { design: outline(source, &root, overrides)?, truths: Vec::new() };
+    let mut model =
+        Model { design: outline(source, &root, vocabulary.studies, overrides)?, truths: Vec::new() };
     let horizons = horizons(&root, overrides)?;
     // The file's checkpoints are no mistake just because `--horizon` cuts the run short.
     let latest = if overrides.horizon.is_some() { limits::HORIZON } else { horizons[horizons.len() - 1] };
@@ -144,7 +145,7 @@ fn plant_fields<'a>(root: &Table<'a>) -> Result<Vec<Field<'a>>> {
 }
 
 /// The design without its plants and learners.
-fn outline(source: &Source, root: &Table<'_>, overrides: Overrides) -> Result<Design> {
+fn outline(source: &Source, root: &Table<'_>, study_names: &[&str], overrides: Overrides) -> Result<Design> {
     let stem = Path::new(&source.origin).file_stem().unwrap_or_default().to_string_lossy();
     let name = stem.replace(field::is_hidden, "");
     let mut command = format!("lqrbench run {}", shell_word(&source.origin));
@@ -162,8 +163,10 @@ fn outline(source: &Source, root: &Table<'_>, overrides: Overrides) -> Result<De
     let seeds = overrides.seeds.or(root.read("seeds", |seeds| seeds.count(1, limits::SEEDS))?);
     let engine =
         root.read("engine", |engine| engine.choice(&[("step", Engine::Step), ("leap", Engine::Leap)]))?;
-    let studies =
-        |field: &Field<'_>| field.one_or_more(16)?.iter().map(|study| study.choice(&Study::NAMED)).collect();
+    let choices: Vec<(&str, &str)> = study_names.iter().map(|&name| (name, name)).collect();
+    let studies = |field: &Field<'_>| {
+        field.one_or_more(16)?.iter().map(|study| Ok(study.choice(&choices)?.to_owned())).collect()
+    };
     Ok(Design {
         title: root.read("title", Field::name)?.unwrap_or_else(|| name.clone()),
         name,

@@ -6,8 +6,12 @@ use proptest::test_runner::RngSeed;
 use super::*;
 
 fn load(text: &str) -> Result<Design> {
-    let vocabulary =
-        Vocabulary { registry: &Registry::default(), families: &crate::app::Library::default().families };
+    let library = crate::app::Library::default();
+    let vocabulary = Vocabulary {
+        registry: &Registry::default(),
+        families: &library.families,
+        studies: &library.study_names(),
+    };
     Ok(read(&Source::new("test.toml", text), vocabulary, Overrides::default())?.design)
 }
 

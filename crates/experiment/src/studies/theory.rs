@@ -175,7 +175,7 @@ fn power_of_log(results: &Results, track: &Track, last: &Cell) -> Claim {
         text::count(last.horizon),
         text::percent(warm_up_share(stats))
     );
-    Claim::new(claim, measurement, Verdict::between(power.interval(), f64::NEG_INFINITY, 2.0 + TOLERANCE))
+    Claim::new(claim, measurement, Verdict::at_most(power.interval(), 2.0 + TOLERANCE))
 }
 
 /// The lemmas allow a failure with a chance of T⁻², so one failure on one seed contradicts them.

@@ -21,7 +21,7 @@ pub(super) fn write(blind: &[Run<'_>], page: &mut Document) -> Option<Claim> {
     let (mut rows, mut verdicts, claims) = (Vec::new(), Vec::new(), 5 * runs.len());
     for run in &runs {
         let mean = |name| run.stats.named(name).mean();
-        let holds = |slack: Interval| Verdict::between(slack, 0.0, f64::INFINITY);
+        let holds = |slack: Interval| Verdict::at_least(slack, 0.0);
         let mut checks: Vec<Verdict> = ["lemma_14_first_slack", "lemma_14_second_slack"]
             .map(|name| holds(mean(name).interval_among(claims)))
             .to_vec();

@@ -1,0 +1,144 @@
+//! What the paper's quadrupling costs: the slope against the factor by which phases grow.
+
+use lqrbench_core::phase_factor;
+
+use super::rates::{SLOPE_TOLERANCE, slope_verdict};
+use crate::analysis::{Analysis, Run, Track};
+use crate::error::Result;
+use crate::render::figure::{Axis, Chart, Series, Stroke};
+use crate::render::{Document, Table};
+use crate::stats::{Estimate, Scale};
+use crate::study::{Claim, Findings, Study, Verdict};
+use crate::text::{self, row};
+
+pub(super) struct PhaseGrowth;
+
+impl Study for PhaseGrowth {
+    fn name(&self) -> Option<&'static str> {
+        Some("growth")
+    }
+
+    fn examine(&self, analysis: &Analysis) -> Result<Findings> {
+        let points: Vec<Point> =
+            analysis.tracks().filter_map(|(track, run)| Point::new(track, run)).collect();
+        let sweeps: Vec<Sweep> = points.chunk_by(|a, b| a.sweep == b.sweep).map(Sweep::new).collect();
+        Ok(Findings::new(sweeps.iter().map(Sweep::claim).collect(), section(&sweeps)))
+    }
+}
+
+/// The slope of one learner, beside its closed form.
+#[derive(Clone)]
+struct Point {
+    /// "table on plant".
+    sweep: String,
+    growth: f64,
+    slope: Estimate,
+    predicted: f64,
+    verdict: Verdict,
+}
+
+impl Point {
+    fn new(track: &Track, run: Run<'_>) -> Option<Self> {
+        let predicted = track.predicted(Scale::Log)?;
+        Some(Self {
+            sweep: format!("{} on {}", run.cell.table_name, run.plant_design.label),
+            growth: run.cell.growth?,
+            slope: track.slope(Scale::Log)?,
+            predicted,
+            verdict: slope_verdict(track, predicted),
+        })
+    }
+}
+
+/// One `[[learner]]` table on one plant.
+struct Sweep {
+    /// By rising growth.
+    points: Vec<Point>,
+}
+
+impl Sweep {
+    fn new(points: &[Point]) -> Self {
+        let mut points = points.to_vec();
+        points.sort_by(|a, b| a.growth.total_cmp(&b.growth));
+        Self { points }
+    }
+
+    fn finest(&self) -> &Point {
+        &self.points[0]
+    }
+
+    fn coarsest(&self) -> &Point {
+        &self.points[self.points.len() - 1]
+    }
+
+    /// c, the closed-form slope of refitting at every step.
+    fn limit(&self) -> f64 {
+        self.finest().predicted / phase_factor(self.finest().growth)
+    }
+
+    fn claim(&self) -> Claim {
+        let (finest, coarsest) = (self.finest(), self.coarsest());
+        let error = |point: &Point| (point.slope.value / point.predicted - 1.0).abs();
+        let measurement = format!(
+            "within {} for g from {low} to {high}; g = {high} has {} times the slope of g = {low}",
+            text::percent(self.points.iter().map(error).fold(0.0, f64::max)),
+            text::significant(coarsest.slope.value / finest.slope.value, 3),
+            low = finest.growth,
+            high = coarsest.growth,
+        );
+        let verdict = if finest.growth < coarsest.growth {
+            Verdict::all(self.points.iter().map(|point| point.verdict))
+        } else {
+            Verdict::ShowsNothing
+        };
+        Claim::new(format!("The slope of {} follows c(g − 1)/ln g", finest.sweep), measurement, verdict)
+    }
+
+    /// The measured slopes, and the closed form.
+    fn series(&self, colour: usize) -> [Series; 2] {
+        let measured = self.points.iter().map(|point| (point.growth, point.slope));
+        let growths = (0..=40).map(|i| 1.0 + (self.coarsest().growth - 1.0) * f64::from(i) / 40.0);
+        let formula = format!("c(g − 1)/ln g with c = {}", text::number(self.limit()));
+        [
+            Series::measured(&self.finest().sweep, colour, measured),
+            Series::line(
+                &formula,
+                colour,
+                Stroke::Dotted,
+                growths.map(|g| (g, self.limit() * phase_factor(g))),
+            ),
+        ]
+    }
+
+    fn rows(&self) -> impl Iterator<Item = Vec<String>> {
+        self.points.iter().map(|point| {
+            row![
+                point.sweep,
+                point.growth,
+                text::estimate(point.slope),
+                text::number(point.predicted),
+                text::estimate(point.slope.scaled(self.limit().recip())),
+                point.verdict.name()
+            ]
+        })
+    }
+}
+
+fn section(sweeps: &[Sweep]) -> Document {
+    let mut page = Document::default();
+    page.heading(2, "The slope against the growth of phases");
+    page.paragraph(format!(
+        "A gain fitted on n samples costs c/n a step, so phases that grow by a factor g give the slope c(g − 1)/ln g. \
+         The claim is supported if every slope's whole interval is within {:.0}% of that.",
+        100.0 * SLOPE_TOLERANCE
+    ));
+    page.figure(Chart {
+        title: "Slope against the growth of phases".to_owned(),
+        x: Axis::linear("growth g"),
+        y: Axis::linear("slope on ln t"),
+        series: sweeps.iter().enumerate().flat_map(|(colour, sweep)| sweep.series(colour)).collect(),
+    });
+    let header = ["Learner", "g", "Slope", "Predicted", "Slope over c", "Verdict"];
+    page.table(Table::new(&header, sweeps.iter().flat_map(Sweep::rows)));
+    page
+}

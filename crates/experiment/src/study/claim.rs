@@ -1,0 +1,82 @@
+//! A claim with its measurement, and the rules by which intervals give verdicts.
+
+use crate::stats::Interval;
+
+/// Plain text for a row of the table of claims.
+#[derive(Debug, Clone)]
+pub(crate) struct Claim {
+    pub claim: String,
+    pub measurement: String,
+    pub verdict: Verdict,
+}
+
+impl Claim {
+    pub fn new(claim: impl Into<String>, measurement: impl Into<String>, verdict: Verdict) -> Self {
+        Self { claim: claim.into(), measurement: measurement.into(), verdict }
+    }
+}
+
+/// Ordered so that the verdict on several checks together is the greatest.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Verdict {
+    Measured,
+    Supported,
+    Inconclusive,
+    Contradicted,
+    ShowsNothing,
+}
+
+impl Verdict {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Measured => "measured",
+            Self::Supported => "supported",
+            Self::Inconclusive => "inconclusive",
+            Self::Contradicted => "contradicted",
+            Self::ShowsNothing => "shows nothing",
+        }
+    }
+
+    /// On the claim that a quantity lies from `low` to `high`: its whole interval must be inside, or outside.
+    pub fn between(interval: Interval, low: f64, high: f64) -> Self {
+        match (interval.within(low, high), interval.misses(low, high)) {
+            (true, _) => Self::Supported,
+            (_, true) => Self::Contradicted,
+            _ => Self::Inconclusive,
+        }
+    }
+
+    /// On the claim that a quantity is at least `least`.
+    pub fn at_least(interval: Interval, least: f64) -> Self {
+        Self::between(interval, least, f64::INFINITY)
+    }
+
+    /// On the claim that a quantity is at most `most`.
+    pub fn at_most(interval: Interval, most: f64) -> Self {
+        Self::between(interval, f64::NEG_INFINITY, most)
+    }
+
+    /// On the claim that several checks all hold. No check at all shows nothing.
+    pub fn all(verdicts: impl IntoIterator<Item = Self>) -> Self {
+        verdicts.into_iter().max().unwrap_or(Self::ShowsNothing)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_verdict_needs_the_whole_interval_and_a_missing_one_decides_nothing() {
+        let verdict = |low, high| Verdict::between(Interval { low, high }, 0.0, 1.0);
+        assert_eq!(
+            [verdict(0.2, 0.9), verdict(0.5, 1.1), verdict(1.1, 1.2)].map(Verdict::name),
+            ["supported", "inconclusive", "contradicted"]
+        );
+        assert_eq!(verdict(f64::NAN, f64::NAN), Verdict::Inconclusive);
+        assert_eq!(
+            Verdict::all([Verdict::Supported, Verdict::Contradicted, Verdict::Inconclusive]),
+            Verdict::Contradicted
+        );
+    }
+}

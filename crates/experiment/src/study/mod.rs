@@ -1,0 +1,55 @@
+//! Studies, which turn an analysis into findings, and those that belong to no paper.
+
+mod claim;
+mod leaderboard;
+
+pub(crate) use claim::{Claim, Verdict};
+
+use crate::analysis::{Analysis, Needs};
+use crate::error::Result;
+use crate::model::Probe;
+use crate::render::Document;
+
+pub(crate) const STUDIES: &[&dyn Study] = &[&leaderboard::Leaderboard];
+
+pub(crate) trait Study: Sync {
+    /// What an experiment's `studies` calls it. One without a name examines every experiment unasked, and
+    /// finds nothing in those that it has no business with.
+    fn name(&self) -> Option<&'static str>;
+
+    fn examine(&self, analysis: &Analysis) -> Result<Findings>;
+
+    /// Its measurements on each seed. They are stored wherever they apply, whether or not it is asked for.
+    fn probe(&self) -> Option<&'static dyn Probe> {
+        None
+    }
+
+    fn needs(&self) -> Needs {
+        Needs::default()
+    }
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct Findings {
+    /// For the table at the top of the report.
+    pub claims: Vec<Claim>,
+    /// The evidence, which follows that table.
+    pub section: Document,
+    /// For the very end of the report.
+    pub closing: Document,
+    /// Whether the section stands in for those on growth, comparison and estimation.
+    pub replaces_overview: bool,
+}
+
+impl Findings {
+    pub fn new(claims: Vec<Claim>, section: Document) -> Self {
+        Self { claims, section, ..Self::default() }
+    }
+
+    pub fn append(&mut self, next: Self) {
+        self.claims.extend(next.claims);
+        self.section.append(next.section);
+        self.closing.append(next.closing);
+        self.replaces_overview |= next.replaces_overview;
+    }
+}
