@@ -1,12 +1,15 @@
 //! All that is particular to Cassel, Cohen and Koren (2020): its plants, its studies and its suite.
 
 pub(crate) mod construction;
+mod degeneracy;
+mod lemma_23;
 pub(crate) mod lower_bound;
 mod phase_growth;
 mod rates;
 mod role;
 mod suite;
-pub(crate) mod theory;
+mod theory;
+mod warm_up;
 
 pub(crate) use suite::{SUITE, SUITE_TITLE};
 
@@ -16,9 +19,9 @@ use crate::study::Study;
 pub(crate) const FAMILIES: &[&dyn Family] = &[&construction::Construction];
 pub(crate) const STUDIES: &[&dyn Study] = &[
     &rates::Rates,
-    &crate::studies::WARM_UP,
-    &crate::studies::DEGENERACY,
+    &warm_up::WarmUp,
+    &degeneracy::Degeneracy,
     &phase_growth::PhaseGrowth,
     &crate::studies::LOWER_BOUND,
-    &crate::studies::THEORY,
+    &theory::Theory,
 ];

@@ -141,6 +141,12 @@ pub(crate) fn regress(points: &[(f64, f64)]) -> f64 {
     weights.iter().zip(points).map(|(weight, (_, y))| weight * y).sum()
 }
 
+/// p in y ∝ xᵖ, without an interval. NaN unless there are two different x.
+pub(crate) fn power_law(points: impl Iterator<Item = (f64, f64)>) -> f64 {
+    let logs: Vec<(f64, f64)> = points.map(|(x, y)| (x.ln(), y.ln())).collect();
+    if logs.is_empty() { f64::NAN } else { regress(&logs) }
+}
+
 fn weighted(weights: &[f64], columns: &[&[f64]]) -> Estimate {
     Estimate::mean(
         (0..columns[0].len()).map(|i| weights.iter().zip(columns).map(|(w, column)| w * column[i]).sum()),

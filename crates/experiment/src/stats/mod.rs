@@ -7,7 +7,7 @@ mod spread;
 
 pub(crate) use compare::{Comparison, Pair};
 pub(crate) use estimate::{Estimate, Interval, Running, binomial_interval};
-pub(crate) use fit::{Fits, Growth, Scale, TOLERANCE, exponent, regress};
+pub(crate) use fit::{Fits, Growth, Scale, TOLERANCE, exponent, power_law, regress};
 pub(crate) use spread::{Spread, quantile};
 
 /// The last point from `low` to `high` at which `is_below` holds, to within so many halvings.

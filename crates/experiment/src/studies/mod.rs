@@ -1,12 +1,9 @@
 //! The paper's other studies, which judge and write at once.
 
 mod accessors;
-mod degeneracy;
 mod lower_bound;
-mod theory;
-mod warm_up;
 
-use crate::analysis::{Analysis, Needs};
+use crate::analysis::Analysis;
 use crate::error::Result;
 use crate::model::Probe;
 use crate::paper::construction::Construction;
@@ -19,11 +16,6 @@ pub(crate) struct Writer {
     probe: Option<&'static dyn Probe>,
 }
 
-pub(crate) const WARM_UP: Writer = Writer { name: Some("warm-up"), write: warm_up::write, probe: None };
-pub(crate) const DEGENERACY: Writer =
-    Writer { name: Some("degeneracy"), write: degeneracy::write, probe: None };
-pub(crate) const THEORY: Writer =
-    Writer { name: None, write: theory::write, probe: Some(&crate::paper::theory::probe::TheoryProbe) };
 pub(crate) const LOWER_BOUND: Writer = Writer {
     name: None,
     write: |analysis, page| {
@@ -46,9 +38,5 @@ impl Study for Writer {
 
     fn probe(&self) -> Option<&'static dyn Probe> {
         self.probe
-    }
-
-    fn needs(&self) -> Needs {
-        Needs { local_exponents: self.name == DEGENERACY.name, ..Needs::default() }
     }
 }

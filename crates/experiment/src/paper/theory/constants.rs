@@ -7,7 +7,7 @@ use crate::model::Cell;
 
 /// In the paper's notation.
 #[derive(Debug, Clone, Copy)]
-pub(crate) struct Constants {
+pub(super) struct Constants {
     /// B for Algorithm 1, and A for Algorithm 2.
     pub known: Known,
     pub tau0: u64,
@@ -16,6 +16,12 @@ pub(crate) struct Constants {
     pub kappa: f64,
     pub eps0: f64,
     pub c0: f64,
+    /// Whether C₀ was searched for, and not given.
+    pub c0_is_estimate: bool,
+    pub alpha0: f64,
+    pub theta: f64,
+    pub nu: f64,
+    pub nu0: f64,
 }
 
 impl Constants {
@@ -32,6 +38,11 @@ impl Constants {
             kappa: cell.number("kappa")?,
             eps0: cell.number("eps0")?,
             c0: cell.number("c0")?,
+            c0_is_estimate: cell.resolved.get("c0_is_estimate") == Some(&Value::Flag(true)),
+            alpha0: cell.number("alpha0")?,
+            theta: cell.number("theta")?,
+            nu: cell.number("nu")?,
+            nu0: cell.number("nu0")?,
         })
     }
 }

@@ -1,6 +1,131 @@
-//! The algorithms with the theorems' own parameters.
+//! The algorithms with the theorems' own parameters: the lemmas of their proofs, and whether log² T shows.
 
 mod constants;
-pub(crate) mod probe;
+mod lemmas;
+mod probe;
+mod regret;
 
 use constants::Constants;
+use lqrbench_core::Known;
+
+use super::construction::Construction;
+use crate::analysis::{Analysis, Run, Track};
+use crate::error::Result;
+use crate::model::{Design, Probe};
+use crate::render::Document;
+use crate::study::{Claim, Findings, Study, Verdict};
+use crate::text;
+
+pub(super) struct Theory;
+
+impl Study for Theory {
+    fn name(&self) -> Option<&'static str> {
+        None
+    }
+
+    fn probe(&self) -> Option<&'static dyn Probe> {
+        Some(&probe::TheoryProbe)
+    }
+
+    fn examine(&self, analysis: &Analysis) -> Result<Findings> {
+        let cases: Vec<Case<'_>> =
+            analysis.tracks().filter_map(|(track, _)| Case::new(analysis, track)).collect();
+        if cases.is_empty() {
+            return Ok(Findings::default());
+        }
+        let mut claims = Vec::new();
+        for case in &cases {
+            claims.extend(case.claims(analysis.design())?);
+        }
+        Ok(Findings::new(claims, section(&cases)?))
+    }
+}
+
+/// One algorithm on one plant, to each horizon.
+struct Case<'a> {
+    track: &'a Track,
+    runs: Vec<Run<'a>>,
+    longest: Run<'a>,
+    /// Those of the longest run.
+    constants: Constants,
+}
+
+impl<'a> Case<'a> {
+    fn new(analysis: &'a Analysis, track: &'a Track) -> Option<Self> {
+        let longest = analysis.run(track.last());
+        let constants = Constants::of(longest.cell)?;
+        Some(Self {
+            track,
+            runs: track.cells.iter().map(|&index| analysis.run(index)).collect(),
+            longest,
+            constants,
+        })
+    }
+
+    fn is_algorithm_1(&self) -> bool {
+        self.constants.known == Known::B
+    }
+
+    fn claims(&self, design: &Design) -> Result<Vec<Claim>> {
+        let mut claims = vec![regret::claim(self)?, lemmas::claim(self)?];
+        if let Some(assumption) = self.broken_assumption(design) {
+            for claim in &mut claims {
+                claim.measurement = format!("the paper assumes {assumption}");
+                claim.verdict = Verdict::ShowsNothing;
+            }
+        }
+        Ok(claims)
+    }
+
+    /// An assumption of the theorems that the experiment does not meet.
+    fn broken_assumption(&self, design: &Design) -> Option<&'static str> {
+        let Run { cell, plant, plant_design, .. } = self.longest;
+        let Constants { alpha0, theta, nu, nu0, .. } = self.constants;
+        let system = &plant_design.system;
+        let at_most = |value: f64, bound: f64| value <= bound * (1.0 + 1e-9);
+        let has_prior = system.prior.norm() > 0.0 || cell.resolved.keys().any(|key| key.ends_with("_prior"));
+        let (least_weight, _) = plant.q().diagonal_with(plant.r()).eigenvalue_range();
+        let assumptions = [
+            ("one plant for all horizons", !Construction::made(plant_design)),
+            ("x₁ = 0", plant.start().norm() == 0.0),
+            ("no priming and no prior", design.conditions.priming.is_none() && !has_prior),
+            ("phases that quadruple", cell.growth == Some(4.0)),
+            ("K⋆K⋆ᵀ ≻ 0", self.is_algorithm_1() || plant.nondegeneracy() > 0.0),
+            ("ν ≥ J⋆", at_most(plant.optimal_cost(), nu)),
+            ("ν₀ ≥ J(K0)", plant.cost(&system.k0).is_ok_and(|cost| at_most(cost, nu0))),
+            ("ϑ ≥ ‖A‖, ‖B‖", at_most(plant.a().operator_norm().max(plant.b().operator_norm()), theta)),
+            ("α₀ ≤ λmin(Q), λmin(R)", at_most(alpha0, least_weight)),
+        ];
+        assumptions.into_iter().find(|(_, holds)| !holds).map(|(assumption, _)| assumption)
+    }
+}
+
+fn section(cases: &[Case<'_>]) -> Result<Document> {
+    let mut page = Document::default();
+    page.heading(2, "The theorems' own parameters");
+    page.paragraph(
+        "The paper gives no values for C₀ and ε₀. Where C₀ is labelled an estimate, it is the largest ratio that a \
+         random search found among the models within ε₀ of the true plant, and the true constant may be larger.",
+    );
+    page.paragraph(
+        "Each lemma's column is the largest ratio of its measured side to its bound, over all seeds and phases, so \
+         below 1 it holds. Lemma 4 bounds the cost and the error of the gain, and Lemma 6 (with δ = T⁻²) the \
+         least-squares error. Lemma 7 for Algorithm 1, and Lemmas 11 and 12 for Algorithm 2, bound three things: the \
+         gain's κ (taken from Lemma 41), the state, and the error of each phase's estimate. In a leapt stretch the \
+         largest state is not seen: it is a bound that fails with a chance of 10⁻¹².",
+    );
+    for case in cases {
+        let Constants { eps0, c0, c0_is_estimate, kappa, .. } = case.constants;
+        page.heading(3, case.longest.name());
+        page.paragraph(format!(
+            "ε₀ = {}, C₀ = {} ({}), κ = {}.",
+            text::number(eps0),
+            text::number(c0),
+            if c0_is_estimate { "an estimate" } else { "as given" },
+            text::number(kappa)
+        ));
+        page.table(regret::table(case)?);
+        page.table(lemmas::table(case)?);
+    }
+    Ok(page)
+}

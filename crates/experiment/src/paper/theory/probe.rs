@@ -13,17 +13,17 @@ const fn ratio(name: &'static str) -> SeedColumn {
 }
 
 /// Lemma 4: the cost and the error of the gain.
-pub(crate) const GAIN: SeedColumn = ratio("lemma_4");
+pub(super) const GAIN: SeedColumn = ratio("lemma_4");
 /// Lemma 6: the least-squares error.
-pub(crate) const FIT: SeedColumn = ratio("lemma_6");
+pub(super) const FIT: SeedColumn = ratio("lemma_6");
 /// Lemma 7 or 12: the gain's κ, the state, and the error of the estimate.
-pub(crate) const STABILITY: SeedColumn = ratio("stability");
-pub(crate) const STATE: SeedColumn = ratio("state");
-pub(crate) const ESTIMATION: SeedColumn = ratio("estimation");
-pub(crate) const WARM_UP_REGRET: SeedColumn = SeedColumn::new("warm_up_regret");
-pub(crate) const MAIN_LOOP_REGRET: SeedColumn = SeedColumn::new("main_loop_regret");
+pub(super) const STABILITY: SeedColumn = ratio("stability");
+pub(super) const STATE: SeedColumn = ratio("state");
+pub(super) const ESTIMATION: SeedColumn = ratio("estimation");
+pub(super) const WARM_UP_REGRET: SeedColumn = SeedColumn::new("warm_up_regret");
+pub(super) const MAIN_LOOP_REGRET: SeedColumn = SeedColumn::new("main_loop_regret");
 
-pub(crate) struct TheoryProbe;
+pub(super) struct TheoryProbe;
 
 impl Probe for TheoryProbe {
     fn applies(&self, _: &PlantDesign, cell: &Cell) -> bool {

@@ -168,13 +168,9 @@ fn control(runs: &[Run<'_>]) -> Option<Claim> {
         text::count(horizon),
         text::number(bound(horizon))
     );
-    let verdicts = tested.iter().map(|run| {
-        Verdict::between(
-            run.regret().interval_among(tested.len()),
-            f64::NEG_INFINITY,
-            bound(run.cell.horizon),
-        )
-    });
+    let verdicts = tested
+        .iter()
+        .map(|run| Verdict::at_most(run.regret().interval_among(tested.len()), bound(run.cell.horizon)));
     Some(Claim::new(
         "Control: the policy that is told the sign breaks the bound",
         measurement,

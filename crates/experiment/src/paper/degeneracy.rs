@@ -1,0 +1,140 @@
+//! A map of the growth exponent over plants and time: where degeneracy ends and logarithmic regret begins.
+
+use crate::analysis::{Analysis, LocalExponent, Needs, Run};
+use crate::error::Result;
+use crate::render::figure::{Heatmap, Tile};
+use crate::render::{Document, Table};
+use crate::stats::{Growth, power_law};
+use crate::study::{Claim, Findings, Study, Verdict};
+use crate::text::{self, row};
+
+/// The map leaves out earlier times.
+const FIRST_COLUMN: u64 = 1000;
+
+pub(super) struct Degeneracy;
+
+impl Study for Degeneracy {
+    fn name(&self) -> Option<&'static str> {
+        Some("degeneracy")
+    }
+
+    fn needs(&self) -> Needs {
+        Needs { local_exponents: true, ..Needs::default() }
+    }
+
+    fn examine(&self, analysis: &Analysis) -> Result<Findings> {
+        let mut maps: Vec<Map<'_>> = Vec::new();
+        for (track, run) in analysis.tracks() {
+            let row = Row { run, exponents: &track.local_exponents };
+            match maps.iter_mut().find(|map| map.learner == run.cell.learner) {
+                Some(map) => map.rows.push(row),
+                None => maps.push(Map { learner: &run.cell.learner, rows: vec![row] }),
+            }
+        }
+        Ok(Findings::new(maps.iter().map(Map::claim).collect(), section(&maps)))
+    }
+}
+
+/// One learner on every plant.
+struct Map<'a> {
+    learner: &'a str,
+    rows: Vec<Row<'a>>,
+}
+
+/// One learner on one plant.
+struct Row<'a> {
+    run: Run<'a>,
+    exponents: &'a [LocalExponent],
+}
+
+impl Row<'_> {
+    /// ‖B‖.
+    fn size(&self) -> f64 {
+        self.run.plant.b().operator_norm()
+    }
+
+    /// The first time from which every window is logarithmic.
+    fn onset(&self) -> Option<u64> {
+        self.exponents.iter().rev().take_while(|local| is_logarithmic(local)).last().map(|local| local.t)
+    }
+
+    fn shown(&self) -> impl Iterator<Item = &LocalExponent> {
+        self.exponents.iter().filter(|local| local.t >= FIRST_COLUMN)
+    }
+}
+
+fn is_logarithmic(local: &LocalExponent) -> bool {
+    Growth::of(local.exponent) == Growth::Logarithmic
+}
+
+impl Map<'_> {
+    fn claim(&self) -> Claim {
+        let claim = format!("When the regret of {} turns logarithmic", self.learner);
+        let mut onsets: Vec<(f64, f64)> =
+            self.rows.iter().filter_map(|row| Some((row.size(), row.onset()? as f64))).collect();
+        onsets.sort_by(|(size, _), (other, _)| other.total_cmp(size));
+        let at = |(size, t)| {
+            format!("from T = {} at |b| = {}", text::significant(t, 2), text::significant(size, 2))
+        };
+        match onsets[..] {
+            [] => Claim::new(claim, "no plant reaches it", Verdict::Inconclusive),
+            [only] => Claim::new(claim, at(only), Verdict::Measured),
+            [first, .., last] => {
+                let power = text::significant(power_law(onsets.iter().copied()), 2);
+                let measurement = format!("{}, and {}: about |b| to the power {power}", at(first), at(last));
+                Claim::new(claim, measurement, Verdict::Measured)
+            }
+        }
+    }
+
+    fn figure(&self) -> Heatmap {
+        let tiles = |row: &Row<'_>| (row.run.plant_design.label.clone(), row.shown().map(tile).collect());
+        Heatmap {
+            title: format!("Growth exponent of {}", self.learner),
+            caption: "Columns are T. Framed tiles are logarithmic. ↓: the increments collapse, as the warm-up ends.".to_owned(),
+            columns: self.rows[0].shown().map(|local| format!("{:.0e}", local.t as f64)).collect(),
+            rows: self.rows.iter().map(tiles).collect(),
+        }
+    }
+
+    fn table(&self) -> Table {
+        let time = |t: Option<u64>| t.map_or("not seen".to_owned(), |t| text::significant(t as f64, 2));
+        let rows = self.rows.iter().map(|row| {
+            row![
+                row.run.plant_design.label,
+                text::number(row.size()),
+                text::number(row.run.plant.nondegeneracy()),
+                time(row.run.stats.warm_ups.median_end()),
+                time(row.onset())
+            ]
+        });
+        Table::new(&["Plant", "‖B‖", "λmin(K⋆K⋆ᵀ)", "Median end of the warm-up", "Logarithmic from T"], rows)
+    }
+}
+
+fn tile(local: &LocalExponent) -> Tile {
+    // Adding zero turns −0 into 0.
+    match local.exponent.map(|alpha| (10.0 * alpha.value).round() / 10.0 + 0.0) {
+        None => Tile { shade: None, text: text::BLANK.to_owned(), marked: false },
+        Some(..-1.0) => Tile { shade: None, text: "↓".to_owned(), marked: false },
+        Some(alpha) => {
+            Tile { shade: Some(alpha), text: format!("{alpha:.1}"), marked: is_logarithmic(local) }
+        }
+    }
+}
+
+fn section(maps: &[Map<'_>]) -> Document {
+    let mut page = Document::default();
+    page.heading(2, "Where logarithmic regret begins");
+    page.paragraph(
+        "Each tile is the growth exponent over the four fit times that end at T: 1 is linear and 0 is logarithmic. A \
+         framed tile is logarithmic by the usual rule, and one with a dash has increments too noisy to tell. Regret is linear \
+         through the warm-up. It stays above logarithmic afterwards, until the learner's own inputs have told it more \
+         about B than the warm-up's noise did.",
+    );
+    for map in maps {
+        page.figure(map.figure());
+        page.table(map.table());
+    }
+    page
+}
