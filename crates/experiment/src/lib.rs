@@ -32,7 +32,6 @@ mod run;
 mod spec;
 mod stats;
 mod store;
-mod studies;
 mod study;
 mod text;
 

@@ -7,13 +7,13 @@ use lqrbench_learners::internal::Traits;
 use crate::model::{Family, PlantDesign, System, Template};
 
 /// Theorem 13 assumes at least this horizon.
-pub(crate) const LEAST_HORIZON: u64 = 12_000;
+pub(super) const LEAST_HORIZON: u64 = 12_000;
 /// The paper's constant in σ²(√T/3100 − 4).
-pub(crate) const PAPER_CONSTANT: f64 = 1.0 / 3100.0;
+pub(super) const PAPER_CONSTANT: f64 = 1.0 / 3100.0;
 /// The limit of regret/(σ²√T) under u = 0.
-pub(crate) const IDLE_CONSTANT: f64 = 25.0 / 256.0;
+pub(super) const IDLE_CONSTANT: f64 = 25.0 / 256.0;
 
-pub(crate) struct Construction;
+pub(super) struct Construction;
 
 impl Construction {
     pub fn made(plant: &PlantDesign) -> bool {
@@ -62,17 +62,17 @@ impl Family for Construction {
     }
 }
 
-pub(crate) fn epsilon(horizon: u64) -> f64 {
+pub(super) fn epsilon(horizon: u64) -> f64 {
     0.25 / (horizon as f64).sqrt()
 }
 
 /// The theorem's bound, in units of σ². It is negative until T = 1.54·10⁸.
-pub(crate) fn bound(horizon: u64) -> f64 {
+pub(super) fn bound(horizon: u64) -> f64 {
     PAPER_CONSTANT * (horizon as f64).sqrt() - 4.0
 }
 
 /// The exact expected regret of u = 0, in units of σ²: T(5/4 − p⋆) − (25/16)(1 − 5⁻ᵀ).
-pub(crate) fn idle_regret(horizon: u64) -> f64 {
+pub(super) fn idle_regret(horizon: u64) -> f64 {
     let epsilon = epsilon(horizon);
     let t = horizon as f64;
     // p⋆ solves εp² + (4/5 − ε)p = 1, which also gives 5/4 − p⋆ without cancellation.

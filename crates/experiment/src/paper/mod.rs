@@ -1,9 +1,10 @@
 //! All that is particular to Cassel, Cohen and Koren (2020): its plants, its studies and its suite.
 
-pub(crate) mod construction;
+mod applicable;
+mod construction;
 mod degeneracy;
 mod lemma_23;
-pub(crate) mod lower_bound;
+mod lower_bound;
 mod phase_growth;
 mod rates;
 mod role;
@@ -11,6 +12,7 @@ mod suite;
 mod theory;
 mod warm_up;
 
+pub(crate) use applicable::applicable_theorems;
 pub(crate) use suite::{SUITE, SUITE_TITLE};
 
 use crate::model::Family;
@@ -22,6 +24,6 @@ pub(crate) const STUDIES: &[&dyn Study] = &[
     &warm_up::WarmUp,
     &degeneracy::Degeneracy,
     &phase_growth::PhaseGrowth,
-    &crate::studies::LOWER_BOUND,
+    &lower_bound::LowerBound,
     &theory::Theory,
 ];

@@ -1,5 +1,6 @@
 //! The command line.
 
+mod check;
 mod inspect;
 mod run;
 
@@ -123,7 +124,7 @@ pub fn cli(registry: &Registry) -> ExitCode {
         Command::Solve { file, json } => inspect::solve(&file, json),
         Command::List => inspect::list(registry),
         Command::Init { file } => inspect::init(&file),
-        Command::Check { file } => inspect::check(&file, registry),
+        Command::Check { file } => check::check(&file, registry),
     };
     match outcome {
         Ok(()) => ExitCode::SUCCESS,

@@ -8,23 +8,23 @@ use crate::model::{Cell, FormerColumn, PlantDesign, Probe, SeedColumn, Trial};
 use crate::paper::construction::Construction;
 
 /// Lemma 16 counts single states, which only the Controller sees. So it is measured up to this horizon,
-pub(crate) const REPLAY_HORIZON: u64 = 20_000;
+pub(super) const REPLAY_HORIZON: u64 = 20_000;
 /// and on this many seeds.
 const REPLAY_SEEDS: u64 = 256;
 /// The share of large states that Lemma 16 promises.
 const PROMISED_SHARE: f64 = 2.0 / 3.0;
 
 /// Lemma 14's two lower bounds on the regret, and the regret less each.
-pub(crate) const FIRST_BOUND: SeedColumn = SeedColumn::new("lemma_14_first");
-pub(crate) const FIRST_SLACK: SeedColumn = SeedColumn::new("lemma_14_first_slack");
-pub(crate) const SECOND_BOUND: SeedColumn = SeedColumn::new("lemma_14_second");
-pub(crate) const SECOND_SLACK: SeedColumn = SeedColumn::new("lemma_14_second_slack");
+pub(super) const FIRST_BOUND: SeedColumn = SeedColumn::new("lemma_14_first");
+pub(super) const FIRST_SLACK: SeedColumn = SeedColumn::new("lemma_14_first_slack");
+pub(super) const SECOND_BOUND: SeedColumn = SeedColumn::new("lemma_14_second");
+pub(super) const SECOND_SLACK: SeedColumn = SeedColumn::new("lemma_14_second_slack");
 /// Σu².
-pub(crate) const INPUT_ENERGY: SeedColumn = SeedColumn::new("input_energy");
+pub(super) const INPUT_ENERGY: SeedColumn = SeedColumn::new("input_energy");
 /// |tanh ℓ|, whose mean is the total variation between the two signs.
-pub(crate) const TOTAL_VARIATION: SeedColumn = SeedColumn::new("total_variation");
+pub(super) const TOTAL_VARIATION: SeedColumn = SeedColumn::new("total_variation");
 /// The share of x₁, …, x_T with |x| ≥ 2σ/5.
-pub(crate) const LARGE_STATES: SeedColumn = SeedColumn {
+pub(super) const LARGE_STATES: SeedColumn = SeedColumn {
     name: "large_states",
     allowed: PROMISED_SHARE..=1.0,
     former: Some(FormerColumn {
@@ -34,7 +34,7 @@ pub(crate) const LARGE_STATES: SeedColumn = SeedColumn {
     }),
 };
 
-pub(crate) struct LowerBoundProbe;
+pub(super) struct LowerBoundProbe;
 
 impl Probe for LowerBoundProbe {
     fn applies(&self, plant: &PlantDesign, _: &Cell) -> bool {

@@ -1,0 +1,128 @@
+//! The verdicts on the bound, and on the policies that frame it.
+
+use super::probe::INPUT_ENERGY;
+use super::{Attempt, Evidence};
+use crate::error::Result;
+use crate::paper::construction::{IDLE_CONSTANT, PAPER_CONSTANT, idle_regret};
+use crate::stats::Scale;
+use crate::study::{Claim, Verdict};
+use crate::text;
+
+pub(super) fn all(evidence: &Evidence<'_>) -> Result<Vec<Claim>> {
+    let claims = [Some(theorem(evidence)), control(evidence), idle(evidence), best_constant(evidence)?];
+    Ok(claims.into_iter().flatten().collect())
+}
+
+fn theorem(evidence: &Evidence<'_>) -> Claim {
+    let claim = format!(
+        "Theorem 3: every learner has regret of at least σ²(√T/3100 − 4), to T = {}",
+        text::count(evidence.longest)
+    );
+    let tested: Vec<&Attempt<'_>> = evidence.blind().filter(|attempt| attempt.bound() > 0.0).collect();
+    let margin = |attempt: &Attempt<'_>| attempt.regret().value / attempt.bound();
+    let Some(closest) = tested.iter().min_by(|a, b| margin(a).total_cmp(&margin(b))) else {
+        let cause = match evidence.blind().next() {
+            None => "every learner here is told the sign",
+            Some(_) => "the bound is negative at every horizon here",
+        };
+        return Claim::new(claim, cause, Verdict::ShowsNothing);
+    };
+    let measurement = format!(
+        "the closest of {} runs is {} at T = {}: {} against a bound of {}",
+        tested.len(),
+        closest.cell.learner,
+        text::count(closest.cell.horizon),
+        text::estimate(closest.regret()),
+        text::number(closest.bound())
+    );
+    let verdict = |attempt: &&Attempt<'_>| match attempt.regret() {
+        regret if regret.value == f64::INFINITY => Verdict::Supported,
+        regret => Verdict::at_least(regret.interval_among(tested.len()), attempt.bound()),
+    };
+    Claim::new(claim, measurement, Verdict::all(tested.iter().map(verdict)))
+}
+
+/// The test of the theorem must be able to fail, and it does for the policy that is told χ.
+fn control(evidence: &Evidence<'_>) -> Option<Claim> {
+    let tested: Vec<&Attempt<'_>> = evidence
+        .attempts
+        .iter()
+        .filter(|attempt| attempt.cell.traits.told_truth && attempt.bound() > 0.0)
+        .collect();
+    let last = tested.last()?;
+    let measurement = format!(
+        "{} at T = {}, against a bound of {}",
+        text::estimate(last.regret()),
+        text::count(last.cell.horizon),
+        text::number(last.bound())
+    );
+    let verdicts = tested
+        .iter()
+        .map(|attempt| Verdict::at_most(attempt.regret().interval_among(tested.len()), attempt.bound()));
+    Some(Claim::new(
+        "Control: the policy that is told the sign breaks the bound",
+        measurement,
+        Verdict::all(verdicts),
+    ))
+}
+
+/// u = 0 has a closed form, which checks the simulator.
+fn idle(evidence: &Evidence<'_>) -> Option<Claim> {
+    let tested: Vec<&Attempt<'_>> =
+        evidence.attempts.iter().filter(|attempt| attempt.cell.traits.plays_k0).collect();
+    let last = tested.last()?;
+    let exact = idle_regret(last.cell.horizon);
+    let errors_off = |attempt: &&Attempt<'_>| {
+        (attempt.regret().value - idle_regret(attempt.cell.horizon)).abs() / attempt.regret().se
+    };
+    let worst = tested.iter().map(errors_off).fold(f64::NAN, f64::max);
+    let mut measurement = format!(
+        "{} against {exact:.2} at T = {}; at most {} standard errors off",
+        text::estimate(last.regret()),
+        text::count(last.cell.horizon),
+        text::significant(worst, 2),
+    );
+    if let Some((track, _)) = evidence.tracks.iter().find(|(track, _)| track.predicted(Scale::Sqrt).is_some())
+        && let Some(slope) = track.slope(Scale::Sqrt)
+    {
+        let slope = text::estimate(slope.scaled(last.variance.recip()));
+        measurement += &format!("; slope on √T {slope} against 25/256 = {}", text::number(IDLE_CONSTANT));
+    }
+    // Agreement within a wide interval says little, and so does the standard error of very few seeds.
+    let is_precise = 4.0 * last.regret().se <= 0.05 * exact;
+    let verdict = if worst <= 4.0 && is_precise {
+        Verdict::Supported
+    } else if worst > 4.0 && last.stats.seeds() >= 16 {
+        Verdict::Contradicted
+    } else {
+        Verdict::Inconclusive
+    };
+    Some(Claim::new("u = 0 has its exact regret, within four standard errors", measurement, verdict))
+}
+
+/// Whether any learner beats u = 0, whose constant tends to 25/256.
+fn best_constant(evidence: &Evidence<'_>) -> Result<Option<Claim>> {
+    let longest = evidence.longest;
+    let finalists = || evidence.blind().filter(|attempt| attempt.cell.horizon == longest);
+    let Some(best) = finalists().min_by(|a, b| a.constant().value.total_cmp(&b.constant().value)) else {
+        return Ok(None);
+    };
+    let mut rivals = Vec::new();
+    for attempt in finalists() {
+        if attempt.stats.tally(&INPUT_ENERGY)?.largest > 0.0 {
+            rivals.push(attempt.regret());
+        }
+    }
+    let verdicts = rivals
+        .iter()
+        .map(|regret| Verdict::at_least(regret.interval_among(rivals.len()), idle_regret(longest)));
+    let measurement = format!(
+        "the best is {} with regret/(σ²√T) = {}, beside 25/256 = {} and the paper's 1/3100 = {}",
+        best.cell.learner,
+        text::estimate(best.constant()),
+        text::number(IDLE_CONSTANT),
+        text::number(PAPER_CONSTANT)
+    );
+    let claim = format!("None of the learners tried beats u = 0 at T = {}", text::count(longest));
+    Ok(Some(Claim::new(claim, measurement, Verdict::all(verdicts))))
+}
