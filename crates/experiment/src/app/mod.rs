@@ -8,6 +8,8 @@ mod library;
 mod merge;
 mod report;
 mod results;
+#[cfg(test)]
+pub(crate) mod tests;
 mod tuning;
 
 pub use cli::cli;

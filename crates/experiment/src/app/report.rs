@@ -8,7 +8,7 @@ use crate::analysis::{Analysis, Needs};
 use crate::error::{Error, Result};
 use crate::model::Model;
 use crate::render::{Document, FigureFile, Markdown, Table};
-use crate::report::{self, tables};
+use crate::sections::{self, tables};
 use crate::store::{Folder, MARK, Manifest, write_atomically};
 use crate::study::{Claim, Findings};
 use crate::text::{count, row};
@@ -41,7 +41,7 @@ pub(super) fn write(folder: &Folder, manifest: Manifest, model: Model, library: 
     let studies = library.studies_of(&model.design)?;
     let needs = studies.iter().map(|study| study.needs()).fold(Needs::default(), Needs::union);
     let analysis = Analysis::new(&folder.path, model, &library.probes(), needs)?;
-    let warnings = report::warnings(&analysis);
+    let warnings = sections::warnings(&analysis);
     let mut findings = Findings::default();
     for study in studies {
         findings.append(study.examine(&analysis)?);
@@ -51,9 +51,9 @@ pub(super) fn write(folder: &Folder, manifest: Manifest, model: Model, library: 
     let mut page = opening(&analysis, &claims, &warnings);
     page.append(section);
     if !replaces_overview {
-        page.append(report::overview(&analysis));
+        page.append(sections::overview(&analysis));
     }
-    page.append(report::details(&analysis, &manifest)?);
+    page.append(sections::details(&analysis, &manifest)?);
     page.append(closing);
 
     for (name, table) in tables::all(&analysis) {

@@ -142,3 +142,23 @@ fn section(sweeps: &[Sweep]) -> Document {
     page.table(Table::new(&header, sweeps.iter().flat_map(Sweep::rows)));
     page
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::app::tests::analyse;
+
+    #[test]
+    fn the_claim_needs_two_growths_and_fails_where_the_slope_has_not_settled() {
+        let verdict = |fit_from: &str, learner: &str| {
+            let analysis = analyse(&format!(
+                "horizon = 1e12\nseeds = 512\nengine = 'leap'\n{fit_from}\nplant = {{ name = 'laplacian' }}\n\
+                 learner = {{ kind = 'known-b', {learner} }}"
+            ));
+            PhaseGrowth.examine(&analysis).unwrap().claims[0].verdict
+        };
+        assert_eq!(verdict("", "growth = [2, 4]"), Verdict::Supported);
+        assert_eq!(verdict("", "growth = 4"), Verdict::ShowsNothing);
+        assert_eq!(verdict("fit_from = 1", "growth = [2, 4], tau0 = 1e5"), Verdict::Contradicted);
+    }
+}

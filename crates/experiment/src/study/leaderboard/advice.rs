@@ -3,7 +3,7 @@
 use super::standing::{League, Standing};
 use crate::analysis::Analysis;
 use crate::model::setting_name;
-use crate::report::shown_name;
+use crate::sections::shown_name;
 use crate::text;
 
 pub(super) fn advice(analysis: &Analysis, league: &League<'_>) -> String {

@@ -11,7 +11,7 @@ use crate::error::Result;
 use crate::model::setting_name;
 use crate::render::figure::{Heatmap, Tile};
 use crate::render::{Document, Table};
-use crate::report::{RANKING_METHOD, ranking_table};
+use crate::sections::{RANKING_METHOD, ranking_table};
 use crate::text::{self, row};
 
 pub(super) struct Leaderboard;

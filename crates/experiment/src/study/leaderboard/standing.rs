@@ -3,7 +3,7 @@
 use lqrbench_core::Known;
 
 use crate::analysis::{Analysis, CellStats, Contest};
-use crate::report::shown_name;
+use crate::sections::shown_name;
 use crate::stats::quantile;
 
 /// The contests of one setting at the longest horizon, one for each plant.

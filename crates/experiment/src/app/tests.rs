@@ -1,0 +1,168 @@
+//! The seams: a study, a probe and a plant family that the generic modules have never heard of.
+
+use std::fs;
+
+use lqrbench_learners::{Params, Registry, Value};
+
+use super::*;
+use crate::analysis::Analysis;
+use crate::error::Result;
+use crate::model::{
+    Cell, Family, Parameter, PlantDesign, Probe, SeedColumn, System, Template, Trial, Values,
+};
+use crate::render::Document;
+use crate::spec::{Overrides, Source};
+use crate::study::{Claim, Findings, Study, Verdict};
+
+fn run_with(library: Library, text: &str, out: &std::path::Path) -> Result<Results> {
+    let source = Source::new("test.toml", text);
+    Experiment::read(&source, &Registry::default(), library, Overrides::default())?
+        .run(out, &RunOptions::default())
+}
+
+/// Runs an experiment, for the tests of a study.
+pub(crate) fn analyse(text: &str) -> Analysis {
+    let out = tempfile::tempdir().unwrap();
+    run_with(Library::default(), text, out.path()).unwrap().analysis.unwrap()
+}
+
+/// A scalar plant with a = 1 − `gap`/T.
+struct NearlyMarginal;
+
+impl Family for NearlyMarginal {
+    fn name(&self) -> &'static str {
+        "nearly-marginal"
+    }
+
+    fn summary(&self) -> &'static str {
+        "a = 1 − gap/T"
+    }
+
+    fn parameters(&self) -> &'static [Parameter] {
+        &[Parameter { key: "gap", values: Values::Real(0.0..=1.0), required: Some("0.5") }]
+    }
+
+    fn template(&self, given: &Params) -> Template {
+        let gap = given.get("gap").and_then(Value::as_number).unwrap();
+        Template::with_unit_costs(
+            self.name(),
+            self.summary().to_owned(),
+            [[1.0 - gap]].into(),
+            [[1.0]].into(),
+        )
+    }
+
+    fn members(&self, template: &System, horizon: u64) -> Vec<System> {
+        let gap = 1.0 - template.a[(0, 0)];
+        vec![System { a: [[1.0 - gap / horizon as f64]].into(), ..template.clone() }]
+    }
+
+    fn depends_on_horizon(&self) -> bool {
+        true
+    }
+}
+
+#[test]
+fn a_new_family_is_read_run_stored_and_fitted_across_horizons() {
+    let mut library = Library::default();
+    library.families.push(&NearlyMarginal);
+    let text = "horizon = [10, 30]\nseeds = 4\nplant = { name = 'nearly-marginal', gap = 0.5 }\nlearner = { kind = 'known-b' }";
+    let out = tempfile::tempdir().unwrap();
+    let analysis = run_with(library.clone(), text, out.path()).unwrap().analysis.unwrap();
+    let poles: Vec<f64> = analysis.runs().map(|run| run.plant.a()[(0, 0)]).collect();
+    assert_eq!(poles, [1.0 - 0.5 / 10.0, 1.0 - 0.5 / 30.0]);
+    assert!(analysis.tracks().all(|(track, run)| track.is_across_horizons() && run.cell.predicted.is_none()));
+
+    let refusal = run_with(library, &text.replace("0.5", "2"), out.path()).err().unwrap().to_string();
+    assert!(refusal.contains("test.toml:3: `plant.gap` is `2`; give a number from 0 to 1"), "{refusal}");
+    // A program without the family must not take the template for the plant.
+    assert!(report(&out).err().unwrap().to_string().contains("no plant family `nearly-marginal`"));
+}
+
+/// Claims that the final state is small, from a column of its own.
+struct FinalState {
+    read: SeedColumn,
+}
+
+const FINAL_STATE: SeedColumn = SeedColumn::new("final_state");
+
+impl Probe for FinalState {
+    fn applies(&self, _: &PlantDesign, _: &Cell) -> bool {
+        true
+    }
+
+    fn columns(&self) -> &'static [SeedColumn] {
+        &[FINAL_STATE]
+    }
+
+    fn measure(&self, trial: &Trial<'_>) -> Vec<(SeedColumn, f64)> {
+        vec![(FINAL_STATE, trial.outcome.history.state.norm().powi(2))]
+    }
+}
+
+impl Study for FinalState {
+    fn name(&self) -> Option<&'static str> {
+        Some("final-state")
+    }
+
+    fn probe(&self) -> Option<&'static dyn Probe> {
+        Some(&Self { read: FINAL_STATE })
+    }
+
+    fn examine(&self, analysis: &Analysis) -> Result<Findings> {
+        let mean = analysis.run(0).stats.tally(&self.read)?.mean();
+        let mut section = Document::default();
+        section.heading(2, "The final state");
+        // Under u = 0 the variance is 1/(1 − a²) = 4/3.
+        let claim = Claim::new("It is near 4/3", "a mean", Verdict::between(mean.interval(), 1.2, 1.5));
+        Ok(Findings::new(vec![claim], section))
+    }
+}
+
+const WITH_STUDY: &str = "horizon = 50\nseeds = 4000\nstudies = ['final-state']\n\
+                          plant = { A = 0.5, B = 1, Q = 1, R = 1 }\nlearner = { kind = 'fixed' }";
+
+#[test]
+fn a_new_study_is_asked_for_by_name_and_its_probe_and_findings_reach_the_report() {
+    let mut library = Library::default();
+    library.studies.push(&FinalState { read: FINAL_STATE });
+    let out = tempfile::tempdir().unwrap();
+    assert!(run_with(Library::default(), WITH_STUDY, out.path()).is_err());
+    run_with(library, WITH_STUDY, out.path()).unwrap();
+    let report = fs::read_to_string(out.path().join("report.md")).unwrap();
+    assert!(
+        report.contains("| It is near 4/3 | a mean | supported |") && report.contains("## The final state")
+    );
+}
+
+#[test]
+fn a_column_that_was_never_stored_is_an_error() {
+    const MISSPELT: FinalState = FinalState { read: SeedColumn::new("final_stat") };
+    let mut library = Library::default();
+    library.studies.push(&MISSPELT);
+    let out = tempfile::tempdir().unwrap();
+    assert!(run_with(library, WITH_STUDY, out.path()).err().unwrap().to_string().contains("`final_stat`"));
+}
+
+#[test]
+fn a_learner_that_declares_no_growth_is_not_fitted_through_its_scallops() {
+    use lqrbench_learners::{History, Learner, Plan, Recipe};
+
+    #[derive(Clone)]
+    struct Doubling;
+    impl Learner for Doubling {
+        fn plan(&mut self, history: &History) -> Plan {
+            Plan::new([[0.0]].into(), history.t)
+        }
+    }
+    let mut registry = Registry::default();
+    registry.register("mine", "1", |_| Ok(Recipe::cloning(Doubling)));
+    for (horizons, across) in [("[500, 700, 900]", false), ("[500, 2000, 8000]", true)] {
+        let text = format!(
+            "horizon = {horizons}\nseeds = 2\nplant = {{ A = 0.5, B = 1, Q = 1, R = 1 }}\nlearner = {{ kind = 'mine' }}"
+        );
+        let experiment = Experiment::parse("a", &text, &registry, Overrides::default()).unwrap();
+        let results = experiment.run(tempfile::tempdir().unwrap(), &RunOptions::default()).unwrap();
+        assert_eq!(results.analysis.unwrap().tracks().next().unwrap().0.is_across_horizons(), across);
+    }
+}
