@@ -77,9 +77,9 @@ pub(crate) fn count(value: u64) -> String {
 pub(crate) fn duration(seconds: f64) -> String {
     let long = [(3.156e7, "years"), (86_400.0, "days"), (3600.0, "hours"), (60.0, "minutes")];
     let short = [(1.0, "s"), (1e-3, "ms")];
-    let (unit, name) = (long.into_iter().find(|&(unit, _)| seconds >= 2.0 * unit))
-        .or(short.into_iter().find(|&(unit, _)| seconds >= unit))
-        .unwrap_or((1e-6, "µs"));
+    let long = long.into_iter().find(|&(unit, _)| seconds >= 2.0 * unit);
+    let short = short.into_iter().find(|&(unit, _)| seconds >= unit);
+    let (unit, name) = long.or(short).unwrap_or((1e-6, "µs"));
     format!("{} {name}", significant(seconds / unit, 2))
 }
 

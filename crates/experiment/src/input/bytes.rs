@@ -70,7 +70,10 @@ fn strict(bytes: &[u8], encoding: &'static Encoding) -> Result<String, InputErro
 fn utf32(bytes: &[u8], unit: fn([u8; 4]) -> u32) -> Result<String, InputError> {
     let (units, rest) = bytes.as_chunks();
     let text: Option<String> = units.iter().map(|&bytes| char::from_u32(unit(bytes))).collect();
-    text.filter(|_| rest.is_empty()).ok_or(InputError::Encoding { encoding: "UTF-32" })
+    match text {
+        Some(text) if rest.is_empty() => Ok(text),
+        _ => Err(InputError::Encoding { encoding: "UTF-32" }),
+    }
 }
 
 /// Digits and punctuation have a zero high byte in UTF-16, so the zeros gather on one side of the pairs.

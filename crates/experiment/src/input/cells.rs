@@ -32,7 +32,9 @@ pub(super) fn split(
         if trim(content) == "\"\"" {
             return Err(InputError::MissingCell { line, col: 1 });
         }
-        if let Some(delimiter) = declaration(content).filter(|_| lines.is_empty()) {
+        if lines.is_empty()
+            && let Some(delimiter) = declaration(content)
+        {
             declared = Some(delimiter);
         } else if lines.len() == MAX_DIMENSION + MARGIN {
             return Err(InputError::TooMany { line, what: "rows" });
@@ -57,7 +59,10 @@ fn is_separator(c: char) -> bool {
 /// The delimiter that Excel's `sep=;` line declares.
 fn declaration(content: &str) -> Option<char> {
     let (key, rest) = content.trim_start_matches(|c| is_space(c) || c == '"').split_at_checked(4)?;
-    let delimiter = rest.chars().next().filter(|_| key.eq_ignore_ascii_case("sep="))?;
+    if !key.eq_ignore_ascii_case("sep=") {
+        return None;
+    }
+    let delimiter = rest.chars().next()?;
     let is_numeric = delimiter.is_alphanumeric() || matches!(delimiter, '.' | '-' | '+' | '"');
     (!is_numeric && rest.chars().all(|c| c == delimiter || is_separator(c))).then_some(delimiter)
 }
@@ -128,14 +133,15 @@ fn comma_or_column(data: &[(usize, &str)], expect: Expect) -> Result<char, Input
     let is_decimal =
         |content| is_comma_pair(content) || (!content.contains('.') && number::parse(content).is_some());
     let pair = data.iter().find(|(_, content)| is_comma_pair(trim(content)));
-    let Some(&(line, content)) = pair.filter(|_| data.iter().all(|(_, content)| is_decimal(trim(content))))
-    else {
+    let Some(&(line, content)) = pair else { return Ok(',') };
+    if !data.iter().all(|(_, content)| is_decimal(trim(content))) {
         return Ok(',');
-    };
-    let may_be_header = trim(data[0].1) == "0,1";
+    }
+    let (_, first) = data[0];
+    let may_be_header = trim(first) == "0,1";
     let two_fit =
         expect.fit(data.len(), 2) > Fit::No || (may_be_header && expect.fit(data.len() - 1, 2) > Fit::No);
-    let below_header = trim(data[0].1) == "0" && expect.fit(data.len() - 1, 1) > Fit::No;
+    let below_header = trim(first) == "0" && expect.fit(data.len() - 1, 1) > Fit::No;
     match (expect.fit(data.len(), 1) > Fit::No || below_header, two_fit) {
         (false, _) => Ok(','),
         (true, false) if !below_header || data.len() > 2 || !expect.square => Ok(' '),

@@ -15,7 +15,7 @@ pub(super) fn is_marker(content: &str) -> bool {
 /// The exponent of a line such as `1.0e+03 *`.
 fn factor(content: &str) -> Option<i32> {
     let (mantissa, exponent) = trim(content.strip_suffix('*')?).split_once(['e', 'E'])?;
-    exponent.parse().ok().filter(|_| number::parse(mantissa) == Some(1.0))
+    if number::parse(mantissa) == Some(1.0) { exponent.parse().ok() } else { None }
 }
 
 /// The first and last column of `Columns 1 through 6`, `Columns 7 and 8:` or `Column 9`.
@@ -34,7 +34,8 @@ pub(super) fn read(lines: &[(usize, &str)]) -> Result<Array, InputError> {
     let lines = &lines[usize::from(exponent.is_some())..];
     // Blocks are stacked as columns, which is the matrix in column-major order.
     let mut values = Vec::new();
-    let (mut rows, mut cols) = (None, 0);
+    let mut rows = None;
+    let mut cols = 0;
     for block in lines.chunk_by(|_, (_, content)| heading(trim(content)).is_none()) {
         let (line, title) = block[0];
         let range = heading(trim(title));

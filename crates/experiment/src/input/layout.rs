@@ -170,7 +170,7 @@ impl<'r, 'a> Table<'r, 'a> {
         let counts = |skip| counts_from(0, cells.iter().copied().skip(skip));
         if options.header == Some(true) {
             let is_data = cells.iter().all(|cell| is_number(cell)) && !counts(0);
-            if let Some(title) = title.filter(|_| is_data) {
+            if is_data && let Some(title) = title {
                 let fix =
                     "start the title with #, and keep `header = true` only if the next line is a header";
                 return Err(InputError::ambiguous(
@@ -231,7 +231,8 @@ impl<'r, 'a> Table<'r, 'a> {
 
     /// Whether a first row that counts from 0, after `skip` labels, is a header.
     fn counting_row_is_header(&self, skip: usize) -> Result<bool, InputError> {
-        let (rest, cols) = (&self.body[1..], self.width - skip);
+        let rest = &self.body[1..];
+        let cols = self.width - skip;
         let (kept, dropped) = (self.expect.fit(rest.len() + 1, cols), self.expect.fit(rest.len(), cols));
         let floats = self.all_floats(rest, skip);
         // A writer that spells 2 as 2.0 would not have spelled the 0 above it without a mark.
@@ -247,7 +248,8 @@ impl<'r, 'a> Table<'r, 'a> {
     }
 
     fn has_index(&self) -> Result<bool, InputError> {
-        let (rows, first) = (self.body.len(), &self.body[0]);
+        let rows = self.body.len();
+        let first = &self.body[0];
         let ask = || {
             let fix = "set `index = true` to skip the first column or `index = false` to read it";
             let value = self.cells(first).first().copied().unwrap_or_default();

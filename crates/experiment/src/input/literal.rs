@@ -66,9 +66,8 @@ pub fn parse_literal(text: &str) -> Result<Array, InputError> {
     }
     let &(line, first) = lines.first().ok_or(InputError::Empty)?;
     if let Some(rest) = assigned(first) {
-        if let Some(&(line, next)) =
-            lines.get(1).filter(|_| !trim(rest).is_empty() && !rest.contains(['[', '(']))
-        {
+        let is_complete = !trim(rest).is_empty() && !rest.contains(['[', '(']);
+        if is_complete && let Some(&(line, next)) = lines.get(1) {
             return Err(InputError::syntax(line, next, NOTATION));
         }
         lines[0] = (line, rest);
@@ -179,7 +178,10 @@ impl<'a> Parser<'a> {
     fn row(&mut self, wraps: bool) -> Result<Vec<f64>, InputError> {
         let start = *self;
         let mut row = Vec::new();
-        let (mut after_number, mut spaced, mut tight_comma, mut has_point) = (false, false, false, false);
+        let mut after_number = false;
+        let mut spaced = false;
+        let mut tight_comma = false;
+        let mut has_point = false;
         loop {
             match self.peek() {
                 "\n" if wraps => {}
@@ -261,7 +263,8 @@ impl<'a> Parser<'a> {
                 let fix = "give one two-dimensional slice of it";
                 return Err(InputError::Unsupported { what: "an array of three or more dimensions", fix });
             }
-            let (line, row) = (self.line, self.row(true)?);
+            let line = self.line;
+            let row = self.row(true)?;
             self.require("]")?;
             if row.is_empty() {
                 return Err(InputError::MissingCell { line, col: 1 });

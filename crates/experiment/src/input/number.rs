@@ -51,7 +51,10 @@ pub(super) fn parse_with(text: &str, mark: char) -> Option<f64> {
 
 /// Parses a number whose thousands are separated, such as `1,234.5` or `1 234,5`.
 pub(super) fn parse_grouped(text: &str, mark: char) -> Option<f64> {
-    let whole = unsigned(text).split(mark).next().filter(|_| text.len() <= MAX_BYTES)?;
+    if text.len() > MAX_BYTES {
+        return None;
+    }
+    let whole = unsigned(text).split(mark).next()?;
     let separator = whole.chars().find(|c| !c.is_ascii_digit())?;
     let mut groups = whole.split(separator);
     let valid = (matches!(separator, '.' | ',' | ' ' | '\'' | '’') || NO_BREAK_SPACES.contains(&separator))

@@ -42,7 +42,8 @@ impl File {
     /// only by the count in their parent's `# length:` line.
     pub(super) fn open(text: String) -> Result<Self, InputError> {
         let mut variables: Vec<Variable> = Vec::new();
-        let (mut fields_left, mut string_bytes_left) = (0usize, 0usize);
+        let mut fields_left = 0usize;
+        let mut string_bytes_left = 0usize;
         let mut in_string = false;
         let mut end = 0;
         for (line, content) in (1..).zip(text.split_inclusive('\n')) {
@@ -88,7 +89,10 @@ enum Storage {
 
 fn storage(kind: &str) -> Result<Storage, Unreadable> {
     let kind = kind.strip_prefix("global ").unwrap_or(kind);
-    let plain = kind.split_once(' ').filter(|(first, _)| NUMERIC_TYPES.contains(first)).map_or(kind, |p| p.1);
+    let plain = match kind.split_once(' ') {
+        Some((first, rest)) if NUMERIC_TYPES.contains(&first) => rest,
+        _ => kind,
+    };
     match plain {
         "scalar" | "bool" => Ok(Storage::Scalar),
         "matrix" | "bool matrix" | "null_matrix" => Ok(Storage::Full),

@@ -33,7 +33,10 @@ pub(super) fn read(text: &str, options: &Options, expect: Expect) -> Result<Arra
         for (at, &cell) in row.cells.iter().enumerate().skip(start) {
             // Without its own decimal mark, 1,234 is taken for thousands only on the user's word.
             let may_group = options.decimal.is_some() || cell.contains(mark);
-            let parsed = parse_with(cell, mark).or_else(|| parse_grouped(cell, mark).filter(|_| may_group));
+            let parsed = match parse_with(cell, mark) {
+                None if may_group => parse_grouped(cell, mark),
+                plain => plain,
+            };
             let fix = match (at == start, i == 0 && may_be_header) {
                 _ if parsed.is_none() && number::is_number(cell) => FIX_MARK,
                 (true, true) => FIX_CORNER,

@@ -45,7 +45,8 @@ impl Task {
 
     /// In order, as tasks of at most `size` seeds.
     fn split(&self, size: u64) -> impl Iterator<Item = Self> + use<> {
-        let (cell, end) = (self.cell, self.seeds.end);
+        let cell = self.cell;
+        let end = self.seeds.end;
         self.seeds
             .clone()
             .step_by(size as usize)

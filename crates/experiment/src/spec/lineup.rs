@@ -22,7 +22,8 @@ impl Lineup<'_> {
     /// Adds the cells of the model's last plant, and notes the learners that do not apply to it.
     pub fn add_cells(&self, Model { design, truths }: &mut Model) -> Result<()> {
         let index = design.plants.len() - 1;
-        let (plant, truth) = (&design.plants[index], &truths[index]);
+        let plant = &design.plants[index];
+        let truth = &truths[index];
         let mut slopes = Slopes::default();
         for learner in &self.learners {
             for &horizon in &self.horizons {
