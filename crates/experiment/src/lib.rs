@@ -15,8 +15,10 @@
 //! "#;
 //! let out = tempfile::tempdir()?;
 //! let experiment = Experiment::parse("example", text, &Registry::default(), Overrides::default())?;
-//! println!("{}", experiment.run(&out, &RunOptions::default())?);
-//! assert!(out.path().join("report.md").exists());
+//! let results = experiment.run(&out, &RunOptions::default())?;
+//! println!("{results}");
+//! let regret = results.finals()?.column("regret")?.f64()?.get(0);
+//! assert!(regret > Some(0.0) && results.folder().join("report.md").exists());
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
@@ -37,11 +39,16 @@ mod text;
 
 pub use app::{Experiment, Results, RunOptions, cli, merge, report};
 pub use error::Error;
-pub use lqrbench_core::{Known, Matrix, Moments, Plant, Purpose, Riccati, Seed, Stream};
-pub use lqrbench_learners::{
-    Abort, Briefing, Controller, History, Learner, Params, Plan, Recipe, Registry, Setup, SetupError, Status,
-    Value,
+pub use lqrbench_core::{
+    Known, Matrix, MatrixError, Moments, Plant, PlantError, Purpose, Riccati, RiccatiError, Seed, Solution,
+    Stream, StrongStability, Unstable,
 };
+pub use lqrbench_learners::{
+    Abort, Briefing, ControlError, Controller, History, Learner, Params, Plan, PlanError, Recipe, Registry,
+    Setup, SetupError, Status, Value,
+};
+/// The version of polars that [`Results`] gives its tables in.
+pub use polars;
 pub use spec::Overrides;
 pub use store::Shard;
 

@@ -62,7 +62,7 @@ pub fn run(py: Python<'_>, request: Request) -> PyResult<(String, Vec<String>, V
         Ok((
             results.to_string(),
             results.warnings().to_vec(),
-            internal::parts(&results, &out)?.into_iter().map(flatten).collect(),
+            internal::parts(&results)?.into_iter().map(flatten).collect(),
         ))
     });
     raised.or(outcome.map_err(exception))

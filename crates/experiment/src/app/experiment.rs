@@ -135,7 +135,7 @@ impl Experiment {
         folder.adopt(&manifest)?;
         workload.complete(&folder, &manifest.seeds(), executor, options.progress)?;
         if options.shard.is_some() {
-            return Ok(Results::of_shard(manifest));
+            return Ok(Results::of_shard(out, manifest));
         }
         report::write(&folder, manifest, workload.model, &self.library)
     }

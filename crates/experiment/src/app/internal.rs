@@ -51,12 +51,12 @@ pub struct PartFiles {
     pub seeds: Range<u64>,
 }
 
-/// The parts behind some results, which `folder` holds.
-pub fn parts(results: &Results, folder: &Path) -> Result<Vec<PartFiles>> {
+/// The parts behind some results.
+pub fn parts(results: &Results) -> Result<Vec<PartFiles>> {
     let design = &results.manifest.design;
     let mut parts = Vec::new();
     for cell in &design.cells {
-        let store = CellStore::new(folder, &cell.key);
+        let store = CellStore::new(results.folder(), &cell.key);
         for Piece { part, seeds } in store.pieces(&results.manifest.seeds())? {
             parts.push(PartFiles {
                 plant: design.plant_of(cell).label.clone(),

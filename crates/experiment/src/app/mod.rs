@@ -2,6 +2,7 @@
 
 mod cli;
 mod experiment;
+mod frames;
 mod index;
 pub mod internal;
 mod library;

@@ -63,7 +63,7 @@ pub(super) fn write(folder: &Folder, manifest: Manifest, model: Model, library: 
     let markdown = Markdown::of(&page);
     write_figures(&folder.path.join("figures"), &markdown.figures)?;
     write_atomically(&folder.path.join("report.md"), markdown.text.as_bytes())?;
-    Ok(Results { manifest, analysis: Some(analysis), claims, warnings })
+    Ok(Results { folder: folder.path.clone(), manifest, analysis: Some(analysis), claims, warnings })
 }
 
 fn opening(analysis: &Analysis, claims: &[Claim], warnings: &[String]) -> Document {

@@ -1,6 +1,7 @@
 //! A finished experiment, as programs see it.
 
 use std::fmt;
+use std::path::{Path, PathBuf};
 
 use crate::analysis::Analysis;
 use crate::error::{Error, Result};
@@ -9,8 +10,9 @@ use crate::store::Manifest;
 use crate::study::Claim;
 use crate::text::{self, row};
 
-/// A finished experiment. It displays as a short table; the numbers are in the folder's CSV files.
+/// A finished experiment. It displays as a short table, and gives its numbers as polars DataFrames.
 pub struct Results {
+    pub(super) folder: PathBuf,
     pub(super) manifest: Manifest,
     /// `None` for a shard, which has too few seeds to say anything about the whole.
     pub(super) analysis: Option<Analysis>,
@@ -19,8 +21,8 @@ pub struct Results {
 }
 
 impl Results {
-    pub(super) fn of_shard(manifest: Manifest) -> Self {
-        Self { manifest, analysis: None, claims: Vec::new(), warnings: Vec::new() }
+    pub(super) fn of_shard(folder: &Path, manifest: Manifest) -> Self {
+        Self { folder: folder.to_owned(), manifest, analysis: None, claims: Vec::new(), warnings: Vec::new() }
     }
 
     pub(super) fn analysis(&self) -> Result<&Analysis> {
@@ -30,6 +32,11 @@ impl Results {
 
     pub(super) fn title(&self) -> &str {
         &self.manifest.design.title
+    }
+
+    /// The results folder, as it was given. The report is `report.md` in it.
+    pub fn folder(&self) -> &Path {
+        &self.folder
     }
 
     /// What a reader must know before trusting the numbers: divergences, heavy tails, lost precision.

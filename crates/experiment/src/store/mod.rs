@@ -13,4 +13,4 @@ pub(crate) use folder::{Folder, MARK, write_atomically};
 pub(crate) use manifest::Manifest;
 pub(crate) use part::{ABORT_CAUSES, EncodedPart, Part};
 pub use shard::Shard;
-pub(crate) use table::{Column, Table, TableError};
+pub(crate) use table::{Column, Nan, Table, TableError};

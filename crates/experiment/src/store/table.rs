@@ -24,6 +24,13 @@ pub(crate) struct Table {
     columns: Vec<(String, Column)>,
 }
 
+/// What a NaN becomes in a data frame.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Nan {
+    IsNull,
+    Stays,
+}
+
 /// Why a table is not as its reader expects.
 #[derive(Debug, thiserror::Error)]
 pub(crate) enum TableError {
@@ -109,6 +116,26 @@ impl Table {
     fn into_frame(self) -> PolarsResult<DataFrame> {
         let columns = self.columns.into_iter().map(|(name, column)| column.into_series(&name).into_column());
         DataFrame::new_infer_height(columns.collect())
+    }
+
+    /// With the types that Python's tables have: counts are signed, so that they can be subtracted.
+    pub fn into_user_frame(self, nan: Nan) -> PolarsResult<DataFrame> {
+        let series = |(name, column): (String, Column)| match column {
+            Column::Counts(values) => {
+                Series::new(name.into(), values.into_iter().map(u64::cast_signed).collect::<Vec<_>>())
+            }
+            Column::Numbers(values) if nan == Nan::IsNull => without_nan(&name, values),
+            other => other.into_series(&name),
+        };
+        DataFrame::new_infer_height(
+            self.columns.into_iter().map(|column| series(column).into_column()).collect(),
+        )
+    }
+
+    /// These columns, and then those of `right`.
+    pub fn beside(mut self, right: Self) -> Self {
+        self.columns.extend(right.columns);
+        self
     }
 
     /// With an empty cell for NaN, and no text that a spreadsheet would run.

@@ -2,6 +2,7 @@
 
 mod durability;
 mod input;
+mod library;
 mod numbers;
 mod reports;
 mod snapshots;
