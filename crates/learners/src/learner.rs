@@ -140,7 +140,8 @@ impl Plan {
         Self { estimate: Some(estimate), ..self }
     }
 
-    pub(crate) fn check(&self, states: usize, inputs: usize) -> Result<(), PlanError> {
+    #[doc(hidden)]
+    pub fn check(&self, states: usize, inputs: usize) -> Result<(), PlanError> {
         let shape = |what, matrix: &Matrix, expected| match matrix.shape() {
             found if found == expected => Ok(()),
             found => Err(PlanError::Shape { what, found, expected }),

@@ -10,6 +10,8 @@ use pyo3::types::PyDict;
 
 use crate::{Rows, matrix, refusal};
 
+pyo3::import_exception!(lqrbench._learner, PlanError);
+
 /// The first exception raised in a callback. The engines only learn that something failed, and the caller
 /// raises this in their error's place, with its traceback.
 #[derive(Clone, Default)]
@@ -127,6 +129,9 @@ impl Learner for PythonLearner {
             let mut plan =
                 Plan::new(matrix(&gain)?, steps).exploring(exploration).guarded(guard).with_status(status.1);
             plan.estimate = estimate.as_ref().map(matrix).transpose()?;
+            let inputs = moments.zz.rows() - state.rows();
+            plan.check(state.rows(), inputs)
+                .map_err(|error| PlanError::new_err(format!("at t = {t}, {error}")))?;
             Ok(plan)
         };
         // After an exception, a plan that cannot be played makes the engine stop.

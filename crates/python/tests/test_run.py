@@ -98,6 +98,27 @@ def test_a_learners_exception_arrives_with_its_traceback_and_finished_work_is_ke
         lqrbench.run({**SPEC, "learner": {"kind": Faulty, "typo": 1}})
 
 
+@pytest.mark.parametrize(
+    ("fault", "message"),
+    [
+        ({"gain": np.zeros((2, 2))}, "must be 1 × 2"),
+        ({"gain": [np.nan, 0.0]}, "finite"),
+        ({"steps": 0}, "at least 1"),
+        ({"status": "resting"}, "resting"),
+    ],
+)
+def test_every_malformed_plan_is_an_input_error(fault, message):
+    class Malformed:
+        def __init__(self, briefing):
+            pass
+
+        def plan(self, history):
+            return lqrbench.Plan(**{"gain": [0.0, 0.0], "steps": 10, **fault})
+
+    with pytest.raises(lqrbench.InputError, match=message):
+        lqrbench.run({**SPEC, "learner": Malformed})
+
+
 def test_an_edited_learner_is_recomputed_and_an_unchanged_one_is_not(tmp_path):
     def run(constant, factor):
         scope = {"__name__": "__main__", "lqrbench": lqrbench, "GAIN": np.array([constant, 0.0])}

@@ -19,6 +19,10 @@ Status = Literal["warming-up", "playing", "aborted-state", "aborted-gain", "abor
 PlanFields = tuple[Rows, int, float, float, Status, Rows | None]
 
 
+class PlanError(InputError, RuntimeError):
+    """A plan that cannot be played. Programs written against the first release catch it as a RuntimeError."""
+
+
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Briefing:
     """What a learner may know. `A` and `B` are None unless its setting gives them."""
