@@ -55,6 +55,7 @@ pub(super) fn write(folder: &Folder, manifest: Manifest, model: Model, library: 
     }
     page.append(sections::details(&analysis, &manifest)?);
     page.append(closing);
+    page.paragraph(manifest.signature());
 
     for (name, table) in tables::all(&analysis) {
         let path = folder.path.join(name);
@@ -63,6 +64,10 @@ pub(super) fn write(folder: &Folder, manifest: Manifest, model: Model, library: 
     let markdown = Markdown::of(&page);
     write_figures(&folder.path.join("figures"), &markdown.figures)?;
     write_atomically(&folder.path.join("report.md"), markdown.text.as_bytes())?;
+    let timings = folder.path.join("timings.md");
+    if !timings.exists() || is_generated(&timings) {
+        write_atomically(&timings, Markdown::of(&sections::timings(&analysis, &manifest)).text.as_bytes())?;
+    }
     Ok(Results { folder: folder.path.clone(), manifest, analysis: Some(analysis), claims, warnings })
 }
 
@@ -83,6 +88,10 @@ fn opening(analysis: &Analysis, claims: &[Claim], warnings: &[String]) -> Docume
     page
 }
 
+fn is_generated(path: &Path) -> bool {
+    fs::read_to_string(path).is_ok_and(|text| text.trim_end().ends_with(MARK))
+}
+
 /// Writes the figures, and removes those that an earlier report generated and this one lacks.
 fn write_figures(path: &Path, figures: &[FigureFile]) -> Result<()> {
     fs::create_dir_all(path).map_err(Error::io(path))?;
@@ -92,7 +101,7 @@ fn write_figures(path: &Path, figures: &[FigureFile]) -> Result<()> {
             .split_once('-')
             .is_some_and(|(number, _)| number.len() >= 2 && number.parse::<u16>().is_ok());
         let stale = numbered && name.ends_with(".svg") && figures.iter().all(|figure| figure.name != name);
-        if stale && fs::read_to_string(entry.path()).is_ok_and(|svg| svg.trim_end().ends_with(MARK)) {
+        if stale && is_generated(&entry.path()) {
             fs::remove_file(entry.path()).map_err(Error::io(path))?;
         }
     }

@@ -95,10 +95,13 @@ fn resolved(cell: &Cell) -> String {
 fn method(design: &Design) -> String {
     let window = match design.fit_from {
         Some(from) => format!("Fits start at t = {}, as `fit_from` asks.", text::count(from)),
-        None => "Fits start at 16 times the warm-up's length, and no earlier than t = 256. For Algorithms 1 and 2, \
-                 a warm-up step that teaches as much as n optimal steps counts n times. A run too short to have \
-                 three such times uses its last three and is marked short: its verdict describes a transient."
-            .to_owned(),
+        None => {
+            "Fits start at 16 times the warm-up's length, and no earlier than t = 256. For a learner that \
+                 stops exploring, a warm-up step that teaches as much as n optimal steps counts n times. A \
+                 run too short to have three such times uses its last three and is marked short: its verdict \
+                 describes a transient."
+                .to_owned()
+        }
     };
     format!(
         "Regret is Σ(u − K⋆x)ᵀM(u − K⋆x) + x₁ᵀPx₁ − xₜ₊₁ᵀPxₜ₊₁ with M = R + BᵀPB. It has the mean of Σ(cₜ − J⋆) \
@@ -108,17 +111,15 @@ fn method(design: &Design) -> String {
     )
 }
 
-fn conditions(Manifest { program_version, hardware, design, .. }: &Manifest) -> String {
+fn conditions(Manifest { program_version, design, .. }: &Manifest) -> String {
     let priming = design.conditions.priming.map_or(String::new(), |priming| {
         format!(", primed with {} uncharged steps of input noise {}", priming.steps, priming.noise)
     });
     format!(
-        "lqrbench {}, {} engine, master seed {}{priming}. {} with {}, {} cores. `manifest.json` has every matrix and parameter.",
+        "lqrbench {}, {} engine, master seed {}{priming}. A run also writes `manifest.json`, with every matrix and \
+         parameter, and `timings.md`.",
         escape(program_version),
         if design.conditions.engine == Engine::Leap { "leap" } else { "step" },
         design.conditions.seed,
-        escape(&hardware.cpu),
-        escape(&hardware.instruction_set),
-        hardware.cores,
     )
 }

@@ -6,9 +6,11 @@ mod method;
 mod ranking;
 mod safety;
 pub(crate) mod tables;
+mod timings;
 mod warnings;
 
 pub(crate) use ranking::{RANKING_METHOD, ranking_table, shown_name};
+pub(crate) use timings::timings;
 pub(crate) use warnings::warnings;
 
 use crate::analysis::Analysis;

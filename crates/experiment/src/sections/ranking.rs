@@ -54,7 +54,6 @@ pub(crate) fn ranking_table(analysis: &Analysis, contest: &Contest) -> Table {
         "Aborted, diverged",
         "Exponent",
         "Solves",
-        "Time per seed",
     ];
     let rows = contest.members.iter().enumerate().map(|(position, &index)| {
         let Run { cell, stats, .. } = analysis.run(index);
@@ -77,7 +76,6 @@ pub(crate) fn ranking_table(analysis: &Analysis, contest: &Contest) -> Table {
             format!("{}, {}", share(stats.last().aborted), share(stats.last().diverged)),
             text::estimate(analysis.track_ending_in(index).and_then(|track| track.exponent())),
             text::significant(stats.counters.solves.mean().value, 2),
-            text::duration(stats.counters.seconds.mean().value),
         ]
     });
     Table::new(&header, rows)

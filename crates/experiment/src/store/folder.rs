@@ -64,6 +64,9 @@ impl Folder {
                 "choose another folder with --out, or pass --replace to move those files to `previous/`";
             Err(Error::folder(&self.path, format!("this folder holds {what}; {advice}")))
         };
+        if self.holds_only_the_report_of(new) {
+            return Ok(());
+        }
         if !Manifest::exists_in(&self.path) {
             return self.outputs().next().map_or(Ok(()), |name| {
                 refuse(format!("`{name}`, and no manifest.json that says it is ours"))
@@ -89,7 +92,8 @@ impl Folder {
             (extends(new, old) && old.design.seeds <= new.design.seeds)
                 || (old.design.name == new.design.name && !self.has_parts())
         };
-        if !old.as_ref().is_some_and(keep) && self.outputs().next().is_some() {
+        let is_replaceable = old.as_ref().is_some_and(keep) || self.holds_only_the_report_of(new);
+        if !is_replaceable && self.outputs().next().is_some() {
             let mut numbered = (1u64..).map(|number| self.path.join("previous").join(number.to_string()));
             let aside = numbered.find(|path| !path.exists()).unwrap_or_default();
             fs::create_dir_all(&aside).map_err(Error::io(&aside))?;
@@ -102,6 +106,14 @@ impl Folder {
             ));
         }
         write_atomically(&self.path.join(MANIFEST), new.to_json().as_bytes())
+    }
+
+    /// As in a fresh clone of a repository that commits its reports, and not their machine's manifests.
+    fn holds_only_the_report_of(&self, new: &Manifest) -> bool {
+        new.shard.is_none()
+            && !Manifest::exists_in(&self.path)
+            && fs::read_to_string(self.path.join("report.md"))
+                .is_ok_and(|report| report.contains(&new.signature()))
     }
 
     /// The outputs that exist.

@@ -56,6 +56,11 @@ impl Manifest {
         self.shard.unwrap_or(Shard::WHOLE).share_of(self.design.seeds)
     }
 
+    /// A comment by which a report is known to be this experiment's, where it comes without its manifest.
+    pub fn signature(&self) -> String {
+        format!("<!-- Experiment {:016x} -->", xxhash_rust::xxh3::xxh3_64(self.design.name.as_bytes()))
+    }
+
     pub fn exists_in(folder: &Path) -> bool {
         folder.join(MANIFEST).exists()
     }

@@ -175,12 +175,23 @@ fn the_guides_show_their_examples_as_they_are() {
     }
 }
 
-/// Without its manifest, a fresh clone's report would be taken for the user's own file and block the run.
+/// A clone has each report without its seeds, its manifest and its timings.
 #[test]
-fn each_committed_report_has_its_manifest() {
-    let folders =
-        fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("../../reports")).unwrap().flatten();
-    let reports: Vec<PathBuf> =
-        folders.map(|entry| entry.path()).filter(|path| path.join("report.md").exists()).collect();
-    assert!(reports.len() >= 12 && reports.iter().all(|path| path.join("manifest.json").exists()));
+fn a_run_reproduces_a_committed_report_whatever_its_threads_and_another_is_refused() {
+    let text = "horizon = 500\nseeds = 40\nplant = { name = 'uav' }\nlearner = [{ kind = 'known-b' }, { kind = 'fixed' }]";
+    let sandbox = Sandbox::with(text);
+    sandbox.write("b.toml", text);
+    sandbox.ok("run a.toml --out out --threads 1");
+    let committed = sandbox.read("out/report.md");
+    assert!(
+        sandbox.read("out/timings.md").contains("| uav | fixed | 500 | ") && !committed.contains(" cores")
+    );
+    fs::remove_dir_all(sandbox.path("out/results")).unwrap();
+    fs::remove_file(sandbox.path("out/manifest.json")).unwrap();
+    sandbox.write("out/timings.md", "my own");
+
+    sandbox.refuses("run b.toml --out out", &["report.md", "--replace"]);
+    sandbox.ok("run a.toml --out out --threads 3");
+    assert_eq!(sandbox.read("out/report.md"), committed);
+    assert!(!sandbox.path("out/previous").exists() && sandbox.read("out/timings.md") == "my own");
 }

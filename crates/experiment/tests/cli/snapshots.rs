@@ -5,21 +5,10 @@ use super::*;
 
 const SCALAR: &str = "A = 0.5, Q = 1, R = 1";
 
-/// The report without what depends on the machine: the hardware, and the column of timings.
 fn report(experiment: &str) -> String {
     let sandbox = Sandbox::with(experiment);
     sandbox.ok("run a.toml --out out");
-    let mut timed = false;
-    let mut lines = Vec::new();
-    for line in sandbox.read("out/report.md").lines() {
-        timed = line.ends_with("| Time per seed |") || (timed && line.starts_with('|'));
-        if timed {
-            lines.push(format!("{}|", line.trim_end_matches('|').rsplit_once('|').unwrap().0));
-        } else if !line.contains(" cores. ") {
-            lines.push(line.to_owned());
-        }
-    }
-    lines.join("\n")
+    sandbox.read("out/report.md")
 }
 
 #[test]

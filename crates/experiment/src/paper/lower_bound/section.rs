@@ -15,10 +15,10 @@ pub(super) fn section(evidence: &Evidence<'_>) -> Document {
     let mut page = Document::default();
     page.heading(2, "The lower bound");
     page.paragraph(
-        "Each horizon has its own plant, with b = ±√ε and ε = 1/(4√T). Theorem 13 says that a learner that is not \
-         told the sign has a regret of at least σ²(√T/3100 − 4). That is negative until T = 1.54·10⁸, and passing it \
-         there shows nothing. Regret is in units of σ² here. A verdict on several runs uses intervals that hold \
-         together at 95%.",
+        "Each horizon has its own plant, with b = ±√ε and ε = 1/(4√T). Theorem 3 is proved as Theorem 13, which says \
+         that a learner that is not told the sign has a regret of at least σ²(√T/3100 − 4). That is negative until \
+         T = 1.54·10⁸, and passing it there shows nothing. Regret is in units of σ² here. A verdict on several \
+         runs uses intervals that hold together at 95%.",
     );
     if let Some(chart) = chart(evidence) {
         page.figure(chart);
