@@ -43,11 +43,12 @@ pub struct Assurance {
 }
 
 impl Leaper {
-    /// `None` if the loop is not stable.
-    pub fn new(plant: &Plant, closed_loop: &Matrix, exploration: f64) -> Option<Self> {
+    /// `input` is the matrix through which sη enters: B, unless the exploration is shaped. `None` if the loop
+    /// is not stable.
+    pub fn new(plant: &Plant, closed_loop: &Matrix, input: &Matrix, exploration: f64) -> Option<Self> {
         let (mut to_drive, mut noise_root) = (Matrix::identity(plant.states()), plant.w().covariance_root());
         if exploration != 0.0 {
-            to_drive = to_drive.beside(plant.b());
+            to_drive = to_drive.beside(input);
             noise_root = noise_root.diagonal_with(&(exploration * Matrix::identity(plant.inputs())));
         }
         let drive_root = &to_drive * &noise_root;

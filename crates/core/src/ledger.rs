@@ -19,6 +19,16 @@ impl StretchSums {
         Self { yy, wy: wx.beside(we) }
     }
 
+    /// The sums for the exploration `root`·e in place of e.
+    pub fn shaped(&self, root: &Matrix) -> Self {
+        let states = self.wy.rows();
+        if self.yy.rows() == states {
+            return self.clone();
+        }
+        let map = Matrix::identity(states).diagonal_with(root);
+        Self { yy: map.sandwich(&self.yy), wy: self.wy.times_transpose(&map) }
+    }
+
     /// Adds `steps` steps under `gain` to `moments`, and returns their cost Σ xᵀQx + uᵀRu.
     pub fn add_to(&self, moments: &mut Moments, plant: &Plant, gain: &Matrix, steps: u64) -> f64 {
         let (d, width) = (plant.states(), self.yy.rows());

@@ -16,6 +16,8 @@ pub struct Briefing {
     pub k0: Matrix,
     /// σ, the process noise's standard deviation.
     pub sigma: f64,
+    /// W, the process noise's covariance. It is σ²I unless it is given.
+    pub w: Matrix,
     /// T.
     pub horizon: u64,
     /// Which block of `prior` is exact.
@@ -42,7 +44,21 @@ impl Briefing {
                 return Err(SetupError::parameter(key, format!("is {value}; give a positive number")));
             }
         }
-        Ok(Self { q, r, k0, sigma, horizon, known: Known::Neither, prior: Matrix::zeros(d, d + k) })
+        let w = sigma * sigma * Matrix::identity(d);
+        Ok(Self { q, r, k0, sigma, w, horizon, known: Known::Neither, prior: Matrix::zeros(d, d + k) })
+    }
+
+    /// Tells the learner the noise's covariance W, and sets σ² = tr W/d.
+    ///
+    /// # Errors
+    /// [`SetupError`] unless W is d × d, symmetric, positive semidefinite and not zero.
+    pub fn with_noise(self, w: Matrix) -> Result<Self, SetupError> {
+        check_shape("W", &w, (self.states(), self.states()))?;
+        lqrbench_core::internal::weights("W", &w).map_err(SetupError::Matrix)?;
+        if w.trace() <= 0.0 {
+            return Err(SetupError::parameter("W", "is zero; give the noise's covariance"));
+        }
+        Ok(Self { sigma: (w.trace() / self.states() as f64).sqrt(), w: w.symmetrized(), ..self })
     }
 
     /// Tells the learner A, and not B.

@@ -12,6 +12,7 @@ pub struct Controller {
     learner: Box<dyn Learner>,
     history: History,
     plan: Option<Plan>,
+    exploration_root: Option<Matrix>,
     steps_left: u64,
     exploration: Stream,
     /// Draws of η that went unused. Passing over them ties each draw to its time step.
@@ -42,6 +43,7 @@ impl Controller {
             learner: recipe.build(seed.stream(Purpose::Learner)),
             history: History::new(1, Matrix::zeros(d, 1), Moments::new(d, k)),
             plan: None,
+            exploration_root: None,
             steps_left: 0,
             exploration: seed.stream(Purpose::Exploration),
             unused_draws: 0,
@@ -74,7 +76,11 @@ impl Controller {
             self.unused_draws += k as u64;
         } else {
             self.exploration.skip(std::mem::take(&mut self.unused_draws));
-            input += &(plan.exploration * self.exploration.normals(k, 1));
+            let noise = plan.exploration * self.exploration.normals(k, 1);
+            input += &match &self.exploration_root {
+                Some(root) => root * noise,
+                None => noise,
+            };
         }
         self.history.t += 1;
         self.steps_left -= 1;
@@ -97,6 +103,7 @@ impl Controller {
             let plan = self.learner.plan(&self.history);
             plan.check(self.history.state.rows(), self.inputs)?;
             self.steps_left = plan.steps;
+            self.exploration_root = plan.exploration_root();
             self.plan = Some(plan);
         }
         Err(PlanError::Stuck)

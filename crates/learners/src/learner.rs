@@ -1,6 +1,9 @@
 //! The one method that a learner implements, and what goes in and out of it.
 
-use lqrbench_core::{Matrix, Moments};
+use std::sync::Arc;
+
+use lqrbench_core::internal::weights;
+use lqrbench_core::{Matrix, MatrixError, Moments};
 
 /// A policy that plays u = Kx + sη for a stretch of time, and looks only at sums.
 ///
@@ -32,7 +35,8 @@ impl History {
     }
 }
 
-/// Play u = Kx + sη, with η standard normal, for some steps or until ‖x‖² is over the guard.
+/// Play u = Kx + sη for some steps, or until ‖x‖² is over the guard. η is standard normal, unless the plan
+/// gives it a covariance.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct Plan {
@@ -52,6 +56,8 @@ pub struct Plan {
     pub solves: u64,
     /// How many of those had no stabilizing solution.
     pub unsolvable: u64,
+    /// Shared, so that the many plans without one stay small.
+    pub(crate) covariance: Option<Arc<Matrix>>,
 }
 
 /// What a learner is doing.
@@ -105,6 +111,8 @@ pub enum PlanError {
         "the learner keeps setting a guard that the state is already over; raise or drop it when `guard_fired` is set"
     )]
     Stuck,
+    #[error("the plan's {0}")]
+    Covariance(MatrixError),
 }
 
 /// Plans in a row that may end before their first step.
@@ -117,12 +125,38 @@ impl Plan {
     /// Plays u = Kx for `steps` steps, with no exploration and no guard.
     pub fn new(gain: Matrix, steps: u64) -> Self {
         let (guard, status) = (f64::INFINITY, Status::Playing);
-        Self { gain, exploration: 0.0, steps, guard, status, estimate: None, solves: 0, unsolvable: 0 }
+        Self {
+            gain,
+            exploration: 0.0,
+            steps,
+            guard,
+            status,
+            estimate: None,
+            solves: 0,
+            unsolvable: 0,
+            covariance: None,
+        }
     }
 
     /// Adds input noise with this standard deviation.
     pub fn exploring(self, exploration: f64) -> Self {
         Self { exploration, ..self }
+    }
+
+    /// Adds input noise with this k × k covariance, which may be singular. It sets s = 1, and a later
+    /// [`Self::exploring`] scales the noise.
+    pub fn exploring_with(self, covariance: Matrix) -> Self {
+        Self { exploration: 1.0, covariance: Some(Arc::new(covariance)), ..self }
+    }
+
+    /// The covariance of η, unless it is the identity.
+    pub fn covariance(&self) -> Option<&Matrix> {
+        self.covariance.as_deref()
+    }
+
+    /// The matrix that turns standard normal numbers into η, unless it is the identity.
+    pub(crate) fn exploration_root(&self) -> Option<Matrix> {
+        self.covariance().map(Matrix::covariance_root)
     }
 
     /// Ends the plan before acting on a state with ‖x‖² > `guard`.
@@ -157,6 +191,13 @@ impl Plan {
             .as_slice()
             .iter()
             .try_for_each(|&entry| value("gain", entry, "finite", entry.is_finite()))?;
+        if let Some(covariance) = self.covariance() {
+            shape("covariance", covariance, (inputs, inputs))?;
+            for &entry in covariance.as_slice() {
+                value("covariance", entry, "finite", entry.is_finite())?;
+            }
+            weights("covariance", covariance).map_err(PlanError::Covariance)?;
+        }
         let s = self.exploration;
         value("exploration", s, "finite and at least 0", s.is_finite() && s >= 0.0)?;
         value("guard", self.guard, "at least 0", self.guard >= 0.0)?;

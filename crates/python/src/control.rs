@@ -6,7 +6,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use lqrbench::{Briefing, Params, Plant, Seed, Value};
 use pyo3::prelude::*;
 
-use crate::learner::{Kind, Raised, STATUSES, registry};
+use crate::learner::{Kind, PlanFields, Raised, STATUSES, registry};
 use crate::{Rows, matrix, refusal};
 
 /// (P, K).
@@ -46,20 +46,24 @@ impl Controller {
 
 #[pymethods]
 impl Controller {
-    /// `costs` is (Q, R, K0), and `told` is (A, B).
+    /// `costs` is (Q, R, K0), `told` is (A, B), and `conditions` is (σ, W, T, the seed).
     #[new]
     fn new(
         kind: &str,
         kinds: Vec<Kind>,
         costs: [Rows; 3],
         told: (Option<Rows>, Option<Rows>),
-        conditions: (f64, u64, u64),
+        conditions: (f64, Option<Rows>, u64, u64),
         given: BTreeMap<String, Parameter>,
     ) -> PyResult<Self> {
-        let (sigma, horizon, seed) = conditions;
+        let (sigma, w, horizon, seed) = conditions;
         let briefing =
             Briefing::new(matrix(&costs[0])?, matrix(&costs[1])?, matrix(&costs[2])?, sigma, horizon)
                 .map_err(refusal)?;
+        let briefing = match w {
+            Some(w) => briefing.with_noise(matrix(&w)?).map_err(refusal)?,
+            None => briefing,
+        };
         let briefing = match told {
             (None, None) => briefing,
             (Some(a), None) => briefing.knowing_a(&matrix(&a)?).map_err(refusal)?,
@@ -88,9 +92,7 @@ impl Controller {
         self.raised.or(self.inner()?.act(&state).map(<[f64]>::to_vec).map_err(refusal))
     }
 
-    /// The plan in force, in the order of the fields of Python's `Plan`.
-    #[expect(clippy::type_complexity, reason = "it is a Python tuple")]
-    fn plan(&self) -> PyResult<Option<(Rows, u64, f64, f64, &'static str, Option<Rows>)>> {
+    fn plan(&self) -> PyResult<Option<PlanFields>> {
         Ok(self.inner()?.plan().map(|plan| {
             let status =
                 STATUSES.iter().find(|known| known.1 == plan.status).map_or("playing", |known| known.0);
@@ -99,8 +101,9 @@ impl Controller {
                 plan.steps,
                 plan.exploration,
                 plan.guard,
-                status,
+                status.to_owned(),
                 plan.estimate.as_ref().map(|estimate| estimate.to_rows()),
+                plan.covariance().map(|covariance| covariance.to_rows()),
             )
         }))
     }

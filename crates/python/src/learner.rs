@@ -78,7 +78,8 @@ fn recipe(kind: &Kind, setup: &mut Setup<'_>, raised: &Raised) -> Result<Recipe,
                 other => keywords.set_item(key, other.to_string()),
             }?;
         }
-        let matrices = [&briefing.q, &briefing.r, &briefing.k0, &briefing.prior].map(Matrix::to_rows);
+        let matrices =
+            [&briefing.q, &briefing.r, &briefing.k0, &briefing.prior, &briefing.w].map(Matrix::to_rows);
         let told = (briefing.known == Known::A, briefing.known == Known::B);
         kind.prepare.call1(py, (matrices, briefing.sigma, briefing.horizon, told, keywords))
     });
@@ -99,6 +100,9 @@ struct PythonLearner {
     raised: Raised,
 }
 
+/// The fields of Python's `Plan`, in order.
+pub type PlanFields = (Rows, u64, f64, f64, String, Option<Rows>, Option<Rows>);
+
 pub const STATUSES: [(&str, Status); 5] = [
     ("warming-up", Status::WarmingUp),
     ("playing", Status::Playing),
@@ -112,22 +116,19 @@ impl Learner for PythonLearner {
         let call = |function: &Py<PyAny>, py: Python<'_>| {
             let sums = (moments.zz.to_rows(), moments.next_z.to_rows(), moments.samples);
             let answer = function.call1(py, (*t, state.as_slice(), sums, *guard_fired))?;
-            let (gain, steps, exploration, guard, status, estimate): (
-                Rows,
-                u64,
-                f64,
-                f64,
-                String,
-                Option<Rows>,
-            ) = answer.extract(py)?;
+            let (gain, steps, exploration, guard, status, estimate, covariance): PlanFields =
+                answer.extract(py)?;
             let status = STATUSES.iter().find(|known| known.0 == status).ok_or_else(|| {
                 refusal(format!(
                     "the plan's status is `{status}`; use one of {:?}",
                     STATUSES.map(|known| known.0)
                 ))
             })?;
-            let mut plan =
-                Plan::new(matrix(&gain)?, steps).exploring(exploration).guarded(guard).with_status(status.1);
+            let mut plan = Plan::new(matrix(&gain)?, steps).guarded(guard).with_status(status.1);
+            if let Some(covariance) = covariance {
+                plan = plan.exploring_with(matrix(&covariance)?);
+            }
+            plan.exploration = exploration;
             plan.estimate = estimate.as_ref().map(matrix).transpose()?;
             let inputs = moments.zz.rows() - state.rows();
             plan.check(state.rows(), inputs)

@@ -40,12 +40,14 @@ impl Matrix {
     }
 
     /// A lower triangular C with CCᵀ = self for a covariance, which may be singular.
-    pub(crate) fn covariance_root(&self) -> Self {
+    #[doc(hidden)]
+    pub fn covariance_root(&self) -> Self {
         self.semidefinite_root(8.0 * f64::EPSILON * self.rows() as f64)
     }
 
     /// Whether a symmetric matrix is positive definite by more than rounding.
-    pub(crate) fn is_definite(&self) -> bool {
+    #[doc(hidden)]
+    pub fn is_definite(&self) -> bool {
         let root = self.semidefinite_root(1e-13);
         (0..self.rows()).all(|i| root[(i, i)] > 0.0)
     }

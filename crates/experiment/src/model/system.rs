@@ -61,6 +61,7 @@ impl System {
     pub fn briefing(&self, plant: &Plant, horizon: u64) -> Result<Briefing, SetupError> {
         let mut briefing =
             Briefing::new(plant.q().clone(), plant.r().clone(), self.k0.clone(), plant.sigma(), horizon)?;
+        briefing.w = plant.w().clone();
         briefing.prior = self.prior.clone();
         Ok(briefing)
     }

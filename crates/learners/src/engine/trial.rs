@@ -17,6 +17,14 @@ const PATIENCE: f64 = 2e8;
 /// The work of one plan, in the same unit.
 const PLAN_WORK: f64 = 1000.0;
 
+/// How a plan's exploration with a covariance comes from standard normal numbers. The kernel and the leaps
+/// draw those, so it is folded into the matrix that they enter through, and then into their sums.
+struct Shaping {
+    root: Matrix,
+    /// B·`root`.
+    input: Matrix,
+}
+
 pub(super) struct Trial<'a> {
     job: &'a Job,
     plant: &'a Plant,
@@ -25,6 +33,7 @@ pub(super) struct Trial<'a> {
     learner: Box<dyn Learner>,
     plan: Plan,
     closed_loop: Matrix,
+    shaping: Option<Box<Shaping>>,
     /// The count of steps played at which the plan ends.
     plan_end: u64,
     plans: u64,
@@ -52,6 +61,7 @@ impl<'a> Trial<'a> {
             learner: arm.recipe.build(streams.stream(Purpose::Learner)),
             plan: Plan::new(job.k0.clone(), 0),
             closed_loop: Matrix::default(),
+            shaping: None,
             plan_end: 0,
             plans: 0,
             idle_plans: 0,
@@ -80,6 +90,10 @@ impl<'a> Trial<'a> {
 
     fn played(&self) -> u64 {
         self.outcome.history.t - 1
+    }
+
+    fn exploration_input(&self) -> &Matrix {
+        self.shaping.as_ref().map_or(self.plant.b(), |shaping| &shaping.input)
     }
 
     /// The steps until this seed's next boundary, or `None` if it is over.
@@ -118,6 +132,8 @@ impl<'a> Trial<'a> {
     }
 
     fn fold(&mut self, sums: &StretchSums, steps: u64, state: Matrix) {
+        let shaped = self.shaping.as_ref().map(|shaping| sums.shaped(&shaping.root));
+        let sums = shaped.as_ref().unwrap_or(sums);
         let (history, gain) = (&mut self.outcome.history, &self.plan.gain);
         let cost = sums.add_to(&mut history.moments, self.plant, gain, steps);
         self.realized += cost - steps as f64 * self.plant.optimal_cost();
@@ -144,7 +160,7 @@ impl<'a> Trial<'a> {
                     batch.set_policy(
                         self.lane,
                         &self.closed_loop,
-                        self.plant.b(),
+                        self.exploration_input(),
                         self.plan.exploration,
                         guard,
                     );
@@ -190,6 +206,8 @@ impl<'a> Trial<'a> {
             self.estimate = (if plan.estimate.is_some() { t } else { 0 }, None);
         }
         self.closed_loop = self.plant.b() * &plan.gain + self.plant.a();
+        self.shaping =
+            plan.exploration_root().map(|root| Box::new(Shaping { input: self.plant.b() * &root, root }));
         self.plan_end = (t - 1).saturating_add(plan.steps);
         (self.plan, self.leaper) = (plan, None);
         if self.closed_loop.dot(&self.closed_loop).max(self.plan.exploration.powi(2)) > DIVERGED {
@@ -210,10 +228,20 @@ impl<'a> Trial<'a> {
         let mut length = span;
         if span as f64 >= MIXING_TIMES {
             let (plan, state) = (&self.plan, &self.outcome.history.state);
-            let leaper = self
+            if self.leaper.is_none() {
+                self.leaper = Some(Leaper::new(
+                    self.plant,
+                    &self.closed_loop,
+                    self.exploration_input(),
+                    plan.exploration,
+                ));
+            }
+            match self
                 .leaper
-                .get_or_insert_with(|| Leaper::new(self.plant, &self.closed_loop, plan.exploration));
-            match leaper.as_ref().filter(|leaper| span as f64 >= MIXING_TIMES * leaper.mixing_time()) {
+                .iter()
+                .flatten()
+                .find(|leaper| span as f64 >= MIXING_TIMES * leaper.mixing_time())
+            {
                 None => cause = "its loop mixes too slowly or not at all; use a better damped gain",
                 Some(leaper) => {
                     if let Some(assurance) = leaper.assure(state, span, plan.guard.min(DIVERGED))

@@ -149,3 +149,49 @@ fn a_malformed_plan_is_an_error_and_never_a_hang() {
     assert!(matches!(fault(zero().exploring(-1.0)), PlanError::Value { what: "exploration", .. }));
     assert_eq!(fault(zero().guarded(0.1)), PlanError::Stuck);
 }
+
+/// Plays K = 0, with input noise of this covariance.
+#[derive(Clone)]
+struct Shaped(Matrix);
+
+impl Learner for Shaped {
+    fn plan(&mut self, _: &History) -> Plan {
+        Plan::new(Matrix::zeros(2, 3), Plan::FOREVER).exploring_with(self.0.clone()).exploring(0.5)
+    }
+}
+
+#[test]
+fn exploration_with_a_covariance_costs_its_closed_form_on_both_engines_and_in_the_controller() {
+    let case = Case::dense(3, 2);
+    let plant = &case.plant;
+    for covariance in [[[4.0, -1.5], [-1.5, 1.0]], [[1.0, 2.0], [2.0, 4.0]]].map(Matrix::from) {
+        let job = |horizon, leap| {
+            let mut job = Job { leap, ..case.job("fixed", &[horizon]) };
+            job.arms[0].recipe = Recipe::cloning(Shaped(covariance.clone()));
+            job
+        };
+        let noise = 0.25 * &covariance;
+        let states = lqrbench_core::lyapunov(plant.a(), &(plant.b().sandwich(&noise) + plant.w())).unwrap();
+        let excess = states.dot(plant.q()) + noise.dot(plant.r()) - plant.optimal_cost();
+        for (horizon, leap) in [(100_000, false), (1 << 40, true)] {
+            let per_step =
+                run(&job(horizon, leap), 32).into_iter().map(|seed| seed.regret() / horizon as f64);
+            assert_agree("the excess cost", mean(per_step), (excess, 0.0));
+        }
+        let (regret, ..) = literal(&case, &job(500, false), 0);
+        assert!((run(&job(500, false), 1)[0].regret() / regret - 1.0).abs() < 1e-9);
+    }
+}
+
+#[test]
+fn a_covariance_that_is_not_one_is_refused() {
+    for (covariance, word) in [
+        (Matrix::identity(3), "must be 2 × 2"),
+        (f64::NAN * Matrix::identity(2), "finite"),
+        (-Matrix::identity(2), "semidefinite"),
+    ] {
+        let mut job = Case::dense(3, 2).job("fixed", &[10]);
+        job.arms[0].recipe = Recipe::cloning(Shaped(covariance));
+        assert!(job.run(0..1, |_| ControlFlow::Continue(())).unwrap_err().to_string().contains(word));
+    }
+}

@@ -47,7 +47,10 @@ impl Case {
 
     fn briefing(&self, horizon: u64) -> Briefing {
         let Self { plant, k0 } = self.clone();
-        Briefing::new(plant.q().clone(), plant.r().clone(), k0, plant.sigma(), horizon).unwrap()
+        Briefing::new(plant.q().clone(), plant.r().clone(), k0, plant.sigma(), horizon)
+            .unwrap()
+            .with_noise(plant.w().clone())
+            .unwrap()
     }
 
     /// `learner` is a kind followed by `key=value` words.

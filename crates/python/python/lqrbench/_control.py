@@ -41,7 +41,7 @@ class Controller:
     """A learner in your own loop: give `act` each state, and apply the input that it returns.
 
     `kind` is a built-in kind or a learner class, and `params` are its parameters. Give `A` or `B` if the
-    learner is to know it. `K0` must stabilize the plant, for u = Kx.
+    learner is to know it. `K0` must stabilize the plant, for u = Kx. `W`, the noise's covariance, replaces `sigma`.
     """
 
     def __init__(
@@ -53,6 +53,7 @@ class Controller:
         K0: ArrayLike,
         horizon: float,
         sigma: float = 1.0,
+        W: ArrayLike | None = None,
         A: ArrayLike | None = None,
         B: ArrayLike | None = None,
         seed: int = 0,
@@ -66,7 +67,8 @@ class Controller:
         told = (None if A is None else rows("A", A), None if B is None else rows("B", B, column=d > 1))
         given = {key: rows(key, value, column=True) if np.ndim(value) else value for key, value in params.items()}
         name, kinds = (kind, []) if isinstance(kind, str) else ("learner", [Kind.of("learner", kind)])
-        self._inner = _native.Controller(name, kinds, costs, told, (sigma, int(horizon), seed), given)
+        w = None if W is None else rows("W", W, identity=d)
+        self._inner = _native.Controller(name, kinds, costs, told, (sigma, w, int(horizon), seed), given)
 
     def act(self, state: ArrayLike) -> Array:
         """The input for this state, as a flat array."""
@@ -77,5 +79,6 @@ class Controller:
         """The plan in force, with its gain, status and estimate. None before the first step."""
         if (fields := self._inner.plan()) is None:
             return None
-        gain, steps, exploration, guard, status, estimate = fields
-        return Plan(np.array(gain), steps, exploration, guard, status, None if estimate is None else np.array(estimate))
+        gain, steps, exploration, guard, status, *matrices = fields
+        estimate, covariance = (None if matrix is None else np.array(matrix) for matrix in matrices)
+        return Plan(np.array(gain), steps, exploration, guard, status, estimate, covariance)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple, Protocol
 
 import numpy as np
@@ -16,7 +16,7 @@ FOREVER = 2**64 - 1
 """A number of steps that outlasts any horizon."""
 
 Status = Literal["warming-up", "playing", "aborted-state", "aborted-gain", "aborted-unsolvable"]
-PlanFields = tuple[Rows, int, float, float, Status, Rows | None]
+PlanFields = tuple[Rows, int, float, float, Status, Rows | None, Rows | None]
 
 
 class PlanError(InputError, RuntimeError):
@@ -38,6 +38,12 @@ class Briefing:
     """[A B] where known, and elsewhere the prior mean."""
     rng: np.random.Generator
     """This seed's own random numbers. Any other source makes runs irreproducible."""
+    W: Array = field(default_factory=lambda: np.empty(0))
+    """The noise's covariance. Left out, it is σ²I."""
+
+    def __post_init__(self) -> None:
+        if not self.W.size:
+            object.__setattr__(self, "W", self.sigma**2 * np.eye(len(self.Q)))
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -66,6 +72,12 @@ class Plan:
     status: Status = "playing"
     estimate: ArrayLike | None = None
     """The current estimate of [A B], for reports."""
+    covariance: ArrayLike | None = None
+    """That of η, which is otherwise standard normal. With it, an `exploration` that is left at 0 becomes 1."""
+
+    def __post_init__(self) -> None:
+        if self.covariance is not None and self.exploration == 0:
+            object.__setattr__(self, "exploration", 1.0)
 
 
 class Learner(Protocol):
@@ -106,10 +118,10 @@ class Kind(NamedTuple):
     ) -> Callable[[int], Callable[..., PlanFields]]:
         def start(seed: int) -> Callable[..., PlanFields]:
             # Each seed gets its own arrays, so that none can change another's.
-            q, r, k0, prior = map(np.array, matrices)
+            q, r, k0, prior, w = map(np.array, matrices)
             a, b = (prior[:, : len(q)] if told[0] else None), (prior[:, len(q) :] if told[1] else None)
             rng = np.random.default_rng(seed)
-            briefing = Briefing(Q=q, R=r, K0=k0, sigma=sigma, horizon=horizon, A=a, B=b, prior=prior, rng=rng)
+            briefing = Briefing(Q=q, R=r, K0=k0, sigma=sigma, W=w, horizon=horizon, A=a, B=b, prior=prior, rng=rng)
             own = {key: np.array(value) if isinstance(value, list) else value for key, value in params.items()}
             return _planner(self.learner(briefing, **own), column=len(q) == 1)
 
@@ -128,6 +140,8 @@ def _planner(learner: Learner, column: bool) -> Callable[..., PlanFields]:
         if not (steps >= 1 and steps == int(steps)):
             raise InputError(f"the plan's number of steps is {steps}; give a whole number of at least 1")
         estimate = None if made.estimate is None else rows("estimate", made.estimate)
-        return rows("gain", made.gain, column=column), int(steps), made.exploration, made.guard, made.status, estimate
+        covariance = None if made.covariance is None else rows("covariance", made.covariance)
+        gain = rows("gain", made.gain, column=column)
+        return gain, int(steps), made.exploration, made.guard, made.status, estimate, covariance
 
     return plan

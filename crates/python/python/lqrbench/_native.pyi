@@ -16,7 +16,7 @@ class Controller:
         kinds: Sequence[Kind],
         costs: Sequence[Rows],
         told: tuple[Rows | None, Rows | None],
-        conditions: tuple[float, int, int],
+        conditions: tuple[float, Rows | None, int, int],
         given: Mapping[str, object],
     ) -> Controller: ...
     def act(self, state: Sequence[float]) -> list[float]: ...
