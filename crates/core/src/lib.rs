@@ -26,6 +26,7 @@ mod random;
 mod riccati;
 mod simd;
 mod slope;
+mod small_gain;
 mod step;
 
 pub use check::MatrixError;
@@ -48,5 +49,6 @@ pub mod internal {
     pub use crate::lyapunov::try_lyapunov;
     pub use crate::simd::InstructionSet;
     pub use crate::slope::wear_off;
+    pub use crate::small_gain::gain_is_below_one;
     pub use crate::step::{Batch, Progress};
 }
