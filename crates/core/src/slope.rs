@@ -40,18 +40,18 @@ pub fn limit_slope(plant: &Plant, known: Known) -> Option<f64> {
 }
 
 /// How many steps under K⋆ it takes to learn as much about the unknown matrix, in the direction where
-/// that is most, as one step of u = K0x + sη. Until that many times the warm-up's length has passed,
+/// that is most, as one step of u = K0x + e, where e has the covariance `exploration`. Until that many times the warm-up's length has passed,
 /// regret has not settled on its slope. `None` where [`limit_slope`] has no inverse either.
-pub fn wear_off(plant: &Plant, known: Known, k0: &Matrix, exploration: f64) -> Option<f64> {
+pub fn wear_off(plant: &Plant, known: Known, k0: &Matrix, exploration: &Matrix) -> Option<f64> {
     let (d, k) = (plant.states(), plant.inputs());
     let (first, count) = known.regressors(d, k);
-    let information = |gain: &Matrix, noise: f64| {
-        let (variance, b) = (noise * noise, plant.b());
-        let states = try_lyapunov(&(b * gain + plant.a()), &(variance * (b * b.t()) + plant.w()))?;
-        let inputs = Matrix::zeros(d, d).diagonal_with(&(variance * Matrix::identity(k)));
+    let information = |gain: &Matrix, noise: &Matrix| {
+        let b = plant.b();
+        let states = try_lyapunov(&(b * gain + plant.a()), &(b.sandwich(noise) + plant.w()))?;
+        let inputs = Matrix::zeros(d, d).diagonal_with(noise);
         Some((Matrix::identity(d).above(gain).sandwich(&states) + inputs).block(first, first, count, count))
     };
-    let whiten = information(plant.optimal_gain(), 0.0)?.covariance_root().inverse()?;
+    let whiten = information(plant.optimal_gain(), &Matrix::zeros(k, k))?.covariance_root().inverse()?;
     Some(whiten.sandwich(&information(k0, exploration)?).eigenvalue_range().1)
 }
 

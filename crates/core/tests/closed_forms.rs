@@ -65,7 +65,9 @@ fn a_warm_up_wears_off_in_the_ratio_of_the_regressors_variances() {
     let (plant, k0) = (scalar_plant(0.9, 0.5), Matrix::zeros(1, 1));
     let gain = plant.optimal_gain()[(0, 0)];
     let on_policy = 1.0 / (1.0 - (0.9 + 0.5 * gain).powi(2));
-    let wear_off = |known, noise| lqrbench_core::internal::wear_off(&plant, known, &k0, noise).unwrap();
+    let wear_off = |known, noise: f64| {
+        lqrbench_core::internal::wear_off(&plant, known, &k0, &[[noise * noise]].into()).unwrap()
+    };
     assert!((wear_off(Known::B, 0.0) * on_policy - 1.0 / 0.19).abs() < 1e-12);
     assert!((wear_off(Known::A, 2.0) * on_policy * gain * gain - 4.0).abs() < 1e-12);
 }

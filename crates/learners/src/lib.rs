@@ -49,7 +49,8 @@ pub mod internal {
     pub use crate::kinds::{log_odds, traits_of_stored};
     pub use crate::oracle::Oracle;
     pub use crate::params::{canonical, suggest};
+    pub use crate::parts::Phases;
     pub use crate::parts::theory::lemma_4_ratio;
     pub use crate::registry::Prepared;
-    pub use crate::traits::Traits;
+    pub use crate::traits::{InputNoise, Phased, Safeguard, Traits};
 }

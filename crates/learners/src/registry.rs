@@ -108,7 +108,7 @@ impl Registry {
             resolved: setup.resolved,
             known: setup.known,
             growth: recipe.growth,
-            traits: recipe.traits,
+            traits: recipe.traits.clone(),
             recipe,
         })
     }

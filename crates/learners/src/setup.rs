@@ -191,6 +191,14 @@ impl<'a> Setup<'a> {
         })
     }
 
+    /// Refuses the first of these parameters that is given.
+    pub(crate) fn refuse_any(&mut self, keys: &[&str], problem: &str) -> Result<(), SetupError> {
+        match keys.iter().find(|key| self.value(key).is_some()) {
+            Some(key) => Err(SetupError::parameter(key, problem)),
+            None => Ok(()),
+        }
+    }
+
     pub(crate) fn refuse_unread(&self) -> Result<(), SetupError> {
         let unread = |key: &&String| self.asked.iter().all(|asked| canonical(asked) != canonical(key));
         self.given.keys().find(unread).map_or(Ok(()), |key| {

@@ -1,17 +1,14 @@
 //! What a recipe declares about its learners, so that the harness need not know their kind.
 
+use lqrbench_core::Matrix;
 use serde::{Deserialize, Serialize};
 
 /// Manifests store these, so a new one needs a default that suits older results.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Traits {
     /// It ends up playing the least-squares gain without exploring.
     pub greedy: bool,
-    /// It may give up learning, and play K0 for ever.
-    pub can_abort: bool,
-    /// Its guard is raised to a multiple of the warm-up's mean ‖x‖².
-    pub guard_follows_warm_up: bool,
     /// It is told the whole plant.
     pub told_truth: bool,
     /// It plays K0 and nothing else.
@@ -20,6 +17,64 @@ pub struct Traits {
     pub tuned_to_horizon: bool,
     /// Nobody has said when it refits, so it may have phases.
     pub schedule_unknown: bool,
-    /// The input noise, over σ, of a warm-up under K0 whose data has to wear off before regret settles.
-    pub warm_up_noise: Option<f64>,
+    /// The λ of its least squares, where reports wait for that to wear off.
+    pub ridge: f64,
+    /// For a learner that warms up under K0, then refits in phases, and may abort.
+    pub phased: Option<Phased>,
+}
+
+/// A warm-up until τ₀ or later, and phases that start at τ₀gⁱ.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Phased {
+    /// τ₀.
+    pub tau0: u64,
+    /// What the warm-up adds to K0x.
+    pub noise: InputNoise,
+    /// Whether that noise goes on after the warm-up, with a variance that falls as t^(−1/2).
+    pub keeps_exploring: bool,
+    /// What keeps it from playing a bad gain for long.
+    pub safeguard: Safeguard,
+}
+
+/// Noise on the input.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum InputNoise {
+    /// σ on each input.
+    Sigma,
+    /// This standard deviation on each input.
+    Deviation(f64),
+    /// This covariance.
+    Covariance(Box<Matrix>),
+}
+
+impl InputNoise {
+    /// Its covariance, on a plant with this σ and so many inputs.
+    pub fn covariance(&self, sigma: f64, inputs: usize) -> Matrix {
+        match self {
+            Self::Sigma => sigma * sigma * Matrix::identity(inputs),
+            Self::Deviation(deviation) => deviation * deviation * Matrix::identity(inputs),
+            Self::Covariance(covariance) => (**covariance).clone(),
+        }
+    }
+}
+
+/// How a phased learner guards against a bad fit.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Safeguard {
+    /// It aborts if ‖K‖ or ‖x‖² passes a limit.
+    Limits {
+        /// The limit on ‖K‖.
+        kappa: f64,
+        /// The limit on ‖x‖².
+        x_b: f64,
+        /// Raises `x_b` to this multiple of the warm-up's mean ‖x‖², if that is more.
+        x_b_multiple: f64,
+    },
+    /// It plays only gains that stabilize every model with ‖W^(−1/2)(Θ − Θ̂)V^(1/2)‖ ≤ `radius`.
+    Certificate {
+        /// β.
+        radius: f64,
+    },
 }

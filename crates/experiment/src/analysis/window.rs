@@ -47,10 +47,12 @@ impl<'a> Window<'a> {
 
 /// How many later steps one step of the warm-up counts for, and at least 1. It comes from the plant and K0.
 fn warm_up_weight(model: &Model, cell: &Cell, plant: &Plant) -> f64 {
-    let (Some(known), Some(noise)) = (cell.known, cell.traits.warm_up_noise) else { return 1.0 };
-    if model.truth_of(cell).depends_on_horizon() {
+    let (Some(known), Some(phased)) = (cell.known, &cell.traits.phased) else { return 1.0 };
+    if model.truth_of(cell).depends_on_horizon() || cell.traits.tuned_to_horizon || phased.keeps_exploring {
         return 1.0;
     }
     let k0 = &model.design.plant_of(cell).system.k0;
-    wear_off(plant, known, k0, noise * plant.sigma()).unwrap_or(1.0).max(1.0)
+    wear_off(plant, known, k0, &phased.noise.covariance(plant.sigma(), plant.inputs()))
+        .unwrap_or(1.0)
+        .max(1.0)
 }

@@ -1,6 +1,7 @@
 //! The closing sections: the plants, the resolved parameters, the method and the command.
 
 use lqrbench_learners::Value;
+use lqrbench_learners::internal::Safeguard;
 
 use super::MOST_DETAIL_ROWS;
 use crate::analysis::{Analysis, Run};
@@ -21,7 +22,7 @@ pub(super) fn sections(analysis: &Analysis, manifest: &Manifest) -> Result<Docum
     if let Some(seeds) = design.tuning_seeds {
         page.paragraph(tuning(design, seeds));
     }
-    if design.cells.iter().any(|cell| cell.traits.guard_follows_warm_up) {
+    if design.cells.iter().any(guard_follows_warm_up) {
         page.paragraph(
             "Where `x_b_over_warm_up` is shown, the guard is the larger of `x_b` and that multiple of the warm-up's \
              mean ‖x‖².",
@@ -36,6 +37,11 @@ pub(super) fn sections(analysis: &Analysis, manifest: &Manifest) -> Result<Docum
     page.code(&design.command);
     page.paragraph(conditions(manifest));
     Ok(page)
+}
+
+fn guard_follows_warm_up(cell: &Cell) -> bool {
+    let safeguard = cell.traits.phased.as_ref().map(|phased| phased.safeguard);
+    matches!(safeguard, Some(Safeguard::Limits { x_b_multiple, .. }) if x_b_multiple > 0.0)
 }
 
 fn plants(Model { design, truths }: &Model) -> Result<Table> {

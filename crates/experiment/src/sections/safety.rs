@@ -20,7 +20,8 @@ pub(super) fn sections(analysis: &Analysis) -> Document {
 
 fn aborts(analysis: &Analysis) -> Document {
     let mut page = Document::default();
-    let can_abort = analysis.runs().filter(|run| run.cell.traits.can_abort || run.stats.last().aborted > 0);
+    let can_abort =
+        analysis.runs().filter(|run| run.cell.traits.phased.is_some() || run.stats.last().aborted > 0);
     let rows: Vec<_> = can_abort.map(abort_row).collect();
     if rows.is_empty() {
         return page;

@@ -2,7 +2,8 @@
 
 use lqrbench_core::Known;
 
-use crate::parts::{MainLoop, Tuning, theory};
+use crate::parts::{Exploration, MainLoop, SafeLoop, Tuning, theory};
+use crate::traits::InputNoise;
 use crate::{History, Learner, Plan, Recipe, Setup, SetupError};
 
 #[derive(Clone)]
@@ -16,11 +17,14 @@ impl Learner for Algorithm1 {
 
 pub(super) fn build(setup: &mut Setup<'_>) -> Result<Recipe, SetupError> {
     let briefing = setup.briefing(Known::B)?;
-    let tuning = match theory::if_chosen(setup, &briefing)? {
-        Some(theory) => theory.tuning,
-        None => Tuning::practical(setup, &briefing)?,
+    let tuning = match setup.choice("tuning", &["practical", "safe", "theory"], "practical")? {
+        "safe" => return SafeLoop::recipe(setup, briefing, Exploration::IfNeeded, 4.0),
+        "theory" => theory::read(setup, &briefing)?.tuning,
+        _ => Tuning::practical(setup, &briefing)?,
     };
     let main = MainLoop::new(setup, briefing, tuning, 4.0)?;
     let growth = main.phases.growth;
-    Ok(Recipe::cloning(Algorithm1(main)).with_growth(growth).with_traits(tuning.greedy_traits(0.0)))
+    Ok(Recipe::cloning(Algorithm1(main))
+        .with_growth(growth)
+        .with_traits(tuning.traits(InputNoise::Deviation(0.0), false)))
 }

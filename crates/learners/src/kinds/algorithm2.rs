@@ -3,7 +3,8 @@
 
 use lqrbench_core::Known;
 
-use crate::parts::{MainLoop, Tuning, theory};
+use crate::parts::{Exploration, MainLoop, SafeLoop, Tuning, theory};
+use crate::traits::InputNoise;
 use crate::{History, Learner, Plan, Recipe, Setup, SetupError, Status};
 
 #[derive(Clone)]
@@ -37,9 +38,10 @@ impl Learner for Algorithm2 {
 
 pub(super) fn build(setup: &mut Setup<'_>) -> Result<Recipe, SetupError> {
     let briefing = setup.briefing(Known::A)?;
-    let (tuning, mu0) = match theory::if_chosen(setup, &briefing)? {
-        Some(theory) => (theory.tuning, theory.mu0),
-        None => {
+    let (tuning, mu0) = match setup.choice("tuning", &["practical", "safe", "theory"], "practical")? {
+        "safe" => return SafeLoop::recipe(setup, briefing, Exploration::UntilNondegenerate, 4.0),
+        "theory" => theory::read(setup, &briefing).map(|theory| (theory.tuning, theory.mu0))?,
+        _ => {
             let size = Some(briefing.k0.operator_norm()).filter(|size| size.is_normal());
             let mu0 = 0.01 * size.unwrap_or(briefing.gain_unit()).powi(2);
             (Tuning::practical(setup, &briefing)?, setup.positive("mu0", mu0)?)
@@ -49,5 +51,5 @@ pub(super) fn build(setup: &mut Setup<'_>) -> Result<Recipe, SetupError> {
     let growth = main.phases.growth;
     Ok(Recipe::cloning(Algorithm2 { main, mu0, warmed_up: false })
         .with_growth(growth)
-        .with_traits(tuning.greedy_traits(1.0)))
+        .with_traits(tuning.traits(InputNoise::Sigma, false)))
 }

@@ -3,6 +3,7 @@
 use lqrbench_core::{Known, Matrix};
 
 use crate::parts::{Fitter, next_refit};
+use crate::traits::Traits;
 use crate::{History, Learner, Plan, Recipe, Setup, SetupError};
 
 #[derive(Clone)]
@@ -65,7 +66,8 @@ impl Learner for Cec {
 pub(super) fn build(setup: &mut Setup<'_>) -> Result<Recipe, SetupError> {
     let briefing = setup.chosen_briefing()?;
     let (known, growth) = (briefing.known, setup.at_least("growth", 1.0, 1.0)?);
-    let fitter = Fitter::new(briefing, setup.positive("lambda", 1.0)?);
+    let ridge = setup.positive("lambda", 1.0)?;
+    let fitter = Fitter::new(briefing, ridge);
     let exploration = setup.at_least("exploration", 0.0, 1.0)?;
     let recipe = Recipe::cloning(Cec {
         fitter,
@@ -76,5 +78,9 @@ pub(super) fn build(setup: &mut Setup<'_>) -> Result<Recipe, SetupError> {
         growth,
         exploration,
     });
-    Ok(if known == Known::Neither { recipe } else { recipe.greedy() }.with_growth(growth))
+    Ok(recipe.with_growth(growth).with_traits(Traits {
+        greedy: known != Known::Neither,
+        ridge,
+        ..Traits::default()
+    }))
 }

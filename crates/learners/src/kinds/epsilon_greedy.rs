@@ -1,7 +1,8 @@
 //! ε-greedy (Mania, Tu and Recht, 2019; Simchowitz and Foster, 2020): a noisy warm-up under K0, then
 //! doubling phases of K(Θ̂)x + sη with s² ∝ τᵢ^(−1/2). Its regret grows as √T.
 
-use crate::parts::{MainLoop, Tuning};
+use crate::parts::{Exploration, MainLoop, SafeLoop, Tuning};
+use crate::traits::InputNoise;
 use crate::{History, Learner, Plan, Recipe, Setup, SetupError, Status};
 
 #[derive(Clone)]
@@ -26,9 +27,14 @@ impl Learner for EpsilonGreedy {
 
 pub(super) fn build(setup: &mut Setup<'_>) -> Result<Recipe, SetupError> {
     let briefing = setup.chosen_briefing()?;
+    if setup.choice("tuning", &["practical", "safe"], "practical")? == "safe" {
+        return SafeLoop::recipe(setup, briefing, Exploration::Decaying, 2.0);
+    }
     let exploration = setup.at_least("exploration", 0.0, briefing.sigma)?;
     let tuning = Tuning::practical(setup, &briefing)?;
     let main = MainLoop::new(setup, briefing, tuning, 2.0)?;
     let growth = main.phases.growth;
-    Ok(Recipe::cloning(EpsilonGreedy { main, exploration }).with_growth(growth).with_traits(tuning.traits()))
+    Ok(Recipe::cloning(EpsilonGreedy { main, exploration })
+        .with_growth(growth)
+        .with_traits(tuning.traits(InputNoise::Deviation(exploration), true)))
 }

@@ -1,7 +1,7 @@
 //! The traits of learners in results from before manifests held them.
 
 use super::BUILT_IN;
-use crate::traits::Traits;
+use crate::traits::{InputNoise, Phased, Safeguard, Traits};
 use crate::{Params, Value};
 
 /// What the recipe of `kind` would have declared, from the parameters that it resolved.
@@ -11,21 +11,33 @@ pub fn traits_of_stored(kind: &str, resolved: &Params) -> Traits {
         _ => "",
     };
     let from_the_paper = matches!(kind, "known-b" | "known-a");
-    let tuned_to_horizon = from_the_paper && word("tuning") == "theory";
+    let number = |key: &str| resolved.get(key).and_then(Value::as_number);
+    let phased = |noise: InputNoise| {
+        Some(Phased {
+            tau0: resolved.get("tau0")?.as_count()?,
+            noise,
+            keeps_exploring: !from_the_paper,
+            safeguard: Safeguard::Limits {
+                kappa: number("kappa")?,
+                x_b: number("x_b")?,
+                x_b_multiple: number("x_b_over_warm_up").unwrap_or(0.0),
+            },
+        })
+    };
+    let phased = match kind {
+        "known-b" => phased(InputNoise::Deviation(0.0)),
+        "known-a" => phased(InputNoise::Sigma),
+        "epsilon-greedy" => number("exploration").map(InputNoise::Deviation).and_then(phased),
+        _ => None,
+    };
     Traits {
         greedy: from_the_paper || (kind == "cec" && word("known") != "none"),
-        can_abort: resolved.contains_key("x_b"),
-        guard_follows_warm_up: resolved.contains_key("x_b_over_warm_up"),
         told_truth: kind == "optimal",
         plays_k0: kind == "fixed",
-        tuned_to_horizon,
+        tuned_to_horizon: from_the_paper && word("tuning") == "theory",
         schedule_unknown: BUILT_IN.iter().all(|built_in| built_in.0 != kind),
-        warm_up_noise: match kind {
-            _ if tuned_to_horizon => None,
-            "known-b" => Some(0.0),
-            "known-a" => Some(1.0),
-            _ => None,
-        },
+        ridge: if phased.is_some() || kind == "cec" { number("lambda").unwrap_or(0.0) } else { 0.0 },
+        phased,
     }
 }
 

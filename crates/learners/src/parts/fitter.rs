@@ -33,6 +33,11 @@ impl Fitter {
         self.estimate.clone()
     }
 
+    /// Has plans report an estimate that was made in another way.
+    pub fn report(&mut self, estimate: Matrix) {
+        self.estimate = Some(estimate);
+    }
+
     /// P(Θ) and K(Θ).
     pub fn solve(&mut self, theta: &Matrix) -> Option<Solution> {
         let (a, b) = self.briefing.split(theta);

@@ -3,7 +3,7 @@
 use lqrbench_core::{Matrix, Moments};
 
 use super::{Fitter, Phases};
-use crate::traits::Traits;
+use crate::traits::{InputNoise, Phased, Safeguard, Traits};
 use crate::{Abort, Briefing, History, Plan, Setup, SetupError, Status, Value};
 
 /// The paper's τ₀, λ, x_b and κ.
@@ -22,40 +22,45 @@ pub(crate) struct Tuning {
 impl Tuning {
     /// The given values, or practical defaults that follow the plant's units.
     pub fn practical(setup: &mut Setup<'_>, briefing: &Briefing) -> Result<Self, SetupError> {
-        let (d, k, variance) = (briefing.states(), briefing.inputs(), briefing.sigma.powi(2));
-        // A Gaussian ‖x‖² passes 2 ln T times its mean about once in T steps. An abort is for ever,
-        // so the default leaves a wide margin, for gains under which the state is larger than under K0.
-        let multiple = 100.0 * (3.0 * briefing.horizon as f64).ln();
+        let variance = briefing.sigma.powi(2);
+        let multiple = guard_multiple(briefing);
         let given = setup.optional_positive("x_b")?;
         if given.is_none() {
             setup.record("x_b_over_warm_up", Value::Number(multiple));
         }
         Ok(Self {
-            tau0: setup.count("tau0", 1, 50 * (d + k) as u64)?,
+            tau0: first_phase(setup, briefing)?,
             lambda: setup.positive("lambda", variance)?,
-            x_b: setup.or_default("x_b", given, multiple * 100.0 * d as f64 * variance),
+            x_b: setup.or_default("x_b", given, multiple * 100.0 * briefing.states() as f64 * variance),
             x_b_multiple: if given.is_none() { multiple } else { 0.0 },
             kappa: setup.positive("kappa", 100.0 * briefing.k0.operator_norm().max(briefing.gain_unit()))?,
             follows_horizon: false,
         })
     }
 
-    /// The traits of a main loop with this tuning.
-    pub fn traits(&self) -> Traits {
+    /// The traits of a main loop with this tuning, whose warm-up adds `noise` to the input.
+    pub fn traits(&self, noise: InputNoise, keeps_exploring: bool) -> Traits {
+        let Self { tau0, lambda, x_b, x_b_multiple, kappa, follows_horizon } = *self;
+        let safeguard = Safeguard::Limits { kappa, x_b, x_b_multiple };
         Traits {
-            can_abort: true,
-            guard_follows_warm_up: self.x_b_multiple > 0.0,
-            tuned_to_horizon: self.follows_horizon,
+            greedy: !keeps_exploring,
+            tuned_to_horizon: follows_horizon,
+            ridge: lambda,
+            phased: Some(Phased { tau0, noise, keeps_exploring, safeguard }),
             ..Traits::default()
         }
     }
+}
 
-    /// The same for a learner that explores only in its warm-up, with this input noise over σ.
-    pub fn greedy_traits(&self, warm_up_noise: f64) -> Traits {
-        // A warm-up that grows with T is itself what fits measure, so they do not wait for it to wear off.
-        let warm_up_noise = if self.follows_horizon { None } else { Some(warm_up_noise) };
-        Traits { greedy: true, warm_up_noise, ..self.traits() }
-    }
+/// A Gaussian ‖x‖² passes 2 ln T times its mean about once in T steps. An abort is for ever, so a guard
+/// leaves a wide margin: it is this multiple of a mean ‖x‖².
+pub(super) fn guard_multiple(briefing: &Briefing) -> f64 {
+    100.0 * (3.0 * briefing.horizon as f64).ln()
+}
+
+/// Reads τ₀.
+pub(super) fn first_phase(setup: &mut Setup<'_>, briefing: &Briefing) -> Result<u64, SetupError> {
+    setup.count("tau0", 1, 50 * (briefing.states() + briefing.inputs()) as u64)
 }
 
 #[derive(Clone)]

@@ -1,10 +1,12 @@
 //! Pieces that several learners share.
 
+mod certificate;
 mod confidence;
 mod determinant;
 mod fitter;
 mod main_loop;
 mod optimism;
+mod safe;
 mod schedule;
 pub(crate) mod theory;
 
@@ -13,4 +15,6 @@ pub(crate) use determinant::{Chooser, DeterminantRule};
 pub(crate) use fitter::Fitter;
 pub(crate) use main_loop::{MainLoop, Tuning};
 pub(crate) use optimism::Optimist;
-pub(crate) use schedule::{Phases, next_refit};
+pub(crate) use safe::{Exploration, SafeLoop};
+pub use schedule::Phases;
+pub(crate) use schedule::next_refit;

@@ -2,8 +2,10 @@
 
 /// Phases that start at τᵢ = τ₀gⁱ, rounded, and last at least one step.
 #[derive(Debug, Clone, Copy)]
-pub(crate) struct Phases {
+pub struct Phases {
+    /// τ₀.
     pub tau0: u64,
+    /// g.
     pub growth: f64,
     /// i, for the phase that starts next.
     pub index: u32,
@@ -12,6 +14,7 @@ pub(crate) struct Phases {
 }
 
 impl Phases {
+    /// Before the first phase.
     pub fn new(tau0: u64, growth: f64) -> Self {
         Self { tau0, growth, index: 0, start: tau0 }
     }

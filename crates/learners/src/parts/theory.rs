@@ -11,16 +11,12 @@ pub(crate) struct Theory {
     pub mu0: f64,
 }
 
-/// Reads `tuning`, and works out the theorem's values if it is `"theory"`.
-pub(crate) fn if_chosen(setup: &mut Setup<'_>, briefing: &Briefing) -> Result<Option<Theory>, SetupError> {
-    if setup.choice("tuning", &["practical", "theory"], "practical")? != "theory" {
-        return Ok(None);
-    }
-    if let Some(key) =
-        ["tau0", "lambda", "x_b", "kappa", "mu0"].into_iter().find(|key| setup.value(key).is_some())
-    {
-        return Err(SetupError::parameter(key, "is set by `tuning = \"theory\"`; remove one of the two"));
-    }
+/// Works out the theorem's values.
+pub(crate) fn read(setup: &mut Setup<'_>, briefing: &Briefing) -> Result<Theory, SetupError> {
+    setup.refuse_any(
+        &["tau0", "lambda", "x_b", "kappa", "mu0"],
+        "is set by `tuning = \"theory\"`; remove one of the two",
+    )?;
     let Bounds { alpha0, theta, nu, nu0, c0, eps0 } = Bounds::read(setup, briefing)?;
     let (d, k) = (briefing.states() as f64, briefing.inputs() as f64);
     let (variance, horizon) = (briefing.sigma.powi(2), briefing.horizon as f64);
@@ -53,10 +49,7 @@ pub(crate) fn if_chosen(setup: &mut Setup<'_>, briefing: &Briefing) -> Result<Op
     if briefing.known == Known::A {
         setup.record("mu0", Value::Number(mu0));
     }
-    Ok(Some(Theory {
-        tuning: Tuning { tau0, lambda, x_b, x_b_multiple: 0.0, kappa, follows_horizon: true },
-        mu0,
-    }))
+    Ok(Theory { tuning: Tuning { tau0, lambda, x_b, x_b_multiple: 0.0, kappa, follows_horizon: true }, mu0 })
 }
 
 /// The bounds that the paper assumes known: α₀ ≤ λmin(Q), λmin(R); ϑ ≥ ‖A‖, ‖B‖; ν ≥ J⋆; ν₀ ≥ J(K0).

@@ -71,6 +71,13 @@ fn it_matches_with_correlated_noise_a_start_state_and_guards_that_fire() {
 }
 
 #[test]
+fn it_matches_with_safe_tuning() {
+    for kind in ["known-b", "known-a", "epsilon-greedy"] {
+        assert_matches_controller(&Case::dense(3, 2), &format!("{kind} tuning=safe tau0=20"));
+    }
+}
+
+#[test]
 fn it_matches_for_every_other_learner() {
     for learner in
         ["nominal lambda=1", "wang-janson lambda=1", "wang-janson growth=1.5 lambda=1", "cec", "cec known=a"]

@@ -17,7 +17,10 @@ const SEEDS: u64 = 3;
 const TOLERANCE: f64 = 1e-6;
 
 /// Rules that the defaults do not reach.
-const VARIANTS: [&str; 8] = [
+const VARIANTS: [&str; 11] = [
+    "known-b tuning=safe",
+    "known-a tuning=safe",
+    "epsilon-greedy tuning=safe",
     "known-b x_b=12",
     "known-b kappa=0.3",
     "known-b tuning=theory",

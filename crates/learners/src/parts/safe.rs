@@ -1,0 +1,174 @@
+//! `tuning = "safe"`: the warm-up and the phases of Algorithms 1 and 2 and of ε-greedy, where a gain is
+//! played only once the data certifies it. No rule here depends on the units of a state or an input.
+
+use lqrbench_core::internal::try_lyapunov;
+use lqrbench_core::{Known, Matrix, Moments};
+
+use super::certificate::{self, ConfidenceSet};
+use super::main_loop::{first_phase, guard_multiple};
+use super::{Fitter, Phases};
+use crate::traits::{InputNoise, Phased, Safeguard, Traits};
+use crate::{Abort, Briefing, History, Learner, Plan, Recipe, Setup, SetupError, Status, Value};
+
+/// Algorithm 2's μ₀, as a share of the warm-up's input covariance.
+const MU0: f64 = 0.01;
+/// With B known, the warm-up explores if that would excite some direction this much more than W does.
+const WORTH_EXPLORING: f64 = 100.0;
+
+/// When the learner adds noise to its input.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Exploration {
+    /// Algorithm 1: in the warm-up, and only if the process noise all but misses some direction.
+    IfNeeded,
+    /// Algorithm 2: until the gain excites every input by itself.
+    UntilNondegenerate,
+    /// ε-greedy: for ever, with a variance that falls as t^(−1/2) once the warm-up is over.
+    Decaying,
+}
+
+#[derive(Clone)]
+pub(crate) struct SafeLoop {
+    fitter: Fitter,
+    phases: Phases,
+    exploration: Exploration,
+    /// The covariance of the warm-up's input noise, which may be zero.
+    noise: Matrix,
+    /// The last gain that was certified. `None` in the warm-up.
+    certified: Option<Certified>,
+    /// When the warm-up ended, and its mean ‖x‖².
+    warm_up_end: u64,
+    warm_up_mean_square: f64,
+}
+
+#[derive(Clone)]
+struct Certified {
+    gain: Matrix,
+    /// The mean ‖x‖² that the fitted model expects under it.
+    mean_square: f64,
+}
+
+impl SafeLoop {
+    /// Reads `tau0`, `exploration` and `growth`, whose default is given.
+    pub fn recipe(
+        setup: &mut Setup<'_>,
+        briefing: Briefing,
+        exploration: Exploration,
+        growth: f64,
+    ) -> Result<Recipe, SetupError> {
+        let problem = "has the plant's units, and `tuning = \"safe\"` takes none; remove one of the two";
+        setup.refuse_any(&["lambda", "x_b", "kappa", "mu0"], problem)?;
+        let phases = Phases::new(first_phase(setup, &briefing)?, setup.at_least("growth", 1.01, growth)?);
+        let mut noise = natural_noise(&briefing);
+        if exploration == Exploration::IfNeeded && process_noise_suffices(&briefing, &noise) {
+            noise = 0.0 * noise;
+        }
+        let noise = setup.positive("exploration", 1.0)?.powi(2) * noise;
+        if !noise.is_finite() {
+            return Err(SetupError::parameter("exploration", "gives input noise that overflows; lower it"));
+        }
+        let radius = certificate::radius(&briefing);
+        setup.record("beta", Value::Number(radius));
+        setup.record("explores", Value::Flag(noise.norm() > 0.0));
+
+        let keeps_exploring = exploration == Exploration::Decaying;
+        let phased = Phased {
+            tau0: phases.tau0,
+            noise: InputNoise::Covariance(Box::new(noise.clone())),
+            keeps_exploring,
+            safeguard: Safeguard::Certificate { radius },
+        };
+        let traits = Traits { greedy: !keeps_exploring, phased: Some(phased), ..Traits::default() };
+        let fitter = Fitter::new(briefing, 0.0);
+        let learner = Self {
+            fitter,
+            phases,
+            exploration,
+            noise,
+            certified: None,
+            warm_up_end: 0,
+            warm_up_mean_square: 0.0,
+        };
+        Ok(Recipe::cloning(learner).with_growth(phases.growth).with_traits(traits))
+    }
+
+    /// K(Θ̂), if the data vouches for it.
+    fn certify(&mut self, moments: &Moments) -> Option<Certified> {
+        let set = ConfidenceSet::fit(&self.fitter.briefing, moments)?;
+        self.fitter.report(set.centre.clone());
+        let gain = self.fitter.solve(&set.centre)?.k;
+        let briefing = &self.fitter.briefing;
+        if !set.is_stabilized_by(briefing, &gain) {
+            return None;
+        }
+        let (a, b) = briefing.split(&set.centre);
+        let closed_loop = a + &b * &gain;
+        let states = try_lyapunov(&closed_loop, &briefing.w)?;
+        if self.exploration == Exploration::UntilNondegenerate && self.certified.is_none() {
+            // The paper's KKᵀ ⪰ 3μᵢ/2, with the inputs' covariance under K set against the warm-up's.
+            let mu = MU0 * (self.phases.tau0 as f64 / self.phases.start as f64).sqrt();
+            (gain.sandwich(&states) - 1.5 * mu * &self.noise).cholesky()?;
+        }
+        let explored = match self.exploration {
+            Exploration::Decaying => try_lyapunov(&closed_loop, &b.sandwich(&self.noise))?.trace(),
+            _ => 0.0,
+        };
+        Some(Certified { gain, mean_square: states.trace() + explored })
+    }
+
+    fn warm_up(&mut self, steps: u64) -> Plan {
+        let plan = self.fitter.fall_back(steps).with_status(Status::WarmingUp);
+        if self.noise.norm() > 0.0 { plan.exploring_with(self.noise.clone()) } else { plan }
+    }
+}
+
+impl Learner for SafeLoop {
+    fn plan(&mut self, history: &History) -> Plan {
+        if history.guard_fired {
+            return self.fitter.fall_back(Plan::FOREVER).with_status(Status::Aborted(Abort::State));
+        }
+        if history.t < self.phases.tau0 {
+            return self.warm_up(self.phases.tau0 - history.t);
+        }
+        if self.certified.is_none() {
+            self.warm_up_end = history.t;
+            self.warm_up_mean_square = history.moments.state_energy() / history.moments.samples.max(1) as f64;
+        }
+        // A later fit that cannot be certified leaves the last certified gain in force.
+        self.certified = self.certify(&history.moments).or(self.certified.take());
+        let steps = self.phases.enter();
+        let Some(Certified { gain, mean_square }) = self.certified.clone() else {
+            return self.warm_up(steps);
+        };
+
+        let guard = guard_multiple(&self.fitter.briefing) * mean_square.max(self.warm_up_mean_square);
+        let plan = self.fitter.plan(gain, steps).guarded(guard);
+        if self.exploration != Exploration::Decaying {
+            return plan;
+        }
+        plan.exploring_with(self.noise.clone())
+            .exploring((self.warm_up_end as f64 / history.t as f64).powf(0.25))
+    }
+}
+
+/// Input noise that costs, in the next step, about what the process noise does: tr(QW)/k times the inverse
+/// of the inputs' cost, which is R, and BᵀQB too where B is known.
+fn natural_noise(briefing: &Briefing) -> Matrix {
+    let Briefing { q, r, w, k0, sigma, known, prior, .. } = briefing;
+    let (_, b) = briefing.split(prior);
+    let input_cost = if *known == Known::B { b.t().sandwich(q) + r } else { r.clone() };
+    let noise_cost = if q.dot(w) > 0.0 { q.dot(w) } else { 1.0 };
+    if input_cost.is_definite()
+        && let Some(inverse_root) = input_cost.covariance_root().inverse()
+    {
+        return noise_cost / briefing.inputs() as f64 * (inverse_root.t() * inverse_root);
+    }
+    // Some input is free, so the cost gives it no size. K0 may, and σ is the last resort.
+    let under_k0 = k0.sandwich(w).symmetrized();
+    if under_k0.is_definite() { under_k0 } else { sigma * sigma * Matrix::identity(briefing.inputs()) }
+}
+
+/// Whether W reaches every direction, and not far less than input noise of this covariance would. B is known.
+fn process_noise_suffices(briefing: &Briefing, noise: &Matrix) -> bool {
+    let (_, b) = briefing.split(&briefing.prior);
+    (WORTH_EXPLORING * &briefing.w - b.sandwich(noise)).is_definite()
+}
