@@ -46,7 +46,7 @@ impl RunOptions {
     }
 }
 
-/// [`Workload::expected_seconds`], or its quicker relative.
+/// [`Workload::expected_seconds`] or [`Workload::expected_seconds_if_long`].
 type Timer = fn(&Workload, &[Task], usize) -> Result<f64>;
 
 impl Experiment {
@@ -157,7 +157,7 @@ impl Experiment {
                 &RunOptions { shard: None, ..options.clone() },
                 timer,
             )?;
-            tasks = tuning::of_likely_winners(self.design(), tasks);
+            tasks = tuning::of_likely_winners(self.design(), seeds.end - seeds.start, tasks);
         }
         Ok(seconds + timer(&self.workload, &tasks, options.thread_count())?)
     }
@@ -184,6 +184,18 @@ impl Experiment {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn before_tuning_every_candidate_counts_towards_the_time() {
+        let text = "horizon = 100\nseeds = 80\ntuning_seeds = 4\nplant = { name = 'uav' }\nlearner = { kind = 'cec', growth = [2, 1] }";
+        let experiment = Experiment::parse("a", text, &Registry::default(), Overrides::default()).unwrap();
+        let tasks =
+            tuning::of_likely_winners(experiment.design(), 80, experiment.workload.missing(None, &(0..80)));
+        assert_eq!(
+            tasks.iter().map(|task| (task.cell, task.count())).collect::<Vec<_>>(),
+            [(0, 40), (1, 40)]
+        );
+    }
 
     #[test]
     fn stored_seeds_take_no_time() {

@@ -32,7 +32,10 @@ impl Library {
     /// Those that the design asks for, in its order, and then those that need no asking.
     pub fn studies_of(&self, design: &Design) -> Result<Vec<&'static dyn Study>> {
         let mut studies = Vec::new();
-        for name in &design.studies {
+        for (position, name) in design.studies.iter().enumerate() {
+            if design.studies[..position].contains(name) {
+                continue;
+            }
             let found = self.studies.iter().find(|study| study.name() == Some(name));
             let problem = format!("this program has no study `{name}`; upgrade lqrbench");
             studies.push(*found.ok_or_else(|| Error::spec(&design.name, problem))?);

@@ -33,6 +33,10 @@ pub fn report(folder: impl AsRef<Path>) -> Result<Results> {
 pub(super) fn write_stored(folder: &Folder, manifest: Manifest) -> Result<Results> {
     let library = Library::default();
     let model = Model::new(manifest.design.clone(), &library.families)?;
+    for cell in &model.design.cells {
+        let unsound = |error| Error::folder(&folder.path, format!("the manifest's plant {error}"));
+        model.truth_of(cell).plants(cell.horizon).map_err(unsound)?;
+    }
     write(folder, manifest, model, &library)
 }
 

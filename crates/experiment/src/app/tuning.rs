@@ -46,15 +46,24 @@ pub(super) fn winners(design: &Design, trials: &Analysis) -> Design {
     Design { cells: best_of_rivals(design, is_better).into_iter().map(renamed).collect(), ..design.clone() }
 }
 
-/// The tasks of one candidate among each set of rivals: the one that lacks the fewest seeds, since only
-/// a winner has any stored.
-pub(super) fn of_likely_winners(design: &Design, mut tasks: Vec<Task>) -> Vec<Task> {
+/// Of the tasks of all candidates, about as much as the winners will need. A candidate that has seeds stored
+/// has won. Where none has, each is as likely to win as its rivals, and counts with that share of its seeds.
+pub(super) fn of_likely_winners(design: &Design, wanted: u64, mut tasks: Vec<Task>) -> Vec<Task> {
     let mut lacking = vec![0; design.cells.len()];
     for task in &tasks {
         lacking[task.cell] += task.count();
     }
-    let likely = best_of_rivals(design, |a, b| lacking[a] < lacking[b]);
-    tasks.retain(|task| likely.contains(&task.cell));
+    let has_won = |index: usize| lacking[index] < wanted;
+    tasks.retain_mut(|task| {
+        let cell = &design.cells[task.cell];
+        let rivals: Vec<usize> =
+            (0..design.cells.len()).filter(|&other| design.cells[other].is_rival_of(cell)).collect();
+        if rivals.iter().any(|&rival| has_won(rival)) {
+            return has_won(task.cell);
+        }
+        task.seeds.end = task.seeds.start + wanted.div_ceil(rivals.len() as u64);
+        true
+    });
     tasks
 }
 

@@ -39,6 +39,12 @@ impl System {
         self.a.rows()
     }
 
+    /// Whether K0 and the prior fit B. [`Self::solve`] checks the rest.
+    pub fn has_coherent_shapes(&self) -> bool {
+        let (d, k) = self.b.shape();
+        self.k0.shape() == (k, d) && self.prior.shape() == (d, d + k)
+    }
+
     /// The plant with exactly these matrices. This takes a refined Riccati solve.
     pub fn solve(&self) -> Result<Plant, PlantError> {
         let plant = Plant::new(self.a.clone(), self.b.clone(), self.q.clone(), self.r.clone())?;

@@ -1,4 +1,4 @@
-//! The CSV files. `docs/analysis.md` defines their columns.
+//! The CSV files. `docs/results.md` defines their columns.
 
 use crate::analysis::{Analysis, CurvePoint, Run, Track};
 use crate::stats::{Estimate, Fits, Pair, Scale};

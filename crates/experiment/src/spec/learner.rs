@@ -52,7 +52,9 @@ struct Choice<'a> {
 
 pub(super) fn read<'a>(field: &Field<'a>) -> Result<Vec<LearnerSpec<'a>>> {
     let tables = field.one_or_more(limits::LEARNERS)?.iter().map(Field::table).collect::<Result<Vec<_>>>()?;
-    let kind = |table: &Table<'_>| table.require("kind", "a `kind` from `lqrbench list`")?.name();
+    let kind = |table: &Table<'_>| {
+        table.require("kind", "`kind = \"…\"`, with a learner from `lqrbench list`")?.name()
+    };
     let kinds = tables.iter().map(kind).collect::<Result<Vec<_>>>()?;
     let mut learners: Vec<LearnerSpec<'a>> = Vec::new();
     for (table, kind) in tables.iter().zip(&kinds) {

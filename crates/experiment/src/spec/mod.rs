@@ -78,7 +78,7 @@ pub(crate) fn read(source: &Source, vocabulary: Vocabulary<'_>, overrides: Overr
     let checkpoints = checkpoints(&root, latest)?;
     let plants = plant_fields(&root)?;
     let learner_field =
-        root.require("learner", "a `[[learner]]` table with a `kind` from `lqrbench list`")?;
+        root.require("learner", "a `[[learner]]` table with `kind = \"…\"`, from `lqrbench list`")?;
     let learners = learner::read(learner_field)?;
     let cells = plants.len() * learners.len() * horizons.len();
     if cells > limits::CELLS {
@@ -141,7 +141,8 @@ pub(crate) fn plants(source: &Source, families: &[&'static dyn Family]) -> Resul
 }
 
 fn plant_fields<'a>(root: &Table<'a>) -> Result<Vec<Field<'a>>> {
-    root.require("plant", "a `[plant]` table with a `name` from `lqrbench list`")?.one_or_more(limits::PLANTS)
+    root.require("plant", "a `[plant]` table with `name = \"…\"`, from `lqrbench list`")?
+        .one_or_more(limits::PLANTS)
 }
 
 /// The design without its plants and learners.

@@ -58,7 +58,10 @@ impl Manifest {
 
     /// A comment by which a report is known to be this experiment's, where it comes without its manifest.
     pub fn signature(&self) -> String {
-        format!("<!-- Experiment {:016x} -->", xxhash_rust::xxh3::xxh3_64(self.design.name.as_bytes()))
+        let Design { name, title, plants, .. } = &self.design;
+        let labels: Vec<&String> = plants.iter().map(|plant| &plant.label).collect();
+        let identity = json!([name, title, labels]).to_string();
+        format!("<!-- Experiment {:016x} -->", xxhash_rust::xxh3::xxh3_64(identity.as_bytes()))
     }
 
     pub fn exists_in(folder: &Path) -> bool {
@@ -86,7 +89,7 @@ impl Manifest {
             );
             return Err(Error::folder(&path, problem));
         }
-        upgrade(&mut value);
+        upgrade(&mut value).map_err(damaged)?;
         let manifest: Self = serde_json::from_value(value).map_err(|error| damaged(error.to_string()))?;
         if manifest.is_coherent() {
             Ok(manifest)
@@ -107,6 +110,7 @@ impl Manifest {
         };
         *seeds > 0
             && self.shard.is_none_or(Shard::is_valid)
+            && plants.iter().all(|plant| plant.system.has_coherent_shapes())
             && cells.iter().all(sound)
             && cells.is_sorted_by_key(|cell| cell.plant)
             && skipped.iter().all(|skipped| skipped.plant < plants.len())

@@ -15,10 +15,10 @@ pub(super) fn add_old_keys(manifest: &mut Value) {
     }
 }
 
-/// Fills in what an earlier manifest lacks. Anything malformed is left as it is, for the reader to refuse.
-pub(super) fn upgrade(manifest: &mut Value) {
+/// Fills in what an earlier manifest lacks. Other faults than the flag's are left for the reader to refuse.
+pub(super) fn upgrade(manifest: &mut Value) -> Result<(), String> {
     for plant in entries(manifest, "/spec/plants") {
-        if plant.get(FLAG) == Some(&json!(true)) {
+        if plant.get(FLAG).and_then(Value::as_bool).ok_or(format!("`{FLAG}` is not true or false"))? {
             plant.insert("family".to_owned(), json!(FLAGGED_FAMILY));
         }
     }
@@ -30,6 +30,7 @@ pub(super) fn upgrade(manifest: &mut Value) {
             cell.insert("traits".to_owned(), json!(traits_of_stored(kind, &resolved)));
         }
     }
+    Ok(())
 }
 
 /// The objects in the list at `pointer`.

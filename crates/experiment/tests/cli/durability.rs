@@ -188,6 +188,21 @@ fn another_experiment_and_the_users_own_files_are_never_overwritten() {
     );
 }
 
+#[test]
+fn a_damaged_manifest_is_refused_and_never_misread() {
+    let sandbox = Sandbox::with(SMALL);
+    sandbox.ok("run a.toml --out out --seeds 2");
+    let manifest = sandbox.read("out/manifest.json");
+    for (sound, damaged, word) in [
+        ("\"construction\":true", "\"construction\":\"true\"", "damaged"),
+        ("\"K0\":[[0.0]]", "\"K0\":[[0.0,1.0,2.0]]", "damaged"),
+        ("\"W\":[[1.0]]", "\"W\":[[-1.0]]", "the manifest's plant"),
+    ] {
+        sandbox.write("out/manifest.json", manifest.replace(sound, damaged));
+        sandbox.refuses("report out", &["out", word]);
+    }
+}
+
 fn copy(from: &Path, to: &Path) {
     fs::create_dir_all(to).unwrap();
     for entry in fs::read_dir(from).unwrap().flatten() {

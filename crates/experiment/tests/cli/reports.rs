@@ -190,6 +190,8 @@ fn a_run_reproduces_a_committed_report_whatever_its_threads_and_another_is_refus
     fs::remove_file(sandbox.path("out/manifest.json")).unwrap();
     sandbox.write("out/timings.md", "my own");
 
+    sandbox.write("other/a.toml", text.replace("uav", "two-state"));
+    sandbox.refuses("run other/a.toml --out out", &["report.md", "--replace"]);
     sandbox.refuses("run b.toml --out out", &["report.md", "--replace"]);
     sandbox.ok("run a.toml --out out --threads 3");
     assert_eq!(sandbox.read("out/report.md"), committed);

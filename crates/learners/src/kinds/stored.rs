@@ -1,8 +1,26 @@
 //! The traits of learners in results from before manifests held them.
 
-use super::BUILT_IN;
 use crate::traits::{InputNoise, Phased, Safeguard, Traits};
 use crate::{Params, Value};
+
+/// The built-in kinds of that time.
+const KINDS: [&str; 15] = [
+    "known-b",
+    "known-a",
+    "fixed",
+    "optimal",
+    "epsilon-greedy",
+    "bayes-sign",
+    "nominal",
+    "wang-janson",
+    "cec",
+    "thompson",
+    "ofu",
+    "stabl",
+    "arbmle",
+    "laglq",
+    "ir-lqr",
+];
 
 /// What the recipe of `kind` would have declared, from the parameters that it resolved.
 pub fn traits_of_stored(kind: &str, resolved: &Params) -> Traits {
@@ -35,7 +53,7 @@ pub fn traits_of_stored(kind: &str, resolved: &Params) -> Traits {
         told_truth: kind == "optimal",
         plays_k0: kind == "fixed",
         tuned_to_horizon: from_the_paper && word("tuning") == "theory",
-        schedule_unknown: BUILT_IN.iter().all(|built_in| built_in.0 != kind),
+        schedule_unknown: !KINDS.contains(&kind),
         ridge: if phased.is_some() || kind == "cec" { number("lambda").unwrap_or(0.0) } else { 0.0 },
         phased,
     }
@@ -57,7 +75,7 @@ mod tests {
         let theory = Params::from([("tuning".to_owned(), Value::Text("theory".to_owned()))]);
         let guarded = Params::from([("x_b".to_owned(), Value::Number(9.0))]);
         let variants = [("known-b", theory.clone()), ("known-a", theory), ("known-a", guarded)];
-        for (kind, given) in BUILT_IN.iter().map(|built_in| (built_in.0, Params::new())).chain(variants) {
+        for (kind, given) in KINDS.into_iter().map(|kind| (kind, Params::new())).chain(variants) {
             let prepared = Registry::default().prepare(kind, &given, &briefing, Some(&oracle)).unwrap();
             assert_eq!(traits_of_stored(kind, &prepared.resolved), prepared.traits, "{kind}");
         }
