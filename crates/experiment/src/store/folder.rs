@@ -37,7 +37,14 @@ pub(crate) fn write_atomically(path: &Path, bytes: &[u8]) -> Result<()> {
 /// A folder that no other run can use until this is dropped.
 pub(crate) struct Folder {
     pub path: PathBuf,
-    _lock: File,
+    lock: File,
+}
+
+impl Drop for Folder {
+    /// Closing the file is not enough: a child that another thread has just forked shares it, and its lock.
+    fn drop(&mut self) {
+        let _ = self.lock.unlock();
+    }
 }
 
 impl Folder {
@@ -62,7 +69,7 @@ impl Folder {
             }
             Ok(()) => {}
         }
-        Ok(Self { path: path.to_owned(), _lock: lock })
+        Ok(Self { path: path.to_owned(), lock })
     }
 
     /// Refuses a folder that holds someone else's files, another experiment or another shard.
