@@ -48,7 +48,7 @@ pub mod internal {
     pub use crate::ledger::StretchSums;
     pub use crate::lyapunov::try_lyapunov;
     pub use crate::simd::InstructionSet;
-    pub use crate::slope::wear_off;
+    pub use crate::slope::{Sensitivity, excitation};
     pub use crate::small_gain::gain_is_below_one;
     pub use crate::step::{Batch, Progress};
 }

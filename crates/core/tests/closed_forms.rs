@@ -1,5 +1,6 @@
 //! Linear algebra, costs and discretisation against closed forms.
 
+use lqrbench_core::internal::{Sensitivity, excitation};
 use lqrbench_core::{Known, Matrix, Plant, PlantError, limit_slope, lyapunov, zero_order_hold};
 
 fn scalar_plant(a: f64, b: f64) -> Plant {
@@ -65,8 +66,10 @@ fn a_warm_up_wears_off_in_the_ratio_of_the_regressors_variances() {
     let (plant, k0) = (scalar_plant(0.9, 0.5), Matrix::zeros(1, 1));
     let gain = plant.optimal_gain()[(0, 0)];
     let on_policy = 1.0 / (1.0 - (0.9 + 0.5 * gain).powi(2));
-    let wear_off = |known, noise: f64| {
-        lqrbench_core::internal::wear_off(&plant, known, &k0, &[[noise * noise]].into()).unwrap()
+    let wear_off = |known: Known, noise: f64| {
+        let (first, _) = known.regressors(1, 1);
+        let gram = excitation(&plant, &k0, &[[noise * noise]].into()).unwrap().block(first, first, 1, 1);
+        Sensitivity::new(&plant, known).unwrap().steps_to_match(&gram)
     };
     assert!((wear_off(Known::B, 0.0) * on_policy - 1.0 / 0.19).abs() < 1e-12);
     assert!((wear_off(Known::A, 2.0) * on_policy * gain * gain - 4.0).abs() < 1e-12);

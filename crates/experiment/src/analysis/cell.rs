@@ -8,7 +8,7 @@ use lqrbench_learners::Abort;
 use super::Tally;
 use crate::error::{Error, Result};
 use crate::model::SeedColumn;
-use crate::stats::{Estimate, Running, Spread};
+use crate::stats::{Estimate, Interval, Running, Spread, binomial_interval};
 
 /// All seeds at one checkpoint.
 #[derive(Debug, Clone, Copy)]
@@ -69,7 +69,11 @@ pub(crate) struct CellStats {
     pub curve: Vec<CurvePoint>,
     /// The shape of the final regret.
     pub spread: Spread,
+    /// The final regret of the seeds that neither aborted nor diverged.
+    pub survivors_regret: Estimate,
     pub warm_ups: WarmUps,
+    /// Seeds that left their warm-up and did not abort, and yet never played another gain than K0.
+    pub stayed_on_k0: u64,
     /// Each cause of an abort that was seen, with its number of seeds.
     pub abort_causes: Vec<(Abort, u64)>,
     /// The squared error of the estimates made at each time. Empty if there are no common phases.
@@ -92,6 +96,11 @@ impl CellStats {
     /// So many seeds as a share of all.
     pub fn share(&self, seeds: u64) -> f64 {
         seeds as f64 / self.seeds() as f64
+    }
+
+    /// The exact 95% interval for the chance of an abort.
+    pub fn abort_interval(&self) -> Interval {
+        binomial_interval(self.last().aborted, self.seeds(), 1)
     }
 
     /// A probe's column.

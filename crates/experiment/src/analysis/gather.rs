@@ -7,7 +7,7 @@ use super::Tally;
 use super::cell::{CellStats, Counters, CurvePoint, WarmUps};
 use crate::error::Error;
 use crate::model::{Cell, SeedColumn};
-use crate::stats::{Running, Spread};
+use crate::stats::{Estimate, Running, Spread};
 use crate::store::{ABORT_CAUSES, CellStore, Part, Table, TableError};
 
 /// Learners that refit at their own times have no common phases to tabulate.
@@ -19,11 +19,21 @@ pub(super) struct Sample {
     pub regrets: Vec<f64>,
 }
 
+impl Sample {
+    /// Only the seeds that are marked.
+    pub fn among(&self, marked: &[bool]) -> Self {
+        let kept = self.regrets.iter().zip(marked).filter(|(_, marked)| **marked);
+        Self { t: self.t, regrets: kept.map(|(regret, _)| *regret).collect() }
+    }
+}
+
 /// What was read of one cell.
 pub(super) struct Gathered {
     pub stats: CellStats,
     /// By rising time. The last is at the horizon.
     pub samples: Vec<Sample>,
+    /// For each seed, whether it neither aborted nor diverged.
+    pub survived: Vec<bool>,
 }
 
 /// Reads `seeds` seeds, with a sample at the horizon and at those of `sampled` that are checkpoints.
@@ -65,6 +75,8 @@ struct RunningPoint {
 #[derive(Default)]
 struct Gatherer {
     points: Vec<RunningPoint>,
+    survived: Vec<bool>,
+    stayed_on_k0: u64,
     warm_ups: WarmUps,
     /// Seeds by the code of their cause.
     abort_causes: BTreeMap<u64, u64>,
@@ -75,12 +87,20 @@ struct Gatherer {
 
 impl Gatherer {
     fn add(&mut self, Part { curves, seeds, .. }: &Part) -> Result<(), TableError> {
-        self.add_curves(curves, seeds.get_counts("aborted_at")?)?;
-        for &end in seeds.get_counts("warm_up_end")? {
+        let aborted_at = seeds.get_counts("aborted_at")?;
+        let diverged_at = seeds.get_counts("diverged_at")?;
+        // The first release did not store this.
+        let steps_off_k0 = seeds.get_counts("steps_off_k0").ok();
+        self.add_curves(curves, aborted_at)?;
+        for (seed, &end) in seeds.get_counts("warm_up_end")?.iter().enumerate() {
             match end {
                 0 => self.warm_ups.unfinished += 1,
                 _ => *self.warm_ups.ended.entry(end).or_default() += 1,
             }
+            let survived = aborted_at[seed] == 0 && diverged_at[seed] == 0;
+            self.survived.push(survived);
+            self.stayed_on_k0 +=
+                u64::from(survived && end > 0 && steps_off_k0.is_some_and(|steps| steps[seed] == 0));
         }
         for &code in seeds.get_counts("abort_cause")? {
             *self.abort_causes.entry(code).or_default() += 1;
@@ -154,13 +174,15 @@ impl Gatherer {
         let stats = CellStats {
             curve,
             spread: Spread::of(&samples[samples.len() - 1].regrets),
+            survivors_regret: Estimate::mean(samples[samples.len() - 1].among(&self.survived).regrets),
+            stayed_on_k0: self.stayed_on_k0,
             warm_ups: self.warm_ups,
             abort_causes: ABORT_CAUSES.into_iter().filter_map(seen).collect(),
             phases: if self.phases.len() > MOST_PHASES { BTreeMap::new() } else { self.phases },
             counters: self.counters,
             probed: self.probed.into_iter().map(|(column, tally)| (column.name, tally)).collect(),
         };
-        Gathered { stats, samples }
+        Gathered { stats, samples, survived: self.survived }
     }
 }
 

@@ -6,6 +6,7 @@ mod contest;
 mod gather;
 mod tally;
 mod track;
+mod transient;
 mod window;
 
 use std::ops::Range;
@@ -19,7 +20,7 @@ use gather::{Gathered, gather};
 use lqrbench_core::Plant;
 use lqrbench_learners::internal::Oracle;
 pub(crate) use tally::Tally;
-pub(crate) use track::{LocalExponent, Track};
+pub(crate) use track::{LocalExponent, Survivors, Track};
 use track::{Sampled, fits_across_horizons};
 
 use crate::error::Result;
@@ -87,7 +88,8 @@ impl Analysis {
                 let (gathered, track) = reader.read_learner(stats.len()..stats.len() + of_learner.len())?;
                 tracks.push(track);
                 for mut cell in gathered {
-                    finals.extend(cell.samples.pop().map(|sample| sample.regrets));
+                    let at_the_horizon = cell.samples.pop();
+                    finals.extend(at_the_horizon.map(|sample| sample.regrets));
                     stats.push(cell.stats);
                 }
             }

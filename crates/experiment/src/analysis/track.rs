@@ -1,11 +1,14 @@
 //! One learner on one plant over time: its fits, and its verdict.
 
-use super::Needs;
+use lqrbench_core::Plant;
+
 use super::gather::{Gathered, Sample};
-use super::window::{Candidate, Window};
+use super::transient::Transient;
+use super::window::{Candidate, Settling, Window};
+use super::{CellStats, Needs};
 use crate::error::Result;
 use crate::model::{Cell, Model, Truth, grid};
-use crate::stats::{Estimate, Fits, Growth, Scale, exponent};
+use crate::stats::{Estimate, FEWEST_INCREMENTS, Fits, Growth, Power, Scale};
 
 /// Regret along one run, or the final regrets of several horizons.
 #[derive(Debug, Clone)]
@@ -15,19 +18,30 @@ pub(crate) struct Track {
     /// The mean regret at each time.
     pub points: Vec<(u64, Estimate)>,
     pub fits: Option<Fits>,
+    /// The verdict on the mean over all seeds.
     pub growth: Growth,
-    /// Whether the run is too short for the usual window, so that the fits reach back into the transient.
-    pub short: bool,
+    pub settling: Settling,
+    /// `None` unless some seed aborted or diverged.
+    pub survivors: Option<Survivors>,
     predicted: Option<(Scale, f64)>,
     /// Empty unless a study needs them.
     pub local_exponents: Vec<LocalExponent>,
+}
+
+/// The seeds that neither aborted nor diverged. They are the lucky ones, so their regret is no expected regret.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Survivors {
+    /// At the longest horizon.
+    pub regret: Estimate,
+    pub log_slope: Option<Estimate>,
+    pub growth: Growth,
 }
 
 /// The exponent over the four fit times that end at `t`.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct LocalExponent {
     pub t: u64,
-    pub exponent: Option<Estimate>,
+    pub power: Option<Power>,
 }
 
 /// A cell's index, with what was read of it.
@@ -41,32 +55,62 @@ impl Track {
         let longest = &runs[runs.len() - 1];
         let cell = &model.design.cells[longest.index];
         let plant = &model.truth_of(cell).first(cell.horizon)?.plant;
-        let warms_up = longest.gathered.stats.warm_ups.last_end().is_some();
+        let stats = &longest.gathered.stats;
+        let warms_up = stats.warm_ups.last_end().is_some();
 
         let mut candidates = Vec::new();
         let mut points = Vec::new();
-        for Gathered { stats, samples } in runs.iter().map(|run| run.gathered) {
+        for Gathered { stats, samples, .. } in runs.iter().map(|run| run.gathered) {
             // Where the learner never leaves its warm-up, the warm-up is what there is to fit.
-            let warm_up = if warms_up { stats.warm_ups.last_end().unwrap_or(u64::MAX) - 1 } else { 0 };
+            let warm_up = if warms_up { stats.warm_ups.last_end().map(|end| end - 1) } else { Some(0) };
             candidates.extend(samples.iter().map(|sample| Candidate { sample, warm_up }));
             let shown = if runs.len() == 1 { &stats.curve[..] } else { std::slice::from_ref(stats.last()) };
             points.extend(shown.iter().map(|point| (point.t, point.regret)));
         }
-        let window = Window::new(&candidates, model, cell, plant);
+        let transient = Transient::new(model, cell, plant);
+        let window = Window::new(&candidates, &transient, cell.growth.unwrap_or(1.0), model.design.fit_from);
+        let shown_by = |fits: &Option<Fits>| match fits.as_ref().map(|fits| fits.growth(plant.optimal_cost()))
+        {
+            _ if !warms_up => Growth::WarmingUp,
+            Some(Growth::Bounded) if is_known_to_grow(model, cell, plant) => Growth::Undetermined,
+            Some(growth) if !window.settling.short => growth,
+            _ => Growth::Undetermined,
+        };
+
         let diverged = runs.iter().any(|run| run.gathered.stats.last().diverged > 0);
         let fits = if diverged { None } else { with_columns(&window.samples, Fits::new) };
-        let growth = match &fits {
+        let survived: Vec<bool> = (0..stats.seeds() as usize)
+            .map(|seed| runs.iter().all(|run| run.gathered.survived[seed]))
+            .collect();
+        let survivors = survived.contains(&false).then(|| {
+            let samples: Vec<Sample> = window.samples.iter().map(|sample| sample.among(&survived)).collect();
+            let fits = if survived.contains(&true) {
+                with_columns(&Vec::from_iter(&samples), Fits::new)
+            } else {
+                None
+            };
+            Survivors {
+                regret: Estimate::mean(candidates[candidates.len() - 1].sample.among(&survived).regrets),
+                log_slope: fits.as_ref().map(|fits| fits.slope(Scale::Log)),
+                growth: shown_by(&fits),
+            }
+        });
+        let looks_linear = fits.as_ref().and_then(|fits| fits.power).is_some_and(|power| power.is_near(1.0));
+        let growth = match survivors {
             _ if diverged => Growth::Diverged,
-            _ if !warms_up => Growth::WarmingUp,
-            Some(fits) => fits.growth(plant.optimal_cost()),
-            None => Growth::Undetermined,
+            // An abort costs the same at every later step, so the mean is linear in the end. That may show already.
+            Some(_) if looks_linear => Growth::Linear,
+            Some(_) => Growth::Undetermined,
+            None if warms_up && mostly_stayed_on_k0(cell, stats) => Growth::OnlyK0,
+            None => shown_by(&fits),
         };
         Ok(Self {
             cells: runs.iter().map(|run| run.index).collect(),
             points,
             fits,
             growth,
-            short: window.short,
+            settling: window.settling,
+            survivors,
             predicted: prediction(model, cell, runs.len() > 1),
             local_exponents: if needs.local_exponents { local_exponents(&candidates) } else { Vec::new() },
         })
@@ -86,7 +130,11 @@ impl Track {
     }
 
     pub fn exponent(&self) -> Option<Estimate> {
-        self.fits.as_ref()?.exponent
+        Some(self.power()?.exponent)
+    }
+
+    pub fn power(&self) -> Option<Power> {
+        self.fits.as_ref()?.power
     }
 
     /// The closed form of a slope, where one applies.
@@ -96,9 +144,27 @@ impl Track {
     }
 
     pub fn verdict(&self) -> String {
-        let qualified = self.short && !matches!(self.growth, Growth::WarmingUp | Growth::Diverged);
-        format!("{}{}", self.growth.name(), if qualified { " (short run)" } else { "" })
+        self.qualified(self.growth)
     }
+
+    /// A verdict, with the reason if the run's length leaves it open.
+    pub fn qualified(&self, growth: Growth) -> String {
+        let is_too_short = self.settling.short && growth == Growth::Undetermined;
+        format!("{}{}", growth.name(), if is_too_short { " (short run)" } else { "" })
+    }
+}
+
+fn mostly_stayed_on_k0(cell: &Cell, stats: &CellStats) -> bool {
+    cell.is_meant_to_learn() && 2 * stats.stayed_on_k0 > stats.seeds()
+}
+
+/// Whether a closed form says that regret grows, however slowly. A rise that is lost in noise is then no bound.
+fn is_known_to_grow(model: &Model, cell: &Cell, plant: &Plant) -> bool {
+    let rounding = 1e-20 * plant.optimal_cost();
+    let k0 = &model.design.plant_of(cell).system.k0;
+    cell.predicted.is_some_and(|slope| slope > rounding)
+        || cell.traits.phased.as_ref().is_some_and(|phased| phased.keeps_exploring)
+        || (cell.traits.plays_k0 && plant.excess_cost(k0).is_ok_and(|excess| excess > rounding))
 }
 
 /// Whether one learner's runs, by rising horizon, are fitted by their final regrets and not along the longest.
@@ -116,10 +182,10 @@ pub(super) fn fits_across_horizons(truth: &Truth, runs: &[Cell]) -> bool {
         }
         _ => true,
     };
-    runs.len() > 1
-        && (truth.depends_on_horizon()
-            || learner.traits.tuned_to_horizon
-            || runs.windows(2).all(whole_phases_apart))
+    let must = truth.depends_on_horizon() || learner.traits.tuned_to_horizon;
+    // Three horizons are one too few for a verdict, which the longest run may well give.
+    let may = runs.len() != FEWEST_INCREMENTS && runs.windows(2).all(whole_phases_apart);
+    runs.len() > 1 && (must || may)
 }
 
 /// Calls `fit` with the samples' times and their regrets.
@@ -133,7 +199,7 @@ fn local_exponents(candidates: &[Candidate<'_>]) -> Vec<LocalExponent> {
     let samples: Vec<&Sample> = candidates.iter().map(|candidate| candidate.sample).collect();
     samples
         .windows(4)
-        .map(|four| LocalExponent { t: four[3].t, exponent: with_columns(four, exponent) })
+        .map(|four| LocalExponent { t: four[3].t, power: with_columns(four, Power::fit) })
         .collect()
 }
 

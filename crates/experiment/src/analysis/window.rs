@@ -1,58 +1,77 @@
 //! The times that a fit uses, by a rule that never looks at the regret.
 
-use lqrbench_core::Plant;
-use lqrbench_core::internal::wear_off;
-
 use super::gather::Sample;
-use crate::model::{Cell, Model};
+use super::transient::Transient;
+use crate::model::grid::FIT_RATIO;
+use crate::stats::FEWEST_INCREMENTS;
 
-/// Fits start at this multiple of the warm-up's length, by when its data has mostly worn off,
-const AFTER_WARM_UP: f64 = 16.0;
-/// and no earlier than this, for learners that have no warm-up but still have a transient.
+/// Fits start at this multiple of the transient's length, by when it has mostly worn off,
+const AFTER_TRANSIENT: f64 = 16.0;
+/// and no earlier than this.
 const EARLIEST: u64 = 256;
+/// A slope is fitted on at least this many times, even if some lie in the transient.
 const FEWEST_TIMES: usize = 3;
+/// A transient that is less than this share of the growth is over, even for a closed form.
+const NEGLIGIBLE: f64 = 0.01;
 
 /// A time that a fit may use.
 #[derive(Clone, Copy)]
 pub(super) struct Candidate<'a> {
     pub sample: &'a Sample,
-    /// The steps of its run's warm-up.
-    pub warm_up: u64,
+    /// The steps of its run's warm-up, or `None` if that outlasted the run.
+    pub warm_up: Option<u64>,
+}
+
+/// How far a run has come out of its transient.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Settling {
+    /// Whether the window has too few times for a verdict, or reaches back into the transient.
+    pub short: bool,
+    /// About the most by which the transient changes the window's first increment, as a share of it.
+    pub residue: f64,
+    /// About the horizon that gives a full window, or for a run that has one, a negligible residue.
+    pub horizon_needed: f64,
 }
 
 pub(super) struct Window<'a> {
     pub samples: Vec<&'a Sample>,
-    /// Whether the run is too short for the rule, so that the window reaches back into the transient.
-    pub short: bool,
+    pub settling: Settling,
 }
 
 impl<'a> Window<'a> {
-    /// `cell` is the longest of the runs that the candidates come from.
-    pub fn new(candidates: &[Candidate<'a>], model: &Model, cell: &Cell, plant: &Plant) -> Self {
-        let fit_from = model.design.fit_from;
-        let weight = warm_up_weight(model, cell, plant);
-        let start = |warm_up: u64| {
-            fit_from.unwrap_or(((warm_up as f64 * AFTER_WARM_UP * weight) as u64).max(EARLIEST))
+    /// `growth` is the factor between the learner's refits, by which its gain can lag behind the data.
+    pub fn new(
+        candidates: &[Candidate<'a>],
+        transient: &Transient,
+        growth: f64,
+        fit_from: Option<u64>,
+    ) -> Self {
+        let start = |warm_up: u64| (AFTER_TRANSIENT * transient.steps(warm_up)).max(EARLIEST as f64);
+        let is_settled = |candidate: &&Candidate<'_>| match fit_from {
+            Some(from) => candidate.sample.t >= from,
+            None => {
+                candidate.warm_up.is_some_and(|warm_up| candidate.sample.t as f64 >= start(warm_up).floor())
+            }
         };
-        let settled = candidates.iter().filter(|candidate| candidate.sample.t >= start(candidate.warm_up));
-        let samples: Vec<&Sample> = settled.map(|candidate| candidate.sample).collect();
-        if samples.len() >= FEWEST_TIMES || fit_from.is_some() {
-            return Self { samples, short: false };
+        let mut chosen: Vec<&Candidate<'a>> = candidates.iter().filter(is_settled).collect();
+        let short = chosen.len() <= FEWEST_INCREMENTS;
+        if chosen.len() < FEWEST_TIMES && fit_from.is_none() {
+            let latest = &candidates[candidates.len().saturating_sub(FEWEST_TIMES)..];
+            chosen = latest
+                .iter()
+                .filter(|candidate| candidate.warm_up.is_some_and(|steps| candidate.sample.t >= steps))
+                .collect();
         }
-        let latest = &candidates[candidates.len().saturating_sub(FEWEST_TIMES)..];
-        let warmed_up = latest.iter().filter(|candidate| candidate.sample.t >= candidate.warm_up);
-        Self { samples: warmed_up.map(|candidate| candidate.sample).collect(), short: true }
-    }
-}
 
-/// How many later steps one step of the warm-up counts for, and at least 1. It comes from the plant and K0.
-fn warm_up_weight(model: &Model, cell: &Cell, plant: &Plant) -> f64 {
-    let (Some(known), Some(phased)) = (cell.known, &cell.traits.phased) else { return 1.0 };
-    if model.truth_of(cell).depends_on_horizon() || cell.traits.tuned_to_horizon || phased.keeps_exploring {
-        return 1.0;
+        let warm_up = candidates.last().and_then(|candidate| candidate.warm_up).unwrap_or(u64::MAX);
+        let lagged = growth * transient.steps(warm_up);
+        let span = FIT_RATIO.powi(FEWEST_INCREMENTS as i32);
+        let first =
+            if short { start(warm_up).max(fit_from.unwrap_or(0) as f64) } else { lagged / NEGLIGIBLE };
+        let residue = chosen.first().map_or(f64::INFINITY, |candidate| lagged / candidate.sample.t as f64);
+        Self {
+            samples: chosen.iter().map(|candidate| candidate.sample).collect(),
+            settling: Settling { short, residue, horizon_needed: (span * first).ceil() },
+        }
     }
-    let k0 = &model.design.plant_of(cell).system.k0;
-    wear_off(plant, known, k0, &phased.noise.covariance(plant.sigma(), plant.inputs()))
-        .unwrap_or(1.0)
-        .max(1.0)
 }

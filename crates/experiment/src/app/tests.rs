@@ -157,7 +157,7 @@ fn a_learner_that_declares_no_growth_is_not_fitted_through_its_scallops() {
     }
     let mut registry = Registry::default();
     registry.register("mine", "1", |_| Ok(Recipe::cloning(Doubling)));
-    for (horizons, across) in [("[500, 700, 900]", false), ("[500, 2000, 8000]", true)] {
+    for (horizons, across) in [("[500, 700, 900, 1000]", false), ("[500, 2000, 8000, 32000]", true)] {
         let text = format!(
             "horizon = {horizons}\nseeds = 2\nplant = {{ A = 0.5, B = 1, Q = 1, R = 1 }}\nlearner = {{ kind = 'mine' }}"
         );

@@ -42,6 +42,11 @@ impl Cell {
             && self.known == other.known
     }
 
+    /// Whether it is more than a reference with a given gain.
+    pub fn is_meant_to_learn(&self) -> bool {
+        !self.traits.plays_k0 && !self.traits.told_truth
+    }
+
     pub fn refits_every_step(&self) -> bool {
         self.growth == Some(1.0)
     }

@@ -3,10 +3,14 @@
 use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex, PoisonError};
 
+use lqrbench_core::{Known, limit_slope};
 use lqrbench_learners::internal::Oracle;
 
 use super::{Cell, Design, Family, PlantDesign};
 use crate::error::{Error, Result};
+
+/// The closed-form slope takes d² Lyapunov solves, and is left out above this many states.
+const SLOPE_STATES: usize = 64;
 
 /// The plants that one `[plant]` table stands for.
 pub(crate) struct Truth {
@@ -14,6 +18,7 @@ pub(crate) struct Truth {
     pub family: Option<&'static dyn Family>,
     /// By horizon, or under `None` if that makes no difference.
     solved: Mutex<BTreeMap<Option<u64>, Vec<Arc<Oracle>>>>,
+    slopes: Mutex<Vec<(Known, Option<f64>)>>,
 }
 
 impl Truth {
@@ -29,7 +34,7 @@ impl Truth {
                 .ok_or(Error::spec(&design.label, problem))
         };
         let family = design.family.as_ref().map(find).transpose()?;
-        Ok(Self { design: design.clone(), family, solved: Mutex::default() })
+        Ok(Self { design: design.clone(), family, solved: Mutex::default(), slopes: Mutex::default() })
     }
 
     pub fn depends_on_horizon(&self) -> bool {
@@ -58,6 +63,20 @@ impl Truth {
     /// The plant of seed 0, which stands for the others wherever one is shown.
     pub fn first(&self, horizon: u64) -> Result<Arc<Oracle>> {
         Ok(self.plants(horizon)?.swap_remove(0))
+    }
+
+    /// c, the slope of refitting at every step, where there is one for all horizons and it is affordable.
+    pub fn limit_slope(&self, known: Known) -> Option<f64> {
+        if self.depends_on_horizon() || self.design.system.states() > SLOPE_STATES {
+            return None;
+        }
+        let mut slopes = self.slopes.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(&(_, slope)) = slopes.iter().find(|(setting, _)| *setting == known) {
+            return slope;
+        }
+        let slope = limit_slope(&self.first(1).ok()?.plant, known).filter(|slope| slope.is_finite());
+        slopes.push((known, slope));
+        slope
     }
 }
 

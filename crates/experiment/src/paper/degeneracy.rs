@@ -64,7 +64,7 @@ impl Row<'_> {
 }
 
 fn is_logarithmic(local: &LocalExponent) -> bool {
-    Growth::of(local.exponent) == Growth::Logarithmic
+    local.power.is_some_and(|power| power.growth() == Growth::Logarithmic)
 }
 
 impl Map<'_> {
@@ -114,7 +114,7 @@ impl Map<'_> {
 
 fn tile(local: &LocalExponent) -> Tile {
     // Adding zero turns −0 into 0.
-    match local.exponent.map(|alpha| (10.0 * alpha.value).round() / 10.0 + 0.0) {
+    match local.power.map(|power| (10.0 * power.exponent.value).round() / 10.0 + 0.0) {
         None => Tile { shade: None, text: text::BLANK.to_owned(), marked: false },
         Some(..-1.0) => Tile { shade: None, text: "↓".to_owned(), marked: false },
         Some(alpha) => {

@@ -7,7 +7,7 @@ use crate::analysis::{Analysis, Run, Track};
 use crate::error::Result;
 use crate::render::figure::{Axis, Chart, Series, Stroke};
 use crate::render::{Document, Table};
-use crate::stats::{Estimate, Scale};
+use crate::stats::{Estimate, Interval, Scale};
 use crate::study::{Claim, Findings, Study, Verdict};
 use crate::text::{self, row};
 
@@ -78,9 +78,12 @@ impl Sweep {
 
     fn claim(&self) -> Claim {
         let (finest, coarsest) = (self.finest(), self.coarsest());
-        let error = |point: &Point| (point.slope.value / point.predicted - 1.0).abs();
+        let error = |point: &Point| {
+            let Interval { low, high } = point.slope.interval();
+            (point.predicted - low).max(high - point.predicted) / point.predicted
+        };
         let measurement = format!(
-            "within {} for g from {low} to {high}; g = {high} has {} times the slope of g = {low}",
+            "every interval is within {} for g from {low} to {high}; g = {high} has {} times the slope of g = {low}",
             text::percent(self.points.iter().map(error).fold(0.0, f64::max)),
             text::significant(coarsest.slope.value / finest.slope.value, 3),
             low = finest.growth,
@@ -149,7 +152,7 @@ mod tests {
     use crate::app::tests::analyse;
 
     #[test]
-    fn the_claim_needs_two_growths_and_fails_where_the_slope_has_not_settled() {
+    fn the_claim_needs_two_growths_and_a_settled_run_without_aborts() {
         let verdict = |fit_from: &str, learner: &str| {
             let analysis = analyse(&format!(
                 "horizon = 1e12\nseeds = 512\nengine = 'leap'\n{fit_from}\nplant = {{ name = 'laplacian' }}\n\
@@ -159,6 +162,7 @@ mod tests {
         };
         assert_eq!(verdict("", "growth = [2, 4]"), Verdict::Supported);
         assert_eq!(verdict("", "growth = 4"), Verdict::ShowsNothing);
-        assert_eq!(verdict("fit_from = 1", "growth = [2, 4], tau0 = 1e5"), Verdict::Contradicted);
+        assert_eq!(verdict("fit_from = 1", "growth = [2, 4], tau0 = 1e5"), Verdict::NotReached);
+        assert_eq!(verdict("", "growth = [2, 4], kappa = 0.9"), Verdict::Contradicted);
     }
 }

@@ -1,11 +1,13 @@
 //! Theorems 1 and 2: the growth of each learner's regret, and the slope against its closed form.
 
+use std::ops::RangeInclusive;
+
 use super::construction::Construction;
 use super::role::Role;
 use crate::analysis::{Analysis, Run, Track};
 use crate::error::Result;
 use crate::render::Document;
-use crate::stats::{Growth, Scale, TOLERANCE};
+use crate::stats::{Growth, Interval, Power, Scale, TOLERANCE};
 use crate::study::{Claim, Findings, Study, Verdict};
 use crate::text;
 
@@ -29,9 +31,11 @@ impl Study for Rates {
         }
         let mut section = Document::default();
         section.paragraph(format!(
-            "A rate is supported when the exponent's whole interval is within {TOLERANCE} of it, and contradicted when the \
-             whole interval is farther off. A slope is judged in the same way, against {:.0}% of its closed form. These \
-             verdicts are on the parameters that were run. The theorems prescribe their own, and promise nothing for others.",
+            "The theorems give upper bounds, so their rate is supported when the exponent's whole interval is below \
+             {TOLERANCE}, and contradicted when it is above. A baseline's exponent must be within {TOLERANCE} of its own, \
+             and a slope within {:.0}% of its closed form. What the transient could still explain is not reached yet. One \
+             abort contradicts every rate but linear. These verdicts are on the parameters that were run. The theorems \
+             prescribe their own, and promise nothing for others.",
             100.0 * SLOPE_TOLERANCE
         ));
         Ok(Findings::new(claims, section))
@@ -42,7 +46,8 @@ impl Study for Rates {
 struct Rate {
     source: &'static str,
     name: &'static str,
-    exponent: f64,
+    /// The exponents that agree with it.
+    exponents: RangeInclusive<f64>,
 }
 
 impl Rate {
@@ -51,14 +56,23 @@ impl Rate {
         if Construction::made(run.plant_design) {
             return None;
         }
-        let rate = |source, name, exponent| Some(Self { source, name, exponent });
+        let theorem = |source| Self {
+            source,
+            name: "at most polylogarithmic",
+            exponents: f64::NEG_INFINITY..=TOLERANCE,
+        };
+        let baseline = |name, exponent: f64| Self {
+            source: "Baseline",
+            name,
+            exponents: exponent - TOLERANCE..=exponent + TOLERANCE,
+        };
         match Role::of(run.cell) {
-            Role::Algorithm1 => rate("Theorem 1's rate", "polylogarithmic", 0.0),
-            Role::Algorithm2 if run.plant.nondegeneracy() > 0.0 => {
-                rate("Theorem 2's rate", "polylogarithmic", 0.0)
+            Role::Algorithm1 => Some(theorem("Theorem 1's rate")),
+            Role::Algorithm2 if run.plant.nondegeneracy() > 0.0 => Some(theorem("Theorem 2's rate")),
+            Role::EpsilonGreedy if run.cell.number("exploration") != Some(0.0) => {
+                Some(baseline("square-root", 0.5))
             }
-            Role::EpsilonGreedy => rate("Baseline", "square-root", 0.5),
-            Role::Fixed => rate("Baseline", "linear", 1.0),
+            Role::Fixed => Some(baseline("linear", 1.0)),
             _ => None,
         }
     }
@@ -68,18 +82,23 @@ impl Rate {
         let exponent = text::estimate(track.exponent());
         let measurement =
             format!("exponent {exponent} to T = {}: {}", text::count(run.cell.horizon), track.verdict());
-        Claim::new(claim, measurement, self.verdict(track))
+        explained(Claim::new(claim, measurement, self.verdict(track)), track, run)
     }
 
     fn verdict(&self, track: &Track) -> Verdict {
-        match (track.growth, track.exponent()) {
-            (Growth::Diverged, _) => Verdict::Contradicted,
-            // The theorems speak of large T, which a run that ends in the warm-up or its wake has not reached.
-            (Growth::WarmingUp, _) | (_, None) => Verdict::Inconclusive,
-            _ if track.short => Verdict::Inconclusive,
-            (_, Some(alpha)) => {
-                Verdict::between(alpha.interval(), self.exponent - TOLERANCE, self.exponent + TOLERANCE)
-            }
+        let (low, high) = (*self.exponents.start(), *self.exponents.end());
+        if let Some(verdict) = decided_without_a_fit(track) {
+            return verdict;
+        }
+        if track.growth == Growth::Bounded {
+            return if self.exponents.contains(&0.0) { Verdict::Supported } else { Verdict::Contradicted };
+        }
+        let Some(Power { exponent, fits_throughout }) = track.power() else { return Verdict::Inconclusive };
+        // A share r on the first of three increments, each 4 times as late, moves the exponent by r/ln 16.
+        let allowance = track.settling.residue / 16f64.ln();
+        match allowing_for_the_transient(exponent.interval(), low, high, allowance) {
+            Verdict::Supported if !fits_throughout => Verdict::Inconclusive,
+            verdict => verdict,
         }
     }
 }
@@ -93,16 +112,53 @@ fn slope_claim(track: &Track, run: Run<'_>) -> Option<Claim> {
         text::count(run.cell.horizon)
     );
     let claim = format!("The slope on ln t of {} has its closed form", run.name());
-    Some(Claim::new(claim, measurement, slope_verdict(track, predicted)))
+    Some(explained(Claim::new(claim, measurement, slope_verdict(track, predicted)), track, run))
 }
 
 /// Whether the measured slope on ln t agrees with a closed form.
 pub(super) fn slope_verdict(track: &Track, predicted: f64) -> Verdict {
-    let margin = SLOPE_TOLERANCE * predicted;
-    match track.slope(Scale::Log) {
-        Some(slope) if !track.short && track.growth != Growth::WarmingUp => {
-            Verdict::between(slope.interval(), predicted - margin, predicted + margin)
-        }
-        _ => Verdict::Inconclusive,
+    if let Some(verdict) = decided_without_a_fit(track) {
+        return verdict;
     }
+    let Some(slope) = track.slope(Scale::Log) else { return Verdict::Inconclusive };
+    let margin = SLOPE_TOLERANCE * predicted;
+    allowing_for_the_transient(
+        slope.interval(),
+        predicted - margin,
+        predicted + margin,
+        track.settling.residue * predicted,
+    )
+}
+
+/// The verdict on any limit below linear, for a run that failed or is too short to show one.
+fn decided_without_a_fit(track: &Track) -> Option<Verdict> {
+    if track.survivors.is_some() {
+        Some(Verdict::Contradicted)
+    } else if track.growth == Growth::WarmingUp || track.settling.short {
+        Some(Verdict::NotReached)
+    } else {
+        None
+    }
+}
+
+/// As [`Verdict::between`], but a miss by less than `allowance` may be the transient's doing.
+fn allowing_for_the_transient(interval: Interval, low: f64, high: f64, allowance: f64) -> Verdict {
+    match Verdict::between(interval, low, high) {
+        Verdict::Contradicted if !interval.misses(low - allowance, high + allowance) => Verdict::NotReached,
+        verdict => verdict,
+    }
+}
+
+/// Adds to the measurement why the verdict is not the fit's own.
+fn explained(mut claim: Claim, track: &Track, run: Run<'_>) -> Claim {
+    if let Some(survivors) = track.survivors {
+        let failed = if track.growth == Growth::Diverged { "diverged or aborted" } else { "aborted" };
+        let share = run.stats.share(run.stats.seeds() - survivors.regret.count);
+        claim.measurement += &format!("; {} of the seeds {failed}", text::percent(share));
+    } else if track.growth == Growth::WarmingUp {
+        claim.measurement += "; the warm-up outlasts the run";
+    } else if claim.verdict == Verdict::NotReached {
+        claim.measurement += &format!("; it takes about T = {:.0e}", track.settling.horizon_needed);
+    }
+    claim
 }

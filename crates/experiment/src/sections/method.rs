@@ -102,10 +102,9 @@ fn method(design: &Design) -> String {
     let window = match design.fit_from {
         Some(from) => format!("Fits start at t = {}, as `fit_from` asks.", text::count(from)),
         None => {
-            "Fits start at 16 times the warm-up's length, and no earlier than t = 256. For a learner that \
-                 stops exploring, a warm-up step that teaches as much as n optimal steps counts n times. A \
-                 run too short to have three such times uses its last three and is marked short: its verdict \
-                 describes a transient."
+            "Fits start at 16 times the length of the transient, and no earlier than t = 256. That length is the \
+             longest of the loops' mixing times and of the steps that outweigh the warm-up, priming and the ridge. \
+             A run with fewer than four such times is marked short, and gets slopes but no rate."
                 .to_owned()
         }
     };
@@ -113,7 +112,8 @@ fn method(design: &Design) -> String {
         "Regret is Σ(u − K⋆x)ᵀM(u − K⋆x) + x₁ᵀPx₁ − xₜ₊₁ᵀPxₜ₊₁ with M = R + BᵀPB. It has the mean of Σ(cₜ − J⋆) \
          without its √T noise; `summary.csv` has both. Slopes are fitted seed by seed, at times a whole number of \
          phases apart. The exponent α is that of the increments, R(gt) − R(t) ∝ t^α, and a verdict needs its whole \
-         interval within {TOLERANCE} of 0, ½ or 1. {window}"
+         interval within {TOLERANCE} of 0, ½ or 1, on three or more increments that all follow that power. One abort \
+         rules out every rate but linear. {window}"
     )
 }
 

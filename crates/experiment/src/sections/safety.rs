@@ -4,14 +4,15 @@ use lqrbench_core::internal::{GUARD_RISK, MIXING_TIMES};
 use lqrbench_learners::internal::ROUNDING_WARNING;
 
 use super::MOST_DETAIL_ROWS;
-use crate::analysis::{Analysis, Run};
+use crate::analysis::{Analysis, Run, Track};
 use crate::model::Engine;
 use crate::render::{Document, Table};
-use crate::stats::binomial_interval;
+use crate::stats::Scale;
 use crate::text::{self, row};
 
 pub(super) fn sections(analysis: &Analysis) -> Document {
     let mut page = aborts(analysis);
+    page.append(survivors(analysis));
     if analysis.design().conditions.engine == Engine::Leap {
         page.append(leaps(analysis));
     }
@@ -41,7 +42,7 @@ fn aborts(analysis: &Analysis) -> Document {
 fn abort_row(run: Run<'_>) -> Vec<String> {
     let Run { cell, stats, plant, plant_design } = run;
     let rate = stats.share(stats.last().aborted);
-    let interval = binomial_interval(stats.last().aborted, stats.seeds(), 1);
+    let interval = stats.abort_interval();
     let cost_per_step = plant.excess_cost(&plant_design.system.k0).unwrap_or(f64::NAN);
     let causes: Vec<String> =
         stats.abort_causes.iter().map(|(cause, seeds)| format!("{seeds} {}", cause.name())).collect();
@@ -58,6 +59,30 @@ fn abort_row(run: Run<'_>) -> Vec<String> {
         text::significant((interval.high - rate) * cost_per_step * cell.horizon as f64, 2),
         text::significant(stats.counters.unsolvable.mean().value, 2),
     ]
+}
+
+fn survivors(analysis: &Analysis) -> Document {
+    let mut page = Document::default();
+    let row = |(track, run): (&Track, Run<'_>)| {
+        let survivors = track.survivors?;
+        Some(row![
+            run.name(),
+            format!("{} of {}", text::count(survivors.regret.count), text::count(run.stats.seeds())),
+            text::estimate(survivors.regret),
+            text::estimate(survivors.log_slope),
+            text::optional(track.predicted(Scale::Log)),
+            track.qualified(survivors.growth),
+        ])
+    };
+    let rows: Vec<_> = analysis.tracks().filter_map(row).collect();
+    if rows.is_empty() {
+        return page;
+    }
+    page.heading(2, "The seeds that neither aborted nor diverged");
+    page.paragraph("These are the lucky seeds, so their regret is not the learner's expected regret.");
+    let header = ["Learner", "Seeds", "Final regret", "Slope on ln t", "Predicted", "Verdict"];
+    page.table(Table::new(&header, rows).folded_beyond(MOST_DETAIL_ROWS));
+    page
 }
 
 fn leaps(analysis: &Analysis) -> Document {

@@ -51,6 +51,7 @@ pub(crate) fn fits(analysis: &Analysis) -> Table {
         estimate: Option<Estimate>,
         predicted: Option<f64>,
         verdict: String,
+        survivors_verdict: String,
     }
     let mut rows = Vec::new();
     for (track, run) in analysis.tracks() {
@@ -61,6 +62,8 @@ pub(crate) fn fits(analysis: &Analysis) -> Table {
             estimate,
             predicted,
             verdict: track.verdict(),
+            survivors_verdict: track
+                .qualified(track.survivors.map_or(track.growth, |survivors| survivors.growth)),
         };
         rows.extend(
             Scale::ALL.map(|scale| row(scale.quantity(), track.slope(scale), track.predicted(scale))),
@@ -76,6 +79,10 @@ pub(crate) fn fits(analysis: &Analysis) -> Table {
         .counts("from", &rows, |row| row.track.fits.as_ref().map_or(0, Fits::first_time))
         .counts("to", &rows, |row| row.track.fits.as_ref().map_or(0, Fits::last_time))
         .texts("verdict", &rows, |row| &row.verdict)
+        .texts("survivors_verdict", &rows, |row| &row.survivors_verdict)
+        .numbers("horizon_needed", &rows, |row| {
+            if row.track.settling.short { row.track.settling.horizon_needed } else { f64::NAN }
+        })
 }
 
 pub(crate) fn finals(analysis: &Analysis) -> Table {
@@ -97,6 +104,10 @@ pub(crate) fn finals(analysis: &Analysis) -> Table {
         .numbers("diverged", &rows, |run| run.stats.share(run.stats.last().diverged))
         .numbers("solves", &rows, |run| run.stats.counters.solves.mean().value)
         .numbers("leapt", &rows, |run| run.stats.counters.leapt.mean().value / run.cell.horizon as f64)
+        .numbers("aborted_low", &rows, |run| run.stats.abort_interval().low)
+        .numbers("aborted_high", &rows, |run| run.stats.abort_interval().high)
+        .numbers("survivors_regret", &rows, |run| run.stats.survivors_regret.value)
+        .numbers("survivors_regret_se", &rows, |run| run.stats.survivors_regret.se)
 }
 
 pub(crate) fn comparisons(analysis: &Analysis) -> Table {

@@ -1,9 +1,9 @@
 //! What a reader must know before trusting the numbers.
 
-use lqrbench_learners::internal::ROUNDING_WARNING;
+use lqrbench_learners::internal::{ROUNDING_WARNING, Safeguard};
 
-use crate::analysis::{Analysis, CellStats};
-use crate::model::Skipped;
+use crate::analysis::{Analysis, Run, Survivors, Track};
+use crate::model::{Cell, Skipped};
 use crate::text;
 
 pub(crate) fn warnings(analysis: &Analysis) -> Vec<String> {
@@ -18,21 +18,55 @@ pub(crate) fn warnings(analysis: &Analysis) -> Vec<String> {
     for Skipped { plant, learner, reason } in &design.skipped {
         warnings.push(format!("{learner} does not apply to {}: {reason}.", design.plants[*plant].label));
     }
-    for run in analysis.runs() {
+    for (index, run) in analysis.runs().enumerate() {
+        let survivors = analysis.track_ending_in(index).and_then(survivors);
         let subject = format!("{}, T = {}", run.name(), text::count(run.cell.horizon));
-        warnings.extend(of_one_run(run.stats).iter().map(|warning| format!("{subject}: {warning}")));
+        warnings.extend(of_one_run(run, survivors).iter().map(|warning| format!("{subject}: {warning}")));
     }
     warnings
 }
 
-fn of_one_run(stats: &CellStats) -> Vec<String> {
+/// A sentence on the seeds that neither aborted nor diverged, if there are some of each.
+fn survivors(track: &Track) -> Option<String> {
+    let Survivors { regret, growth, .. } = track.survivors.filter(|survivors| survivors.regret.count > 0)?;
+    Some(format!(
+        " The other seeds have a regret of {}: {}.",
+        text::estimate(regret),
+        track.qualified(growth)
+    ))
+}
+
+/// What to do about aborts.
+pub(crate) fn remedy(cell: &Cell) -> &'static str {
+    match cell.traits.phased.as_ref().map(|phased| phased.safeguard) {
+        Some(Safeguard::Limits { .. }) => {
+            "Set `tuning = \"safe\"`, whose warm-up lasts until the data certifies the gain."
+        }
+        Some(Safeguard::Certificate { .. }) => {
+            "Raise `tau0`: even `tuning = \"safe\"` trusted a fit too early."
+        }
+        None => "Lengthen its warm-up or add priming, or take a learner that has `tuning = \"safe\"`.",
+    }
+}
+
+fn of_one_run(Run { cell, stats, .. }: Run<'_>, survivors: Option<String>) -> Vec<String> {
     let mut warnings = Vec::new();
+    let survivors = survivors.unwrap_or_default();
     let seeds = stats.seeds();
     let median = text::number(stats.spread.median);
     let diverged = stats.last().diverged;
     if diverged > 0 {
         warnings.push(format!(
-            "{diverged} of {seeds} seeds diverged, so the mean regret is infinite. The median is {median}."
+            "{diverged} of {seeds} seeds diverged, so the mean regret is infinite. The median is {median}.{survivors} {}", remedy(cell)
+        ));
+    } else if stats.last().aborted > 0 {
+        let chance = stats.abort_interval();
+        warnings.push(format!(
+            "{} of {seeds} seeds aborted, a chance of {} to {}, so the mean regret grows linearly in the end.{survivors} {}",
+            stats.last().aborted,
+            text::percent(chance.low),
+            text::percent(chance.high),
+            remedy(cell)
         ));
     } else if stats.spread.is_heavy_tailed() {
         let share = text::percent(stats.spread.extreme_share);
@@ -46,6 +80,13 @@ fn of_one_run(stats: &CellStats) -> Vec<String> {
     if unfinished > 0 && stats.warm_ups.last_end().is_some() {
         warnings.push(format!(
             "{unfinished} of {seeds} seeds never left the warm-up, and are counted in every figure."
+        ));
+    }
+    if stats.stayed_on_k0 > 0 && cell.is_meant_to_learn() {
+        warnings.push(format!(
+            "{} of {seeds} seeds only ever played K0. The learner's thresholds may not suit the plant's units, or its \
+             data may miss a direction. Rescale the plant, or take a learner with `tuning = \"safe\"`.",
+            stats.stayed_on_k0
         ));
     }
     if stats.counters.rounding.largest > ROUNDING_WARNING {

@@ -15,5 +15,3 @@ pub(super) const CELLS: usize = 10_000;
 pub(super) const NAME: usize = 200;
 /// σ, and the entries of x0, lie within this factor of 1. A seed counts as diverged at ‖x‖ = 10⁶⁰.
 pub(super) const SCALE: f64 = 1e30;
-/// The closed-form slope takes d² Lyapunov solves, and is left out above this many states.
-pub(crate) const SLOPE_STATES: usize = 64;

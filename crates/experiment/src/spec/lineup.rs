@@ -1,13 +1,12 @@
 //! Setting every learner against a plant, to every horizon.
 
-use lqrbench_core::{Known, Plant, limit_slope, phase_factor};
+use lqrbench_core::phase_factor;
 use lqrbench_learners::internal::Prepared;
 use lqrbench_learners::{Registry, SetupError};
 
 use super::learner::LearnerSpec;
-use super::limits;
 use crate::error::Result;
-use crate::model::{Cell, Model, Skipped, grid};
+use crate::model::{Cell, Model, Skipped, Truth, grid};
 
 /// What each plant of an experiment is run with.
 pub(super) struct Lineup<'a> {
@@ -24,7 +23,6 @@ impl Lineup<'_> {
         let index = design.plants.len() - 1;
         let plant = &design.plants[index];
         let truth = &truths[index];
-        let mut slopes = Slopes::default();
         for learner in &self.learners {
             for &horizon in &self.horizons {
                 let oracle = truth.first(horizon)?;
@@ -42,8 +40,7 @@ impl Lineup<'_> {
                     }
                     Err(error) => return Err(learner.refuse(&error)),
                 };
-                let predicted =
-                    if truth.depends_on_horizon() { None } else { slopes.predict(&oracle.plant, &prepared) };
+                let predicted = predict(truth, &prepared);
                 let mut cell = Cell {
                     key: String::new(),
                     plant: index,
@@ -68,37 +65,12 @@ impl Lineup<'_> {
     }
 }
 
-/// One plant's [`affordable_slope`] in each setting that has been asked for.
-#[derive(Default)]
-struct Slopes {
-    found: Vec<(Known, Option<f64>)>,
-}
-
-impl Slopes {
-    /// The closed-form slope against ln t, which only a greedy learner with a known growth has.
-    fn predict(&mut self, plant: &Plant, learner: &Prepared) -> Option<f64> {
-        if !learner.traits.greedy {
-            return None;
-        }
-        let growth = learner.growth?;
-        let slope = self.limit(plant, learner.known?)? * phase_factor(growth);
-        slope.is_finite().then_some(slope)
-    }
-
-    fn limit(&mut self, plant: &Plant, known: Known) -> Option<f64> {
-        if let Some(&(_, slope)) = self.found.iter().find(|(setting, _)| *setting == known) {
-            return slope;
-        }
-        let slope = affordable_slope(plant, known);
-        self.found.push((known, slope));
-        slope
-    }
-}
-
-/// c, the slope of refitting at every step, where it exists and is affordable.
-pub(crate) fn affordable_slope(plant: &Plant, known: Known) -> Option<f64> {
-    if plant.states() > limits::SLOPE_STATES {
+/// The closed-form slope against ln t, which only a greedy learner with a known growth has.
+fn predict(truth: &Truth, learner: &Prepared) -> Option<f64> {
+    if !learner.traits.greedy {
         return None;
     }
-    limit_slope(plant, known).filter(|slope| slope.is_finite())
+    let growth = learner.growth?;
+    let slope = truth.limit_slope(learner.known?)? * phase_factor(growth);
+    slope.is_finite().then_some(slope)
 }

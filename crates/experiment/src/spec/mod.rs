@@ -18,7 +18,6 @@ use std::sync::Arc;
 pub(crate) use field::Source;
 use field::{Field, Table};
 use lineup::Lineup;
-pub(crate) use lineup::affordable_slope;
 use lqrbench_core::Plant;
 use lqrbench_learners::Registry;
 use lqrbench_learners::internal::{Priming, canonical};

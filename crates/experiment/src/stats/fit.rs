@@ -1,14 +1,9 @@
-//! Slopes and the growth exponent of regret, from each seed's values at a few times.
+//! Slopes of regret, from each seed's values at a few times.
 //!
 //! One seed's checkpoints are correlated, so residuals say nothing about the error. Each statistic here
 //! is instead a weighted sum over times, worked out for every seed and then averaged.
 
-use super::{Estimate, bisect};
-
-/// A verdict needs the exponent's whole interval within this of 0, ½ or 1.
-pub(crate) const TOLERANCE: f64 = 0.15;
-/// No exponent beyond ± this is looked for.
-const STEEPEST: f64 = 16.0;
+use super::{Estimate, FEWEST_INCREMENTS, Growth, Power};
 
 /// f in the fit a + b·f(t).
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -39,40 +34,6 @@ impl Scale {
     }
 }
 
-/// The verdict on how regret grows.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub(crate) enum Growth {
-    Logarithmic,
-    SquareRoot,
-    Linear,
-    Bounded,
-    WarmingUp,
-    Diverged,
-    Undetermined,
-}
-
-impl Growth {
-    pub fn of(exponent: Option<Estimate>) -> Self {
-        let near = |target: f64| {
-            exponent.is_some_and(|alpha| alpha.interval().within(target - TOLERANCE, target + TOLERANCE))
-        };
-        let classes = [(0.0, Self::Logarithmic), (0.5, Self::SquareRoot), (1.0, Self::Linear)];
-        classes.into_iter().find(|&(target, _)| near(target)).map_or(Self::Undetermined, |(_, growth)| growth)
-    }
-
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Logarithmic => "logarithmic",
-            Self::SquareRoot => "square root",
-            Self::Linear => "linear",
-            Self::Bounded => "bounded",
-            Self::WarmingUp => "never left the warm-up",
-            Self::Diverged => "diverged",
-            Self::Undetermined => "undetermined",
-        }
-    }
-}
-
 #[derive(Debug, Clone)]
 pub(crate) struct Fits {
     times: Vec<u64>,
@@ -80,7 +41,7 @@ pub(crate) struct Fits {
     slopes: [Estimate; 3],
     /// The mean regret over the times, through which every fitted line passes.
     level: f64,
-    pub exponent: Option<Estimate>,
+    pub power: Option<Power>,
     /// The last value less the first.
     rise: Estimate,
 }
@@ -95,7 +56,7 @@ impl Fits {
             times: times.to_vec(),
             slopes: Scale::ALL.map(slope),
             level: weighted(&vec![1.0 / times.len() as f64; times.len()], columns).value,
-            exponent: exponent(times, columns),
+            power: Power::fit(times, columns),
             rise: weighted(&[-1.0, 1.0], &[first, last]),
         })
     }
@@ -118,17 +79,25 @@ impl Fits {
         self.level + slope * (scale.of(t) - centre)
     }
 
+    /// What the window shows. `step_cost` is J⋆.
+    ///
     /// Bounded means that the rise over the window is within four standard errors of zero, and that so
     /// much is less than the cost of one step.
     pub fn growth(&self, step_cost: f64) -> Growth {
         let rise = self.rise.value.abs();
         let margin = 4.0 * self.rise.se;
-        if rise <= margin && rise + margin <= step_cost { Growth::Bounded } else { Growth::of(self.exponent) }
+        if self.times.len() <= FEWEST_INCREMENTS {
+            Growth::Undetermined
+        } else if rise <= margin && rise + margin <= step_cost {
+            Growth::Bounded
+        } else {
+            self.power.map_or(Growth::Undetermined, Power::growth)
+        }
     }
 }
 
 /// The weights w with Σ wⱼyⱼ the least-squares slope of y on x.
-fn slope_weights(x: impl Iterator<Item = f64>) -> Vec<f64> {
+pub(super) fn slope_weights(x: impl Iterator<Item = f64>) -> Vec<f64> {
     let x: Vec<f64> = x.collect();
     let centre = x.iter().sum::<f64>() / x.len() as f64;
     let squares: f64 = x.iter().map(|x| (x - centre).powi(2)).sum();
@@ -147,46 +116,11 @@ pub(crate) fn power_law(points: impl Iterator<Item = (f64, f64)>) -> f64 {
     if logs.is_empty() { f64::NAN } else { regress(&logs) }
 }
 
-fn weighted(weights: &[f64], columns: &[&[f64]]) -> Estimate {
+/// The mean over seeds of a weighted sum over times.
+pub(super) fn weighted(weights: &[f64], columns: &[&[f64]]) -> Estimate {
     Estimate::mean(
         (0..columns[0].len()).map(|i| weights.iter().zip(columns).map(|(w, column)| w * column[i]).sum()),
     )
-}
-
-/// α such that the mean increments follow those of t^α: 0 for a logarithm, ½ for a root, 1 for a line.
-///
-/// Increments are used because the warm-up's offset would spoil a log-log slope. The standard error is
-/// the delta method's, over seeds. `None` unless there are two increments, each two errors above zero.
-pub(crate) fn exponent(times: &[u64], columns: &[&[f64]]) -> Option<Estimate> {
-    let increments: Vec<Estimate> = columns.windows(2).map(|pair| weighted(&[-1.0, 1.0], pair)).collect();
-    if increments.len() < 2 || !increments.iter().all(|increment| increment.value > 2.0 * increment.se) {
-        return None;
-    }
-    let logs: Vec<f64> = times.iter().map(|&t| (t as f64).ln()).collect();
-    // The middle and the width of each increment, in ln t.
-    let spans: Vec<(f64, f64)> =
-        logs.windows(2).map(|pair| (0.5 * (pair[0] + pair[1]), pair[1] - pair[0])).collect();
-    let weights = slope_weights(spans.iter().map(|&(middle, _)| middle));
-    // The trend in ln ∫ t^(α−1) dt over the spans. It rises with α, and is α itself on a geometric grid.
-    let trend = |alpha: f64| -> f64 {
-        let stretch = |half: f64| if half == 0.0 { 1.0 } else { half.sinh() / half };
-        let model =
-            |&(middle, width): &(f64, f64)| alpha * middle + (width * stretch(0.5 * alpha * width)).ln();
-        spans.iter().zip(&weights).map(|(span, weight)| weight * model(span)).sum()
-    };
-    let observed: f64 =
-        increments.iter().zip(&weights).map(|(increment, weight)| weight * increment.value.ln()).sum();
-    if !(trend(-STEEPEST)..trend(STEEPEST)).contains(&observed) {
-        return None;
-    }
-    let alpha = bisect(-STEEPEST, STEEPEST, 56, |alpha| trend(alpha) < observed);
-    let steepness = (trend(alpha + 1e-4) - trend(alpha - 1e-4)) / 2e-4;
-    let mut influence = vec![0.0; times.len()];
-    for (j, (increment, weight)) in increments.iter().zip(&weights).enumerate() {
-        influence[j] -= weight / (increment.value * steepness);
-        influence[j + 1] += weight / (increment.value * steepness);
-    }
-    Some(Estimate { value: alpha, ..weighted(&influence, columns) })
 }
 
 #[cfg(test)]
@@ -218,8 +152,10 @@ mod tests {
             let fits: Vec<Fits> =
                 (0..2000).map(|_| fit(&times, |t| 7.0 * scale.of(t), 400, &mut stream)).collect();
             let slopes = fits.iter().filter(|fit| !fit.slope(scale).interval().misses(7.0, 7.0)).count();
-            let exponents =
-                fits.iter().filter(|fit| !fit.exponent.unwrap().interval().misses(alpha, alpha)).count();
+            let exponents = fits
+                .iter()
+                .filter(|fit| !fit.power.unwrap().exponent.interval().misses(alpha, alpha))
+                .count();
             assert!(
                 [slopes, exponents].iter().all(|covered| (1860..1940).contains(covered)),
                 "{slopes}, {exponents}"
@@ -239,5 +175,32 @@ mod tests {
         assert_eq!(verdict(|_| 1.0, 4000), Growth::Bounded);
         assert_eq!(verdict(|t| t.powf(0.25), 4000), Growth::Undetermined);
         assert_eq!(verdict(f64::ln, 20), Growth::Undetermined);
+    }
+
+    #[test]
+    fn a_rate_needs_three_increments_that_follow_one_power() {
+        let mut stream = Seed::new(2, 0).stream(Purpose::Construction);
+        assert_eq!(fit(&[100, 400, 1600], f64::ln, 40_000, &mut stream).growth(1.0), Growth::Undetermined);
+        // Increments of 1, 4, 1 have the overall exponent of a logarithm.
+        let humped = |t: f64| [1.0, 2.0, 6.0, 7.0][(t / 100.0).log(4.0).round() as usize];
+        let humped = fit(&[100, 400, 1600, 6400], humped, 40_000, &mut stream);
+        assert!(humped.power.unwrap().exponent.value.abs() < 0.02);
+        assert_eq!(humped.growth(1.0), Growth::Undetermined);
+        // So, nearly, has a long logarithm that turns linear at its very end.
+        let times: Vec<u64> = (4..30).map(|j| 1 << (2 * j)).collect();
+        let late = fit(&times, |t| t.ln() + t / 2f64.powi(54), 4000, &mut stream);
+        assert!(late.power.unwrap().exponent.value.abs() < 0.1);
+        assert_eq!(late.growth(1.0), Growth::Undetermined);
+    }
+
+    #[test]
+    fn increments_that_are_lost_in_noise_are_joined() {
+        let mut stream = Seed::new(3, 0).stream(Purpose::Construction);
+        let times: Vec<u64> = (4..30).map(|j| 1 << (2 * j)).collect();
+        let mut column =
+            |t: &u64| (0..400).map(|_| (*t as f64).ln() + 15.0 * stream.normal()).collect::<Vec<f64>>();
+        let columns: Vec<Vec<f64>> = times.iter().map(&mut column).collect();
+        let fits = Fits::new(&times, &columns.iter().map(Vec::as_slice).collect::<Vec<_>>()).unwrap();
+        assert_eq!(fits.growth(1.0), Growth::Logarithmic);
     }
 }

@@ -3,11 +3,13 @@
 mod compare;
 mod estimate;
 mod fit;
+mod growth;
 mod spread;
 
 pub(crate) use compare::{Comparison, Pair};
 pub(crate) use estimate::{Estimate, Interval, Running, binomial_interval};
-pub(crate) use fit::{Fits, Growth, Scale, TOLERANCE, exponent, power_law, regress};
+pub(crate) use fit::{Fits, Scale, power_law, regress};
+pub(crate) use growth::{FEWEST_INCREMENTS, Growth, Power, TOLERANCE};
 pub(crate) use spread::{Spread, quantile};
 
 /// The last point from `low` to `high` at which `is_below` holds, to within so many halvings.

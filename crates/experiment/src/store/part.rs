@@ -51,6 +51,7 @@ impl Part {
             .counts("solves", outcomes, |outcome| outcome.solves)
             .counts("unsolvable", outcomes, |outcome| outcome.unsolvable)
             .counts("leapt", outcomes, |outcome| outcome.leapt)
+            .counts("steps_off_k0", outcomes, |outcome| outcome.steps_off_k0)
             .numbers("peak", outcomes, |outcome| outcome.peak)
             .numbers("missed_guard", outcomes, |outcome| outcome.missed_guard)
             .numbers("rounding", outcomes, |outcome| outcome.rounding)

@@ -22,6 +22,8 @@ pub(crate) enum Verdict {
     Measured,
     Supported,
     Inconclusive,
+    /// The claim is about a limit, and the run ends before its transient does.
+    NotReached,
     Contradicted,
     ShowsNothing,
 }
@@ -32,6 +34,7 @@ impl Verdict {
             Self::Measured => "measured",
             Self::Supported => "supported",
             Self::Inconclusive => "inconclusive",
+            Self::NotReached => "not reached yet",
             Self::Contradicted => "contradicted",
             Self::ShowsNothing => "shows nothing",
         }

@@ -6,6 +6,7 @@ mod library;
 mod numbers;
 mod reports;
 mod snapshots;
+mod verdicts;
 
 use std::collections::HashMap;
 use std::fs;

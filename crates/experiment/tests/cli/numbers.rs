@@ -146,7 +146,9 @@ fn the_verdicts_on_the_laplacian_are_those_of_the_theory() {
 
 #[test]
 fn horizons_within_one_phase_do_not_make_a_logarithm_look_linear() {
-    for (horizons, from) in [("[2e5, 4e5, 8e5]", "12500"), ("[5e4, 2e5, 8e5]", "50000")] {
+    for (horizons, from) in
+        [("[2e5, 4e5, 8e5]", "12500"), ("[5e4, 2e5, 8e5]", "12500"), ("[5e4, 2e5, 8e5, 32e5]", "50000")]
+    {
         let plant = "plant = { name = 'laplacian', K0 = '[-0.5 0 0; 0 -0.5 0; 0 0 -0.5]' }";
         let sandbox = Sandbox::with(&format!(
             "horizon = {horizons}\nseeds = 500\nengine = 'leap'\n{plant}\nlearner = {{ kind = 'known-b', tau0 = 200 }}"

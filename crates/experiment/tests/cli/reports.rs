@@ -4,7 +4,7 @@ use super::*;
 
 /// The verdict in the row of the report whose claim has these words.
 #[track_caller]
-fn verdict(report: &str, claim: &str) -> String {
+pub(super) fn verdict(report: &str, claim: &str) -> String {
     let row = report
         .lines()
         .find(|line| line.starts_with('|') && line.contains(claim))
@@ -12,7 +12,7 @@ fn verdict(report: &str, claim: &str) -> String {
     row.trim_end_matches([' ', '|']).rsplit("| ").next().unwrap().to_owned()
 }
 
-fn report(experiment: &str) -> String {
+pub(super) fn report(experiment: &str) -> String {
     let sandbox = Sandbox::with(experiment);
     sandbox.ok("run a.toml --out out");
     sandbox.read("out/report.md")

@@ -1,15 +1,9 @@
 //! A small report of each study, word for word. After a deliberate change, run the tests with
 //! `INSTA_UPDATE=always` and read the difference.
 
-use super::*;
+use super::reports::report;
 
 const SCALAR: &str = "A = 0.5, Q = 1, R = 1";
-
-fn report(experiment: &str) -> String {
-    let sandbox = Sandbox::with(experiment);
-    sandbox.ok("run a.toml --out out");
-    sandbox.read("out/report.md")
-}
 
 #[test]
 fn rates() {

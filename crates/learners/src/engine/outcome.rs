@@ -35,6 +35,10 @@ pub struct Outcome {
     pub unsolvable: u64,
     /// Σ(u − K⋆x)ᵀM(u − K⋆x).
     pub excess: f64,
+    /// The part of that from after the warm-up. It is summed apart, since the warm-up's can be 10¹⁵ times as much.
+    pub excess_after_warm_up: f64,
+    /// The steps played with another gain than K0.
+    pub steps_off_k0: u64,
     /// The largest ‖x‖². For leapt stretches it is a bound.
     pub peak: f64,
     /// The steps that were leapt.

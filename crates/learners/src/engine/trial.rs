@@ -78,6 +78,8 @@ impl<'a> Trial<'a> {
                 solves: 0,
                 unsolvable: 0,
                 excess: 0.0,
+                excess_after_warm_up: 0.0,
+                steps_off_k0: 0,
                 peak: 0.0,
                 leapt: 0,
                 missed_guard: 0.0,
@@ -137,7 +139,14 @@ impl<'a> Trial<'a> {
         let (history, gain) = (&mut self.outcome.history, &self.plan.gain);
         let cost = sums.add_to(&mut history.moments, self.plant, gain, steps);
         self.realized += cost - steps as f64 * self.plant.optimal_cost();
-        self.outcome.excess += sums.excess(self.plant, gain);
+        let excess = sums.excess(self.plant, gain);
+        self.outcome.excess += excess;
+        if self.plan.status != Status::WarmingUp {
+            self.outcome.excess_after_warm_up += excess;
+        }
+        if !is_k0(gain, &self.job.k0, self.plant.optimal_gain()) {
+            self.outcome.steps_off_k0 += steps;
+        }
         (history.t, history.state) = (history.t + steps, state);
         if steps > 0 {
             self.idle_plans = 0;
@@ -307,6 +316,14 @@ impl<'a> Trial<'a> {
         }
         self.outcome
     }
+}
+
+/// Whether a gain is K0, but for a rounding error on the scale of K0's distance from K⋆.
+fn is_k0(gain: &Matrix, k0: &Matrix, optimal: &Matrix) -> bool {
+    let from_k0 = |other: &Matrix| {
+        other.as_slice().iter().zip(k0.as_slice()).map(|(a, b)| (a - b).powi(2)).sum::<f64>()
+    };
+    from_k0(gain) <= 1e-18 * from_k0(optimal)
 }
 
 /// If the least excited regressor keeps a share p of its energy once the others are accounted for, a fit

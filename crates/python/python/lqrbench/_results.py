@@ -12,6 +12,7 @@ Part = tuple[str, str, int, list[Path], int, int]
 """(plant, learner, horizon, the files of its curves and seeds, first seed, end)."""
 
 _NAMES = ("plant", "learner", "other")
+_WORDS = ("quantity", "verdict", "survivors_verdict", "method")
 _COUNTS = ("horizon", "t", "seeds", "from", "to")
 
 
@@ -40,7 +41,7 @@ class Results:
             if column in _NAMES:
                 # The file guards a name that a spreadsheet would take for a formula with an apostrophe.
                 return pl.col(column).str.replace(r"^'([=+@-])", "${1}")
-            kind = pl.String if column in ("quantity", "verdict") else pl.Int64 if column in _COUNTS else pl.Float64
+            kind = pl.String if column in _WORDS else pl.Int64 if column in _COUNTS else pl.Float64
             return pl.col(column).cast(kind)
 
         frame = pl.read_csv((self.folder / f"{name}.csv").read_bytes(), infer_schema=False)

@@ -2,16 +2,16 @@
 
 use std::path::Path;
 
-use lqrbench_core::{Known, Plant, phase_factor};
+use lqrbench_core::{Known, phase_factor};
 use lqrbench_learners::Registry;
 
 use super::print;
 use crate::app::Experiment;
 use crate::app::experiment::LONG_SECONDS;
 use crate::error::Result;
-use crate::model::Model;
+use crate::model::{Model, Truth};
 use crate::paper::applicable_theorems;
-use crate::spec::{Overrides, affordable_slope};
+use crate::spec::Overrides;
 use crate::text::{self, columns, row};
 
 pub(super) fn check(file: &Path, registry: &Registry) -> Result<()> {
@@ -38,8 +38,8 @@ fn describe(Model { design, truths }: &Model, index: usize) -> Result<String> {
         row!["  J⋆", text::significant(plant.optimal_cost(), 6)],
         row!["  J(K0)", text::significant(plant.cost(&plant_design.system.k0).unwrap_or(f64::NAN), 6)],
         row!["  λmin(K⋆K⋆ᵀ)", text::significant(plant.nondegeneracy(), 6)],
-        row!["  slope on ln t, B known", slope(plant, Known::B)],
-        row!["  slope on ln t, A known", slope(plant, Known::A)],
+        row!["  slope on ln t, B known", slope(&truths[index], Known::B)],
+        row!["  slope on ln t, A known", slope(&truths[index], Known::A)],
     ];
     for (position, line) in applicable_theorems(plant_design, plant).into_iter().enumerate() {
         rows.push(row![if position == 0 { "  what applies" } else { "" }, line]);
@@ -51,8 +51,8 @@ fn describe(Model { design, truths }: &Model, index: usize) -> Result<String> {
     Ok(format!("{} (d = {}, k = {})\n{}", plant_design.label, plant.states(), plant.inputs(), columns(&rows)))
 }
 
-fn slope(plant: &Plant, known: Known) -> String {
-    let Some(limit) = affordable_slope(plant, known) else { return "no closed form".to_owned() };
+fn slope(truth: &Truth, known: Known) -> String {
+    let Some(limit) = truth.limit_slope(known) else { return "no closed form".to_owned() };
     let quadrupling = text::significant(limit * phase_factor(4.0), 6);
     format!("{quadrupling} when phases quadruple, {} when refitting at every step", text::number(limit))
 }

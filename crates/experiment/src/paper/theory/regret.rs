@@ -54,7 +54,7 @@ pub(super) fn claim(case: &Case<'_>) -> Result<Claim> {
 
 /// The first horizon of a full window, with its regret.
 fn first_fitted(Case { track, .. }: &Case<'_>) -> Option<(u64, Estimate)> {
-    if track.short || !track.is_across_horizons() {
+    if track.settling.residue > 1.0 || !track.is_across_horizons() {
         return None;
     }
     let first = track.fits.as_ref()?.first_time();

@@ -1,0 +1,154 @@
+//! Runs whose verdict could mislead, one of each kind.
+
+use super::*;
+
+const LAPLACIAN: &str = "plant = { name = 'laplacian', K0 = '[-0.5 0 0; 0 -0.5 0; 0 0 -0.5]' }";
+const RATES: &str = "engine = 'leap'\nstudies = ['rates']";
+
+struct Outcome {
+    sandbox: Sandbox,
+    warnings: String,
+    report: String,
+}
+
+impl Outcome {
+    fn of(experiment: &str) -> Self {
+        let sandbox = Sandbox::with(experiment);
+        let (_, warnings) = sandbox.ok("run a.toml --out out");
+        Self { warnings, report: sandbox.read("out/report.md"), sandbox }
+    }
+
+    /// A column of `fits.csv`, for each learner.
+    fn fits(&self, column: &str) -> Vec<String> {
+        let rows = self.sandbox.csv("out/fits.csv").into_iter().filter(|row| row["quantity"] == "log_slope");
+        rows.map(|row| row[column].clone()).collect()
+    }
+
+    /// The verdicts on the first rate and the first slope.
+    fn claims(&self) -> [String; 2] {
+        ["has ", "its closed form"].map(|claim| reports::verdict(&self.report, claim))
+    }
+}
+
+#[test]
+fn aborts_rule_out_a_logarithm_and_the_other_seeds_get_their_own_verdict() {
+    let most = Outcome::of(&format!(
+        "horizon = 1e5\nseeds = 256\n{RATES}\nplant = {{ name = 'boeing747-lateral' }}\nlearner = {{ kind = 'known-a' }}"
+    ));
+    assert!(most.fits("verdict")[0].starts_with("undetermined"));
+    assert_eq!(most.claims(), ["contradicted", "contradicted"]);
+    assert!(
+        most.warnings.contains("seeds aborted, a chance of") && most.warnings.contains("tuning = \"safe\"")
+    );
+
+    let few = Outcome::of(&format!(
+        "horizon = 1e12\nseeds = 1024\n{RATES}\nplant = {{ A = 0.5, B = 1, Q = 1, R = 1 }}\n\
+         learner = {{ kind = 'known-b', tau0 = 21, kappa = 0.46244047484 }}"
+    ));
+    assert_eq!([&few.fits("verdict")[0], &few.fits("survivors_verdict")[0]], ["linear", "logarithmic"]);
+    let last = &few.sandbox.csv("out/final.csv")[0];
+    assert!(number(last, "survivors_regret") < 100.0 && number(last, "regret") > 1e8);
+    assert!((number(last, "aborted_low")..number(last, "aborted_high")).contains(&1.1018e-2));
+}
+
+#[test]
+fn a_learner_that_only_ever_played_k0_says_so() {
+    let odd_units = Outcome::of(
+        "horizon = 4000\nseeds = 100\nplant = { name = 'two-state', sigma = 1000 }\n\
+         learner = [{ kind = 'cec' }, { kind = 'wang-janson' }, { kind = 'fixed' }]",
+    );
+    assert_eq!(odd_units.fits("verdict")[..2], ["only played K0", "only played K0"]);
+    assert!(
+        odd_units.warnings.contains("100 of 100 seeds only ever played K0")
+            && !odd_units.warnings.contains("fixed")
+    );
+}
+
+/// Under K0 = 0 the noise never reaches the second state.
+pub(super) const MISSED_STATE: &str =
+    "plant = { A = '[0.9 0.5; 0 0.6]', B = [0, 0.4], Q = 1, R = 0.1, W = '[1 0; 0 0]' }";
+
+#[test]
+fn noise_that_misses_a_state_stalls_algorithm_1_unless_its_tuning_is_safe() {
+    let run = Outcome::of(&format!(
+        "horizon = 1e14\nseeds = 1024\n{RATES}\n{MISSED_STATE}\nlearner = {{ kind = 'known-b', tuning = ['safe', 'practical'] }}"
+    ));
+    assert_eq!(run.fits("verdict"), ["logarithmic", "only played K0"]);
+    assert_eq!(run.claims(), ["supported", "supported"]);
+}
+
+#[test]
+fn with_safe_tuning_the_units_of_states_and_inputs_change_nothing() {
+    let run = |plant: &str| {
+        let learners = "learner = [{ kind = 'known-b', tuning = 'safe' }, { kind = 'known-a', tuning = 'safe' },\n\
+                        { kind = 'epsilon-greedy', tuning = 'safe' }, { kind = 'known-b', name = 'practical' }]";
+        Outcome::of(&format!("horizon = 1e12\nseeds = 64\nengine = 'leap'\n{learners}\n[plant]\n{plant}"))
+            .sandbox
+            .csv("out/final.csv")
+    };
+    let metres =
+        run("A = '[1.02 0.01; 0.01 0.5]'\nB = '[1 0; 0 1]'\nQ = 1\nR = 1\nK0 = '[-0.27 -0.01; -0.01 -0.13]'");
+    // The second state is in thousandths, and the first input in thousands.
+    let mixed = run(
+        "A = '[1.02 1e-5; 10 0.5]'\nB = '[1000 0; 0 1000]'\nQ = '[1 0; 0 1e-6]'\nR = '[1e6 0; 0 1]'\nW = '[1 0; 0 1e6]'\n\
+         K0 = '[-0.27e-3 -1e-8; -0.01 -1.3e-4]'",
+    );
+    for (metres, mixed) in metres.iter().zip(&mixed).take(3) {
+        assert!(
+            (number(mixed, "regret") / number(metres, "regret") - 1.0).abs() < 1e-3,
+            "{metres:?}, {mixed:?}"
+        );
+    }
+    assert!(number(&mixed[3], "aborted") > 0.9 && number(&metres[3], "aborted") == 0.0);
+}
+
+#[test]
+fn no_seed_aborts_on_the_hard_plants_with_safe_tuning_and_many_do_without() {
+    let run = Outcome::of(
+        "horizon = 1e12\nseeds = 64\nengine = 'leap'\nplant = [{ name = 'dis2' }, { name = 'boeing747-lateral' }]\n\
+         learner = [{ kind = 'known-b', tuning = ['safe', 'practical'] }, { kind = 'known-a', tuning = ['safe', 'practical'] }]",
+    );
+    let aborted: Vec<f64> =
+        run.sandbox.csv("out/final.csv").iter().map(|row| number(row, "aborted")).collect();
+    assert!(
+        aborted.chunks(4).all(|plant| plant[0] + plant[2] == 0.0 && plant[1] + plant[3] > 0.2),
+        "{aborted:?}"
+    );
+}
+
+#[test]
+fn a_closed_form_is_not_reached_until_priming_and_the_ridge_wear_off_and_then_it_is() {
+    for setup in [
+        "priming = { steps = 1e5 }\nplant = { name = 'two-state' }\nlearner = { kind = 'known-b' }"
+            .to_owned(),
+        format!("{LAPLACIAN}\nlearner = {{ kind = 'known-b', tau0 = 200, lambda = 1000 }}"),
+    ] {
+        let early = Outcome::of(&format!("horizon = 1e6\nseeds = 128\n{RATES}\n{setup}"));
+        assert_eq!(early.claims(), ["not reached yet", "not reached yet"]);
+        let needed = &early.fits("horizon_needed")[0];
+        let just = Outcome::of(&format!("horizon = {needed}\nseeds = 2048\n{RATES}\n{setup}"));
+        assert_eq!(just.claims()[0], "supported");
+        assert_ne!(just.claims()[1], "contradicted");
+        let late = Outcome::of(&format!("horizon = 1e16\nseeds = 1024\n{RATES}\n{setup}"));
+        assert_eq!(late.claims(), ["supported", "supported"]);
+    }
+}
+
+#[test]
+fn regret_that_grows_more_slowly_than_a_logarithm_keeps_to_an_upper_bound() {
+    let run = Outcome::of(&format!(
+        "horizon = 1e6\nseeds = 512\nfit_from = 1e4\n{RATES}\n{LAPLACIAN}\nlearner = {{ kind = 'known-b', tau0 = 200, lambda = 1000 }}"
+    ));
+    assert!(number(&run.sandbox.csv("out/fits.csv")[3], "high") < -0.15);
+    assert!(run.claims().iter().all(|verdict| verdict != "contradicted"));
+}
+
+#[test]
+fn a_baseline_is_contradicted_where_it_has_another_rate() {
+    // K0 is K⋆, so `fixed` has no regret to speak of, and ε-greedy aborts.
+    let plant = "plant = { A = 0, B = 1, Q = 1, R = 1 }";
+    for learner in ["{ kind = 'fixed' }", "{ kind = 'epsilon-greedy', x_b = 1 }"] {
+        let run = Outcome::of(&format!("horizon = 1e9\nseeds = 256\n{RATES}\n{plant}\nlearner = {learner}"));
+        assert_eq!(reports::verdict(&run.report, "Baseline"), "contradicted");
+    }
+}
