@@ -44,7 +44,7 @@ pub use setup::Setup;
 #[doc(hidden)]
 pub mod internal {
     pub use crate::engine::{
-        Arm, EngineError, Job, Outcome, Point, Priming, ROUNDING_WARNING, SIMULATOR_VERSION,
+        Arm, EngineError, Job, Noise, Outcome, Point, Priming, ROUNDING_WARNING, SIMULATOR_VERSION, Supplied,
     };
     pub use crate::kinds::{log_odds, traits_of_stored};
     pub use crate::oracle::Oracle;

@@ -6,7 +6,7 @@ use super::kernel::{Block, Series, add_outer, push, roll, roll_and_add, squared_
 use super::noise::Generator;
 use super::{Batch, Progress, Streams};
 use crate::simd::{Isa, Pack, Row};
-use crate::{Matrix, Plant, Seed, StretchSums};
+use crate::{Matrix, Plant, Purpose, Seed, StretchSums};
 
 /// Bytes of noise in one block. The noise and the path then share the first-level cache with the gains.
 const BLOCK_BYTES: usize = 8 << 10;
@@ -54,9 +54,41 @@ impl<S: Isa, const U: usize> Rows<S, U> {
     }
 }
 
+/// A stream of noise, whose first rows may be supplied.
+struct Source<S: Isa, const U: usize> {
+    generator: Generator<S, U>,
+    supplied: Rows<S, U>,
+    /// The standard deviation.
+    scale: f64,
+}
+
+impl<S: Isa, const U: usize> Source<S, U> {
+    fn new(simd: S, seeds: &[Seed], purpose: Purpose, scale: f64) -> Self {
+        Self { generator: Generator::new(simd, seeds, purpose), supplied: Rows::new(0), scale }
+    }
+
+    fn supply(&mut self, lane: usize, normals: &[f64]) {
+        self.supplied.0.resize(normals.len(), Zeroable::zeroed());
+        let rows = cast_slice_mut::<_, f64>(&mut self.supplied.0).chunks_exact_mut(Rows::<S, U>::LANES);
+        for (row, normal) in rows.zip(normals) {
+            row[lane] = self.scale * normal;
+        }
+    }
+
+    fn fill(&mut self, out: &mut [Row<S, U>], block: u64) {
+        let first = (block as usize).saturating_mul(out.len());
+        let supplied = self.supplied.0.get(first..).unwrap_or_default();
+        let count = supplied.len().min(out.len());
+        if count < out.len() {
+            self.generator.fill(out, block, self.scale);
+        }
+        out[..count].copy_from_slice(&supplied[..count]);
+    }
+}
+
 /// The buffers that only exploring lanes need. Below, e = sη is the exploration added to the input.
 struct Exploration<S: Isa, const U: usize> {
-    generator: Generator<S, U>,
+    source: Source<S, U>,
     /// The block that `eta` holds.
     block: Option<u64>,
     eta: Rows<S, U>,
@@ -77,9 +109,9 @@ pub(super) struct Lanes<S: Isa, const U: usize> {
     block_steps: usize,
     /// The steps taken so far, which fix the position in both noise streams.
     clock: u64,
-    generator: Generator<S, U>,
-    /// σ if W = σ²I, else 1 and a root of W to multiply the noise by.
-    noise_scale: (f64, Option<Matrix>),
+    source: Source<S, U>,
+    /// A root of W to multiply the source's noise by, unless W = σ²I and the source has that scale.
+    noise_root: Option<Matrix>,
     /// The block that `w` holds.
     block: Option<u64>,
     w: Rows<S, U>,
@@ -100,6 +132,10 @@ impl<S: Isa, const U: usize> Lanes<S, U> {
         let (d, k) = (plant.states(), plant.inputs());
         let steps =
             (BLOCK_BYTES / (d * size_of::<Row<S, U>>())).clamp(if d > 16 { 64 } else { 24 }, 128) / 8 * 8;
+        let (scale, noise_root) = match plant.has_isotropic_noise() {
+            true => (plant.w()[(0, 0)].sqrt(), None),
+            false => (1.0, Some(plant.w().covariance_root())),
+        };
         let mut guard = Rows::new(1);
         cast_slice_mut(&mut guard.0).fill(f64::INFINITY);
         Box::new(Self {
@@ -108,11 +144,8 @@ impl<S: Isa, const U: usize> Lanes<S, U> {
             k,
             block_steps: steps,
             clock: 0,
-            generator: Generator::new(simd, seeds, streams.0),
-            noise_scale: match plant.has_isotropic_noise() {
-                true => (plant.w()[(0, 0)].sqrt(), None),
-                false => (1.0, Some(plant.w().covariance_root())),
-            },
+            source: Source::new(simd, seeds, streams.0, scale),
+            noise_root,
             block: None,
             w: Rows::new(steps * d),
             closed_loop: Rows::new(d * d),
@@ -123,7 +156,7 @@ impl<S: Isa, const U: usize> Lanes<S, U> {
             wx: Rows::new(d * d),
             exploring: 0,
             exploration: Exploration {
-                generator: Generator::new(simd, seeds, streams.1),
+                source: Source::new(simd, seeds, streams.1, 1.0),
                 block: None,
                 eta: Rows::new(steps * k),
                 scale: Rows::new(1),
@@ -138,9 +171,9 @@ impl<S: Isa, const U: usize> Lanes<S, U> {
     }
 
     fn draw_process_noise(&mut self, block: u64) {
-        self.generator.fill(&mut self.w.0, block, self.noise_scale.0);
+        self.source.fill(&mut self.w.0, block);
         self.block = Some(block);
-        let (Some(root), simd, d) = (&self.noise_scale.1, self.simd, self.d) else { return };
+        let (Some(root), simd, d) = (&self.noise_root, self.simd, self.d) else { return };
         let (root, noise) = (root.as_slice(), &mut self.w.0);
         simd.run(
             #[inline(always)]
@@ -162,9 +195,9 @@ impl<S: Isa, const U: usize> Lanes<S, U> {
     /// Fills e = sη and the drive w + Be for `steps` steps from `offset` in `block`.
     fn explore(&mut self, block: u64, offset: usize, steps: usize) {
         let (simd, d, k) = (self.simd, self.d, self.k);
-        let Exploration { generator, block: held, eta, scale, b, e, drive, .. } = &mut self.exploration;
+        let Exploration { source, block: held, eta, scale, b, e, drive, .. } = &mut self.exploration;
         if held.replace(block) != Some(block) {
-            generator.fill(&mut eta.0, block, 1.0);
+            source.fill(&mut eta.0, block);
         }
         simd.run(
             #[inline(always)]
@@ -260,6 +293,11 @@ impl<S: Isa, const U: usize> Batch for Lanes<S, U> {
 
     fn set_state(&mut self, lane: usize, state: &Matrix) {
         self.path.set(lane, state);
+    }
+
+    fn supply(&mut self, lane: usize, process: &[f64], exploration: &[f64]) {
+        self.source.supply(lane, process);
+        self.exploration.source.supply(lane, exploration);
     }
 
     fn state(&self, lane: usize) -> Matrix {

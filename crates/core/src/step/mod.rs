@@ -29,6 +29,9 @@ pub trait Batch {
     fn set_policy(&mut self, lane: usize, closed_loop: &Matrix, b: &Matrix, exploration: f64, guard: f64);
     /// Sets a lane's state.
     fn set_state(&mut self, lane: usize, state: &Matrix);
+    /// Has a lane take these standard normal numbers, step by step, for the first of its process noise and of
+    /// its exploration. Its own streams follow. Call it before the first step, with equally many for each lane.
+    fn supply(&mut self, lane: usize, process: &[f64], exploration: &[f64]);
     /// A lane's state.
     fn state(&self, lane: usize) -> Matrix;
     /// Takes `most` steps, or stops before the first state that is over its guard in any lane.
@@ -51,6 +54,18 @@ impl InstructionSet {
             #[cfg(target_arch = "x86_64")]
             Token::Avx2(_) => (4, [16, 8].get(states - 1).copied().unwrap_or(4)),
             Token::Portable => (4, 4),
+        }
+    }
+
+    /// `blocks` times 16 standard normal numbers, many times faster than a [`Stream`](crate::Stream) gives them.
+    /// They come from the streams of eight seeds, and are the same on every instruction set.
+    pub fn normals(self, seeds: &[Seed; 8], purpose: Purpose, blocks: usize) -> Vec<f64> {
+        match self.0 {
+            #[cfg(target_arch = "x86_64")]
+            Token::Avx512(simd) => noise::in_bulk::<_, 1>(simd, seeds, purpose, blocks),
+            #[cfg(target_arch = "x86_64")]
+            Token::Avx2(simd) => noise::in_bulk::<_, 2>(simd, seeds, purpose, blocks),
+            Token::Portable => noise::in_bulk::<_, 8>(pulp::Scalar, seeds, purpose, blocks),
         }
     }
 

@@ -1,6 +1,6 @@
 //! PCG32 in SIMD lanes, filling blocks with normal numbers.
 
-use bytemuck::{Zeroable, cast_slice_mut};
+use bytemuck::{Zeroable, cast_slice, cast_slice_mut};
 
 use crate::simd::BoxMuller;
 use crate::simd::{Bits, Isa, Row};
@@ -56,6 +56,18 @@ impl<S: Isa, const U: usize> Generator<S, U> {
             },
         );
     }
+}
+
+/// Two rows of the seeds' normal numbers for each block.
+pub(super) fn in_bulk<S: Isa, const U: usize>(
+    simd: S,
+    seeds: &[Seed],
+    purpose: Purpose,
+    blocks: usize,
+) -> Vec<f64> {
+    let mut rows: Vec<Row<S, U>> = vec![Zeroable::zeroed(); 2 * blocks.max(1)];
+    Generator::<S, U>::new(simd, seeds, purpose).fill(&mut rows, 0, 1.0);
+    cast_slice(&rows[..2 * blocks]).to_vec()
 }
 
 /// Two outputs of PCG32, the first in the low half, as `rand_pcg` joins them.

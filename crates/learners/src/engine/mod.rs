@@ -29,6 +29,24 @@ pub struct Priming {
     pub noise: f64,
 }
 
+/// Standard normal numbers, step by step, for the start of a run or of its priming.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Noise<'a> {
+    /// d for each step.
+    pub process: &'a [f64],
+    /// k for each step, or none.
+    pub exploration: &'a [f64],
+}
+
+/// The noise that a seed takes before its own.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Supplied<'a> {
+    /// For its priming.
+    pub priming: Noise<'a>,
+    /// For the steps that are charged.
+    pub run: Noise<'a>,
+}
+
 /// A plant, and the learner that is set against it.
 pub struct Arm {
     /// The true plant.
@@ -93,14 +111,27 @@ impl Job {
     pub fn run(
         &self,
         indices: Range<u64>,
+        watch: impl FnMut(f64) -> ControlFlow<()>,
+    ) -> Result<Vec<Outcome>, EngineError> {
+        self.run_supplied(indices, &[], watch)
+    }
+
+    /// As [`Self::run`], with noise `supplied` for each seed or for none. Leaps do not use it.
+    pub fn run_supplied(
+        &self,
+        indices: Range<u64>,
+        supplied: &[Supplied<'_>],
         mut watch: impl FnMut(f64) -> ControlFlow<()>,
     ) -> Result<Vec<Outcome>, EngineError> {
         let seeds: Vec<Seed> = indices.clone().map(|index| Seed::new(self.master, index)).collect();
         let plant = &self.arms[0].plant;
         // About a millisecond of work between two calls of `watch`.
         let slice = (1 << 20) / (plant.states() + plant.inputs()).pow(2) as u64 + 1;
-        let primed = self.prime(indices.clone(), &seeds, slice, &mut watch)?;
+        let primed = self.prime(indices.clone(), &seeds, supplied, slice, &mut watch)?;
         let mut batch = self.instruction_set.batch(plant, &seeds, (Purpose::Process, Purpose::Exploration));
+        for (lane, Supplied { run, .. }) in supplied.iter().enumerate() {
+            batch.supply(lane, run.process, run.exploration);
+        }
         let mut trials: Vec<Trial<'_>> = indices
             .zip(primed)
             .enumerate()
@@ -129,6 +160,7 @@ impl Job {
         &self,
         indices: Range<u64>,
         seeds: &[Seed],
+        supplied: &[Supplied<'_>],
         slice: u64,
         watch: &mut impl FnMut(f64) -> ControlFlow<()>,
     ) -> Result<Vec<Moments>, EngineError> {
@@ -141,6 +173,9 @@ impl Job {
         for (lane, plant) in plants() {
             batch.set_state(lane, plant.start());
             batch.set_policy(lane, &(plant.b() * &self.k0 + plant.a()), plant.b(), noise, f64::INFINITY);
+        }
+        for (lane, Supplied { priming, .. }) in supplied.iter().enumerate() {
+            batch.supply(lane, priming.process, priming.exploration);
         }
         let mut left = steps;
         while left > 0 {

@@ -202,3 +202,28 @@ fn a_covariance_that_is_not_one_is_refused() {
         assert!(job.run(0..1, |_| ControlFlow::Continue(())).unwrap_err().to_string().contains(word));
     }
 }
+
+#[test]
+fn a_seed_that_is_supplied_with_anothers_noise_repeats_it_and_then_goes_its_own_way() {
+    use lqrbench_learners::internal::{Noise, Supplied};
+
+    let draw = |purpose, count| Seed::new(0, 5).stream(purpose).normals(count, 1).as_slice().to_vec();
+    let (process, exploration) = (draw(Purpose::Process, 3 * 301), draw(Purpose::Exploration, 2 * 301));
+    let primed = [draw(Purpose::PrimingProcess, 3 * 20), draw(Purpose::PrimingExploration, 2 * 20)];
+    let supplied = Supplied {
+        priming: Noise { process: &primed[0], exploration: &primed[1] },
+        run: Noise { process: &process, exploration: &exploration },
+    };
+    let mut job = Case::dense(3, 2).job("epsilon-greedy tau0=50", &[301, 600]);
+    job.priming = Some(Priming { steps: 20, noise: 1.0 });
+    let original = run(&job, 6).remove(5).points;
+    for set in InstructionSet::available() {
+        job.instruction_set = set;
+        for copy in job.run_supplied(0..3, &[supplied; 3], |_| ControlFlow::Continue(())).unwrap() {
+            assert!((copy.points[0].regret / original[0].regret - 1.0).abs() < 1e-9);
+            assert!((copy.points[1].regret / original[1].regret - 1.0).abs() > 1e-6);
+        }
+        let seeds = std::array::from_fn(|index| Seed::new(0, index as u64));
+        assert!((set.normals(&seeds, Purpose::Process, 2)[8 + 5] - process[1]).abs() < 1e-12);
+    }
+}
