@@ -12,6 +12,11 @@ pub(crate) struct Interval {
 }
 
 impl Interval {
+    /// Times a factor that is not negative.
+    pub fn scaled(self, factor: f64) -> Self {
+        Self { low: factor * self.low, high: factor * self.high }
+    }
+
     pub fn within(self, low: f64, high: f64) -> bool {
         low <= self.low && self.high <= high
     }
@@ -94,6 +99,33 @@ impl Running {
             (_, true) => Estimate { value: self.mean, se: (self.squares / (n * (n - 1.0))).sqrt(), count },
         }
     }
+}
+
+/// The mean of a few non-negative values that may differ by large factors, with a 95% interval.
+///
+/// The interval is Cox's for a log-normal mean, widened to hold the plain mean with its own error. It ends at
+/// no more than ten times the largest value, and with a zero among the values it starts at zero.
+pub(crate) fn skewed_mean(values: &[f64]) -> (f64, Interval) {
+    let plain = Estimate::mean(values.iter().copied());
+    if values.contains(&0.0) {
+        return (
+            plain.value,
+            Interval { low: 0.0, high: plain.value + 3.0 * (plain.interval().high - plain.value) },
+        );
+    }
+    let n = values.len() as f64;
+    let largest = values.iter().copied().fold(0.0, f64::max);
+    let logs = Estimate::mean(values.iter().map(|value| value.ln()));
+    let variance = n * logs.se.powi(2);
+    let se = (variance / n + variance.powi(2) / (2.0 * (n - 1.0))).sqrt();
+    let cox = Estimate { value: logs.value + 0.5 * variance, se, ..logs }.interval();
+    (
+        plain.value,
+        Interval {
+            low: cox.low.exp().min(plain.value),
+            high: cox.high.exp().min(10.0 * largest).max(plain.interval().high),
+        },
+    )
 }
 
 /// The Clopper–Pearson interval for `hits` in `trials`, such that `claims` of them hold together at 95%.

@@ -7,13 +7,13 @@ mod growth;
 mod spread;
 
 pub(crate) use compare::{Comparison, Pair};
-pub(crate) use estimate::{Estimate, Interval, Running, binomial_interval};
+pub(crate) use estimate::{Estimate, Interval, Running, binomial_interval, skewed_mean};
 pub(crate) use fit::{Fits, Scale, power_law, regress};
 pub(crate) use growth::{FEWEST_INCREMENTS, Growth, Power, TOLERANCE};
 pub(crate) use spread::{Spread, quantile};
 
 /// The last point from `low` to `high` at which `is_below` holds, to within so many halvings.
-fn bisect(mut low: f64, mut high: f64, halvings: u32, is_below: impl Fn(f64) -> bool) -> f64 {
+pub(crate) fn bisect(mut low: f64, mut high: f64, halvings: u32, is_below: impl Fn(f64) -> bool) -> f64 {
     for _ in 0..halvings {
         let middle = 0.5 * (low + high);
         if is_below(middle) {
