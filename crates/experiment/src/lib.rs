@@ -29,6 +29,7 @@ mod input;
 mod model;
 mod paper;
 mod render;
+mod risk;
 mod run;
 mod sections;
 mod spec;

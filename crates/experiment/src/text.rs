@@ -44,6 +44,17 @@ pub(crate) fn plus_minus(value: f64, Interval { low, high }: Interval) -> String
     format!("{} ± {}", significant(value, digits), significant(half, 2))
 }
 
+/// A positive value with the two ends of its interval, or the upper end alone where nothing was found.
+pub(crate) fn lopsided(value: f64, Interval { low, high }: Interval) -> String {
+    if high == 0.0 {
+        "0".to_owned()
+    } else if value == 0.0 {
+        format!("below {}", significant(high, 2))
+    } else {
+        format!("{} ({} to {})", significant(value, 2), significant(low, 2), significant(high, 2))
+    }
+}
+
 /// With its 95% interval.
 pub(crate) fn estimate(estimate: impl Into<Option<Estimate>>) -> String {
     estimate

@@ -1,6 +1,7 @@
 //! From a results folder to the statistics that reports and studies draw on. Nothing here depends on how
 //! the seeds were split among threads, shards or interrupted runs.
 
+mod aborts;
 mod cell;
 mod contest;
 mod gather;
@@ -13,6 +14,7 @@ use std::ops::Range;
 use std::path::Path;
 use std::sync::Arc;
 
+pub(crate) use aborts::Method;
 pub(crate) use cell::{CellStats, CurvePoint};
 use contest::Entrant;
 pub(crate) use contest::{Contest, SETTINGS};
@@ -25,12 +27,16 @@ use track::{Sampled, fits_across_horizons};
 
 use crate::error::Result;
 use crate::model::{Cell, Design, Model, PlantDesign, Probe, grid};
+use crate::risk::Risk;
+use crate::run::Workload;
 
 pub(crate) struct Analysis {
     pub model: Model,
     /// For each cell, its statistics and the plant of its first seed.
     stats: Vec<CellStats>,
     oracles: Vec<Arc<Oracle>>,
+    /// For each cell, what a search for rare aborts found, if there was one.
+    risks: Vec<Option<Risk>>,
     /// In the order of their cells.
     tracks: Vec<Track>,
     pub contests: Vec<Contest>,
@@ -43,6 +49,10 @@ pub(crate) struct Needs {
     pub contests_by_setting: bool,
     /// [`Track::local_exponents`].
     pub local_exponents: bool,
+    /// A quick search for aborts that no seed met, whatever the horizon.
+    pub abort_screen: bool,
+    /// A thorough one, with intervals.
+    pub abort_estimates: bool,
 }
 
 impl Needs {
@@ -50,6 +60,8 @@ impl Needs {
         Self {
             contests_by_setting: self.contests_by_setting || other.contests_by_setting,
             local_exponents: self.local_exponents || other.local_exponents,
+            abort_screen: self.abort_screen || other.abort_screen,
+            abort_estimates: self.abort_estimates || other.abort_estimates,
         }
     }
 }
@@ -62,6 +74,7 @@ pub(crate) struct Run<'a> {
     pub plant_design: &'a PlantDesign,
     /// The plant of its first seed.
     pub plant: &'a Plant,
+    pub risk: Option<&'a Risk>,
 }
 
 impl Run<'_> {
@@ -72,11 +85,12 @@ impl Run<'_> {
 }
 
 impl Analysis {
-    pub fn new(folder: &Path, model: Model, probes: &[&'static dyn Probe], needs: Needs) -> Result<Self> {
+    pub fn new(folder: &Path, workload: &Workload, needs: Needs) -> Result<Self> {
+        let Workload { model, probes, .. } = workload;
         let cells = &model.design.cells;
         let oracles =
             cells.iter().map(|cell| model.truth_of(cell).first(cell.horizon)).collect::<Result<_>>()?;
-        let reader = Reader { folder, model: &model, probes, needs };
+        let reader = Reader { folder, model, probes, needs };
         let mut stats = Vec::new();
         let mut tracks = Vec::new();
         let mut contests = Vec::new();
@@ -99,7 +113,9 @@ impl Analysis {
                 .collect();
             contests.extend(contest::contests(&entrants, needs.contests_by_setting));
         }
-        Ok(Self { model, stats, oracles, tracks, contests })
+        let search = |(cell, stats)| aborts::search(workload, cell, stats, needs);
+        let risks = cells.iter().zip(&stats).map(search).collect::<Result<_>>()?;
+        Ok(Self { model: model.clone(), stats, oracles, risks, tracks, contests })
     }
 
     pub fn design(&self) -> &Design {
@@ -114,6 +130,7 @@ impl Analysis {
             stats: &self.stats[index],
             plant_design: self.design().plant_of(cell),
             plant: &self.oracles[index].plant,
+            risk: self.risks[index].as_ref(),
         }
     }
 

@@ -41,7 +41,7 @@ pub struct RunOptions {
 }
 
 impl RunOptions {
-    fn thread_count(&self) -> usize {
+    pub(super) fn thread_count(&self) -> usize {
         self.threads.or(std::thread::available_parallelism().ok()).map_or(1, usize::from)
     }
 }
@@ -137,7 +137,7 @@ impl Experiment {
         if options.shard.is_some() {
             return Ok(Results::of_shard(out, manifest));
         }
-        report::write(&folder, manifest, workload.model, &self.library)
+        report::write(&folder, manifest, &workload, &self.library, options.thread_count())
     }
 
     /// The seconds that a run would take from scratch.

@@ -45,6 +45,14 @@ impl Results {
         self.statistics(tables::comparisons)
     }
 
+    /// `aborts.csv`: the chance of an abort. Without the study `aborts`, it is from counting or a quick search.
+    ///
+    /// # Errors
+    /// [`Error::Spec`] for a shard.
+    pub fn aborts(&self) -> Result<DataFrame> {
+        self.statistics(tables::aborts)
+    }
+
     /// A row for each seed and checkpoint, read from the folder.
     ///
     /// # Errors

@@ -3,11 +3,14 @@
 use std::fs;
 use std::path::Path;
 
-use super::{Library, Results};
+use lqrbench_learners::Registry;
+
+use super::{Library, Results, RunOptions};
 use crate::analysis::{Analysis, Needs};
 use crate::error::{Error, Result};
 use crate::model::Model;
 use crate::render::{Document, FigureFile, Markdown, Table};
+use crate::run::{self, Workload};
 use crate::sections::{self, tables};
 use crate::store::{Folder, MARK, Manifest, write_atomically};
 use crate::study::{Claim, Findings};
@@ -37,20 +40,28 @@ pub(super) fn write_stored(folder: &Folder, manifest: Manifest) -> Result<Result
         let unsound = |error| Error::folder(&folder.path, format!("the manifest's plant {error}"));
         model.truth_of(cell).plants(cell.horizon).map_err(unsound)?;
     }
-    write(folder, manifest, model, &library)
+    // Only built-in learners are ever replayed, so the user's own need not be registered.
+    let workload = Workload { model, registry: Registry::default(), probes: library.probes() };
+    write(folder, manifest, &workload, &library, RunOptions::default().thread_count())
 }
 
-/// `model` is that of the manifest's design.
-pub(super) fn write(folder: &Folder, manifest: Manifest, model: Model, library: &Library) -> Result<Results> {
-    let studies = library.studies_of(&model.design)?;
+/// `workload` is that of the manifest's design.
+pub(super) fn write(
+    folder: &Folder,
+    manifest: Manifest,
+    workload: &Workload,
+    library: &Library,
+    threads: usize,
+) -> Result<Results> {
+    let studies = library.studies_of(workload.design())?;
     let needs = studies.iter().map(|study| study.needs()).fold(Needs::default(), Needs::union);
-    let analysis = Analysis::new(&folder.path, model, &library.probes(), needs)?;
+    let analysis = run::thread_pool(threads)?.install(|| Analysis::new(&folder.path, workload, needs))?;
     let warnings = sections::warnings(&analysis);
     let mut findings = Findings::default();
     for study in studies {
         findings.append(study.examine(&analysis)?);
     }
-    let Findings { claims, section, closing, replaces_overview } = findings;
+    let Findings { claims, section, closing, replaces_overview, files } = findings;
 
     let mut page = opening(&analysis, &claims, &warnings);
     page.append(section);
@@ -61,7 +72,7 @@ pub(super) fn write(folder: &Folder, manifest: Manifest, model: Model, library: 
     page.append(closing);
     page.paragraph(manifest.signature());
 
-    for (name, table) in tables::all(&analysis) {
+    for (name, table) in tables::all(&analysis).into_iter().chain(files) {
         let path = folder.path.join(name);
         write_atomically(&path, &table.into_csv().map_err(Error::io(&path))?)?;
     }

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 
 use crate::analysis::Analysis;
 use crate::error::{Error, Result};
+use crate::sections::shown_verdict;
 use crate::stats::Scale;
 use crate::store::Manifest;
 use crate::study::Claim;
@@ -63,7 +64,7 @@ impl fmt::Display for Results {
                 text::percent(run.stats.share(run.stats.last().aborted)),
                 text::estimate(track.slope(Scale::Log)),
                 text::optional(track.predicted(Scale::Log)),
-                track.verdict(),
+                shown_verdict(track, run),
             ]
         }));
         formatter.write_str(&text::columns(&rows))?;

@@ -19,7 +19,7 @@ pub(super) struct Lemma23 {
 
 impl Lemma23 {
     /// `None` unless the run is of Algorithm 2 on one plant, with phases that quadruple.
-    pub fn measure(Run { cell, stats, plant, plant_design }: Run<'_>) -> Option<Self> {
+    pub fn measure(Run { cell, stats, plant, plant_design, .. }: Run<'_>) -> Option<Self> {
         if cell.growth != Some(4.0) || Construction::made(plant_design) {
             return None;
         }

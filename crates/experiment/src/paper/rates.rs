@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 
 use super::construction::Construction;
 use super::role::Role;
-use crate::analysis::{Analysis, Run, Track};
+use crate::analysis::{Analysis, Needs, Run, Track};
 use crate::error::Result;
 use crate::render::Document;
 use crate::stats::{Growth, Interval, Power, Scale, TOLERANCE};
@@ -19,6 +19,10 @@ pub(super) struct Rates;
 impl Study for Rates {
     fn name(&self) -> Option<&'static str> {
         Some("rates")
+    }
+
+    fn needs(&self) -> Needs {
+        Needs { abort_screen: true, ..Needs::default() }
     }
 
     fn examine(&self, analysis: &Analysis) -> Result<Findings> {
@@ -155,6 +159,10 @@ fn explained(mut claim: Claim, track: &Track, run: Run<'_>) -> Claim {
         let failed = if track.growth == Growth::Diverged { "diverged or aborted" } else { "aborted" };
         let share = run.stats.share(run.stats.seeds() - survivors.regret.count);
         claim.measurement += &format!("; {} of the seeds {failed}", text::percent(share));
+    } else if let Some(added) = run.unseen_regret() {
+        claim.measurement += &format!("; aborts that no seed met add about {}", text::significant(added, 1));
+        // The claim is about the expected regret, which the seeds then do not show.
+        claim.verdict = claim.verdict.max(Verdict::Inconclusive);
     } else if track.growth == Growth::WarmingUp {
         claim.measurement += "; the warm-up outlasts the run";
     } else if claim.verdict == Verdict::NotReached {

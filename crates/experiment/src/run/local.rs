@@ -24,10 +24,14 @@ pub(crate) struct Local<'a> {
 /// A cell's index, with a batch of its seeds.
 type Finished = Result<(usize, Part)>;
 
+pub(crate) fn thread_pool(threads: usize) -> Result<rayon::ThreadPool> {
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
+    pool.map_err(|error| Error::spec("threads", format!("{error}; ask for fewer")))
+}
+
 impl Executor for Local<'_> {
     fn execute(&mut self, workload: &Workload, tasks: &[Task], sink: &Sink<'_>) -> Result<()> {
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(self.threads).build();
-        let pool = pool.map_err(|error| Error::spec("threads", format!("{error}; ask for fewer")))?;
+        let pool = thread_pool(self.threads)?;
         // Threads draw batches in order, so that finished seeds form long ranges and few files.
         let queue = Mutex::new(batches(workload, tasks, self.threads));
         let stop = AtomicBool::new(false);

@@ -10,7 +10,7 @@ use std::collections::HashSet;
 use std::ops::{ControlFlow, Range};
 use std::path::Path;
 
-pub(crate) use local::Local;
+pub(crate) use local::{Local, thread_pool};
 use lqrbench_learners::Registry;
 use progress::Progress;
 pub(crate) use simulator::Simulator;

@@ -51,6 +51,10 @@ impl<'a> Simulator<'a> {
         Ok(Self { job, plant, cell, probes, version, resolved })
     }
 
+    pub fn into_job(self) -> Job {
+        self.job
+    }
+
     /// The most seeds that one batch takes.
     pub fn lanes(&self) -> usize {
         self.job.lanes()

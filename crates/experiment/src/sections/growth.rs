@@ -4,7 +4,7 @@ use super::MOST_LINES;
 use crate::analysis::{Analysis, Run, Track};
 use crate::render::figure::{Axis, Chart, Figure, Series, Stroke};
 use crate::render::{Document, Table};
-use crate::stats::{Fits, Scale};
+use crate::stats::{Fits, Growth, Scale};
 use crate::text::{self, row};
 
 /// Beyond this many figures of a kind, a report is better served by its tables.
@@ -32,6 +32,13 @@ pub(super) fn section(analysis: &Analysis) -> Document {
     page
 }
 
+/// The verdict on the seeds, with a caveat if aborts that none of them met would overturn it.
+pub(crate) fn shown_verdict(track: &Track, run: Run<'_>) -> String {
+    let is_sublinear = matches!(track.growth, Growth::Logarithmic | Growth::SquareRoot | Growth::Bounded);
+    track.verdict()
+        + if is_sublinear && run.unseen_regret().is_some() { ", but for unseen aborts" } else { "" }
+}
+
 fn table(analysis: &Analysis) -> Table {
     let window =
         |fits: &Fits| format!("{} to {}", text::count(fits.first_time()), text::count(fits.last_time()));
@@ -45,7 +52,7 @@ fn table(analysis: &Analysis) -> Table {
             text::optional(track.predicted(Scale::Log)),
             text::estimate(track.slope(Scale::Sqrt)),
             text::estimate(track.exponent()),
-            track.verdict(),
+            shown_verdict(track, run),
         ]
     };
     let header = [

@@ -9,9 +9,10 @@ pub(crate) mod tables;
 mod timings;
 mod warnings;
 
+pub(crate) use growth::shown_verdict;
 pub(crate) use ranking::{RANKING_METHOD, ranking_table, shown_name};
 pub(crate) use timings::timings;
-pub(crate) use warnings::warnings;
+pub(crate) use warnings::{remedy, warnings};
 
 use crate::analysis::Analysis;
 use crate::error::Result;

@@ -4,7 +4,7 @@ use lqrbench_core::internal::{GUARD_RISK, MIXING_TIMES};
 use lqrbench_learners::internal::ROUNDING_WARNING;
 
 use super::MOST_DETAIL_ROWS;
-use crate::analysis::{Analysis, Run, Track};
+use crate::analysis::{Analysis, Method, Run, Track};
 use crate::model::Engine;
 use crate::render::{Document, Table};
 use crate::stats::Scale;
@@ -21,44 +21,51 @@ pub(super) fn sections(analysis: &Analysis) -> Document {
 
 fn aborts(analysis: &Analysis) -> Document {
     let mut page = Document::default();
-    let can_abort =
-        analysis.runs().filter(|run| run.cell.traits.phased.is_some() || run.stats.last().aborted > 0);
-    let rows: Vec<_> = can_abort.map(abort_row).collect();
+    let rows: Vec<_> = analysis.runs().filter(Run::can_abort).map(abort_row).collect();
     if rows.is_empty() {
         return page;
     }
     page.heading(2, "Aborts");
     page.paragraph(
         "An abort costs J(K0) − J⋆ a step for ever, so one that is too rare to be seen can still outweigh a \
-         logarithmic regret. Rates have exact binomial intervals. The bound is what the mean regret would gain if the \
-         rate were at the top of its interval and those seeds aborted at once. Simulation alone cannot rule that out.",
+         logarithmic regret. A count has an exact binomial interval. Splitting replays the first fits on ever worse \
+         noise: its interval is from independent repeats, and a quick search without one gives only \"about\". The \
+         study `aborts` runs it in full. What aborts add is their chance times J(K0) − J⋆ for every step after τ₀.",
     );
-    let header =
-        ["Learner", "T", "Aborted", "Causes", "Unseen aborts could add", "Unsolvable estimates per seed"];
+    let header = [
+        "Learner",
+        "T",
+        "Seeds aborted",
+        "Chance of an abort",
+        "From",
+        "Adds to the expected regret",
+        "Unsolvable estimates per seed",
+    ];
     page.table(Table::new(&header, rows).folded_beyond(MOST_DETAIL_ROWS));
     page
 }
 
 fn abort_row(run: Run<'_>) -> Vec<String> {
-    let Run { cell, stats, plant, plant_design } = run;
-    let rate = stats.share(stats.last().aborted);
-    let interval = stats.abort_interval();
-    let cost_per_step = plant.excess_cost(&plant_design.system.k0).unwrap_or(f64::NAN);
     let causes: Vec<String> =
-        stats.abort_causes.iter().map(|(cause, seeds)| format!("{seeds} {}", cause.name())).collect();
+        run.stats.abort_causes.iter().map(|(cause, seeds)| format!("{seeds} {}", cause.name())).collect();
     row![
         run.name(),
-        text::count(cell.horizon),
-        format!(
-            "{} ({} to {})",
-            text::percent(rate),
-            text::percent(interval.low),
-            text::percent(interval.high)
-        ),
-        if causes.is_empty() { text::BLANK.to_owned() } else { causes.join(", ") },
-        text::significant((interval.high - rate) * cost_per_step * cell.horizon as f64, 2),
-        text::significant(stats.counters.unsolvable.mean().value, 2),
+        text::count(run.cell.horizon),
+        if causes.is_empty() { "0".to_owned() } else { causes.join(", ") },
+        scaled_chance(run, 1.0),
+        if run.abort_method() == Method::Count { "count" } else { "splitting" },
+        scaled_chance(run, run.abort_cost()),
+        text::significant(run.stats.counters.unsolvable.mean().value, 2),
     ]
+}
+
+fn scaled_chance(run: Run<'_>, factor: f64) -> String {
+    let chance = run.abort_chance();
+    let is_rough = run.abort_method() != Method::Count && run.risk.is_some_and(|risk| risk.is_rough);
+    if is_rough && chance.estimate > 0.0 {
+        return format!("about {}", text::significant(factor * chance.estimate, 1));
+    }
+    text::lopsided(factor * chance.estimate, chance.interval.scaled(factor))
 }
 
 fn survivors(analysis: &Analysis) -> Document {

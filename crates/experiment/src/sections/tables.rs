@@ -108,6 +108,7 @@ pub(crate) fn finals(analysis: &Analysis) -> Table {
         .numbers("aborted_high", &rows, |run| run.stats.abort_interval().high)
         .numbers("survivors_regret", &rows, |run| run.stats.survivors_regret.value)
         .numbers("survivors_regret_se", &rows, |run| run.stats.survivors_regret.se)
+        .numbers("unseen_regret", &rows, |run| run.unseen_regret().unwrap_or(f64::NAN))
 }
 
 pub(crate) fn comparisons(analysis: &Analysis) -> Table {
@@ -141,4 +142,17 @@ pub(crate) fn comparisons(analysis: &Analysis) -> Table {
             Some(false) => "worse",
             None => "tied",
         })
+}
+
+/// Only the study `aborts` writes this one.
+pub(crate) fn aborts(analysis: &Analysis) -> Table {
+    let rows: Vec<Run<'_>> = analysis.runs().filter(Run::can_abort).collect();
+    named(&rows, |&run| run)
+        .counts("horizon", &rows, |run| run.cell.horizon)
+        .numbers("probability", &rows, |run| run.abort_chance().estimate)
+        .numbers("low", &rows, |run| run.abort_chance().interval.low)
+        .numbers("high", &rows, |run| run.abort_chance().interval.high)
+        .texts("method", &rows, |run| run.abort_method().name())
+        .numbers("added_regret", &rows, |run| run.abort_chance().estimate * run.abort_cost())
+        .numbers("added_regret_high", &rows, |run| run.abort_chance().interval.high * run.abort_cost())
 }

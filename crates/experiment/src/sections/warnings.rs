@@ -49,7 +49,8 @@ pub(crate) fn remedy(cell: &Cell) -> &'static str {
     }
 }
 
-fn of_one_run(Run { cell, stats, .. }: Run<'_>, survivors: Option<String>) -> Vec<String> {
+fn of_one_run(run: Run<'_>, survivors: Option<String>) -> Vec<String> {
+    let Run { cell, stats, .. } = run;
     let mut warnings = Vec::new();
     let survivors = survivors.unwrap_or_default();
     let seeds = stats.seeds();
@@ -73,6 +74,16 @@ fn of_one_run(Run { cell, stats, .. }: Run<'_>, survivors: Option<String>) -> Ve
         warnings.push(format!(
             "heavy tail. Five seeds hold {share} of the variance, so the intervals are likely too narrow. The \
              median is {median}."
+        ));
+    }
+    if let Some(added) = run.unseen_regret() {
+        warnings.push(format!(
+            "no seed aborted, but about {} of all runs do. That adds about {} to the expected regret, which the mean \
+             of {} leaves out. {}",
+            text::significant(run.abort_chance().estimate, 1),
+            text::significant(added, 1),
+            text::number(stats.last().regret.value),
+            remedy(cell)
         ));
     }
     // Where most seeds never left, the verdict says so.

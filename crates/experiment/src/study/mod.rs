@@ -9,6 +9,7 @@ use crate::analysis::{Analysis, Needs};
 use crate::error::Result;
 use crate::model::Probe;
 use crate::render::Document;
+use crate::store::Table;
 
 pub(crate) const STUDIES: &[&dyn Study] = &[&leaderboard::Leaderboard];
 
@@ -39,6 +40,8 @@ pub(crate) struct Findings {
     pub closing: Document,
     /// Whether the section stands in for those on growth, comparison and estimation.
     pub replaces_overview: bool,
+    /// CSV files, by name.
+    pub files: Vec<(&'static str, Table)>,
 }
 
 impl Findings {
@@ -50,6 +53,7 @@ impl Findings {
         self.claims.extend(next.claims);
         self.section.append(next.section);
         self.closing.append(next.closing);
+        self.files.extend(next.files);
         self.replaces_overview |= next.replaces_overview;
     }
 }

@@ -25,6 +25,7 @@ class Results:
         fits: `fits.csv`, the slopes and the growth exponent with their verdict.
         final: `final.csv`, the distribution of the final regret.
         comparisons: `comparisons.csv`, each pair of learners.
+        aborts: `aborts.csv`, the chance of an abort. None unless the study `aborts` wrote it.
         report: The Markdown report.
         warnings: What to know before trusting the numbers.
     """
@@ -34,6 +35,7 @@ class Results:
         self._table, self._parts, self._keep = table, parts, keep
         self.summary, self.fits = self._csv("summary"), self._csv("fits")
         self.final, self.comparisons = self._csv("final"), self._csv("comparisons")
+        self.aborts = self._csv("aborts") if (folder / "aborts.csv").exists() else None
         self.report = (folder / "report.md").read_text(encoding="utf-8")
 
     def _csv(self, name: str) -> pl.DataFrame:

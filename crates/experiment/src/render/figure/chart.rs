@@ -61,6 +61,16 @@ impl Series {
         }
     }
 
+    /// Points with intervals of any shape.
+    pub fn with_intervals(
+        name: &str,
+        colour: usize,
+        points: impl IntoIterator<Item = (f64, f64, Interval)>,
+    ) -> Self {
+        let points = points.into_iter().map(|(x, y, Interval { low, high })| Point { x, y, low, high });
+        Self { name: name.to_owned(), colour, stroke: Stroke::Marked, points: points.collect() }
+    }
+
     pub fn line(
         name: &str,
         colour: usize,

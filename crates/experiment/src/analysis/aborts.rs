@@ -1,0 +1,107 @@
+//! What is known of a cell's chance of an abort, from its seeds and from a search for rare ones.
+
+use super::{CellStats, Needs, Run};
+use crate::error::Result;
+use crate::model::Cell;
+use crate::risk::{self, Chance, Effort, Risk};
+use crate::run::Workload;
+
+/// From this horizon on, rare aborts are looked for unasked.
+const SCREENED_FROM: u64 = 100_000_000;
+/// Unseen aborts matter if they add this share to the mean regret.
+const MATERIAL: f64 = 0.1;
+/// With so many aborts among the seeds, counting them is best.
+const ENOUGH_TO_COUNT: u64 = 30;
+
+pub(super) fn search(
+    workload: &Workload,
+    cell: &Cell,
+    stats: &CellStats,
+    needs: Needs,
+) -> Result<Option<Risk>> {
+    let warm_up_end = stats.warm_ups.median_end();
+    if stats.last().aborted >= ENOUGH_TO_COUNT {
+        return Ok(None);
+    }
+    if needs.abort_estimates {
+        return risk::assess(workload, cell, Effort::Full, warm_up_end);
+    }
+    let is_screened = needs.abort_screen || cell.horizon >= SCREENED_FROM;
+    if !is_screened || stats.last().aborted > 0 || cell.traits.phased.is_none() {
+        return Ok(None);
+    }
+    let plant = &workload.model.truth_of(cell).first(cell.horizon)?.plant;
+    let excess = plant.excess_cost(&workload.design().plant_of(cell).system.k0).unwrap_or(0.0);
+    let material = MATERIAL * stats.last().regret.value / (excess * cell.horizon as f64);
+    // An abort that is likelier than 3 in so many seeds would have been seen.
+    if material.is_nan() || material > 3.0 / stats.seeds() as f64 {
+        return Ok(None);
+    }
+    risk::assess(workload, cell, Effort::Screen { floor: 0.1 * material }, warm_up_end)
+}
+
+/// Where a chance of an abort comes from.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum Method {
+    Count,
+    Splitting,
+    /// Splitting, which found no abort and gives only an upper end.
+    Bound,
+}
+
+impl Method {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Count => "count",
+            Self::Splitting => "splitting",
+            Self::Bound => "bound",
+        }
+    }
+}
+
+impl Run<'_> {
+    pub fn can_abort(&self) -> bool {
+        self.cell.traits.phased.is_some() || self.stats.last().aborted > 0
+    }
+
+    /// About what one abort adds to the regret: J(K0) − J⋆ for each step after the first fit.
+    pub fn abort_cost(&self) -> f64 {
+        let first_fit = self.cell.traits.phased.as_ref().map_or(1, |phased| phased.tau0);
+        let steps = self.cell.horizon.saturating_sub(first_fit - 1);
+        self.plant.excess_cost(&self.plant_design.system.k0).unwrap_or(f64::NAN) * steps as f64
+    }
+
+    /// Counting, if there was no search, or the search did no better or was shown wrong by the count.
+    pub fn abort_method(&self) -> Method {
+        let Some(Risk { total, .. }) = self.risk else { return Method::Count };
+        let aborted = self.stats.last().aborted;
+        let counted = self.stats.abort_interval();
+        let is_refuted = total.interval.high < counted.low;
+        let is_vaguer = total.interval.low <= counted.low && total.interval.high >= counted.high;
+        if is_refuted || (is_vaguer && (aborted > 0 || total.estimate == 0.0)) {
+            Method::Count
+        } else if total.estimate > 0.0 {
+            Method::Splitting
+        } else {
+            Method::Bound
+        }
+    }
+
+    /// By [`Self::abort_method`].
+    pub fn abort_chance(&self) -> Chance {
+        match self.risk {
+            Some(risk) if self.abort_method() != Method::Count => risk.total,
+            _ => Chance {
+                estimate: self.stats.share(self.stats.last().aborted),
+                interval: self.stats.abort_interval(),
+            },
+        }
+    }
+
+    /// What aborts would add to the expected regret, if no seed met one and yet that is material.
+    pub fn unseen_regret(&self) -> Option<f64> {
+        let last = self.stats.last();
+        let added = self.risk?.total.estimate * self.abort_cost();
+        (last.aborted == 0 && added > MATERIAL * last.regret.value.abs()).then_some(added)
+    }
+}

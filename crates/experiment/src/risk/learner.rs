@@ -1,0 +1,88 @@
+//! A phased learner on its plant, cut into stages.
+
+use lqrbench_core::internal::excitation;
+use lqrbench_core::{Matrix, Plant};
+use lqrbench_learners::internal::{Job, Phased, Phases, Safeguard};
+
+use super::guard::{Crossing, covariance_after};
+use super::stage::{LARGE_START, Stage};
+use crate::error::Result;
+use crate::model::Cell;
+use crate::run::{Simulator, Workload};
+
+pub(super) struct Learner<'a> {
+    pub workload: &'a Workload,
+    pub cell: &'a Cell,
+    pub phased: &'a Phased,
+    pub plant: &'a Plant,
+}
+
+impl Learner<'_> {
+    fn k0(&self) -> &Matrix {
+        &self.workload.design().plant_of(self.cell).system.k0
+    }
+
+    fn noise(&self) -> Matrix {
+        self.phased.noise.covariance(self.plant.sigma(), self.plant.inputs())
+    }
+
+    /// The times of its fits, up to the horizon.
+    pub fn fits(&self) -> Vec<u64> {
+        let mut phases = Phases::new(self.phased.tau0, self.cell.growth.unwrap_or(4.0));
+        let mut times = Vec::new();
+        while phases.start <= self.cell.horizon {
+            times.push(phases.start);
+            phases.enter();
+        }
+        times
+    }
+
+    /// The stage that starts with the fit at `t`, and ends with the first fit that is at least 4 times as late.
+    pub fn stage(&self, t: u64) -> Result<Stage> {
+        let later: Vec<u64> = self.fits().into_iter().filter(|&fit| fit > t).collect();
+        let end = later.iter().find(|&&fit| fit / 4 >= t).map_or(self.cell.horizon, |fit| fit - 1);
+        let stepped_to = |end: u64, keep_plans| {
+            let job = Simulator::new(self.workload, self.cell)?.into_job();
+            Ok(Job { checkpoints: vec![end], leap: false, known: None, keep_plans, ..job })
+        };
+        let mut drive = self.plant.w().clone();
+        if self.phased.keeps_exploring {
+            drive += &((self.phased.tau0 as f64 / t as f64).sqrt() * self.plant.b().sandwich(&self.noise()));
+        }
+        Ok(Stage {
+            t,
+            steps: end - t + 1,
+            has_later_fits: later.first().is_some_and(|&next| next <= end),
+            to_fit: stepped_to(t, true)?,
+            to_end: stepped_to(end, false)?,
+            known: self.cell.known.unwrap_or(lqrbench_core::Known::Neither),
+            explores: self.noise().norm() > 0.0,
+            guard: self.guard(),
+            large_start: Crossing::new(&self.warm_up_covariance(), LARGE_START * self.guard(), 1.0).bound,
+            drive,
+        })
+    }
+
+    /// The guard on ‖x‖² after a typical warm-up. A certified gain's follows its own loop, and never binds.
+    fn guard(&self) -> f64 {
+        let Safeguard::Limits { x_b, x_b_multiple, .. } = self.phased.safeguard else { return f64::INFINITY };
+        x_b.max(x_b_multiple * self.warm_up_covariance().trace())
+    }
+
+    fn warm_up_covariance(&self) -> Matrix {
+        let d = self.plant.states();
+        excitation(self.plant, self.k0(), &self.noise())
+            .map_or(Matrix::zeros(d, d), |all| all.block(0, 0, d, d))
+    }
+
+    /// That the guard fires from time `t` on, when the gain is as good as K⋆.
+    pub fn steady_crossing(&self, t: u64) -> Crossing {
+        let plant = self.plant;
+        let steps = self.cell.horizon.saturating_sub(t);
+        if steps == 0 {
+            return Crossing::default();
+        }
+        let covariance = covariance_after(&(plant.b() * plant.optimal_gain() + plant.a()), plant.w(), steps);
+        Crossing::new(&covariance, self.guard(), steps as f64)
+    }
+}

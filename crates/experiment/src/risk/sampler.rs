@@ -1,0 +1,199 @@
+//! How the work is spent: a pilot for each stage and route, and repeats with more runs for those that matter.
+
+use rayon::prelude::*;
+
+use super::learner::Learner;
+use super::search::{Guide, Route, Search};
+use super::stage::Stage;
+use super::subset::{Chances, Event, Random, Settings, descend, levels_to};
+use super::{Chance, Effort, Risk};
+use crate::error::Result;
+use crate::stats::{Interval, skewed_mean};
+
+/// No smaller probability is looked for.
+const FLOOR: f64 = 1e-50;
+/// A pilot is cheap, and good to a factor of about this.
+const PILOT: Settings = Settings { runs: 64, moves: 4, floor: FLOOR };
+const PILOT_ERROR: f64 = 30.0;
+/// A route or stage is left to its pilot if it has less than this share of the largest.
+const MINOR: f64 = 1e-3;
+/// One that has less than this share gets that share of the budget.
+const LESSER: f64 = 0.1;
+const MOVES: usize = 6;
+/// The work of one refined estimate, in normal numbers. Making a fit counts as so many.
+const BUDGET: f64 = 2e9;
+const FIT_WORK: f64 = 1500.0;
+
+pub(super) struct Sampler {
+    master: u64,
+    /// The random streams used so far.
+    streams: u64,
+    effort: Effort,
+}
+
+impl Sampler {
+    pub fn new(master: u64, effort: Effort) -> Self {
+        Self { master, streams: 0, effort }
+    }
+
+    /// Goes through the stages until bad fits have become negligible, or a run too long to replay.
+    pub fn add_stages(
+        &mut self,
+        learner: &Learner<'_>,
+        mut stage: Stage,
+        kappa: f64,
+        risk: &mut Risk,
+    ) -> Result<()> {
+        loop {
+            let floor = match self.effort {
+                Effort::Screen { floor } => floor.max(risk.total.estimate),
+                Effort::Full => MINOR * risk.total.estimate,
+            };
+            let (chance, bad_fit) = self.examine(&stage, kappa, floor.max(FLOOR), risk.total.estimate);
+            risk.total = risk.total.or(chance);
+            risk.stages.push((stage.t, chance));
+            let next = stage.t + stage.steps;
+            if next > learner.cell.horizon {
+                return Ok(());
+            }
+            stage = learner.stage(next)?;
+            let is_negligible = bad_fit <= (0.02 * risk.total.estimate).max(floor);
+            if is_negligible || stage.size() > self.effort.largest_run() / 2 {
+                // Each later fit has four times the data, so together they are bad less often than this one.
+                let later_fits = Chance::at_most(bad_fit.max(chance.interval.high));
+                let steady = learner.steady_crossing(next);
+                let guard =
+                    Chance { estimate: steady.estimate, interval: Interval { low: 0.0, high: steady.bound } };
+                risk.total = risk.total.or(later_fits).or(guard);
+                return Ok(());
+            }
+        }
+    }
+
+    /// The chance of an abort in one stage, and of a fit that would cause one if it were played. The stages
+    /// before it had the chance `earlier`.
+    fn examine(&mut self, stage: &Stage, kappa: f64, mut floor: f64, earlier: f64) -> (Chance, f64) {
+        let mut routes = vec![
+            vec![Route::State(Guide::Inflation), Route::State(Guide::ModelCost)],
+            vec![Route::Gain { kappa }],
+        ];
+        if stage.large_start > 0.0 {
+            routes.push(vec![Route::LargeStart]);
+        }
+        let mut largest = earlier;
+        let mut piloted = Vec::new();
+        for guides in routes {
+            let mut pilots = Vec::new();
+            for search in guides.into_iter().filter_map(|route| Search::new(stage, route)) {
+                let pilot = self.pilot(&search, floor);
+                largest = largest.max(pilot.chance.estimate);
+                floor = floor.max(MINOR * largest);
+                pilots.push((search, pilot));
+            }
+            piloted.push(pilots);
+        }
+        let mut total = Chance::NONE;
+        let mut bad_fit = 0.0;
+        for pilots in piloted {
+            let found = self.conclude(pilots, floor, largest);
+            total = total.or(found.chance);
+            bad_fit += found.bad_fit;
+        }
+        (total, bad_fit)
+    }
+
+    /// One route from the pilots of its guides, of which those above the `floor` are refined.
+    fn conclude(&mut self, mut pilots: Vec<(Search<'_>, Found)>, floor: f64, largest: f64) -> Found {
+        let matters = |pilot: &Found| pilot.chance.estimate > floor;
+        if matches!(self.effort, Effort::Full) && pilots.iter().any(|(_, pilot)| matters(pilot)) {
+            pilots.retain(|(_, pilot)| matters(pilot));
+            for (search, found) in &mut pilots {
+                let expected = found.chance.estimate;
+                *found = self.refined(
+                    search,
+                    expected,
+                    if expected < LESSER * largest { LESSER * BUDGET } else { BUDGET },
+                );
+            }
+        }
+        pilots.iter().fold(Found { chance: Chance::NONE, bad_fit: 0.0 }, |all, (_, one)| Found {
+            chance: all.chance.and_again(one.chance),
+            bad_fit: all.bad_fit.max(one.bad_fit),
+        })
+    }
+
+    /// A bound for a learner that certifies its gains: that some confidence set misses the plant. It is measured
+    /// where the warm-up ends, or as late before that as can be replayed, and taken to hold for every fit.
+    pub fn doubt(
+        &mut self,
+        learner: &Learner<'_>,
+        mut stage: Stage,
+        radius: f64,
+        warm_up_end: Option<u64>,
+    ) -> Result<Chance> {
+        while stage.t + stage.steps <= warm_up_end.unwrap_or(0) {
+            match learner.stage(stage.t + stage.steps)? {
+                next if next.size() <= self.effort.largest_run() => stage = next,
+                _ => break,
+            }
+        }
+        let Some(search) = Search::new(&stage, Route::Doubt { radius }) else {
+            return Ok(Chance::at_most(1.0));
+        };
+        let pilot = self.pilot(&search, FLOOR);
+        let found = if pilot.chance.estimate > 0.0 {
+            self.refined(&search, pilot.chance.estimate, BUDGET / 4.0)
+        } else {
+            pilot
+        };
+        Ok(Chance::at_most((learner.fits().len() as f64 * found.chance.interval.high).min(1.0)))
+    }
+
+    fn pilot(&mut self, search: &Search<'_>, floor: f64) -> Found {
+        let mean = Chances::mean(&self.repeat(search, Settings { floor, ..PILOT }, 2));
+        let estimate = mean.seen + if mean.modelled > floor { mean.modelled } else { 0.0 };
+        let high =
+            PILOT_ERROR * (mean.seen + mean.modelled_bound + mean.unexplored) + unseen(mean, 2 * PILOT.runs);
+        Found {
+            chance: Chance { estimate, interval: Interval { low: 0.0, high: high.min(1.0) } },
+            bad_fit: mean.bad_fit,
+        }
+    }
+
+    /// With as many runs as the budget allows on the way down to about `expected`.
+    fn refined(&mut self, search: &Search<'_>, expected: f64, budget: f64) -> Found {
+        let work_per_run = levels_to(expected) * MOVES as f64 * (search.size() as f64 + FIT_WORK);
+        let runs = budget / work_per_run;
+        let repeats = if runs >= 16.0 * PILOT.runs as f64 { 16 } else { 8 };
+        // Chains run side by side, so their number is a multiple of the SIMD lanes.
+        let runs = (runs as usize / repeats).clamp(PILOT.runs, 512) / 32 * 32;
+        let all = self.repeat(search, Settings { runs, moves: MOVES, floor: 1e-6 * expected }, repeats);
+        let mean = Chances::mean(&all);
+        let (_, seen) = skewed_mean(&Vec::from_iter(all.iter().map(|one| one.seen)));
+        let (_, bounded) = skewed_mean(&Vec::from_iter(all.iter().map(|one| one.seen + one.modelled_bound)));
+        let high = (bounded.high + mean.unexplored + unseen(mean, repeats * runs)).min(1.0);
+        let chance =
+            Chance { estimate: mean.seen + mean.modelled, interval: Interval { low: seen.low, high } };
+        Found { chance, bad_fit: mean.bad_fit }
+    }
+
+    fn repeat(&mut self, search: &Search<'_>, settings: Settings, repeats: usize) -> Vec<Chances> {
+        let streams = self.streams..self.streams + repeats as u64;
+        self.streams = streams.end;
+        streams
+            .into_par_iter()
+            .map(|stream| descend(search, settings, &mut Random::new(self.master, stream)))
+            .collect()
+    }
+}
+
+/// Bad fits that were never seen to be played, among so many runs at a level, may still be now and then.
+fn unseen(mean: Chances, runs: usize) -> f64 {
+    3.0 / runs as f64 * (mean.bad_fit - mean.seen - mean.modelled).max(0.0)
+}
+
+/// What the repeats on one route came to.
+struct Found {
+    chance: Chance,
+    bad_fit: f64,
+}
