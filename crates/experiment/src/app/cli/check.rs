@@ -2,15 +2,19 @@
 
 use std::path::Path;
 
-use lqrbench_core::{Known, phase_factor};
+use lqrbench_core::internal::excitation;
+use lqrbench_core::{Known, Matrix, Plant, phase_factor};
 use lqrbench_learners::Registry;
 
 use super::print;
-use crate::app::Experiment;
 use crate::app::experiment::LONG_SECONDS;
+use crate::app::{Experiment, RunOptions};
 use crate::error::Result;
-use crate::model::{Model, Truth};
+use crate::model::{Cell, Model, Truth};
 use crate::paper::applicable_theorems;
+use crate::risk::{self, Effort};
+use crate::run::{Workload, thread_pool};
+use crate::sections::remedy;
 use crate::spec::Overrides;
 use crate::text::{self, columns, row};
 
@@ -20,7 +24,7 @@ pub(super) fn check(file: &Path, registry: &Registry) -> Result<()> {
     let seeds = text::count(design.seeds);
     print(&format!("{} is valid: {} runs of {seeds} seeds.\n", file.display(), design.cells.len()))?;
     for index in 0..design.plants.len() {
-        print(&format!("\n{}", describe(&experiment.workload.model, index)?))?;
+        print(&format!("\n{}", describe(&experiment.workload, index)?))?;
     }
     let seconds = experiment.expected_seconds()?;
     let advice =
@@ -31,16 +35,30 @@ pub(super) fn check(file: &Path, registry: &Registry) -> Result<()> {
     ))
 }
 
-fn describe(Model { design, truths }: &Model, index: usize) -> Result<String> {
+fn describe(workload: &Workload, index: usize) -> Result<String> {
+    let Model { design, truths } = &workload.model;
     let plant_design = &design.plants[index];
     let plant = &truths[index].first(design.longest_horizon())?.plant;
     let mut rows = vec![
         row!["  J⋆", text::significant(plant.optimal_cost(), 6)],
         row!["  J(K0)", text::significant(plant.cost(&plant_design.system.k0).unwrap_or(f64::NAN), 6)],
         row!["  λmin(K⋆K⋆ᵀ)", text::significant(plant.nondegeneracy(), 6)],
-        row!["  slope on ln t, B known", slope(&truths[index], Known::B)],
-        row!["  slope on ln t, A known", slope(&truths[index], Known::A)],
     ];
+    let pool = thread_pool(RunOptions::default().thread_count())?;
+    let of_plant: Vec<&Cell> = design.cells.iter().filter(|cell| cell.plant == index).collect();
+    for of_learner in of_plant.chunk_by(|a, b| a.learner == b.learner) {
+        let cell = of_learner[of_learner.len() - 1];
+        for warning in pool.install(|| warnings(workload, cell, plant))? {
+            rows.push(row!["  warning", format!("{}: {warning}", cell.learner)]);
+        }
+    }
+    let no_noise = Matrix::zeros(plant.inputs(), plant.inputs());
+    let caveat = match misses_a_direction(plant, &plant_design.system.k0, Known::B, &no_noise) {
+        true => "only for a learner that explores in its warm-up: ",
+        false => "",
+    };
+    rows.push(row!["  slope on ln t, B known", format!("{caveat}{}", slope(&truths[index], Known::B))]);
+    rows.push(row!["  slope on ln t, A known", slope(&truths[index], Known::A)]);
     for (position, line) in applicable_theorems(plant_design, plant).into_iter().enumerate() {
         rows.push(row![if position == 0 { "  what applies" } else { "" }, line]);
     }
@@ -55,4 +73,47 @@ fn slope(truth: &Truth, known: Known) -> String {
     let Some(limit) = truth.limit_slope(known) else { return "no closed form".to_owned() };
     let quadrupling = text::significant(limit * phase_factor(4.0), 6);
     format!("{quadrupling} when phases quadruple, {} when refitting at every step", text::number(limit))
+}
+
+/// What would keep a phased learner from the slope that follows.
+fn warnings(workload: &Workload, cell: &Cell, plant: &Plant) -> Result<Vec<String>> {
+    let (Some(phased), Some(known)) = (&cell.traits.phased, cell.known) else { return Ok(Vec::new()) };
+    let design = workload.design();
+    let k0 = &design.plant_of(cell).system.k0;
+    let mut warnings = Vec::new();
+
+    let primed = design.conditions.priming.map_or(0.0, |priming| priming.noise.powi(2));
+    let noise = phased.noise.covariance(plant.sigma(), plant.inputs()).plus_diagonal(primed);
+    if misses_a_direction(plant, k0, known, &noise) {
+        warnings.push(
+            "under K0 some direction is never excited, so it may never learn. Set `tuning = \"safe\"`, which then \
+             explores, or give another K0."
+                .to_owned(),
+        );
+    }
+
+    // An abort matters once it is likely to be seen, or costs more than the warm-up does.
+    let harmless = (phased.tau0 as f64 / cell.horizon as f64).min(1.0 / design.seeds as f64);
+    if let Some(risk) = risk::assess(workload, cell, Effort::Screen { floor: 0.1 * harmless }, None)?
+        && risk.total.estimate > harmless
+    {
+        let added = risk.total.estimate * plant.excess_cost(k0).unwrap_or(f64::NAN) * cell.horizon as f64;
+        warnings.push(format!(
+            "about {} of its runs abort, which adds about {} to the expected regret. {}",
+            text::significant(risk.total.estimate, 1),
+            text::significant(added, 1),
+            remedy(cell)
+        ));
+    }
+    Ok(warnings)
+}
+
+/// Whether K0, with input noise of this covariance, excites fewer directions of the regressors than K⋆ does.
+fn misses_a_direction(plant: &Plant, k0: &Matrix, known: Known, noise: &Matrix) -> bool {
+    let (first, count) = known.regressors(plant.states(), plant.inputs());
+    let excited = |gain: &Matrix, noise: &Matrix| {
+        let root = excitation(plant, gain, noise)?.block(first, first, count, count).covariance_root();
+        Some((0..count).filter(|&i| root[(i, i)] > 0.0).count())
+    };
+    excited(k0, noise) < excited(plant.optimal_gain(), &(0.0 * noise))
 }
