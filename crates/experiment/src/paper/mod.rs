@@ -1,5 +1,6 @@
 //! All that is particular to Cassel, Cohen and Koren (2020): its plants, its studies and its suite.
 
+mod aborts;
 mod applicable;
 mod construction;
 mod degeneracy;
@@ -24,6 +25,7 @@ pub(crate) const STUDIES: &[&dyn Study] = &[
     &warm_up::WarmUp,
     &degeneracy::Degeneracy,
     &phase_growth::PhaseGrowth,
+    &aborts::Aborts,
     &lower_bound::LowerBound,
     &theory::Theory,
 ];

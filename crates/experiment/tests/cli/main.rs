@@ -1,5 +1,6 @@
 //! The real binary, driven as users drive it.
 
+mod aborts;
 mod durability;
 mod input;
 mod library;

@@ -50,6 +50,14 @@ fn leaderboard() {
 }
 
 #[test]
+fn aborts() {
+    insta::assert_snapshot!(report(&format!(
+        "horizon = 100\nseeds = 128\nstudies = ['aborts']\nplant = {{ {SCALAR}, B = 1 }}\n\
+         learner = {{ kind = 'known-b', kappa = 0.46, tau0 = [26, 51, 76] }}"
+    )));
+}
+
+#[test]
 fn lower_bound() {
     insta::assert_snapshot!(report(
         "horizon = [12000, 1e9, 1e12]\nseeds = 128\nengine = 'leap'\nplant = { name = 'lower-bound', sigma = 2 }\n\

@@ -1,0 +1,118 @@
+//! Aborts that are too rare to be seen, against exact values and against counting.
+
+use super::*;
+
+/// With this κ, Algorithm 1 aborts exactly if |â| > 0.8.
+const SCALAR: &str = "plant = { A = 0.5, B = 1, Q = 1, R = 1 }\n[[learner]]\nkind = 'known-b'\nlambda = 1\nkappa = 0.46244047484\nx_b = 1e12";
+
+/// The rows of `aborts.csv`, and the report.
+fn study(experiment: &str, flags: &str) -> (Vec<Row>, String) {
+    let sandbox = Sandbox::with(&format!("studies = ['aborts']\nengine = 'leap'\n{experiment}"));
+    sandbox.ok(&format!("run a.toml --out out{flags}"));
+    (sandbox.csv("out/aborts.csv"), sandbox.read("out/report.md"))
+}
+
+fn covers(row: &Row, chance: f64) -> bool {
+    (number(row, "low")..=number(row, "high")).contains(&chance)
+}
+
+/// The exact values invert the moment generating function of a quadratic form in Gaussians.
+#[test]
+fn the_exact_chances_are_met_down_to_one_in_ten_to_the_21() {
+    let (rows, report) =
+        study(&format!("horizon = 1e18\nseeds = 8\n{SCALAR}\ntau0 = [21, 51, 101, 201, 401]"), "");
+    assert_eq!(rows.len(), 5);
+    for (row, exact) in rows.iter().zip([1.1018e-2, 2.825e-4, 8.000e-7, 8.346e-12, 1.224e-21]) {
+        assert!((0.5..2.0).contains(&(number(row, "probability") / exact)), "{row:?}");
+        // J(K0) − J⋆ = 4/3 − 1.1328.
+        assert!((number(row, "added_regret") / number(row, "probability") / 0.20055e18 - 1.0).abs() < 1e-3);
+    }
+    assert_eq!(reports::verdict(&report, "no faster than log T"), "supported");
+}
+
+#[test]
+fn intervals_cover_the_exact_chance_and_do_not_depend_on_the_threads() {
+    // The run ends with its first fit.
+    let experiment = |seed: u64| format!("horizon = 51\nseeds = 1\nseed = {seed}\n{SCALAR}\ntau0 = 51");
+    let rows: Vec<Row> = (0..20).map(|seed| study(&experiment(seed), "").0.remove(0)).collect();
+    assert!(rows.iter().filter(|row| covers(row, 2.825e-4)).count() >= 17);
+    assert!(rows.iter().all(|row| number(row, "high") < 1.5 * number(row, "low")));
+    assert_eq!(study(&experiment(0), " --threads 7").0[0], rows[0]);
+}
+
+#[test]
+fn splitting_agrees_with_counting_on_every_route() {
+    let scalar = "plant = { A = 0.9, B = 0.5, Q = 1, R = 1 }";
+    for setup in [
+        // The gain turns unstable gradually, and by a jump.
+        "plant = { name = 'inverted-pendulum' }\nlearner = { kind = 'known-b' }".to_owned(),
+        "plant = { name = 'aircraft-pitch' }\nlearner = { kind = 'known-a' }".to_owned(),
+        // The state is over the guard as the warm-up ends, and fits come in quick succession.
+        format!("{scalar}\nlearner = {{ kind = 'known-b', tau0 = 200, x_b = 50 }}"),
+        format!(
+            "{scalar}\npriming = {{ steps = 20 }}\nlearner = {{ kind = 'known-b', tau0 = 180, kappa = 0.72, growth = 1.2 }}"
+        ),
+    ] {
+        let row = |seeds: u64| study(&format!("horizon = 700\nseeds = {seeds}\n{setup}"), "").0.remove(0);
+        let (split, counted) = (row(2), row(60_000));
+        assert_eq!([&split["method"], &counted["method"]], ["splitting", "count"]);
+        let overlap = number(&split, "low") <= number(&counted, "high")
+            && number(&counted, "low") <= number(&split, "high");
+        assert!(
+            overlap
+                && (0.7..1.4).contains(&(number(&split, "probability") / number(&counted, "probability"))),
+            "{split:?}, {counted:?}"
+        );
+    }
+}
+
+#[test]
+fn safe_tuning_has_a_harmless_bound_where_a_short_warm_up_is_harmful() {
+    let run = |learner: &str| {
+        study(
+            &format!(
+                "horizon = 1e18\nseeds = 32\nplant = {{ name = 'two-state' }}\nlearner = {{ kind = 'known-b', {learner} }}"
+            ),
+            "",
+        )
+    };
+    let ((safe, safe_report), (_, hasty_report)) = (run("tuning = 'safe'"), run("tau0 = 40"));
+    assert!(safe[0]["method"] == "bound" && (1e-40..1e-18).contains(&number(&safe[0], "high")));
+    assert_eq!(
+        [safe_report, hasty_report].map(|report| reports::verdict(&report, "less than a tenth")),
+        ["supported", "contradicted"]
+    );
+}
+
+#[test]
+fn an_abort_that_no_seed_met_is_found_unasked_and_withholds_the_verdict() {
+    let sandbox = Sandbox::with(
+        "horizon = 1e18\nseeds = 256\nengine = 'leap'\nstudies = ['rates']\nplant = { name = 'aircraft-pitch' }\nlearner = { kind = 'known-a' }",
+    );
+    let (table, warnings) = sandbox.ok("run a.toml --out out");
+    assert!(table.contains("but for unseen aborts") && warnings.contains("no seed aborted, but about"));
+    assert_eq!(reports::verdict(&sandbox.read("out/report.md"), "Theorem 2"), "inconclusive");
+    // 4,096 seeds meet the abort, and give 6.6·10¹⁵.
+    assert!((1e15..3e16).contains(&number(&sandbox.csv("out/final.csv")[0], "unseen_regret")));
+}
+
+#[test]
+fn check_warns_before_it_promises_a_slope() {
+    let check = |plant: &str, learner: &str| {
+        Sandbox::with(&format!("horizon = 1e5\nseeds = 128\n{plant}\nlearner = {{ {learner} }}"))
+            .ok("check a.toml")
+            .0
+    };
+    for (plant, kind, words) in [
+        ("plant = { name = 'boeing747-lateral' }", "kind = 'known-a'", "of its runs abort"),
+        (verdicts::MISSED_STATE, "kind = 'known-b'", "never excited"),
+    ] {
+        let warned = check(plant, kind);
+        assert!(
+            warned.find(words).unwrap() < warned.find("slope on").unwrap()
+                && warned.contains("tuning = \"safe\"")
+        );
+        assert!(!check(plant, &format!("{kind}, tuning = 'safe'")).contains("warning"));
+    }
+    assert!(!check("plant = { name = 'laplacian' }", "kind = 'known-b'").contains("warning"));
+}
