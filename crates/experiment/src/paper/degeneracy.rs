@@ -25,7 +25,7 @@ impl Study for Degeneracy {
     fn examine(&self, analysis: &Analysis) -> Result<Findings> {
         let mut maps: Vec<Map<'_>> = Vec::new();
         for (track, run) in analysis.tracks() {
-            let row = Row { run, exponents: &track.local_exponents };
+            let row = Row { run, exponents: &track.local_exponents, has_failures: track.survivors.is_some() };
             match maps.iter_mut().find(|map| map.learner == run.cell.learner) {
                 Some(map) => map.rows.push(row),
                 None => maps.push(Map { learner: &run.cell.learner, rows: vec![row] }),
@@ -45,6 +45,8 @@ struct Map<'a> {
 struct Row<'a> {
     run: Run<'a>,
     exponents: &'a [LocalExponent],
+    /// Whether a seed aborted or diverged, which rules out a logarithm.
+    has_failures: bool,
 }
 
 impl Row<'_> {
@@ -55,16 +57,16 @@ impl Row<'_> {
 
     /// The first time from which every window is logarithmic.
     fn onset(&self) -> Option<u64> {
-        self.exponents.iter().rev().take_while(|local| is_logarithmic(local)).last().map(|local| local.t)
+        self.exponents.iter().rev().take_while(|local| self.is_logarithmic(local)).last().map(|local| local.t)
     }
 
     fn shown(&self) -> impl Iterator<Item = &LocalExponent> {
         self.exponents.iter().filter(|local| local.t >= FIRST_COLUMN)
     }
-}
 
-fn is_logarithmic(local: &LocalExponent) -> bool {
-    local.power.is_some_and(|power| power.growth() == Growth::Logarithmic)
+    fn is_logarithmic(&self, local: &LocalExponent) -> bool {
+        !self.has_failures && local.power.is_some_and(|power| power.growth() == Growth::Logarithmic)
+    }
 }
 
 impl Map<'_> {
@@ -80,15 +82,29 @@ impl Map<'_> {
             [] => Claim::new(claim, "no plant reaches it", Verdict::Inconclusive),
             [only] => Claim::new(claim, at(only), Verdict::Measured),
             [first, .., last] => {
-                let power = text::significant(power_law(onsets.iter().copied()), 2);
-                let measurement = format!("{}, and {}: about |b| to the power {power}", at(first), at(last));
+                let power = power_law(onsets.iter().copied());
+                // The warm-up's end and the onset are each known only to a factor of 4, at both ends of the range.
+                let ((largest, _), (smallest, _)) = (first, last);
+                let blur = 16f64.ln() / (largest / smallest).ln();
+                let measurement = format!(
+                    "{}, and {}: |b| to a power from {} to {}, as far as times a factor of 4 apart can tell",
+                    at(first),
+                    at(last),
+                    text::significant(power - blur, 2),
+                    text::significant(power + blur, 2)
+                );
                 Claim::new(claim, measurement, Verdict::Measured)
             }
         }
     }
 
     fn figure(&self) -> Heatmap {
-        let tiles = |row: &Row<'_>| (row.run.plant_design.label.clone(), row.shown().map(tile).collect());
+        let tiles = |row: &Row<'_>| {
+            (
+                row.run.plant_design.label.clone(),
+                row.shown().map(|local| tile(local, row.is_logarithmic(local))).collect(),
+            )
+        };
         Heatmap {
             title: format!("Growth exponent of {}", self.learner),
             caption: "Columns are T. Framed tiles are logarithmic. ↓: the increments collapse, as the warm-up ends.".to_owned(),
@@ -112,14 +128,12 @@ impl Map<'_> {
     }
 }
 
-fn tile(local: &LocalExponent) -> Tile {
+fn tile(local: &LocalExponent, marked: bool) -> Tile {
     // Adding zero turns −0 into 0.
     match local.power.map(|power| (10.0 * power.exponent.value).round() / 10.0 + 0.0) {
         None => Tile { shade: None, text: text::BLANK.to_owned(), marked: false },
         Some(..-1.0) => Tile { shade: None, text: "↓".to_owned(), marked: false },
-        Some(alpha) => {
-            Tile { shade: Some(alpha), text: format!("{alpha:.1}"), marked: is_logarithmic(local) }
-        }
+        Some(alpha) => Tile { shade: Some(alpha), text: format!("{alpha:.1}"), marked },
     }
 }
 
@@ -130,7 +144,8 @@ fn section(maps: &[Map<'_>]) -> Document {
         "Each tile is the growth exponent over the four fit times that end at T: 1 is linear and 0 is logarithmic. A \
          framed tile is logarithmic by the usual rule, and one with a dash has increments too noisy to tell. Regret is linear \
          through the warm-up. It stays above logarithmic afterwards, until the learner's own inputs have told it more \
-         about B than the warm-up's noise did.",
+         about B than the warm-up's noise did. The warm-up lasts about μ⋆⁻² and then wears off in 1/μ⋆ times as long, and \
+         for small b, μ⋆ = λmin(K⋆K⋆ᵀ) is proportional to b². So the onset should come to grow as |b| to the power −6.",
     );
     for map in maps {
         page.figure(map.figure());

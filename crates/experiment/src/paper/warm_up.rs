@@ -124,3 +124,21 @@ fn section(cases: &[Case<'_>], lengths: &[Length]) -> Document {
     page.table(Table::new(&header, cases.iter().map(Case::row)));
     page
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::app::tests::analyse;
+
+    #[test]
+    fn a_first_fit_on_next_to_no_data_ends_the_warm_up_before_lemma_23_allows() {
+        let verdict = |tau0: u64| {
+            let analysis = analyse(&format!(
+                "horizon = 1e7\nseeds = 256\nengine = 'leap'\nplant = {{ A = 0.5, B = 0.125, Q = 1, R = 1 }}\n\
+                 learner = {{ kind = 'known-a', tau0 = {tau0}, mu0 = 0.05 }}"
+            ));
+            WarmUp.examine(&analysis).unwrap().claims[0].verdict
+        };
+        assert_eq!([verdict(2000), verdict(2)], [Verdict::Supported, Verdict::Contradicted]);
+    }
+}

@@ -55,7 +55,7 @@ fn a_theorem_is_contradicted_by_a_run_that_does_not_show_it() {
 }
 
 #[test]
-fn the_lower_bound_shows_nothing_while_it_is_negative_and_the_control_breaks_it_after() {
+fn the_lower_bound_shows_nothing_while_it_is_negative_and_lemma_16_is_claimed_only_where_it_is_measured() {
     let run = |horizons: &str| {
         let learners = "learner = [{ kind = 'fixed' }, { kind = 'optimal' }, { kind = 'bayes-sign' }]";
         report(&format!(
@@ -64,8 +64,9 @@ fn the_lower_bound_shows_nothing_while_it_is_negative_and_the_control_breaks_it_
     };
     let (early, late) = (run("[12000, 1e8]"), run("[1e8, 1e10, 1e12]"));
     assert_eq!([&early, &late].map(|report| verdict(report, "Theorem 3")), ["shows nothing", "supported"]);
-    assert!(!early.contains("Control:") && verdict(&late, "Control:") == "supported");
-    assert_eq!(verdict(&early, "Lemmas 14, 15 and 16 hold"), "supported");
+    assert_eq!(verdict(&early, "Lemma 16 holds at T = 12,000"), "supported");
+    assert_eq!(verdict(&early, "Lemma 15 holds from T = 12,000 to 1e8"), "supported");
+    assert!(!late.contains("Lemma 16 holds") && late.contains("as it must be: it is told the sign"));
 }
 
 #[test]
@@ -78,10 +79,10 @@ fn lemma_4_is_contradicted_when_its_constant_is_set_too_low() {
     };
     let (estimated, too_low) = (run(""), run(", c0 = 0.01, eps0 = 0.1"));
     assert_eq!(
-        [&estimated, &too_low].map(|report| verdict(report, "Lemmas 4")),
+        [verdict(&estimated, "Lemmas 6 and 7"), verdict(&too_low, "Lemmas 4, 6 and 7")],
         ["supported", "contradicted"]
     );
-    assert_eq!(verdict(&run(", nu = 0.5"), "Lemmas 4"), "shows nothing");
+    assert_eq!(verdict(&run(", nu = 0.5"), "Lemmas 6 and 7"), "shows nothing");
     assert!(estimated.contains("(an estimate)") && too_low.contains("(as given)"));
 }
 

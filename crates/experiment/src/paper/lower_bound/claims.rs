@@ -1,4 +1,4 @@
-//! The verdicts on the bound, and on the policies that frame it.
+//! The verdicts on the bound, and on doing nothing.
 
 use super::probe::INPUT_ENERGY;
 use super::{Attempt, Evidence};
@@ -9,7 +9,7 @@ use crate::study::{Claim, Verdict};
 use crate::text;
 
 pub(super) fn all(evidence: &Evidence<'_>) -> Result<Vec<Claim>> {
-    let claims = [Some(theorem(evidence)), control(evidence), idle(evidence), best_constant(evidence)?];
+    let claims = [Some(theorem(evidence)), idle(evidence), best_constant(evidence)?];
     Ok(claims.into_iter().flatten().collect())
 }
 
@@ -40,30 +40,6 @@ fn theorem(evidence: &Evidence<'_>) -> Claim {
         regret => Verdict::at_least(regret.interval_among(tested.len()), attempt.bound()),
     };
     Claim::new(claim, measurement, Verdict::all(tested.iter().map(verdict)))
-}
-
-/// The test of the theorem must be able to fail, and it does for the policy that is told χ.
-fn control(evidence: &Evidence<'_>) -> Option<Claim> {
-    let tested: Vec<&Attempt<'_>> = evidence
-        .attempts
-        .iter()
-        .filter(|attempt| attempt.cell.traits.told_truth && attempt.bound() > 0.0)
-        .collect();
-    let last = tested.last()?;
-    let measurement = format!(
-        "{} at T = {}, against a bound of {}",
-        text::estimate(last.regret()),
-        text::count(last.cell.horizon),
-        text::number(last.bound())
-    );
-    let verdicts = tested
-        .iter()
-        .map(|attempt| Verdict::at_most(attempt.regret().interval_among(tested.len()), attempt.bound()));
-    Some(Claim::new(
-        "Control: the policy that is told the sign breaks the bound",
-        measurement,
-        Verdict::all(verdicts),
-    ))
 }
 
 /// u = 0 has a closed form, which checks the simulator.
@@ -125,4 +101,27 @@ fn best_constant(evidence: &Evidence<'_>) -> Result<Option<Claim>> {
     );
     let claim = format!("None of the learners tried beats u = 0 at T = {}", text::count(longest));
     Ok(Some(Claim::new(claim, measurement, Verdict::all(verdicts))))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::app::tests::analyse;
+
+    #[test]
+    fn each_claim_fails_on_a_learner_that_knows_the_sign_or_on_numbers_in_the_wrong_units() {
+        let mut analysis = analyse(
+            "horizon = 1e12\nseeds = 64\nengine = 'leap'\nplant = { name = 'lower-bound' }\n\
+             learner = [{ kind = 'fixed' }, { kind = 'optimal' }, { kind = 'bayes-sign' }]",
+        );
+        let verdicts = |evidence: &Evidence<'_>| {
+            Vec::from_iter(all(evidence).unwrap().iter().map(|claim| claim.verdict))
+        };
+        assert_eq!(verdicts(&Evidence::on(&analysis, 0).unwrap()), [Verdict::Supported; 3]);
+        // The policy that is told the sign now passes for one that is not.
+        analysis.model.design.cells[1].traits.told_truth = false;
+        let mut evidence = Evidence::on(&analysis, 0).unwrap();
+        evidence.attempts[0].variance = 1.01;
+        assert_eq!(verdicts(&evidence), [Verdict::Contradicted; 3]);
+    }
 }

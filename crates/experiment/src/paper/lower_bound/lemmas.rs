@@ -1,9 +1,6 @@
 //! The measured sides of Lemmas 14, 15 and 16.
 
-use super::probe::{
-    FIRST_BOUND, FIRST_SLACK, INPUT_ENERGY, LARGE_STATES, REPLAY_HORIZON, SECOND_BOUND, SECOND_SLACK,
-    TOTAL_VARIATION,
-};
+use super::probe::{INPUT_ENERGY, LARGE_STATES, REPLAY_HORIZON, SECOND_BOUND, SECOND_SLACK, TOTAL_VARIATION};
 use super::{Attempt, Evidence};
 use crate::analysis::Tally;
 use crate::error::Result;
@@ -13,28 +10,33 @@ use crate::stats::{Estimate, Interval, binomial_interval};
 use crate::study::{Claim, Findings, Verdict};
 use crate::text::{self, row};
 
-/// The intervals that the verdict on one run rests on.
-const INTERVALS: usize = 5;
+/// The intervals that the verdicts on one run rest on.
+const INTERVALS: usize = 4;
 
 pub(super) fn examine(evidence: &Evidence<'_>) -> Result<Findings> {
     let covered = evidence.blind().filter(|attempt| attempt.cell.horizon >= LEAST_HORIZON);
     let runs: Vec<Sides<'_>> = covered.map(|&attempt| Sides::new(attempt)).collect::<Result<_>>()?;
-    let Some(longest) = runs.iter().map(|sides| sides.attempt.cell.horizon).max() else {
+    if runs.is_empty() {
         return Ok(Findings::default());
-    };
-    let verdicts: Vec<Verdict> = runs.iter().map(|sides| sides.verdict(INTERVALS * runs.len())).collect();
-    Ok(Findings::new(vec![claim(&runs, &verdicts, longest)], section(&runs, &verdicts)))
+    }
+    let intervals = INTERVALS * runs.len();
+    let claims = [
+        claim("Lemma 14's second inequality holds", &runs, |sides| Some(sides.lemma_14(intervals))),
+        claim("Lemma 15 holds", &runs, |sides| Some(sides.lemma_15(intervals))),
+        claim("Lemma 16 holds", &runs, |sides| sides.lemma_16(intervals)),
+    ];
+    Ok(Findings::new(claims.into_iter().flatten().collect(), section(&runs, intervals)))
 }
 
 /// The means, over one run's seeds, of what the lemmas compare.
 struct Sides<'a> {
     attempt: Attempt<'a>,
-    /// Lemma 14's two lower bounds, and the regret less each.
-    bounds: [Estimate; 2],
-    slacks: [Estimate; 2],
+    /// Lemma 14's second lower bound, and the regret less it.
+    bound: Estimate,
+    slack: Estimate,
     energy: Estimate,
     variation: Estimate,
-    large_states: &'a Tally,
+    large_states: Tally,
 }
 
 impl<'a> Sides<'a> {
@@ -42,11 +44,11 @@ impl<'a> Sides<'a> {
         let mean = |column| attempt.stats.tally(column).map(Tally::mean);
         Ok(Self {
             attempt,
-            bounds: [mean(&FIRST_BOUND)?, mean(&SECOND_BOUND)?],
-            slacks: [mean(&FIRST_SLACK)?, mean(&SECOND_SLACK)?],
+            bound: mean(&SECOND_BOUND)?,
+            slack: mean(&SECOND_SLACK)?,
             energy: mean(&INPUT_ENERGY)?,
             variation: mean(&TOTAL_VARIATION)?,
-            large_states: attempt.stats.tally(&LARGE_STATES)?,
+            large_states: *attempt.stats.tally(&LARGE_STATES)?,
         })
     }
 
@@ -60,34 +62,36 @@ impl<'a> Sides<'a> {
         self.large_states.measured() - self.large_states.outside
     }
 
-    /// From intervals such that so many hold together.
-    fn verdict(&self, intervals: usize) -> Verdict {
-        let mut checks =
-            self.slacks.map(|slack| Verdict::at_least(slack.interval_among(intervals), 0.0)).to_vec();
+    /// Each verdict is from intervals such that so many hold together.
+    fn lemma_14(&self, intervals: usize) -> Verdict {
+        Verdict::at_least(self.slack.interval_among(intervals), 0.0)
+    }
+
+    fn lemma_15(&self, intervals: usize) -> Verdict {
         let energy = self.energy.interval_among(intervals);
         let variation = self.variation.interval_among(intervals);
         let slack = Interval {
             low: self.allowed_variation(energy.low) - variation.high,
             high: self.allowed_variation(energy.high) - variation.low,
         };
-        checks.push(Verdict::at_least(slack, 0.0));
-        let replayed = self.large_states.measured();
-        if replayed > 0 {
-            checks.push(Verdict::at_least(
-                binomial_interval(self.with_large_states(), replayed, intervals),
-                7.0 / 8.0,
-            ));
-        }
-        Verdict::all(checks)
+        Verdict::at_least(slack, 0.0)
     }
 
-    fn row(&self, verdict: Verdict) -> Vec<String> {
-        let [first, second] = self.bounds.map(|bound| text::number(bound.value / self.attempt.variance));
+    /// `None` if no seed was replayed.
+    fn lemma_16(&self, intervals: usize) -> Option<Verdict> {
+        let replayed = self.large_states.measured();
+        (replayed > 0).then(|| {
+            Verdict::at_least(binomial_interval(self.with_large_states(), replayed, intervals), 7.0 / 8.0)
+        })
+    }
+
+    fn row(&self, intervals: usize) -> Vec<String> {
+        let bound = text::number(self.bound.value / self.attempt.variance);
         let allowed = text::significant(self.allowed_variation(self.energy.value), 3);
         row![
             self.attempt.cell.learner,
             text::count(self.attempt.cell.horizon),
-            format!("{} ≥ {first}, {second}", text::number(self.attempt.regret().value)),
+            format!("{} ≥ {bound}", text::number(self.attempt.regret().value)),
             format!("{} ≤ {allowed}", text::significant(self.variation.value, 3)),
             match self.large_states.measured() {
                 0 => text::BLANK.to_owned(),
@@ -97,37 +101,68 @@ impl<'a> Sides<'a> {
                     text::percent(self.large_states.least)
                 ),
             },
-            verdict.name(),
+            Verdict::all(
+                [self.lemma_14(intervals), self.lemma_15(intervals)]
+                    .into_iter()
+                    .chain(self.lemma_16(intervals))
+            )
+            .name(),
         ]
     }
 }
 
-fn claim(runs: &[Sides<'_>], verdicts: &[Verdict], longest: u64) -> Claim {
-    let has_replays = runs.iter().any(|sides| sides.large_states.measured() > 0);
-    let lemmas = if has_replays { "14, 15 and 16" } else { "14 and 15" };
+/// It names only the horizons at which the lemma was measured, and is `None` if there are none.
+fn claim(lemma: &str, runs: &[Sides<'_>], verdict: impl Fn(&Sides<'_>) -> Option<Verdict>) -> Option<Claim> {
+    let (horizons, verdicts): (Vec<u64>, Vec<Verdict>) =
+        runs.iter().filter_map(|sides| Some((sides.attempt.cell.horizon, verdict(sides)?))).unzip();
+    let (shortest, longest) = (text::count(*horizons.iter().min()?), text::count(*horizons.iter().max()?));
+    let range = if shortest == longest {
+        format!("at T = {longest}")
+    } else {
+        format!("from T = {shortest} to {longest}")
+    };
     let count = |wanted: Verdict| verdicts.iter().filter(|verdict| **verdict == wanted).count();
     let (held, failed) = (count(Verdict::Supported), count(Verdict::Contradicted));
-    Claim::new(
-        format!("Lemmas {lemmas} hold, to T = {}", text::count(longest)),
-        format!(
-            "they hold in {held} runs, fail in {failed}, and are undecided in {}",
-            runs.len() - held - failed
-        ),
-        Verdict::all(verdicts.iter().copied()),
-    )
+    let measurement = format!(
+        "it holds in {held} runs, fails in {failed}, and is undecided in {}",
+        verdicts.len() - held - failed
+    );
+    Some(Claim::new(format!("{lemma} {range}"), measurement, Verdict::all(verdicts)))
 }
 
-fn section(runs: &[Sides<'_>], verdicts: &[Verdict]) -> Document {
+fn section(runs: &[Sides<'_>], intervals: usize) -> Document {
     let mut page = Document::default();
     page.heading(3, "Lemmas 14, 15 and 16");
     page.paragraph(format!(
-        "Lemma 14 bounds the regret below by 0.99·EΣ(u − k⋆x)² − 4σ², and by EΣu²/3 − (5/6)σ²k⋆²T − 4σ². Lemma 15 \
+        "Lemma 14's first inequality follows from how regret is measured here, so it is not tested. Its second \
+         bounds the regret below by EΣu²/3 − (5/6)σ²k⋆²T − 4σ². Lemma 15 \
          bounds the total variation between the two signs, which is E|tanh ℓ| for the half log odds ℓ, by √(ε·EΣu²)/σ. \
          Lemma 16 says that, with a chance of at least 7/8, two thirds of the states have |x| ≥ 2σ/5. It counts single \
          states, so it is measured by replaying some seeds through the Controller, up to T = {}.",
         text::count(REPLAY_HORIZON)
     ));
-    let rows = runs.iter().zip(verdicts).map(|(sides, &verdict)| sides.row(verdict));
+    let rows = runs.iter().map(|sides| sides.row(intervals));
     page.table(Table::new(&["Learner", "T", "Lemma 14", "Lemma 15", "Lemma 16", "Verdict"], rows));
     page
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::app::tests::analyse;
+
+    /// The lemmas are proved, so only wrong numbers can break them.
+    #[test]
+    fn each_lemma_fails_on_numbers_that_break_it() {
+        let analysis = analyse(
+            "horizon = 12000\nseeds = 128\nplant = { name = 'lower-bound' }\nlearner = { kind = 'bayes-sign' }",
+        );
+        let mut sides = Sides::new(Evidence::on(&analysis, 0).unwrap().attempts[0]).unwrap();
+        let verdicts = |sides: &Sides<'_>| [sides.lemma_14(4), sides.lemma_15(4), sides.lemma_16(4).unwrap()];
+        assert_eq!(verdicts(&sides), [Verdict::Supported; 3]);
+        sides.slack = sides.slack.scaled(-1.0);
+        sides.energy = sides.energy.scaled(0.25);
+        sides.large_states.outside = 40;
+        assert_eq!(verdicts(&sides), [Verdict::Contradicted; 3]);
+    }
 }

@@ -1,4 +1,4 @@
-//! Theorem 3 on its construction: the bound, the control that must break it, and the best constant.
+//! Theorem 3 on its construction: the bound, the best constant, and the lemmas of the proof.
 
 mod claims;
 mod lemmas;

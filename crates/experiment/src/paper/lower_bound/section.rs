@@ -43,7 +43,7 @@ fn outcome(attempt: &Attempt<'_>) -> &'static str {
         _ if attempt.bound() <= 0.0 => "shows nothing: the bound is negative",
         Verdict::Supported => "above the bound",
         Verdict::Contradicted if attempt.is_blind() => "BELOW THE BOUND",
-        Verdict::Contradicted => "below the bound, as it is told the sign",
+        Verdict::Contradicted => "below the bound, as it must be: it is told the sign",
         _ => "undecided",
     }
 }

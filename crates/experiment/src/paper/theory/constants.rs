@@ -14,6 +14,9 @@ pub(super) struct Constants {
     pub lambda: f64,
     pub x_b: f64,
     pub kappa: f64,
+    pub kappa0: f64,
+    /// Only Algorithm 2 has one.
+    pub mu0: Option<f64>,
     pub eps0: f64,
     pub c0: f64,
     /// Whether C₀ was searched for, and not given.
@@ -36,6 +39,8 @@ impl Constants {
             lambda: cell.number("lambda")?,
             x_b: cell.number("x_b")?,
             kappa: cell.number("kappa")?,
+            kappa0: cell.number("kappa0")?,
+            mu0: cell.number("mu0"),
             eps0: cell.number("eps0")?,
             c0: cell.number("c0")?,
             c0_is_estimate: cell.resolved.get("c0_is_estimate") == Some(&Value::Flag(true)),

@@ -32,12 +32,15 @@ impl Record {
 /// The lemmas allow a failure with a chance of T⁻², so one failure on one seed contradicts them.
 pub(super) fn claim(case: &Case<'_>) -> Result<Claim> {
     let estimated = case.constants.c0_is_estimate;
-    let claim = format!(
-        "Lemmas {} hold for {}, with {} C₀",
-        if case.is_algorithm_1() { "4, 6 and 7" } else { "4, 6, 12 and 23" },
-        case.longest.name(),
-        if estimated { "the estimated" } else { "the given" }
-    );
+    // An estimated C₀ was searched for so that Lemma 4 holds, which is then no test of it.
+    let lemmas = match (estimated, case.is_algorithm_1()) {
+        (true, true) => "6 and 7",
+        (true, false) => "6, 12 and 23",
+        (false, true) => "4, 6 and 7",
+        (false, false) => "4, 6, 12 and 23",
+    };
+    let source = if estimated { "estimated" } else { "given" };
+    let claim = format!("Lemmas {lemmas} hold for {}, with the {source} C₀", case.longest.name());
     let gain = Record::of(case, &GAIN)?;
     let fit = Record::of(case, &FIT)?;
     let kappa = Record::of(case, &STABILITY)?;
@@ -58,8 +61,9 @@ pub(super) fn claim(case: &Case<'_>) -> Result<Claim> {
     };
     let [gain, fit, kappa, state, error] =
         [gain, fit, kappa, state, error].map(|record| text::significant(record.largest, 3));
+    let gain = if estimated { String::new() } else { format!("{gain} (gain), ") };
     let measurement = format!(
-        "{failures} failures; the largest shares of a bound are {gain} (gain), {fit} (fit), {kappa} (κ), {state} \
+        "{failures} failures; the largest shares of a bound are {gain}{fit} (fit), {kappa} (κ), {state} \
          (state) and {error} (error)"
     );
     Ok(Claim::new(claim, measurement, verdict))

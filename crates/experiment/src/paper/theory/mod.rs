@@ -1,5 +1,6 @@
-//! The algorithms with the theorems' own parameters: the lemmas of their proofs, and whether log² T shows.
+//! The algorithms with the theorems' own parameters: the parts of their regret, and the lemmas of their proofs.
 
+mod bounds;
 mod constants;
 mod lemmas;
 mod probe;
@@ -43,7 +44,6 @@ impl Study for Theory {
 
 /// One algorithm on one plant, to each horizon.
 struct Case<'a> {
-    track: &'a Track,
     runs: Vec<Run<'a>>,
     longest: Run<'a>,
     /// Those of the longest run.
@@ -55,7 +55,6 @@ impl<'a> Case<'a> {
         let longest = analysis.run(track.last());
         let constants = Constants::of(longest.cell)?;
         Some(Self {
-            track,
             runs: track.cells.iter().map(|&index| analysis.run(index)).collect(),
             longest,
             constants,
@@ -67,7 +66,8 @@ impl<'a> Case<'a> {
     }
 
     fn claims(&self, design: &Design) -> Result<Vec<Claim>> {
-        let mut claims = vec![regret::claim(self)?, lemmas::claim(self)?];
+        let mut claims = regret::claims(self)?;
+        claims.push(lemmas::claim(self)?);
         if let Some(assumption) = self.broken_assumption(design) {
             for claim in &mut claims {
                 claim.measurement = format!("the paper assumes {assumption}");
@@ -105,7 +105,12 @@ fn section(cases: &[Case<'_>]) -> Result<Document> {
     page.heading(2, "The theorems' own parameters");
     page.paragraph(
         "The paper gives no values for C₀ and ε₀. Where C₀ is labelled an estimate, it is the largest ratio that a \
-         random search found among the models within ε₀ of the true plant, and the true constant may be larger.",
+         random search found among the models within ε₀ of the true plant, and the true constant may be larger. \
+         Lemma 4 then holds by construction, and is shown but not claimed.",
+    );
+    page.paragraph(
+        "The warm-up's length is a multiple of ln T by τ₀'s formula, so its regret tests nothing. The main loop's \
+         is claimed to grow no faster than its bound, as its phases times ln T, within a factor of 1.5.",
     );
     page.paragraph(
         "Each lemma's column is the largest ratio of its measured side to its bound, over all seeds and phases, so \
@@ -115,14 +120,15 @@ fn section(cases: &[Case<'_>]) -> Result<Document> {
          largest state is not seen: it is a bound that fails with a chance of 10⁻¹².",
     );
     for case in cases {
-        let Constants { eps0, c0, c0_is_estimate, kappa, .. } = case.constants;
+        let Constants { tau0, eps0, c0, c0_is_estimate, kappa, .. } = case.constants;
         page.heading(3, case.longest.name());
         page.paragraph(format!(
-            "ε₀ = {}, C₀ = {} ({}), κ = {}.",
+            "ε₀ = {}, C₀ = {} ({}), κ = {}, and at the longest horizon τ₀ = {}.",
             text::number(eps0),
             text::number(c0),
             if c0_is_estimate { "an estimate" } else { "as given" },
-            text::number(kappa)
+            text::number(kappa),
+            if tau0 == u64::MAX { "above 2⁶⁴".to_owned() } else { text::significant(tau0 as f64, 3) }
         ));
         page.table(regret::table(case)?);
         page.table(lemmas::table(case)?);

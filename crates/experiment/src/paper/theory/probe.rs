@@ -1,7 +1,7 @@
 //! Lemmas 4, 6, 7, 11 and 12, seed by seed, and the warm-up's part of the regret.
 
 use lqrbench_core::{Known, Matrix, Plant};
-use lqrbench_learners::internal::{Outcome, lemma_4_ratio};
+use lqrbench_learners::internal::lemma_4_ratio;
 use lqrbench_learners::{History, Plan, Status};
 
 use super::Constants;
@@ -21,6 +21,8 @@ pub(super) const STABILITY: SeedColumn = ratio("stability");
 pub(super) const STATE: SeedColumn = ratio("state");
 pub(super) const ESTIMATION: SeedColumn = ratio("estimation");
 pub(super) const WARM_UP_REGRET: SeedColumn = SeedColumn::new("warm_up_regret");
+/// Σ(u − K⋆x)ᵀM(u − K⋆x) after the warm-up, and that with the terms of the first and the last state.
+pub(super) const MAIN_LOOP_EXCESS: SeedColumn = SeedColumn::new("main_loop_excess");
 pub(super) const MAIN_LOOP_REGRET: SeedColumn = SeedColumn::new("main_loop_regret");
 
 pub(super) struct TheoryProbe;
@@ -31,7 +33,7 @@ impl Probe for TheoryProbe {
     }
 
     fn columns(&self) -> &'static [SeedColumn] {
-        &[GAIN, FIT, STABILITY, ESTIMATION, STATE, WARM_UP_REGRET, MAIN_LOOP_REGRET]
+        &[GAIN, FIT, STABILITY, ESTIMATION, STATE, WARM_UP_REGRET, MAIN_LOOP_REGRET, MAIN_LOOP_EXCESS]
     }
 
     fn needs_plans(&self) -> bool {
@@ -49,15 +51,19 @@ impl Probe for TheoryProbe {
         // `max` passes over NaN, which is a phase that a lemma does not speak of.
         let largest = |ratio: &dyn Fn(&Phase<'_>) -> f64| phases.iter().map(ratio).fold(f64::NAN, f64::max);
         let warm_up_end = outcome.warm_up_end.unwrap_or(u64::MAX);
-        let warm_up = warm_up_regret(plant, outcome);
+        let potential = |x: &Matrix| x.dot(&(plant.cost_to_go() * x));
         vec![
             (GAIN, largest(&|phase| phase.gain_ratio())),
             (FIT, largest(&|phase| phase.fit_ratio(cell.horizon as f64))),
             (STABILITY, largest(&|phase| phase.stability_ratio())),
             (ESTIMATION, largest(&|phase| phase.estimation_ratio(warm_up_end))),
             (STATE, outcome.peak / constants.x_b),
-            (WARM_UP_REGRET, warm_up),
-            (MAIN_LOOP_REGRET, outcome.regret() - warm_up),
+            (MAIN_LOOP_EXCESS, outcome.excess_after_warm_up),
+            (WARM_UP_REGRET, outcome.excess - outcome.excess_after_warm_up),
+            (
+                MAIN_LOOP_REGRET,
+                outcome.excess_after_warm_up + potential(plant.start()) - potential(&outcome.history.state),
+            ),
         ]
     }
 }
@@ -125,14 +131,4 @@ impl<'a> Phase<'a> {
         };
         self.error.operator_norm() / (eps0 * allowed)
     }
-}
-
-/// Σ(u − K⋆x)ᵀM(u − K⋆x) over the warm-up.
-fn warm_up_regret(plant: &Plant, outcome: &Outcome) -> f64 {
-    let deviation = (-plant.optimal_gain().clone()).beside(&Matrix::identity(plant.inputs()));
-    let excess = |history: &History| deviation.sandwich(&history.moments.zz).dot(plant.curvature());
-    let exit = outcome.plans.iter().find(|(_, plan)| plan.status != Status::WarmingUp);
-    // The first plan's history holds the priming, which is not charged.
-    let priming = outcome.plans.first().map_or(0.0, |(history, _)| excess(history));
-    excess(exit.map_or(&outcome.history, |(history, _)| history)) - priming
 }

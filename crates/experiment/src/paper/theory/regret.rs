@@ -1,96 +1,177 @@
-//! How regret grows with the horizon under the theorems' tuning.
+//! The main loop's regret apart from the warm-up's, each beside the paper's bound on it.
+//!
+//! The warm-up lasts a multiple of ln T by τ₀'s formula, so its regret only reads that formula back. The main
+//! loop is where the theorems have something to show, and where their second logarithm comes from.
 
-use super::probe::WARM_UP_REGRET;
+use super::bounds::Bounds;
+use super::probe::{MAIN_LOOP_EXCESS, MAIN_LOOP_REGRET, WARM_UP_REGRET};
 use super::{Case, Constants};
-use crate::analysis::CellStats;
+use crate::analysis::Run;
 use crate::error::Result;
 use crate::render::Table;
-use crate::stats::{Estimate, TOLERANCE};
+use crate::stats::{Estimate, Interval};
 use crate::study::{Claim, Verdict};
 use crate::text::{self, row};
 
-/// On the power p in regret ∝ (ln T)ᵖ, between the first and last horizons of the fit. The theorems allow 2.
-pub(super) fn claim(case: &Case<'_>) -> Result<Claim> {
-    let theorem = if case.is_algorithm_1() { 1 } else { 2 };
-    let claim = format!(
-        "Theorem {theorem} with its own parameters: the regret of {} is O(log² T)",
-        case.longest.name()
-    );
-    let stats = case.longest.stats;
-    let last = case.longest.cell.horizon;
-    if stats.warm_ups.last_end().is_none() {
-        return Ok(Claim::new(
-            claim,
-            format!("still warming up at T = {}", text::count(last)),
-            Verdict::ShowsNothing,
-        ));
+/// A horizon counts once the main loop has had this many phases.
+const FEWEST_PHASES: f64 = 2.0;
+/// Regret over the bound's shape may rise by this factor, which rounding the phases can explain.
+const ALLOWED_RISE: f64 = 1.5;
+
+/// One horizon's regret in its two parts.
+struct Split {
+    horizon: u64,
+    /// log₄ of T over the warm-up's length. `None` if the warm-up outlasted the run.
+    phases: Option<f64>,
+    main_loop: Estimate,
+    warm_up: Estimate,
+    /// R₃, which is the warm-up's regret and J⋆ for each of its steps.
+    warm_up_cost: f64,
+    /// Seeds that aborted or diverged.
+    failures: u64,
+    bounds: Bounds,
+}
+
+impl Split {
+    fn all(case: &Case<'_>) -> Result<Vec<Self>> {
+        case.runs.iter().filter_map(|&run| Some(Self::new(run, &Constants::of(run.cell)?))).collect()
     }
-    let Some((first, early)) = first_fitted(case) else {
-        return Ok(Claim::new(
+
+    fn new(run: Run<'_>, constants: &Constants) -> Result<Self> {
+        let (horizon, stats) = (run.cell.horizon, run.stats);
+        let warm_up = stats.tally(&WARM_UP_REGRET)?.mean();
+        let finished: f64 =
+            stats.warm_ups.ended.iter().map(|(&end, &seeds)| (end - 1) as f64 * seeds as f64).sum();
+        let steps = (finished + horizon as f64 * stats.warm_ups.unfinished as f64) / stats.seeds() as f64;
+        Ok(Self {
+            horizon,
+            phases: stats.warm_ups.last_end().map(|end| (horizon as f64 / end as f64).log(4.0)),
+            // The first release stored it only together with the last state's term, which can outweigh it.
+            main_loop: stats.tally(&MAIN_LOOP_EXCESS).or(stats.tally(&MAIN_LOOP_REGRET))?.mean(),
+            warm_up,
+            warm_up_cost: warm_up.value + steps * run.plant.optimal_cost(),
+            failures: stats.seeds() - stats.survivors_regret.count,
+            bounds: Bounds::new(run, constants),
+        })
+    }
+
+    /// The main loop's regret over (its phases)·ln T, which is how the bound on R₁ grows.
+    fn over_the_bounds_shape(&self) -> Option<Estimate> {
+        let phases = self.phases.filter(|phases| *phases >= FEWEST_PHASES)?;
+        Some(self.main_loop.scaled((phases * (self.horizon as f64).ln()).recip()))
+    }
+}
+
+pub(super) fn claims(case: &Case<'_>) -> Result<Vec<Claim>> {
+    let theorem = if case.is_algorithm_1() { 1 } else { 2 };
+    let subject = format!("Theorem {theorem} with its own parameters");
+    let splits = Split::all(case)?;
+    let mut claims = vec![growth(
+        format!("{subject}: the main loop of {} has regret O(log² T)", case.longest.name()),
+        &splits,
+    )];
+    if let Some(last) = splits.last().filter(|last| last.phases.is_some()) {
+        let measurement = format!(
+            "at T = {} the main loop's regret is {} of its bound, the warm-up's cost {} of its own, and {} seeds failed; {} of the regret is the warm-up's",
+            text::count(last.horizon),
+            text::significant(last.main_loop.value / last.bounds.main_loop, 2),
+            text::significant(last.warm_up_cost / last.bounds.warm_up, 2),
+            last.failures,
+            text::percent(last.warm_up.value / (last.warm_up.value + last.main_loop.value)),
+        );
+        let claim =
+            format!("{subject}: how much of the bounds on R₁, R₂ and R₃ {} uses", case.longest.name());
+        claims.push(Claim::new(claim, measurement, Verdict::Measured));
+    }
+    Ok(claims)
+}
+
+fn growth(claim: String, splits: &[Split]) -> Claim {
+    if splits.iter().any(|split| split.failures > 0) {
+        return Claim::new(claim, "some seeds aborted or diverged", Verdict::Contradicted);
+    }
+    let counted: Vec<(u64, Estimate)> =
+        splits.iter().filter_map(|split| Some((split.horizon, split.over_the_bounds_shape()?))).collect();
+    let [(first, early), .., (last, late)] = counted[..] else {
+        return Claim::new(
             claim,
-            "fewer than three horizons lie well past the warm-up",
-            Verdict::Inconclusive,
-        ));
+            "fewer than two horizons lie two phases past the warm-up",
+            Verdict::NotReached,
+        );
     };
-    let late = stats.last().regret;
-    let span = ((last as f64).ln() / (first as f64).ln()).ln();
-    // The two means share their seeds. Adding their relative errors covers any correlation.
-    let se = late.se / late.value + early.se / early.value;
-    let power = Estimate { value: (late.value / early.value).ln(), se, ..late }.scaled(span.recip());
-    let tightness = match Verdict::at_least(power.interval(), 2.0 - TOLERANCE) {
-        Verdict::Supported => "log² T is attained",
-        Verdict::Contradicted => "log² T is not attained here",
-        _ => "whether log² T is attained is open",
-    };
+    let rise = ratio(late, early);
     let measurement = format!(
-        "regret ∝ (ln T)^p with p = {} from T = {} to {}, {} of it from the warm-up; {tightness}",
-        text::estimate(power),
+        "its regret over (phases × ln T) changes by a factor of {} from T = {} to {}{}",
+        text::lopsided(late.value / early.value, rise),
         text::count(first),
         text::count(last),
-        text::percent(warm_up_share(stats)?)
+        if rise.high < ALLOWED_RISE.recip() { ", so the second logarithm does not show" } else { "" }
     );
-    Ok(Claim::new(claim, measurement, Verdict::at_most(power.interval(), 2.0 + TOLERANCE)))
+    Claim::new(claim, measurement, Verdict::at_most(rise, ALLOWED_RISE))
 }
 
-/// The first horizon of a full window, with its regret.
-fn first_fitted(Case { track, .. }: &Case<'_>) -> Option<(u64, Estimate)> {
-    if track.settling.residue > 1.0 || !track.is_across_horizons() {
-        return None;
+/// A 95% interval, whatever the two means' correlation. It is open above unless the lower is surely positive.
+fn ratio(upper: Estimate, lower: Estimate) -> Interval {
+    let (upper, lower) = (upper.interval_among(2), lower.interval_among(2));
+    Interval {
+        low: upper.low / lower.high,
+        high: if lower.low > 0.0 { upper.high / lower.low } else { f64::INFINITY },
     }
-    let first = track.fits.as_ref()?.first_time();
-    track.points.iter().copied().find(|&(horizon, _)| horizon == first)
-}
-
-fn warm_up_share(stats: &CellStats) -> Result<f64> {
-    Ok(match stats.warm_ups.last_end() {
-        Some(_) => stats.tally(&WARM_UP_REGRET)?.mean().value / stats.last().regret.value,
-        None => 1.0,
-    })
 }
 
 pub(super) fn table(case: &Case<'_>) -> Result<Table> {
-    let mut rows = Vec::new();
-    for run in &case.runs {
-        let regret = run.stats.last().regret;
-        let log = (run.cell.horizon as f64).ln();
-        rows.push(row![
-            text::count(run.cell.horizon),
-            match Constants::of(run.cell).map(|constants| constants.tau0) {
-                Some(u64::MAX) => "above 2⁶⁴".to_owned(),
-                tau0 => text::significant(tau0.map_or(f64::NAN, |tau0| tau0 as f64), 3),
-            },
-            run.stats
-                .warm_ups
-                .last_end()
-                .map_or("beyond T".to_owned(), |end| text::significant(end as f64, 3)),
-            text::estimate(regret),
-            text::number(regret.value / log),
-            text::number(regret.value / (log * log)),
-            text::percent(warm_up_share(run.stats)?),
-        ]);
+    let rough = |value: f64| text::significant(value, 3);
+    let rows = Split::all(case)?.into_iter().map(|split| {
+        row![
+            text::count(split.horizon),
+            split.phases.map_or("none".to_owned(), |phases| format!("{phases:.1}")),
+            text::estimate(split.main_loop),
+            rough(split.bounds.main_loop),
+            split.failures,
+            rough(split.bounds.failures),
+            rough(split.warm_up.value),
+            rough(split.warm_up_cost),
+            rough(split.bounds.warm_up),
+        ]
+    });
+    let header = [
+        "T",
+        "Phases",
+        "Main loop's regret",
+        "Bound on R₁ − TJ⋆",
+        "Seeds failed",
+        "Bound on R₂",
+        "Warm-up's regret",
+        "Its cost R₃",
+        "Bound on R₃",
+    ];
+    Ok(Table::new(&header, rows))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_main_loop_that_grows_faster_than_log_squared_contradicts_the_claim() {
+        let verdict = |regret: fn(f64) -> f64| {
+            let split = |horizon: u64| {
+                let value = regret(horizon as f64 / 1e6);
+                let estimate = Estimate { value, se: 0.01 * value, count: 500 };
+                Split {
+                    horizon,
+                    phases: Some((horizon as f64 / 1e6).log(4.0)),
+                    main_loop: estimate,
+                    warm_up: estimate,
+                    warm_up_cost: 0.0,
+                    failures: 0,
+                    bounds: Bounds { main_loop: 0.0, failures: 0.0, warm_up: 0.0 },
+                }
+            };
+            growth(String::new(), &[100_000_000, 1 << 60].map(split)).verdict
+        };
+        assert_eq!(verdict(f64::ln), Verdict::Supported);
+        assert_eq!(verdict(|t| t.ln() * (1e6 * t).ln()), Verdict::Supported);
+        assert_eq!(verdict(|t| t.ln().powi(3)), Verdict::Contradicted);
     }
-    Ok(Table::new(
-        &["T", "τ₀", "Warm-up ends", "Regret", "Over ln T", "Over ln² T", "From the warm-up"],
-        rows,
-    ))
 }
