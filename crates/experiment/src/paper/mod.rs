@@ -3,6 +3,7 @@
 mod aborts;
 mod applicable;
 mod construction;
+mod crossing;
 mod degeneracy;
 mod lemma_23;
 mod lower_bound;

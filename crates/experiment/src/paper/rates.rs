@@ -3,6 +3,7 @@
 use std::ops::RangeInclusive;
 
 use super::construction::Construction;
+use super::crossing;
 use super::role::Role;
 use crate::analysis::{Analysis, Needs, Run, Track};
 use crate::error::Result;
@@ -33,6 +34,7 @@ impl Study for Rates {
                 claims.extend(slope_claim(track, run));
             }
         }
+        claims.extend(crossing::claims(analysis));
         let mut section = Document::default();
         section.paragraph(format!(
             "The theorems give upper bounds, so their rate is supported when the exponent's whole interval is below \
