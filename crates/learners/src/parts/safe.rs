@@ -2,7 +2,7 @@
 //! played only once the data certifies it. No rule here depends on the units of a state or an input.
 
 use lqrbench_core::internal::try_lyapunov;
-use lqrbench_core::{Known, Matrix, Moments};
+use lqrbench_core::{Known, Matrix};
 
 use super::certificate::{self, ConfidenceSet};
 use super::main_loop::{first_phase, guard_multiple};
@@ -14,6 +14,10 @@ use crate::{Abort, Briefing, History, Learner, Plan, Recipe, Setup, SetupError, 
 const MU0: f64 = 0.01;
 /// With B known, the warm-up explores if that would excite some direction this much more than W does.
 const WORTH_EXPLORING: f64 = 100.0;
+
+/// Nothing is certified on fewer samples than this for each regressor. With no data K(Θ̂) can be zero, which
+/// leaves an unknown B out of the loop and passes the test, while the guard has nothing to go by.
+const FEWEST_SAMPLES: u64 = 4;
 
 /// When the learner adds noise to its input.
 #[derive(Clone, Copy, PartialEq)]
@@ -43,7 +47,7 @@ pub(crate) struct SafeLoop {
 #[derive(Clone)]
 struct Certified {
     gain: Matrix,
-    /// The mean ‖x‖² that the fitted model expects under it.
+    /// The most that the fitted model expects of the mean ‖x‖² under it.
     mean_square: f64,
 }
 
@@ -92,7 +96,11 @@ impl SafeLoop {
     }
 
     /// K(Θ̂), if the data vouches for it.
-    fn certify(&mut self, moments: &Moments) -> Option<Certified> {
+    fn certify(&mut self, History { moments, state, .. }: &History) -> Option<Certified> {
+        let (_, regressors) = self.fitter.briefing.unknown();
+        if moments.samples < FEWEST_SAMPLES * regressors as u64 {
+            return None;
+        }
         let set = ConfidenceSet::fit(&self.fitter.briefing, moments)?;
         self.fitter.report(set.centre.clone());
         let gain = self.fitter.solve(&set.centre)?.k;
@@ -112,7 +120,9 @@ impl SafeLoop {
             Exploration::Decaying => try_lyapunov(&closed_loop, &b.sandwich(&self.noise))?.trace(),
             _ => 0.0,
         };
-        Some(Certified { gain, mean_square: states.trace() + explored })
+        // The present state dies away too, and no later ‖x‖² is above the sum of them all.
+        let dying = try_lyapunov(&closed_loop, &(state * state.t()))?.trace();
+        Some(Certified { gain, mean_square: states.trace() + explored + dying })
     }
 
     fn warm_up(&mut self, steps: u64) -> Plan {
@@ -134,7 +144,7 @@ impl Learner for SafeLoop {
             self.warm_up_mean_square = history.moments.state_energy() / history.moments.samples.max(1) as f64;
         }
         // A later fit that cannot be certified leaves the last certified gain in force.
-        self.certified = self.certify(&history.moments).or(self.certified.take());
+        self.certified = self.certify(history).or(self.certified.take());
         let steps = self.phases.enter();
         let Some(Certified { gain, mean_square }) = self.certified.clone() else {
             return self.warm_up(steps);
