@@ -1,26 +1,34 @@
 //! How long it takes for all that is not the limit to wear off. It follows from the plant and the learner's
 //! parameters, and never looks at the regret.
 
-use lqrbench_core::internal::{Leaper, Sensitivity, excitation};
+use lqrbench_core::internal::{Leaper, Sensitivity};
 use lqrbench_core::{Known, Matrix, Plant};
-use lqrbench_learners::Value;
 
-use crate::model::{Cell, Model};
+use crate::model::{Cell, Model, Outset};
 
 /// A number of steps n such that, from time t on, the transient is a share of about n/t of the regret's growth.
 pub(super) struct Transient {
     /// How many later steps one step of the warm-up counts for.
     warm_up_weight: f64,
-    /// From the loops' memory, priming and the ridge.
+    /// From the loops' memory, priming, the start state and the ridge.
     fixed: f64,
     /// For exploration that decays from the end of the warm-up, n times the warm-up's length.
     exploration: f64,
+    /// The most that n can be through effects that are only bounded: a number of steps, and of warm-ups.
+    at_worst: f64,
+    warm_ups_at_worst: f64,
 }
 
 impl Transient {
     pub fn new(model: &Model, cell: &Cell, plant: &Plant) -> Self {
-        let learner = Learner { model, cell, plant };
-        let mut transient = Self { warm_up_weight: 1.0, fixed: learner.memory(), exploration: 0.0 };
+        let learner = Outset { model, cell, plant };
+        let mut transient = Self {
+            warm_up_weight: 1.0,
+            fixed: learner.memory(),
+            exploration: 0.0,
+            at_worst: 0.0,
+            warm_ups_at_worst: 0.0,
+        };
         // Where the plant or the warm-up changes with the horizon, that is itself what is fitted.
         if model.truth_of(cell).depends_on_horizon() || cell.traits.tuned_to_horizon {
             return transient;
@@ -31,7 +39,10 @@ impl Transient {
         let keeps_exploring = cell.traits.phased.as_ref().is_some_and(|phased| phased.keeps_exploring);
         let sensitivity = Sensitivity::new(plant, known);
         match (&noise, &sensitivity) {
-            (Some(noise), _) if keeps_exploring => transient.exploration = learner.exploration(known, noise),
+            (Some(noise), _) if keeps_exploring => {
+                transient.exploration = learner.exploration(known, noise);
+                transient.warm_ups_at_worst = learner.excitation_by_k0(known, noise);
+            }
             (Some(noise), Some(sensitivity)) => {
                 transient.warm_up_weight =
                     sensitivity.steps_to_match(&learner.gram_under_k0(known, noise)).max(1.0);
@@ -43,6 +54,9 @@ impl Transient {
             None => model.design.conditions.priming.map_or(0.0, |priming| priming.steps as f64),
         };
         transient.fixed = transient.fixed.max(head_start);
+        if let (Known::A, Some(sensitivity)) = (known, &sensitivity) {
+            transient.at_worst = learner.self_excitation(sensitivity);
+        }
         transient
     }
 
@@ -51,19 +65,14 @@ impl Transient {
         let warm_up = warm_up as f64;
         (self.warm_up_weight * warm_up).max(self.fixed).max(self.exploration / warm_up.max(1.0))
     }
-}
 
-struct Learner<'a> {
-    model: &'a Model,
-    cell: &'a Cell,
-    plant: &'a Plant,
-}
-
-impl Learner<'_> {
-    fn k0(&self) -> &Matrix {
-        &self.model.design.plant_of(self.cell).system.k0
+    /// The most that n can be. It is too cautious to start a window from, but no limit is refuted within it.
+    pub fn steps_at_worst(&self, warm_up: u64) -> f64 {
+        self.steps(warm_up).max(self.at_worst).max(self.warm_ups_at_worst * warm_up as f64)
     }
+}
 
+impl Outset<'_> {
     /// The steps that the loops which it plays take to forget the start.
     fn memory(&self) -> f64 {
         let plant = self.plant;
@@ -78,39 +87,10 @@ impl Learner<'_> {
         under_k0.max(under_optimal) * (height / 8.0).max(1.0)
     }
 
-    /// What one step of K0, with input noise of this covariance, adds to the regressors' Gram matrix.
-    fn gram_under_k0(&self, known: Known, noise: &Matrix) -> Matrix {
-        let (first, count) = known.regressors(self.plant.states(), self.plant.inputs());
-        excitation(self.plant, self.k0(), noise)
-            .map_or(Matrix::zeros(count, count), |all| all.block(first, first, count, count))
-    }
-
-    /// The true unknown matrix less the prior's.
-    fn prior_error(&self, known: Known) -> Matrix {
-        let (d, k) = (self.plant.states(), self.plant.inputs());
-        let mut prior = self.model.design.plant_of(self.cell).system.prior.clone();
-        for (key, column, width) in [("A_prior", 0, d), ("B_prior", d, k)] {
-            let own = match self.cell.resolved.get(key) {
-                Some(Value::Matrix(own)) => Some(own.clone()),
-                other => other.and_then(Value::as_number).map(|own| [[own]].into()),
-            };
-            if let Some(own) = own.filter(|own| own.shape() == (d, width)) {
-                prior.set_block(0, column, &own);
-            }
-        }
-        let (first, count) = known.regressors(d, k);
-        (self.plant.theta() - prior).block(0, first, d, count)
-    }
-
-    /// The steps under K⋆ that outweigh priming and the ridge, and after which errors are small.
+    /// The steps under K⋆ that outweigh priming, the start state and the ridge, and after which errors are small.
     fn head_start(&self, known: Known, sensitivity: &Sensitivity<'_>) -> f64 {
-        let (_, count) = known.regressors(self.plant.states(), self.plant.inputs());
         let ridge = self.cell.traits.ridge;
-        let mut gram = ridge * Matrix::identity(count);
-        if let Some(priming) = self.model.design.conditions.priming {
-            let noise = priming.noise.powi(2) * Matrix::identity(self.plant.inputs());
-            gram += &(priming.steps as f64 * self.gram_under_k0(known, &noise));
-        }
+        let gram = (self.primed_gram(known) + self.start_gram(known)).plus_diagonal(ridge);
         let mut steps = sensitivity.steps_to_match(&gram);
         // Noise in a fit on n samples costs c/n a step.
         if self.cell.traits.ridge > 0.0 || self.cell.traits.greedy {
@@ -122,6 +102,23 @@ impl Learner<'_> {
             }
         }
         steps
+    }
+
+    /// With B unknown, a gain's error δK excites the inputs too, by δKΣδKᵀ ⪯ (c/n)M⁻¹. These are the steps
+    /// after which that is less than K⋆'s own excitation in every direction.
+    fn self_excitation(&self, sensitivity: &Sensitivity<'_>) -> f64 {
+        let slope = self.model.truth_of(self.cell).limit_slope(Known::A).unwrap_or(0.0);
+        self.plant.curvature().inverse().map_or(0.0, |inverse| slope * sensitivity.steps_to_match(&inverse))
+    }
+
+    /// With both unknown, (K0 − K⋆)x tells B from A as exploration does. If it is ρ times as large, the 2√(τt)
+    /// later samples outweigh it after (ρ/2)² warm-ups, which this returns.
+    fn excitation_by_k0(&self, known: Known, noise: &Matrix) -> f64 {
+        let Some(whitening) = noise.covariance_root().inverse().filter(|_| known == Known::Neither) else {
+            return 0.0;
+        };
+        let difference = whitening * (self.k0() - self.plant.optimal_gain());
+        (0.5 * difference.sandwich(&self.gram_under_k0(Known::B, noise)).eigenvalue_range().1).powi(2)
     }
 
     /// After a warm-up of τ steps, noise with the covariance √(τ/t)·`noise` goes on. It comes to dominate at a

@@ -64,7 +64,7 @@ impl<'a> Window<'a> {
         }
 
         let warm_up = candidates.last().and_then(|candidate| candidate.warm_up).unwrap_or(u64::MAX);
-        let lagged = growth * transient.steps(warm_up);
+        let lagged = growth * transient.steps_at_worst(warm_up);
         let span = FIT_RATIO.powi(FEWEST_INCREMENTS as i32);
         let first =
             if short { start(warm_up).max(fit_from.unwrap_or(0) as f64) } else { lagged / NEGLIGIBLE };

@@ -51,13 +51,13 @@ impl Fits {
     pub fn new(times: &[u64], columns: &[&[f64]]) -> Option<Self> {
         let [first, .., last] = columns else { return None };
         let slope =
-            |scale: Scale| weighted(&slope_weights(times.iter().map(|&t| scale.of(t as f64))), columns);
+            |scale: Scale| contrast(&slope_weights(times.iter().map(|&t| scale.of(t as f64))), columns);
         Some(Self {
             times: times.to_vec(),
             slopes: Scale::ALL.map(slope),
             level: weighted(&vec![1.0 / times.len() as f64; times.len()], columns).value,
             power: Power::fit(times, columns),
-            rise: weighted(&[-1.0, 1.0], &[first, last]),
+            rise: contrast(&[-1.0, 1.0], &[first, last]),
         })
     }
 
@@ -114,6 +114,14 @@ pub(crate) fn regress(points: &[(f64, f64)]) -> f64 {
 pub(crate) fn power_law(points: impl Iterator<Item = (f64, f64)>) -> f64 {
     let logs: Vec<(f64, f64)> = points.map(|(x, y)| (x.ln(), y.ln())).collect();
     if logs.is_empty() { f64::NAN } else { regress(&logs) }
+}
+
+/// As [`weighted`], for weights that sum to zero. Its error includes the rounding of the regrets, which all
+/// seeds can share when a huge start swamps their growth.
+fn contrast(weights: &[f64], columns: &[&[f64]]) -> Estimate {
+    let estimate = weighted(weights, columns);
+    let sizes = weights.iter().zip(columns).map(|(weight, column)| weight.abs() * column[0].abs());
+    Estimate { se: estimate.se.hypot(f64::EPSILON * sizes.sum::<f64>()), ..estimate }
 }
 
 /// The mean over seeds of a weighted sum over times.
