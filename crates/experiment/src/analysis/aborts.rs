@@ -71,6 +71,13 @@ impl Run<'_> {
         self.plant.excess_cost(&self.plant_design.system.k0).unwrap_or(f64::NAN) * steps as f64
     }
 
+    /// Whether K0 is K⋆, to rounding, so that an abort costs nothing.
+    pub fn aborts_are_free(&self) -> bool {
+        self.plant
+            .excess_cost(&self.plant_design.system.k0)
+            .is_ok_and(|excess| excess <= 1e-20 * self.plant.optimal_cost())
+    }
+
     /// Counting, if there was no search, or the search did no better or was shown wrong by the count.
     pub fn abort_method(&self) -> Method {
         let Some(Risk { total, .. }) = self.risk else { return Method::Count };
@@ -89,13 +96,15 @@ impl Run<'_> {
 
     /// By [`Self::abort_method`].
     pub fn abort_chance(&self) -> Chance {
-        match self.risk {
-            Some(risk) if self.abort_method() != Method::Count => risk.total,
-            _ => Chance {
-                estimate: self.stats.share(self.stats.last().aborted),
-                interval: self.stats.abort_interval(),
-            },
+        let counted = self.stats.abort_interval();
+        let Some(&Risk { mut total, .. }) = self.risk.filter(|_| self.abort_method() != Method::Count) else {
+            return Chance { estimate: self.stats.share(self.stats.last().aborted), interval: counted };
+        };
+        // A search that found no upper end takes the count's.
+        if total.interval.high >= 1.0 && total.estimate < counted.high {
+            total.interval.high = counted.high;
         }
+        total
     }
 
     /// What aborts would add to the expected regret, if no seed met one and yet that is material.

@@ -1,13 +1,13 @@
 //! A phased learner on its plant, cut into stages.
 
 use lqrbench_core::internal::excitation;
-use lqrbench_core::{Matrix, Plant};
+use lqrbench_core::{Known, Matrix, Plant};
 use lqrbench_learners::internal::{Job, Phased, Phases, Safeguard};
 
 use super::guard::{Crossing, covariance_after};
 use super::stage::{LARGE_START, Stage};
 use crate::error::Result;
-use crate::model::Cell;
+use crate::model::{Cell, Outset};
 use crate::run::{Simulator, Workload};
 
 pub(super) struct Learner<'a> {
@@ -24,6 +24,24 @@ impl Learner<'_> {
 
     fn noise(&self) -> Matrix {
         self.phased.noise.covariance(self.plant.sigma(), self.plant.inputs())
+    }
+
+    fn known(&self) -> Known {
+        self.cell.known.unwrap_or(Known::Neither)
+    }
+
+    /// Whether fits after the one at `t` can only get better. Before that the ridge holds them near the prior,
+    /// so that a harmless fit says nothing about the next.
+    pub fn data_rules_at(&self, t: u64) -> bool {
+        let outset = Outset { model: &self.workload.model, cell: self.cell, plant: self.plant };
+        let (known, ridge) = (self.known(), self.cell.traits.ridge);
+        let primed = self.workload.design().conditions.priming.map_or(0, |priming| priming.steps);
+        let gram = outset.primed_gram(known) + (t - 1) as f64 * outset.gram_under_k0(known, &self.noise());
+        let Some(inverse) = gram.inverse().filter(|_| gram.is_definite()) else { return false };
+        // The square of the ridge's bias, in standard deviations of the fit.
+        let bias =
+            ridge * ridge * outset.prior_error(known).sandwich(&inverse).trace() / self.plant.w().trace();
+        t - 1 + primed >= 4 * gram.rows() as u64 && ridge * inverse.eigenvalue_range().1 <= 1.0 && bias <= 1.0
     }
 
     /// The times of its fits, up to the horizon.
@@ -55,7 +73,7 @@ impl Learner<'_> {
             has_later_fits: later.first().is_some_and(|&next| next <= end),
             to_fit: stepped_to(t, true)?,
             to_end: stepped_to(end, false)?,
-            known: self.cell.known.unwrap_or(lqrbench_core::Known::Neither),
+            known: self.known(),
             explores: self.noise().norm() > 0.0,
             guard: self.guard(),
             large_start: Crossing::new(&self.warm_up_covariance(), LARGE_START * self.guard(), 1.0).bound,

@@ -56,11 +56,13 @@ impl Sampler {
             if next > learner.cell.horizon {
                 return Ok(());
             }
+            let fits_improve = learner.data_rules_at(stage.t);
             stage = learner.stage(next)?;
-            let is_negligible = bad_fit <= (0.02 * risk.total.estimate).max(floor);
+            let is_negligible = fits_improve && bad_fit <= (0.02 * risk.total.estimate).max(floor);
             if is_negligible || stage.size() > self.effort.largest_run() / 2 {
                 // Each later fit has four times the data, so together they are bad less often than this one.
-                let later_fits = Chance::at_most(bad_fit.max(chance.interval.high));
+                let later_fits =
+                    Chance::at_most(if fits_improve { bad_fit.max(chance.interval.high) } else { 1.0 });
                 let steady = learner.steady_crossing(next);
                 let guard =
                     Chance { estimate: steady.estimate, interval: Interval { low: 0.0, high: steady.bound } };

@@ -160,6 +160,10 @@ impl Event for Search<'_> {
         self.stage.size()
     }
 
+    fn score_decides(&self) -> bool {
+        !self.stage.has_later_fits
+    }
+
     fn score(&self, normals: Vec<Vec<f64>>) -> Vec<Point<Fit>> {
         let outcomes =
             self.stage.replay(&self.stage.to_fit, &Vec::from_iter(normals.iter().map(Vec::as_slice)), 0);

@@ -30,6 +30,9 @@ pub(super) trait Event: Sync {
     /// The normal numbers that a run takes.
     fn size(&self) -> usize;
 
+    /// Whether runs with the same score have the same chance of the event.
+    fn score_decides(&self) -> bool;
+
     /// The runs with these numbers. A higher score is nearer to the event.
     fn score(&self, normals: Vec<Vec<f64>>) -> Vec<Point<Self::Detail>>;
 
@@ -119,6 +122,12 @@ pub(super) fn descend<E: Event>(event: &E, settings: Settings, random: &mut Rand
         let dropped = runs.split_off(runs.partition_point(|run| run.score > threshold));
         let found = event.add(&dropped, weight, random, &mut sum);
         mass = weight * runs.len() as f64;
+        if runs.is_empty() {
+            // The best scores are tied, so nothing leads on, and all that is known is that these runs were seen.
+            let is_decided = found > 0.0 || threshold.is_infinite() || event.score_decides();
+            sum.unexplored = if is_decided { 0.0 } else { 3.0 * weight };
+            return sum;
+        }
         if mass <= NEGLIGIBLE * found || mass <= settings.floor {
             event.add(&runs, weight, random, &mut sum);
             sum.unexplored = if mass <= NEGLIGIBLE * found { 0.0 } else { mass.max(settings.floor) };
@@ -180,6 +189,10 @@ mod tests {
 
         fn size(&self) -> usize {
             20
+        }
+
+        fn score_decides(&self) -> bool {
+            true
         }
 
         fn score(&self, normals: Vec<Vec<f64>>) -> Vec<Point<()>> {

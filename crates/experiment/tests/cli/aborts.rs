@@ -67,6 +67,22 @@ fn splitting_agrees_with_counting_on_every_route() {
 }
 
 #[test]
+fn a_first_fit_that_only_repeats_the_prior_does_not_end_the_search() {
+    for learner in ["kappa = 0.46244047484, tau0 = 1", "kappa = 0.28, lambda = 200, tau0 = 10"] {
+        let setup = format!(
+            "plant = {{ A = 0.5, B = 1, Q = 1, R = 1 }}\nlearner = {{ kind = 'known-b', {learner} }}"
+        );
+        let row = |seeds: u64| study(&format!("horizon = 2e4\nseeds = {seeds}\n{setup}"), "").0.remove(0);
+        let (split, counted) = (row(1), row(30_000));
+        assert!(covers(&split, number(&counted, "probability")), "{split:?}, {counted:?}");
+        assert!(
+            number(&split, "probability") > 0.5 * number(&counted, "probability"),
+            "{split:?}, {counted:?}"
+        );
+    }
+}
+
+#[test]
 fn safe_tuning_has_a_harmless_bound_where_a_short_warm_up_is_harmful() {
     let run = |learner: &str| {
         study(
