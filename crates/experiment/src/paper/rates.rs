@@ -161,10 +161,19 @@ fn explained(mut claim: Claim, track: &Track, run: Run<'_>) -> Claim {
         let failed = if track.growth == Growth::Diverged { "diverged or aborted" } else { "aborted" };
         let share = run.stats.share(run.stats.seeds() - survivors.regret.count);
         claim.measurement += &format!("; {} of the seeds {failed}", text::percent(share));
+        if track.growth != Growth::Diverged && run.aborts_are_free() {
+            claim.verdict = Verdict::Inconclusive;
+        }
     } else if let Some(added) = run.unseen_regret() {
         claim.measurement += &format!("; aborts that no seed met add about {}", text::significant(added, 1));
         // The claim is about the expected regret, which the seeds then do not show.
         claim.verdict = claim.verdict.max(Verdict::Inconclusive);
+    } else if track.growth == Growth::OnlyK0 {
+        claim.measurement += "; it never played a gain of its own";
+        // Regret that does not grow is then K0's merit, and says nothing about learning.
+        if !track.power().is_some_and(|power| power.is_near(1.0)) {
+            claim.verdict = Verdict::ShowsNothing;
+        }
     } else if track.growth == Growth::WarmingUp {
         claim.measurement += "; the warm-up outlasts the run";
     } else if claim.verdict == Verdict::NotReached {

@@ -62,8 +62,13 @@ fn of_one_run(run: Run<'_>, survivors: Option<String>) -> Vec<String> {
         ));
     } else if stats.last().aborted > 0 {
         let chance = stats.abort_interval();
+        let consequence = if run.aborts_are_free() {
+            "which costs nothing only because K0 is optimal"
+        } else {
+            "so the mean regret grows linearly in the end"
+        };
         warnings.push(format!(
-            "{} of {seeds} seeds aborted, a chance of {} to {}, so the mean regret grows linearly in the end.{survivors} {}",
+            "{} of {seeds} seeds aborted, a chance of {} to {}, {consequence}.{survivors} {}",
             stats.last().aborted,
             text::percent(chance.low),
             text::percent(chance.high),

@@ -145,10 +145,56 @@ fn regret_that_grows_more_slowly_than_a_logarithm_keeps_to_an_upper_bound() {
 
 #[test]
 fn a_baseline_is_contradicted_where_it_has_another_rate() {
-    // K0 is K⋆, so `fixed` has no regret to speak of, and ε-greedy aborts.
-    let plant = "plant = { A = 0, B = 1, Q = 1, R = 1 }";
-    for learner in ["{ kind = 'fixed' }", "{ kind = 'epsilon-greedy', x_b = 1 }"] {
+    // With A = 0, K0 is K⋆, so `fixed` has no regret to speak of. Under this guard ε-greedy aborts.
+    for (a, learner) in [(0.0, "{ kind = 'fixed' }"), (0.5, "{ kind = 'epsilon-greedy', x_b = 1 }")] {
+        let plant = format!("plant = {{ A = {a}, B = 1, Q = 1, R = 1 }}");
         let run = Outcome::of(&format!("horizon = 1e9\nseeds = 256\n{RATES}\n{plant}\nlearner = {learner}"));
         assert_eq!(reports::verdict(&run.report, "Baseline"), "contradicted");
+    }
+}
+
+#[test]
+fn an_abort_to_an_optimal_k0_contradicts_nothing() {
+    let run = Outcome::of(&format!(
+        "horizon = 1e9\nseeds = 64\n{RATES}\nplant = {{ A = 0, B = 1, Q = 1, R = 1 }}\nlearner = {{ kind = 'known-b', x_b = 1 }}"
+    ));
+    assert_eq!(run.claims(), ["inconclusive"; 2]);
+    assert!(run.report.contains("only because K0 is optimal") && !run.report.contains("grows linearly"));
+}
+
+#[test]
+fn a_large_start_is_data_that_has_to_wear_off_too() {
+    let verdict = |horizon: f64| {
+        let plant = "plant = { A = 0.5, B = 1, Q = 1, R = 1, x0 = 1e3 }";
+        Outcome::of(&format!(
+            "horizon = {horizon:e}\nseeds = 4096\n{RATES}\n{plant}\nlearner = {{ kind = 'known-b' }}"
+        ))
+        .claims()[1]
+            .clone()
+    };
+    assert_eq!([verdict(1e8), verdict(1e18)], ["not reached yet", "supported"]);
+}
+
+#[test]
+fn no_limit_is_refuted_while_an_effect_that_is_only_bounded_may_last() {
+    for (horizon, plant, learner) in [
+        (1e10, "he2", "kind = 'known-a'"),
+        (1e10, "aircraft-pitch", "kind = 'epsilon-greedy', tuning = 'safe'"),
+    ] {
+        let run = Outcome::of(&format!(
+            "horizon = {horizon:e}\nseeds = 256\n{RATES}\nplant = {{ name = '{plant}' }}\nlearner = {{ {learner} }}"
+        ));
+        assert!(run.report.contains("| not reached yet |") && !run.report.contains("| contradicted |"));
+    }
+}
+
+#[test]
+fn safe_tuning_survives_a_first_fit_on_no_data_or_at_a_large_state() {
+    for setup in [
+        "plant = { A = 0.5, B = 100, Q = 1, R = 1 }\nlearner = { kind = 'epsilon-greedy', known = 'a', tuning = 'safe', tau0 = 1 }",
+        "plant = { A = 0.5, B = 1, Q = 1, R = 1, x0 = 1e3 }\npriming = { steps = 3000 }\nlearner = { kind = 'known-b', tuning = 'safe', tau0 = 1 }",
+    ] {
+        let run = Outcome::of(&format!("horizon = 1e4\nseeds = 64\n{setup}"));
+        assert_eq!(number(&run.sandbox.csv("out/final.csv")[0], "aborted"), 0.0, "{setup}");
     }
 }

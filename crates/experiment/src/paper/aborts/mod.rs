@@ -56,7 +56,7 @@ fn harmless(run: Run<'_>) -> Claim {
         text::count(run.cell.horizon)
     );
     let measurement = format!(
-        "their chance is {}, and they add {} to {}",
+        "their chance is {}, and they add {}, where the other seeds have {}",
         text::lopsided(estimate, interval),
         text::lopsided(estimate * run.abort_cost(), added),
         text::number(others.value)
@@ -64,7 +64,7 @@ fn harmless(run: Run<'_>) -> Claim {
     let verdict = if others.count == 0 {
         Verdict::Contradicted
     } else {
-        Verdict::at_most(added, HARMLESS * others.value)
+        Verdict::at_most(added, HARMLESS * others.value.abs())
     };
     Claim::new(claim, measurement, verdict)
 }
