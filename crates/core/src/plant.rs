@@ -1,7 +1,7 @@
 //! A validated plant, and the cost of a gain on it.
 
 use crate::check::{self, MatrixError};
-use crate::lyapunov::{Unstable, lyapunov, stabilizes};
+use crate::lyapunov::{Unstable, lyapunov, stabilizes, try_lyapunov};
 use crate::{Matrix, Riccati, RiccatiError};
 
 /// The system x⁺ = Ax + Bu + w with w ~ N(0, W), the cost xᵀQx + uᵀRu, and a start state.
@@ -180,8 +180,18 @@ impl Plant {
 
     /// μ⋆ = λmin(K⋆K⋆ᵀ), which Theorem 2 needs positive. It is zero where that holds only by rounding.
     pub fn nondegeneracy(&self) -> f64 {
-        let (least, most) = (&self.optimal_gain * self.optimal_gain.t()).eigenvalue_range();
-        if least > 1e-14 * most { least } else { 0.0 }
+        let gain = &self.optimal_gain;
+        let least_of = |matrix: Matrix| {
+            let (least, most) = matrix.eigenvalue_range();
+            (least > 1e-14 * most).then_some(least)
+        };
+        // Odd units can make a gain look singular. The inputs' covariance in the metric M has no units.
+        let in_any_units = || {
+            let states = try_lyapunov(&(&self.b * gain + &self.a), self.w())?;
+            least_of((self.curvature.covariance_root().t() * gain).sandwich(&states))?;
+            Some(gain.least_singular_value().powi(2))
+        };
+        least_of(gain * gain.t()).or_else(in_any_units).unwrap_or(0.0)
     }
 
     /// A + BK.

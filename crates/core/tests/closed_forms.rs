@@ -87,3 +87,16 @@ fn zero_order_hold_matches_an_oscillator_and_a_stiff_pair() {
     assert!((a.beside(&b) - Matrix::from([[0.0, 0.0, 1.0], [0.0, decay, 1.0 - decay]])).norm() < 1e-14);
     assert_eq!(zero_order_hold(&[[1e4]].into(), &[[1.0]].into(), 1.0), None);
 }
+
+#[test]
+fn a_gain_of_full_rank_is_not_degenerate_in_odd_units() {
+    let plant = |b: [[f64; 2]; 2], unit: f64| {
+        let inputs = Matrix::from([[unit, 0.0], [0.0, 1.0 / unit]]);
+        let a = [[0.9, 0.3], [0.0, 0.5]].into();
+        Plant::new(a, Matrix::from(b) * &inputs, Matrix::identity(2), &inputs * &inputs).unwrap()
+    };
+    let slope = |unit| limit_slope(&plant([[1.0, 0.2], [0.0, 1.0]], unit), Known::A).unwrap();
+    assert!((slope(1e5) / slope(1.0) - 1.0).abs() < 1e-6);
+    // Two inputs that do the same leave K⋆ with rank one.
+    assert_eq!(plant([[1.0, 2.0], [1.0, 2.0]], 1e5).nondegeneracy(), 0.0);
+}

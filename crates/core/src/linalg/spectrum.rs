@@ -45,6 +45,11 @@ impl Matrix {
         size * gram.eigenvalue_range().1.sqrt()
     }
 
+    /// The smallest of the min(rows, cols) singular values, without squaring the condition number.
+    pub(crate) fn least_singular_value(&self) -> f64 {
+        self.view().singular_values().map_or(0.0, |values| values.into_iter().fold(f64::INFINITY, f64::min))
+    }
+
     /// The largest modulus of an eigenvalue; NaN if an entry is not finite.
     pub fn spectral_radius(&self) -> f64 {
         assert_eq!(self.cols(), self.rows(), "eigenvalues need a square matrix");
