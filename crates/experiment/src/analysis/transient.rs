@@ -34,21 +34,15 @@ impl Transient {
             return transient;
         }
         let Some(known) = cell.known else { return transient };
-        let noise =
-            cell.traits.phased.as_ref().map(|phased| phased.noise.covariance(plant.sigma(), plant.inputs()));
-        let keeps_exploring = cell.traits.phased.as_ref().is_some_and(|phased| phased.keeps_exploring);
-        let sensitivity = Sensitivity::new(plant, known);
-        match (&noise, &sensitivity) {
-            (Some(noise), _) if keeps_exploring => {
-                transient.exploration = learner.exploration(known, noise);
-                transient.warm_ups_at_worst = learner.excitation_by_k0(known, noise);
+        match cell.traits.phased.as_ref().filter(|phased| phased.keeps_exploring) {
+            Some(phased) => {
+                let noise = phased.noise.covariance(plant.sigma(), plant.inputs());
+                transient.exploration = learner.exploration(known, &noise);
+                transient.warm_ups_at_worst = learner.excitation_by_k0(known, &noise);
             }
-            (Some(noise), Some(sensitivity)) => {
-                transient.warm_up_weight =
-                    sensitivity.steps_to_match(&learner.gram_under_k0(known, noise)).max(1.0);
-            }
-            _ => {}
+            None => transient.warm_up_weight = learner.warm_up_weight(),
         }
+        let sensitivity = Sensitivity::new(plant, known);
         let head_start = match &sensitivity {
             Some(sensitivity) => learner.head_start(known, sensitivity),
             None => model.design.conditions.priming.map_or(0.0, |priming| priming.steps as f64),

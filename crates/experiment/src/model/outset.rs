@@ -1,6 +1,6 @@
 //! What a learner has to go on before it plays a gain of its own: its prior, priming, and the loop under K0.
 
-use lqrbench_core::internal::{excitation, try_lyapunov};
+use lqrbench_core::internal::{Sensitivity, excitation, try_lyapunov};
 use lqrbench_core::{Known, Matrix, Plant};
 use lqrbench_learners::Value;
 
@@ -40,6 +40,15 @@ impl Outset<'_> {
         }
         let (first, count) = known.regressors(d, k);
         (self.plant.theta() - prior).block(0, first, d, count)
+    }
+
+    /// How many steps under K⋆ teach as much as one step of the warm-up, and at least 1.
+    pub fn warm_up_weight(&self) -> f64 {
+        let (Some(known), Some(phased)) = (self.cell.known, &self.cell.traits.phased) else { return 1.0 };
+        let noise = phased.noise.covariance(self.plant.sigma(), self.plant.inputs());
+        Sensitivity::new(self.plant, known).map_or(1.0, |sensitivity| {
+            sensitivity.steps_to_match(&self.gram_under_k0(known, &noise)).max(1.0)
+        })
     }
 
     /// What priming adds to the Gram matrix.

@@ -12,7 +12,7 @@ use lqrbench_core::Known;
 use super::construction::Construction;
 use crate::analysis::{Analysis, Run, Track};
 use crate::error::Result;
-use crate::model::{Design, Probe};
+use crate::model::{Design, Outset, Probe};
 use crate::render::Document;
 use crate::study::{Claim, Findings, Study, Verdict};
 use crate::text;
@@ -48,6 +48,8 @@ struct Case<'a> {
     longest: Run<'a>,
     /// Those of the longest run.
     constants: Constants,
+    /// The steps under K⋆ that teach as much as one of the warm-up.
+    warm_up_weight: f64,
 }
 
 impl<'a> Case<'a> {
@@ -58,6 +60,8 @@ impl<'a> Case<'a> {
             runs: track.cells.iter().map(|&index| analysis.run(index)).collect(),
             longest,
             constants,
+            warm_up_weight: Outset { model: &analysis.model, cell: longest.cell, plant: longest.plant }
+                .warm_up_weight(),
         })
     }
 
@@ -110,7 +114,8 @@ fn section(cases: &[Case<'_>]) -> Result<Document> {
     );
     page.paragraph(
         "The warm-up's length is a multiple of ln T by τ₀'s formula, so its regret tests nothing. The main loop's \
-         is claimed to grow no faster than its bound, as its phases times ln T, within a factor of 1.5.",
+         is claimed to grow no faster than its bound, as its phases times ln T, within a factor of 1.5. Phases \
+         count from when the main loop has learnt as much as the warm-up did, since those before cost next to nothing.",
     );
     page.paragraph(
         "Each lemma's column is the largest ratio of its measured side to its bound, over all seeds and phases, so \

@@ -21,7 +21,7 @@ const ALLOWED_RISE: f64 = 1.5;
 /// One horizon's regret in its two parts.
 struct Split {
     horizon: u64,
-    /// log₄ of T over the warm-up's length. `None` if the warm-up outlasted the run.
+    /// log₄ of T over the steps under K⋆ that the warm-up is worth. `None` if the warm-up outlasted the run.
     phases: Option<f64>,
     main_loop: Estimate,
     warm_up: Estimate,
@@ -34,10 +34,13 @@ struct Split {
 
 impl Split {
     fn all(case: &Case<'_>) -> Result<Vec<Self>> {
-        case.runs.iter().filter_map(|&run| Some(Self::new(run, &Constants::of(run.cell)?))).collect()
+        case.runs
+            .iter()
+            .filter_map(|&run| Some(Self::new(run, &Constants::of(run.cell)?, case.warm_up_weight)))
+            .collect()
     }
 
-    fn new(run: Run<'_>, constants: &Constants) -> Result<Self> {
+    fn new(run: Run<'_>, constants: &Constants, warm_up_weight: f64) -> Result<Self> {
         let (horizon, stats) = (run.cell.horizon, run.stats);
         let warm_up = stats.tally(&WARM_UP_REGRET)?.mean();
         let finished: f64 =
@@ -45,7 +48,10 @@ impl Split {
         let steps = (finished + horizon as f64 * stats.warm_ups.unfinished as f64) / stats.seeds() as f64;
         Ok(Self {
             horizon,
-            phases: stats.warm_ups.last_end().map(|end| (horizon as f64 / end as f64).log(4.0)),
+            phases: stats
+                .warm_ups
+                .last_end()
+                .map(|end| (horizon as f64 / (warm_up_weight * end as f64)).log(4.0).max(0.0)),
             // The first release stored it only together with the last state's term, which can outweigh it.
             main_loop: stats.tally(&MAIN_LOOP_EXCESS).or(stats.tally(&MAIN_LOOP_REGRET))?.mean(),
             warm_up,
@@ -99,6 +105,10 @@ fn growth(claim: String, splits: &[Split]) -> Claim {
             Verdict::NotReached,
         );
     };
+    if early.value.min(late.value) <= 0.0 {
+        let measurement = "the stored regret includes the last state's term, which hides it; run afresh";
+        return Claim::new(claim, measurement, Verdict::Inconclusive);
+    }
     let rise = ratio(late, early);
     let measurement = format!(
         "its regret over (phases × ln T) changes by a factor of {} from T = {} to {}{}",
@@ -173,5 +183,6 @@ mod tests {
         assert_eq!(verdict(f64::ln), Verdict::Supported);
         assert_eq!(verdict(|t| t.ln() * (1e6 * t).ln()), Verdict::Supported);
         assert_eq!(verdict(|t| t.ln().powi(3)), Verdict::Contradicted);
+        assert_eq!(verdict(|t| t.ln() - 10.0), Verdict::Inconclusive);
     }
 }
