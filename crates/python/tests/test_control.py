@@ -52,3 +52,15 @@ def test_controllers_learn_the_optimal_gain_in_the_users_loop():
         built_in.act([1.0])
     with pytest.raises(lqrbench.InputError, match="`A` is missing"):
         lqrbench.Controller("known-a", **told)
+
+
+def test_a_safe_controller_learns_a_plant_whose_noise_misses_a_state():
+    a, b, w = np.array([[0.9, 0.5], [0.0, 0.6]]), np.array([[0.0], [0.4]]), np.diag([1.0, 0.0])
+    controller = lqrbench.Controller("known-b", Q=1, R=0.1, K0=[0.0, 0.0], B=b, W=w, horizon=2e4, tuning="safe")
+    rng, x = np.random.default_rng(0), np.zeros(2)
+    for t in range(20_000):
+        x = a @ x + b @ controller.act(x) + w @ rng.standard_normal(2)
+        if t == 0:
+            np.testing.assert_allclose(controller.plan.covariance, [[1 / 0.26]])
+    assert controller.plan.status == "playing" and controller.plan.covariance is None
+    np.testing.assert_allclose(controller.plan.gain, lqrbench.dare(a, b, 1, 0.1).K, rtol=0.1)

@@ -103,6 +103,7 @@ def test_a_learners_exception_arrives_with_its_traceback_and_finished_work_is_ke
     [
         ({"gain": np.zeros((2, 2))}, "must be 1 × 2"),
         ({"gain": [np.nan, 0.0]}, "finite"),
+        ({"covariance": -1.0}, "semidefinite"),
         ({"steps": 0}, "at least 1"),
         ({"status": "resting"}, "resting"),
     ],
@@ -117,6 +118,33 @@ def test_every_malformed_plan_is_an_input_error(fault, message):
 
     with pytest.raises(lqrbench.InputError, match=message):
         lqrbench.run({**SPEC, "learner": Malformed})
+
+
+def test_a_learner_is_told_w_and_explores_with_a_covariance():
+    def learner(**noise):
+        class Noisy:
+            version = str(noise)
+
+            def __init__(self, briefing):
+                np.testing.assert_array_equal(briefing.W, [[2.0, 1.0], [1.0, 2.0]])
+
+            def plan(self, history):
+                return lqrbench.Plan([0.0, 0.0], lqrbench.FOREVER, **noise)
+
+        return Noisy
+
+    spec = {**SPEC, "plant": {**SPEC["plant"], "W": [[2, 1], [1, 2]]}}
+    ways = [{"exploration": 3.0}, {"covariance": [[9.0]]}, {"covariance": 4.0, "exploration": 1.5}]
+    regrets = [lqrbench.run({**spec, "learner": learner(**way)}).final["regret"][0] for way in ways]
+    assert regrets == pytest.approx([regrets[0]] * 3, rel=1e-12)
+
+
+def test_the_study_of_aborts_gives_a_table():
+    learner = {"kind": "known-b", "tau0": 51, "lambda": 1, "kappa": 0.46244047484}
+    spec = {"horizon": 60, "seeds": 4, "plant": {"A": 0.5, "B": 1, "Q": 1, "R": 1}, "learner": learner}
+    assert lqrbench.run(spec).aborts is None
+    aborts = lqrbench.run({**spec, "studies": ["aborts"]}).aborts
+    assert aborts["method"][0] == "splitting" and aborts["probability"][0] == pytest.approx(2.825e-4, rel=0.2)
 
 
 def test_an_edited_learner_is_recomputed_and_an_unchanged_one_is_not(tmp_path):
