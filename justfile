@@ -17,6 +17,10 @@ leaderboard *arguments:
 test:
     cargo test --release
 
+# Hold the verdicts on every plant against the truth, in reports/audit.md
+audit:
+    cargo test --release --test cli -- --ignored --nocapture the_whole_audit
+
 # Time a step and a Riccati solve
 bench *arguments:
     cargo bench {{ arguments }}

@@ -10,8 +10,11 @@ use crate::store::{MARK, write_atomically};
 
 const INDEX: &str = "README.md";
 /// Pages that are linked if they are there, with their titles.
-const COMPANIONS: [(&str, &str); 2] =
-    [("leaderboard/report.md", "Leaderboard"), ("benchmarks.md", "Speed beside the peers")];
+const COMPANIONS: [(&str, &str); 3] = [
+    ("leaderboard/report.md", "Leaderboard"),
+    ("audit.md", "Audit of the verdicts"),
+    ("benchmarks.md", "Speed beside the peers"),
+];
 
 /// An experiment, with the name of its folder beside the index.
 pub(super) struct Entry {

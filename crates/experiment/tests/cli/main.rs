@@ -1,6 +1,7 @@
 //! The real binary, driven as users drive it.
 
 mod aborts;
+mod audit;
 mod durability;
 mod input;
 mod library;
