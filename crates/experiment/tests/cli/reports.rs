@@ -26,7 +26,7 @@ fn the_suite_runs_in_an_empty_folder_and_its_reports_rebuild_to_the_same_bytes()
     assert!(index.lines().nth(2).unwrap().starts_with("| Claim | Measurement | Verdict |"));
     let linked: std::collections::BTreeSet<&str> =
         index.split("](").skip(1).map(|rest| rest.split(')').next().unwrap()).collect();
-    assert_eq!(linked.len(), 12);
+    assert_eq!(linked.len(), 15);
     let pages: Vec<String> = linked.iter().map(|link| sandbox.read(&format!("reports/{link}"))).collect();
     sandbox.ok("report reports");
     assert_eq!(sandbox.read("reports/README.md"), index);
