@@ -1,6 +1,7 @@
 //! Owning an output folder: its lock, atomic writes, and what happens to the files already there.
 
 use std::fs::{self, File, TryLockError};
+use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use super::Manifest;
@@ -27,7 +28,15 @@ const OUTPUTS: [&str; 9] = [
 pub(crate) fn write_atomically(path: &Path, bytes: &[u8]) -> Result<()> {
     let mut draft = path.as_os_str().to_owned();
     draft.push(".tmp");
-    let written = fs::write(&draft, bytes).and_then(|()| fs::rename(&draft, path));
+    let written = File::create(&draft).and_then(|mut file| {
+        file.write_all(bytes)?;
+        // A crash must not leave an empty manifest, without which no result opens. Other files can be made again.
+        if path.ends_with(MANIFEST) {
+            file.sync_all()?;
+        }
+        drop(file);
+        fs::rename(&draft, path)
+    });
     if written.is_err() {
         // The write's own error is the one to report.
         let _ = fs::remove_file(&draft);
