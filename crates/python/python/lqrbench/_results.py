@@ -1,7 +1,10 @@
 """A finished experiment."""
 
 import base64
+import csv
+import os
 import re
+import threading
 from collections.abc import Sequence
 from functools import cached_property
 from pathlib import Path
@@ -14,6 +17,22 @@ Part = tuple[str, str, int, list[Path], int, int]
 _NAMES = ("plant", "learner", "other")
 _WORDS = ("quantity", "verdict", "survivors_verdict", "method")
 _COUNTS = ("horizon", "t", "seeds", "from", "to")
+
+_IMPORTED_BY = os.getpid()
+
+
+def _check_polars() -> None:
+    """A forked child lacks the threads of a polars that its parent had used, and would wait for them for ever."""
+    if os.getpid() == _IMPORTED_BY:
+        return
+    query = threading.Thread(target=pl.LazyFrame({"a": [2, 1]}).sort("a").collect, daemon=True)
+    query.start()
+    query.join(timeout=2)
+    if query.is_alive():
+        raise RuntimeError(
+            "polars cannot compute in a process that was forked after its parent used it; "
+            'start the process with multiprocessing.get_context("spawn")'
+        )
 
 
 class Results:
@@ -39,17 +58,22 @@ class Results:
         self.report = (folder / "report.md").read_text(encoding="utf-8")
 
     def _csv(self, name: str) -> pl.DataFrame:
-        def typed(column: str) -> pl.Expr:
+        """Read without polars' threads, so that it works in a forked child too."""
+
+        def typed(column: str, *cells: str) -> pl.Series:
             if column in _NAMES:
                 # The file guards a name that a spreadsheet would take for a formula with an apostrophe.
-                return pl.col(column).str.replace(r"^'([=+@-])", "${1}")
-            kind = pl.String if column in _WORDS else pl.Int64 if column in _COUNTS else pl.Float64
-            return pl.col(column).cast(kind)
+                return pl.Series(column, [re.sub(r"^'(?=[=+@-])", "", cell) for cell in cells], pl.String)
+            if column in _WORDS:
+                return pl.Series(column, [cell or None for cell in cells], pl.String)
+            parse, kind = (int, pl.Int64) if column in _COUNTS else (float, pl.Float64)
+            return pl.Series(column, [parse(cell) if cell else None for cell in cells], kind)
 
-        frame = pl.read_csv((self.folder / f"{name}.csv").read_bytes(), infer_schema=False)
-        return frame.select(map(typed, frame.columns))
+        with (self.folder / f"{name}.csv").open(encoding="utf-8", newline="") as file:
+            return pl.DataFrame([typed(*column) for column in zip(*csv.reader(file), strict=True)])
 
     def _parquet(self, which: int) -> pl.DataFrame:
+        _check_polars()
         frames = []
         for plant, learner, horizon, files, first, end in self._parts:
             frame = pl.read_parquet(files[which].read_bytes()).filter(pl.col("seed").is_between(first, end - 1))
