@@ -44,7 +44,7 @@ impl Seed {
     /// This trial's stream for one purpose.
     pub fn stream(self, purpose: Purpose) -> Stream {
         let (state, sequence) = self.key(purpose);
-        Stream { rng: Pcg32::new(state, sequence), spare: None }
+        Stream { rng: Pcg32::new(state, sequence), spare: None, seed_index: self.index }
     }
 
     /// PCG's start state and sequence number. Both are hashed, because PCG streams that differ only in
@@ -68,9 +68,16 @@ fn mix(value: u64) -> u64 {
 pub struct Stream {
     rng: Pcg32,
     spare: Option<f64>,
+    seed_index: u64,
 }
 
 impl Stream {
+    /// The number of the trial that this stream belongs to, for messages.
+    #[doc(hidden)]
+    pub fn seed_index(&self) -> u64 {
+        self.seed_index
+    }
+
     /// A standard normal number.
     pub fn normal(&mut self) -> f64 {
         self.spare.take().unwrap_or_else(|| {

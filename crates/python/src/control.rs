@@ -104,6 +104,7 @@ impl Controller {
                 status.to_owned(),
                 plan.estimate.as_ref().map(|estimate| estimate.to_rows()),
                 plan.covariance().map(|covariance| covariance.to_rows()),
+                plan.solves,
             )
         }))
     }

@@ -18,7 +18,15 @@ pyo3::import_exception!(lqrbench._learner, PlanError);
 pub struct Raised(Arc<Mutex<Option<PyErr>>>);
 
 impl Raised {
+    pub fn is_set(&self) -> bool {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner).is_some()
+    }
+
+    /// Once there is an exception, Ctrl-C included, nothing more is called.
     pub fn catch<T>(&self, call: impl FnOnce(Python<'_>) -> PyResult<T>) -> Option<T> {
+        if self.is_set() {
+            return None;
+        }
         let error = match Python::attach(call) {
             Ok(value) => return Some(value),
             Err(error) => error,
@@ -87,8 +95,12 @@ fn recipe(kind: &Kind, setup: &mut Setup<'_>, raised: &Raised) -> Result<Recipe,
     let (growth, raised) =
         (setup.value("growth").and_then(|growth| growth.as_number()).or(kind.growth), raised.clone());
     let recipe = Recipe::new(move |mut stream| {
-        let seed = (stream.uniform() * 2f64.powi(53)) as u64;
-        PythonLearner { plan: raised.catch(|py| factory.call1(py, (seed,))), raised: raised.clone() }
+        let (entropy, seed) = ((stream.uniform() * 2f64.powi(53)) as u64, stream.seed_index());
+        PythonLearner {
+            plan: raised.catch(|py| factory.call1(py, (entropy, seed))),
+            seed,
+            raised: raised.clone(),
+        }
     });
     let recipe = if let Some(growth) = growth { recipe.with_growth(growth) } else { recipe };
     Ok(if kind.greedy { recipe.greedy() } else { recipe })
@@ -97,11 +109,12 @@ fn recipe(kind: &Kind, setup: &mut Setup<'_>, raised: &Raised) -> Result<Recipe,
 struct PythonLearner {
     /// `None` if the constructor raised.
     plan: Option<Py<PyAny>>,
+    seed: u64,
     raised: Raised,
 }
 
 /// The fields of Python's `Plan`, in order.
-pub type PlanFields = (Rows, u64, f64, f64, String, Option<Rows>, Option<Rows>);
+pub type PlanFields = (Rows, u64, f64, f64, String, Option<Rows>, Option<Rows>, u64);
 
 pub const STATUSES: [(&str, Status); 5] = [
     ("warming-up", Status::WarmingUp),
@@ -116,7 +129,7 @@ impl Learner for PythonLearner {
         let call = |function: &Py<PyAny>, py: Python<'_>| {
             let sums = (moments.zz.to_rows(), moments.next_z.to_rows(), moments.samples);
             let answer = function.call1(py, (*t, state.as_slice(), sums, *guard_fired))?;
-            let (gain, steps, exploration, guard, status, estimate, covariance): PlanFields =
+            let (gain, steps, exploration, guard, status, estimate, covariance, solves): PlanFields =
                 answer.extract(py)?;
             let status = STATUSES.iter().find(|known| known.0 == status).ok_or_else(|| {
                 refusal(format!(
@@ -129,10 +142,11 @@ impl Learner for PythonLearner {
                 plan = plan.exploring_with(matrix(&covariance)?);
             }
             plan.exploration = exploration;
+            plan.solves = solves;
             plan.estimate = estimate.as_ref().map(matrix).transpose()?;
             let inputs = moments.zz.rows() - state.rows();
             plan.check(state.rows(), inputs)
-                .map_err(|error| PlanError::new_err(format!("at t = {t}, {error}")))?;
+                .map_err(|error| PlanError::new_err(format!("for seed {} at t = {t}, {error}", self.seed)))?;
             Ok(plan)
         };
         // After an exception, a plan that cannot be played makes the engine stop.

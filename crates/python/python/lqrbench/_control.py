@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from . import _native
 from ._arrays import Array, is_state_space, real, rows
 from ._learner import Kind, Plan
+from ._objects import as_word
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,7 +20,7 @@ class Solution:
     K: Array
 
 
-def dare(A: Any, B: ArrayLike, Q: ArrayLike, R: ArrayLike | None = None) -> Solution:
+def dare(A: Any, B: ArrayLike | None = None, Q: ArrayLike | None = None, R: ArrayLike | None = None) -> Solution:
     """Solves the discrete algebraic Riccati equation, as `dare(A, B, Q, R)` or `dare(system, Q, R)`.
 
     K is for **u = Kx**. python-control's `dlqr` and MATLAB's return −K.
@@ -27,10 +28,11 @@ def dare(A: Any, B: ArrayLike, Q: ArrayLike, R: ArrayLike | None = None) -> Solu
     Raises:
         InputError: For a malformed matrix, or if there is no stabilizing solution.
     """
-    if R is None:
-        if not (is_state_space(A) and A.dt):
-            raise _native.InputError("give A, B, Q and R, or a discrete-time StateSpace with Q and R")
-        A, B, Q, R = A.A, A.B, B, Q
+    weights = [weight for weight in (B, Q, R) if weight is not None]
+    if is_state_space(A) and A.dt and len(weights) == 2:
+        A, B, Q, R = A.A, A.B, *weights
+    elif is_state_space(A) or len(weights) < 3:
+        raise _native.InputError("give A, B, Q and R, or a discrete-time StateSpace with Q and R")
     a = rows("A", A)
     b = rows("B", B, column=len(a) > 1)
     p, k = _native.dare(a, b, rows("Q", Q, identity=len(a)), rows("R", R, identity=len(b[0]) if b else 1))
@@ -65,8 +67,13 @@ class Controller:
         d, k = len(k0[0]) if k0 else 0, len(k0)
         costs = [rows("Q", Q, identity=d), rows("R", R, identity=k), k0]
         told = (None if A is None else rows("A", A), None if B is None else rows("B", B, column=d > 1))
+        objects: dict[str, Any] = {}
+        if not isinstance(kind, str):
+            params = {key: as_word(value, objects) for key, value in params.items()}
         given = {key: rows(key, value, column=True) if np.ndim(value) else value for key, value in params.items()}
-        name, kinds = (kind, []) if isinstance(kind, str) else ("learner", [Kind.of("learner", kind)])
+        name, kinds = (
+            (kind, []) if isinstance(kind, str) else ("learner", [Kind.of("learner", kind, objects, is_stored=False)])
+        )
         w = None if W is None else rows("W", W, identity=d)
         self._inner = _native.Controller(name, kinds, costs, told, (sigma, w, int(horizon), seed), given)
 
@@ -79,6 +86,6 @@ class Controller:
         """The plan in force, with its gain, status and estimate. None before the first step."""
         if (fields := self._inner.plan()) is None:
             return None
-        gain, steps, exploration, guard, status, *matrices = fields
+        gain, steps, exploration, guard, status, *matrices, solves = fields
         estimate, covariance = (None if matrix is None else np.array(matrix) for matrix in matrices)
-        return Plan(np.array(gain), steps, exploration, guard, status, estimate, covariance)
+        return Plan(np.array(gain), steps, exploration, guard, status, estimate, covariance, solves)

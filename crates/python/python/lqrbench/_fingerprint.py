@@ -1,11 +1,18 @@
 """A hash of a learner's code, so that an edited learner never meets its old results."""
 
+import copyreg
+import dis
 import hashlib
+import importlib
+import importlib.util
 import sys
 import sysconfig
+import uuid
+import warnings
 from collections.abc import Iterator
-from functools import partial
-from types import CodeType, FunctionType, ModuleType
+from contextlib import suppress
+from functools import cached_property
+from types import CodeType, FunctionType, MappingProxyType, MethodType, ModuleType
 from typing import Any
 
 import numpy as np
@@ -15,84 +22,165 @@ _LIBRARIES = tuple(sysconfig.get_path(name) for name in ("stdlib", "purelib", "p
 _BOOKKEEPING = {"__dict__", "__weakref__", "__module__", "__doc__", "__firstlineno__", "__slotnames__", "_abc_impl"}
 
 
+class _Opaque(Exception):
+    """A value whose content cannot be read."""
+
+
+def _is_library(path: str) -> bool:
+    return path.startswith(_LIBRARIES) or "site-packages" in path or "dist-packages" in path
+
+
 def is_users(module_name: str) -> bool:
     """Whether a module is the user's own, and not part of Python or of an installed package."""
-    if module_name.partition(".")[0] in (*sys.stdlib_module_names, "lqrbench") and module_name != "__main__":
+    if module_name == "__main__":
+        return True
+    package = module_name.partition(".")[0]
+    if package in (*sys.stdlib_module_names, "lqrbench"):
         return False
-    path = getattr(sys.modules.get(module_name), "__file__", None) or ""
-    return module_name == "__main__" or not (path.startswith(_LIBRARIES) or "site-packages" in path)
+    # A compiled submodule may have no file, and a namespace package has only folders.
+    module = sys.modules.get(package)
+    paths = [getattr(module, "__file__", None) or "", *getattr(module, "__path__", ())]
+    return not any(map(_is_library, paths))
 
 
-def fingerprint(learner: type) -> str:
-    """Covers the class, its bases, and the user's functions and values that they name. It cannot see files."""
-    digest = hashlib.sha256()
-    for piece in _Walk(learner.__module__).describe(learner):
-        digest.update(f"{piece}\0".encode(errors="backslashreplace"))
-    return digest.hexdigest()
+def fingerprint(value: object, remedy: str) -> str:
+    """Covers a class or an object, and the user's functions and values that it names. It cannot see files.
+
+    Where some part cannot be read, it warns with the `remedy`, and the result is unlike any other.
+    """
+    walk = _Walk(value)
+    try:
+        return walk.digest(value)
+    except (_Opaque, RecursionError) as error:
+        part = error if isinstance(error, _Opaque) else "a deeply nested value"
+        name = getattr(value, "__name__", type(value).__name__)
+        message = f"`{name}` uses {part}, in which a change cannot be seen, so its results are never reused; {remedy}"
+        warnings.warn(message, stacklevel=2)
+        return uuid.uuid4().hex
 
 
-def users_modules(learner: type) -> set[str]:
-    """The user's modules that the class depends on."""
-    walk = _Walk(learner.__module__)
-    for _ in walk.describe(learner):
-        pass
+def users_modules(value: object) -> set[str]:
+    """The user's modules that a class or an object depends on."""
+    walk = _Walk(value, strict=False)
+    with suppress(RecursionError):
+        walk.digest(value)
     return {name for name in walk.modules if is_users(name)}
 
 
 class _Walk:
-    def __init__(self, home: str) -> None:
-        self.modules = {home}
-        # Holding each object keeps its id from being reused.
-        self.seen: dict[int, object] = {}
+    def __init__(self, root: object, strict: bool = True) -> None:
+        self.strict = strict
+        self.modules = {root.__module__} if isinstance(root, type) else set()
+        # Each object's number in the walk. Holding the object keeps its id from being reused.
+        self.seen: dict[int, tuple[int, object]] = {}
 
     def enters(self, module: str) -> bool:
         if is_users(module):
             self.modules.add(module)
         return module in self.modules
 
-    def describe(self, value: Any) -> Iterator[object]:
-        if isinstance(value, int | float | complex | str | bytes | range | np.generic | None):
+    def digest(self, value: object) -> str:
+        digest = hashlib.sha256()
+        for piece in self.describe(value):
+            digest.update(piece if isinstance(piece, bytes) else piece.encode(errors="backslashreplace"))
+            digest.update(b"\0")
+        return digest.hexdigest()
+
+    def describe(self, value: Any) -> Iterator[str | bytes]:
+        if isinstance(value, bytes | bytearray):
+            yield hashlib.sha256(value).digest()
+        elif isinstance(value, int | float | complex | str | range | np.generic | None):
             yield repr(value)
-        elif isinstance(value, np.ndarray):
-            yield value.tolist()
         elif isinstance(value, set | frozenset):
-            yield sorted(map(repr, value))
-        elif isinstance(value, tuple) or id(value) not in self.seen:
-            self.seen[id(value)] = value
-            for part in self.parts(value):
+            yield str(sorted(map(self.digest, value)))
+        elif id(value) in self.seen:
+            yield f"again {self.seen[id(value)][0]}"
+        else:
+            # Whether equal tuples are one object is the compiler's choice.
+            if not isinstance(value, tuple):
+                self.seen[id(value)] = len(self.seen), value
+            parts = self.parts(value)
+            yield f"{type(value).__name__} of {len(parts)}"
+            for part in parts:
                 yield from self.describe(part)
 
     def parts(self, value: Any) -> list[Any]:
-        if isinstance(value, list | tuple):
-            return [len(value), *value]
-        if isinstance(value, dict):
+        if type(value) in (list, tuple):
+            return list(value)
+        if type(value) in (dict, MappingProxyType):
             return list(value.items())
         if isinstance(value, CodeType):
-            return [value.co_code, value.co_names, value.co_consts]
+            return [value.co_code, value.co_names, value.co_varnames, value.co_consts]
         if isinstance(value, staticmethod | classmethod):
             return [value.__func__]
+        if isinstance(value, MethodType):
+            return [value.__func__, value.__self__]
         if isinstance(value, property):
-            return [value.fget]
-        if isinstance(value, partial):
-            return [value.func, value.args, value.keywords]
+            return [value.fget, value.fset]
+        if isinstance(value, cached_property):
+            return [value.func]
         if isinstance(value, FunctionType) and self.enters(value.__module__ or "builtins"):
-            return [value.__code__, value.__defaults__, value.__kwdefaults__, *self.named_by(value)]
+            return [value.__code__, value.__defaults__, value.__kwdefaults__, vars(value), *self.named_by(value)]
         if isinstance(value, type) and self.enters(value.__module__):
             return [value.__bases__, *(item for item in sorted(vars(value).items()) if item[0] not in _BOOKKEEPING)]
-        if isinstance(value, type | FunctionType | ModuleType) or hasattr(value, "__wrapped__"):
-            return [value.__name__, getattr(value, "__wrapped__", None)]
-        # Any other object: its class, and its attributes if the class is the user's or a plain namespace.
-        plain = self.enters(type(value).__module__) or "Namespace" in type(value).__name__
-        return [type(value), getattr(value, "__dict__", None) if plain else None]
+        if isinstance(value, FunctionType) and "<locals>" in value.__qualname__:
+            # A library made it on demand, and from the user's values.
+            return [value.__qualname__, value.__defaults__, *_closure(value)]
+        if isinstance(value, type | FunctionType | ModuleType):
+            return [value.__name__, vars(value).get("__wrapped__")]
+        if callable(value) and hasattr(value, "__wrapped__") and not is_users(type(value).__module__):
+            # A cached or compiled function, which is its original and no more.
+            return [value.__wrapped__]
+        return self.pickled_parts(value)
+
+    def pickled_parts(self, value: Any) -> list[Any]:
+        """What pickle would store: how to make the object, and its state."""
+        try:
+            reduce = copyreg.dispatch_table.get(type(value))
+            reduced = reduce(value) if reduce else value.__reduce_ex__(4)
+        except Exception:
+            if self.strict:
+                raise _Opaque(f"a {type(value).__name__}") from None
+            return [type(value), getattr(value, "__dict__", None)]
+        if isinstance(reduced, str):
+            return [reduced]
+        return [type(value), *(list(part) if isinstance(part, Iterator) else part for part in reduced)]
 
     def named_by(self, function: FunctionType) -> list[Any]:
-        names = _names(function.__code__)
+        """The globals and closure of a function, and what it may take from the user's modules among them."""
+        codes = _codes(function.__code__)
+        names = [name for code in codes for name in code.co_names]
         found = [function.__globals__[name] for name in names if name in function.__globals__]
-        found += [cell.cell_contents for cell in function.__closure__ or ()]
-        modules = [value for value in found if isinstance(value, ModuleType) and self.enters(value.__name__)]
-        return found + [vars(module)[name] for module in modules for name in names if name in vars(module)]
+        found += _closure(function) + [module for code in codes for module in _imported_by(code, function)]
+        opened = set()
+        for value in found:  # It grows, with the submodules that are named.
+            if isinstance(value, ModuleType) and value not in opened and self.enters(value.__name__):
+                opened.add(value)
+                found += [vars(value)[name] for name in names if name in vars(value)]
+        return found
 
 
-def _names(code: CodeType) -> list[str]:
-    nested = (name for constant in code.co_consts if isinstance(constant, CodeType) for name in _names(constant))
-    return [*code.co_names, *nested]
+def _closure(function: FunctionType) -> list[Any]:
+    contents = []
+    for cell in function.__closure__ or ():
+        with suppress(ValueError):  # The variable is not assigned yet.
+            contents.append(cell.cell_contents)
+    return contents
+
+
+def _codes(code: CodeType) -> list[CodeType]:
+    return [code, *(inner for const in code.co_consts if isinstance(const, CodeType) for inner in _codes(const))]
+
+
+def _imported_by(code: CodeType, function: FunctionType) -> Iterator[ModuleType]:
+    """The user's modules that the code imports as it runs. Libraries are left unimported."""
+    steps = [step for step in dis.get_instructions(code) if step.opname != "EXTENDED_ARG"]
+    for level, step in zip(steps, steps[2:], strict=False):
+        if step.opname != "IMPORT_NAME":
+            continue
+        with suppress(ImportError, ValueError):
+            relative = "." * level.argval + step.argval
+            name = importlib.util.resolve_name(relative, function.__globals__.get("__package__"))
+            package = importlib.util.find_spec(name.partition(".")[0])
+            if package and is_users(package.name) and not _is_library(package.origin or ""):
+                yield importlib.import_module(name)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from copy import deepcopy
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple, Protocol
 
@@ -16,7 +17,7 @@ FOREVER = 2**64 - 1
 """A number of steps that outlasts any horizon."""
 
 Status = Literal["warming-up", "playing", "aborted-state", "aborted-gain", "aborted-unsolvable"]
-PlanFields = tuple[Rows, int, float, float, Status, Rows | None, Rows | None]
+PlanFields = tuple[Rows, int, float, float, Status, Rows | None, Rows | None, int]
 
 
 class PlanError(InputError, RuntimeError):
@@ -74,6 +75,8 @@ class Plan:
     """The current estimate of [A B], for reports."""
     covariance: ArrayLike | None = None
     """That of η, which is otherwise standard normal. With it, an `exploration` that is left at 0 becomes 1."""
+    solves: int = 0
+    """The Riccati equations attempted since the last plan, for reports."""
 
     def __post_init__(self) -> None:
         if self.covariance is not None and self.exploration == 0:
@@ -100,48 +103,76 @@ class Kind(NamedTuple):
     growth: float | None
     greedy: bool
     learner: Callable[..., Learner]
+    objects: dict[str, Any]
+    """Parameters, by the word that stands for each."""
 
     @classmethod
-    def of(cls, name: str, learner: Any) -> "Kind":
+    def of(cls, name: str, learner: Any, objects: dict[str, Any], is_stored: bool = True) -> "Kind":
         if not isinstance(learner, type) or not callable(getattr(learner, "plan", None)):
             raise InputError(f"the learner `{name}` is not a class with a `plan` method; give the class itself")
         known = getattr(learner, "known", None)
         if known is not None and str(known).lower() not in ("a", "b", "none"):
             raise InputError(f'`{name}.known` is {known!r}; give "a", "b" or "none"')
-        version = str(getattr(learner, "version", None) or fingerprint(learner))
+        version = getattr(learner, "version", None)
+        if is_stored and not version:
+            version = fingerprint(learner, "set the class's `version`, and change that with each edit")
         setting = None if known is None else str(known).lower()
         growth, greedy = getattr(learner, "growth", None), bool(getattr(learner, "greedy", False))
-        return cls(name, f"{setting} {version}", setting, growth, greedy, learner)
+        return cls(name, f"{setting} {version}", setting, growth, greedy, learner, objects)
 
     def prepare(
         self, matrices: list[Rows], sigma: float, horizon: int, told: tuple[bool, bool], params: dict[str, Any]
-    ) -> Callable[[int], Callable[..., PlanFields]]:
-        def start(seed: int) -> Callable[..., PlanFields]:
+    ) -> Callable[[int, int], Callable[..., PlanFields]]:
+        def start(entropy: int, seed: int) -> Callable[..., PlanFields]:
             # Each seed gets its own arrays, so that none can change another's.
             q, r, k0, prior, w = map(np.array, matrices)
             a, b = (prior[:, : len(q)] if told[0] else None), (prior[:, len(q) :] if told[1] else None)
-            rng = np.random.default_rng(seed)
+            rng = np.random.default_rng(entropy)
             briefing = Briefing(Q=q, R=r, K0=k0, sigma=sigma, W=w, horizon=horizon, A=a, B=b, prior=prior, rng=rng)
-            own = {key: np.array(value) if isinstance(value, list) else value for key, value in params.items()}
-            return _planner(self.learner(briefing, **own), column=len(q) == 1)
+            own = {key: self._parameter(value) for key, value in params.items()}
+            try:
+                return _planner(self.learner(briefing, **own), seed, column=len(q) == 1)
+            except Exception as error:
+                _note(error, f"while building `{self.name}` for seed {seed}")
+                raise
 
-        start(0)  # A wrong parameter shows now, before any simulation.
+        start(0, 0)  # A wrong parameter shows now, before any simulation.
         return start
 
+    def _parameter(self, value: Any) -> Any:
+        """One seed's own copy."""
+        return np.array(value) if isinstance(value, list) else deepcopy(self.objects.get(value, value))
 
-def _planner(learner: Learner, column: bool) -> Callable[..., PlanFields]:
+
+def _note(error: Exception, note: str) -> None:
+    """As `add_note`, which Python 3.10 lacks."""
+    vars(error).setdefault("__notes__", []).append(note)
+
+
+def _planner(learner: Learner, seed: int, column: bool) -> Callable[..., PlanFields]:
     def plan(t: int, state: list[float], sums: tuple[Rows, Rows, int], guard_fired: bool) -> PlanFields:
         zz, next_z = np.array(sums[0]), np.array(sums[1])
         history = History(t=t, state=np.array(state), zz=zz, next_z=next_z, samples=sums[2], guard_fired=guard_fired)
-        made = learner.plan(history)
-        if not isinstance(made, Plan):
-            raise InputError(f"`{type(learner).__name__}.plan` returned {type(made).__name__}; return a lqrbench.Plan")
-        steps = min(made.steps, FOREVER)
-        if not (steps >= 1 and steps == int(steps)):
-            raise InputError(f"the plan's number of steps is {steps}; give a whole number of at least 1")
-        estimate = None if made.estimate is None else rows("estimate", made.estimate)
-        covariance = None if made.covariance is None else rows("covariance", made.covariance)
-        gain = rows("gain", made.gain, column=column)
-        return gain, int(steps), made.exploration, made.guard, made.status, estimate, covariance
+        try:
+            made = learner.plan(history)
+            if not isinstance(made, Plan):
+                name = type(learner).__name__
+                raise InputError(f"`{name}.plan` returned {type(made).__name__}; return a lqrbench.Plan")
+            return _fields(made, column)
+        except Exception as error:
+            _note(error, f"in `{type(learner).__name__}.plan`, for seed {seed} at t = {t}")
+            raise
 
     return plan
+
+
+def _fields(plan: Plan, column: bool) -> PlanFields:
+    steps = min(plan.steps, FOREVER)
+    if not (steps >= 1 and steps == int(steps)):
+        raise InputError(f"the plan's number of steps is {steps}; give a whole number of at least 1")
+    if not (0 <= plan.solves < 2**32 and plan.solves == int(plan.solves)):
+        raise InputError(f"the plan's number of solves is {plan.solves}; give a whole number from 0")
+    estimate = None if plan.estimate is None else rows("estimate", plan.estimate)
+    covariance = None if plan.covariance is None else rows("covariance", plan.covariance)
+    gain = rows("gain", plan.gain, column=column)
+    return gain, int(steps), plan.exploration, plan.guard, plan.status, estimate, covariance, int(plan.solves)

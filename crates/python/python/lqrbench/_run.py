@@ -3,6 +3,7 @@
 import os
 import sys
 import tempfile
+import warnings
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -13,7 +14,7 @@ from . import _native
 from ._dask import Workers
 from ._learner import Kind
 from ._results import Results
-from ._spec import to_toml
+from ._spec import Extras, to_toml
 
 
 class Request(NamedTuple):
@@ -41,33 +42,38 @@ def run(
 
     Args:
         spec: An experiment file, or a dict of the same shape. In a dict, matrices may be arrays, a plant's
-            `system` may be a StateSpace, and a learner's `kind` may be a class.
+            `system` may be a StateSpace, and a learner's `kind` may be a class, whose parameters may then be any
+            picklable objects.
         out: The results folder. Without it, a temporary one.
         client: A `dask.distributed.Client` whose workers compute the seeds.
         learners: Classes by the `kind` that a file calls them.
         threads: Threads to use without a client; by default, one for each core.
         replace: Move another experiment's files in `out` aside, instead of refusing.
-        progress: Show a bar, and the warnings, on standard error.
+        progress: Show the warnings on standard error, and a bar if that is a terminal.
 
     Raises:
-        InputError: With the command line's message. A learner's own exception comes through unchanged.
+        InputError: With the command line's message. A learner's own exception comes through, with a note of
+            its seed and time.
     """
     if threads is not None and not 1 <= threads <= 4096:
         raise _native.InputError(f"`threads` is {threads}; give a whole number from 1 to 4096")
-    classes = dict(learners or {})
-    path, text = (None, to_toml(spec, classes)) if isinstance(spec, Mapping) else (os.fspath(spec), "")
-    kinds = [Kind.of(name, learner) for name, learner in classes.items()]
+    extras = Extras(dict(learners or {}))
+    path, text = (None, to_toml(spec, extras)) if isinstance(spec, Mapping) else (os.fspath(spec), "")
+    kinds = [Kind.of(name, learner, extras.objects) for name, learner in extras.classes.items()]
+    for warning in extras.warnings:
+        warnings.warn(warning, stacklevel=2)
     keep = tempfile.TemporaryDirectory(prefix="lqrbench-") if out is None else None
     folder = Path(keep.name if keep else out or ".").absolute()
     cluster = None if client is None else Workers(client, kinds)
     layout = "{percentage:3.0f}%|{bar}| {elapsed} so far, {remaining} left"
-    with tqdm(total=1.0, bar_format=layout, disable=not progress, leave=False) as bar:
+    # With None, tqdm stays out of a stream that is no terminal.
+    with tqdm(total=1.0, bar_format=layout, disable=None if progress else True, leave=False) as bar:
         request = Request(path, text, folder, kinds, threads, replace, lambda share: bar.update(share - bar.n), cluster)
         try:
-            table, warnings, parts = _native.run(request)
+            table, cautions, parts = _native.run(request)
         finally:
             if cluster:
                 cluster.close()
-    for warning in warnings if progress else ():
+    for warning in cautions if progress else ():
         print(f"warning: {warning}", file=sys.stderr)
-    return Results(folder, table, warnings, parts, keep)
+    return Results(folder, table, extras.warnings + cautions, parts, keep)

@@ -3,39 +3,61 @@
 import json
 import os
 from collections.abc import Mapping
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
 from ._arrays import is_state_space, real
 from ._native import InputError
+from ._objects import as_word
 
 _DEEPEST = 16
 
 
-def to_toml(spec: Mapping[str, Any], classes: dict[str, type]) -> str:
-    """Learner classes in `spec` are replaced by their names, and added to `classes`."""
+@dataclass
+class Extras:
+    """What a dict holds that TOML cannot."""
+
+    classes: dict[str, type]
+    """Learners, by the name that stands for each."""
+    objects: dict[str, Any] = field(default_factory=dict)
+    """Their parameters, by the word that stands for each."""
+    warnings: list[str] = field(default_factory=list)
+
+
+def to_toml(spec: Mapping[str, Any], extras: Extras) -> str:
     lines = []
     for key, value in spec.items():
         if str(key).lower() in ("plant", "learner"):
             tables = value if isinstance(value, list | tuple) else [value]
-            value = [_plant(table) if str(key).lower() == "plant" else _learner(table, classes) for table in tables]
+            value = [(_plant if str(key).lower() == "plant" else _learner)(table, extras) for table in tables]
         if value is not None:
             lines.append(f"{_text(key)} = {_value(str(key), value, 0)}\n")
     return "".join(lines)
 
 
-def _learner(table: Any, classes: dict[str, type]) -> Any:
+def _learner(table: Any, extras: Extras) -> Any:
     if isinstance(table, type | str):
         table = {"kind": table}
-    if not isinstance(table, Mapping) or not isinstance(learner := table.get("kind"), type):
+    if not isinstance(table, Mapping):
         return table
-    if classes.setdefault(learner.__name__, learner) is not learner:
-        raise InputError(f"two learner classes are called `{learner.__name__}`; rename one")
-    return {**table, "kind": learner.__name__}
+    kind = table.get("kind")
+    if isinstance(kind, type):
+        if extras.classes.setdefault(kind.__name__, kind) is not kind:
+            raise InputError(f"two learner classes are called `{kind.__name__}`; rename one")
+        kind = kind.__name__
+    if not isinstance(kind, str) or kind not in extras.classes:
+        return table
+
+    def parameter(value: Any) -> Any:
+        is_sweep = type(value) is list and not any(isinstance(item, list) for item in value)
+        return [as_word(item, extras.objects) for item in value] if is_sweep else as_word(value, extras.objects)
+
+    return {key: kind if key == "kind" else parameter(value) for key, value in table.items()}
 
 
-def _plant(table: Any) -> Any:
+def _plant(table: Any, extras: Extras) -> Any:
     if isinstance(table, str):
         return {"name": table}
     if is_state_space(table):
@@ -44,10 +66,16 @@ def _plant(table: Any) -> Any:
         return table
     system = table["system"]
     rest = {key: value for key, value in table.items() if key != "system"}
-    # python-control marks continuous time by dt = 0. With dt = None, the plant's own `continuous` must say.
-    if system.dt is None and "continuous" not in rest:
+    if not np.array_equal(system.C, np.eye(len(system.A))):
+        extras.warnings.append(
+            "`plant.system` has an output matrix C, which is not used: the learner sees the whole state. "
+            "To accept that, give the system's A and B in its place."
+        )
+    # Continuous time is dt = 0 in python-control and dt = None in SciPy. python-control's None leaves it open.
+    is_scipys = any(base.__module__.startswith("scipy.") for base in type(system).__mro__)
+    if system.dt is None and "continuous" not in rest and not is_scipys:
         raise InputError("`plant.system` has no time base; set `continuous` to True or False")
-    continuous = rest.get("continuous") if system.dt is None else not system.dt
+    continuous = rest.get("continuous", True) if system.dt is None else not system.dt
     if rest.get("continuous", continuous) != continuous or (not continuous and "dt" in rest) or {"A", "B"} & {*rest}:
         raise InputError("`plant.system` already sets A, B and the time base; remove the keys that repeat it")
     return {"A": system.A, "B": system.B, **rest, "continuous": continuous}
