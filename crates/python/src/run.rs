@@ -3,8 +3,11 @@
 use std::num::NonZeroUsize;
 use std::ops::ControlFlow;
 use std::path::PathBuf;
+use std::sync::mpsc::{RecvTimeoutError, channel};
+use std::thread;
+use std::time::Duration;
 
-use lqrbench::internal::{self, Answer, Cluster};
+use lqrbench::internal::{self, Answer, Cluster, STACK_BYTES, Shift};
 use lqrbench::{Error, Experiment, Overrides, RunOptions};
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
@@ -12,6 +15,8 @@ use pyo3::types::PyBytes;
 
 use crate::exception;
 use crate::learner::{Kind, Raised, registry};
+
+const POLL_EVERY: Duration = Duration::from_millis(100);
 
 /// `_run.Request` in Python.
 #[derive(FromPyObject)]
@@ -96,22 +101,40 @@ impl Cluster for Workers<'_> {
         let wait = |py: Python<'_>| {
             self.cluster
                 .call_method0(py, "next_answer")?
-                .extract::<(usize, (PyBackedBytes, PyBackedBytes))>(py)
+                .extract::<(usize, (PyBackedBytes, PyBackedBytes, u64))>(py)
         };
-        let (position, (curves, seeds)) = self.raised.catch(wait).ok_or(Error::Stopped)?;
-        Ok((position, (curves.to_vec(), seeds.to_vec())))
+        let (position, (curves, seeds, end)) = self.raised.catch(wait).ok_or(Error::Stopped)?;
+        Ok((position, (curves.to_vec(), seeds.to_vec(), end)))
     }
 }
 
-/// A worker's answer to one order.
+/// A worker's answer to one order, after about so many `seconds` at most. `poll` stops it by raising.
 #[pyfunction]
 pub fn fulfil<'py>(
     py: Python<'py>,
     order: &str,
     kinds: Vec<Kind>,
-) -> PyResult<(Bound<'py, PyBytes>, Bound<'py, PyBytes>)> {
+    seconds: f64,
+    poll: Py<PyAny>,
+) -> PyResult<(Bound<'py, PyBytes>, Bound<'py, PyBytes>, u64)> {
     let raised = Raised::default();
     let registry = registry(kinds, &raised);
-    let (curves, seeds) = raised.or(py.detach(|| internal::fulfil(order, &registry)).map_err(exception))?;
-    Ok((PyBytes::new(py, &curves), PyBytes::new(py, &seeds)))
+    let shift = Shift { length: Duration::from_secs_f64(seconds), is_cancelled: &|| raised.is_set() };
+    let work = || internal::fulfil(order, &registry, &shift);
+    let answer = py.detach(|| {
+        thread::scope(|scope| {
+            let (sender, receiver) = channel();
+            thread::Builder::new()
+                .stack_size(STACK_BYTES)
+                .spawn_scoped(scope, move || sender.send(work()))?;
+            loop {
+                match receiver.recv_timeout(POLL_EVERY) {
+                    Err(RecvTimeoutError::Timeout) => raised.catch(|py| poll.call0(py)),
+                    answer => return answer.unwrap_or(Err(Error::Stopped)).map_err(exception),
+                };
+            }
+        })
+    });
+    let (curves, seeds, end) = raised.or(answer)?;
+    Ok((PyBytes::new(py, &curves), PyBytes::new(py, &seeds), end))
 }

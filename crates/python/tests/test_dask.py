@@ -8,7 +8,7 @@ import traceback
 
 import pytest
 from algorithm1 import Algorithm1
-from distributed import Client, LocalCluster
+from distributed import Client, KilledWorker, LocalCluster
 
 import lqrbench
 
@@ -54,12 +54,16 @@ def test_the_cluster_matches_python_and_the_cli_when_a_worker_is_killed(client, 
 
 
 def test_a_learner_from_a_file_that_workers_cannot_see_runs_there(client, tmp_path, monkeypatch):
-    (tmp_path / "private_gain.py").write_text("def gain(): return [-0.1, -0.4]\n")
+    (tmp_path / "private_gain.py").write_text(
+        "import functools\n@functools.lru_cache\ndef gain(): return [-0.1, -0.4]\n"
+    )
     (tmp_path / "private_learner.py").write_text(
-        "import lqrbench\nfrom private_gain import gain\n"
+        "import functools, lqrbench\nfrom private_gain import gain\n"
         "class Private:\n"
         "    def __init__(self, briefing): pass\n"
-        "    def plan(self, history): return lqrbench.Plan(gain(), 1000, exploration=0.1)\n"
+        "    @functools.cached_property\n"
+        "    def gain(self): return gain()\n"
+        "    def plan(self, history): return lqrbench.Plan(self.gain, 1000, exploration=0.1)\n"
     )
     monkeypatch.setattr(sys, "path", [*sys.path, str(tmp_path)])
     private = importlib.import_module("private_learner").Private
@@ -79,3 +83,64 @@ def test_an_exception_on_a_worker_reaches_the_user(client):
     with pytest.raises(KeyError, match="lost") as raised:
         lqrbench.run({**SPEC, "learner": Faulty}, client=client)
     assert ", in plan" in "".join(traceback.format_tb(raised.tb))
+    assert "at t = 1" in raised.value.__notes__[0]
+
+
+def test_a_task_that_runs_out_of_time_hands_in_what_it_has(client, tmp_path, monkeypatch):
+    spec = {**SPEC, "horizon": 100, "seeds": 8192, "learner": "known-b"}
+    monkeypatch.setattr(lqrbench._dask, "_TASK_SECONDS", 0.0)
+    remote = lqrbench.run(spec, tmp_path, client)
+    assert len(list(tmp_path.glob("results/*/*.seeds.parquet"))) > 64
+    assert remote.runs.equals(lqrbench.run(spec).runs)
+
+
+def test_ctrl_c_stops_the_tasks_that_have_started(client, tmp_path):
+    started = str(tmp_path / "started")
+
+    class Endless:
+        def __init__(self, briefing):
+            self.gain = briefing.K0
+
+        def plan(self, history):
+            os.close(os.open(started, os.O_CREAT))
+            time.sleep(0.1)
+            return lqrbench.Plan(self.gain, 1)
+
+    def interrupt_once_started():
+        while not os.path.exists(started):
+            time.sleep(0.01)
+        os.kill(os.getpid(), signal.SIGINT)
+
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    threading.Thread(target=interrupt_once_started, daemon=True).start()
+    with pytest.raises(KeyboardInterrupt):
+        lqrbench.run({**SPEC, "learner": Endless}, client=client)
+    signal.signal(signal.SIGINT, previous)
+    # Each worker has one thread, which those tasks would hold for hours.
+    for worker in client.nthreads():
+        assert client.submit(abs, -1, workers=worker, pure=False).result(timeout=60) == 1
+
+
+def test_a_task_that_keeps_killing_workers_is_resubmitted_and_then_explained(tmp_path):
+    deaths = str(tmp_path / "deaths")
+
+    class Fatal:
+        def __init__(self, briefing, times):
+            self.gain, self.times = briefing.K0, times
+
+        def plan(self, history):
+            file = os.open(deaths, os.O_CREAT | os.O_APPEND | os.O_WRONLY)
+            if os.fstat(file).st_size < self.times:
+                os.write(file, b"x")
+                os._exit(1)
+            os.close(file)
+            return lqrbench.Plan(self.gain, lqrbench.FOREVER)
+
+    local = {"host": "127.0.0.1", "dashboard_address": None, "n_workers": 1, "threads_per_worker": 1}
+    scheduler = {"dashboard_address": "127.0.0.1:0", "allowed_failures": 0}
+    with LocalCluster(**local, scheduler_kwargs=scheduler) as cluster, Client(cluster) as client:
+        spec = {**SPEC, "seeds": 1}
+        assert len(lqrbench.run({**spec, "learner": {"kind": Fatal, "times": 1}}, client=client).seeds) == 1
+        with pytest.raises(RuntimeError, match="wall time") as raised:
+            lqrbench.run({**spec, "learner": {"kind": Fatal, "times": 100}}, client=client)
+    assert isinstance(raised.value.__cause__, KilledWorker)

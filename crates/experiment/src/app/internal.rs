@@ -7,8 +7,9 @@ use lqrbench_learners::Registry;
 
 use super::{Experiment, Library, Results, RunOptions};
 use crate::error::Result;
+pub use crate::run::STACK_BYTES;
 use crate::run::remote::{self, Remote};
-pub use crate::run::remote::{Answer, Cluster};
+pub use crate::run::remote::{Answer, Cluster, Shift};
 use crate::spec::{Overrides, Source};
 use crate::store::{CellStore, Piece};
 
@@ -32,9 +33,9 @@ pub fn run_on_cluster(
 }
 
 /// Computes one of a [`Cluster`]'s orders on the calling thread.
-pub fn fulfil(order: &str, registry: &Registry) -> Result<Answer> {
+pub fn fulfil(order: &str, registry: &Registry, shift: &Shift<'_>) -> Result<Answer> {
     let library = Library::default();
-    remote::fulfil(order, registry, &library.families, library.probes())
+    remote::fulfil(order, registry, &library.families, library.probes(), shift)
 }
 
 /// Some stored seeds of one cell.

@@ -15,6 +15,8 @@ use crate::store::Part;
 
 const SAVE_EVERY: Duration = Duration::from_millis(500);
 const WATCH_EVERY: Duration = Duration::from_millis(100);
+/// The stack of a thread that calls learners. Libraries such as OpenBLAS count on a main thread's 8 MiB.
+pub const STACK_BYTES: usize = 32 << 20;
 
 pub(crate) struct Local<'a> {
     pub threads: usize,
@@ -25,7 +27,7 @@ pub(crate) struct Local<'a> {
 type Finished = Result<(usize, Part)>;
 
 pub(crate) fn thread_pool(threads: usize) -> Result<rayon::ThreadPool> {
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).stack_size(STACK_BYTES).build();
     pool.map_err(|error| Error::spec("threads", format!("{error}; ask for fewer")))
 }
 

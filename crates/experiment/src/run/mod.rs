@@ -10,6 +10,7 @@ use std::collections::HashSet;
 use std::ops::{ControlFlow, Range};
 use std::path::Path;
 
+pub use local::STACK_BYTES;
 pub(crate) use local::{Local, thread_pool};
 use lqrbench_learners::Registry;
 use progress::Progress;

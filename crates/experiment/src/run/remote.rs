@@ -2,6 +2,7 @@
 //! and its answer is a part's two Parquet files, so no file system is shared.
 
 use std::ops::{ControlFlow, Range};
+use std::time::{Duration, Instant};
 
 use lqrbench_learners::Registry;
 use serde::{Deserialize, Serialize};
@@ -11,14 +12,22 @@ use crate::error::{Error, Result};
 use crate::model::{Cell, Design, Family, Model, Probe};
 use crate::store::{EncodedPart, Part};
 
-/// The curves and the seeds, as Parquet.
-pub type Answer = (Vec<u8>, Vec<u8>);
+/// The curves and the seeds as Parquet, and the first seed that is left to do.
+pub type Answer = (Vec<u8>, Vec<u8>, u64);
+
+/// When a worker stops.
+pub struct Shift<'a> {
+    /// After so long it starts no new batch, and answers with what it has.
+    pub length: Duration,
+    /// Whether it is to give up at once.
+    pub is_cancelled: &'a (dyn Fn() -> bool + Sync),
+}
 
 /// Workers that take orders.
 pub trait Cluster {
     /// How many orders can run at once.
     fn slots(&mut self) -> Result<usize>;
-    /// Starts on these orders, each of which a worker passes to `fulfil`.
+    /// Starts on these orders, each of which a worker passes to `fulfil`. Positions count on from earlier calls.
     fn submit(&mut self, orders: Vec<String>) -> Result<()>;
     /// Waits for any order to finish, and gives its position and answer. `share` of the work is done.
     fn next_answer(&mut self, share: f64) -> Result<(usize, Answer)>;
@@ -42,27 +51,31 @@ impl Executor for Remote<'_> {
         let seeds: u64 = tasks.iter().map(Task::count).sum();
         let even_share = seeds.div_ceil(8 * self.cluster.slots()?.max(1) as u64).next_multiple_of(32);
         let outline = Design { plants: Vec::new(), cells: Vec::new(), skipped: Vec::new(), ..design.clone() };
-        let mut ordered = Vec::new();
-        let mut orders = Vec::new();
-        for task in tasks {
+        let order = |task: &Task| {
             let cell = &design.cells[task.cell];
             let alone = Design {
                 plants: vec![design.plant_of(cell).clone()],
                 cells: vec![Cell { plant: 0, ..cell.clone() }],
                 ..outline.clone()
             };
-            for piece in task.split(even_share.min(MOST_ROWS / cell.checkpoints.len() as u64)) {
-                let order = Order { design: alone.clone(), seeds: piece.seeds.clone() };
-                orders.push(serde_json::json!(order).to_string());
-                ordered.push(piece);
+            serde_json::json!(Order { design: alone, seeds: task.seeds.clone() }).to_string()
+        };
+        let most = |task: &Task| MOST_ROWS / design.cells[task.cell].checkpoints.len() as u64;
+        let mut ordered: Vec<Task> =
+            tasks.iter().flat_map(|task| task.split(even_share.min(most(task)))).collect();
+        self.cluster.submit(ordered.iter().map(order).collect())?;
+        let mut answered = 0;
+        while answered < ordered.len() {
+            let (position, (curves, seeds, end)) = self.cluster.next_answer(sink.progress.show())?;
+            answered += 1;
+            let Task { cell, seeds: asked } = ordered[position].clone();
+            sink.progress.add(cell, (end - asked.start) as f64);
+            sink.store(cell, &EncodedPart { range: asked.start..end, curves, seeds })?;
+            if end < asked.end {
+                let rest = Task { cell, seeds: end..asked.end };
+                self.cluster.submit(vec![order(&rest)])?;
+                ordered.push(rest);
             }
-        }
-        self.cluster.submit(orders)?;
-        for _ in 0..ordered.len() {
-            let (position, (curves, seeds)) = self.cluster.next_answer(sink.progress.show())?;
-            let task = &ordered[position];
-            sink.progress.add(task.cell, task.count() as f64);
-            sink.store(task.cell, &EncodedPart { range: task.seeds.clone(), curves, seeds })?;
         }
         Ok(())
     }
@@ -74,6 +87,7 @@ pub(crate) fn fulfil(
     registry: &Registry,
     families: &[&'static dyn Family],
     probes: Vec<&'static dyn Probe>,
+    shift: &Shift<'_>,
 ) -> Result<Answer> {
     let mismatch = "the worker runs another version of lqrbench or of this learner than the client; install the same on both";
     let Order { design, seeds } = serde_json::from_str(order).map_err(|_| Error::spec("order", mismatch))?;
@@ -83,15 +97,20 @@ pub(crate) fn fulfil(
     if simulator.key(&design.conditions) != design.cells[0].key {
         return Err(simulator.failure(&mismatch));
     }
+    let started = Instant::now();
+    let watch = |_| if (shift.is_cancelled)() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) };
     let mut whole: Option<Part> = None;
     for batch in (Task { cell: 0, seeds }).split(simulator.lanes() as u64) {
-        let part = simulator.run(batch.seeds, |_| ControlFlow::Continue(()))?;
+        let part = simulator.run(batch.seeds, watch)?;
         match &mut whole {
             Some(whole) => whole.append(part),
             None => whole = Some(part),
         }
+        if started.elapsed() >= shift.length {
+            break;
+        }
     }
     let whole = whole.ok_or_else(|| Error::spec("order", mismatch))?;
     let encoded = whole.encode().map_err(|error| simulator.failure(&error))?;
-    Ok((encoded.curves, encoded.seeds))
+    Ok((encoded.curves, encoded.seeds, encoded.range.end))
 }

@@ -1,32 +1,40 @@
 """Orders as Dask tasks. Scheduling, and rerunning the tasks of a lost worker, are Dask's."""
 
 import pickle
-import sys
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 from . import _native
-from ._fingerprint import users_modules
 from ._learner import Kind
 
+# A task hands in what it has after this many seconds, far within any job's wall time.
+_TASK_SECONDS = 60.0
+# How often an order is submitted before Dask's giving up on it ends the run.
+_ATTEMPTS = 3
 
-def _fulfil(order: str, kinds: bytes) -> tuple[bytes, bytes]:
-    return _native.fulfil(order, pickle.loads(kinds))
+Answer = tuple[bytes, bytes, int]
+"""The curves and the seeds as Parquet, and the first seed that is left to do."""
 
 
-def _by_value(kinds: Sequence[Kind]) -> bytes:
-    """Pickles learners with their code, since workers may not see the user's files."""
-    import cloudpickle
+class _Order(NamedTuple):
+    position: int
+    text: str
+    attempt: int
 
-    names = {name for kind in kinds if isinstance(kind.learner, type) for name in users_modules(kind.learner)}
-    added = [sys.modules[name] for name in names - cloudpickle.list_registry_pickle_by_value() if name in sys.modules]
-    for module in added:
-        cloudpickle.register_pickle_by_value(module)
-    try:
-        return bytes(cloudpickle.dumps(kinds))
-    finally:
-        for module in added:
-            cloudpickle.unregister_pickle_by_value(module)
+
+def _fulfil(order: str, kinds: bytes, seconds: float) -> Answer:
+    from distributed import get_worker
+
+    worker = get_worker()
+    key = worker.get_current_task()
+
+    def stop_if_cancelled() -> None:
+        # Dask cannot stop a task that has started. It only marks it.
+        task = worker.state.tasks.get(key)
+        if task is None or task.state == "cancelled":
+            raise RuntimeError("the client cancelled this task")
+
+    return _native.fulfil(order, pickle.loads(kinds), seconds, stop_if_cancelled)
 
 
 class Workers:
@@ -35,25 +43,46 @@ class Workers:
     def __init__(self, client: Any, kinds: Sequence[Kind]) -> None:
         if not all(hasattr(client, name) for name in ("map", "nthreads", "cancel")):
             raise _native.InputError("`client` is not a dask.distributed.Client; give one, or leave it out")
-        self._client, self._kinds = client, _by_value(kinds)
-        self._pending: dict[Any, int] = {}
+        from distributed import as_completed
+
+        from ._travel import by_value
+
+        self._client, self._kinds = client, by_value(kinds)
+        self._submitted = 0
+        self._pending: dict[Any, _Order] = {}
+        self._finished: Any = as_completed(loop=client.loop)  # type: ignore[no-untyped-call]
 
     def slots(self) -> int:
         # Workers that a batch system has yet to start must find orders waiting too.
         return max(sum(self._client.nthreads().values()), 8)
 
     def submit(self, orders: list[str]) -> None:
-        from distributed import as_completed
+        self._start([_Order(position, text, 1) for position, text in enumerate(orders, self._submitted)])
+        self._submitted += len(orders)
 
-        futures = self._client.map(_fulfil, orders, kinds=self._kinds, pure=False)
-        self._pending = {future: position for position, future in enumerate(futures)}
-        self._finished: Any = as_completed(futures, loop=self._client.loop)  # type: ignore[no-untyped-call]
+    def _start(self, orders: list[_Order]) -> None:
+        texts = [order.text for order in orders]
+        futures = self._client.map(_fulfil, texts, kinds=self._kinds, seconds=_TASK_SECONDS, pure=False)
+        self._pending.update(zip(futures, orders, strict=True))
+        self._finished.update(futures)
 
-    def next_answer(self) -> tuple[int, tuple[bytes, bytes]]:
-        future = next(self._finished)
-        answer = future.result()
-        # Dropping the future frees the worker's copy.
-        return self._pending.pop(future), answer
+    def next_answer(self) -> tuple[int, Answer]:
+        from distributed import KilledWorker
+
+        while True:
+            # Dropping the future frees the worker's copy.
+            future = next(self._finished)
+            order = self._pending.pop(future)
+            try:
+                return order.position, future.result()
+            except KilledWorker as error:
+                if order.attempt == _ATTEMPTS:
+                    raise RuntimeError(
+                        f"workers died under the same seeds in all {_ATTEMPTS} attempts; give the jobs more wall time "
+                        "or memory, or run a few seeds without the client to see whether the learner crashes. "
+                        "With `out`, the same call resumes"
+                    ) from error
+                self._start([order._replace(attempt=order.attempt + 1)])
 
     def close(self) -> None:
         if self._pending and self._client.status == "running":
