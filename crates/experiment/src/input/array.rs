@@ -9,7 +9,8 @@ pub struct Array {
     pub cols: usize,
     /// Row-major entries.
     pub values: Vec<f64>,
-    /// The source had 0 or 1 dimensions, or was one row or column of text, so its orientation is open.
+    /// The source had 0 or 1 dimensions, was one row or column of text, or was a row of a .mat file, which is
+    /// how SciPy stores a flat array. So its orientation is open.
     pub flat: bool,
 }
 
@@ -34,6 +35,23 @@ impl Array {
             }
             None => Ok(array),
         }
+    }
+
+    /// Builds a matrix from the row, the column and the value of each entry that is not zero. Places count from 0.
+    pub(super) fn sparse(
+        shape: &[usize],
+        entries: impl Iterator<Item = (f64, f64, f64)>,
+    ) -> Result<Self, InputError> {
+        let (rows, cols) = check_shape(shape)?;
+        let mut values = vec![0.0; rows * cols];
+        let is_within = |place: f64, len: usize| place.fract() == 0.0 && (0.0..len as f64).contains(&place);
+        for (row, col, value) in entries {
+            if !(is_within(row, rows) && is_within(col, cols)) {
+                return Err(InputError::damaged("sparse matrix's", "an entry lies outside the shape"));
+            }
+            values[row as usize * cols + col as usize] += value;
+        }
+        Self::new((rows, cols), values, false, false)
     }
 
     pub(super) fn transposed(self) -> Self {

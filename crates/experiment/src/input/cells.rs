@@ -79,6 +79,21 @@ fn is_spaced(content: &str) -> bool {
     words.clone().all(is_plain) && words.nth(1).is_some()
 }
 
+/// Where row labels hold another delimiter, as in `x; m,1.0,0.1`: the only one that numbers alone follow.
+fn after_labels(lines: &[&str]) -> Option<char> {
+    let label = |line: &'_ str, delimiter: char| {
+        let (label, cells) = trim(line).trim_end_matches(delimiter).split_once(delimiter)?;
+        let holds_another = label.contains(DELIMITERS);
+        cells.split(delimiter).take(MAX_DIMENSION).all(|cell| is_number(trim(cell))).then_some(holds_another)
+    };
+    let fits = |&delimiter: &char| lines.iter().all(|line| label(line, delimiter).is_some());
+    let [delimiter] = Vec::from_iter(DELIMITERS.into_iter().filter(fits))[..] else { return None };
+    let starts_with_a_name =
+        |line: &&str| line.split(DELIMITERS).next().is_some_and(|first| is_name(trim(first)));
+    (lines.iter().all(starts_with_a_name) && lines.iter().any(|line| label(line, delimiter) == Some(true)))
+        .then_some(delimiter)
+}
+
 /// Infers the delimiter from the lines that are mostly numbers, since a title can hold any character.
 fn detect(lines: &mut [(usize, &str)], decimal: Option<char>, expect: Expect) -> Result<char, InputError> {
     let is_data = |content: &str| {
@@ -87,6 +102,10 @@ fn detect(lines: &mut [(usize, &str)], decimal: Option<char>, expect: Expect) ->
     };
     let last = lines.len().saturating_sub(1);
     let sample: Vec<_> = (0..lines.len()).filter(|&i| i == last || is_data(lines[i].1)).collect();
+
+    if let Some(delimiter) = after_labels(&Vec::from_iter(sample.iter().map(|&i| lines[i].1))) {
+        return Ok(delimiter);
+    }
 
     // Semicolons that only end rows, as MATLAB's do, separate nothing.
     let unterminated = |content| trim(content).trim_end_matches(';');

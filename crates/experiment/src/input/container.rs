@@ -13,34 +13,99 @@ pub(super) trait Container {
 
     /// Reads the variable at `position` in [`Container::names`].
     fn read(&mut self, position: usize) -> Result<Array, InputError>;
+
+    /// The fields of that variable, if it is a single struct.
+    fn fields(&mut self, _position: usize) -> Result<Option<Box<dyn Container>>, InputError> {
+        Ok(None)
+    }
 }
 
-pub(super) fn read_one(file: &mut dyn Container, key: Option<&str>, name: &str) -> Result<Array, InputError> {
-    let names = file.names();
-    let wanted = key.unwrap_or(name);
-    let position = match find(&names, wanted, &[])? {
-        Some(position) => position,
-        None if key.is_none() && names.len() == 1 => 0,
-        None => return Err(InputError::NoVariable { wanted: excerpt(wanted), found: list(&names) }),
-    };
-    read(file, &names, position)
+/// The variables of a file, or the fields of its only variable if that is a struct.
+pub struct Variables<'a> {
+    file: Box<dyn Container + 'a>,
+    names: Vec<String>,
+    /// The struct's name and a dot, or nothing.
+    prefix: String,
 }
 
-pub(super) fn read_all(
-    file: &mut dyn Container,
-    wanted: &[&str],
-) -> Result<Vec<(String, Array)>, InputError> {
-    let names = file.names();
-    let mut arrays = Vec::new();
-    for &name in wanted {
-        if let Some(position) = find(&names, name, wanted)? {
-            arrays.push((name.to_owned(), read(file, &names, position)?));
+impl<'a> Variables<'a> {
+    pub(super) fn new(mut file: Box<dyn Container + 'a>) -> Result<Self, InputError> {
+        let names = file.names();
+        if let [only] = &names[..]
+            && let Some(fields) = file.fields(0)?
+        {
+            return Ok(Self { names: fields.names(), file: fields, prefix: format!("{}.", excerpt(only)) });
         }
+        Ok(Self { file, names, prefix: String::new() })
     }
-    if arrays.is_empty() {
-        return Err(InputError::NoneFound { wanted: list(wanted), found: list(&names) });
+
+    pub fn names(&self) -> &[String] {
+        &self.names
     }
-    Ok(arrays)
+
+    /// The `key` that leads to one of [`Self::names`].
+    pub fn key(&self, name: &str) -> String {
+        format!("{}{name}", self.prefix)
+    }
+
+    /// Reads the variable with exactly this name.
+    pub fn read(&mut self, name: &str) -> Result<Array, InputError> {
+        let position = self.names.iter().rposition(|other| other == name);
+        read(self.file.as_mut(), &self.names, position.ok_or_else(|| no_variable(name, &self.names))?)
+    }
+
+    /// Each of `wanted` that is there and not `ignored`, in that order.
+    pub fn take(&mut self, wanted: &[&str], ignored: &[&str]) -> Result<Vec<Taken>, InputError> {
+        let offered: Vec<String> =
+            self.names.iter().filter(|name| !ignored.contains(&name.as_str())).cloned().collect();
+        let mut taken = Vec::new();
+        for &name in wanted {
+            if let Some(position) = find(&offered, name, wanted)? {
+                let variable = offered[position].clone();
+                taken.push(Taken { name: name.to_owned(), array: self.read(&variable)?, variable });
+            }
+        }
+        if taken.is_empty() {
+            return Err(InputError::NoneFound { wanted: list(wanted), found: list(&offered) });
+        }
+        Ok(taken)
+    }
+}
+
+/// A matrix that was asked for by `name`, and found as `variable`, perhaps in another letter case.
+#[derive(Debug)]
+pub struct Taken {
+    pub name: String,
+    pub variable: String,
+    pub array: Array,
+}
+
+/// Reads the variable `name`, or else the only one.
+pub(super) fn read_by_name(file: Box<dyn Container + '_>, name: &str) -> Result<Array, InputError> {
+    let Variables { mut file, names, prefix } = Variables::new(file)?;
+    let only = (names.len() == 1 && prefix.is_empty()).then_some(0);
+    let position = find(&names, name, &[])?.or(only).ok_or_else(|| {
+        no_variable(name, &Vec::from_iter(names.iter().map(|name| format!("{prefix}{name}"))))
+    })?;
+    read(file.as_mut(), &names, position)
+}
+
+/// Reads the variable `key`, in which a dot leads into a struct.
+pub(super) fn read_by_key(mut file: Box<dyn Container + '_>, mut key: &str) -> Result<Array, InputError> {
+    loop {
+        let names = file.names();
+        if let Some(position) = find(&names, key, &[])? {
+            return read(file.as_mut(), &names, position);
+        }
+        let (outer, inner) = key.split_once('.').ok_or_else(|| no_variable(key, &names))?;
+        let position = find(&names, outer, &[])?.ok_or_else(|| no_variable(outer, &names))?;
+        file = file.fields(position)?.ok_or_else(|| InputError::NoFields { name: excerpt(outer) })?;
+        key = inner;
+    }
+}
+
+fn no_variable(wanted: &str, names: &[String]) -> InputError {
+    InputError::NoVariable { wanted: excerpt(wanted), found: list(names) }
 }
 
 fn read(file: &mut dyn Container, names: &[String], position: usize) -> Result<Array, InputError> {
@@ -85,7 +150,6 @@ pub(super) enum Unreadable {
     Struct,
     Object,
     Text,
-    Sparse,
     Complex,
     Other,
 }
@@ -94,12 +158,11 @@ impl From<Unreadable> for InputError {
     fn from(kind: Unreadable) -> Self {
         let (what, fix) = match kind {
             Unreadable::Cell => ("a cell array", "save the matrix itself, as in `A = c{1}`"),
-            Unreadable::Struct => ("a struct", "save its fields with `save('plant.mat', '-struct', 's')`"),
+            Unreadable::Struct => ("a struct", "name one of its fields, as in `key = \"sys.A\"`"),
             Unreadable::Object => {
                 ("an object, such as an `ss` model", "save its matrices, as from `[A, B] = ssdata(sys)`")
             }
             Unreadable::Text => ("text", "save a numeric matrix"),
-            Unreadable::Sparse => ("a sparse matrix", "save `full(A)`"),
             Unreadable::Complex => ("a complex matrix", "save `real(A)` if the imaginary part is negligible"),
             Unreadable::Other => ("a range or another special type", "save `full(double([A]))`"),
         };

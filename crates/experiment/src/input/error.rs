@@ -27,7 +27,7 @@ pub enum InputError {
     DecimalOption { mark: char },
 
     #[error(
-        "the file holds no named variables; use a .mat, .npz or Octave text file, or one file per matrix"
+        "the file holds no named variables; use a .mat, .npz, JSON or Octave text file, or one file per matrix"
     )]
     NotContainer,
     #[error("the file holds more than {limit} variables; save only what the experiment needs")]
@@ -41,6 +41,10 @@ pub enum InputError {
     NoneFound { wanted: String, found: String },
     #[error("`{wanted}` could be any of {found}; rename one to `{wanted}`, or choose it with `key`")]
     AmbiguousName { wanted: String, found: String },
+    #[error(
+        "`{name}` is not a single struct, so `key` cannot lead into it; save the matrix as a variable of its own"
+    )]
+    NoFields { name: String },
     #[error("variable `{name}`: {cause}")]
     Variable { name: String, cause: Box<InputError> },
 

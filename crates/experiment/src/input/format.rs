@@ -1,7 +1,7 @@
 //! Recognises a file's format from its content.
 
 use super::container::Container;
-use super::{Decoded, InputError, decode, literal, mat, npy, npz, octave};
+use super::{Decoded, InputError, decode, json, literal, mat, mat4, npy, npz, octave};
 
 pub(super) const SAVE_AS_CSV: &str = "save the sheet as CSV";
 pub(super) const SAVE_AS_V7: &str = "save it with `save('plant.mat', 'A', 'B', '-v7')`";
@@ -54,8 +54,8 @@ pub(super) fn open(bytes: &[u8]) -> Result<Source<'_>, InputError> {
     if mat::is_v73(bytes) {
         return Err(InputError::Unsupported { what: "a MATLAB v7.3 file", fix: SAVE_AS_V7 });
     }
-    if mat::is_v4(bytes) {
-        return Err(InputError::Unsupported { what: "a MATLAB v4 file", fix: SAVE_AS_V7 });
+    if mat4::endian(bytes).is_some() {
+        return Ok(Source::Container(Box::new(mat4::File::open(bytes)?)));
     }
     // The code page affects only labels, so a guess is harmless here.
     let Decoded { mut text, .. } = decode(bytes)?;
@@ -64,7 +64,9 @@ pub(super) fn open(bytes: &[u8]) -> Result<Source<'_>, InputError> {
     if text.bytes().any(|byte| byte < b' ' && !byte.is_ascii_whitespace()) {
         Err(InputError::Binary)
     } else if octave::is_octave(&text) {
-        Ok(Source::Container(Box::new(octave::File::open(text)?)))
+        Ok(Source::Container(Box::new(octave::File::open(text, 1)?)))
+    } else if json::is_object(&text) {
+        Ok(Source::Container(Box::new(json::Object::open(&text)?)))
     } else if literal::is_literal(&text) {
         Ok(Source::Literal(text))
     } else {

@@ -3,31 +3,30 @@
 //! A file is a 128-byte header and a run of elements, each a type, a length and data. A variable is a matrix
 //! element, possibly inside a zlib stream, that holds elements for its flags, shape, name and values.
 //!
-//! `matfile` drops variables that it does not know, inflates without limit and trusts declared sizes. This
-//! module therefore walks the elements itself, and gives `matfile` one checked variable at a time.
+//! The crate `matfile` reads no struct, inflates without limit and trusts declared sizes, so it is not used.
 
 use std::borrow::Cow;
 use std::io::Read;
 
 use flate2::bufread::ZlibDecoder;
-use matfile::{MatFile, NumericData};
 
 use super::array::check_shape;
+use super::binary::{Endian, Stored};
 use super::container::{Container, MAX_VARIABLES, Unreadable};
-use super::{Array, InputError, MAX_DIMENSION};
+use super::{Array, InputError, MAX_DIMENSION, MAX_FILE_BYTES};
 
 const HEADER_BYTES: usize = 128;
 /// Room for the flags, shape and name of a variable.
 const HEAD_BYTES: usize = 4096;
-const VARIABLE_BYTES: usize = HEAD_BYTES + 8 * MAX_DIMENSION * MAX_DIMENSION;
+/// The largest matrix, if it is stored as a sparse one without a zero.
+const VARIABLE_BYTES: usize = 2 * HEAD_BYTES + 12 * MAX_DIMENSION * MAX_DIMENSION;
 
-const INT8: u32 = 1;
-const INT32: u32 = 5;
-const UINT32: u32 = 6;
 const MATRIX: u32 = 14;
 const COMPRESSED: u32 = 15;
 
 const CLASS_MASK: u32 = 0xFF;
+const STRUCT_CLASS: u32 = 2;
+const SPARSE_CLASS: u32 = 5;
 const OPAQUE_CLASS: u32 = 17;
 const COMPLEX_FLAG: u32 = 0x800;
 
@@ -39,14 +38,6 @@ pub(super) fn is_v73(bytes: &[u8]) -> bool {
     matches!(bytes.get(HEADER_BYTES - 4..HEADER_BYTES), Some(b"\0\x02IM" | b"\x02\0MI"))
 }
 
-/// Level 4 has no signature. It starts with a type code, rows, columns, a complex flag and a name's length.
-pub(super) fn is_v4(bytes: &[u8]) -> bool {
-    [Endian::Little, Endian::Big].into_iter().any(|endian| {
-        let word = |i: usize| endian.word(bytes, 4 * i);
-        matches!((word(0), word(3), word(4)), (Some(0..5000), Some(0 | 1), Some(1..=256)))
-    })
-}
-
 fn damaged(cause: impl ToString) -> InputError {
     InputError::damaged(".mat", cause)
 }
@@ -55,10 +46,8 @@ fn cut_short() -> InputError {
     damaged("a variable is cut short")
 }
 
-#[derive(Clone, Copy)]
-enum Endian {
-    Little,
-    Big,
+fn wrong_count() -> InputError {
+    damaged("the number of values does not match the shape")
 }
 
 #[derive(Clone, Copy)]
@@ -68,22 +57,6 @@ struct Element<'a> {
 }
 
 impl Endian {
-    fn word(self, bytes: &[u8], at: usize) -> Option<u32> {
-        let word = *bytes.get(at..)?.first_chunk()?;
-        Some(match self {
-            Self::Little => u32::from_le_bytes(word),
-            Self::Big => u32::from_be_bytes(word),
-        })
-    }
-
-    fn bytes(self, words: &[u32]) -> Vec<u8> {
-        let convert = match self {
-            Self::Little => u32::to_le_bytes,
-            Self::Big => u32::to_be_bytes,
-        };
-        words.iter().copied().flat_map(convert).collect()
-    }
-
     /// Takes the next element, with its padding, off `bytes`.
     fn take<'a>(self, bytes: &mut &'a [u8]) -> Option<Element<'a>> {
         let tag = self.word(bytes, 0)?;
@@ -99,10 +72,26 @@ impl Endian {
         Some(Element { kind, data })
     }
 
-    fn put(self, out: &mut Vec<u8>, kind: u32, data: &[u8]) {
-        out.extend(self.bytes(&[kind, data.len() as u32]));
-        out.extend(data);
-        out.resize(out.len().next_multiple_of(8), 0);
+    /// Takes the next element off `bytes`, as numbers.
+    fn take_numbers(self, bytes: &mut &[u8]) -> Result<Vec<f64>, InputError> {
+        let Element { kind, data } = self.take(bytes).ok_or_else(cut_short)?;
+        let stored = match kind {
+            1 => Stored::I8,
+            2 => Stored::U8,
+            3 => Stored::I16,
+            4 => Stored::U16,
+            5 => Stored::I32,
+            6 => Stored::U32,
+            7 => Stored::F32,
+            9 => Stored::F64,
+            12 => Stored::I64,
+            13 => Stored::U64,
+            kind => return Err(damaged(format_args!("the values have the unknown type {kind}"))),
+        };
+        if data.len() > VARIABLE_BYTES || data.len() % stored.width() != 0 {
+            return Err(wrong_count());
+        }
+        Ok(self.numbers(stored, data))
     }
 
     /// The content of a variable, inflated to at most `limit` bytes. A shorter stream is also checksummed.
@@ -141,10 +130,16 @@ struct Head {
     name: String,
 }
 
+struct Variable<'a> {
+    name: String,
+    kind: u32,
+    data: Cow<'a, [u8]>,
+}
+
+/// A file's variables, or a struct's fields.
 pub(super) struct File<'a> {
-    header: &'a [u8],
     endian: Endian,
-    variables: Vec<(String, Element<'a>)>,
+    variables: Vec<Variable<'a>>,
 }
 
 impl<'a> File<'a> {
@@ -159,79 +154,92 @@ impl<'a> File<'a> {
             }
             let element = endian.take(&mut rest).ok_or_else(cut_short)?;
             let head = endian.head(&mut &*endian.content(element, HEAD_BYTES)?).ok_or_else(cut_short)?;
-            variables.push((head.name, element));
+            variables.push(Variable { name: head.name, kind: element.kind, data: element.data.into() });
         }
         // The data behind objects is kept in a variable without a name.
-        variables.retain(|(name, _)| !name.is_empty());
-        Ok(Self { header, endian, variables })
+        variables.retain(|variable| !variable.name.is_empty());
+        Ok(Self { endian, variables })
     }
 
-    /// Decodes `stored` by wrapping it as the only variable of a new file.
-    fn values(&self, stored: Element<'_>, count: usize) -> Result<Vec<f64>, InputError> {
-        // Whole numbers are stored in the narrowest type that holds them, and `matfile` rejects several such
-        // pairs of class and type. The wrapper's class is the stored type itself, except for int32, which
-        // `matfile` accepts only under a wider class.
-        let (class, width) = match stored.kind {
-            INT8 => (8, 1),
-            2 => (9, 1),       // uint8
-            3 => (10, 2),      // int16
-            4 => (11, 2),      // uint16
-            INT32 => (6, 4),   // as double
-            UINT32 => (13, 4), // uint32
-            7 => (7, 4),       // single
-            9 => (6, 8),       // double
-            12 => (14, 8),     // int64
-            13 => (15, 8),     // uint64
-            kind => return Err(damaged(format_args!("the values have the unknown type {kind}"))),
-        };
-        if stored.data.len() != count * width {
-            return Err(damaged("the number of values does not match the shape"));
-        }
-        let endian = self.endian;
-        let mut variable = Vec::new();
-        endian.put(&mut variable, UINT32, &endian.bytes(&[class, 0]));
-        endian.put(&mut variable, INT32, &endian.bytes(&[count as u32, 1]));
-        endian.put(&mut variable, INT8, b"x");
-        endian.put(&mut variable, stored.kind, stored.data);
-        let mut bytes = self.header.to_vec();
-        endian.put(&mut bytes, MATRIX, &variable);
+    fn content(&self, position: usize, limit: usize) -> Result<Cow<'_, [u8]>, InputError> {
+        let Variable { kind, data, .. } = &self.variables[position];
+        self.endian.content(Element { kind: *kind, data }, limit)
+    }
 
-        let file = MatFile::parse(bytes.as_slice()).map_err(|_| damaged("the header is invalid"))?;
-        macro_rules! widen {
-            ($($variant:ident),*) => {
-                match file.arrays().first().ok_or_else(cut_short)?.data() {
-                    NumericData::Double { real, .. } => real.clone(),
-                    $(NumericData::$variant { real, .. } => real.iter().map(|&x| x as f64).collect(),)*
-                }
-            };
+    /// The row of each entry, where each column's entries start, and the entries.
+    fn sparse(&self, shape: &[usize], rest: &mut &[u8]) -> Result<Array, InputError> {
+        let (_, cols) = check_shape(shape)?;
+        let mut next = || self.endian.take_numbers(rest);
+        let (rows, starts, values) = (next()?, next()?, next()?);
+        if starts.len() != cols + 1
+            || !starts.is_sorted()
+            || starts[cols] > rows.len().min(values.len()) as f64
+        {
+            return Err(wrong_count());
         }
-        Ok(widen!(Single, Int8, UInt8, Int16, UInt16, Int32, UInt32, Int64, UInt64))
+        let places = (0..cols)
+            .flat_map(|col| (starts[col] as usize..starts[col + 1] as usize).map(move |at| (col, at)));
+        Array::sparse(shape, places.map(|(col, at)| (rows[at], col as f64, values[at])))
     }
 }
 
 impl Container for File<'_> {
     fn names(&self) -> Vec<String> {
-        self.variables.iter().map(|(name, _)| name.clone()).collect()
+        self.variables.iter().map(|variable| variable.name.clone()).collect()
     }
 
     fn read(&mut self, position: usize) -> Result<Array, InputError> {
-        let content = self.endian.content(self.variables[position].1, VARIABLE_BYTES)?;
+        let content = self.content(position, VARIABLE_BYTES)?;
+        // A struct's field that was never set has no content at all.
+        if content.is_empty() {
+            return Err(InputError::Empty);
+        }
         let mut rest = &*content;
         let head = self.endian.head(&mut rest).ok_or_else(cut_short)?;
         match head.flags & CLASS_MASK {
             1 => Err(Unreadable::Cell),
-            2 => Err(Unreadable::Struct),
+            STRUCT_CLASS => Err(Unreadable::Struct),
             4 => Err(Unreadable::Text),
-            5 => Err(Unreadable::Sparse),
-            6..=15 if head.flags & COMPLEX_FLAG != 0 => Err(Unreadable::Complex),
+            5..=15 if head.flags & COMPLEX_FLAG != 0 => Err(Unreadable::Complex),
+            SPARSE_CLASS => return self.sparse(&head.shape, &mut rest),
             6..=15 => Ok(()),
             _ => Err(Unreadable::Object),
         }?;
         let (rows, cols) = check_shape(&head.shape)?;
-        let stored = self.endian.take(&mut rest).ok_or_else(cut_short)?;
+        let values = self.endian.take_numbers(&mut rest)?;
+        if values.len() != rows * cols {
+            return Err(wrong_count());
+        }
         if !rest.is_empty() {
             return Err(damaged("data follows the values"));
         }
-        Array::new((rows, cols), self.values(stored, rows * cols)?, true, head.shape.len() < 2)
+        Array::new((rows, cols), values, true, rows == 1)
+    }
+
+    /// After its head, a struct has the width of its fields' names, those names, and the fields.
+    fn fields(&mut self, position: usize) -> Result<Option<Box<dyn Container>>, InputError> {
+        let endian = self.endian;
+        let is_one_struct = |head: Head| head.flags & CLASS_MASK == STRUCT_CLASS && head.shape == [1, 1];
+        if !endian.head(&mut &*self.content(position, HEAD_BYTES)?).is_some_and(is_one_struct) {
+            return Ok(None);
+        }
+        let content = self.content(position, MAX_FILE_BYTES as usize + 8)?;
+        if content.len() as u64 >= MAX_FILE_BYTES {
+            return Err(InputError::FileSize { limit: MAX_FILE_BYTES });
+        }
+        let mut rest = &*content;
+        endian.head(&mut rest).ok_or_else(cut_short)?;
+        let width =
+            endian.take(&mut rest).and_then(|width| endian.word(width.data, 0)).ok_or_else(cut_short)?;
+        let names = endian.take(&mut rest).ok_or_else(cut_short)?.data.chunks(width.max(1) as usize);
+        if names.len() > MAX_VARIABLES {
+            return Err(InputError::VariableCount { limit: MAX_VARIABLES });
+        }
+        let field = |name: &[u8]| {
+            let Element { kind, data } = endian.take(&mut rest).ok_or_else(cut_short)?;
+            let name = String::from_utf8_lossy(name.split(|&byte| byte == 0).next().unwrap_or_default());
+            Ok(Variable { name: name.into_owned(), kind, data: data.to_vec().into() })
+        };
+        Ok(Some(Box::new(File { endian, variables: names.map(field).collect::<Result<_, InputError>>()? })))
     }
 }

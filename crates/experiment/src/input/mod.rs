@@ -4,15 +4,18 @@
 //! expected shape picks one. `docs/matrix-files.md` lists the rules.
 
 mod array;
+mod binary;
 mod bytes;
 mod cells;
 mod container;
 mod display;
 mod error;
 mod format;
+mod json;
 mod layout;
 mod literal;
 mod mat;
+mod mat4;
 mod npy;
 mod npz;
 mod number;
@@ -25,6 +28,7 @@ use std::path::Path;
 
 pub use array::{Array, Expect};
 pub use bytes::{Decoded, decode, read_bytes};
+pub use container::{Taken, Variables};
 pub use error::InputError;
 pub use literal::parse_literal;
 
@@ -58,29 +62,28 @@ pub fn read_matrix(path: &Path, name: &str, options: &Options, expect: Expect) -
     matrix_from(&read_bytes(path, MAX_FILE_BYTES)?, name, options, expect)
 }
 
-/// Reads each of `names` that a container holds, in the order and spelling of `names`.
+/// Lists a container.
 ///
 /// # Errors
-/// An [`InputError`] if the file is not a container, holds none of `names`, or holds one that is unreadable.
-pub fn read_named(path: &Path, names: &[&str]) -> Result<Vec<(String, Array)>, InputError> {
-    named_from(&read_bytes(path, MAX_FILE_BYTES)?, names)
+/// An [`InputError`] if the bytes are not a container, or a damaged one.
+pub fn variables(bytes: &[u8]) -> Result<Variables<'_>, InputError> {
+    match format::open(bytes)? {
+        Source::Container(file) => Variables::new(file),
+        _ => Err(InputError::NotContainer),
+    }
 }
 
 fn matrix_from(bytes: &[u8], name: &str, options: &Options, expect: Expect) -> Result<Array, InputError> {
     let source = format::open(bytes)?;
     check_options(&source, options)?;
     match source {
-        Source::Container(mut file) => container::read_one(file.as_mut(), options.key.as_deref(), name),
+        Source::Container(file) => match &options.key {
+            Some(key) => container::read_by_key(file, key),
+            None => container::read_by_name(file, name),
+        },
         Source::Npy => npy::read(bytes),
         Source::Literal(text) => parse_literal(&text),
         Source::Table(text) => table::read(&text, options, expect),
-    }
-}
-
-fn named_from(bytes: &[u8], names: &[&str]) -> Result<Vec<(String, Array)>, InputError> {
-    match format::open(bytes)? {
-        Source::Container(mut file) => container::read_all(file.as_mut(), names),
-        _ => Err(InputError::NotContainer),
     }
 }
 

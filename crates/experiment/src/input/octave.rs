@@ -39,14 +39,14 @@ pub(super) struct File {
 
 impl File {
     /// Lists the top-level variables. Fields of a struct or object look just like them, and are told apart
-    /// only by the count in their parent's `# length:` line.
-    pub(super) fn open(text: String) -> Result<Self, InputError> {
+    /// only by the count in their parent's `# length:` line. The text starts on `first_line` of the file.
+    pub(super) fn open(text: String, first_line: usize) -> Result<Self, InputError> {
         let mut variables: Vec<Variable> = Vec::new();
         let mut fields_left = 0usize;
         let mut string_bytes_left = 0usize;
         let mut in_string = false;
         let mut end = 0;
-        for (line, content) in (1..).zip(text.split_inclusive('\n')) {
+        for (line, content) in (first_line..).zip(text.split_inclusive('\n')) {
             end += content.len();
             if string_bytes_left > 0 {
                 string_bytes_left = string_bytes_left.saturating_sub(content.len());
@@ -62,6 +62,8 @@ impl File {
                 }
             } else if let Some(kind) = field(content, "type") {
                 in_string = kind.ends_with("string");
+                // The result of `find` holds one named value, which no length announces.
+                fields_left = fields_left.saturating_add(usize::from(kind.ends_with("lazy_index")));
             } else if let Some(length) = field(content, "length") {
                 let length = length.parse().map_err(|_| damaged(format_args!("line {line}: bad length")))?;
                 if in_string {
@@ -85,6 +87,7 @@ enum Storage {
     Scalar,
     Full,
     Diagonal,
+    Sparse,
 }
 
 fn storage(kind: &str) -> Result<Storage, Unreadable> {
@@ -97,9 +100,9 @@ fn storage(kind: &str) -> Result<Storage, Unreadable> {
         "scalar" | "bool" => Ok(Storage::Scalar),
         "matrix" | "bool matrix" | "null_matrix" => Ok(Storage::Full),
         "diagonal matrix" => Ok(Storage::Diagonal),
+        "sparse matrix" | "sparse bool matrix" => Ok(Storage::Sparse),
         "cell" => Err(Unreadable::Cell),
         "class" | "object" | "function handle" => Err(Unreadable::Object),
-        _ if kind.contains("sparse") => Err(Unreadable::Sparse),
         _ if kind.contains("complex") => Err(Unreadable::Complex),
         _ if kind.ends_with("struct") => Err(Unreadable::Struct),
         _ if kind.ends_with("string") => Err(Unreadable::Text),
@@ -121,6 +124,7 @@ impl Container for File {
         let storage = storage(field(next(), "type").ok_or_else(|| damaged("the type is missing"))?)?;
         let (shape, column_major) = match storage {
             Storage::Scalar => (Vec::new(), false),
+            Storage::Sparse => return read_sparse(lines),
             _ => read_shape(next).ok_or_else(|| damaged("the shape is missing"))?,
         };
         let (rows, cols) = check_shape(&shape)?;
@@ -150,6 +154,45 @@ impl Container for File {
         }
         Array::new((rows, cols), values, column_major, shape.is_empty())
     }
+
+    fn fields(&mut self, position: usize) -> Result<Option<Box<dyn Container>>, InputError> {
+        let variable = &self.variables[position];
+        let body = &self.text[variable.body.clone()];
+        let is_one_struct = body
+            .lines()
+            .find_map(|line| field(line, "type"))
+            .is_some_and(|kind| kind.ends_with("scalar struct"));
+        let Some(head) =
+            body.lines().position(|line| field(line, "length").is_some()).filter(|_| is_one_struct)
+        else {
+            return Ok(None);
+        };
+        let fields = body.split_inclusive('\n').skip(head + 1).collect();
+        Ok(Some(Box::new(Self::open(fields, variable.line + head + 2)?)))
+    }
+}
+
+/// The count of entries and the shape, and then a row, a column and a value on each line.
+fn read_sparse<'a>(mut lines: impl Iterator<Item = (usize, &'a str)>) -> Result<Array, InputError> {
+    let mut size = |key: &str| field(lines.next()?.1, key)?.parse::<usize>().ok();
+    let (Some(count), Some(rows), Some(cols)) = (size("nnz"), size("rows"), size("columns")) else {
+        return Err(damaged("the shape is missing"));
+    };
+    check_shape(&[rows, cols])?;
+    let mut entries = Vec::new();
+    for (line, content) in lines.filter(|(_, content)| !content.starts_with(['#', '%'])).take(rows * cols + 1)
+    {
+        let numbers =
+            (1..=4).zip(content.split_whitespace()).map(|(col, word)| number::finite(word, line, col));
+        let [row, col, value] = numbers.collect::<Result<Vec<_>, _>>()?[..] else {
+            return Err(damaged(format_args!("line {line}: `{}` is not an entry", excerpt(content))));
+        };
+        entries.push((row - 1.0, col - 1.0, value));
+    }
+    if entries.len() != count {
+        return Err(damaged(format_args!("it has {} of {count} values", entries.len())));
+    }
+    Array::sparse(&[rows, cols], entries.into_iter())
 }
 
 /// The shape, and whether the values run down columns. They do after `# ndims:`, but not after `# rows:`.

@@ -9,7 +9,7 @@ const COUNTS: [[f64; 3]; 2] = [[1.0, 2.0, 3.0], [4.0, 5.0, 6.0]];
 const WORKSPACES: [&str; 3] = ["workspace-v6.mat", "workspace-v7.mat", "workspace.npz"];
 
 fn variable(file: &str, key: &str) -> Result<Array, InputError> {
-    read_matrix(&fixture(file), "A", &Options { key: Some(key.into()), ..Options::default() }, ANY)
+    by_key(fixture_bytes(file), key)
 }
 
 fn scalars(variables: &[(&str, f64)]) -> Vec<u8> {
@@ -33,35 +33,35 @@ fn npy_file(shape: &str, data: &[u8]) -> Vec<u8> {
 
 // These build big-endian .mat files, which SciPy does not write.
 
-fn element(kind: u32, data: &[u8]) -> Vec<u8> {
+pub(super) fn element(kind: u32, data: &[u8]) -> Vec<u8> {
     let mut bytes = [&kind.to_be_bytes(), &(data.len() as u32).to_be_bytes(), data].concat();
     bytes.resize(bytes.len().next_multiple_of(8), 0);
     bytes
 }
 
-fn words(kind: u32, words: [u32; 2]) -> Vec<u8> {
+pub(super) fn words(kind: u32, words: [u32; 2]) -> Vec<u8> {
     element(kind, words.map(u32::to_be_bytes).as_flattened())
 }
 
 /// A variable of class double whose values are stored as int8.
-fn narrow(name: &str, shape: [u32; 2], data: &[u8]) -> Vec<u8> {
+pub(super) fn narrow(name: &str, shape: [u32; 2], data: &[u8]) -> Vec<u8> {
     element(14, &[words(6, [6, 0]), words(5, shape), element(1, name.as_bytes()), element(1, data)].concat())
 }
 
-fn compressed(variable: &[u8]) -> Vec<u8> {
+pub(super) fn compressed(variable: &[u8]) -> Vec<u8> {
     let mut encoder = ZlibEncoder::new(Vec::new(), Compression::fast());
     encoder.write_all(variable).unwrap();
     let data = encoder.finish().unwrap();
     element(15, &data)[..8 + data.len()].to_vec()
 }
 
-fn mat_file(variables: &[Vec<u8>]) -> Vec<u8> {
+pub(super) fn mat_file(variables: &[Vec<u8>]) -> Vec<u8> {
     [format!("{:124}\x01\0MI", "MATLAB 5.0 MAT-file").into_bytes(), variables.concat()].concat()
 }
 
 #[test]
 fn each_container_gives_the_same_plant() {
-    for file in ["plant.mat", "plant.npz", "plant-octave.txt"] {
+    for file in ["plant.mat", "plant-v4.mat", "plant.npz", "plant-octave.txt"] {
         let found = read_named(&fixture(file), &["A", "B", "W", "Q", "r"]).unwrap();
         let (names, arrays): (Vec<_>, Vec<_>) = found.into_iter().unzip();
         assert_eq!(names, ["A", "B", "Q", "r"]);
@@ -98,6 +98,21 @@ fn numpy_layouts_and_byte_orders_agree() {
 }
 
 #[test]
+fn sparse_matrices_are_filled_in() {
+    for file in ["workspace-v6.mat", "workspace-v7.mat"] {
+        assert_reads(variable(file, "sparse"), &WIDE, file);
+    }
+    assert_reads(variable("workspace-octave.txt", "sparse"), &[[0.0, 5.0], [0.0, 0.0]], "octave");
+    let outside = "# name: A\n# type: sparse matrix\n# nnz: 1\n# rows: 2\n# columns: 2\n3 1 5\n";
+    assert_refused(read(outside, ANY), "outside the shape", "outside");
+}
+
+#[test]
+fn a_header_from_python_2_is_read() {
+    assert_reads(read(npy_file("(1L, 1L)", &0.5f64.to_le_bytes()), ANY), &[[0.5]], "long");
+}
+
+#[test]
 fn a_wanted_variable_that_is_unreadable_is_an_error() {
     let refused = |file: &str, cases: &[(&str, &str)]| {
         for (key, phrase) in cases {
@@ -109,7 +124,7 @@ fn a_wanted_variable_that_is_unreadable_is_an_error() {
         refused(file, &[("gap", "row 1, column 3 is NaN"), ("tall", "513 × 1")]);
     }
     for file in ["workspace-v6.mat", "workspace-v7.mat", "workspace-octave.txt"] {
-        refused(file, &[("sparse", "full(A)"), ("struct", "-struct"), ("text", "numeric")]);
+        refused(file, &[("struct", "sys.A"), ("text", "numeric")]);
     }
     refused("workspace-v7.mat", &[("sys", "ssdata"), ("cell", "cell array")]);
     refused("workspace.npz", &[("cell", "pickled"), ("half", "astype"), ("records", "structured")]);
@@ -165,7 +180,7 @@ fn narrow_storage_is_read_beside_an_opaque_object_and_its_data() {
 
 #[test]
 fn a_file_that_is_cut_short_or_corrupt_is_refused() {
-    for file in ["plant.mat", "workspace-v6.mat", "plant.npz", "A.npy"] {
+    for file in ["plant.mat", "plant-v4.mat", "workspace-v6.mat", "plant.npz", "A.npy"] {
         let bytes = fixture_bytes(file);
         assert_refused(read(&bytes[..bytes.len() - 9], ANY), "damaged", file);
     }

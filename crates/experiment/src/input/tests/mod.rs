@@ -4,6 +4,7 @@ mod containers;
 mod files;
 mod literals;
 mod properties;
+mod structs;
 mod tables;
 
 use std::fmt::Debug;
@@ -30,6 +31,18 @@ fn fixture_bytes(name: &str) -> Vec<u8> {
 
 fn read(bytes: impl AsRef<[u8]>, expect: Expect) -> Result<Array, InputError> {
     matrix_from(bytes.as_ref(), "A", &Options::default(), expect)
+}
+
+fn named_from(bytes: &[u8], names: &[&str]) -> Result<Vec<(String, Array)>, InputError> {
+    Ok(variables(bytes)?.take(names, &[])?.into_iter().map(|taken| (taken.name, taken.array)).collect())
+}
+
+fn read_named(path: &Path, names: &[&str]) -> Result<Vec<(String, Array)>, InputError> {
+    named_from(&read_bytes(path, MAX_FILE_BYTES)?, names)
+}
+
+fn by_key(bytes: impl AsRef<[u8]>, key: &str) -> Result<Array, InputError> {
+    matrix_from(bytes.as_ref(), "A", &Options { key: Some(key.into()), ..Options::default() }, ANY)
 }
 
 #[track_caller]

@@ -45,7 +45,8 @@ const TOKENS: [&str; 24] = [
     "Column 1\n",
     "1e3 *\n",
 ];
-const CONTAINERS: [&str; 7] = [
+const CONTAINERS: [&str; 8] = [
+    "plant-v4.mat",
     "plant.mat",
     "workspace-v6.mat",
     "plant.npz",
@@ -91,6 +92,28 @@ proptest! {
     }
 
     #[test]
+    fn json_and_level_4_round_trip_exactly(matrix in matrices(), is_big: bool) {
+        let (rows, cols) = (matrix.len(), matrix[0].len());
+        let level_4 = |layout: u32, shape: [usize; 2], values: Vec<f64>| {
+            let head = [layout + 1000 * u32::from(is_big), shape[0] as u32, shape[1] as u32, 0, 2];
+            let head = head.map(if is_big { u32::to_be_bytes } else { u32::to_le_bytes });
+            let values = values.into_iter().flat_map(if is_big { f64::to_be_bytes } else { f64::to_le_bytes });
+            [head.as_flattened(), b"A\0", &Vec::from_iter(values)].concat()
+        };
+        let by_column = (0..rows * cols).map(|at| [(at % rows + 1) as f64, (at / rows + 1) as f64, matrix[at % rows][at / rows]]);
+        let mut table: Vec<[f64; 3]> = by_column.clone().filter(|entry| entry[2] != 0.0).collect();
+        table.push([rows as f64, cols as f64, 0.0]);
+        for bytes in [
+            serde_json::json!({ "A": matrix, "note": "a plant" }).to_string().into_bytes(),
+            level_4(0, [rows, cols], by_column.map(|entry| entry[2]).collect()),
+            level_4(2, [table.len(), 3], (0..3).flat_map(|part| table.iter().map(move |entry| entry[part])).collect()),
+        ] {
+            let array = read(bytes, ANY).map_err(|error| TestCaseError::fail(error.to_string()))?;
+            prop_assert_eq!((array.rows, array.values), (rows, matrix.concat()));
+        }
+    }
+
+    #[test]
     fn no_text_panics(
         tokens in vec(select(&TOKENS[..]), 0..24),
         noise: String,
@@ -114,6 +137,9 @@ proptest! {
             bytes.truncate(cut.map_or(bytes.len(), |at| at.index(bytes.len())));
             prop_assert!(is_sound(read(&bytes, ANY)));
             let _ = named_from(&bytes, &["B", "Q", "R", "double", "int32"]);
+            for key in ["sparse", "struct.A", "struct.double"] {
+                prop_assert!(is_sound(by_key(&bytes, key)));
+            }
         }
     }
 }

@@ -167,3 +167,14 @@ fn thousands_separators_are_read_only_when_certain() {
     assert_reads(read_with("1.234;2", None, None, Some(',')), &[[1234.0, 2.0]], "comma");
     assert_reads(read_with("1.234;2", None, None, Some('.')), &[[1.234, 2.0]], "point");
 }
+
+#[test]
+fn a_label_may_hold_another_delimiter() {
+    for text in [
+        ",x; m,v; m/s\nx; m,0.9,0.2\nv; m/s,0.0,0.7",
+        ",a|b,c\na|b,0.9,0.2\nc|d,0.0,0.7",
+        "\tx; m\tv\nx; m\t0.9\t0.2\nv; s\t0\t0.7",
+    ] {
+        assert_reads(read(text, SQUARE), &A, text);
+    }
+}
