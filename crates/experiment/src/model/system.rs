@@ -10,6 +10,9 @@ pub(crate) struct PlantDesign {
     pub label: String,
     /// Its source, and what was filled in, as sentences for the report.
     pub notes: Vec<String>,
+    /// What may not be as the user meant it.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub warnings: Vec<String>,
     /// The family that makes its plants from `system`, if any.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub family: Option<String>,

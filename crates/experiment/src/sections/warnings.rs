@@ -9,6 +9,9 @@ use crate::text;
 pub(crate) fn warnings(analysis: &Analysis) -> Vec<String> {
     let design = analysis.design();
     let mut warnings = Vec::new();
+    for plant in &design.plants {
+        warnings.extend(plant.warnings.iter().map(|warning| format!("{}: {warning}", plant.label)));
+    }
     if design.seeds < 100 {
         warnings.push(format!(
             "With {} seeds, intervals are too narrow for any skewed result. Use 100 or more.",

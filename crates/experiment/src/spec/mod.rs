@@ -7,6 +7,8 @@ mod limits;
 mod lineup;
 mod matrix;
 mod plant;
+mod plant_file;
+mod precision;
 mod random;
 #[cfg(test)]
 mod tests;
@@ -23,7 +25,7 @@ use lqrbench_learners::Registry;
 use lqrbench_learners::internal::{Priming, canonical};
 use plant::PlantTable;
 
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, tell};
 use crate::model::{Conditions, Design, Engine, Family, Model, PlantDesign, Truth};
 
 /// The plant families that belong to no paper.
@@ -124,14 +126,17 @@ fn unused_label(label: &str, earlier: &[PlantDesign]) -> String {
     candidate
 }
 
-/// The validated plants of a file, which needs no learner and no K0.
+/// The validated plants of a file, which needs no learner and no K0. It tells what it takes from files, and warns.
 pub(crate) fn plants(source: &Source, families: &[&'static dyn Family]) -> Result<Vec<Plant>> {
     let document = source.parse()?;
     let root = Field::root(source, &document).table()?.only(&KEYS)?;
     let plant = |field: &Field<'_>| {
         let mut table = PlantTable::new(field, families)?;
         if !table.family.is_some_and(|family| family.depends_on_horizon()) {
-            return table.plant();
+            let plant = table.plant()?;
+            table.file.note.iter().for_each(|note| tell(note));
+            table.warnings.iter().for_each(|warning| tell(&format!("warning: {warning}")));
+            return Ok(plant);
         }
         let shortest = horizons(&root, Overrides::default())?[0];
         Ok(Truth::new(&table.design()?, families)?.first(shortest)?.plant.clone())

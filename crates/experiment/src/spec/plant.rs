@@ -7,25 +7,26 @@ use lqrbench_learners::{Params, Value};
 
 use super::field::{Field, Table};
 use super::matrix::{self, Shape};
-use super::{catalogue, limits};
+use super::plant_file::PlantFile;
+use super::{catalogue, limits, precision};
 use crate::error::{Error, Result};
-use crate::input::{self, Array};
 use crate::model::{Family, Parameter, PlantDesign, System, Template, Values};
 use crate::text;
 
 const NAMES: [&str; 2] = ["name", "label"];
 const MATRICES: [&str; 10] = ["A", "B", "Q", "R", "W", "sigma", "K0", "x0", "A_prior", "B_prior"];
-const OTHER_KEYS: [&str; 3] = ["file", "continuous", "dt"];
+const OTHER_KEYS: [&str; 4] = ["file", "ignore", "continuous", "dt"];
 
 pub(crate) struct PlantTable<'a> {
     table: Table<'a>,
-    from_file: Vec<(String, Array)>,
+    pub file: PlantFile,
     template: Option<Template>,
     pub family: Option<&'static dyn Family>,
     /// Every family, for suggestions.
     families: &'a [&'static dyn Family],
     label: String,
     notes: Vec<String>,
+    pub warnings: Vec<String>,
 }
 
 impl<'a> PlantTable<'a> {
@@ -41,18 +42,12 @@ impl<'a> PlantTable<'a> {
         };
         let mut notes =
             Vec::from_iter(template.as_ref().map(|template| format!("Source: {}.", template.source)));
-        let mut from_file = Vec::new();
-        if let Some(file) = table.get("file") {
-            let path = matrix::path(file)?;
-            let wanted: Vec<&str> = MATRICES.into_iter().filter(|key| table.get(key).is_none()).collect();
-            from_file = input::read_named(&path, &wanted)
-                .map_err(|error| file.fault(format!("cannot be read from {}: {error}", path.display())))?;
-            let taken: Vec<&str> = from_file.iter().map(|(name, _)| name.as_str()).collect();
-            notes.push(format!("Taken from {}: {}.", file.name()?, taken.join(", ")));
-        }
+        let file = PlantFile::read(&table, &MATRICES)?;
+        notes.extend(file.note.clone());
         let default_label = template.as_ref().map(|template| template.name.clone()).or(name);
         let label = table.read("label", Field::name)?.or(default_label).unwrap_or_else(|| "plant".to_owned());
-        let mut this = Self { table, from_file, template, family, families, label, notes };
+        let mut this =
+            Self { warnings: file.warnings.clone(), table, file, template, family, families, label, notes };
         let overridden: Vec<&str> = MATRICES.into_iter().filter(|key| this.own(key)).collect();
         if this.template.is_some() && !overridden.is_empty() {
             this.notes.push(format!("Overridden here: {}.", overridden.join(", ")));
@@ -62,20 +57,28 @@ impl<'a> PlantTable<'a> {
 
     /// Whether the user gave this key, in the table or in its file.
     fn own(&self, key: &str) -> bool {
-        self.table.get(key).is_some() || self.from_file.iter().any(|(name, _)| name == key)
+        self.table.get(key).is_some() || self.file.get(key).is_some()
     }
 
     fn matrix(&self, key: &str, shape: Shape) -> Result<Option<Matrix>> {
         if let Some(field) = self.table.get(key) {
             return matrix::read(field, key, shape).map(Some);
         }
-        let from_file =
-            self.from_file.iter().find(|(name, _)| name == key).map(|(_, array)| shape.fit(array));
+        let from_file = self.file.get(key).map(|array| shape.fit(array));
         Ok(from_file.or_else(|| self.template.as_ref()?.get(key)))
     }
 
     fn required(&self, key: &str, shape: Shape) -> Result<Matrix> {
         self.matrix(key, shape)?.ok_or_else(|| self.missing(key, shape))
+    }
+
+    /// Q, R or W.
+    fn weight(&mut self, key: &str, size: usize) -> Result<Matrix> {
+        let given = self.required(key, Shape::square(Some(size)))?;
+        let Some(mended) = precision::semidefinite_within_rounding(&given) else { return Ok(given) };
+        self.notes
+            .push(format!("{key} was semidefinite only to the rounding of its entries, and was made so."));
+        Ok(mended)
     }
 
     fn missing(&self, key: &str, shape: Shape) -> Error {
@@ -114,8 +117,8 @@ impl<'a> PlantTable<'a> {
         let mut a = self.required("A", Shape::square(None))?;
         let d = a.rows();
         let mut b = self.required("B", Shape::new(Some(d), None))?;
-        let q = self.required("Q", Shape::square(Some(d)))?;
-        let r = self.required("R", Shape::square(Some(b.cols())))?;
+        let q = self.weight("Q", d)?;
+        let r = self.weight("R", b.cols())?;
         // Matrices of the wrong shape are left for the plant to refuse.
         if let Some(dt) = self.time_step()?
             && a.cols() == d
@@ -127,9 +130,17 @@ impl<'a> PlantTable<'a> {
         }
         let start = self.start(d)?;
         let w = self.noise(d)?;
-        Plant::new(a, b, q, r)
+        let plant = Plant::new(a, b, q, r)
             .and_then(|plant| plant.with_noise(w)?.with_start(start))
-            .map_err(|error| self.refuse(&error))
+            .map_err(|error| self.refuse(&error))?;
+        if !plant.curvature().is_definite() {
+            self.warnings.push(
+                "R + BᵀPB is singular, so the optimal gain is not unique, and K⋆ is one of many. Give each input a \
+                 cost in R, or remove an input that repeats others."
+                    .to_owned(),
+            );
+        }
+        Ok(plant)
     }
 
     /// x0, as a column.
@@ -160,13 +171,13 @@ impl<'a> PlantTable<'a> {
     }
 
     /// W, from whichever of `W` and `sigma` is given nearest to the table.
-    fn noise(&self, d: usize) -> Result<Matrix> {
+    fn noise(&mut self, d: usize) -> Result<Matrix> {
         let nearness = |key: &str| (self.table.get(key).is_some(), self.own(key));
         if self.own("W") && nearness("W") == nearness("sigma") {
             return Err(self.fault("sigma", "and `W` both set the noise; remove one"));
         }
         if nearness("W") > nearness("sigma") {
-            let w = self.required("W", Shape::square(Some(d)))?;
+            let w = self.weight("W", d)?;
             self.check_noise_size("W", w.norm().sqrt())?;
             return Ok(w);
         }
@@ -215,7 +226,7 @@ impl<'a> PlantTable<'a> {
             k0,
         };
         let family = self.family.map(|family| family.name().to_owned());
-        Ok(PlantDesign { label: self.label, notes: self.notes, family, system })
+        Ok(PlantDesign { label: self.label, notes: self.notes, warnings: self.warnings, family, system })
     }
 
     fn checked_gain(&self, plant: &Plant, k0: Matrix) -> Result<Matrix> {

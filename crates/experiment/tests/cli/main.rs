@@ -6,6 +6,7 @@ mod durability;
 mod input;
 mod library;
 mod numbers;
+mod plant_files;
 mod reports;
 mod snapshots;
 mod verdicts;

@@ -44,6 +44,7 @@ fn describe(workload: &Workload, index: usize) -> Result<String> {
         row!["  J(K0)", text::significant(plant.cost(&plant_design.system.k0).unwrap_or(f64::NAN), 6)],
         row!["  λmin(K⋆K⋆ᵀ)", text::significant(plant.nondegeneracy(), 6)],
     ];
+    rows.extend(plant_design.warnings.iter().map(|warning| row!["  warning", warning]));
     let pool = thread_pool(RunOptions::default().thread_count())?;
     let of_plant: Vec<&Cell> = design.cells.iter().filter(|cell| cell.plant == index).collect();
     for of_learner in of_plant.chunk_by(|a, b| a.learner == b.learner) {

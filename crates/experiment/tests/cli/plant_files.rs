@@ -1,0 +1,70 @@
+//! What is taken from a plant's file, and what is said of the rest.
+
+use super::*;
+
+const PLANT: &str = r#""A": [[0.9, 0.2], [0, 0.7]], "B": [0, 1], "Q": 1, "R": 1"#;
+
+fn sandbox(members: &str, keys: &str) -> Sandbox {
+    let sandbox = Sandbox::with(&format!(
+        "horizon = 10\nseeds = 100\nlearner = {{ kind = 'fixed' }}\n[plant]\nfile = 'plant.json'\n{keys}"
+    ));
+    fs::write(sandbox.path("plant.json"), format!("{{{members}}}")).unwrap();
+    sandbox
+}
+
+/// J⋆, and what `solve` said beside it.
+fn solve(members: &str, keys: &str) -> (f64, String) {
+    let (out, said) = sandbox(members, keys).ok("solve a.toml");
+    (out.lines().find_map(|line| line.strip_prefix("cost = ")).unwrap().parse().unwrap(), said)
+}
+
+#[test]
+fn an_unused_part_of_the_model_is_named_until_it_is_ignored() {
+    let (cost, said) = solve(PLANT, "");
+    assert_eq!(said, "Taken from plant.json: A, B, Q, R.\n");
+    for name in ["N", "S", "E", "Ts", "dt", "Ad", "Bd"] {
+        let members = format!(r#"{PLANT}, "{name}": 0.5"#);
+        let (same, warned) = solve(&members, "");
+        assert!(same == cost && warned.contains(&format!("warning: `{name}` in plant.json is not used")));
+        assert_eq!(solve(&members, &format!("ignore = ['{name}']")), (cost, said.clone()));
+    }
+    let harmless = format!(r#"{PLANT}, "N": [0, 0], "E": [[1, 0], [0, 1]], "n": 2, "Ts": 0.1"#);
+    assert!(!solve(&harmless, "continuous = true\ndt = 0.1").1.contains("warning"));
+}
+
+#[test]
+fn a_variable_in_another_letter_case_is_taken_with_a_warning_everywhere() {
+    let members = format!(r#""sys": {{{PLANT}, "w": 314}}"#);
+    let (plain, _) = solve(PLANT, "");
+    let (cost, said) = solve(&members, "");
+    assert!((cost / plain - 314.0).abs() < 1e-9 && said.contains("sys.w as W"));
+    assert_eq!(solve(&members, "ignore = 'w'").0, plain);
+    let confirmed = solve(&members, "W = { file = 'plant.json', key = 'sys.w' }");
+    assert!(confirmed.0 == cost && !confirmed.1.contains("warning"));
+
+    let sandbox = sandbox(&members, "");
+    let run = sandbox.ok("run a.toml --out out").1;
+    for told in [said, sandbox.ok("check a.toml").0, run, sandbox.read("out/report.md")] {
+        assert!(told.contains("in another letter case"), "{told}");
+    }
+}
+
+#[test]
+fn a_weight_may_be_indefinite_by_its_rounding_and_no_more() {
+    let with_q = |q: [f64; 3]| format!("Q = [[{:?}, {:?}], [{1:?}, {:?}]]", q[0], q[1], q[2]);
+    let (a, b) = (0.3f32, 0.7f32);
+    let exact = solve(PLANT, &with_q([0.09, 0.21, 0.49])).0;
+    let single = [a * a, (a * b).next_up(), b * b].map(f64::from);
+    for q in [single, [0.09, 0.210001, 0.49]] {
+        assert!((solve(PLANT, &with_q(q)).0 / exact - 1.0).abs() < 1e-5);
+    }
+    for q in [[0.09, 0.2101, 0.49], [0.09, 0.210101, 0.49], [0.09, 0.2100010000001, 0.49]] {
+        sandbox(PLANT, &with_q(q)).refuses("solve a.toml", &["semidefinite"]);
+    }
+}
+
+#[test]
+fn a_gain_that_is_one_of_many_comes_with_a_warning() {
+    let said = |r: f64| solve(PLANT, &format!("B = [[1, 1], [0.3, 0.3]]\nR = {r:?}")).1;
+    assert!(said(0.0).contains("not unique") && !said(1e-6).contains("not unique"));
+}
