@@ -100,3 +100,19 @@ fn a_gain_of_full_rank_is_not_degenerate_in_odd_units() {
     // Two inputs that do the same leave K⋆ with rank one.
     assert_eq!(plant([[1.0, 2.0], [1.0, 2.0]], 1e5).nondegeneracy(), 0.0);
 }
+
+/// Two oscillators of one frequency, coupled so weakly that QR steps stall. The radius is 0.9 to within that.
+#[test]
+fn the_spectral_radius_survives_an_iteration_that_does_not_converge() {
+    for tenths in 100..160 {
+        let e = 0.1f64.powf(f64::from(tenths) / 10.0);
+        let a = Matrix::from([
+            [0.0, 1.0, 0.0, 0.0],
+            [-1.0, 0.0, e, 0.0],
+            [0.0, -e, 0.0, 1.0],
+            [0.0, 0.0, -1.0, 0.0],
+        ]);
+        assert!(((0.9 * a).spectral_radius() - 0.9).abs() < 1e-9, "{e}");
+    }
+    assert_eq!(Matrix::from([[0.0, 1.0], [0.0, 0.0]]).spectral_radius(), 0.0);
+}

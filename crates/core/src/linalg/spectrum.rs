@@ -61,9 +61,29 @@ impl Matrix {
         if !scale.is_normal() {
             return scale;
         }
-        let largest = |values: Vec<faer::c64>| values.iter().fold(0.0, |most, z| z.re.hypot(z.im).max(most));
-        scale * (scale.recip() * balanced).view().eigenvalues().map_or(f64::NAN, largest)
+        let unit = scale.recip() * balanced;
+        let Ok(values) = unit.view().eigenvalues() else { return scale * radius_by_powers(unit) };
+        let moduli = || values.iter().map(|z| z.re.hypot(z.im));
+        let largest = moduli().fold(0.0, f64::max);
+        // Where its iteration does not converge, faer reports no error and leaves eigenvalues at zero.
+        let by_powers = if moduli().all(|modulus| modulus > 0.0) { 0.0 } else { radius_by_powers(unit) };
+        scale * if by_powers > (1.0 + 1e-4) * largest { by_powers } else { largest }
     }
+}
+
+/// Gelfand's formula, ρ = lim ‖Aⁿ‖^(1/n), at n = 2⁵⁶. It cannot fail, but loses more digits than QR steps do.
+fn radius_by_powers(mut power: Matrix) -> f64 {
+    let mut log_radius = 0.0;
+    for squarings in 0..=56 {
+        let size = power.norm();
+        if !size.is_normal() {
+            return 0.0;
+        }
+        log_radius += size.ln() / 2f64.powi(squarings);
+        power = size.recip() * power;
+        power = &power * &power;
+    }
+    log_radius.exp()
 }
 
 /// A similar matrix whose rows and columns have like norms (Osborne's iteration, in powers of two),
