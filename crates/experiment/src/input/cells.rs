@@ -5,7 +5,7 @@ use super::number::{self, content_lines, is_comma_pair, is_name, is_number, is_s
 use super::{Expect, InputError, MAX_DIMENSION};
 
 /// Rows or columns allowed around a matrix for titles, labels and margins.
-const MARGIN: usize = 64;
+pub(super) const MARGIN: usize = 64;
 const DELIMITERS: [char; 4] = [';', '\t', ',', '|'];
 pub(super) const SET_DECIMAL: &str =
     "set `decimal = \",\"` if the comma is the decimal mark, or `decimal = \".\"` if the point is";

@@ -1,7 +1,7 @@
 //! Chooses variables by name in a file that holds several.
 
 use super::error::excerpt;
-use super::{Array, InputError};
+use super::{Array, Expect, InputError};
 
 /// Bounds the memory and time spent on listing a file.
 pub(super) const MAX_VARIABLES: usize = 10_000;
@@ -13,6 +13,9 @@ pub(super) trait Container {
 
     /// Reads the variable at `position` in [`Container::names`].
     fn read(&mut self, position: usize) -> Result<Array, InputError>;
+
+    /// Says what is known of the next matrix's shape, which tells a sheet's labels from its data.
+    fn expect(&mut self, _expect: Expect) {}
 
     /// The fields of that variable, if it is a single struct.
     fn fields(&mut self, _position: usize) -> Result<Option<Box<dyn Container>>, InputError> {
@@ -54,13 +57,19 @@ impl<'a> Variables<'a> {
         read(self.file.as_mut(), &self.names, position.ok_or_else(|| no_variable(name, &self.names))?)
     }
 
-    /// Each of `wanted` that is there and not `ignored`, in that order.
-    pub fn take(&mut self, wanted: &[&str], ignored: &[&str]) -> Result<Vec<Taken>, InputError> {
+    /// Each of `wanted` that is there and not `ignored`, in that order. `expect` is given those before it.
+    pub fn take(
+        &mut self,
+        wanted: &[&str],
+        ignored: &[&str],
+        expect: impl Fn(&str, &[Taken]) -> Expect,
+    ) -> Result<Vec<Taken>, InputError> {
         let offered: Vec<String> =
             self.names.iter().filter(|name| !ignored.contains(&name.as_str())).cloned().collect();
         let mut taken = Vec::new();
         for &name in wanted {
             if let Some(position) = find(&offered, name, wanted)? {
+                self.file.expect(expect(name, &taken));
                 let variable = offered[position].clone();
                 taken.push(Taken { name: name.to_owned(), array: self.read(&variable)?, variable });
             }

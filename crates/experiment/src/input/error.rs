@@ -27,7 +27,7 @@ pub enum InputError {
     DecimalOption { mark: char },
 
     #[error(
-        "the file holds no named variables; use a .mat, .npz, JSON or Octave text file, or one file per matrix"
+        "the file holds no named variables; use a .mat, .npz, JSON or Octave text file or a spreadsheet, or one file per matrix"
     )]
     NotContainer,
     #[error("the file holds more than {limit} variables; save only what the experiment needs")]

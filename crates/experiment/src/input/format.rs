@@ -1,6 +1,7 @@
 //! Recognises a file's format from its content.
 
 use super::container::Container;
+use super::workbook::{Workbook, XLS_MAGIC};
 use super::{Decoded, InputError, decode, json, literal, mat, mat4, npy, npz, octave};
 
 pub(super) const SAVE_AS_CSV: &str = "save the sheet as CSV";
@@ -8,10 +9,9 @@ pub(super) const SAVE_AS_V7: &str = "save it with `save('plant.mat', 'A', 'B', '
 const SAVE_AS_NPY: &str = "save the matrix with `np.save(\"A.npy\", A)`";
 
 /// Leading bytes of formats that are refused, with their name and the fix.
-const REFUSED: [(&[u8], &str, &str); 9] = [
+const REFUSED: [(&[u8], &str, &str); 8] = [
     (b"\x89HDF\r\n", "an HDF5 file", SAVE_AS_V7),
     (b"Octave-1-", "an Octave binary file", SAVE_AS_V7),
-    (b"\xD0\xCF\x11\xE0", "an .xls or encrypted workbook", SAVE_AS_CSV),
     (b"\x1F\x8B", "a gzip file", "unpack it first"),
     (b"PAR1\x15", "a Parquet file", "save the table with `to_csv`"),
     (b"\x80\x03", "a Python pickle", SAVE_AS_NPY),
@@ -22,6 +22,7 @@ const REFUSED: [(&[u8], &str, &str); 9] = [
 
 pub(super) enum Source<'a> {
     Container(Box<dyn Container + 'a>),
+    Workbook(Box<Workbook<'a>>),
     Npy,
     Literal(String),
     Table(String),
@@ -31,6 +32,7 @@ impl Source<'_> {
     pub(super) fn description(&self) -> &'static str {
         match self {
             Self::Container(_) => "a file of named variables",
+            Self::Workbook(_) => "a spreadsheet",
             Self::Npy => "a .npy file",
             Self::Literal(_) => "a matrix in MATLAB or NumPy notation",
             Self::Table(_) => "delimited text",
@@ -46,7 +48,14 @@ pub(super) fn open(bytes: &[u8]) -> Result<Source<'_>, InputError> {
         return Ok(Source::Npy);
     }
     if bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"PK\x05\x06") {
-        return Ok(Source::Container(Box::new(npz::Archive::open(bytes)?)));
+        let mut zip = npz::zip(bytes)?;
+        return Ok(match Workbook::zipped(&mut zip, bytes)? {
+            Some(workbook) => Source::Workbook(Box::new(workbook)),
+            None => Source::Container(Box::new(npz::Archive::open(zip)?)),
+        });
+    }
+    if bytes.starts_with(XLS_MAGIC) {
+        return Ok(Source::Workbook(Box::new(Workbook::xls(bytes)?)));
     }
     if mat::is_v5(bytes) {
         return Ok(Source::Container(Box::new(mat::File::open(bytes)?)));

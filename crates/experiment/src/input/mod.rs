@@ -23,6 +23,7 @@ mod octave;
 mod table;
 #[cfg(test)]
 mod tests;
+mod workbook;
 
 use std::path::Path;
 
@@ -69,6 +70,7 @@ pub fn read_matrix(path: &Path, name: &str, options: &Options, expect: Expect) -
 pub fn variables(bytes: &[u8]) -> Result<Variables<'_>, InputError> {
     match format::open(bytes)? {
         Source::Container(file) => Variables::new(file),
+        Source::Workbook(workbook) => Variables::new(workbook),
         _ => Err(InputError::NotContainer),
     }
 }
@@ -76,14 +78,20 @@ pub fn variables(bytes: &[u8]) -> Result<Variables<'_>, InputError> {
 fn matrix_from(bytes: &[u8], name: &str, options: &Options, expect: Expect) -> Result<Array, InputError> {
     let source = format::open(bytes)?;
     check_options(&source, options)?;
-    match source {
-        Source::Container(file) => match &options.key {
-            Some(key) => container::read_by_key(file, key),
-            None => container::read_by_name(file, name),
-        },
-        Source::Npy => npy::read(bytes),
-        Source::Literal(text) => parse_literal(&text),
-        Source::Table(text) => table::read(&text, options, expect),
+    let mut file = match source {
+        Source::Container(file) => file,
+        Source::Workbook(mut workbook) => {
+            workbook.options = options.clone();
+            workbook
+        }
+        Source::Npy => return npy::read(bytes),
+        Source::Literal(text) => return parse_literal(&text),
+        Source::Table(text) => return table::read(&text, options, expect),
+    };
+    file.expect(expect);
+    match &options.key {
+        Some(key) => container::read_by_key(file, key),
+        None => container::read_by_name(file, name),
     }
 }
 
@@ -92,14 +100,14 @@ fn check_options(source: &Source<'_>, options: &Options) -> Result<(), InputErro
     if let Some(mark) = options.decimal.filter(|mark| !matches!(mark, '.' | ',')) {
         return Err(InputError::DecimalOption { mark });
     }
-    let is_table = matches!(source, Source::Table(_));
-    let option = if options.key.is_some() && !matches!(source, Source::Container(_)) {
+    let is_table = matches!(source, Source::Table(_) | Source::Workbook(_));
+    let option = if options.key.is_some() && !matches!(source, Source::Container(_) | Source::Workbook(_)) {
         "key"
     } else if options.header == Some(true) && !is_table {
         "header"
     } else if options.index == Some(true) && !is_table {
         "index"
-    } else if options.decimal == Some(',') && !is_table {
+    } else if options.decimal == Some(',') && !matches!(source, Source::Table(_)) {
         "decimal"
     } else {
         return Ok(());

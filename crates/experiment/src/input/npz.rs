@@ -17,19 +17,22 @@ pub(super) struct Archive<'a> {
     names: Vec<String>,
 }
 
+/// Opens any zip archive.
+pub(super) fn zip(bytes: &[u8]) -> Result<ZipArchive<Cursor<&[u8]>>, InputError> {
+    // `zip` keeps a few hundred bytes for each record of the directory, so they are counted first.
+    let records = bytes.windows(4).filter(|window| matches!(window, [b'P', b'K', 1, 2] | [b'P', b'K', 5, 6]));
+    if records.count() > MAX_VARIABLES + 1 {
+        return Err(InputError::VariableCount { limit: MAX_VARIABLES });
+    }
+    ZipArchive::new(Cursor::new(bytes)).map_err(|error| InputError::damaged(".npz or spreadsheet", error))
+}
+
 impl<'a> Archive<'a> {
-    pub(super) fn open(bytes: &'a [u8]) -> Result<Self, InputError> {
-        // `zip` keeps a few hundred bytes for each record of the directory, so they are counted first.
-        let records =
-            bytes.windows(4).filter(|window| matches!(window, [b'P', b'K', 1, 2] | [b'P', b'K', 5, 6]));
-        if records.count() > MAX_VARIABLES + 1 {
-            return Err(InputError::VariableCount { limit: MAX_VARIABLES });
-        }
-        let zip = ZipArchive::new(Cursor::new(bytes)).map_err(damaged)?;
+    pub(super) fn open(zip: ZipArchive<Cursor<&'a [u8]>>) -> Result<Self, InputError> {
         let members: Vec<_> = zip.file_names_raw().map(String::from_utf8_lossy).collect();
         let has = |name: &str| members.iter().any(|member| member == name);
-        let refusal = if has("[Content_Types].xml") || has("xl/workbook.xml") || has("content.xml") {
-            Some(("an .xlsx or .ods workbook", SAVE_AS_CSV))
+        let refusal = if has("[Content_Types].xml") {
+            Some(("an Office file other than an .xlsx workbook", SAVE_AS_CSV))
         } else if has("format.npy") && has("shape.npy") && has("data.npy") {
             Some(("a SciPy sparse matrix", "save it with `np.save(\"A.npy\", A.toarray())`"))
         } else if !members.is_empty() && !members.iter().any(|member| member.ends_with(".npy")) {

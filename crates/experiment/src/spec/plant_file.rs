@@ -5,7 +5,7 @@
 use super::field::{Field, Table};
 use super::matrix;
 use crate::error::Result;
-use crate::input::{self, Array, InputError, MAX_FILE_BYTES, Taken, Variables};
+use crate::input::{self, Array, Expect, InputError, MAX_FILE_BYTES, Taken, Variables};
 
 /// The most names that `ignore` takes.
 const MOST_IGNORED: usize = 1000;
@@ -37,7 +37,7 @@ impl PlantFile {
             |error: InputError| file.fault(format!("cannot be read from {}: {error}", path.display()));
         let bytes = input::read_bytes(&path, MAX_FILE_BYTES).map_err(unreadable)?;
         let mut variables = input::variables(&bytes).map_err(unreadable)?;
-        let taken = variables.take(&wanted, &ignored).map_err(unreadable)?;
+        let taken = variables.take(&wanted, &ignored, expected_shape).map_err(unreadable)?;
 
         let mut warnings = Vec::new();
         let mut listed = Vec::new();
@@ -68,6 +68,21 @@ impl PlantFile {
 
     pub fn get(&self, matrix: &str) -> Option<&Array> {
         self.taken.iter().find(|taken| taken.name == matrix).map(|taken| &taken.array)
+    }
+}
+
+/// What the matrices before it tell of one's shape.
+fn expected_shape(matrix: &str, earlier: &[Taken]) -> Expect {
+    let array = |name: &str| earlier.iter().find(|taken| taken.name == name).map(|taken| &taken.array);
+    let states = array("A").map(|a| a.rows);
+    match matrix {
+        "A" | "Q" | "R" | "W" | "A_prior" | "sigma" => Expect { rows: None, cols: None, square: true },
+        "K0" => Expect {
+            rows: array("B").map(|b| b.values.len() / states.unwrap_or(b.rows)),
+            cols: states,
+            square: false,
+        },
+        _ => Expect { rows: states, cols: None, square: false },
     }
 }
 

@@ -68,3 +68,10 @@ fn a_gain_that_is_one_of_many_comes_with_a_warning() {
     let said = |r: f64| solve(PLANT, &format!("B = [[1, 1], [0.3, 0.3]]\nR = {r:?}")).1;
     assert!(said(0.0).contains("not unique") && !said(1e-6).contains("not unique"));
 }
+
+#[test]
+fn a_workbook_gives_the_plant_by_its_sheets() {
+    let workbook = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/data/sheets.xlsx");
+    let from_sheets = Sandbox::with(&format!("plant = {{ file = {workbook:?}, Q = 1, R = 1 }}"));
+    assert_eq!(from_sheets.ok("solve a.toml").0, sandbox(PLANT, "").ok("solve a.toml").0);
+}

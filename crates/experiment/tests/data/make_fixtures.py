@@ -1,9 +1,10 @@
-"""Write the matrix files beside this script. Needs NumPy, SciPy and pandas.
+"""Write the matrix files beside this script. Needs NumPy, SciPy, pandas, openpyxl, odfpy and xlwt.
 
 The Octave files are written by hand from Octave's text format, not by Octave.
 Every other file comes from the library that users would save it with.
 """
 
+from datetime import date
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +12,7 @@ import numpy as np
 import pandas as pd
 import scipy.io
 import scipy.sparse
+import xlwt
 
 HERE = Path(__file__).parent
 
@@ -108,6 +110,30 @@ def write_tables() -> None:
     named.to_csv(HERE / "wide-pandas-utf16.txt", sep="\t", encoding="utf-16")
 
 
+def write_workbooks() -> None:
+    sheets: dict[str, list[list[Any]]] = {
+        "A": PLANT["A"].tolist(),
+        "B": PLANT["B"].tolist(),
+        "pandas": [[None, 0, 1, 2], *([index, *row] for index, row in enumerate(WIDE.tolist()))],
+        "titled": [[None], [None, "A; wide"], [None, "u 1", "u 2", "u 3"], *([None, *row] for row in WIDE.tolist())],
+        "gap": [[1, 2, 3], [4, None, 6]],
+        "date": [[1, 2], [3, date(2020, 1, 2)]],
+        "far": [[1], *[[None]] * 600, [2]],
+    }
+    for name, engine in (("sheets.xlsx", "openpyxl"), ("sheets.ods", "odf")):
+        with pd.ExcelWriter(HERE / name, engine=engine) as writer:
+            for sheet, rows in sheets.items():
+                pd.DataFrame(rows, dtype=object).to_excel(writer, sheet_name=sheet, header=False, index=False)
+    book, as_date = xlwt.Workbook(), xlwt.easyxf(num_format_str="YYYY-MM-DD")
+    for sheet, rows in sheets.items():
+        page = book.add_sheet(sheet)
+        for i, row in enumerate(rows):
+            for j, value in enumerate(row):
+                if value is not None:
+                    page.write(i, j, value, as_date if isinstance(value, date) else xlwt.Style.default_style)
+    book.save(HERE / "sheets.xls")
+
+
 def write_printouts() -> None:
     long = np.arange(60).reshape(2, 30) / 8
     (HERE / "long-printed.txt").write_text(f"{long}\n")
@@ -123,6 +149,7 @@ if __name__ == "__main__":
     write_mat()
     write_numpy()
     write_tables()
+    write_workbooks()
     write_printouts()
     write_octave("plant-octave.txt", OCTAVE_PLANT)
     write_octave("workspace-octave.txt", OCTAVE_WORKSPACE)

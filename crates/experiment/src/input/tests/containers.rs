@@ -19,7 +19,7 @@ fn scalars(variables: &[(&str, f64)]) -> Vec<u8> {
         .collect()
 }
 
-fn zipped(name: &str, content: &[u8]) -> Vec<u8> {
+pub(super) fn zipped(name: &str, content: &[u8]) -> Vec<u8> {
     let mut zip = ZipWriter::new(Cursor::new(Vec::new()));
     zip.start_file(name, SimpleFileOptions::default()).unwrap();
     zip.write_all(content).unwrap();
@@ -217,6 +217,6 @@ fn the_largest_matrix_unpacks_but_a_bomb_does_not() {
 
 #[test]
 fn other_zip_archives_are_named() {
-    assert_refused(read(zipped("xl/workbook.xml", b""), ANY), "as CSV", "xlsx");
+    assert_refused(read(zipped("[Content_Types].xml", b""), ANY), "as CSV", "docx");
     assert_refused(read(zipped("A.csv", b"1"), ANY), "unpack", "zip");
 }

@@ -6,6 +6,7 @@ mod literals;
 mod properties;
 mod structs;
 mod tables;
+mod workbooks;
 
 use std::fmt::Debug;
 use std::path::{Path, PathBuf};
@@ -34,7 +35,11 @@ fn read(bytes: impl AsRef<[u8]>, expect: Expect) -> Result<Array, InputError> {
 }
 
 fn named_from(bytes: &[u8], names: &[&str]) -> Result<Vec<(String, Array)>, InputError> {
-    Ok(variables(bytes)?.take(names, &[])?.into_iter().map(|taken| (taken.name, taken.array)).collect())
+    Ok(variables(bytes)?
+        .take(names, &[], |_, _| with_rows(2))?
+        .into_iter()
+        .map(|taken| (taken.name, taken.array))
+        .collect())
 }
 
 fn read_named(path: &Path, names: &[&str]) -> Result<Vec<(String, Array)>, InputError> {

@@ -45,7 +45,10 @@ const TOKENS: [&str; 24] = [
     "Column 1\n",
     "1e3 *\n",
 ];
-const CONTAINERS: [&str; 8] = [
+const CONTAINERS: [&str; 11] = [
+    "sheets.xlsx",
+    "sheets.ods",
+    "sheets.xls",
     "plant-v4.mat",
     "plant.mat",
     "workspace-v6.mat",
