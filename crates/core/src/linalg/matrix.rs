@@ -50,6 +50,12 @@ impl Matrix {
         out
     }
 
+    /// The square matrix with `entry(i)` on its diagonal, and zero elsewhere.
+    #[doc(hidden)]
+    pub fn diagonal(size: usize, entry: impl Fn(usize) -> f64) -> Self {
+        Self::from_fn(size, size, |i, j| if i == j { entry(i) } else { 0.0 })
+    }
+
     /// A column vector.
     pub fn column(entries: &[f64]) -> Self {
         Self::from_fn(entries.len(), 1, |i, _| entries[i])

@@ -150,7 +150,7 @@ fn padded(matrix: &Matrix, sizes: &Matrix) -> Matrix {
     let size = |i: usize| {
         if sizes[(i, i)] > 0.0 { sizes[(i, i)] } else { sizes.trace().max(f64::MIN_POSITIVE.sqrt()) }
     };
-    matrix + Matrix::from_fn(matrix.rows(), matrix.rows(), |i, j| if i == j { 1e-9 * size(i) } else { 0.0 })
+    matrix + Matrix::diagonal(matrix.rows(), |i| 1e-9 * size(i))
 }
 
 impl Event for Search<'_> {

@@ -14,16 +14,12 @@ pub(super) fn semidefinite_within_rounding(matrix: &Matrix) -> Option<Matrix> {
         return None;
     }
     // In the units that give it a diagonal of ones, rounding moves each entry by about the same.
-    let diagonal = |entry: &dyn Fn(f64) -> f64| {
-        let size = |i: usize| if matrix[(i, i)] == 0.0 { 1.0 } else { matrix[(i, i)].abs().sqrt() };
-        Matrix::from_fn(n, n, |i, j| if i == j { entry(size(i)) } else { 0.0 })
-    };
-    let scaled = diagonal(&f64::recip).sandwich(matrix);
+    let unit = |i: usize| if matrix[(i, i)] == 0.0 { 1.0 } else { matrix[(i, i)].abs().sqrt() };
+    let scaled = Matrix::diagonal(n, |i| unit(i).recip()).sandwich(matrix);
     let (values, vectors) = scaled.clone().symmetrized().symmetric_eigen();
-    let clipped =
-        vectors.sandwich(&Matrix::from_fn(n, n, |i, j| if i == j { values[(i, 0)].max(0.0) } else { 0.0 }));
+    let clipped = vectors.sandwich(&Matrix::diagonal(n, |i| values[(i, 0)].max(0.0)));
     let is_near = (&clipped - &scaled).norm() <= 2.0 * n as f64 * rounding(matrix);
-    is_near.then(|| diagonal(&|size| size).sandwich(&clipped).symmetrized())
+    is_near.then(|| Matrix::diagonal(n, unit).sandwich(&clipped).symmetrized())
 }
 
 /// The relative rounding that the entries show: that of single precision, or of their longest decimal.

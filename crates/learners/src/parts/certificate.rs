@@ -34,7 +34,7 @@ impl ConfidenceSet {
         let gram = moments.gram(briefing.known);
         // In units in which each regressor has a sum of squares of 1. One that was always zero keeps its own.
         let unit = |i: usize| if gram[(i, i)] > 0.0 { gram[(i, i)].sqrt().recip() } else { 1.0 };
-        let scale = Matrix::from_fn(count, count, |i, j| if i == j { unit(i) } else { 0.0 });
+        let scale = Matrix::diagonal(count, unit);
         let ridge = RIDGE_SAMPLES / moments.samples.max(1) as f64 + RIDGE_SHARE;
         let scaled = scale.sandwich(&gram).plus_diagonal(ridge);
 
