@@ -1,5 +1,6 @@
 //! What is known of a cell's chance of an abort, from its seeds and from a search for rare ones.
 
+use super::track::rounding_of_costs;
 use super::{CellStats, Needs, Run};
 use crate::error::Result;
 use crate::model::Cell;
@@ -75,7 +76,7 @@ impl Run<'_> {
     pub fn aborts_are_free(&self) -> bool {
         self.plant
             .excess_cost(&self.plant_design.system.k0)
-            .is_ok_and(|excess| excess <= 1e-20 * self.plant.optimal_cost())
+            .is_ok_and(|excess| excess <= rounding_of_costs(self.plant))
     }
 
     /// Counting, if there was no search, or the search did no better or was shown wrong by the count.

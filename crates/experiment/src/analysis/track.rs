@@ -158,9 +158,14 @@ fn mostly_stayed_on_k0(cell: &Cell, stats: &CellStats) -> bool {
     cell.is_meant_to_learn() && 2 * stats.stayed_on_k0 > stats.seeds()
 }
 
+/// A cost per step up to this is rounding.
+pub(super) fn rounding_of_costs(plant: &Plant) -> f64 {
+    1e-20 * plant.optimal_cost()
+}
+
 /// Whether a closed form says that regret grows, however slowly. A rise that is lost in noise is then no bound.
 fn is_known_to_grow(model: &Model, cell: &Cell, plant: &Plant) -> bool {
-    let rounding = 1e-20 * plant.optimal_cost();
+    let rounding = rounding_of_costs(plant);
     let k0 = &model.design.plant_of(cell).system.k0;
     cell.predicted.is_some_and(|slope| slope > rounding)
         || cell.traits.phased.as_ref().is_some_and(|phased| phased.keeps_exploring)

@@ -1,6 +1,5 @@
 //! A phased learner on its plant, cut into stages.
 
-use lqrbench_core::internal::excitation;
 use lqrbench_core::{Known, Matrix, Plant};
 use lqrbench_learners::internal::{Job, Phased, Phases, Safeguard};
 
@@ -18,8 +17,8 @@ pub(super) struct Learner<'a> {
 }
 
 impl Learner<'_> {
-    fn k0(&self) -> &Matrix {
-        &self.workload.design().plant_of(self.cell).system.k0
+    fn outset(&self) -> Outset<'_> {
+        Outset { model: &self.workload.model, cell: self.cell, plant: self.plant }
     }
 
     fn noise(&self) -> Matrix {
@@ -33,7 +32,7 @@ impl Learner<'_> {
     /// Whether fits after the one at `t` can only get better. Before that the ridge holds them near the prior,
     /// so that a harmless fit says nothing about the next.
     pub fn data_rules_at(&self, t: u64) -> bool {
-        let outset = Outset { model: &self.workload.model, cell: self.cell, plant: self.plant };
+        let outset = self.outset();
         let (known, ridge) = (self.known(), self.cell.traits.ridge);
         let primed = self.workload.design().conditions.priming.map_or(0, |priming| priming.steps);
         let gram = outset.primed_gram(known) + (t - 1) as f64 * outset.gram_under_k0(known, &self.noise());
@@ -87,10 +86,9 @@ impl Learner<'_> {
         x_b.max(x_b_multiple * self.warm_up_covariance().trace())
     }
 
+    /// That of the state, which is all of the regressors where B is known.
     fn warm_up_covariance(&self) -> Matrix {
-        let d = self.plant.states();
-        excitation(self.plant, self.k0(), &self.noise())
-            .map_or(Matrix::zeros(d, d), |all| all.block(0, 0, d, d))
+        self.outset().gram_under_k0(Known::B, &self.noise())
     }
 
     /// That the guard fires from time `t` on, when the gain is as good as K⋆.
