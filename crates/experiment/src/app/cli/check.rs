@@ -23,8 +23,9 @@ pub(super) fn check(file: &Path, registry: &Registry) -> Result<()> {
     let design = experiment.design();
     let seeds = text::count(design.seeds);
     print(&format!("{} is valid: {} runs of {seeds} seeds.\n", file.display(), design.cells.len()))?;
+    let pool = thread_pool(RunOptions::default().thread_count())?;
     for index in 0..design.plants.len() {
-        print(&format!("\n{}", describe(&experiment.workload, index)?))?;
+        print(&format!("\n{}", pool.install(|| describe(&experiment.workload, index))?))?;
     }
     let seconds = experiment.expected_seconds()?;
     let advice =
@@ -45,11 +46,10 @@ fn describe(workload: &Workload, index: usize) -> Result<String> {
         row!["  λmin(K⋆K⋆ᵀ)", text::significant(plant.nondegeneracy(), 6)],
     ];
     rows.extend(plant_design.warnings.iter().map(|warning| row!["  warning", warning]));
-    let pool = thread_pool(RunOptions::default().thread_count())?;
     let of_plant: Vec<&Cell> = design.cells.iter().filter(|cell| cell.plant == index).collect();
     for of_learner in of_plant.chunk_by(|a, b| a.learner == b.learner) {
         let cell = of_learner[of_learner.len() - 1];
-        for warning in pool.install(|| warnings(workload, cell, plant))? {
+        for warning in warnings(workload, cell, plant)? {
             rows.push(row!["  warning", format!("{}: {warning}", cell.learner)]);
         }
     }
