@@ -51,9 +51,9 @@ impl<'a> Variables<'a> {
         format!("{}{name}", self.prefix)
     }
 
-    /// Reads the variable with exactly this name.
+    /// Reads one of [`Self::names`].
     pub fn read(&mut self, name: &str) -> Result<Array, InputError> {
-        let position = self.names.iter().rposition(|other| other == name);
+        let position = find(&self.names, name, &[])?;
         read(self.file.as_mut(), &self.names, position.ok_or_else(|| no_variable(name, &self.names))?)
     }
 

@@ -8,6 +8,7 @@ use zip::ZipArchive;
 
 use super::cells::MARGIN;
 use super::container::Container;
+use super::format::SAVE_AS_CSV;
 use super::{Array, Expect, InputError, MAX_DIMENSION, MAX_FILE_BYTES, Options, table};
 
 /// The leading bytes of an .xls file.
@@ -42,7 +43,7 @@ impl<'a> Workbook<'a> {
 
     pub(super) fn xls(bytes: &'a [u8]) -> Result<Self, InputError> {
         let what = "an encrypted or damaged workbook, or another Office file";
-        let refusal = InputError::Unsupported { what, fix: "save the sheet as CSV" };
+        let refusal = InputError::Unsupported { what, fix: SAVE_AS_CSV };
         Ok(Self::new(Sheets::Xls(Xls::new(Cursor::new(bytes)).map_err(|_| refusal)?)))
     }
 
@@ -72,10 +73,13 @@ impl<'a> Workbook<'a> {
     fn cells(&mut self, sheet: &str) -> Result<BTreeMap<(usize, usize), Data>, InputError> {
         let mut cells = BTreeMap::new();
         let mut add = |row: usize, col: usize, value: Data| {
-            if value != Data::Empty {
-                cells.insert((row, col), value);
-                return if row.max(col) < FARTHEST { Ok(()) } else { Err(too_far()) };
+            if value == Data::Empty {
+                return Ok(());
             }
+            if row.max(col) >= FARTHEST {
+                return Err(too_far());
+            }
+            cells.insert((row, col), value);
             Ok(())
         };
         // One by one where that is possible, since a whole range takes memory for its empty cells too.
