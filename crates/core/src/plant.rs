@@ -187,7 +187,7 @@ impl Plant {
         };
         // Odd units can make a gain look singular. The inputs' covariance in the metric M has no units.
         let in_any_units = || {
-            let states = try_lyapunov(&(&self.b * gain + &self.a), self.w())?;
+            let states = try_lyapunov(&self.closed_loop(gain), self.w())?;
             least_of((self.curvature.covariance_root().t() * gain).sandwich(&states))?;
             Some(gain.least_singular_value().powi(2))
         };
@@ -196,13 +196,21 @@ impl Plant {
 
     /// A + BK.
     ///
+    /// # Panics
+    /// If K is not k × d.
+    pub fn closed_loop(&self, gain: &Matrix) -> Matrix {
+        &self.b * gain + &self.a
+    }
+
+    /// A + BK, if that is stable.
+    ///
     /// # Errors
     /// - [`PlantError::Matrix`] if K is not a finite k × d matrix.
     /// - [`PlantError::Unstable`] if ρ(A + BK) ≥ 1; it carries the radius found.
     pub fn stable_loop(&self, gain: &Matrix) -> Result<Matrix, PlantError> {
         let shape = (self.inputs(), self.states());
         check::finite_with_shape("K", gain, shape, "one row per input and one column per state")?;
-        let closed_loop = &self.b * gain + &self.a;
+        let closed_loop = self.closed_loop(gain);
         if !stabilizes(&self.a, &self.b, gain) {
             return Err(Unstable { radius: closed_loop.spectral_radius() }.into());
         }

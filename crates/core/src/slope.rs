@@ -44,7 +44,7 @@ impl<'a> Sensitivity<'a> {
     /// `None` unless K⋆ excites every regressor of the unknown matrix.
     pub fn new(plant: &'a Plant, known: Known) -> Option<Self> {
         let gain = plant.optimal_gain();
-        let closed_loop = plant.a() + plant.b() * gain;
+        let closed_loop = plant.closed_loop(gain);
         let states = try_lyapunov(&closed_loop, plant.w())?;
         let regressors = match known {
             Known::B => states.clone(),
@@ -91,8 +91,7 @@ impl<'a> Sensitivity<'a> {
 /// `None` if K does not stabilize the plant.
 pub fn excitation(plant: &Plant, gain: &Matrix, exploration: &Matrix) -> Option<Matrix> {
     let d = plant.states();
-    let states =
-        try_lyapunov(&(plant.b() * gain + plant.a()), &(plant.b().sandwich(exploration) + plant.w()))?;
+    let states = try_lyapunov(&plant.closed_loop(gain), &(plant.b().sandwich(exploration) + plant.w()))?;
     Some(Matrix::identity(d).above(gain).sandwich(&states) + Matrix::zeros(d, d).diagonal_with(exploration))
 }
 

@@ -71,7 +71,7 @@ impl Outset<'_> {
     fn memory(&self) -> f64 {
         let plant = self.plant;
         let mixing_time = |gain: &Matrix| {
-            Leaper::new(plant, &(plant.b() * gain + plant.a()), plant.b(), 0.0)
+            Leaper::new(plant, &plant.closed_loop(gain), plant.b(), 0.0)
                 .map_or(0.0, |leaper| leaper.mixing_time())
         };
         let under_k0 = if self.cell.traits.told_truth { 0.0 } else { mixing_time(self.k0()) };

@@ -61,7 +61,7 @@ impl Outset<'_> {
     /// What the start state adds to it, as it dies away under K0.
     pub fn start_gram(&self, known: Known) -> Matrix {
         let (plant, d) = (self.plant, self.plant.states());
-        let states = try_lyapunov(&(plant.b() * self.k0() + plant.a()), &(plant.start() * plant.start().t()));
+        let states = try_lyapunov(&plant.closed_loop(self.k0()), &(plant.start() * plant.start().t()));
         let (first, count) = known.regressors(d, plant.inputs());
         let lift = Matrix::identity(d).above(self.k0()).block(first, 0, count, d);
         lift.sandwich(&states.unwrap_or(Matrix::zeros(d, d)))

@@ -98,7 +98,7 @@ impl Learner<'_> {
         if steps == 0 {
             return Crossing::default();
         }
-        let covariance = covariance_after(&(plant.b() * plant.optimal_gain() + plant.a()), plant.w(), steps);
+        let covariance = covariance_after(&plant.closed_loop(plant.optimal_gain()), plant.w(), steps);
         Crossing::new(&covariance, self.guard(), steps as f64)
     }
 }

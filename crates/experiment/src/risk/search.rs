@@ -57,7 +57,7 @@ pub(super) struct Search<'a> {
 impl<'a> Search<'a> {
     pub fn new(stage: &'a Stage, route: Route) -> Option<Self> {
         let plant = stage.plant();
-        let states = try_lyapunov(&(plant.b() * plant.optimal_gain() + plant.a()), plant.w())?;
+        let states = try_lyapunov(&plant.closed_loop(plant.optimal_gain()), plant.w())?;
         let metric = match route {
             Route::Doubt { .. } => padded(plant.w(), &states),
             Route::State(Guide::ModelCost) => padded(plant.cost_to_go(), plant.cost_to_go()),
@@ -83,7 +83,7 @@ impl<'a> Search<'a> {
                 if self.stage.large_start > 0.0 && start > LARGE_START {
                     fit.status = None;
                 }
-                let closed_loop = plant.b() * self.stage.fitted_gain(plan)? + plant.a();
+                let closed_loop = plant.closed_loop(&self.stage.fitted_gain(plan)?);
                 fit.covariance = covariance_after(&closed_loop, &self.stage.drive, self.stage.steps);
                 match guide {
                     Guide::Inflation => fit.covariance.dot(&self.metric),

@@ -172,7 +172,7 @@ impl Job {
             self.instruction_set.batch(first, seeds, (Purpose::PrimingProcess, Purpose::PrimingExploration));
         for (lane, plant) in plants() {
             batch.set_state(lane, plant.start());
-            batch.set_policy(lane, &(plant.b() * &self.k0 + plant.a()), plant.b(), noise, f64::INFINITY);
+            batch.set_policy(lane, &plant.closed_loop(&self.k0), plant.b(), noise, f64::INFINITY);
         }
         for (lane, Supplied { priming, .. }) in supplied.iter().enumerate() {
             batch.supply(lane, priming.process, priming.exploration);

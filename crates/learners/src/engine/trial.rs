@@ -214,7 +214,7 @@ impl<'a> Trial<'a> {
         if plan.estimate != self.plan.estimate {
             self.estimate = (if plan.estimate.is_some() { t } else { 0 }, None);
         }
-        self.closed_loop = self.plant.b() * &plan.gain + self.plant.a();
+        self.closed_loop = self.plant.closed_loop(&plan.gain);
         self.shaping =
             plan.exploration_root().map(|root| Box::new(Shaping { input: self.plant.b() * &root, root }));
         self.plan_end = (t - 1).saturating_add(plan.steps);

@@ -15,7 +15,7 @@ use crate::text::{columns, row};
 
 pub(super) fn solve(file: &Path, json: bool) -> Result<()> {
     let plants = spec::plants(&Source::read(file)?, &Library::default().families)?;
-    let radius = |plant: &Plant| (plant.a() + plant.b() * plant.optimal_gain()).spectral_radius();
+    let radius = |plant: &Plant| plant.closed_loop(plant.optimal_gain()).spectral_radius();
     if json {
         let object = |plant: &Plant| {
             serde_json::json!({
