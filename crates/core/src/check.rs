@@ -15,6 +15,7 @@ pub enum MatrixError {
     NotFinite { name: &'static str, row: usize, column: usize, value: f64 },
     NotSymmetric { name: &'static str, row: usize, column: usize, value: f64, mirror: f64 },
     Indefinite { name: &'static str, eigenvalue: f64 },
+    NegativeCost { name: &'static str, eigenvalue: f64 },
 }
 
 /// The part of the message that follows the matrix's name, for a caller that knows it by another.
@@ -33,6 +34,10 @@ pub fn matrix_problem(error: &MatrixError) -> String {
             "is not positive semidefinite: it has the eigenvalue {eigenvalue:.3e}; check its signs, or give it \
              with more digits"
         ),
+        MatrixError::NegativeCost { eigenvalue, .. } => format!(
+            "lets the cost xᵀQx + uᵀRu + 2xᵀNu be negative: [Q N; Nᵀ R] has the eigenvalue {eigenvalue:.3e}; halve it \
+             if your cost has no factor 2, or raise Q or R"
+        ),
     }
 }
 
@@ -43,7 +48,8 @@ impl MatrixError {
             Self::Shape { name, .. }
             | Self::NotFinite { name, .. }
             | Self::NotSymmetric { name, .. }
-            | Self::Indefinite { name, .. } => name,
+            | Self::Indefinite { name, .. }
+            | Self::NegativeCost { name, .. } => name,
         }
     }
 }
@@ -81,6 +87,35 @@ pub(crate) fn system(a: &Matrix, b: &Matrix, q: &Matrix, r: &Matrix) -> Result<(
 pub fn weights(name: &'static str, matrix: &Matrix) -> Result<(), MatrixError> {
     symmetric(name, matrix)?;
     semidefinite(name, &matrix.clone().symmetrized())
+}
+
+/// Checks the shape and finiteness of N.
+pub(crate) fn cross_shape(q: &Matrix, r: &Matrix, n: &Matrix) -> Result<(), MatrixError> {
+    finite_with_shape("N", n, (q.rows(), r.rows()), "one row per state and one column per input")
+}
+
+/// Checks N against a Q and an R that are sound. Gives it back unless it is zero.
+pub fn cross_term(q: &Matrix, r: &Matrix, n: Matrix) -> Result<Option<Matrix>, MatrixError> {
+    cross_shape(q, r, &n)?;
+    if n.norm() == 0.0 {
+        return Ok(None);
+    }
+    match semidefinite("N", &joint_weights(q, r, Some(&n))) {
+        Err(MatrixError::Indefinite { name, eigenvalue }) => {
+            Err(MatrixError::NegativeCost { name, eigenvalue })
+        }
+        other => other.map(|()| Some(n)),
+    }
+}
+
+/// [Q N; Nᵀ R], the stage cost as a quadratic form in z = (x, u).
+pub fn joint_weights(q: &Matrix, r: &Matrix, n: Option<&Matrix>) -> Matrix {
+    let mut joint = q.diagonal_with(r);
+    if let Some(n) = n {
+        joint.set_block(0, q.cols(), n);
+        joint.set_block(q.rows(), 0, &n.t());
+    }
+    joint.symmetrized()
 }
 
 fn symmetric(name: &'static str, matrix: &Matrix) -> Result<(), MatrixError> {

@@ -29,7 +29,7 @@ impl StretchSums {
         Self { yy: map.sandwich(&self.yy), wy: self.wy.times_transpose(&map) }
     }
 
-    /// Adds `steps` steps under `gain` to `moments`, and returns their cost Σ xᵀQx + uᵀRu.
+    /// Adds `steps` steps under `gain` to `moments`, and returns their cost Σ xᵀQx + uᵀRu + 2xᵀNu.
     pub fn add_to(&self, moments: &mut Moments, plant: &Plant, gain: &Matrix, steps: u64) -> f64 {
         let (d, width) = (plant.states(), self.yy.rows());
         // z = (x, u) = Gy, with G = [I 0; K I].

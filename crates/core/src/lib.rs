@@ -43,7 +43,7 @@ pub use slope::{limit_slope, phase_factor};
 /// What the other lqrbench crates build their engines from. It may change in any release.
 #[doc(hidden)]
 pub mod internal {
-    pub use crate::check::{matrix_problem, weights};
+    pub use crate::check::{cross_term, joint_weights, matrix_problem, weights};
     pub use crate::leap::{Assurance, GUARD_RISK, Leaper, MIXING_TIMES};
     pub use crate::ledger::StretchSums;
     pub use crate::lyapunov::try_lyapunov;

@@ -4,9 +4,9 @@ use crate::check::{self, MatrixError};
 use crate::lyapunov::{Unstable, lyapunov, stabilizes, try_lyapunov};
 use crate::{Matrix, Riccati, RiccatiError};
 
-/// The system x⁺ = Ax + Bu + w with w ~ N(0, W), the cost xᵀQx + uᵀRu, and a start state.
+/// The system x⁺ = Ax + Bu + w with w ~ N(0, W), the cost xᵀQx + uᵀRu + 2xᵀNu, and a start state.
 ///
-/// It has d states and k inputs. Q, R and W are positive semidefinite, and a stabilizing optimal gain
+/// It has d states and k inputs. [Q N; Nᵀ R] and W are positive semidefinite, and a stabilizing optimal gain
 /// exists. Gains act as **u = Kx**.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Plant {
@@ -14,6 +14,7 @@ pub struct Plant {
     b: Matrix,
     q: Matrix,
     r: Matrix,
+    n: Option<Matrix>,
     w: Matrix,
     start: Matrix,
     p: Matrix,
@@ -49,26 +50,47 @@ pub struct StrongStability {
 }
 
 impl Plant {
-    /// The plant with unit noise, W = I, that starts at x = 0.
+    /// The plant with unit noise, W = I, and no cross term, that starts at x = 0.
     ///
     /// # Errors
     /// - [`PlantError::Matrix`] for a wrong shape, a value that is not finite, or a Q or R that is not
     ///   symmetric and positive semidefinite.
     /// - [`PlantError::Riccati`] if no stabilizing optimal gain exists.
     pub fn new(a: Matrix, b: Matrix, q: Matrix, r: Matrix) -> Result<Self, PlantError> {
+        let zero = Matrix::zeros(q.rows(), r.rows());
+        Self::with_cross_term(a, b, q, r, zero)
+    }
+
+    /// As [`Self::new`], with the d × k cross term N.
+    ///
+    /// # Errors
+    /// As [`Self::new`], and [`PlantError::Matrix`] for an N that lets the cost be negative.
+    pub fn with_cross_term(
+        a: Matrix,
+        b: Matrix,
+        q: Matrix,
+        r: Matrix,
+        n: Matrix,
+    ) -> Result<Self, PlantError> {
         check::system(&a, &b, &q, &r)?;
         check::weights("Q", &q)?;
         check::weights("R", &r)?;
-        let solution = Riccati::new(&a, &b, &q, &r).solve().map_err(PlantError::Riccati)?;
+        let n = check::cross_term(&q, &r, n)?;
+        let solution = Riccati::new(&a, &b, &q, &r)
+            .with_optional_cross(n.as_ref())
+            .solve()
+            .map_err(PlantError::Riccati)?;
         let (w, start) = (Matrix::identity(a.rows()), Matrix::zeros(a.rows(), 1));
         let (q, r) = (q.symmetrized(), r.symmetrized());
         let curvature = b.t().sandwich(&solution.p) + &r;
-        let (theta, joint_cost) = (a.beside(&b), q.diagonal_with(&r));
+        let theta = a.beside(&b);
+        let joint_cost = check::joint_weights(&q, &r, n.as_ref());
         Ok(Self {
             a,
             b,
             q,
             r,
+            n,
             w,
             start,
             p: solution.p,
@@ -123,7 +145,7 @@ impl Plant {
         &self.theta
     }
 
-    /// diag(Q, R).
+    /// [Q N; Nᵀ R].
     pub(crate) fn joint_cost(&self) -> &Matrix {
         &self.joint_cost
     }
@@ -136,6 +158,11 @@ impl Plant {
     /// R.
     pub fn r(&self) -> &Matrix {
         &self.r
+    }
+
+    /// N, unless it is zero.
+    pub fn n(&self) -> Option<&Matrix> {
+        self.n.as_ref()
     }
 
     /// W.
@@ -235,13 +262,15 @@ impl Plant {
     }
 
     /// Lemma 41: K is (κ, γ)-strongly stable with κ² = J(K)/(α₀σ²) and γ = 1/(2κ²), where α₀ is the least
-    /// eigenvalue of Q and R, and σ² that of W. κ is infinite if either is zero.
+    /// eigenvalue of [Q N; Nᵀ R], and σ² that of W. κ is infinite if either is zero.
     ///
     /// # Errors
     /// As [`Self::stable_loop`].
     pub fn strong_stability(&self, gain: &Matrix) -> Result<StrongStability, PlantError> {
         let least = |matrix: &Matrix| matrix.eigenvalue_range().0.max(0.0);
-        let squared = self.cost(gain)? / (least(&self.q).min(least(&self.r)) * least(&self.w));
+        let alpha0 =
+            if self.n.is_some() { least(&self.joint_cost) } else { least(&self.q).min(least(&self.r)) };
+        let squared = self.cost(gain)? / (alpha0 * least(&self.w));
         Ok(StrongStability { kappa: squared.sqrt(), gamma: 0.5 / squared })
     }
 }

@@ -1,6 +1,7 @@
 //! What a learner is entitled to know.
 
-use lqrbench_core::{Known, Matrix};
+use lqrbench_core::internal::{cross_term, joint_weights};
+use lqrbench_core::{Known, Matrix, Riccati};
 
 use crate::SetupError;
 
@@ -12,6 +13,8 @@ pub struct Briefing {
     pub q: Matrix,
     /// R.
     pub r: Matrix,
+    /// N, if the cost is xᵀQx + uᵀRu + 2xᵀNu. See [`Recipe::taking_cross_term`](crate::Recipe::taking_cross_term).
+    pub n: Option<Matrix>,
     /// K0, a gain that stabilizes the plant, for u = Kx.
     pub k0: Matrix,
     /// σ, the process noise's standard deviation.
@@ -45,7 +48,17 @@ impl Briefing {
             }
         }
         let w = sigma * sigma * Matrix::identity(d);
-        Ok(Self { q, r, k0, sigma, w, horizon, known: Known::Neither, prior: Matrix::zeros(d, d + k) })
+        Ok(Self {
+            q,
+            r,
+            n: None,
+            k0,
+            sigma,
+            w,
+            horizon,
+            known: Known::Neither,
+            prior: Matrix::zeros(d, d + k),
+        })
     }
 
     /// Tells the learner the noise's covariance W, and sets σ² = tr W/d.
@@ -59,6 +72,14 @@ impl Briefing {
             return Err(SetupError::parameter("W", "is zero; give the noise's covariance"));
         }
         Ok(Self { sigma: (w.trace() / self.states() as f64).sqrt(), w: w.symmetrized(), ..self })
+    }
+
+    /// Adds the cross term 2xᵀNu to the cost.
+    ///
+    /// # Errors
+    /// [`SetupError::Matrix`] unless N is a finite d × k matrix that leaves the cost non-negative.
+    pub fn with_cross_term(self, n: Matrix) -> Result<Self, SetupError> {
+        Ok(Self { n: cross_term(&self.q, &self.r, n).map_err(SetupError::Matrix)?, ..self })
     }
 
     /// Tells the learner A, and not B.
@@ -99,6 +120,16 @@ impl Briefing {
     pub fn split(&self, theta: &Matrix) -> (Matrix, Matrix) {
         let (d, k) = (self.states(), self.inputs());
         (theta.block(0, 0, d, d), theta.block(0, d, d, k))
+    }
+
+    /// The Riccati equation of a model (A, B) under this cost.
+    pub fn riccati<'a>(&'a self, a: &'a Matrix, b: &'a Matrix) -> Riccati<'a> {
+        Riccati::new(a, b, &self.q, &self.r).with_optional_cross(self.n.as_ref())
+    }
+
+    /// [Q N; Nᵀ R].
+    pub(crate) fn joint_cost(&self) -> Matrix {
+        joint_weights(&self.q, &self.r, self.n.as_ref())
     }
 
     /// The columns of Θ that are unknown: (first, how many).

@@ -27,6 +27,7 @@ mod parts;
 mod recipe;
 mod registry;
 mod setup;
+mod substitution;
 #[cfg(test)]
 mod testing;
 mod traits;

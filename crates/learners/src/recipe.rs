@@ -1,8 +1,11 @@
 //! What a builder hands back: a source of learners, and what it declares about them.
 
+use std::sync::Arc;
+
 use lqrbench_core::Stream;
 
 use crate::Learner;
+use crate::substitution::{Substituted, Substitution};
 use crate::traits::Traits;
 
 /// A source of fresh learners, one for each seed.
@@ -10,6 +13,7 @@ pub struct Recipe {
     build: Box<dyn Fn(Stream) -> Box<dyn Learner> + Send + Sync>,
     pub(crate) growth: Option<f64>,
     pub(crate) traits: Traits,
+    pub(crate) takes_cross_term: bool,
 }
 
 impl Recipe {
@@ -19,6 +23,7 @@ impl Recipe {
             build: Box::new(move |stream| Box::new(build(stream))),
             growth: None,
             traits: Traits::default(),
+            takes_cross_term: false,
         }
     }
 
@@ -36,6 +41,22 @@ impl Recipe {
     /// With [`Self::with_growth`], reports then show the closed-form slope beside the measured one.
     pub fn greedy(self) -> Self {
         Self { traits: Traits { greedy: true, ..self.traits }, ..self }
+    }
+
+    /// Declares that the learner takes account of [`Briefing::n`](crate::Briefing::n). Without this it is not
+    /// applicable to a plant whose cost has a cross term.
+    pub fn taking_cross_term(self) -> Self {
+        Self { takes_cross_term: true, ..self }
+    }
+
+    /// The recipe for the plant itself, given this one for the plant after `substitution`.
+    pub(crate) fn behind(mut self, substitution: Arc<Substitution>) -> Self {
+        self.traits.gain_offset = Some(Box::new(substitution.offset.clone()));
+        let inner = self.build;
+        let build = move |stream| -> Box<dyn Learner> {
+            Box::new(Substituted { learner: inner(stream), substitution: Arc::clone(&substitution) })
+        };
+        Self { build: Box::new(build), ..self }
     }
 
     pub(crate) fn with_traits(self, traits: Traits) -> Self {

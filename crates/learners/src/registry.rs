@@ -6,10 +6,14 @@ use lqrbench_core::Known;
 
 use crate::oracle::Oracle;
 use crate::params::{canonical, suggest};
+use crate::substitution::Substitution;
 use crate::traits::Traits;
 use crate::{Briefing, Params, Recipe, Setup, SetupError, kinds};
 
 type Builder = dyn Fn(&mut Setup<'_>) -> Result<Recipe, SetupError> + Send + Sync;
+
+const IGNORES_CROSS_TERM: &str = "the cost has a cross term N, and this learner does not say that it takes one; use the \
+    briefing's N, and declare `taking_cross_term()` in Rust or `cross_term = True` in Python";
 
 #[derive(Clone)]
 struct Entry {
@@ -39,14 +43,24 @@ pub struct Prepared {
 
 impl Default for Registry {
     fn default() -> Self {
-        let entry = |(kind, summary, builder): &kinds::Kind| Entry {
-            kind: (*kind).to_owned(),
-            summary: (*summary).to_owned(),
+        let entry = |&(kind, summary, builder): &kinds::Kind| Entry {
+            kind: kind.to_owned(),
+            summary: summary.to_owned(),
             version: String::new(),
-            builder: Arc::new(*builder),
+            builder: Arc::new(move |setup| build_built_in(builder, setup)),
         };
         Self(kinds::BUILT_IN.iter().map(entry).collect())
     }
+}
+
+/// Has the learner work without the cost's cross term, where its setting allows that.
+fn build_built_in(builder: kinds::Builder, setup: &mut Setup<'_>) -> Result<Recipe, SetupError> {
+    setup.substitution = Substitution::of(setup.base()).map(Arc::new);
+    let recipe = builder(setup)?;
+    Ok(match setup.substitution.take() {
+        Some(substitution) if setup.known.is_some() => recipe.behind(substitution),
+        _ => recipe,
+    })
 }
 
 impl Registry {
@@ -64,6 +78,9 @@ impl Registry {
         let (summary, version) = ("Added by this program".to_owned(), format!("custom {version}"));
         let builder = move |setup: &mut Setup<'_>| {
             let mut recipe = builder(setup)?;
+            if setup.base().n.is_some() && !recipe.takes_cross_term {
+                return Err(SetupError::NotApplicable(IGNORES_CROSS_TERM.to_owned()));
+            }
             recipe.traits.schedule_unknown = recipe.growth.is_none();
             Ok(recipe)
         };

@@ -1,9 +1,12 @@
 //! Building a learner: reading its parameters, and handing it what it may know.
 
+use std::sync::Arc;
+
 use lqrbench_core::{Known, Matrix};
 
 use crate::oracle::Oracle;
 use crate::params::{canonical, suggest};
+use crate::substitution::Substitution;
 use crate::{Briefing, Params, SetupError, Value};
 
 /// What a learner's builder works from. Each read of a parameter declares it and records its value;
@@ -16,11 +19,21 @@ pub struct Setup<'a> {
     asked: Vec<String>,
     pub(crate) resolved: Params,
     pub(crate) known: Option<Known>,
+    /// The change of input behind the briefing that is handed out, if there is one.
+    pub(crate) substitution: Option<Arc<Substitution>>,
 }
 
 impl<'a> Setup<'a> {
     pub(crate) fn new(given: &'a Params, base: &'a Briefing, oracle: Option<&'a Oracle>) -> Self {
-        Self { given, base, oracle, asked: Vec::new(), resolved: Params::new(), known: None }
+        Self {
+            given,
+            base,
+            oracle,
+            asked: Vec::new(),
+            resolved: Params::new(),
+            known: None,
+            substitution: None,
+        }
     }
 
     /// The briefing in the setting `known`, with the prior mean from `A_prior` and `B_prior`.
@@ -53,7 +66,13 @@ impl<'a> Setup<'a> {
                 _ => {}
             }
         }
-        Ok(briefing)
+        if known == Known::A {
+            self.substitution = None;
+        }
+        Ok(match &self.substitution {
+            Some(substitution) => substitution.briefing(briefing),
+            None => briefing,
+        })
     }
 
     /// The briefing in the setting that the parameter `known` names: `"a"`, `"b"` or `"none"`, the default.

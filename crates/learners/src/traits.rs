@@ -21,6 +21,9 @@ pub struct Traits {
     pub ridge: f64,
     /// For a learner that warms up under K0, then refits in phases, and may abort.
     pub phased: Option<Phased>,
+    /// F, if it works in the input v = u + Fx. Its limit on a gain is then on K + F.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub gain_offset: Option<Box<Matrix>>,
 }
 
 /// A warm-up until τ₀ or later, and phases that start at τ₀gⁱ.

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use lqrbench::{Briefing, Params, Plant, Seed, Value};
+use lqrbench::{Briefing, Matrix, Params, Plant, Seed, Value};
 use pyo3::prelude::*;
 
 use crate::learner::{Kind, PlanFields, Raised, STATUSES, registry};
@@ -11,9 +11,10 @@ use crate::{Rows, matrix, refusal};
 
 /// (P, K).
 #[pyfunction]
-pub fn dare(py: Python<'_>, a: Rows, b: Rows, q: Rows, r: Rows) -> PyResult<(Rows, Rows)> {
+pub fn dare(py: Python<'_>, a: Rows, b: Rows, q: Rows, r: Rows, n: Option<Rows>) -> PyResult<(Rows, Rows)> {
     let (a, b, q, r) = (matrix(&a)?, matrix(&b)?, matrix(&q)?, matrix(&r)?);
-    let plant = py.detach(|| Plant::new(a, b, q, r)).map_err(refusal)?;
+    let n = n.as_ref().map(matrix).transpose()?.unwrap_or_else(|| Matrix::zeros(q.rows(), r.rows()));
+    let plant = py.detach(|| Plant::with_cross_term(a, b, q, r, n)).map_err(refusal)?;
     Ok((plant.cost_to_go().to_rows(), plant.optimal_gain().to_rows()))
 }
 
@@ -46,20 +47,20 @@ impl Controller {
 
 #[pymethods]
 impl Controller {
-    /// `costs` is (Q, R, K0), `told` is (A, B), and `conditions` is (σ, W, T, the seed).
+    /// `costs` is (Q, R, N, K0), `told` is (A, B), and `conditions` is (σ, W, T, the seed).
     #[new]
     fn new(
         kind: &str,
         kinds: Vec<Kind>,
-        costs: [Rows; 3],
+        costs: [Rows; 4],
         told: (Option<Rows>, Option<Rows>),
         conditions: (f64, Option<Rows>, u64, u64),
         given: BTreeMap<String, Parameter>,
     ) -> PyResult<Self> {
         let (sigma, w, horizon, seed) = conditions;
-        let briefing =
-            Briefing::new(matrix(&costs[0])?, matrix(&costs[1])?, matrix(&costs[2])?, sigma, horizon)
-                .map_err(refusal)?;
+        let [q, r, n, k0] = costs.each_ref().map(matrix);
+        let briefing = Briefing::new(q?, r?, k0?, sigma, horizon).map_err(refusal)?;
+        let briefing = briefing.with_cross_term(n?).map_err(refusal)?;
         let briefing = match w {
             Some(w) => briefing.with_noise(matrix(&w)?).map_err(refusal)?,
             None => briefing,

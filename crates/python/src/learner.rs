@@ -50,6 +50,7 @@ pub struct Kind {
     known: Option<String>,
     growth: Option<f64>,
     greedy: bool,
+    cross_term: bool,
     /// Takes the briefing and the parameters, and returns a function from a seed to a `plan` function.
     prepare: Py<PyAny>,
 }
@@ -86,8 +87,9 @@ fn recipe(kind: &Kind, setup: &mut Setup<'_>, raised: &Raised) -> Result<Recipe,
                 other => keywords.set_item(key, other.to_string()),
             }?;
         }
+        let n = briefing.n.clone().unwrap_or_else(|| Matrix::zeros(briefing.states(), briefing.inputs()));
         let matrices =
-            [&briefing.q, &briefing.r, &briefing.k0, &briefing.prior, &briefing.w].map(Matrix::to_rows);
+            [&briefing.q, &briefing.r, &n, &briefing.k0, &briefing.prior, &briefing.w].map(Matrix::to_rows);
         let told = (briefing.known == Known::A, briefing.known == Known::B);
         kind.prepare.call1(py, (matrices, briefing.sigma, briefing.horizon, told, keywords))
     });
@@ -103,6 +105,7 @@ fn recipe(kind: &Kind, setup: &mut Setup<'_>, raised: &Raised) -> Result<Recipe,
         }
     });
     let recipe = if let Some(growth) = growth { recipe.with_growth(growth) } else { recipe };
+    let recipe = if kind.cross_term { recipe.taking_cross_term() } else { recipe };
     Ok(if kind.greedy { recipe.greedy() } else { recipe })
 }
 

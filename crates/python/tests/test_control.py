@@ -64,3 +64,30 @@ def test_a_safe_controller_learns_a_plant_whose_noise_misses_a_state():
             np.testing.assert_allclose(controller.plan.covariance, [[1 / 0.26]])
     assert controller.plan.status == "playing" and controller.plan.covariance is None
     np.testing.assert_allclose(controller.plan.gain, lqrbench.dare(a, b, 1, 0.1).K, rtol=0.1)
+
+
+def test_a_cross_term_reaches_dare_the_controller_and_a_learner_that_takes_it():
+    a, b = np.array([[0.9, 0.2], [0.0, 0.7]]), np.array([[0.0], [1.0]])
+    q, r, n = np.eye(2), np.eye(1), np.array([[0.6], [0.3]])
+    system = control.ss(a, b, q, 0, dt=1)
+    gain = -control.dlqr(a, b, q, r, n)[0]
+    for solution in lqrbench.dare(a, b, q, r, n), lqrbench.dare(system, q, r, n), lqrbench.dare(system, q, r, N=n):
+        np.testing.assert_allclose(solution.K, gain)
+
+    controller = lqrbench.Controller("known-b", Q=q, R=r, N=n, K0=[0, 0], B=b, horizon=10, tau0=1, A_prior=a)
+    np.testing.assert_allclose(controller.act([1, 2]), gain @ [1, 2])
+
+    class Silent:
+        def __init__(self, briefing):
+            self.gain = lqrbench.dare(a, b, briefing.Q, briefing.R, briefing.N).K
+
+        def plan(self, history):
+            return lqrbench.Plan(self.gain, lqrbench.FOREVER)
+
+    class Declared(Silent):
+        cross_term = True
+
+    plant = {"A": a, "B": b, "Q": q, "R": r, "N": n}
+    results = lqrbench.run({"horizon": 100, "seeds": 8, "plant": plant, "learner": [Silent, Declared, "optimal"]})
+    assert results.final["learner"].to_list() == ["Declared", "optimal"] and "cross term" in results.report
+    assert results.final["regret"][0] == results.final["regret"][1]

@@ -80,7 +80,12 @@ impl<'a> Riccati<'a> {
 
     /// Adds the d × k cross term N.
     pub fn with_cross(self, cross: &'a Matrix) -> Self {
-        Self { cross: Some(cross), ..self }
+        self.with_optional_cross(Some(cross))
+    }
+
+    /// Adds the cross term of a cost that may have none.
+    pub fn with_optional_cross(self, cross: Option<&'a Matrix>) -> Self {
+        Self { cross, ..self }
     }
 
     /// The refined solution: P and K are the exact answer rounded to `f64`, give or take a last digit.
@@ -110,18 +115,12 @@ impl<'a> Riccati<'a> {
 
     fn validate(&self) -> Result<(), MatrixError> {
         check::system(self.a, self.b, self.q, self.r)?;
-        let layout = "one row per state and one column per input";
-        self.cross.map_or(Ok(()), |cross| check::finite_with_shape("N", cross, self.b.shape(), layout))
+        self.cross.map_or(Ok(()), |cross| check::cross_shape(self.q, self.r, cross))
     }
 
     /// [[Q, N], [Nᵀ, R]].
     fn joint_weights(&self) -> Matrix {
-        let mut joint = self.q.diagonal_with(self.r);
-        if let Some(cross) = self.cross {
-            joint.set_block(0, self.q.cols(), cross);
-            joint.set_block(self.q.rows(), 0, &cross.t());
-        }
-        joint.symmetrized()
+        check::joint_weights(self.q, self.r, self.cross)
     }
 
     /// Whether every state and input costs something, so that no optimal pole lies on the unit circle.

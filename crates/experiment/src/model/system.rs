@@ -28,6 +28,9 @@ pub(crate) struct System {
     pub b: Matrix,
     pub q: Matrix,
     pub r: Matrix,
+    /// Left out when it is zero, so that it changes no key of a plant without one.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub n: Option<Matrix>,
     pub w: Matrix,
     pub k0: Matrix,
     #[serde(rename = "x0")]
@@ -50,8 +53,9 @@ impl System {
 
     /// The plant with exactly these matrices. This takes a refined Riccati solve.
     pub fn solve(&self) -> Result<Plant, PlantError> {
-        let plant = Plant::new(self.a.clone(), self.b.clone(), self.q.clone(), self.r.clone())?;
-        plant.with_noise(self.w.clone())?.with_start(self.x0.clone())
+        let Self { a, b, q, r, n, w, x0, .. } = self.clone();
+        let n = n.unwrap_or_else(|| Matrix::zeros(q.rows(), r.rows()));
+        Plant::with_cross_term(a, b, q, r, n)?.with_noise(w)?.with_start(x0)
     }
 
     /// A learner of `kind`, with the parameters `given`, set up for one of this system's plants.
@@ -70,6 +74,7 @@ impl System {
     pub fn briefing(&self, plant: &Plant, horizon: u64) -> Result<Briefing, SetupError> {
         let mut briefing =
             Briefing::new(plant.q().clone(), plant.r().clone(), self.k0.clone(), plant.sigma(), horizon)?;
+        briefing.n = plant.n().cloned();
         briefing.w = plant.w().clone();
         briefing.prior = self.prior.clone();
         Ok(briefing)

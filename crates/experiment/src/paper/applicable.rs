@@ -17,5 +17,8 @@ pub(crate) fn applicable_theorems(design: &PlantDesign, plant: &Plant) -> Vec<&'
     if !plant.has_isotropic_noise() || plant.q().diagonal_with(plant.r()).cholesky().is_none() {
         lines.push("The paper assumes Q, R ≻ 0 and W = σ²I, which this plant does not have");
     }
+    if plant.n().is_some() {
+        lines.push("The paper's cost has no cross term. With B known, a change of input removes it");
+    }
     lines
 }

@@ -74,6 +74,7 @@ impl Learner<'_> {
             to_end: stepped_to(end, false)?,
             known: self.known(),
             explores: self.noise().norm() > 0.0,
+            gain_offset: self.cell.traits.gain_offset.as_deref().cloned().unwrap_or(0.0 * self.outset().k0()),
             guard: self.guard(),
             large_start: Crossing::new(&self.warm_up_covariance(), LARGE_START * self.guard(), 1.0).bound,
             drive,

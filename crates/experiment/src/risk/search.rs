@@ -73,9 +73,10 @@ impl<'a> Search<'a> {
         let start = history.state.dot(&history.state) / guard;
         let mut fit = Fit { status: Some(plan.status), covariance: Matrix::default(), guard };
         let score = match self.route {
-            Route::Gain { kappa } => {
-                self.stage.fitted_gain(plan).map_or(f64::INFINITY, |gain| gain.operator_norm() / kappa)
-            }
+            Route::Gain { kappa } => self
+                .stage
+                .fitted_gain(plan)
+                .map_or(f64::INFINITY, |gain| (gain + &self.stage.gain_offset).operator_norm() / kappa),
             Route::Doubt { radius } => self.distance(history, plan.estimate.as_ref()?) / radius,
             _ if matches!(plan.status, Status::Aborted(_)) => return None,
             Route::LargeStart => start,

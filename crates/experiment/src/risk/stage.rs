@@ -21,6 +21,8 @@ pub(super) struct Stage {
     pub to_end: Job,
     pub known: Known,
     pub explores: bool,
+    /// What the learner adds to a gain before it measures it against κ.
+    pub gain_offset: Matrix,
     /// About the guard that a gain is played under.
     pub guard: f64,
     /// A bound on the chance that the state at the fit is large.
@@ -90,7 +92,9 @@ impl Stage {
         let (d, k) = (plant.states(), plant.inputs());
         let estimate = plan.estimate.as_ref()?;
         let (a, b) = (estimate.block(0, 0, d, d), estimate.block(0, d, d, k));
-        Riccati::new(&a, &b, plant.q(), plant.r()).try_fast(Some(plant.cost_to_go()))
+        Riccati::new(&a, &b, plant.q(), plant.r())
+            .with_optional_cross(plant.n())
+            .try_fast(Some(plant.cost_to_go()))
     }
 
     /// K(Θ̂), without solving again where the plan has it.

@@ -14,8 +14,14 @@ use crate::model::{Family, Parameter, PlantDesign, System, Template, Values};
 use crate::text;
 
 const NAMES: [&str; 2] = ["name", "label"];
-const MATRICES: [&str; 10] = ["A", "B", "Q", "R", "W", "sigma", "K0", "x0", "A_prior", "B_prior"];
+const MATRICES: [&str; 11] = ["A", "B", "Q", "R", "N", "W", "sigma", "K0", "x0", "A_prior", "B_prior"];
 const OTHER_KEYS: [&str; 4] = ["file", "ignore", "continuous", "dt"];
+
+struct Cost {
+    q: Matrix,
+    r: Matrix,
+    n: Matrix,
+}
 
 pub(crate) struct PlantTable<'a> {
     table: Table<'a>,
@@ -76,9 +82,31 @@ impl<'a> PlantTable<'a> {
     fn weight(&mut self, key: &str, size: usize) -> Result<Matrix> {
         let given = self.required(key, Shape::square(Some(size)))?;
         let Some(mended) = precision::semidefinite_within_rounding(&given) else { return Ok(given) };
-        self.notes
-            .push(format!("{key} was semidefinite only to the rounding of its entries, and was made so."));
+        self.notes.push(mended_note(key));
         Ok(mended)
+    }
+
+    /// With a cross term, the three weights are mended as one.
+    fn cost(&mut self, d: usize, k: usize) -> Result<Cost> {
+        let n = self.matrix("N", Shape::new(Some(d), Some(k)))?;
+        let Some(n) = n.filter(|n| n.as_slice() != [0.0]) else {
+            return Ok(Cost { q: self.weight("Q", d)?, r: self.weight("R", k)?, n: Matrix::zeros(d, k) });
+        };
+        let q = self.required("Q", Shape::square(Some(d)))?;
+        let r = self.required("R", Shape::square(Some(k)))?;
+        let fits = q.shape() == (d, d) && r.shape() == (k, k) && n.shape() == (d, k);
+        if fits
+            && let Some(joint) =
+                precision::semidefinite_within_rounding(&q.beside(&n).above(&n.t().beside(&r)))
+        {
+            self.notes.push(mended_note("[Q N; Nᵀ R]"));
+            return Ok(Cost {
+                q: joint.block(0, 0, d, d),
+                r: joint.block(d, d, k, k),
+                n: joint.block(0, d, d, k),
+            });
+        }
+        Ok(Cost { q, r, n })
     }
 
     fn missing(&self, key: &str, shape: Shape) -> Error {
@@ -117,8 +145,7 @@ impl<'a> PlantTable<'a> {
         let mut a = self.required("A", Shape::square(None))?;
         let d = a.rows();
         let mut b = self.required("B", Shape::new(Some(d), None))?;
-        let q = self.weight("Q", d)?;
-        let r = self.weight("R", b.cols())?;
+        let Cost { q, r, n } = self.cost(d, b.cols())?;
         // Matrices of the wrong shape are left for the plant to refuse.
         if let Some(dt) = self.time_step()?
             && a.cols() == d
@@ -130,7 +157,7 @@ impl<'a> PlantTable<'a> {
         }
         let start = self.start(d)?;
         let w = self.noise(d)?;
-        let plant = Plant::new(a, b, q, r)
+        let plant = Plant::with_cross_term(a, b, q, r, n)
             .and_then(|plant| plant.with_noise(w)?.with_start(start))
             .map_err(|error| self.refuse(&error))?;
         if !plant.curvature().is_definite() {
@@ -221,6 +248,7 @@ impl<'a> PlantTable<'a> {
             b: plant.b().clone(),
             q: plant.q().clone(),
             r: plant.r().clone(),
+            n: plant.n().cloned(),
             w: plant.w().clone(),
             x0: plant.start().clone(),
             k0,
@@ -248,11 +276,12 @@ impl<'a> PlantTable<'a> {
 
     fn default_gain(&mut self, plant: &Plant) -> Matrix {
         let zero = Matrix::zeros(plant.inputs(), plant.states());
+        let dear_inputs = 10.0 * plant.curvature();
         let detuned =
-            || Riccati::new(plant.a(), plant.b(), plant.q(), &(10.0 * plant.curvature())).solve().ok();
+            Riccati::new(plant.a(), plant.b(), plant.q(), &dear_inputs).with_optional_cross(plant.n());
         let (gain, reason) = if plant.cost(&zero).is_ok() {
             (zero, "A is stable, so it is zero")
-        } else if let Some(solution) = detuned() {
+        } else if let Ok(solution) = detuned.solve() {
             (
                 solution.k,
                 "A is not stable, so it is a detuned LQR gain of the true plant, with 10(R + BᵀPB) for R",
@@ -263,6 +292,10 @@ impl<'a> PlantTable<'a> {
         self.notes.push(format!("K0 was not given: {reason}."));
         gain
     }
+}
+
+fn mended_note(weight: &str) -> String {
+    format!("{weight} was semidefinite only to the rounding of its entries, and was made so.")
 }
 
 fn allowed_keys(family: Option<&dyn Family>) -> Vec<&'static str> {

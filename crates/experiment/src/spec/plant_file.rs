@@ -32,7 +32,9 @@ impl PlantFile {
         let (path, name) = (matrix::path(file)?, file.name()?);
         let ignored = table.read("ignore", |names| names.one_or_more(MOST_IGNORED))?.unwrap_or_default();
         let ignored: Vec<&str> = ignored.iter().map(Field::text).collect::<Result<_>>()?;
-        let wanted: Vec<&str> = matrices.iter().copied().filter(|key| table.get(key).is_none()).collect();
+        // An N may as well be a horizon or a count, so only the table can make it the cross term.
+        let is_wanted = |key: &&str| *key != "N" && table.get(key).is_none();
+        let wanted: Vec<&str> = matrices.iter().copied().filter(is_wanted).collect();
         let unreadable =
             |error: InputError| file.fault(format!("cannot be read from {}: {error}", path.display()));
         let bytes = input::read_bytes(&path, MAX_FILE_BYTES).map_err(unreadable)?;
@@ -101,10 +103,9 @@ fn advice_on(variable: &str, variables: &mut Variables<'_>, table: &Table<'_>, f
     // In lower case, the single letters are mostly a size, an error and Laplace's variable.
     let spelling = if variable.len() == 1 { variable.to_owned() } else { variable.to_lowercase() };
     match spelling.as_str() {
-        "N" | "S" if !has_only(&|_, _| 0.0) => Some(format!(
-            "If it is the cost's cross term, remove it by u = v − R⁻¹{variable}ᵀx: give A − BR⁻¹{variable}ᵀ as A, and \
-             Q − {variable}R⁻¹{variable}ᵀ as Q."
-        )),
+        "N" | "S" if table.get("N").is_none() && !has_only(&|_, _| 0.0) => {
+            Some(format!("If it is the cost's cross term, in 2xᵀNu, add `N = {}`.", reference(file, &key)))
+        }
         "E" if !has_only(&|row, col| f64::from(row == col)) => {
             Some("If it is a mass matrix, give E⁻¹A as A and E⁻¹B as B.".to_owned())
         }

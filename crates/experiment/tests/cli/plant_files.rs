@@ -75,3 +75,29 @@ fn a_workbook_gives_the_plant_by_its_sheets() {
     let from_sheets = Sandbox::with(&format!("plant = {{ file = {workbook:?}, Q = 1, R = 1 }}"));
     assert_eq!(from_sheets.ok("solve a.toml").0, sandbox(PLANT, "").ok("solve a.toml").0);
 }
+
+#[test]
+fn a_cross_term_is_taken_as_the_warning_says_and_gives_the_cost_that_scipy_does() {
+    let members =
+        r#""A": [[1, 0.1], [0, 1]], "B": [0.005, 0.1], "Q": [[2, 0], [0, 1]], "R": 0.5, "S": [0.6, 0.3]"#;
+    let warned = solve(members, "").1;
+    let advice = warned.split('`').find(|quoted| quoted.starts_with("N = ")).unwrap();
+    let (cost, said) = solve(members, advice);
+    assert!((cost - 26.595374763055673).abs() < 1e-11 && !said.contains("warning"));
+    assert_eq!(solve(members, "N = 0").0, solve(members, "").0);
+
+    let sandbox = sandbox(members, advice);
+    sandbox.ok("run a.toml --out out");
+    let report = sandbox.read("out/report.md");
+    sandbox.ok("report out");
+    assert!(report.contains("26.6") && report == sandbox.read("out/report.md"));
+}
+
+#[test]
+fn a_cross_term_that_does_not_fit_is_refused() {
+    sandbox(PLANT, "N = [1, 1]").refuses("solve a.toml", &["`plant.N`", "negative", "halve"]);
+    sandbox(PLANT, "N = [0.1, 0.1, 0.1]").refuses("solve a.toml", &["`plant.N`", "must be 2 × 1"]);
+    // This cost is (x₁/3 + u/7)² + x₂², to seven digits.
+    let rounded = "Q = [[0.1111111, 0], [0, 1]]\nR = 0.02040816\nN = [0.04761905, 0]";
+    assert!(solve(PLANT, rounded).0 > 0.0);
+}

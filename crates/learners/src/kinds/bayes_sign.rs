@@ -44,6 +44,9 @@ pub(super) fn build(setup: &mut Setup<'_>) -> Result<Recipe, SetupError> {
             "`bayes-sign` needs a stable plant with one state and one input".to_owned(),
         ));
     }
+    if briefing.n.is_some() {
+        return Err(SetupError::NotApplicable("`bayes-sign` needs a cost without a cross term".to_owned()));
+    }
     // Its prior is its declared knowledge: the size of b, and not the sign.
     let magnitude = setup.oracle("`bayes-sign`")?.plant.b()[(0, 0)].abs();
     let solution = Riccati::new(&[[a]].into(), &[[magnitude]].into(), &briefing.q, &briefing.r).solve();

@@ -1,5 +1,5 @@
 //! IR-LQR (Bartos et al., 2026): under the determinant rule, play the gain of Θ̂ for the joint cost
-//! C − O, where C = diag(Q, R) and the bonus O = (g₁ + g₂√‖V‖₂)V⁻¹ rewards uncertain directions.
+//! C − O, where C = [Q N; Nᵀ R] and the bonus O = (g₁ + g₂√‖V‖₂)V⁻¹ rewards uncertain directions.
 
 use lqrbench_core::{Matrix, Moments};
 
@@ -22,14 +22,14 @@ impl Chooser for Bonus {
             return None;
         }
         let (a, b) = fitter.briefing.split(&set.centre);
-        let joint = fitter.briefing.q.diagonal_with(&fitter.briefing.r) - weight * set.inverse_information();
+        let joint = fitter.briefing.joint_cost() - weight * set.inverse_information();
         Some(fitter.solve_joint(&a, &b, &joint)?.k)
     }
 }
 
 pub(super) fn build(setup: &mut Setup<'_>) -> Result<Recipe, SetupError> {
     let briefing = setup.chosen_briefing()?;
-    let least_cost = briefing.q.diagonal_with(&briefing.r).eigenvalue_range().0;
+    let least_cost = briefing.joint_cost().eigenvalue_range().0;
     let bonus =
         Bonus { g1: setup.at_least("g1", 0.0, 0.01)?, g2: setup.at_least("g2", 0.0, 0.01)?, least_cost };
     let (prior, nothing) = (briefing.prior.clone(), Moments::new(briefing.states(), briefing.inputs()));
@@ -38,7 +38,7 @@ pub(super) fn build(setup: &mut Setup<'_>) -> Result<Recipe, SetupError> {
     let mut learner = DeterminantRule::new(setup, fitter, bonus, (1, 0))?;
     if least_cost <= 0.0 {
         return Err(SetupError::NotApplicable(
-            "`ir-lqr` needs Q and R positive definite, to take a bonus from".to_owned(),
+            "`ir-lqr` needs a positive definite cost, to take a bonus from".to_owned(),
         ));
     }
     // It starts with K(Θ₀), and first refits when det V is twice det λI.

@@ -24,7 +24,7 @@ impl Lagrangian {
     fn relax(&self, fitter: &mut Fitter, set: &Ellipsoid, mu: f64) -> Option<(Matrix, f64)> {
         let (d, beta) = (set.centre.rows(), self.radius.beta(fitter, set));
         let (identity, (a, b)) = (Matrix::identity(d), fitter.briefing.split(&set.centre));
-        let cost = fitter.briefing.q.diagonal_with(&fitter.briefing.r).diagonal_with(&Matrix::zeros(d, d));
+        let cost = fitter.briefing.joint_cost().diagonal_with(&Matrix::zeros(d, d));
         let constraint = (-beta * beta * set.inverse_information()).diagonal_with(&(self.p * &identity));
         let b = b.beside(&identity);
         let gain = fitter.solve_joint(&a, &b, &(cost + mu * &constraint))?.k;

@@ -21,8 +21,9 @@ pub use stored::traits_of_stored;
 
 use crate::{Recipe, Setup, SetupError};
 
+pub(crate) type Builder = fn(&mut Setup<'_>) -> Result<Recipe, SetupError>;
 /// (name, summary, builder).
-pub(crate) type Kind = (&'static str, &'static str, fn(&mut Setup<'_>) -> Result<Recipe, SetupError>);
+pub(crate) type Kind = (&'static str, &'static str, Builder);
 
 pub(crate) const BUILT_IN: [Kind; 15] = [
     ("known-b", "Algorithm 1 of Cassel, Cohen, Koren 2020: B is known, A is learnt", algorithm1::build),

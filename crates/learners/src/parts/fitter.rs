@@ -41,8 +41,7 @@ impl Fitter {
     /// P(Θ) and K(Θ).
     pub fn solve(&mut self, theta: &Matrix) -> Option<Solution> {
         let (a, b) = self.briefing.split(theta);
-        let solution =
-            Riccati::new(&a, &b, &self.briefing.q, &self.briefing.r).solve_fast(self.warm.as_ref());
+        let solution = self.briefing.riccati(&a, &b).solve_fast(self.warm.as_ref());
         self.count(solution.ok())
     }
 

@@ -17,6 +17,9 @@ pub(crate) fn read(setup: &mut Setup<'_>, briefing: &Briefing) -> Result<Theory,
         &["tau0", "lambda", "x_b", "kappa", "mu0"],
         "is set by `tuning = \"theory\"`; remove one of the two",
     )?;
+    if setup.base().n.is_some() {
+        return Err(SetupError::NotApplicable("the theorems assume a cost without a cross term".to_owned()));
+    }
     let Bounds { alpha0, theta, nu, nu0, c0, eps0 } = Bounds::read(setup, briefing)?;
     let (d, k) = (briefing.states() as f64, briefing.inputs() as f64);
     let (variance, horizon) = (briefing.sigma.powi(2), briefing.horizon as f64);

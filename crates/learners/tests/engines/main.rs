@@ -1,6 +1,7 @@
 //! The engines and learners against the Controller, closed forms and outside numbers.
 
 mod agreement;
+mod cross_term;
 mod golden;
 mod leaping;
 mod rules;
@@ -48,6 +49,8 @@ impl Case {
     fn briefing(&self, horizon: u64) -> Briefing {
         let Self { plant, k0 } = self.clone();
         Briefing::new(plant.q().clone(), plant.r().clone(), k0, plant.sigma(), horizon)
+            .unwrap()
+            .with_cross_term(plant.n().cloned().unwrap_or(0.0 * plant.b()))
             .unwrap()
             .with_noise(plant.w().clone())
             .unwrap()

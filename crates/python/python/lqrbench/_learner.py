@@ -41,10 +41,14 @@ class Briefing:
     """This seed's own random numbers. Any other source makes runs irreproducible."""
     W: Array = field(default_factory=lambda: np.empty(0))
     """The noise's covariance. Left out, it is σ²I."""
+    N: Array = field(default_factory=lambda: np.empty(0))
+    """The cost's cross term, in 2xᵀNu. It is zero unless the class sets `cross_term = True`."""
 
     def __post_init__(self) -> None:
         if not self.W.size:
             object.__setattr__(self, "W", self.sigma**2 * np.eye(len(self.Q)))
+        if not self.N.size:
+            object.__setattr__(self, "N", np.zeros((len(self.Q), len(self.R))))
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -86,7 +90,7 @@ class Plan:
 class Learner(Protocol):
     """A class that is built as `cls(briefing, **parameters)`, once for each seed.
 
-    It may set the class attributes `known` ("a", "b" or "none"), `growth`, `greedy` and `version`.
+    It may set the class attributes `known` ("a", "b" or "none"), `growth`, `greedy`, `cross_term` and `version`.
     """
 
     def plan(self, history: History) -> Plan:
@@ -102,6 +106,7 @@ class Kind(NamedTuple):
     known: str | None
     growth: float | None
     greedy: bool
+    cross_term: bool
     learner: Callable[..., Learner]
     objects: dict[str, Any]
     """Parameters, by the word that stands for each."""
@@ -118,17 +123,18 @@ class Kind(NamedTuple):
             version = fingerprint(learner, "set the class's `version`, and change that with each edit")
         setting = None if known is None else str(known).lower()
         growth, greedy = getattr(learner, "growth", None), bool(getattr(learner, "greedy", False))
-        return cls(name, f"{setting} {version}", setting, growth, greedy, learner, objects)
+        cross_term = bool(getattr(learner, "cross_term", False))
+        return cls(name, f"{setting} {version}", setting, growth, greedy, cross_term, learner, objects)
 
     def prepare(
         self, matrices: list[Rows], sigma: float, horizon: int, told: tuple[bool, bool], params: dict[str, Any]
     ) -> Callable[[int, int], Callable[..., PlanFields]]:
         def start(entropy: int, seed: int) -> Callable[..., PlanFields]:
             # Each seed gets its own arrays, so that none can change another's.
-            q, r, k0, prior, w = map(np.array, matrices)
+            q, r, n, k0, prior, w = map(np.array, matrices)
             a, b = (prior[:, : len(q)] if told[0] else None), (prior[:, len(q) :] if told[1] else None)
             rng = np.random.default_rng(entropy)
-            briefing = Briefing(Q=q, R=r, K0=k0, sigma=sigma, W=w, horizon=horizon, A=a, B=b, prior=prior, rng=rng)
+            briefing = Briefing(Q=q, R=r, N=n, K0=k0, sigma=sigma, W=w, horizon=horizon, A=a, B=b, prior=prior, rng=rng)
             own = {key: self._parameter(value) for key, value in params.items()}
             try:
                 return _planner(self.learner(briefing, **own), seed, column=len(q) == 1)

@@ -1,0 +1,72 @@
+//! Removing the cost's cross term by a change of input, u = v − Fx with RF = Nᵀ.
+//!
+//! In v the plant is x⁺ = (A − BF)x + Bv + w, and the cost is xᵀ(Q − NF)x + vᵀRv. A built-in learner works
+//! there, so its rules need not speak of N. One that is told A cannot, since A − BF is as unknown as B is.
+
+use std::sync::Arc;
+
+use lqrbench_core::Matrix;
+
+use crate::{Briefing, History, Learner, Plan};
+
+pub(crate) struct Substitution {
+    /// F.
+    pub offset: Matrix,
+    /// [I 0; F I], which takes (x, u) to (x, v), and its inverse.
+    forward: Matrix,
+    backward: Matrix,
+    /// Q − NF.
+    state_cost: Matrix,
+}
+
+impl Substitution {
+    /// `None` without a cross term.
+    pub fn of(briefing: &Briefing) -> Option<Self> {
+        let n = briefing.n.as_ref()?;
+        let (d, k) = n.shape();
+        // The root of the cost on (u, x) is [C 0; G H], with CᵀF = Gᵀ and HHᵀ = Q − NF. Unlike R⁻¹ it exists for
+        // a singular R, and unlike a difference it keeps Q − NF semidefinite.
+        let root = briefing.r.beside(&n.t()).above(&n.beside(&briefing.q)).covariance_root();
+        let free_inputs = Matrix::diagonal(k, |i| f64::from(root[(i, i)] == 0.0));
+        let offset = (root.block(0, 0, k, k) + free_inputs).t().solve(&root.block(k, 0, d, k).t())?;
+        let change_by = |offset: &Matrix| {
+            let mut change = Matrix::identity(d + k);
+            change.set_block(d, 0, offset);
+            change
+        };
+        Some(Self {
+            forward: change_by(&offset),
+            backward: change_by(&-offset.clone()),
+            state_cost: root.block(k, k, d, d).sandwich(&Matrix::identity(d)),
+            offset,
+        })
+    }
+
+    /// The same knowledge, of the plant in v.
+    pub fn briefing(&self, briefing: Briefing) -> Briefing {
+        Briefing {
+            q: self.state_cost.clone(),
+            n: None,
+            k0: &briefing.k0 + &self.offset,
+            prior: &briefing.prior * &self.backward,
+            ..briefing
+        }
+    }
+}
+
+/// A learner that works in v, on a plant that takes u.
+pub(crate) struct Substituted {
+    pub learner: Box<dyn Learner>,
+    pub substitution: Arc<Substitution>,
+}
+
+impl Learner for Substituted {
+    fn plan(&mut self, history: &History) -> Plan {
+        let Substitution { offset, forward, .. } = self.substitution.as_ref();
+        let mut in_v = history.clone();
+        in_v.moments.zz = forward.sandwich(&history.moments.zz);
+        in_v.moments.next_z = &history.moments.next_z * forward.t();
+        let plan = self.learner.plan(&in_v);
+        Plan { gain: plan.gain - offset, estimate: plan.estimate.map(|estimate| estimate * forward), ..plan }
+    }
+}
