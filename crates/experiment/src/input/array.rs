@@ -54,6 +54,25 @@ impl Array {
         Self::new((rows, cols), values, false, false)
     }
 
+    /// Builds a matrix from compressed columns: the row of each value, and where each column's values start.
+    pub(super) fn compressed(
+        shape: &[usize],
+        rows: &[f64],
+        starts: &[f64],
+        values: &[f64],
+    ) -> Result<Self, InputError> {
+        let (_, cols) = check_shape(shape)?;
+        if starts.len() != cols + 1
+            || !starts.is_sorted()
+            || starts[cols] > rows.len().min(values.len()) as f64
+        {
+            return Err(InputError::damaged("sparse matrix's", "its columns do not fit its entries"));
+        }
+        let places = (0..cols)
+            .flat_map(|col| (starts[col] as usize..starts[col + 1] as usize).map(move |at| (col, at)));
+        Self::sparse(shape, places.map(|(col, at)| (rows[at], col as f64, values[at])))
+    }
+
     pub(super) fn transposed(self) -> Self {
         let Self { rows, cols, values, flat } = self;
         let values = (0..rows * cols).map(|i| values[i % rows * cols + i / rows]).collect();

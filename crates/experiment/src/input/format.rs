@@ -2,7 +2,7 @@
 
 use super::container::Container;
 use super::workbook::{Workbook, XLS_MAGIC};
-use super::{Decoded, InputError, decode, json, literal, mat, mat4, npy, npz, octave};
+use super::{Decoded, InputError, decode, json, literal, mat, mat4, mat73, npy, npz, octave};
 
 pub(super) const SAVE_AS_CSV: &str = "save the sheet as CSV";
 pub(super) const SAVE_AS_V7: &str = "save it with `save('plant.mat', 'A', 'B', '-v7')`";
@@ -61,7 +61,7 @@ pub(super) fn open(bytes: &[u8]) -> Result<Source<'_>, InputError> {
         return Ok(Source::Container(Box::new(mat::File::open(bytes)?)));
     }
     if mat::is_v73(bytes) {
-        return Err(InputError::Unsupported { what: "a MATLAB v7.3 file", fix: SAVE_AS_V7 });
+        return Ok(Source::Container(Box::new(mat73::File::open(bytes)?)));
     }
     if mat4::endian(bytes).is_some() {
         return Ok(Source::Container(Box::new(mat4::File::open(bytes)?)));

@@ -168,18 +168,9 @@ impl<'a> File<'a> {
 
     /// The row of each entry, where each column's entries start, and the entries.
     fn sparse(&self, shape: &[usize], rest: &mut &[u8]) -> Result<Array, InputError> {
-        let (_, cols) = check_shape(shape)?;
+        check_shape(shape)?;
         let mut next = || self.endian.take_numbers(rest);
-        let (rows, starts, values) = (next()?, next()?, next()?);
-        if starts.len() != cols + 1
-            || !starts.is_sorted()
-            || starts[cols] > rows.len().min(values.len()) as f64
-        {
-            return Err(wrong_count());
-        }
-        let places = (0..cols)
-            .flat_map(|col| (starts[col] as usize..starts[col + 1] as usize).map(move |at| (col, at)));
-        Array::sparse(shape, places.map(|(col, at)| (rows[at], col as f64, values[at])))
+        Array::compressed(shape, &next()?, &next()?, &next()?)
     }
 }
 

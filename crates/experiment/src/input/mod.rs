@@ -16,6 +16,7 @@ mod layout;
 mod literal;
 mod mat;
 mod mat4;
+mod mat73;
 mod npy;
 mod npz;
 mod number;

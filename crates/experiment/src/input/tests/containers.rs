@@ -20,9 +20,15 @@ fn scalars(variables: &[(&str, f64)]) -> Vec<u8> {
 }
 
 pub(super) fn zipped(name: &str, content: &[u8]) -> Vec<u8> {
+    archive(&[(name, content)])
+}
+
+pub(super) fn archive(members: &[(&str, &[u8])]) -> Vec<u8> {
     let mut zip = ZipWriter::new(Cursor::new(Vec::new()));
-    zip.start_file(name, SimpleFileOptions::default()).unwrap();
-    zip.write_all(content).unwrap();
+    for (name, content) in members {
+        zip.start_file(name, SimpleFileOptions::default()).unwrap();
+        zip.write_all(content).unwrap();
+    }
     zip.finish().unwrap().into_inner()
 }
 

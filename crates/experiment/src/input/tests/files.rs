@@ -60,7 +60,7 @@ fn broken_unicode_and_binary_data_are_refused() {
 
 #[test]
 fn other_formats_are_named_with_a_fix() {
-    assert_refused(read(format!("{:124}\0\x02IM", "MATLAB 7.3 MAT-file"), ANY), "'-v7'", "v7.3");
+    assert_refused(read(format!("{:124}\0\x02IM", "MATLAB 7.3 MAT-file"), ANY), "damaged", "v7.3");
     assert_refused(read(fixture_bytes("sparse.npz"), ANY), "toarray", "sparse");
     assert_refused(read(b"\xD0\xCF\x11\xE0\xA1\xB1", ANY), "as CSV", "xls");
     assert_refused(read(b"\x80\x04\x95", ANY), "pickle", "pickle");

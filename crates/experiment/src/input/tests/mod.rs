@@ -3,6 +3,7 @@
 mod containers;
 mod files;
 mod literals;
+mod mat73;
 mod properties;
 mod structs;
 mod tables;
