@@ -7,6 +7,7 @@ use hdf5_pure::{AttrValue, DType, Dataset, Group};
 
 use super::array::check_shape;
 use super::container::{Container, MAX_VARIABLES, Unreadable};
+use super::format::SAVE_AS_V7;
 use super::{Array, InputError, MAX_DIMENSION};
 
 const NUMERIC: [&str; 11] =
@@ -20,20 +21,21 @@ pub(super) struct File {
     datasets: usize,
 }
 
-fn damaged(cause: impl ToString) -> InputError {
-    InputError::damaged(".mat", cause)
+/// The first releases of MATLAB that wrote these files used a layout that `hdf5_pure` does not read.
+fn unreadable<Cause>(_: Cause) -> InputError {
+    InputError::Unsupported { what: "a damaged or very old MATLAB v7.3 file", fix: SAVE_AS_V7 }
 }
 
 impl File {
     pub(super) fn open(bytes: &[u8]) -> Result<Self, InputError> {
-        Self::of(hdf5_pure::File::from_bytes(bytes.to_vec()).map_err(damaged)?.root())
+        Self::of(hdf5_pure::File::from_bytes(bytes.to_vec()).map_err(unreadable)?.root())
     }
 
     fn of(group: Group) -> Result<Self, InputError> {
-        let mut names = group.datasets().map_err(damaged)?;
+        let mut names = group.datasets().map_err(unreadable)?;
         let datasets = names.len();
         // MATLAB keeps the contents of cells and objects in `#refs#` and `#subsystem#`.
-        names.extend(group.groups().map_err(damaged)?.into_iter().filter(|name| !name.starts_with('#')));
+        names.extend(group.groups().map_err(unreadable)?.into_iter().filter(|name| !name.starts_with('#')));
         if names.len() > MAX_VARIABLES {
             return Err(InputError::VariableCount { limit: MAX_VARIABLES });
         }
@@ -45,8 +47,8 @@ impl File {
         if position < self.datasets {
             return Ok(None);
         }
-        let group = self.group.group(&self.names[position]).map_err(damaged)?;
-        let attributes = Attributes(group.attrs().map_err(damaged)?);
+        let group = self.group.group(&self.names[position]).map_err(unreadable)?;
+        let attributes = Attributes(group.attrs().map_err(unreadable)?);
         Ok(Some((group, attributes)))
     }
 }
@@ -73,30 +75,34 @@ impl Attributes {
 
 /// The entries of a dataset. It and each of its chunks must be no larger than a matrix can be.
 fn entries(dataset: &Dataset) -> Result<Vec<f64>, InputError> {
-    if let DType::Compound(_) = dataset.dtype().map_err(damaged)? {
+    if let DType::Compound(_) = dataset.dtype().map_err(unreadable)? {
         return Err(Unreadable::Complex.into());
     }
     let count = |shape: Vec<u64>| shape.into_iter().fold(1, u64::saturating_mul);
-    let whole = count(dataset.shape().map_err(damaged)?);
-    let chunk = dataset.chunk_shape().map_err(damaged)?.map_or(0, count);
+    let whole = count(dataset.shape().map_err(unreadable)?);
+    let chunk = dataset.chunk_shape().map_err(unreadable)?.map_or(0, count);
     if whole.max(chunk) > (MAX_DIMENSION * MAX_DIMENSION) as u64
-        || dataset.element_size().map_err(damaged)? > 8
+        || dataset.element_size().map_err(unreadable)? > 8
     {
-        return Err(damaged("a variable is stored in more room than any matrix needs"));
+        return Err(InputError::damaged(".mat", "a variable is stored in more room than any matrix needs"));
     }
-    let values = dataset.read_f64().map_err(damaged)?;
-    if values.len() as u64 == whole { Ok(values) } else { Err(damaged("a variable does not fill its shape")) }
+    let values = dataset.read_f64().map_err(unreadable)?;
+    if values.len() as u64 == whole {
+        Ok(values)
+    } else {
+        Err(InputError::damaged(".mat", "a variable does not fill its shape"))
+    }
 }
 
 fn full(dataset: &Dataset) -> Result<Array, InputError> {
-    let attributes = Attributes(dataset.attrs().map_err(damaged)?);
+    let attributes = Attributes(dataset.attrs().map_err(unreadable)?);
     attributes.check_numeric()?;
     // An empty matrix stores its dimensions in place of its entries.
     if attributes.0.get("MATLAB_empty").is_some_and(|flag| flag.as_u64() != Some(0)) {
         return Err(InputError::Empty);
     }
     let shape: Vec<usize> =
-        dataset.shape().map_err(damaged)?.into_iter().rev().map(|size| size as usize).collect();
+        dataset.shape().map_err(unreadable)?.into_iter().rev().map(|size| size as usize).collect();
     let (rows, cols) = check_shape(&shape)?;
     Array::new((rows, cols), entries(dataset)?, true, rows == 1)
 }
@@ -104,10 +110,10 @@ fn full(dataset: &Dataset) -> Result<Array, InputError> {
 fn sparse(group: &Group, attributes: &Attributes) -> Result<Array, InputError> {
     attributes.check_numeric()?;
     let rows = attributes.0.get("MATLAB_sparse").and_then(AttrValue::as_u64).ok_or(Unreadable::Other)?;
-    let stored = group.datasets().map_err(damaged)?;
+    let stored = group.datasets().map_err(unreadable)?;
     // A matrix of zeros has only `jc`.
     let part = |name: &str| match stored.iter().any(|stored| stored == name) {
-        true => entries(&group.dataset(name).map_err(damaged)?),
+        true => entries(&group.dataset(name).map_err(unreadable)?),
         false => Ok(Vec::new()),
     };
     let starts = part("jc")?;
@@ -122,7 +128,7 @@ impl Container for File {
     fn read(&mut self, position: usize) -> Result<Array, InputError> {
         match self.group(position)? {
             Some((group, attributes)) => sparse(&group, &attributes),
-            None => full(&self.group.dataset(&self.names[position]).map_err(damaged)?),
+            None => full(&self.group.dataset(&self.names[position]).map_err(unreadable)?),
         }
     }
 

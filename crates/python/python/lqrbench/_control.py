@@ -21,7 +21,13 @@ class Solution:
     K: Array
 
 
-def dare(A: Any, B: ArrayLike | None = None, Q: ArrayLike | None = None, R: ArrayLike | None = None, N: ArrayLike | None = None) -> Solution:
+def dare(
+    A: Any,
+    B: ArrayLike | None = None,
+    Q: ArrayLike | None = None,
+    R: ArrayLike | None = None,
+    N: ArrayLike | None = None,
+) -> Solution:
     """Solves the discrete algebraic Riccati equation, as `dare(A, B, Q, R)` or `dare(system, Q, R)`.
 
     The cost is xᵀQx + uᵀRu + 2xᵀNu, and `N` may follow `R`. K is for **u = Kx**.
