@@ -16,6 +16,7 @@
 
 mod check;
 mod hold;
+mod lanes;
 mod leap;
 mod ledger;
 mod linalg;
@@ -31,6 +32,7 @@ mod step;
 
 pub use check::MatrixError;
 pub use hold::zero_order_hold;
+pub use lanes::{Normals, Stack};
 pub(crate) use ledger::StretchSums;
 pub use linalg::Matrix;
 pub use lyapunov::{Unstable, lyapunov};

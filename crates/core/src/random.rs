@@ -41,6 +41,11 @@ impl Seed {
         Self { master, index }
     }
 
+    /// The trial's number.
+    pub fn index(self) -> u64 {
+        self.index
+    }
+
     /// This trial's stream for one purpose.
     pub fn stream(self, purpose: Purpose) -> Stream {
         let (state, sequence) = self.key(purpose);

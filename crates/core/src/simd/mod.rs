@@ -5,6 +5,7 @@
 
 mod gaussian;
 
+use std::cell::Cell;
 use std::ops::{Add, Div, Mul, Sub};
 
 use bytemuck::{cast, cast_slice};
@@ -26,7 +27,25 @@ pub(crate) enum Token {
     Portable,
 }
 
+thread_local! {
+    static CURRENT: Cell<InstructionSet> = Cell::new(InstructionSet::best());
+}
+
 impl InstructionSet {
+    /// The one that this thread's [`Stack`](crate::Stack)s use: the fastest, outside [`Self::scope`].
+    #[inline]
+    pub(crate) fn current() -> Self {
+        CURRENT.get()
+    }
+
+    /// Has stacks use this one during `work`.
+    pub fn scope<T>(self, work: impl FnOnce() -> T) -> T {
+        let before = CURRENT.replace(self);
+        let result = work();
+        CURRENT.set(before);
+        result
+    }
+
     /// Those this CPU has, fastest first.
     pub fn available() -> Vec<Self> {
         let tokens = [
@@ -196,6 +215,12 @@ impl<S: Isa, const U: usize> Pack<S, U> {
         each!(mul_add_e_f64s(self, factor, sum))
     }
 
+    /// sum − self · factor, fused where the instruction set can.
+    #[inline(always)]
+    pub fn mul_sub_from(self, factor: Self, sum: Self) -> Self {
+        each!(neg_f64s(self)).mul_add(factor, sum)
+    }
+
     #[inline(always)]
     pub fn sqrt(self) -> Self {
         each!(sqrt_f64s(self))
@@ -205,6 +230,17 @@ impl<S: Isa, const U: usize> Pack<S, U> {
     #[inline(always)]
     pub fn max(self, other: Self) -> Self {
         each!(max_f64s(self, other))
+    }
+
+    /// All bits set in the lanes in which self ≤ `limit`, and none in the others or for NaN.
+    #[inline(always)]
+    pub fn at_most(self, limit: Self) -> Bits<S, U> {
+        let (simd, mut mask) = (self.0, self.bits());
+        for u in 0..U {
+            let holds = simd.less_than_or_equal_f64s(self.1[u], limit.1[u]);
+            mask.1[u] = simd.select_u64s(holds, simd.splat_u64s(u64::MAX), simd.splat_u64s(0));
+        }
+        mask
     }
 
     /// A bit for each lane in which self exceeds `limit`.
@@ -281,6 +317,35 @@ impl<S: Isa, const U: usize> Bits<S, U> {
     #[inline(always)]
     pub fn rotate_low(self, by: Self) -> Self {
         each!(rotate_low(self, by))
+    }
+
+    /// The bits that both have.
+    #[inline(always)]
+    pub fn both(self, other: Self) -> Self {
+        each!(and_u64s(self, other))
+    }
+
+    /// The bits that `other` lacks.
+    #[inline(always)]
+    pub fn without(self, other: Self) -> Self {
+        self.xor(self.both(other))
+    }
+
+    /// Whether any bit is set.
+    #[inline(always)]
+    pub fn any(self) -> bool {
+        let mut all = 0;
+        for lane in cast_slice::<_, u64>(&self.1) {
+            all |= lane;
+        }
+        all != 0
+    }
+
+    /// `chosen` in the lanes whose bits are all set, and `other` in those where none is.
+    #[inline(always)]
+    pub fn select(self, chosen: Pack<S, U>, other: Pack<S, U>) -> Pack<S, U> {
+        let difference = chosen.bits().xor(other.bits());
+        self.both(difference).xor(other.bits()).floats()
     }
 
     /// The floats with these bit patterns.

@@ -5,6 +5,7 @@ mod kernel;
 mod noise;
 
 use batch::Lanes;
+pub(crate) use noise::Generator;
 
 use crate::simd::{InstructionSet, Isa, Token};
 use crate::{Matrix, Plant, Purpose, Seed, StretchSums};

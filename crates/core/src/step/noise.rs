@@ -10,7 +10,7 @@ use crate::{Purpose, Seed};
 const MULTIPLIER: u64 = 6_364_136_223_846_793_005;
 
 /// One generator per lane. Row n of its output is the nth normal of each seed's [`crate::Stream`].
-pub(super) struct Generator<S: Isa, const U: usize> {
+pub(crate) struct Generator<S: Isa, const U: usize> {
     state: Bits<S, U>,
     increment: Bits<S, U>,
     /// The number of rows drawn or passed over.

@@ -1,0 +1,315 @@
+//! Products and linear systems on the matrices of one group, which lie row by row in slices of registers.
+//!
+//! All is `#[inline(always)]` with plain loops, so that a caller that knows its sizes gets straight-line code.
+//! Otherwise the work is done in tiles, by [`add_product`].
+
+use super::GROUP;
+use super::tiles::add_product;
+use crate::simd::{Bits, Isa, Pack, Row};
+
+/// The most rows of a system whose size the compiler knows.
+const LARGEST_SMALL: usize = 6;
+
+/// A matrix to read, which may be a block or the transpose of another.
+#[derive(Clone, Copy)]
+pub(super) struct Block<'a, T> {
+    entries: &'a [T],
+    pub rows: usize,
+    pub cols: usize,
+    row_stride: usize,
+    col_stride: usize,
+}
+
+impl<'a, T: Copy> Block<'a, T> {
+    #[inline(always)]
+    pub fn new(entries: &'a [T], rows: usize, cols: usize) -> Self {
+        Self { entries: &entries[..rows * cols], rows, cols, row_stride: cols, col_stride: 1 }
+    }
+
+    #[inline(always)]
+    pub fn t(self) -> Self {
+        Self {
+            rows: self.cols,
+            cols: self.rows,
+            row_stride: self.col_stride,
+            col_stride: self.row_stride,
+            ..self
+        }
+    }
+
+    /// The block, which must not be empty, whose first entry is (`top`, `left`).
+    #[inline(always)]
+    pub fn block(self, top: usize, left: usize, rows: usize, cols: usize) -> Self {
+        Self { entries: &self.entries[top * self.row_stride + left * self.col_stride..], rows, cols, ..self }
+    }
+
+    #[inline(always)]
+    pub fn at(self, i: usize, j: usize) -> T {
+        self.entries[i * self.row_stride + j * self.col_stride]
+    }
+
+    /// `LEN` entries of row i, from column `first` on. The block must not be a transpose.
+    #[inline(always)]
+    pub fn run<const LEN: usize>(self, i: usize, first: usize) -> &'a [T] {
+        &self.entries[i * self.row_stride + first..][..LEN]
+    }
+
+    /// Copies the lower triangle of a square block.
+    #[inline(always)]
+    pub fn copy_lower_to(self, out: &mut [T]) {
+        for i in 0..self.rows {
+            self.block(i, 0, 1, i + 1).copy_to(&mut out[i * self.cols..]);
+        }
+    }
+
+    #[inline(always)]
+    pub fn copy_to(self, out: &mut [T]) {
+        for i in 0..self.rows {
+            let row = &mut out[i * self.cols..][..self.cols];
+            if self.col_stride == 1 {
+                row.copy_from_slice(&self.entries[i * self.row_stride..][..self.cols]);
+            } else {
+                row.iter_mut().enumerate().for_each(|(j, entry)| *entry = self.at(i, j));
+            }
+        }
+    }
+}
+
+/// What becomes of a product.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Update {
+    Set,
+    Add,
+    Subtract,
+}
+
+/// Which entries of a result are worked out.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Part {
+    Whole,
+    /// The lower triangle of a symmetric result. The rest is left in no particular state.
+    Lower,
+}
+
+/// `SMALL` says that the compiler knows the sizes.
+#[derive(Clone, Copy)]
+pub(super) struct Algebra<S, const U: usize, const SMALL: bool>(pub S);
+
+impl<S: Isa, const U: usize, const SMALL: bool> Algebra<S, U, SMALL> {
+    #[inline(always)]
+    pub fn splat(self, value: f64) -> Pack<S, U> {
+        Pack::splat(self.0, value)
+    }
+
+    #[inline(always)]
+    pub fn pack(self, entry: Row<S, U>) -> Pack<S, U> {
+        Pack(self.0, entry)
+    }
+
+    /// The mask of the lanes that are marked. Spare lanes are not.
+    #[inline(always)]
+    pub fn mask(self, marks: &[bool]) -> Bits<S, U> {
+        let mut bytes = [0; GROUP];
+        match marks.first_chunk::<GROUP>() {
+            Some(marks) => bytes = marks.map(u8::from),
+            None => bytes.iter_mut().zip(marks).for_each(|(byte, &mark)| *byte = mark.into()),
+        }
+        let mut lanes = [0u64; GROUP];
+        for lane in 0..GROUP {
+            lanes[lane] = u64::from(bytes[lane]).wrapping_neg();
+        }
+        Bits(self.0, bytemuck::cast(lanes))
+    }
+
+    /// The inverse of [`Self::mask`].
+    #[inline(always)]
+    pub fn marks(self, mask: Bits<S, U>) -> [bool; GROUP] {
+        let lanes: [u64; GROUP] = bytemuck::cast(mask.1);
+        let mut marks = [false; GROUP];
+        for lane in 0..GROUP {
+            marks[lane] = lanes[lane] & 1 == 1;
+        }
+        marks
+    }
+
+    /// Updates `out` by `left`·`right`. `right` must not be a transpose.
+    #[inline(always)]
+    pub fn product(
+        self,
+        out: &mut [Row<S, U>],
+        update: Update,
+        part: Part,
+        left: Block<'_, Row<S, U>>,
+        right: Block<'_, Row<S, U>>,
+    ) {
+        if !SMALL {
+            return add_product::<S, U>(self.0, out, update, part, &left, &right);
+        }
+        for i in 0..left.rows {
+            for (j, entry) in out[i * right.cols..][..right.cols].iter_mut().enumerate() {
+                if part == Part::Whole || j <= i {
+                    *entry = self.updated(*entry, update, left.block(i, 0, 1, left.cols), right, j);
+                }
+            }
+        }
+    }
+
+    /// `entry`, updated by the product of the row `factors` and column j of `rows`.
+    #[inline(always)]
+    fn updated(
+        self,
+        entry: Row<S, U>,
+        update: Update,
+        factors: Block<'_, Row<S, U>>,
+        rows: Block<'_, Row<S, U>>,
+        j: usize,
+    ) -> Row<S, U> {
+        let mut sum = if update == Update::Set { self.splat(0.0) } else { self.pack(entry) };
+        for m in 0..factors.cols {
+            let (factor, other) = (self.pack(factors.at(0, m)), self.pack(rows.at(m, j)));
+            sum = if update == Update::Subtract {
+                factor.mul_sub_from(other, sum)
+            } else {
+                factor.mul_add(other, sum)
+            };
+        }
+        sum.1
+    }
+
+    /// Copies the lower triangle of an n × n matrix to the upper one.
+    #[inline(always)]
+    pub fn mirror(self, a: &mut [Row<S, U>], n: usize) {
+        for i in 0..n {
+            for j in 0..n {
+                if j < i {
+                    a[j * n + i] = a[i * n + j];
+                }
+            }
+        }
+    }
+
+    /// The squared Frobenius norm.
+    #[inline(always)]
+    pub fn squared_norm(self, a: &[Row<S, U>]) -> Pack<S, U> {
+        // Four sums hide one another's latency.
+        let mut sums = [self.splat(0.0); 4];
+        let (fours, rest) = a.as_chunks::<4>();
+        for four in fours {
+            for (sum, entry) in sums.iter_mut().zip(four) {
+                *sum = self.pack(*entry).mul_add(self.pack(*entry), *sum);
+            }
+        }
+        let mut sum = if fours.is_empty() { sums[0] } else { (sums[0] + sums[1]) + (sums[2] + sums[3]) };
+        for entry in rest {
+            sum = self.pack(*entry).mul_add(self.pack(*entry), sum);
+        }
+        sum
+    }
+
+    /// Gives the lanes in `mask` their entries of `source`.
+    #[inline(always)]
+    pub fn replace(self, target: &mut [Row<S, U>], mask: Bits<S, U>, source: &[Row<S, U>]) {
+        for (target, source) in target.iter_mut().zip(source) {
+            *target = mask.select(self.pack(*source), self.pack(*target)).1;
+        }
+    }
+
+    /// Turns an n × n matrix into its LU factors, with the pivots' reciprocals on the diagonal. Of a symmetric
+    /// one, only the upper triangle is read. Returns the lanes whose pivots are all positive.
+    ///
+    /// Lanes cannot pivot each in its own way, so none does. That is stable for a positive definite matrix and for
+    /// one near the identity, and any other use must check its result.
+    #[inline(always)]
+    pub fn factor(self, a: &mut [Row<S, U>], n: usize, is_symmetric: bool) -> Bits<S, U> {
+        let mut positive = self.splat(0.0).at_most(self.splat(0.0));
+        for p in 0..n {
+            let pivot = self.pack(a[p * n + p]);
+            positive = positive.both(self.splat(f64::MIN_POSITIVE).at_most(pivot));
+            let reciprocal = self.splat(1.0) / pivot;
+            a[p * n + p] = reciprocal.1;
+            for i in if SMALL { 0 } else { p + 1 }..n {
+                if i <= p {
+                    continue;
+                }
+                let factor = self.pack(a[if is_symmetric { p * n + i } else { i * n + p }]) * reciprocal;
+                a[i * n + p] = factor.1;
+                let first = if is_symmetric { i } else { p + 1 };
+                if SMALL {
+                    for j in 0..n {
+                        if j >= first {
+                            a[i * n + j] =
+                                factor.mul_sub_from(self.pack(a[p * n + j]), self.pack(a[i * n + j])).1;
+                        }
+                    }
+                } else {
+                    let (above, row) = a.split_at_mut(i * n);
+                    for (entry, other) in row[first..n].iter_mut().zip(&above[p * n + first..]) {
+                        *entry = factor.mul_sub_from(self.pack(*other), self.pack(*entry)).1;
+                    }
+                }
+            }
+        }
+        positive
+    }
+
+    /// Turns the n × `cols` matrix `x` into (LU)⁻¹x.
+    #[inline(always)]
+    pub fn solve(self, factors: &[Row<S, U>], n: usize, x: &mut [Row<S, U>], cols: usize) {
+        let factors = Block::new(factors, n, n);
+        if SMALL {
+            for j in 0..cols {
+                self.solve_column(factors, x, cols, j);
+            }
+            return;
+        }
+        for i in 1..n {
+            let (above, row) = x.split_at_mut(i * cols);
+            add_product::<S, U>(
+                self.0,
+                &mut row[..cols],
+                Update::Subtract,
+                Part::Whole,
+                &factors.block(i, 0, 1, i),
+                &Block::new(above, i, cols),
+            );
+        }
+        for i in (0..n).rev() {
+            let (row, below) = x[i * cols..].split_at_mut(cols);
+            let later = n - i - 1;
+            add_product::<S, U>(
+                self.0,
+                row,
+                Update::Subtract,
+                Part::Whole,
+                &factors.block(i, i + 1, 1, later),
+                &Block::new(below, later, cols),
+            );
+            for entry in row {
+                *entry = (self.pack(*entry) * self.pack(factors.at(i, i))).1;
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn solve_column(self, factors: Block<'_, Row<S, U>>, x: &mut [Row<S, U>], cols: usize, j: usize) {
+        let n = factors.rows;
+        let mut column = [self.splat(0.0); LARGEST_SMALL];
+        for i in 0..n {
+            column[i] = self.pack(x[i * cols + j]);
+            for m in 0..n {
+                if m < i {
+                    column[i] = self.pack(factors.at(i, m)).mul_sub_from(column[m], column[i]);
+                }
+            }
+        }
+        for i in (0..n).rev() {
+            for m in (0..n).rev() {
+                if m > i {
+                    column[i] = self.pack(factors.at(i, m)).mul_sub_from(column[m], column[i]);
+                }
+            }
+            column[i] = column[i] * self.pack(factors.at(i, i));
+            x[i * cols + j] = column[i].1;
+        }
+    }
+}

@@ -1,0 +1,74 @@
+//! Linear algebra for many seeds at once, one in each SIMD lane.
+//!
+//! Seeds come in groups of eight on every instruction set. An operation runs over all groups, so that its
+//! set-up is shared, and does the same arithmetic in every lane, so that no seed depends on another.
+
+mod algebra;
+mod entrywise;
+mod factor;
+mod normals;
+mod product;
+mod stack;
+mod storage;
+mod tiles;
+
+pub use normals::Normals;
+pub use stack::Stack;
+
+/// The seeds in a group.
+const GROUP: usize = 8;
+
+/// Calls `$function::<S, U>(simd, …)` for this thread's instruction set, whose `U` registers hold a group.
+macro_rules! on_lanes {
+    ($function:ident($($argument:expr),*)) => {
+        match $crate::simd::InstructionSet::current().0 {
+            #[cfg(target_arch = "x86_64")]
+            $crate::simd::Token::Avx512(simd) => $function::<_, 1>(simd, $($argument),*),
+            #[cfg(target_arch = "x86_64")]
+            $crate::simd::Token::Avx2(simd) => $function::<_, 2>(simd, $($argument),*),
+            $crate::simd::Token::Portable => $function::<_, 8>(pulp::Scalar, $($argument),*),
+        }
+    };
+}
+use on_lanes;
+
+/// Runs `$body` compiled for the instruction set `$simd`, with `$algebra` an [`algebra::Algebra`]. For the listed
+/// values of `$size` it is compiled apart, so that its loops unroll and its bounds checks go.
+macro_rules! sized {
+    ($simd:expr, $size:ident in [$($small:literal)*], $algebra:ident => $body:expr) => {
+        match $size {
+            $($small => $simd.run(#[inline(always)] || {
+                let ($size, $algebra) = ($small, $crate::lanes::algebra::Algebra::<S, U, true>($simd));
+                $body
+            }),)*
+            _ => $simd.run(#[inline(always)] || {
+                let $algebra = $crate::lanes::algebra::Algebra::<S, U, false>($simd);
+                $body
+            }),
+        }
+    };
+}
+use sized;
+
+/// As [`sized`], with `$room` a slice for an `$n` × `$n` matrix. A small one is on the stack, or never stored at all.
+macro_rules! with_factors {
+    ($simd:expr, $n:ident, $algebra:ident, $room:ident => $body:expr) => {
+        with_factors!(@sizes $simd, $n, $algebra, $room, $body, 1 2 3 4 5 6)
+    };
+    (@sizes $simd:expr, $n:ident, $algebra:ident, $room:ident, $body:expr, $($small:literal)*) => {
+        match $n {
+            $($small => $simd.run(#[inline(always)] || {
+                let ($n, $algebra) = ($small, $crate::lanes::algebra::Algebra::<S, U, true>($simd));
+                let $room: &mut [$crate::simd::Row<S, U>] = &mut [bytemuck::Zeroable::zeroed(); $small * $small];
+                $body
+            }),)*
+            _ => $simd.run(#[inline(always)] || {
+                let $algebra = $crate::lanes::algebra::Algebra::<S, U, false>($simd);
+                let mut storage = $crate::lanes::storage::Storage::stale($n * $n);
+                let $room: &mut [$crate::simd::Row<S, U>] = bytemuck::cast_slice_mut(&mut storage);
+                $body
+            }),
+        }
+    };
+}
+use with_factors;

@@ -1,0 +1,241 @@
+//! A matrix for each seed of a batch.
+
+use std::fmt;
+use std::ops::Range;
+
+use bytemuck::{Zeroable, cast_slice, cast_slice_mut};
+
+use super::storage::{Entry, Storage};
+use super::{GROUP, on_lanes};
+use crate::Matrix;
+use crate::simd::{Isa, Row};
+
+/// Matrices of one shape, one for each seed of a batch. A stack of vectors has one column.
+///
+/// Arithmetic runs across SIMD lanes, and a seed's result has the same bits in any batch. `+`, `-` and `*` act
+/// seed by seed, and panic on shapes or numbers of seeds that do not fit, as [`Matrix`] does.
+///
+/// ```
+/// use lqrbench_core::{Matrix, Stack};
+///
+/// let states = Stack::from_fn(100, 2, 1, |seed, i, _| (seed + i) as f64);
+/// let inputs = Stack::shared(&Matrix::from([[1.0, -2.0]])) * &states;
+/// assert_eq!(inputs.get(10), Matrix::from([[10.0 - 2.0 * 11.0]]));
+/// ```
+#[derive(Clone)]
+pub struct Stack {
+    /// 0 for a shared stack, which has one group whose lanes are all alike.
+    seeds: usize,
+    rows: usize,
+    cols: usize,
+    /// The distance between groups, which is 0 for a shared stack.
+    group_stride: usize,
+    /// Group by group, and within a group row by row.
+    pub(super) storage: Storage,
+}
+
+impl Stack {
+    /// A stack whose entries the caller must all set.
+    #[inline]
+    pub(super) fn stale(seeds: usize, rows: usize, cols: usize) -> Self {
+        Self {
+            seeds,
+            rows,
+            cols,
+            group_stride: seeds.min(1) * rows * cols,
+            storage: Storage::stale(seeds.div_ceil(GROUP).max(1) * rows * cols),
+        }
+    }
+
+    /// A zero matrix for each seed.
+    pub fn zeros(seeds: usize, rows: usize, cols: usize) -> Self {
+        let mut out = Self::stale(seeds, rows, cols);
+        out.storage.fill(Entry::zeroed());
+        out
+    }
+
+    /// The stack in which entry (i, j) of a seed's matrix is `entry(seed, i, j)`.
+    #[inline]
+    pub fn from_fn(
+        seeds: usize,
+        rows: usize,
+        cols: usize,
+        entry: impl Fn(usize, usize, usize) -> f64,
+    ) -> Self {
+        let mut out = Self::stale(seeds, rows, cols);
+        for (group, entries) in out.storage.chunks_exact_mut((rows * cols).max(1)).enumerate() {
+            // Spare lanes repeat the last seed.
+            let seed = |lane: usize| (group * GROUP + lane).min(seeds.saturating_sub(1));
+            for i in 0..rows {
+                for j in 0..cols {
+                    entries[i * cols + j] = Entry(std::array::from_fn(|lane| entry(seed(lane), i, j)));
+                }
+            }
+        }
+        out
+    }
+
+    /// One matrix that stands for every seed of whatever stack it meets. It has no seeds of its own.
+    pub fn shared(matrix: &Matrix) -> Self {
+        Self::from_fn(0, matrix.rows(), matrix.cols(), |_, i, j| matrix[(i, j)])
+    }
+
+    /// The number of seeds.
+    #[inline]
+    pub fn seeds(&self) -> usize {
+        self.seeds
+    }
+
+    /// (rows, columns) of each matrix.
+    #[inline]
+    pub fn shape(&self) -> (usize, usize) {
+        (self.rows, self.cols)
+    }
+
+    /// One seed's matrix.
+    pub fn get(&self, seed: usize) -> Matrix {
+        assert!(seed < self.seeds || self.seeds == 0, "seed out of range");
+        let entries = &self.storage[seed / GROUP * self.group_stride..];
+        Matrix::from_fn(self.rows, self.cols, |i, j| entries[i * self.cols + j].0[seed % GROUP])
+    }
+
+    /// Replaces one seed's matrix.
+    pub fn set(&mut self, seed: usize, matrix: &Matrix) {
+        assert!(seed < self.seeds && matrix.shape() == self.shape(), "the matrix does not fit the stack");
+        let entries = &mut self.storage[seed / GROUP * self.rows * self.cols..];
+        entries.iter_mut().zip(matrix.as_slice()).for_each(|(entry, value)| entry.0[seed % GROUP] = *value);
+    }
+
+    /// All entries, seed by seed and row by row.
+    pub fn to_vec(&self) -> Vec<f64> {
+        let size = (self.rows * self.cols).max(1);
+        let mut values = vec![0.0; self.seeds * self.rows * self.cols];
+        for (group, entries) in values.chunks_mut(GROUP * size).zip(self.storage.chunks_exact(size)) {
+            for (matrix, lane) in group.chunks_exact_mut(size).zip(0..GROUP) {
+                matrix.iter_mut().zip(entries).for_each(|(value, entry)| *value = entry.0[lane]);
+            }
+        }
+        values
+    }
+
+    /// The transposes.
+    pub fn t(&self) -> Self {
+        let mut out = Self::stale(self.seeds, self.cols, self.rows);
+        out.set_transposed(0, self);
+        out
+    }
+
+    /// The `rows` × `cols` blocks whose first entry is (`top`, `left`).
+    pub fn block(&self, top: usize, left: usize, rows: usize, cols: usize) -> Self {
+        assert!(top + rows <= self.rows && left + cols <= self.cols, "the block lies outside the matrix");
+        let mut out = Self::stale(self.seeds, rows, cols);
+        for i in 0..rows {
+            out.copy_run(Run::along(i * cols), self, (top + i) * self.cols + left, cols);
+        }
+        out
+    }
+
+    /// [self; below], one above the other.
+    pub fn above(&self, below: &Self) -> Self {
+        assert_eq!(self.cols, below.cols, "stacked matrices need equally many columns");
+        let mut out = Self::stale(common_seeds(self.seeds, below.seeds), self.rows + below.rows, self.cols);
+        out.copy_run(Run::along(0), self, 0, self.size());
+        out.copy_run(Run::along(self.size()), below, 0, below.size());
+        out
+    }
+
+    /// [self, right], side by side.
+    pub fn beside(&self, right: &Self) -> Self {
+        assert_eq!(self.rows, right.rows, "matrices side by side need equally many rows");
+        let mut out = Self::stale(common_seeds(self.seeds, right.seeds), self.rows, self.cols + right.cols);
+        for i in 0..self.rows {
+            out.copy_run(Run::along(i * out.cols), self, i * self.cols, self.cols);
+            out.copy_run(Run::along(i * out.cols + self.cols), right, i * right.cols, right.cols);
+        }
+        out
+    }
+
+    /// Overwrites the columns from `left` on with the rows of `source`.
+    pub(super) fn set_transposed(&mut self, left: usize, source: &Self) {
+        for i in 0..source.rows {
+            self.copy_run(Run { first: left + i, step: self.cols }, source, i * source.cols, source.cols);
+        }
+    }
+
+    /// Copies `len` entries of each seed's matrix in `source`, from entry `first` on.
+    pub(super) fn copy_run(&mut self, target: Run, source: &Self, first: usize, len: usize) {
+        on_lanes!(copy(self, target, source, first..first + len));
+    }
+
+    /// The entries of one matrix.
+    #[inline]
+    pub(super) fn size(&self) -> usize {
+        self.rows * self.cols
+    }
+
+    #[inline]
+    pub(super) fn groups(&self) -> usize {
+        self.seeds.div_ceil(GROUP).max(1)
+    }
+
+    /// The entries from one group's first on, as registers.
+    #[inline(always)]
+    pub(super) fn group<S: Isa, const U: usize>(&self, group: usize) -> &[Row<S, U>] {
+        cast_slice(self.storage.tail(group * self.group_stride))
+    }
+
+    #[inline(always)]
+    pub(super) fn group_mut<S: Isa, const U: usize>(&mut self, group: usize) -> &mut [Row<S, U>] {
+        cast_slice_mut(self.storage.tail_mut(group * self.group_stride))
+    }
+}
+
+/// Evenly spaced places among a matrix's entries.
+#[derive(Clone, Copy)]
+pub(super) struct Run {
+    first: usize,
+    step: usize,
+}
+
+impl Run {
+    /// Row by row from this entry on.
+    pub fn along(first: usize) -> Self {
+        Self { first, step: 1 }
+    }
+}
+
+/// The inner loop is over the groups, since one over a few entries would become a call to copy any length.
+fn copy<S: Isa, const U: usize>(
+    simd: S,
+    out: &mut Stack,
+    target: Run,
+    source: &Stack,
+    entries: Range<usize>,
+) {
+    let (groups, to_stride, from_stride) = (out.groups(), out.group_stride, source.group_stride);
+    let (to, from) = (out.group_mut::<S, U>(0), source.group::<S, U>(0));
+    simd.run(
+        #[inline(always)]
+        move || {
+            for (i, entry) in entries.enumerate() {
+                for group in 0..groups {
+                    to[group * to_stride + target.first + i * target.step] =
+                        from[group * from_stride + entry];
+                }
+            }
+        },
+    );
+}
+
+/// The seeds of a result, from those of two operands.
+#[inline]
+pub(super) fn common_seeds(first: usize, second: usize) -> usize {
+    assert!(first == second || first == 0 || second == 0, "stacks need equally many seeds");
+    first.max(second)
+}
+
+impl fmt::Debug for Stack {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.debug_list().entries((0..self.seeds.max(1)).map(|seed| self.get(seed))).finish()
+    }
+}
