@@ -32,7 +32,7 @@ mod step;
 
 pub use check::MatrixError;
 pub use hold::zero_order_hold;
-pub use lanes::{Normals, Stack};
+pub use lanes::{LeastSquares, Normals, RiccatiBatch, Stack};
 pub(crate) use ledger::StretchSums;
 pub use linalg::Matrix;
 pub use lyapunov::{Unstable, lyapunov};

@@ -14,15 +14,23 @@ pub enum Known {
     /// Both are learnt.
     #[serde(rename = "none")]
     Neither,
+    /// Nothing is left to learn of the model, as for a method that only searches for the gain.
+    Both,
 }
 
 impl Known {
+    /// Whether a learner in this setting is told the matrix that `other` names.
+    pub fn includes(self, other: Self) -> bool {
+        self == other || self == Self::Both || other == Self::Neither
+    }
+
     /// The entries of z = (x, u) that multiply the unknown matrix: (first, how many).
     pub fn regressors(self, states: usize, inputs: usize) -> (usize, usize) {
         match self {
             Self::A => (states, inputs),
             Self::B => (0, states),
             Self::Neither => (0, states + inputs),
+            Self::Both => (0, 0),
         }
     }
 }

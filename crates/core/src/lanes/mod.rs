@@ -6,13 +6,17 @@
 mod algebra;
 mod entrywise;
 mod factor;
+mod least_squares;
 mod normals;
 mod product;
+mod riccati;
 mod stack;
 mod storage;
 mod tiles;
 
+pub use least_squares::LeastSquares;
 pub use normals::Normals;
+pub use riccati::RiccatiBatch;
 pub use stack::Stack;
 
 /// The seeds in a group.

@@ -8,11 +8,11 @@ use crate::lyapunov::dies_out;
 
 /// Enough for poles up to 1 − 10⁻⁵. Rounding can move a pole from the unit circle inwards by 10⁻⁸ or
 /// more, so slower problems are left to the refined solve, which can tell the two apart.
-const STEPS: u32 = 21;
+pub(crate) const STEPS: u32 = 21;
 /// The largest residual accepted, as a share of ‖P‖.
-const RESIDUAL: f64 = 1e-11;
+pub(crate) const RESIDUAL: f64 = 1e-11;
 /// Loops that take more than 2¹⁰ steps to die out are accepted only if the weights rule out a marginal pole.
-const QUICK: u32 = 10;
+pub(crate) const QUICK: u32 = 10;
 
 pub(super) fn solve(problem: &Riccati<'_>, warm: Option<&Matrix>) -> Option<Solution> {
     let equation = Equation::new(problem);

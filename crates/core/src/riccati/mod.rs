@@ -5,6 +5,8 @@ mod equation;
 mod fast;
 mod refined;
 
+pub(crate) use fast::{QUICK, RESIDUAL, STEPS};
+
 use crate::Matrix;
 use crate::check::{self, MatrixError};
 
@@ -111,6 +113,12 @@ impl<'a> Riccati<'a> {
     pub fn try_fast(&self, warm: Option<&Matrix>) -> Option<Solution> {
         self.validate().ok()?;
         fast::solve(self, warm.filter(|p| p.shape() == self.a.shape()))
+    }
+
+    /// As [`Self::solve`], without the work of naming a cause.
+    pub(crate) fn try_refined(&self) -> Option<Solution> {
+        self.validate().ok()?;
+        refined::solve(self)
     }
 
     fn validate(&self) -> Result<(), MatrixError> {

@@ -1,0 +1,65 @@
+//! Ridge regression for a batch: the twin of [`Moments::ridge`](crate::Moments::ridge).
+
+use super::Stack;
+use crate::{Known, Matrix};
+
+/// Each seed's Θ̂ = argmin Σ‖x⁺ − Θz‖² + λ‖Θ − Θ₀‖² over the unknown block of Θ = [A B], with z = (x, u).
+///
+/// It solves from the sums each time. Recursive least squares would save a little, and drift where λ is small.
+#[derive(Debug, Clone)]
+pub struct LeastSquares {
+    /// Θ₀, unless it is zero.
+    prior: Option<Stack>,
+    /// d + k.
+    width: usize,
+    /// The first entry of z that multiplies the unknown block. Those entries are the regressors r.
+    first: usize,
+    /// V = λI + Σrrᵀ.
+    information: Stack,
+    /// Σr(x⁺ − Θ₀z)ᵀ.
+    unexplained: Stack,
+}
+
+impl LeastSquares {
+    /// With no data yet. The block of `prior` that is `known` is taken as exact.
+    pub fn new(seeds: usize, known: Known, prior: &Matrix, lambda: f64) -> Self {
+        let states = prior.rows();
+        let (first, count) = known.regressors(states, prior.cols() - states);
+        Self {
+            prior: (prior.norm() != 0.0).then(|| Stack::shared(prior)),
+            width: prior.cols(),
+            first,
+            information: Stack::zeros(seeds, count, count).plus_diagonal(lambda),
+            unexplained: Stack::zeros(seeds, count, states),
+        }
+    }
+
+    /// Adds each seed's transition from the state `x` under the input `u` to the state `next`.
+    pub fn record(&mut self, x: &Stack, u: &Stack, next: &Stack) {
+        let z = x.above(u);
+        let surprise = self.prior.as_ref().map(|prior| next - prior * &z);
+        let count = self.information.shape().0;
+        let regressors = if count == z.shape().0 { z } else { z.block(self.first, 0, count, 1) };
+        self.information.add_outer(&regressors, &regressors);
+        self.unexplained.add_outer(&regressors, surprise.as_ref().unwrap_or(next));
+    }
+
+    /// V = λI + Σrrᵀ, where r is the part of z that multiplies the unknown block.
+    pub fn information(&self) -> &Stack {
+        &self.information
+    }
+
+    /// Θ̂. Where V is singular to rounding, its entries may not be finite.
+    pub fn estimate(&self) -> Stack {
+        let mut change = self.unexplained.clone();
+        self.information.divide(&mut change);
+        let (count, states) = change.shape();
+        let make = if count == self.width { Stack::stale } else { Stack::zeros };
+        let mut whole = make(change.seeds(), states, self.width);
+        whole.set_transposed(self.first, &change);
+        match &self.prior {
+            Some(prior) => whole + prior,
+            None => whole,
+        }
+    }
+}

@@ -1,0 +1,128 @@
+//! Arithmetic across lanes against the same on single matrices, on every instruction set.
+
+use lqrbench_core::internal::InstructionSet;
+use lqrbench_core::{
+    Known, LeastSquares, Matrix, Moments, Normals, Purpose, Riccati, RiccatiBatch, Seed, Stack, Stream,
+};
+
+const SEEDS: usize = 19;
+const SIZES: [(usize, usize); 7] = [(1, 1), (1, 2), (2, 1), (3, 3), (4, 2), (7, 6), (12, 5)];
+
+fn on_every_set(test: impl Fn(&mut Stream, usize, usize)) {
+    for set in InstructionSet::available() {
+        for (d, k) in SIZES {
+            set.scope(|| test(&mut Seed::new(1, 0).stream(Purpose::Construction), d, k));
+        }
+    }
+}
+
+fn stack(matrices: &[Matrix]) -> Stack {
+    Stack::from_fn(matrices.len(), matrices[0].rows(), matrices[0].cols(), |seed, i, j| {
+        matrices[seed][(i, j)]
+    })
+}
+
+fn random(stream: &mut Stream, rows: usize, cols: usize) -> Stack {
+    stack(&Vec::from_iter((0..SEEDS).map(|_| stream.normals(rows, cols))))
+}
+
+#[track_caller]
+fn assert_close(found: &Matrix, expected: &Matrix, tolerance: f64) {
+    assert!((found - expected).norm() <= tolerance * expected.norm(), "{found:?} against {expected:?}");
+}
+
+#[test]
+fn stacks_do_what_matrices_do() {
+    on_every_set(|stream, d, k| {
+        let (a, b, shared) = (random(stream, d, k), random(stream, k, d), stream.normals(d, d));
+        let mut result = (Stack::shared(&shared) - 2.0 * (&a * &b).plus_diagonal(0.5)).beside(&(&a + b.t()));
+        let chosen: Vec<bool> = (0..SEEDS).map(|seed| seed % 3 == 0).collect();
+        result.replace_where(&chosen, &Stack::zeros(SEEDS, d, d + k));
+        let lower = result.above(&result).block(d, 1, d, d + k - 1);
+        let definite = (&a * a.t()).are_above(0.2);
+        for seed in 0..SEEDS {
+            let (one, other) = (a.get(seed), b.get(seed));
+            let expected = (&shared - 2.0 * (&one * &other).plus_diagonal(0.5)).beside(&(&one + other.t()));
+            assert_close(
+                &lower.get(seed),
+                &(f64::from(!chosen[seed]) * expected.block(0, 1, d, d + k - 1)),
+                1e-13,
+            );
+            assert!((a.dot(&b.t())[seed] - one.dot(&other.t())).abs() < 1e-12);
+            assert_eq!(definite[seed], (&one * one.t()).eigenvalue_range().0 > 0.2);
+            assert_eq!(&a.to_vec()[seed * d * k..][..d * k], one.as_slice());
+        }
+    });
+}
+
+#[test]
+fn normals_are_those_of_each_seeds_stream() {
+    on_every_set(|_, d, k| {
+        let seeds: Vec<Seed> = (0..SEEDS as u64).map(|index| Seed::new(4, index)).collect();
+        let mut normals = Normals::new(&seeds, Purpose::Learner);
+        let drawn = normals.draw(d).above(&normals.draw(70)).above(&normals.draw(k));
+        for (lane, seed) in seeds.iter().enumerate() {
+            assert_close(&drawn.get(lane), &seed.stream(Purpose::Learner).normals(d + 70 + k, 1), 1e-12);
+        }
+    });
+}
+
+#[test]
+fn least_squares_is_the_ridge_estimate() {
+    on_every_set(|stream, d, k| {
+        for known in [Known::A, Known::B, Known::Neither] {
+            let prior = stream.normals(d, d + k);
+            let mut fit = LeastSquares::new(SEEDS, known, &prior, 0.3);
+            let mut sums = vec![Moments::new(d, k); SEEDS];
+            for _ in 0..9 {
+                let (x, u, next) = (random(stream, d, 1), random(stream, k, 1), random(stream, d, 1));
+                fit.record(&x, &u, &next);
+                (0..SEEDS).for_each(|seed| sums[seed].record(&x.above(&u).get(seed), &next.get(seed)));
+            }
+            for (seed, sums) in sums.iter().enumerate() {
+                assert_close(&fit.estimate().get(seed), &sums.ridge(known, &prior, 0.3).unwrap(), 1e-12);
+            }
+        }
+    });
+}
+
+#[test]
+fn riccati_solutions_are_the_refined_ones_cold_and_warm_and_whatever_the_neighbours() {
+    on_every_set(|stream, d, k| {
+        let root = stream.normals(d + k, 2 * (d + k));
+        let joint = &root * root.t();
+        let (q, r, n) = (joint.block(0, 0, d, d), joint.block(d, d, k, k), joint.block(0, d, d, k));
+        let solver = |seeds| {
+            RiccatiBatch::new(seeds, &Stack::shared(&q), &Stack::shared(&r), Some(&Stack::shared(&n)))
+        };
+        let mut models = (d as f64).sqrt().recip() * random(stream, d, d + k);
+        let (mut together, mut alone) = (solver(SEEDS), solver(1));
+        for change in [0.0, 0.3, 1e-3] {
+            models = models + change / d as f64 * random(stream, d, d + k);
+            let eye = Matrix::identity(d);
+            models.set(0, &(2.0 * &eye).beside(&Matrix::zeros(d, k)));
+            models.set(1, &(f64::NAN * models.get(1)));
+            models.set(2, &(0.9999 * &eye).beside(&(1e-4 * stream.normals(d, k))));
+            let solved = together.solve(&models, &Vec::from_iter((0..SEEDS).map(|seed| seed != 3)));
+            assert_eq!(solved[..4], [false, false, true, false]);
+            for seed in (4..SEEDS).chain([2]) {
+                let model = models.get(seed);
+                let (a, b) = (model.block(0, 0, d, d), model.block(0, d, d, k));
+                let exact = Riccati::new(&a, &b, &q, &r).with_cross(&n).solve().unwrap();
+                assert!(solved[seed]);
+                assert_close(&together.cost_to_go().get(seed), &exact.p, 1e-9);
+                assert_close(&together.gains().get(seed), &exact.k, 1e-9);
+            }
+            alone.solve(&stack(&[models.get(5)]), &[true]);
+            assert_eq!(alone.gains().get(0), together.gains().get(5));
+        }
+    });
+}
+
+#[test]
+fn a_pole_on_the_unit_circle_is_refused_and_a_hidden_unstable_mode_is_stabilized() {
+    let models = stack(&[[[1.0, 1.0]].into(), [[2.0, 1.0]].into()]);
+    let mut batch = RiccatiBatch::new(2, &Stack::zeros(2, 1, 1), &Stack::shared(&Matrix::identity(1)), None);
+    assert_eq!(batch.solve(&models, &[true; 2]), [false, true]);
+    assert!((batch.gains().get(1)[(0, 0)] + 1.5).abs() < 1e-12);
+}
