@@ -54,3 +54,27 @@ impl StretchSums {
         if self.yy.rows() == gain.cols() { gain } else { gain.beside(&Matrix::identity(gain.rows())) }
     }
 }
+
+/// The cost and the excess of a stretch as weights on its Σyyᵀ. Once they are known, each look at a stretch that
+/// is still running takes two inner products.
+#[derive(Debug, Clone)]
+pub struct Prices {
+    /// For Σ xᵀQx + uᵀRu + 2xᵀNu.
+    pub cost: Matrix,
+    /// For Σ (u − K⋆x)ᵀM(u − K⋆x).
+    pub excess: Matrix,
+}
+
+impl Prices {
+    /// For u = Kx, or for u = Kx + `root`·e.
+    pub fn new(plant: &Plant, gain: &Matrix, root: Option<&Matrix>) -> Self {
+        let on_y = |on_x: Matrix| root.map_or_else(|| on_x.clone(), |root| on_x.beside(root));
+        let input = on_y(gain.clone());
+        let lift = Matrix::zeros(plant.states(), input.cols()).plus_diagonal(1.0).above(&input);
+        let error = on_y(gain - plant.optimal_gain());
+        Self {
+            cost: lift.t() * (plant.joint_cost() * &lift),
+            excess: error.t() * (plant.curvature() * &error),
+        }
+    }
+}

@@ -47,7 +47,7 @@ pub use slope::{limit_slope, phase_factor};
 pub mod internal {
     pub use crate::check::{cross_term, joint_weights, matrix_problem, weights};
     pub use crate::leap::{Assurance, GUARD_RISK, Leaper, MIXING_TIMES};
-    pub use crate::ledger::StretchSums;
+    pub use crate::ledger::{Prices, StretchSums};
     pub use crate::lyapunov::try_lyapunov;
     pub use crate::simd::InstructionSet;
     pub use crate::slope::{Sensitivity, excitation};

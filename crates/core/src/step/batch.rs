@@ -330,6 +330,16 @@ impl<S: Isa, const U: usize> Batch for Lanes<S, U> {
         )
     }
 
+    fn running_squares(&self, lane: usize) -> Matrix {
+        let (d, k, Exploration { ex, ee, .. }) = (self.d, self.k, &self.exploration);
+        let width = if self.exploring >> lane & 1 == 0 { d } else { d + k };
+        Matrix::from_fn(width, width, |i, j| match (i.max(j), i.min(j)) {
+            (i, j) if i < d => self.xx.get(i * d + j, lane),
+            (i, j) if j < d => ex.get((i - d) * d + j, lane),
+            (i, j) => ee.get((i - d) * k + j - d, lane),
+        })
+    }
+
     fn peak(&self, lane: usize) -> f64 {
         self.peak.get(0, lane)
     }

@@ -39,6 +39,8 @@ pub trait Batch {
     fn advance(&mut self, most: u64) -> Progress;
     /// A lane's sums since they were last taken.
     fn take_sums(&mut self, lane: usize) -> StretchSums;
+    /// The Σyyᵀ that [`Self::take_sums`] would give, which stays where it is.
+    fn running_squares(&self, lane: usize) -> Matrix;
     /// The largest ‖x‖² that a lane has tested against its guard.
     fn peak(&self, lane: usize) -> f64;
     /// Draws the process noise of `steps` steps and nothing else, to measure the kernel's limit.
