@@ -11,6 +11,9 @@ use lqrbench_learners::internal::{Arm, Job, Oracle};
 use lqrbench_learners::{Briefing, Controller, Params, Registry};
 
 const STEPS: u64 = 100_000;
+/// The horizons of a learner that refits at every step, and of a short run.
+const REFIT_STEPS: u64 = 2000;
+const SHORT_STEPS: u64 = 1000;
 
 /// A plant whose optimal loop is about that of `peers.py`, with one learner on it.
 fn job(kind: &str, d: usize, k: usize, instruction_set: InstructionSet) -> (Job, Briefing) {
@@ -21,23 +24,14 @@ fn job(kind: &str, d: usize, k: usize, instruction_set: InstructionSet) -> (Job,
     let oracle = Oracle::new(Plant::new(a, b, q, r).expect("a valid plant"));
     let learner =
         Registry::default().prepare(kind, &Params::new(), &briefing, Some(&oracle)).expect("a known kind");
-    let job = Job {
-        arms: vec![Arm { plant: oracle.plant, recipe: learner.recipe }],
-        k0,
-        checkpoints: vec![STEPS],
-        master: 0,
-        priming: None,
-        leap: false,
-        known: learner.known,
-        keep_plans: false,
-        instruction_set,
-    };
+    let arms = vec![Arm { plant: oracle.plant, recipe: learner.recipe }];
+    let job = Job { instruction_set, ..Job::new(arms, k0, vec![STEPS], learner.known) };
     (job, briefing)
 }
 
 fn engine(group: &mut BenchmarkGroup<'_, WallTime>, id: BenchmarkId, job: &Job) {
     let lanes = job.lanes() as u64;
-    group.throughput(Throughput::Elements(lanes * STEPS));
+    group.throughput(Throughput::Elements(lanes * job.checkpoints[job.checkpoints.len() - 1]));
     group.bench_function(id, |bencher| bencher.iter(|| job.run(0..lanes, |_| ControlFlow::Continue(()))));
 }
 
@@ -96,7 +90,20 @@ fn main() {
             engine(&mut group, BenchmarkId::new(format!("engine-{kind}"), d), &job);
             controller(&mut group, BenchmarkId::new(format!("controller-{kind}"), d), &job, &briefing);
         }
+        for kind in ["cec", "wang-janson"] {
+            let job = Job { checkpoints: vec![REFIT_STEPS], ..job(kind, d, d, best).0 };
+            engine(&mut group, BenchmarkId::new(format!("engine-{kind}"), d), &job);
+        }
+        let checkpoints =
+            (0..10).rev().flat_map(|j| [3 * (SHORT_STEPS >> j) / 4, SHORT_STEPS >> j]).skip(1).collect();
+        engine(
+            &mut group,
+            BenchmarkId::new("engine-short-run", d),
+            &Job { checkpoints, ..job("known-b", d, d, best).0 },
+        );
         for set in InstructionSet::available().into_iter().skip(1) {
+            let refitting = Job { checkpoints: vec![REFIT_STEPS], ..job("cec", d, d, set).0 };
+            engine(&mut group, BenchmarkId::new(format!("engine-cec-{}", set.name()), d), &refitting);
             engine(
                 &mut group,
                 BenchmarkId::new(format!("engine-{}", set.name()), d),

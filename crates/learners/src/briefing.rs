@@ -5,7 +5,7 @@ use lqrbench_core::{Known, Matrix, Riccati};
 
 use crate::SetupError;
 
-/// The costs, a stabilizing gain, the noise level, the horizon, and at most one of A and B.
+/// The costs, a stabilizing gain, the noise level, the horizon, and A or B where the setting gives them.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct Briefing {
@@ -97,6 +97,14 @@ impl Briefing {
     pub fn knowing_b(self, b: &Matrix) -> Result<Self, SetupError> {
         let first = self.states();
         Self { known: Known::B, ..self }.with_block("B", first, b)
+    }
+
+    /// Tells the learner both A and B.
+    ///
+    /// # Errors
+    /// As [`Self::knowing_a`] and [`Self::knowing_b`].
+    pub fn knowing_both(self, a: &Matrix, b: &Matrix) -> Result<Self, SetupError> {
+        Ok(Self { known: Known::Both, ..self.knowing_a(a)?.knowing_b(b)? })
     }
 
     /// Sets the block of Θ₀ that starts at column `first`: 0 for A, d for B.

@@ -1,9 +1,13 @@
 //! The one method that a learner implements, and what goes in and out of it.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use lqrbench_core::internal::weights;
 use lqrbench_core::{Matrix, MatrixError, Moments};
+
+use crate::ActError;
+use crate::record::is_free_name;
 
 /// A policy that plays u = Kx + sη for a stretch of time, and looks only at sums.
 ///
@@ -58,6 +62,7 @@ pub struct Plan {
     pub unsolvable: u64,
     /// Shared, so that the many plans without one stay small.
     pub(crate) covariance: Option<Arc<Matrix>>,
+    pub(crate) numbers: BTreeMap<String, f64>,
 }
 
 /// What a learner is doing.
@@ -113,6 +118,8 @@ pub enum PlanError {
     Stuck,
     #[error("the plan's {0}")]
     Covariance(MatrixError),
+    #[error(transparent)]
+    Number(ActError),
 }
 
 /// Plans in a row that may end before their first step.
@@ -135,6 +142,7 @@ impl Plan {
             solves: 0,
             unsolvable: 0,
             covariance: None,
+            numbers: BTreeMap::new(),
         }
     }
 
@@ -174,6 +182,17 @@ impl Plan {
         Self { estimate: Some(estimate), ..self }
     }
 
+    /// Has this number recorded under its name, at the checkpoints that fall within the plan.
+    pub fn with_number(mut self, name: &str, value: f64) -> Self {
+        self.numbers.insert(name.to_owned(), value);
+        self
+    }
+
+    /// The numbers that it reports, by name.
+    pub fn numbers(&self) -> &BTreeMap<String, f64> {
+        &self.numbers
+    }
+
     #[doc(hidden)]
     pub fn check(&self, states: usize, inputs: usize) -> Result<(), PlanError> {
         let shape = |what, matrix: &Matrix, expected| match matrix.shape() {
@@ -197,6 +216,9 @@ impl Plan {
                 value("covariance", entry, "finite", entry.is_finite())?;
             }
             weights("covariance", covariance).map_err(PlanError::Covariance)?;
+        }
+        if let Some(name) = self.numbers.keys().find(|name| !is_free_name(name)) {
+            return Err(PlanError::Number(ActError::Name(name.clone())));
         }
         let s = self.exploration;
         value("exploration", s, "finite and at least 0", s.is_finite() && s >= 0.0)?;

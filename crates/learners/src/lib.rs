@@ -1,6 +1,7 @@
 //! Learners for adaptive linear-quadratic control, and a [`Controller`] that runs one in your own loop.
 //!
-//! A learner implements the one method of [`Learner`]. A [`Registry`] builds learners by kind from their
+//! A learner implements the one method of [`Learner`], or acts at every step as an [`Actor`] or a
+//! [`BatchActor`]. A [`Registry`] builds learners by kind from their
 //! parameters and a [`Briefing`], which holds what they may know and never the whole plant.
 //!
 //! ```
@@ -15,6 +16,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod actor;
 mod briefing;
 mod controller;
 mod engine;
@@ -25,13 +27,16 @@ mod oracle;
 mod params;
 mod parts;
 mod recipe;
+mod record;
 mod registry;
+mod report;
 mod setup;
 mod substitution;
 #[cfg(test)]
 mod testing;
 mod traits;
 
+pub use actor::{Actor, BatchActor, Seeds};
 pub use briefing::Briefing;
 pub use controller::{ControlError, Controller};
 pub use error::SetupError;
@@ -39,19 +44,22 @@ pub use learner::{Abort, History, Learner, Plan, PlanError, Status};
 pub use params::{Params, Value};
 pub use recipe::Recipe;
 pub use registry::Registry;
+pub use report::{ActError, Report};
 pub use setup::Setup;
 
 /// What the `lqrbench` crate runs experiments with. It may change in any release.
 #[doc(hidden)]
 pub mod internal {
     pub use crate::engine::{
-        Arm, EngineError, Job, Noise, Outcome, Point, Priming, ROUNDING_WARNING, SIMULATOR_VERSION, Supplied,
+        Arm, EngineError, Job, MOST_ACTED_STEPS, Noise, Outcome, Point, Priming, ROUNDING_WARNING,
+        SIMULATOR_VERSION, Supplied,
     };
     pub use crate::kinds::{log_odds, traits_of_stored};
     pub use crate::oracle::Oracle;
     pub use crate::params::{canonical, suggest};
     pub use crate::parts::Phases;
     pub use crate::parts::theory::lemma_4_ratio;
+    pub use crate::record::{Quantity, is_free_name};
     pub use crate::registry::Prepared;
     pub use crate::traits::{InputNoise, Phased, Safeguard, Traits};
 }

@@ -4,32 +4,73 @@ use std::sync::Arc;
 
 use lqrbench_core::Stream;
 
-use crate::Learner;
+use crate::actor::OneByOne;
 use crate::substitution::{Substituted, Substitution};
 use crate::traits::Traits;
+use crate::{Actor, BatchActor, Learner, Seeds};
 
-/// A source of fresh learners, one for each seed.
+type BuildLearner = Box<dyn Fn(Stream) -> Box<dyn Learner> + Send + Sync>;
+type BuildActor = Box<dyn Fn(Seeds<'_>) -> Box<dyn BatchActor> + Send + Sync>;
+type Host = dyn Fn(&mut dyn FnMut()) + Send + Sync;
+
+/// A source of fresh learners, one for each seed or for each batch of seeds.
+///
+/// It has at least one of the two forms. With both, they follow the same rule, and the batched one is faster.
 pub struct Recipe {
-    build: Box<dyn Fn(Stream) -> Box<dyn Learner> + Send + Sync>,
+    planner: Option<BuildLearner>,
+    pub(crate) actor: Option<BuildActor>,
     pub(crate) growth: Option<f64>,
     pub(crate) traits: Traits,
     pub(crate) takes_cross_term: bool,
+    /// Runs the work of one batch of an actor.
+    pub(crate) host: Box<Host>,
 }
 
 impl Recipe {
+    fn of(planner: Option<BuildLearner>) -> Self {
+        Self {
+            traits: Traits { acts: planner.is_none(), ..Traits::default() },
+            planner,
+            actor: None,
+            growth: None,
+            takes_cross_term: false,
+            host: Box::new(|work| work()),
+        }
+    }
+
     /// `build` makes a learner from the random stream that is its own for that seed.
     pub fn new<L: Learner + 'static>(build: impl Fn(Stream) -> L + Send + Sync + 'static) -> Self {
-        Self {
-            build: Box::new(move |stream| Box::new(build(stream))),
-            growth: None,
-            traits: Traits::default(),
-            takes_cross_term: false,
-        }
+        Self::of(Some(Box::new(move |stream| Box::new(build(stream)))))
     }
 
     /// For a learner that draws no random numbers: every seed starts from a copy.
     pub fn cloning(learner: impl Learner + Clone + Sync + 'static) -> Self {
         Self::new(move |_| learner.clone())
+    }
+
+    /// For a learner that acts at every step. `build` makes one from the stream that is its own for that seed.
+    pub fn acting<A: Actor + 'static>(build: impl Fn(Stream) -> A + Send + Sync + 'static) -> Self {
+        Self::batched(move |seeds| {
+            OneByOne(seeds.streams().into_iter().map(|stream| Some(build(stream))).collect())
+        })
+    }
+
+    /// For a learner that acts at every step for a batch of seeds. `build` makes one for each batch.
+    pub fn batched<A: BatchActor + 'static>(build: impl Fn(Seeds<'_>) -> A + Send + Sync + 'static) -> Self {
+        Self::of(None).with_batched_form(build)
+    }
+
+    pub(crate) fn with_batched_form<A: BatchActor + 'static>(
+        self,
+        build: impl Fn(Seeds<'_>) -> A + Send + Sync + 'static,
+    ) -> Self {
+        Self { actor: Some(Box::new(move |seeds| Box::new(build(seeds)))), ..self }
+    }
+
+    /// Asks for batches of this many seeds, and has `host` run the work of each.
+    #[doc(hidden)]
+    pub fn hosted(self, batch: usize, host: impl Fn(&mut dyn FnMut()) + Send + Sync + 'static) -> Self {
+        Self { traits: Traits { batch: Some(batch), ..self.traits }, host: Box::new(host), ..self }
     }
 
     /// Declares that the learner refits as time grows by this factor, so that fits avoid its scallops.
@@ -52,11 +93,15 @@ impl Recipe {
     /// The recipe for the plant itself, given this one for the plant after `substitution`.
     pub(crate) fn behind(mut self, substitution: Arc<Substitution>) -> Self {
         self.traits.gain_offset = Some(Box::new(substitution.offset.clone()));
-        let inner = self.build;
-        let build = move |stream| -> Box<dyn Learner> {
-            Box::new(Substituted { learner: inner(stream), substitution: Arc::clone(&substitution) })
-        };
-        Self { build: Box::new(build), ..self }
+        if let Some(build) = self.planner.take() {
+            let substitution = Arc::clone(&substitution);
+            self.planner =
+                Some(Box::new(move |stream| Box::new(Substituted::new(build(stream), &substitution))));
+        }
+        if let Some(build) = self.actor.take() {
+            self.actor = Some(Box::new(move |seeds| Box::new(Substituted::new(build(seeds), &substitution))));
+        }
+        self
     }
 
     pub(crate) fn with_traits(self, traits: Traits) -> Self {
@@ -64,7 +109,13 @@ impl Recipe {
     }
 
     /// A fresh learner.
+    ///
+    /// # Panics
+    /// If the recipe is from [`Self::acting`] or [`Self::batched`], whose learners make no plans. A
+    /// [`Controller`](crate::Controller) runs any recipe.
     pub fn build(&self, stream: Stream) -> Box<dyn Learner> {
-        (self.build)(stream)
+        self.planner
+            .as_ref()
+            .expect("a learner that acts at every step makes no plans; run it in a Controller")(stream)
     }
 }

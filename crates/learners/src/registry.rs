@@ -93,6 +93,12 @@ impl Registry {
         self.0.iter().map(|entry| (entry.kind.as_str(), entry.summary.as_str()))
     }
 
+    /// Whether a program added this kind.
+    #[doc(hidden)]
+    pub fn is_added(&self, kind: &str) -> bool {
+        self.0.iter().any(|entry| canonical(&entry.kind) == canonical(kind) && !entry.version.is_empty())
+    }
+
     /// The recipe of a kind that is told `briefing`.
     ///
     /// # Errors

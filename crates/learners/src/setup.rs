@@ -50,14 +50,14 @@ impl<'a> Setup<'a> {
         for (key, name, first, width, told) in
             [("A_prior", "A", 0, d, Known::A), ("B_prior", "B", d, k, Known::B)]
         {
-            if let Some(prior) = self.matrix(key)?.filter(|_| known != told) {
+            if let Some(prior) = self.matrix(key)?.filter(|_| !known.includes(told)) {
                 briefing = briefing.with_block(key, first, &prior)?;
             }
             match self.oracle {
-                Some(Oracle { plant, .. }) if known == told => {
+                Some(Oracle { plant, .. }) if known.includes(told) => {
                     briefing.prior.set_block(0, first, &plant.theta().block(0, first, d, width));
                 }
-                None if known == told && self.base.known != told => {
+                None if known.includes(told) && !self.base.known.includes(told) => {
                     return Err(SetupError::parameter(
                         name,
                         "is missing, and this learner must be told it; give it",
@@ -75,18 +75,28 @@ impl<'a> Setup<'a> {
         })
     }
 
-    /// The briefing in the setting that the parameter `known` names: `"a"`, `"b"` or `"none"`, the default.
+    /// The briefing in the setting that the parameter `known` names: `"a"`, `"b"`, `"both"` or `"none"`, the default.
     ///
     /// # Errors
     /// As [`Self::briefing`], and for any other word.
     pub fn chosen_briefing(&mut self) -> Result<Briefing, SetupError> {
-        let settings = [("a", Known::A), ("b", Known::B), ("none", Known::Neither)];
+        let settings = [("a", Known::A), ("b", Known::B), ("none", Known::Neither), ("both", Known::Both)];
         let default =
             settings.iter().find(|setting| setting.1 == self.base.known).map_or("none", |setting| setting.0);
         let choice = self.choice("known", &settings.map(|setting| setting.0), default)?;
         self.briefing(
             settings.iter().find(|setting| setting.0 == choice).map_or(Known::Neither, |setting| setting.1),
         )
+    }
+
+    /// As [`Self::chosen_briefing`], for a learner whose rule is about what it does not know.
+    pub(crate) fn learning_briefing(&mut self) -> Result<Briefing, SetupError> {
+        let briefing = self.chosen_briefing()?;
+        if briefing.known == Known::Both {
+            let reason = "it learns A or B, and with `known = \"both\"` has nothing to learn; take `optimal`";
+            return Err(SetupError::NotApplicable(reason.to_owned()));
+        }
+        Ok(briefing)
     }
 
     /// Any parameter, if it is given.

@@ -5,9 +5,9 @@
 
 use std::sync::Arc;
 
-use lqrbench_core::Matrix;
+use lqrbench_core::{Matrix, Stack};
 
-use crate::{Briefing, History, Learner, Plan};
+use crate::{BatchActor, Briefing, History, Learner, Plan, Report};
 
 pub(crate) struct Substitution {
     /// F.
@@ -55,12 +55,18 @@ impl Substitution {
 }
 
 /// A learner that works in v, on a plant that takes u.
-pub(crate) struct Substituted {
-    pub learner: Box<dyn Learner>,
-    pub substitution: Arc<Substitution>,
+pub(crate) struct Substituted<L> {
+    learner: L,
+    substitution: Arc<Substitution>,
 }
 
-impl Learner for Substituted {
+impl<L> Substituted<L> {
+    pub fn new(learner: L, substitution: &Arc<Substitution>) -> Self {
+        Self { learner, substitution: Arc::clone(substitution) }
+    }
+}
+
+impl Learner for Substituted<Box<dyn Learner>> {
     fn plan(&mut self, history: &History) -> Plan {
         let Substitution { offset, forward, .. } = self.substitution.as_ref();
         let mut in_v = history.clone();
@@ -68,5 +74,29 @@ impl Learner for Substituted {
         in_v.moments.next_z = &history.moments.next_z * forward.t();
         let plan = self.learner.plan(&in_v);
         Plan { gain: plan.gain - offset, estimate: plan.estimate.map(|estimate| estimate * forward), ..plan }
+    }
+}
+
+impl BatchActor for Substituted<Box<dyn BatchActor>> {
+    fn act(&mut self, t: u64, x: &Stack) -> Stack {
+        self.learner.act(t, x) - Stack::shared(&self.substitution.offset) * x
+    }
+
+    fn observe(&mut self, x: &Stack, u: &Stack, next: &Stack) {
+        self.learner.observe(x, &(u + Stack::shared(&self.substitution.offset) * x), next);
+    }
+
+    fn report(&mut self) -> Report {
+        let Substitution { offset, forward, .. } = self.substitution.as_ref();
+        let report = self.learner.report();
+        Report {
+            gain: report.gain.map(|gain| gain - Stack::shared(offset)),
+            estimate: report.estimate.map(|estimate| estimate * Stack::shared(forward)),
+            ..report
+        }
+    }
+
+    fn diverged(&mut self, place: usize) {
+        self.learner.diverged(place);
     }
 }

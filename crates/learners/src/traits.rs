@@ -21,6 +21,12 @@ pub struct Traits {
     pub ridge: f64,
     /// For a learner that warms up under K0, then refits in phases, and may abort.
     pub phased: Option<Phased>,
+    /// It has no plans, and acts at every step.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub acts: bool,
+    /// The size of batch that it asks for, if smaller ones would be much slower.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub batch: Option<usize>,
     /// F, if it works in the input v = u + Fx. Its limit on a gain is then on K + F.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub gain_offset: Option<Box<Matrix>>,

@@ -46,6 +46,8 @@ impl<'a> Simulator<'a> {
             leap: conditions.engine == Engine::Leap,
             known: cell.known,
             keep_plans: probes.iter().any(|probe| probe.needs_plans()),
+            keep_sums: true,
+            record: Vec::new(),
             instruction_set: InstructionSet::best(),
         };
         Ok(Self { job, plant, cell, probes, version, resolved })

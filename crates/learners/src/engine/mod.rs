@@ -1,10 +1,13 @@
 //! The step and leap engines: a batch of seeds, each with its own learner, on SIMD lanes.
 //!
 //! Lanes step together, and each folds its sums only at its own boundaries: the end of a plan, a fired
-//! guard or a checkpoint. A leap happens between two steps and uses none of the lanes' noise. So a
-//! seed's numbers never depend on its neighbours.
+//! guard or a leap. A leap happens between two steps and uses none of the lanes' noise. So a
+//! seed's numbers never depend on its neighbours. Learners that act at every step have a loop of their own.
 
+mod acting;
 mod outcome;
+mod plants;
+mod totals;
 mod trial;
 
 use std::ops::{ControlFlow, Range};
@@ -15,10 +18,16 @@ pub use outcome::{Outcome, Point, ROUNDING_WARNING};
 use serde::{Deserialize, Serialize};
 use trial::Trial;
 
-use crate::{PlanError, Recipe};
+use crate::record::Quantity;
+use crate::{ActError, PlanError, Recipe};
 
 /// Changes whenever the numbers of a built-in learner or an engine do. Stored results are keyed on it.
 pub const SIMULATOR_VERSION: u32 = 1;
+
+/// The longest horizon to which a learner that acts at every step is stepped under the leap engine.
+pub const MOST_ACTED_STEPS: u64 = 10_000_000;
+/// A seed has diverged once ‖x‖² passes this. One more step then cannot overflow.
+const DIVERGED: f64 = 1e120;
 
 /// Uncharged data under K0 plus input noise, after which the state is reset.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
@@ -73,6 +82,10 @@ pub struct Job {
     pub known: Option<Known>,
     /// Whether each outcome keeps every plan with the history that led to it.
     pub keep_plans: bool,
+    /// Whether the outcome of a learner that acts has the sums of its transitions, as any other has.
+    pub keep_sums: bool,
+    /// What to measure at each checkpoint.
+    pub record: Vec<Quantity>,
     /// The kernel to step with.
     pub instruction_set: InstructionSet,
 }
@@ -83,6 +96,8 @@ pub struct Job {
 pub enum EngineError {
     #[error("seed {seed} at t = {t}: {error}")]
     Plan { seed: u64, t: u64, error: PlanError },
+    #[error("seed {seed} at t = {t}: {error}")]
+    Act { seed: u64, t: u64, error: ActError },
     #[error(
         "seed {seed} at t = {t} can be neither leapt nor stepped in reasonable time: {cause}, or shorten the horizon"
     )]
@@ -92,9 +107,46 @@ pub enum EngineError {
 }
 
 impl Job {
+    /// A stepped job under the master seed 0, with no priming, that keeps and records nothing more than it must.
+    pub fn new(arms: Vec<Arm>, k0: Matrix, checkpoints: Vec<u64>, known: Option<Known>) -> Self {
+        Self {
+            arms,
+            k0,
+            checkpoints,
+            master: 0,
+            priming: None,
+            leap: false,
+            known,
+            keep_plans: false,
+            keep_sums: false,
+            record: Vec::new(),
+            instruction_set: InstructionSet::best(),
+        }
+    }
+
     /// The most seeds that one batch takes.
     pub fn lanes(&self) -> usize {
-        self.instruction_set.lanes(self.arms[0].plant.states()).1
+        self.batch_sizes().1
+    }
+
+    /// The fewest and the most seeds that a batch takes at full speed.
+    pub fn batch_sizes(&self) -> (usize, usize) {
+        let Arm { plant, recipe } = &self.arms[0];
+        if !self.acts() {
+            return self.instruction_set.lanes(plant.states());
+        }
+        // So many that the cost of starting an operation is shared, and so few that its operands stay in the cache.
+        let size = plant.states() + plant.inputs();
+        let cached = (2048 / (size * size)).next_power_of_two().clamp(8, 256);
+        recipe.traits.batch.map_or((8, cached), |batch| (batch, batch))
+    }
+
+    /// Whether the learner runs in its batched form. One that has both needs its plans only for a long leap, or
+    /// if they are to be kept.
+    fn acts(&self) -> bool {
+        let recipe = &self.arms[0].recipe;
+        let needs_plans = self.keep_plans || (self.leap && self.horizon() > MOST_ACTED_STEPS);
+        recipe.traits.acts || (recipe.actor.is_some() && !needs_plans)
     }
 
     fn horizon(&self) -> u64 {
@@ -111,12 +163,15 @@ impl Job {
     pub fn run(
         &self,
         indices: Range<u64>,
-        watch: impl FnMut(f64) -> ControlFlow<()>,
+        mut watch: impl FnMut(f64) -> ControlFlow<()>,
     ) -> Result<Vec<Outcome>, EngineError> {
+        if self.acts() {
+            return acting::run(self, indices, &mut watch);
+        }
         self.run_supplied(indices, &[], watch)
     }
 
-    /// As [`Self::run`], with noise `supplied` for each seed or for none. Leaps do not use it.
+    /// As [`Self::run`] for a learner that plans, with noise `supplied` for each seed or for none. Leaps do not use it.
     pub fn run_supplied(
         &self,
         indices: Range<u64>,

@@ -1,14 +1,13 @@
 //! One seed: its learner, its accounts, and the choice between stepping and leaping.
 
-use lqrbench_core::internal::{Batch, Leaper, MIXING_TIMES, Progress, StretchSums};
+use lqrbench_core::internal::{Batch, Leaper, MIXING_TIMES, Prices, Progress, StretchSums};
 use lqrbench_core::{Matrix, Moments, Plant, Purpose, Seed, Stream};
 
-use super::{EngineError, Job, Outcome, Point};
+use super::outcome::rounding_share;
+use super::{DIVERGED, EngineError, Job, Outcome, Point};
 use crate::learner::IDLE_PLANS;
 use crate::{History, Learner, Plan, PlanError, Status};
 
-/// A seed has diverged once ‖x‖² passes this. One more step then cannot overflow.
-const DIVERGED: f64 = 1e120;
 /// Steps between two attempts to leap, while a transient dies out or a guard is in doubt.
 const RETRY: u64 = 4096;
 const LEAPS_IN_A_ROW: u32 = 32;
@@ -39,8 +38,12 @@ pub(super) struct Trial<'a> {
     plans: u64,
     /// The plans made since the last step.
     idle_plans: u32,
-    /// Steps taken in the lane and not yet folded, and how many are to be. `None` once the trial is over.
+    /// The steps taken since the last boundary, and how many are to be. `None` once the trial is over.
     stretch: Option<(u64, u64)>,
+    /// The steps before that boundary whose sums are still in the lane.
+    unfolded: u64,
+    /// The plan's prices, once a checkpoint within it has needed them.
+    prices: Option<Prices>,
     /// The law of leaps under the plan, once it has been needed. The inner `None` is an unstable loop.
     leaper: Option<Option<Leaper>>,
     leap_stream: Stream,
@@ -66,27 +69,13 @@ impl<'a> Trial<'a> {
             plans: 0,
             idle_plans: 0,
             stretch: None,
+            unfolded: 0,
+            prices: None,
             leaper: None,
             leap_stream: streams.stream(Purpose::Leap),
             realized: 0.0,
             estimate: (0, None),
-            outcome: Outcome {
-                points: Vec::with_capacity(job.checkpoints.len()),
-                warm_up_end: None,
-                abort: None,
-                diverged_at: None,
-                solves: 0,
-                unsolvable: 0,
-                excess: 0.0,
-                excess_after_warm_up: 0.0,
-                steps_off_k0: 0,
-                peak: 0.0,
-                leapt: 0,
-                missed_guard: 0.0,
-                rounding: 0.0,
-                history: History::new(1, arm.plant.start().clone(), moments),
-                plans: Vec::new(),
-            },
+            outcome: Outcome::new(job.checkpoints.len(), History::new(1, arm.plant.start().clone(), moments)),
         }
     }
 
@@ -124,7 +113,12 @@ impl<'a> Trial<'a> {
         if steps < *length && !fired {
             return Ok(());
         }
-        self.fold(&batch.take_sums(self.lane), steps, batch.state(self.lane));
+        self.advance(steps, batch.state(self.lane));
+        let goes_on = !fired && self.played() < self.plan_end.min(self.job.horizon());
+        if goes_on && !self.job.leap && self.record_in_passing(batch)? {
+            return Ok(());
+        }
+        self.fold(&batch.take_sums(self.lane));
         self.outcome.peak = self.outcome.peak.max(batch.peak(self.lane));
         self.outcome.history.guard_fired = fired;
         if fired && self.plan.guard >= DIVERGED {
@@ -133,7 +127,43 @@ impl<'a> Trial<'a> {
         self.move_on(batch)
     }
 
-    fn fold(&mut self, sums: &StretchSums, steps: u64, state: Matrix) {
+    fn advance(&mut self, steps: u64, state: Matrix) {
+        let history = &mut self.outcome.history;
+        (history.t, history.state) = (history.t + steps, state);
+        self.unfolded += steps;
+        if steps > 0 {
+            self.idle_plans = 0;
+        }
+    }
+
+    /// Records a checkpoint within a plan and leaves the sums in the lane, since folding them is most of the cost of
+    /// a short run. Returns false, having done nothing, if the seed has diverged.
+    fn record_in_passing(&mut self, batch: &dyn Batch) -> Result<bool, EngineError> {
+        let (plant, plan) = (self.plant, &self.plan);
+        let prices = self.prices.get_or_insert_with(|| {
+            let root = || {
+                self.shaping
+                    .as_ref()
+                    .map_or_else(|| Matrix::identity(plant.inputs()), |shaping| shaping.root.clone())
+            };
+            Prices::new(plant, &plan.gain, (plan.exploration != 0.0).then(root).as_ref())
+        });
+        let squares = batch.running_squares(self.lane);
+        let regret = self.outcome.regret_so_far(plant) + prices.excess.dot(&squares);
+        let realized =
+            self.realized + (prices.cost.dot(&squares) - self.unfolded as f64 * plant.optimal_cost());
+        if !(regret + realized).is_finite() {
+            return Ok(false);
+        }
+        self.note_point(regret, realized)?;
+        let next = self.job.checkpoints[self.outcome.points.len()].min(self.plan_end);
+        self.stretch = Some((0, next - self.played()));
+        Ok(true)
+    }
+
+    /// Adds the sums of the unfolded steps to the accounts and to the learner's moments.
+    fn fold(&mut self, sums: &StretchSums) {
+        let steps = std::mem::take(&mut self.unfolded);
         let shaped = self.shaping.as_ref().map(|shaping| sums.shaped(&shaping.root));
         let sums = shaped.as_ref().unwrap_or(sums);
         let (history, gain) = (&mut self.outcome.history, &self.plan.gain);
@@ -147,10 +177,6 @@ impl<'a> Trial<'a> {
         if !is_k0(gain, &self.job.k0, self.plant.optimal_gain()) {
             self.outcome.steps_off_k0 += steps;
         }
-        (history.t, history.state) = (history.t + steps, state);
-        if steps > 0 {
-            self.idle_plans = 0;
-        }
     }
 
     /// Records, replans and leaps until the seed has to step, or is over.
@@ -158,7 +184,7 @@ impl<'a> Trial<'a> {
         let mut leaps = 0;
         while let Some(&checkpoint) = self.job.checkpoints.get(self.outcome.points.len()) {
             if self.played() == checkpoint {
-                self.record();
+                self.record()?;
             } else if self.played() == self.plan_end || self.outcome.history.guard_fired {
                 self.replan()?;
             } else {
@@ -218,7 +244,7 @@ impl<'a> Trial<'a> {
         self.shaping =
             plan.exploration_root().map(|root| Box::new(Shaping { input: self.plant.b() * &root, root }));
         self.plan_end = (t - 1).saturating_add(plan.steps);
-        (self.plan, self.leaper) = (plan, None);
+        (self.plan, self.leaper, self.prices) = (plan, None, None);
         if self.closed_loop.dot(&self.closed_loop).max(self.plan.exploration.powi(2)) > DIVERGED {
             self.diverge();
         }
@@ -256,7 +282,8 @@ impl<'a> Trial<'a> {
                     if let Some(assurance) = leaper.assure(state, span, plan.guard.min(DIVERGED))
                         && let Some((sums, end)) = leaper.draw(state, span, &mut self.leap_stream)
                     {
-                        self.fold(&sums, span, end);
+                        self.advance(span, end);
+                        self.fold(&sums);
                         self.outcome.leapt += span;
                         self.outcome.missed_guard += assurance.missed_guard;
                         self.outcome.peak = self.outcome.peak.max(assurance.peak);
@@ -273,12 +300,11 @@ impl<'a> Trial<'a> {
         Ok(length.min(patience as u64))
     }
 
-    fn record(&mut self) {
-        let plant = self.plant;
-        let potential = |x: &Matrix| x.dot(&(plant.cost_to_go() * x));
-        let regret = self.outcome.excess + potential(plant.start()) - potential(&self.outcome.history.state);
+    fn record(&mut self) -> Result<(), EngineError> {
+        let regret = self.outcome.regret_so_far(self.plant);
         if !(regret + self.realized).is_finite() {
-            return self.diverge();
+            self.diverge();
+            return Ok(());
         }
         let watched =
             self.outcome.abort.is_none() && (self.outcome.leapt > 0 || self.played() == self.job.horizon());
@@ -287,26 +313,27 @@ impl<'a> Trial<'a> {
             self.outcome.rounding =
                 self.outcome.rounding.max(rounding_share(&moments.gram(known), moments.samples));
         }
+        self.note_point(regret, self.realized)
+    }
+
+    fn note_point(&mut self, regret: f64, realized: f64) -> Result<(), EngineError> {
+        let plant = self.plant;
         let error = |estimate: &Matrix| (estimate - plant.theta()).operator_norm();
         let estimate_error =
             *self.estimate.1.get_or_insert_with(|| self.plan.estimate.as_ref().map_or(f64::NAN, error));
-        self.outcome.points.push(Point {
-            regret,
-            realized: self.realized,
-            estimated_at: self.estimate.0,
-            estimate_error,
-        });
+        for &quantity in &self.job.record {
+            let value = quantity.measure(plant, Some(&self.plan.gain), &self.outcome.history.state);
+            self.outcome.note(quantity.name(), value);
+        }
+        for (name, &value) in self.plan.numbers() {
+            self.outcome.note(name, value);
+        }
+        self.outcome.points.push(Point { regret, realized, estimated_at: self.estimate.0, estimate_error });
+        self.outcome.check_names(self.seed)
     }
 
     fn diverge(&mut self) {
-        let lost = Point {
-            regret: f64::INFINITY,
-            realized: f64::INFINITY,
-            estimated_at: 0,
-            estimate_error: f64::NAN,
-        };
-        self.outcome.diverged_at = Some(self.outcome.history.t.min(self.job.horizon()));
-        self.outcome.points.resize(self.job.checkpoints.len(), lost);
+        self.outcome.diverge(self.job, self.outcome.history.t);
     }
 
     pub fn finish(mut self) -> Outcome {
@@ -324,22 +351,4 @@ fn is_k0(gain: &Matrix, k0: &Matrix, optimal: &Matrix) -> bool {
         other.as_slice().iter().zip(k0.as_slice()).map(|(a, b)| (a - b).powi(2)).sum::<f64>()
     };
     from_k0(gain) <= 1e-18 * from_k0(optimal)
-}
-
-/// If the least excited regressor keeps a share p of its energy once the others are accounted for, a fit
-/// on n samples has a relative statistical error of 1/√(np), and a rounding error of ε/p. This is their
-/// ratio, and at least 1 where the sums are singular to rounding.
-fn rounding_share(gram: &Matrix, samples: u64) -> f64 {
-    let n = gram.rows();
-    if (samples as usize) < n {
-        return 0.0;
-    }
-    // A regressor that is exactly zero carries no rounding, and is left out.
-    let unit = |i: usize| Some(gram[(i, i)].sqrt()).filter(|size| *size > 0.0).unwrap_or(1.0);
-    let correlation =
-        Matrix::from_fn(n, n, |i, j| if i == j { 1.0 } else { gram[(i, j)] / unit(i) / unit(j) });
-    let kept =
-        correlation.cholesky().map_or(0.0, |root| (0..n).map(|i| root[(i, i)].powi(2)).fold(1.0, f64::min));
-    let share = f64::EPSILON * (samples as f64 / kept.max(f64::EPSILON)).sqrt();
-    if kept < 64.0 * f64::EPSILON { share.max(1.0) } else { share }
 }

@@ -4,7 +4,7 @@
 use crate::{Recipe, Setup, SetupError};
 
 pub(super) fn build(setup: &mut Setup<'_>) -> Result<Recipe, SetupError> {
-    let briefing = setup.chosen_briefing()?;
+    let briefing = setup.learning_briefing()?;
     let alpha = setup.positive("alpha0", 0.01)? * (briefing.horizon as f64).sqrt();
     super::ofu::optimistic(setup, briefing, alpha.recip(), 0)
 }

@@ -1,13 +1,54 @@
 //! Certainty-equivalence control with hysteresis switching (Jedra and Proutiere, 2022).
 
-use lqrbench_core::{Known, Matrix};
+use lqrbench_core::{Known, Matrix, Normals, Stack};
 
-use crate::parts::{Fitter, next_refit};
+use crate::parts::{BatchFitter, Fitter, keep_marked, next_refit};
 use crate::traits::Traits;
-use crate::{History, Learner, Plan, Recipe, Setup, SetupError};
+use crate::{BatchActor, History, Learner, Plan, Recipe, Report, Setup, SetupError};
+
+/// The rules that both forms follow.
+#[derive(Clone, Copy)]
+struct Rules {
+    known: Known,
+    /// d.
+    states: f64,
+    /// A factor on the input noise.
+    exploration: f64,
+}
+
+impl Rules {
+    /// The data is exciting if λmin(V) is above this.
+    fn excitation_needed(self, t: f64) -> f64 {
+        match self.known {
+            Known::B => 0.0,
+            Known::A => t.sqrt(),
+            _ => t.sqrt().sqrt(),
+        }
+    }
+
+    /// The Σ‖x‖² above which the switch turns off.
+    fn ceiling(self, t: f64) -> f64 {
+        self.states * t * t * t
+    }
+
+    fn switch(self, was_on: bool, energy: f64, t: f64) -> bool {
+        if was_on { energy <= self.ceiling(t) } else { energy < self.states * t * t }
+    }
+
+    /// The standard deviation of the input noise, under the fitted gain or under K0.
+    fn noise(self, t: f64, is_fitted: bool) -> f64 {
+        let size = match self.known {
+            Known::A if !is_fitted => 1.0,
+            Known::A | Known::B => 0.0,
+            _ => (self.states / t).sqrt().sqrt(),
+        };
+        self.exploration * size
+    }
+}
 
 #[derive(Clone)]
 struct Cec {
+    rules: Rules,
     fitter: Fitter,
     /// K(Θ̂), if it exists, ‖K‖_F ≤ t, and the data was exciting enough.
     gain: Option<Matrix>,
@@ -16,71 +57,103 @@ struct Cec {
     primed: Option<f64>,
     refit_at: u64,
     growth: f64,
-    /// A factor on the input noise.
-    exploration: f64,
 }
 
 impl Cec {
     fn refit(&mut self, history: &History) -> Option<Matrix> {
         let t = history.t as f64;
-        let needed = match self.fitter.briefing.known {
-            Known::B => 0.0,
-            Known::A => t.sqrt(),
-            _ => t.sqrt().sqrt(),
-        };
         // λmin(V) > needed exactly when V − needed·I has a Cholesky factor.
-        self.fitter.information(&history.moments).plus_diagonal(-needed).cholesky()?;
+        self.fitter
+            .information(&history.moments)
+            .plus_diagonal(-self.rules.excitation_needed(t))
+            .cholesky()?;
         self.fitter.gain(&history.moments).filter(|gain| gain.norm() <= t)
     }
 }
 
 impl Learner for Cec {
     fn plan(&mut self, history: &History) -> Plan {
-        let (t, states) = (history.t as f64, history.state.rows());
-        let (d, total) = (states as f64, history.moments.state_energy());
+        let t = history.t as f64;
+        let total = history.moments.state_energy();
         let past = total - *self.primed.get_or_insert(total);
-        let energy = past + history.state.dot(&history.state);
-        self.switch = if self.switch { energy <= d * t * t * t } else { energy < d * t * t };
+        self.switch = self.rules.switch(self.switch, past + history.state.dot(&history.state), t);
         if history.t >= self.refit_at {
             self.gain = self.refit(history);
             self.refit_at = next_refit(history.t, self.growth);
         }
         let (steps, fitted) = (self.refit_at - history.t, self.gain.clone().filter(|_| self.switch));
-        let noise = match self.fitter.briefing.known {
-            Known::A if fitted.is_none() => 1.0,
-            Known::A | Known::B => 0.0,
-            _ => (d / t).sqrt().sqrt(),
-        };
+        let noise = self.rules.noise(t, fitted.is_some());
         let plan = match fitted {
             // Between refits, a state that alone would turn the switch off ends the stretch.
             Some(gain) if steps > 1 && !history.guard_fired => {
-                self.fitter.plan(gain, steps).guarded(d * t * t * t - past)
+                self.fitter.plan(gain, steps).guarded(self.rules.ceiling(t) - past)
             }
             Some(gain) => self.fitter.plan(gain, 1),
             None => self.fitter.fall_back(steps),
         };
-        plan.exploring(self.exploration * noise)
+        plan.exploring(noise)
+    }
+}
+
+/// The form for a refit at every step.
+struct BatchedCec {
+    rules: Rules,
+    fitter: BatchFitter,
+    normals: Normals,
+    /// Each seed's Σ‖x‖² and switch.
+    energies: Vec<f64>,
+    switches: Vec<bool>,
+}
+
+impl BatchActor for BatchedCec {
+    fn act(&mut self, t: u64, x: &Stack) -> Stack {
+        let (rules, time) = (self.rules, t as f64);
+        let exciting = self.fitter.least_squares.information().are_above(rules.excitation_needed(time));
+        let mut fitted = self.fitter.refit(t, exciting, time);
+        for ((switch, energy), square) in self.switches.iter_mut().zip(&mut self.energies).zip(x.dot(x)) {
+            *energy += square;
+            *switch = rules.switch(*switch, *energy, time);
+        }
+        keep_marked(&mut fitted, &self.switches);
+        let inputs = self.fitter.play(&fitted, x);
+        let eta = self.normals.draw(inputs.shape().0);
+        let mut noise = rules.noise(time, false) * eta.clone();
+        noise.replace_where(&fitted, &(rules.noise(time, true) * eta));
+        inputs + noise
+    }
+
+    fn observe(&mut self, x: &Stack, u: &Stack, next: &Stack) {
+        self.fitter.least_squares.record(x, u, next);
+    }
+
+    fn report(&mut self) -> Report {
+        self.fitter.report()
+    }
+
+    fn diverged(&mut self, place: usize) {
+        self.fitter.diverged(place);
     }
 }
 
 pub(super) fn build(setup: &mut Setup<'_>) -> Result<Recipe, SetupError> {
-    let briefing = setup.chosen_briefing()?;
-    let (known, growth) = (briefing.known, setup.at_least("growth", 1.0, 1.0)?);
+    let briefing = setup.learning_briefing()?;
+    let growth = setup.at_least("growth", 1.0, 1.0)?;
     let ridge = setup.positive("lambda", 1.0)?;
-    let fitter = Fitter::new(briefing, ridge);
     let exploration = setup.at_least("exploration", 0.0, 1.0)?;
-    let recipe = Recipe::cloning(Cec {
-        fitter,
-        gain: None,
-        switch: false,
-        primed: None,
-        refit_at: 0,
-        growth,
-        exploration,
-    });
-    Ok(recipe.with_growth(growth).with_traits(Traits {
-        greedy: known != Known::Neither,
-        ridge,
-        ..Traits::default()
+    let rules = Rules { known: briefing.known, states: briefing.states() as f64, exploration };
+    let fitter = Fitter::new(briefing, ridge);
+    let learner =
+        Cec { rules, fitter: fitter.clone(), gain: None, switch: false, primed: None, refit_at: 0, growth };
+    let traits = Traits { greedy: rules.known != Known::Neither, ridge, ..Traits::default() };
+    let recipe = Recipe::cloning(learner).with_growth(growth).with_traits(traits);
+    if growth > 1.0 {
+        return Ok(recipe);
+    }
+    Ok(recipe.with_batched_form(move |seeds| BatchedCec {
+        rules,
+        fitter: BatchFitter::new(&fitter, seeds),
+        normals: seeds.normals(),
+        energies: vec![0.0; seeds.count()],
+        switches: vec![false; seeds.count()],
     }))
 }

@@ -28,7 +28,7 @@ impl Chooser for Bonus {
 }
 
 pub(super) fn build(setup: &mut Setup<'_>) -> Result<Recipe, SetupError> {
-    let briefing = setup.chosen_briefing()?;
+    let briefing = setup.learning_briefing()?;
     let least_cost = briefing.joint_cost().eigenvalue_range().0;
     let bonus =
         Bonus { g1: setup.at_least("g1", 0.0, 0.01)?, g2: setup.at_least("g2", 0.0, 0.01)?, least_cost };

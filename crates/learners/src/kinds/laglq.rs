@@ -60,7 +60,7 @@ impl Chooser for Lagrangian {
 }
 
 pub(super) fn build(setup: &mut Setup<'_>) -> Result<Recipe, SetupError> {
-    let briefing = setup.chosen_briefing()?;
+    let briefing = setup.learning_briefing()?;
     let chooser = Lagrangian {
         radius: Radius::read(setup, &briefing, 0.1)?,
         p: setup.positive("p", 1e4)?,

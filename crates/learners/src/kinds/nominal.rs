@@ -27,7 +27,7 @@ impl Learner for Nominal {
 }
 
 pub(super) fn build(setup: &mut Setup<'_>) -> Result<Recipe, SetupError> {
-    let briefing = setup.chosen_briefing()?;
+    let briefing = setup.learning_briefing()?;
     Ok(Recipe::cloning(Nominal {
         gain: briefing.k0.clone(),
         fitter: Fitter::new(briefing, setup.positive("lambda", 1e-5)?),

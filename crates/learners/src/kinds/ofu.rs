@@ -5,7 +5,7 @@ use crate::parts::{DeterminantRule, Fitter, Optimist};
 use crate::{Briefing, Recipe, Setup, SetupError};
 
 pub(super) fn build(setup: &mut Setup<'_>) -> Result<Recipe, SetupError> {
-    let briefing = setup.chosen_briefing()?;
+    let briefing = setup.learning_briefing()?;
     optimistic(setup, briefing, 0.0, 0)
 }
 

@@ -4,6 +4,6 @@
 use crate::{Recipe, Setup, SetupError};
 
 pub(super) fn build(setup: &mut Setup<'_>) -> Result<Recipe, SetupError> {
-    let briefing = setup.chosen_briefing()?;
+    let briefing = setup.learning_briefing()?;
     super::ofu::optimistic(setup, briefing, 0.0, 35)
 }

@@ -56,7 +56,7 @@ pub fn traits_of_stored(kind: &str, resolved: &Params) -> Traits {
         schedule_unknown: !KINDS.contains(&kind),
         ridge: if phased.is_some() || kind == "cec" { number("lambda").unwrap_or(0.0) } else { 0.0 },
         phased,
-        gain_offset: None,
+        ..Traits::default()
     }
 }
 

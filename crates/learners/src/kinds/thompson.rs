@@ -35,7 +35,7 @@ impl Chooser for Sampler {
 }
 
 pub(super) fn build(setup: &mut Setup<'_>) -> Result<Recipe, SetupError> {
-    let briefing = setup.chosen_briefing()?;
+    let briefing = setup.learning_briefing()?;
     let sampler = Sampler {
         radius: Radius::read(setup, &briefing, 0.05)?,
         cost_bound: setup.optional_positive("cost_bound")?,

@@ -1,19 +1,16 @@
 //! Stepwise noisy certainty equivalence (Wang and Janson, 2020). Their time n = t − 1 starts at 0.
 
-use lqrbench_core::{Matrix, Moments};
+use lqrbench_core::{Matrix, Moments, Normals, Stack};
 
-use crate::parts::{Fitter, next_refit};
-use crate::{History, Learner, Plan, Recipe, Setup, SetupError};
+use crate::parts::{BatchFitter, Fitter, keep_at_most, next_refit};
+use crate::{BatchActor, History, Learner, Plan, Recipe, Report, Setup, SetupError};
 
-#[derive(Clone)]
-struct WangJanson {
-    fitter: Fitter,
-    /// The sums as they stood one step ago.
-    lagged: Option<Moments>,
-    /// K(Θ̂), if it exists and ‖K‖_F ≤ C_K.
-    gain: Option<Matrix>,
-    refit_at: u64,
-    growth: f64,
+/// The time of the first fit.
+const FIRST_FIT: u64 = 3;
+
+/// The rules that both forms follow.
+#[derive(Clone, Copy)]
+struct Rules {
     tau: f64,
     beta: f64,
     alpha: f64,
@@ -21,20 +18,49 @@ struct WangJanson {
     c_k: f64,
 }
 
+impl Rules {
+    /// The standard deviation of the input noise.
+    fn noise(self, t: u64) -> f64 {
+        let n = (t - 1) as f64;
+        if t < FIRST_FIT {
+            self.tau
+        } else {
+            self.tau * (n.powf(self.beta - 1.0) * n.ln().powf(self.alpha)).sqrt()
+        }
+    }
+
+    /// The ‖x‖² above which K0 is played.
+    fn guard(self, t: u64) -> f64 {
+        (self.c_x * ((t - 1) as f64).ln()).powi(2)
+    }
+}
+
+#[derive(Clone)]
+struct WangJanson {
+    rules: Rules,
+    fitter: Fitter,
+    /// The sums as they stood one step ago.
+    lagged: Option<Moments>,
+    /// K(Θ̂), if it exists and ‖K‖_F ≤ C_K.
+    gain: Option<Matrix>,
+    refit_at: u64,
+    growth: f64,
+}
+
 impl Learner for WangJanson {
     fn plan(&mut self, history: &History) -> Plan {
-        let (t, n) = (history.t, (history.t - 1) as f64);
+        let t = history.t;
         // On a coarser grid than every step there is no "one step ago", and the fit takes all data.
         let lagged = if self.growth == 1.0 { self.lagged.replace(history.moments.clone()) } else { None };
-        if t <= 2 {
-            return self.fitter.fall_back(1).exploring(self.tau);
+        if t < FIRST_FIT {
+            return self.fitter.fall_back(1).exploring(self.rules.noise(t));
         }
         if t >= self.refit_at {
             let gain = self.fitter.gain(lagged.as_ref().unwrap_or(&history.moments));
-            self.gain = gain.filter(|gain| gain.norm() <= self.c_k);
+            self.gain = gain.filter(|gain| gain.norm() <= self.rules.c_k);
             self.refit_at = next_refit(t, self.growth);
         }
-        let (steps, guard) = (self.refit_at - t, (self.c_x * n.ln()).powi(2));
+        let (steps, guard) = (self.refit_at - t, self.rules.guard(t));
         let plan = match &self.gain {
             None => self.fitter.fall_back(steps),
             Some(_) if history.guard_fired || history.state.dot(&history.state) > guard => {
@@ -43,26 +69,67 @@ impl Learner for WangJanson {
             Some(gain) if steps == 1 => self.fitter.plan(gain.clone(), 1),
             Some(gain) => self.fitter.plan(gain.clone(), steps).guarded(guard),
         };
-        plan.exploring(self.tau * (n.powf(self.beta - 1.0) * n.ln().powf(self.alpha)).sqrt())
+        plan.exploring(self.rules.noise(t))
+    }
+}
+
+/// The form for a refit at every step.
+struct BatchedWangJanson {
+    rules: Rules,
+    fitter: BatchFitter,
+    normals: Normals,
+    /// The last (x, u, x⁺), which the fit has yet to see.
+    withheld: Option<[Stack; 3]>,
+}
+
+impl BatchActor for BatchedWangJanson {
+    fn act(&mut self, t: u64, x: &Stack) -> Stack {
+        let mut fitted = vec![false; x.seeds()];
+        if t >= FIRST_FIT {
+            fitted = self.fitter.refit(t, vec![true; x.seeds()], self.rules.c_k);
+            keep_at_most(&mut fitted, &x.dot(x), self.rules.guard(t));
+        }
+        let inputs = self.fitter.play(&fitted, x);
+        self.rules.noise(t) * self.normals.draw(inputs.shape().0) + inputs
+    }
+
+    fn observe(&mut self, x: &Stack, u: &Stack, next: &Stack) {
+        if let Some([x, u, next]) = self.withheld.replace([x, u, next].map(Stack::clone)) {
+            self.fitter.least_squares.record(&x, &u, &next);
+        }
+    }
+
+    fn report(&mut self) -> Report {
+        self.fitter.report()
+    }
+
+    fn diverged(&mut self, place: usize) {
+        self.fitter.diverged(place);
     }
 }
 
 pub(super) fn build(setup: &mut Setup<'_>) -> Result<Recipe, SetupError> {
-    let briefing = setup.chosen_briefing()?;
+    let briefing = setup.learning_briefing()?;
     let growth = setup.at_least("growth", 1.0, 1.0)?;
     let beta = setup.optional("beta", "a number from 0 to 1", |x| (0.0..=1.0).contains(&x))?;
     let alpha = setup.optional("alpha", "a number from −10 to 10", |x| x.abs() <= 10.0)?;
-    let learner = WangJanson {
-        fitter: Fitter::new(briefing, setup.positive("lambda", 1e-5)?),
-        lagged: None,
-        gain: None,
-        refit_at: 0,
-        growth,
+    let fitter = Fitter::new(briefing, setup.positive("lambda", 1e-5)?);
+    let rules = Rules {
         tau: setup.at_least("tau", 0.0, 0.2)?,
         beta: setup.or_default("beta", beta, 0.5),
         alpha: setup.or_default("alpha", alpha, 2.0),
         c_x: setup.positive("c_x", 1.0)?,
         c_k: setup.positive("c_k", 5.0)?,
     };
-    Ok(Recipe::cloning(learner).with_growth(growth))
+    let learner = WangJanson { rules, fitter: fitter.clone(), lagged: None, gain: None, refit_at: 0, growth };
+    let recipe = Recipe::cloning(learner).with_growth(growth);
+    if growth > 1.0 {
+        return Ok(recipe);
+    }
+    Ok(recipe.with_batched_form(move |seeds| BatchedWangJanson {
+        rules,
+        fitter: BatchFitter::new(&fitter, seeds),
+        normals: seeds.normals(),
+        withheld: None,
+    }))
 }

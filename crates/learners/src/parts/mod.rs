@@ -1,5 +1,6 @@
 //! Pieces that several learners share.
 
+mod batch_fitter;
 mod certificate;
 mod confidence;
 mod determinant;
@@ -10,6 +11,7 @@ mod safe;
 mod schedule;
 pub(crate) mod theory;
 
+pub(crate) use batch_fitter::{BatchFitter, keep_at_most, keep_marked};
 pub(crate) use confidence::{Ellipsoid, Radius};
 pub(crate) use determinant::{Chooser, DeterminantRule};
 pub(crate) use fitter::Fitter;

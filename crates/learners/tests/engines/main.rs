@@ -68,17 +68,8 @@ impl Case {
         let briefing = self.briefing(*checkpoints.last().unwrap());
         let oracle = Oracle::new(self.plant.clone());
         let prepared = Registry::default().prepare(kind, &params, &briefing, Some(&oracle)).unwrap();
-        Job {
-            arms: vec![Arm { plant: self.plant.clone(), recipe: prepared.recipe }],
-            k0: self.k0.clone(),
-            checkpoints: checkpoints.to_vec(),
-            master: 0,
-            priming: None,
-            leap: false,
-            known: prepared.known,
-            keep_plans: false,
-            instruction_set: InstructionSet::best(),
-        }
+        let arms = vec![Arm { plant: self.plant.clone(), recipe: prepared.recipe }];
+        Job::new(arms, self.k0.clone(), checkpoints.to_vec(), prepared.known)
     }
 }
 

@@ -193,7 +193,7 @@ fn the_theorems_parameters_follow_the_papers_formulas() {
 }
 
 #[test]
-fn learners_that_refit_at_every_step_do_not_allocate() {
+fn learners_that_refit_at_every_step_do_not_allocate_in_the_controller() {
     for (case, learner) in
         [(Case::dense(4, 2), "wang-janson"), (Case::laplacian(), "cec"), (Case::dense(10, 5), "cec")]
     {
@@ -208,10 +208,5 @@ fn learners_that_refit_at_every_step_do_not_allocate() {
         };
         play();
         assert_eq!(allocation_counter::measure(play).count_total, 0, "{learner}");
-
-        let in_engine =
-            |steps| allocation_counter::measure(|| drop(run(&case.job(learner, &[steps]), 2))).count_total;
-        in_engine(600);
-        assert_eq!(in_engine(300), in_engine(600), "{learner}");
     }
 }

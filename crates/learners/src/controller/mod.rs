@@ -1,0 +1,146 @@
+//! Running a learner one step at a time, in a loop that the user owns.
+
+mod planning;
+
+use lqrbench_core::{Matrix, Purpose, Seed, Stack};
+use planning::Planning;
+
+use crate::report::check_inputs;
+use crate::{ActError, BatchActor, Briefing, Plan, PlanError, Recipe, Report, Seeds};
+
+/// A learner as an online controller: give it each state, and apply the input that it returns.
+///
+/// It assumes that its input was applied unchanged, and that the next state it is given is the result.
+pub struct Controller {
+    learner: Form,
+    /// The time of the next step.
+    t: u64,
+    /// The last state and input, waiting for the state that they led to.
+    pending: Option<(Matrix, Matrix)>,
+    states: usize,
+    inputs: usize,
+}
+
+enum Form {
+    Planning(Box<Planning>),
+    /// A batch of one seed.
+    Acting(Box<dyn BatchActor>),
+}
+
+/// Why [`Controller::act`] gave no input, or [`Controller::prime`] took no transition.
+#[derive(Debug, Clone, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "the messages define the fields")]
+pub enum ControlError {
+    #[error("the state has {found} entries but the plant has {expected} states; pass one number per state")]
+    StateLength { found: usize, expected: usize },
+    #[error("the state has an entry that is not finite; check the measurement")]
+    StateNotFinite,
+    #[error(transparent)]
+    Plan(#[from] PlanError),
+    #[error(transparent)]
+    Act(#[from] ActError),
+    #[error("the input has {found} entries but the plant has {expected} inputs; pass one number per input")]
+    InputLength { found: usize, expected: usize },
+    #[error("the input has an entry that is not finite; check the learner or the data that it came from")]
+    InputNotFinite,
+    #[error("the controller has already acted; prime it before its first step")]
+    PrimedLate,
+}
+
+impl Controller {
+    /// A controller at t = 1. `seed` fixes its exploration and the learner's own draws.
+    pub fn new(recipe: &Recipe, briefing: &Briefing, seed: Seed) -> Self {
+        let (states, inputs) = (briefing.states(), briefing.inputs());
+        let learner = match &recipe.actor {
+            Some(build) if recipe.traits.acts => Form::Acting(build(Seeds(&[seed]))),
+            _ => {
+                let learner = recipe.build(seed.stream(Purpose::Learner));
+                Form::Planning(Box::new(Planning::new(learner, states, inputs, seed)))
+            }
+        };
+        Self { learner, t: 1, pending: None, states, inputs }
+    }
+
+    /// Shows the learner a transition from before the run, as an experiment's `priming` does.
+    ///
+    /// # Errors
+    /// [`ControlError`] for a malformed transition, or after the first step. The controller stays as it was.
+    pub fn prime(&mut self, state: &[f64], input: &[f64], next: &[f64]) -> Result<(), ControlError> {
+        if self.t > 1 {
+            return Err(ControlError::PrimedLate);
+        }
+        if input.len() != self.inputs {
+            return Err(ControlError::InputLength { found: input.len(), expected: self.inputs });
+        }
+        self.observe(
+            &self.checked_state(state)?,
+            &finite_input(Matrix::column(input))?,
+            &self.checked_state(next)?,
+        );
+        Ok(())
+    }
+
+    /// The input uₜ for the state xₜ.
+    ///
+    /// # Errors
+    /// [`ControlError`] for a malformed state, which leaves the controller as it was, or if the learner's plan or
+    /// input is malformed.
+    pub fn act(&mut self, state: &[f64]) -> Result<&[f64], ControlError> {
+        let state = self.checked_state(state)?;
+        if let Some((x, u)) = self.pending.take() {
+            self.observe(&x, &u, &state);
+        }
+        let input = match &mut self.learner {
+            Form::Planning(planning) => planning.act(self.t, &state)?,
+            Form::Acting(actor) => {
+                let inputs = actor.act(self.t, &alone(&state));
+                check_inputs(&inputs, 1, self.inputs)?;
+                finite_input(inputs.get(0))?
+            }
+        };
+        self.t += 1;
+        Ok(self.pending.insert((state, input)).1.as_slice())
+    }
+
+    /// The plan in force, with its status and estimate. `None` before the first step, and for a learner that acts
+    /// at every step.
+    pub fn plan(&self) -> Option<&Plan> {
+        match &self.learner {
+            Form::Planning(planning) => planning.plan.as_ref(),
+            Form::Acting(_) => None,
+        }
+    }
+
+    /// What a learner that acts at every step reports now, for a batch of one seed. `None` for one that plans.
+    pub fn report(&mut self) -> Option<Report> {
+        match &mut self.learner {
+            Form::Planning(_) => None,
+            Form::Acting(actor) => Some(actor.report()),
+        }
+    }
+
+    fn checked_state(&self, state: &[f64]) -> Result<Matrix, ControlError> {
+        if state.len() != self.states {
+            return Err(ControlError::StateLength { found: state.len(), expected: self.states });
+        }
+        let state = Matrix::column(state);
+        if state.is_finite() { Ok(state) } else { Err(ControlError::StateNotFinite) }
+    }
+
+    fn observe(&mut self, x: &Matrix, u: &Matrix, next: &Matrix) {
+        match &mut self.learner {
+            Form::Planning(planning) => planning.observe(x, u, next),
+            Form::Acting(actor) => actor.observe(&alone(x), &alone(u), &alone(next)),
+        }
+    }
+}
+
+fn finite_input(input: Matrix) -> Result<Matrix, ControlError> {
+    if input.is_finite() { Ok(input) } else { Err(ControlError::InputNotFinite) }
+}
+
+/// A column as a batch of one seed.
+fn alone(column: &Matrix) -> Stack {
+    Stack::from_fn(1, column.rows(), 1, |_, i, _| column[(i, 0)])
+}
