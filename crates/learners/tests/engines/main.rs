@@ -1,5 +1,6 @@
 //! The engines and learners against the Controller, closed forms and outside numbers.
 
+mod acting;
 mod agreement;
 mod cross_term;
 mod golden;
