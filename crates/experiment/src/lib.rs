@@ -1,8 +1,8 @@
 //! A parallel benchmark and statistics harness for learning to control linear-quadratic systems.
 //!
 //! An [`Experiment`] is read from TOML, run across cores, stored as it goes, and reported in Markdown.
-//! To add a learner, implement [`Learner`], put it in a [`Registry`], and pass that to [`cli`] or to
-//! [`Experiment::load`].
+//! To add a learner, implement [`Learner`], or [`Actor`] or [`BatchActor`] if it acts at every step. Put it in a
+//! [`Registry`], and pass that to [`cli`] or to [`Experiment::load`].
 //!
 //! ```
 //! use lqrbench::{Experiment, Overrides, Registry, RunOptions};
@@ -41,12 +41,12 @@ mod text;
 pub use app::{Experiment, Results, RunOptions, cli, merge, report};
 pub use error::Error;
 pub use lqrbench_core::{
-    Known, Matrix, MatrixError, Moments, Plant, PlantError, Purpose, Riccati, RiccatiError, Seed, Solution,
-    Stream, StrongStability, Unstable,
+    Known, LeastSquares, Matrix, MatrixError, Moments, Normals, Plant, PlantError, Purpose, Riccati,
+    RiccatiBatch, RiccatiError, Seed, Solution, Stack, Stream, StrongStability, Unstable,
 };
 pub use lqrbench_learners::{
-    Abort, Briefing, ControlError, Controller, History, Learner, Params, Plan, PlanError, Recipe, Registry,
-    Setup, SetupError, Status, Value,
+    Abort, ActError, Actor, BatchActor, Briefing, ControlError, Controller, History, Learner, Params, Plan,
+    PlanError, Recipe, Registry, Report, Seeds, Setup, SetupError, Status, Value,
 };
 /// The version of polars that [`Results`] gives its tables in.
 pub use polars;

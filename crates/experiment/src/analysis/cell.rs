@@ -6,6 +6,7 @@ use std::collections::BTreeMap;
 use lqrbench_learners::Abort;
 
 use super::Tally;
+use super::curves::Curves;
 use crate::error::{Error, Result};
 use crate::model::SeedColumn;
 use crate::stats::{Estimate, Interval, Running, Spread, binomial_interval};
@@ -67,6 +68,8 @@ impl WarmUps {
 #[derive(Debug, Clone)]
 pub(crate) struct CellStats {
     pub curve: Vec<CurvePoint>,
+    /// The distribution of `regret`, and of all that was recorded.
+    pub bands: Curves,
     /// The shape of the final regret.
     pub spread: Spread,
     /// The final regret of the seeds that neither aborted nor diverged.

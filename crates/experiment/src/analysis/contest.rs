@@ -9,7 +9,7 @@ use crate::model::Cell;
 use crate::stats::Comparison;
 
 /// The settings in the order that reports show them.
-pub(crate) const SETTINGS: [Known; 3] = [Known::B, Known::A, Known::Neither];
+pub(crate) const SETTINGS: [Known; 4] = [Known::B, Known::A, Known::Neither, Known::Both];
 
 /// Learners that met the same plant to the same horizon.
 pub(crate) struct Contest {

@@ -5,6 +5,7 @@ use std::path::Path;
 
 use super::Tally;
 use super::cell::{CellStats, Counters, CurvePoint, WarmUps};
+use super::curves::{Curves, Pass};
 use crate::error::Error;
 use crate::model::{Cell, SeedColumn};
 use crate::stats::{Estimate, Running, Spread};
@@ -55,8 +56,16 @@ pub(super) fn gather(
         ..Default::default()
     };
     let store = CellStore::new(folder, &cell.key);
-    for piece in store.pieces(&(0..seeds))? {
-        gatherer.add(&store.load(&piece)?).map_err(|error| store.misfit(&piece, &error))?;
+    let pieces = store.pieces(&(0..seeds))?;
+    for (earlier_passes, mut pass) in Pass::all(&cell.checkpoints, seeds).enumerate() {
+        for piece in &pieces {
+            let part = store.load(piece)?;
+            if earlier_passes == 0 {
+                gatherer.add(&part).map_err(|error| store.misfit(piece, &error))?;
+            }
+            pass.add(&part.curves);
+        }
+        pass.finish(&mut gatherer.bands);
     }
     Ok(gatherer.finish())
 }
@@ -75,6 +84,7 @@ struct RunningPoint {
 #[derive(Default)]
 struct Gatherer {
     points: Vec<RunningPoint>,
+    bands: Curves,
     survived: Vec<bool>,
     stayed_on_k0: u64,
     warm_ups: WarmUps,
@@ -173,6 +183,7 @@ impl Gatherer {
         let seen = |(code, cause)| Some((cause, *self.abort_causes.get(&code)?));
         let stats = CellStats {
             curve,
+            bands: self.bands,
             spread: Spread::of(&samples[samples.len() - 1].regrets),
             survivors_regret: Estimate::mean(samples[samples.len() - 1].among(&self.survived).regrets),
             stayed_on_k0: self.stayed_on_k0,

@@ -4,6 +4,7 @@
 mod aborts;
 mod cell;
 mod contest;
+mod curves;
 mod gather;
 mod tally;
 mod track;
@@ -18,6 +19,7 @@ pub(crate) use aborts::Method;
 pub(crate) use cell::{CellStats, CurvePoint};
 use contest::Entrant;
 pub(crate) use contest::{Contest, SETTINGS};
+pub(crate) use curves::Band;
 use gather::{Gathered, gather};
 use lqrbench_core::Plant;
 use lqrbench_learners::internal::Oracle;

@@ -33,7 +33,7 @@ impl Transient {
         if model.truth_of(cell).depends_on_horizon() || cell.traits.tuned_to_horizon {
             return transient;
         }
-        let Some(known) = cell.known else { return transient };
+        let Some(known) = cell.estimating() else { return transient };
         match cell.traits.phased.as_ref().filter(|phased| phased.keeps_exploring) {
             Some(phased) => {
                 let noise = phased.noise.covariance(plant.sigma(), plant.inputs());

@@ -8,7 +8,7 @@ use lqrbench_learners::Registry;
 
 use super::{Library, Results, report, tuning};
 use crate::error::{Error, Result, tell};
-use crate::model::Design;
+use crate::model::{Cell, Design};
 use crate::run::{Executor, Local, Task, Watch, Workload};
 use crate::spec::{self, Overrides, Source, Vocabulary};
 use crate::store::{Folder, Manifest, Shard};
@@ -166,9 +166,13 @@ impl Experiment {
     fn check_length(&self, out: &Path, options: &RunOptions) -> Result<()> {
         let seconds = self.seconds_left(Some(out), options, Workload::expected_seconds_if_long)?;
         let name = &self.design().name;
+        let remedy = if self.design().cells.iter().any(Cell::works_at_every_step) {
+            "shorten the horizon, as a learner that acts or refits at every step cannot be leapt"
+        } else {
+            "set `engine = \"leap\"`, whose time hardly depends on the horizon"
+        };
         let message = format!(
-            "stepping this will take about {}; set `engine = \"leap\"`, whose time hardly depends on the horizon, or \
-             split the seeds with --shard",
+            "stepping this will take about {}; {remedy}, or split the seeds with --shard",
             duration(seconds)
         );
         if seconds > ENDLESS_SECONDS {

@@ -21,6 +21,14 @@ impl Results {
         self.statistics(tables::summary)
     }
 
+    /// `curves.csv`: the mean and the quantiles, at each checkpoint, of regret and of all that was recorded.
+    ///
+    /// # Errors
+    /// [`Error::Spec`] for a shard.
+    pub fn curves(&self) -> Result<DataFrame> {
+        self.statistics(tables::curves)
+    }
+
     /// `fits.csv`: the slopes and the growth exponent, with their verdict.
     ///
     /// # Errors

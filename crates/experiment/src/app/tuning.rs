@@ -13,7 +13,8 @@ pub(super) const FOLDER: &str = "tuning";
 pub(super) fn trials(experiment: &Experiment) -> Result<Option<Experiment>> {
     let design = experiment.design();
     let Some(seeds) = design.tuning_seeds else { return Ok(None) };
-    let conditions = Conditions { seed: design.conditions.seed.wrapping_add(1), ..design.conditions };
+    let conditions =
+        Conditions { seed: design.conditions.seed.wrapping_add(1), record: Vec::new(), ..design.conditions };
     let rekeyed = |cell: &Cell| {
         Ok(Cell { key: Simulator::new(&experiment.workload, cell)?.key(&conditions), ..cell.clone() })
     };
@@ -21,7 +22,7 @@ pub(super) fn trials(experiment: &Experiment) -> Result<Option<Experiment>> {
         name: format!("{} (tuning)", design.name),
         title: format!("Tuning for: {}", design.title),
         seeds,
-        conditions,
+        conditions: conditions.clone(),
         studies: Vec::new(),
         tuning_seeds: None,
         cells: design.cells.iter().map(rekeyed).collect::<Result<_>>()?,

@@ -47,8 +47,14 @@ impl Cell {
         !self.traits.plays_k0 && !self.traits.told_truth
     }
 
-    pub fn refits_every_step(&self) -> bool {
-        self.growth == Some(1.0)
+    /// Whether it acts or refits at every step.
+    pub fn works_at_every_step(&self) -> bool {
+        self.traits.acts || self.growth == Some(1.0)
+    }
+
+    /// Its setting, if that leaves it something to estimate.
+    pub fn estimating(&self) -> Option<Known> {
+        self.known.filter(|known| *known != Known::Both)
     }
 
     /// A resolved parameter that is a number.
@@ -57,11 +63,12 @@ impl Cell {
     }
 }
 
-/// `B known`, `A known` or `neither known`.
+/// `B known`, `A known`, `both known` or `neither known`.
 pub(crate) fn setting_name(known: Known) -> &'static str {
     match known {
         Known::B => "B known",
         Known::A => "A known",
+        Known::Both => "both known",
         _ => "neither known",
     }
 }

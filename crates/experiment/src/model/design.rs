@@ -1,6 +1,6 @@
 //! An experiment with every default resolved and every sweep expanded. The manifest stores it whole.
 
-use lqrbench_learners::internal::Priming;
+use lqrbench_learners::internal::{MOST_ACTED_STEPS, Priming, Quantity};
 use serde::{Deserialize, Serialize};
 
 use super::{Cell, PlantDesign};
@@ -18,6 +18,9 @@ pub(crate) struct Design {
     pub fit_from: Option<u64>,
     /// The names of the studies that it asks for.
     pub studies: Vec<String>,
+    /// The names in `record` that learners are to report themselves. They are recorded with or without it.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub awaited_numbers: Vec<String>,
     /// The seeds on which each sweep's best candidate is chosen, if sweeps are for tuning.
     pub tuning_seeds: Option<u64>,
     pub plants: Vec<PlantDesign>,
@@ -26,12 +29,15 @@ pub(crate) struct Design {
 }
 
 /// What the numbers of every cell depend on.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Conditions {
     /// The master seed.
     pub seed: u64,
     pub engine: Engine,
     pub priming: Option<Priming>,
+    /// What is measured at checkpoints beside regret, in order. Left out when empty, so that it then changes no key.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub record: Vec<Quantity>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
@@ -56,6 +62,12 @@ impl Design {
 
     pub fn plant_of(&self, cell: &Cell) -> &PlantDesign {
         &self.plants[cell.plant]
+    }
+
+    /// Whether the time that a cell takes grows with its horizon.
+    pub fn is_stepped(&self, cell: &Cell) -> bool {
+        self.conditions.engine == Engine::Step
+            || (cell.works_at_every_step() && cell.horizon <= MOST_ACTED_STEPS)
     }
 
     /// The cells that tuning chooses among, `cell` included.

@@ -54,4 +54,9 @@ pub(crate) trait Probe: Sync {
     fn needs_plans(&self) -> bool {
         false
     }
+
+    /// Whether it reads the sums in [`Outcome::history`], which a learner that acts otherwise goes without.
+    fn needs_sums(&self) -> bool {
+        false
+    }
 }

@@ -5,11 +5,10 @@ use std::time::{Duration, Instant};
 
 use super::{Simulator, Task, Workload};
 use crate::error::{Error, Result};
-use crate::model::Engine;
 
 /// Stepped work, in seed-steps times d², that surely ends within minutes.
 const QUICK_WORK: f64 = 1e12;
-/// A step with a refit counts as this many.
+/// A step with a refit, or of a learner that acts, may count as this many.
 const REFIT_WORK: f64 = 1e3;
 
 impl Workload {
@@ -31,12 +30,13 @@ impl Workload {
         let work = |task: &Task| {
             let cell = &design.cells[task.cell];
             let states = design.plant_of(cell).system.states() as f64;
-            let refits = if cell.refits_every_step() { REFIT_WORK } else { 1.0 };
+            let refits = if cell.works_at_every_step() { REFIT_WORK } else { 1.0 };
+            let steps = if design.is_stepped(cell) { cell.horizon } else { 0 };
             // A batch takes as long with one seed as with eight.
-            cell.horizon as f64 * task.count().max(8) as f64 * states * states * refits
+            steps as f64 * task.count().max(8) as f64 * states * states * refits
         };
         let total: f64 = tasks.iter().map(work).sum();
-        if design.conditions.engine == Engine::Leap || total < QUICK_WORK {
+        if total < QUICK_WORK {
             return Ok(0.0);
         }
         let negligible = 0.01 * total / tasks.len() as f64;

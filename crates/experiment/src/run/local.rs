@@ -7,14 +7,13 @@ use std::sync::mpsc::{Receiver, RecvTimeoutError, SyncSender, sync_channel};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
-use lqrbench_core::internal::InstructionSet;
-
 use super::{Executor, MOST_ROWS, Simulator, Sink, Task, Watch, Workload};
 use crate::error::{Error, Result};
 use crate::store::Part;
 
 const SAVE_EVERY: Duration = Duration::from_millis(500);
 const WATCH_EVERY: Duration = Duration::from_millis(100);
+const NAP: Duration = Duration::from_millis(2);
 /// The stack of a thread that calls learners. Libraries such as OpenBLAS count on a main thread's 8 MiB.
 pub const STACK_BYTES: usize = 32 << 20;
 
@@ -37,7 +36,7 @@ impl Executor for Local<'_> {
         // Threads draw batches in order, so that finished seeds form long ranges and few files.
         let queue = Mutex::new(batches(workload, tasks, self.threads));
         let stop = AtomicBool::new(false);
-        let (sender, receiver) = sync_channel(self.threads + 256);
+        let (sender, receiver) = sync_channel(32 * self.threads + 256);
         pool.in_place_scope(|scope| {
             for sender in vec![sender; self.threads] {
                 let (queue, stop) = (&queue, &stop);
@@ -64,9 +63,7 @@ fn batches<'a>(
             Ok(simulator) => Arc::new(simulator),
             Err(error) => return Box::new(std::iter::once(Err(error))),
         };
-        // Narrow batches are slower for each seed, but better than idle threads.
-        let (fewest, most) = InstructionSet::best().lanes(design.plant_of(cell).system.states());
-        let width = seeds.div_ceil(4 * threads as u64).next_power_of_two().clamp(fewest as u64, most as u64);
+        let width = simulator.batch_size(seeds, threads);
         Box::new(task.split(width).map(move |batch| Ok((Arc::clone(&simulator), batch))))
     })
 }
@@ -108,7 +105,12 @@ impl Local<'_> {
         let mut saved = Instant::now();
         let mut watched = Instant::now();
         loop {
-            match receiver.recv_timeout(WATCH_EVERY) {
+            // Being woken for every batch would cost a short run a tenth of its time.
+            let received = receiver.try_recv().or_else(|_| {
+                std::thread::sleep(NAP);
+                receiver.recv_timeout(WATCH_EVERY)
+            });
+            match received {
                 Ok(Ok((cell, part))) => {
                     rows += part.curves.rows() as u64;
                     waiting.insert((cell, part.range.start), part);

@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use indicatif::{ProgressBar, ProgressStyle};
 
 use super::Task;
-use crate::model::{Cell, Design, Engine};
+use crate::model::{Cell, Design};
 
 /// The whole run, in units fine enough for a moment's work on one batch to count.
 const WHOLE: f64 = 1e15;
@@ -22,12 +22,12 @@ impl Progress {
         // A rough model of the time per seed, which only has to rank cells against each other.
         let cost = |cell: &Cell| {
             let states = design.plant_of(cell).system.states() as f64;
-            let steps = if design.conditions.engine == Engine::Leap {
-                5e3 * cell.checkpoints.len() as f64
-            } else {
+            let steps = if design.is_stepped(cell) {
                 cell.horizon as f64
+            } else {
+                5e3 * cell.checkpoints.len() as f64
             };
-            states * (states + 4.0) * (1e4 + steps) * if cell.refits_every_step() { 500.0 } else { 1.0 }
+            states * (states + 4.0) * (1e4 + steps) * if cell.works_at_every_step() { 40.0 } else { 1.0 }
         };
         let total: f64 = tasks.iter().map(|task| cost(&design.cells[task.cell]) * task.count() as f64).sum();
         let bar = if visible { ProgressBar::new(1000) } else { ProgressBar::hidden() };

@@ -49,7 +49,8 @@ impl Executor for Remote<'_> {
         let design = workload.design();
         // Eight orders for each slot even out the workers' speeds, and limit what a lost worker costs.
         let seeds: u64 = tasks.iter().map(Task::count).sum();
-        let even_share = seeds.div_ceil(8 * self.cluster.slots()?.max(1) as u64).next_multiple_of(32);
+        let slots = self.cluster.slots()?.max(1) as u64;
+        let even_share = seeds.div_ceil(8 * slots).next_multiple_of(32);
         let outline = Design { plants: Vec::new(), cells: Vec::new(), skipped: Vec::new(), ..design.clone() };
         let order = |task: &Task| {
             let cell = &design.cells[task.cell];
@@ -60,9 +61,13 @@ impl Executor for Remote<'_> {
             };
             serde_json::json!(Order { design: alone, seeds: task.seeds.clone() }).to_string()
         };
-        let most = |task: &Task| MOST_ROWS / design.cells[task.cell].checkpoints.len() as u64;
-        let mut ordered: Vec<Task> =
-            tasks.iter().flat_map(|task| task.split(even_share.min(most(task)))).collect();
+        let size = |task: &Task| {
+            let cell = &design.cells[task.cell];
+            // A learner that wants large batches gets them, unless that would leave slots idle.
+            let wanted = cell.traits.batch.map_or(0, |batch| seeds.div_ceil(slots).min(batch as u64));
+            even_share.max(wanted).min(MOST_ROWS / cell.checkpoints.len() as u64)
+        };
+        let mut ordered: Vec<Task> = tasks.iter().flat_map(|task| task.split(size(task))).collect();
         self.cluster.submit(ordered.iter().map(order).collect())?;
         let mut answered = 0;
         while answered < ordered.len() {

@@ -25,7 +25,7 @@ pub(crate) struct Simulator<'a> {
 
 impl<'a> Simulator<'a> {
     pub fn new(Workload { model, registry, probes }: &'a Workload, cell: &'a Cell) -> Result<Self> {
-        let conditions = model.design.conditions;
+        let conditions = &model.design.conditions;
         let plant = model.design.plant_of(cell);
         let mut arms = Vec::new();
         let mut first = None;
@@ -44,10 +44,10 @@ impl<'a> Simulator<'a> {
             master: conditions.seed,
             priming: conditions.priming,
             leap: conditions.engine == Engine::Leap,
-            known: cell.known,
+            known: cell.estimating(),
             keep_plans: probes.iter().any(|probe| probe.needs_plans()),
-            keep_sums: true,
-            record: Vec::new(),
+            keep_sums: probes.iter().any(|probe| probe.needs_sums()),
+            record: conditions.record.clone(),
             instruction_set: InstructionSet::best(),
         };
         Ok(Self { job, plant, cell, probes, version, resolved })
@@ -60,6 +60,13 @@ impl<'a> Simulator<'a> {
     /// The most seeds that one batch takes.
     pub fn lanes(&self) -> usize {
         self.job.lanes()
+    }
+
+    /// The size of batch for a run of so many seeds in all. Narrow batches are slower for each seed, but better
+    /// than idle threads.
+    pub fn batch_size(&self, seeds: u64, threads: usize) -> u64 {
+        let (fewest, most) = self.job.batch_sizes();
+        seeds.div_ceil(4 * threads as u64).next_power_of_two().clamp(fewest as u64, most as u64)
     }
 
     /// The key that this program's learner gives the cell under `conditions`.

@@ -1,14 +1,11 @@
 //! The section on how regret grows.
 
-use super::MOST_LINES;
+use super::{MOST_FIGURES, MOST_LINES};
 use crate::analysis::{Analysis, Run, Track};
 use crate::render::figure::{Axis, Chart, Figure, Series, Stroke};
 use crate::render::{Document, Table};
 use crate::stats::{Fits, Growth, Scale};
 use crate::text::{self, row};
-
-/// Beyond this many figures of a kind, a report is better served by its tables.
-const MOST_FIGURES: usize = 10;
 
 pub(super) fn section(analysis: &Analysis) -> Document {
     let mut page = Document::default();

@@ -4,6 +4,7 @@ mod estimation;
 mod growth;
 mod method;
 mod ranking;
+mod records;
 mod safety;
 pub(crate) mod tables;
 mod timings;
@@ -21,13 +22,16 @@ use crate::store::Manifest;
 
 /// Beyond this many lines, a chart is better left out.
 const MOST_LINES: usize = 15;
+/// Beyond this many figures of a kind, a report is better served by its tables.
+const MOST_FIGURES: usize = 10;
 /// A table of details with more rows than this is folded away.
 const MOST_DETAIL_ROWS: usize = 12;
 
-/// How regret grows, who is better, and how the estimates improve.
+/// How regret grows, who is better, what was recorded, and how the estimates improve.
 pub(crate) fn overview(analysis: &Analysis) -> Document {
     let mut page = growth::section(analysis);
     page.append(ranking::section(analysis));
+    page.append(records::section(analysis));
     page.append(estimation::section(analysis));
     page
 }

@@ -1,13 +1,14 @@
 //! The CSV files. `docs/results.md` defines their columns.
 
-use crate::analysis::{Analysis, CurvePoint, Run, Track};
+use crate::analysis::{Analysis, Band, CurvePoint, Run, Track};
 use crate::stats::{Estimate, Fits, Pair, Scale};
 use crate::store::Table;
 
 /// Each file's name with its table.
-pub(crate) fn all(analysis: &Analysis) -> [(&'static str, Table); 4] {
+pub(crate) fn all(analysis: &Analysis) -> [(&'static str, Table); 5] {
     [
         ("summary.csv", summary(analysis)),
+        ("curves.csv", curves(analysis)),
         ("fits.csv", fits(analysis)),
         ("final.csv", finals(analysis)),
         ("comparisons.csv", comparisons(analysis)),
@@ -41,6 +42,32 @@ pub(crate) fn summary(analysis: &Analysis) -> Table {
         .numbers("realized_se", &rows, |row| row.point.realized.se)
         .numbers("aborted", &rows, |row| row.point.aborted as f64 / seeds as f64)
         .numbers("diverged", &rows, |row| row.point.diverged as f64 / seeds as f64)
+}
+
+pub(crate) fn curves(analysis: &Analysis) -> Table {
+    struct Row<'a> {
+        run: Run<'a>,
+        quantity: &'a str,
+        band: &'a Band,
+    }
+    let mut rows = Vec::new();
+    for run in analysis.runs() {
+        for (quantity, bands) in &run.stats.bands {
+            rows.extend(bands.iter().map(|band| Row { run, quantity, band }));
+        }
+    }
+    named(&rows, |row| row.run)
+        .counts("horizon", &rows, |row| row.run.cell.horizon)
+        .counts("t", &rows, |row| row.band.t)
+        .texts("quantity", &rows, |row| row.quantity)
+        .numbers("mean", &rows, |row| row.band.mean.value)
+        .numbers("se", &rows, |row| row.band.mean.se)
+        .numbers("q05", &rows, |row| row.band.q05)
+        .numbers("q25", &rows, |row| row.band.q25)
+        .numbers("median", &rows, |row| row.band.median)
+        .numbers("q75", &rows, |row| row.band.q75)
+        .numbers("q95", &rows, |row| row.band.q95)
+        .counts("seeds", &rows, |row| row.band.mean.count)
 }
 
 pub(crate) fn fits(analysis: &Analysis) -> Table {

@@ -21,6 +21,7 @@ pub(crate) fn warnings(analysis: &Analysis) -> Vec<String> {
     for Skipped { plant, learner, reason } in &design.skipped {
         warnings.push(format!("{learner} does not apply to {}: {reason}.", design.plants[*plant].label));
     }
+    warnings.extend(super::records::warnings(analysis));
     for (index, run) in analysis.runs().enumerate() {
         let survivors = analysis.track_ending_in(index).and_then(survivors);
         let subject = format!("{}, T = {}", run.name(), text::count(run.cell.horizon));

@@ -1,12 +1,13 @@
 //! Setting every learner against a plant, to every horizon.
 
-use lqrbench_core::phase_factor;
-use lqrbench_learners::internal::Prepared;
+use lqrbench_core::{Known, phase_factor};
+use lqrbench_learners::internal::{MOST_ACTED_STEPS, Prepared};
 use lqrbench_learners::{Registry, SetupError};
 
 use super::learner::LearnerSpec;
 use crate::error::Result;
-use crate::model::{Cell, Model, Skipped, Truth, grid};
+use crate::model::{Cell, Engine, Model, Skipped, Truth, grid};
+use crate::text;
 
 /// What each plant of an experiment is run with.
 pub(super) struct Lineup<'a> {
@@ -26,13 +27,11 @@ impl Lineup<'_> {
         for learner in &self.learners {
             for &horizon in &self.horizons {
                 let oracle = truth.first(horizon)?;
-                let prepared = match plant.system.prepare(
-                    self.registry,
-                    &learner.kind,
-                    &learner.params,
-                    &oracle,
-                    horizon,
-                ) {
+                let prepared =
+                    plant.system.prepare(self.registry, &learner.kind, &learner.params, &oracle, horizon);
+                let prepared = match prepared
+                    .and_then(|prepared| feasible(prepared, design.conditions.engine, horizon))
+                {
                     Ok(prepared) => prepared,
                     Err(SetupError::NotApplicable(reason)) => {
                         design.skipped.push(Skipped { plant: index, learner: learner.label.clone(), reason });
@@ -65,12 +64,26 @@ impl Lineup<'_> {
     }
 }
 
+/// A learner that acts at every step cannot be leapt, so under that engine it is stepped as far as is feasible.
+fn feasible(learner: Prepared, engine: Engine, horizon: u64) -> std::result::Result<Prepared, SetupError> {
+    if learner.traits.acts && engine == Engine::Leap && horizon > MOST_ACTED_STEPS {
+        return Err(SetupError::NotApplicable(format!(
+            "it acts at every step, so it cannot be leapt, and T = {} is beyond the {} to which it is stepped \
+             instead; set `engine = \"step\"` to step it further",
+            text::count(horizon),
+            text::count(MOST_ACTED_STEPS)
+        )));
+    }
+    Ok(learner)
+}
+
 /// The closed-form slope against ln t, which only a greedy learner with a known growth has.
 fn predict(truth: &Truth, learner: &Prepared) -> Option<f64> {
     if !learner.traits.greedy {
         return None;
     }
     let growth = learner.growth?;
-    let slope = truth.limit_slope(learner.known?)? * phase_factor(growth);
+    let slope =
+        truth.limit_slope(learner.known.filter(|known| *known != Known::Both)?)? * phase_factor(growth);
     slope.is_finite().then_some(slope)
 }

@@ -10,6 +10,7 @@ mod plant;
 mod plant_file;
 mod precision;
 mod random;
+mod record;
 #[cfg(test)]
 mod tests;
 
@@ -31,7 +32,7 @@ use crate::model::{Conditions, Design, Engine, Family, Model, PlantDesign, Truth
 /// The plant families that belong to no paper.
 pub(crate) const FAMILIES: &[&dyn Family] = &[&random::Random];
 
-const KEYS: [&str; 12] = [
+const KEYS: [&str; 13] = [
     "title",
     "horizon",
     "seeds",
@@ -41,6 +42,7 @@ const KEYS: [&str; 12] = [
     "fit_from",
     "priming",
     "studies",
+    "record",
     "tuning_seeds",
     "plant",
     "learner",
@@ -81,6 +83,10 @@ pub(crate) fn read(source: &Source, vocabulary: Vocabulary<'_>, overrides: Overr
     let learner_field =
         root.require("learner", "a `[[learner]]` table with `kind = \"…\"`, from `lqrbench list`")?;
     let learners = learner::read(learner_field)?;
+    if let Some(field) = root.get("record") {
+        let with_own_learners = learners.iter().any(|learner| vocabulary.registry.is_added(&learner.kind));
+        record::read(field, with_own_learners, &mut model.design)?;
+    }
     let cells = plants.len() * learners.len() * horizons.len();
     if cells > limits::CELLS {
         let problem = format!(
@@ -181,9 +187,11 @@ fn outline(source: &Source, root: &Table<'_>, study_names: &[&str], overrides: O
             seed: root.read("seed", |seed| seed.count(0, u64::MAX))?.unwrap_or(0),
             engine: engine.unwrap_or(Engine::Step),
             priming: root.read("priming", priming)?.filter(|priming| priming.steps > 0),
+            record: Vec::new(),
         },
         fit_from: root.read("fit_from", |from| from.count(0, limits::HORIZON))?,
         studies: root.read("studies", studies)?.unwrap_or_default(),
+        awaited_numbers: Vec::new(),
         tuning_seeds: root.read("tuning_seeds", |seeds| seeds.count(1, limits::SEEDS))?,
         plants: Vec::new(),
         cells: Vec::new(),

@@ -1,5 +1,6 @@
 //! The results of a range of seeds, as two tables.
 
+use std::collections::BTreeSet;
 use std::io;
 use std::ops::Range;
 
@@ -33,13 +34,23 @@ impl Part {
     pub fn new(range: Range<u64>, checkpoints: &[u64], outcomes: &[Outcome], seconds: f64) -> Self {
         let points: Vec<&Point> = outcomes.iter().flat_map(|outcome| &outcome.points).collect();
         let seed_of_point = range.clone().flat_map(|seed| std::iter::repeat_n(seed, checkpoints.len()));
-        let curves = Table::default()
+        let mut curves = Table::default()
             .with("seed", Column::Counts(seed_of_point.collect()))
             .with("t", Column::Counts(checkpoints.repeat(outcomes.len())))
             .numbers("regret", &points, |point| point.regret)
             .numbers("realized", &points, |point| point.realized)
             .counts("estimated_at", &points, |point| point.estimated_at)
             .numbers("estimate_error", &points, |point| point.estimate_error);
+        let recorded: BTreeSet<&String> =
+            outcomes.iter().flat_map(|outcome| outcome.records.keys()).collect();
+        for name in recorded {
+            let mut values = Vec::with_capacity(points.len());
+            for (seeds_done, outcome) in (1..).zip(outcomes) {
+                values.extend(outcome.records.get(name).into_iter().flatten());
+                values.resize(seeds_done * checkpoints.len(), f64::NAN);
+            }
+            curves = curves.with(name, Column::Numbers(values));
+        }
         let code =
             |cause| ABORT_CAUSES.iter().find(|(_, known)| *known == cause).map_or(0, |&(code, _)| code);
         let seeds = Table::default()

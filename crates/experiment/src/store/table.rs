@@ -76,6 +76,14 @@ impl Table {
         }
     }
 
+    /// Each column of numbers, with its name.
+    pub fn all_numbers(&self) -> impl Iterator<Item = (&str, &[f64])> {
+        self.columns.iter().filter_map(|(name, column)| match column {
+            Column::Numbers(values) => Some((name.as_str(), &values[..])),
+            _ => None,
+        })
+    }
+
     pub fn rows(&self) -> usize {
         match self.columns.first() {
             None => 0,
@@ -100,14 +108,24 @@ impl Table {
         }
     }
 
-    /// Adds the rows of a table with the same columns.
+    /// Adds the rows of another table. A column of numbers that only one of them has is NaN in the other's rows.
     pub fn append(&mut self, other: Self) {
-        for ((_, column), (_, more)) in self.columns.iter_mut().zip(other.columns) {
-            match (column, more) {
+        let (own_rows, rows) = (self.rows(), self.rows() + other.rows());
+        for (name, more) in other.columns {
+            let place = self.columns.iter().position(|(own, _)| *own == name).unwrap_or_else(|| {
+                self.columns.push((name, Column::Numbers(vec![f64::NAN; own_rows])));
+                self.columns.len() - 1
+            });
+            match (&mut self.columns[place].1, more) {
                 (Column::Counts(values), Column::Counts(more)) => values.extend(more),
                 (Column::Numbers(values), Column::Numbers(more)) => values.extend(more),
                 (Column::Texts(values), Column::Texts(more)) => values.extend(more),
-                _ => unreachable!("the batches of one cell have the same columns"),
+                _ => unreachable!("the batches of one cell differ only in columns of numbers"),
+            }
+        }
+        for (_, column) in &mut self.columns {
+            if let Column::Numbers(values) = column {
+                values.resize(rows, f64::NAN);
             }
         }
     }

@@ -240,6 +240,7 @@ fn a_folder_of_format_1_opens_whole_and_a_later_format_is_refused() {
             assert!(old == new || close, "{file}, {column}: {old} became {new}");
         }
     }
+    assert_eq!(sandbox.csv("old/curves.csv").len(), stored[0].len());
     sandbox.write(
         "old/manifest.json",
         sandbox.read("old/manifest.json").replace("\"format_version\": 1", "\"format_version\": 999"),

@@ -7,6 +7,7 @@ mod input;
 mod library;
 mod numbers;
 mod plant_files;
+mod records;
 mod reports;
 mod snapshots;
 mod verdicts;

@@ -82,7 +82,7 @@ impl<'a> Attempt<'a> {
     /// The theorem is about learners that are not told the sign χ, directly or through a prior or K⋆.
     fn is_blind(&self) -> bool {
         !self.cell.traits.told_truth
-            && self.cell.known != Some(Known::B)
+            && !self.cell.known.is_some_and(|known| known.includes(Known::B))
             && !self.cell.resolved.contains_key("B_prior")
     }
 

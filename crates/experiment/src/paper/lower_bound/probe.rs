@@ -45,6 +45,10 @@ impl Probe for LowerBoundProbe {
         &[FIRST_BOUND, FIRST_SLACK, SECOND_BOUND, SECOND_SLACK, INPUT_ENERGY, TOTAL_VARIATION, LARGE_STATES]
     }
 
+    fn needs_sums(&self) -> bool {
+        true
+    }
+
     fn measure(&self, trial: &Trial<'_>) -> Vec<(SeedColumn, f64)> {
         let Trial { job, cell, seed, outcome, .. } = *trial;
         let plant = &job.arm(seed).plant;
@@ -65,7 +69,8 @@ impl Probe for LowerBoundProbe {
             (INPUT_ENERGY, energy),
             (TOTAL_VARIATION, odds.tanh().abs()),
         ];
-        if cell.horizon <= REPLAY_HORIZON && seed < REPLAY_SEEDS {
+        // A batched learner would be replayed one seed at a time, at hundreds of times the cost of its run.
+        if cell.horizon <= REPLAY_HORIZON && seed < REPLAY_SEEDS && cell.traits.batch.is_none() {
             values.extend(share_of_large_states(trial).map(|share| (LARGE_STATES, share)));
         }
         values

@@ -49,9 +49,9 @@ impl Ruler {
 
     /// From 0 at the start of the axis to 1 at its end, with values beyond it held at the edge.
     pub fn share(&self, value: f64) -> f64 {
-        self.spacing
-            .place(value)
-            .map_or(0.0, |place| ((place - self.low) / (self.high - self.low)).clamp(0.0, 1.0))
+        self.spacing.place(value).map_or(f64::from(value == f64::INFINITY), |place| {
+            ((place - self.low) / (self.high - self.low)).clamp(0.0, 1.0)
+        })
     }
 
     /// Round values with their labels.

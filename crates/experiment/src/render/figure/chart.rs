@@ -71,6 +71,12 @@ impl Series {
         Self { name: name.to_owned(), colour, stroke: Stroke::Marked, points: points.collect() }
     }
 
+    /// A line within a band.
+    pub fn banded(name: &str, colour: usize, points: impl IntoIterator<Item = (f64, f64, Interval)>) -> Self {
+        let series = Self::with_intervals(name, colour, points);
+        Self { stroke: if series.points.len() > 1 { Stroke::Solid } else { Stroke::Marked }, ..series }
+    }
+
     pub fn line(
         name: &str,
         colour: usize,
@@ -83,6 +89,25 @@ impl Series {
     fn rgb(&self) -> RGBColor {
         let [_, red, green, blue] = PALETTE[self.colour % PALETTE.len()].to_be_bytes();
         RGBColor(red, green, blue)
+    }
+
+    fn draw(&self, canvas: &Canvas<'_>, lower: Vec<Pixel>, middle: Vec<Pixel>, upper: Vec<Pixel>) {
+        match self.stroke {
+            Stroke::Solid if middle.len() > 1 => {
+                let band = lower.into_iter().chain(upper.into_iter().rev());
+                canvas.area(band.collect(), self.rgb().mix(0.25));
+            }
+            Stroke::Solid | Stroke::Marked => {
+                for (low, high) in lower.into_iter().zip(upper) {
+                    canvas.line(vec![low, high], self.rgb().stroke_width(2));
+                }
+                middle.iter().for_each(|&at| canvas.dot(at, self.rgb()));
+            }
+            Stroke::Dashed | Stroke::Dotted => {}
+        }
+        if middle.len() > 1 {
+            self.stroke_along(canvas, middle);
+        }
     }
 
     fn stroke_along(&self, canvas: &Canvas<'_>, path: Vec<Pixel>) {
@@ -162,26 +187,14 @@ impl Chart {
         canvas.upright_text(self.y.label, (left - 64, (TOP + BOTTOM) / 2));
 
         for series in &self.series {
-            let path = |height: fn(&Point) -> f64| -> Vec<Pixel> {
-                series.points.iter().filter(drawable).map(|point| (x(point.x), y(height(point)))).collect()
-            };
-            let middle = path(|point| point.y);
-            let (lower, upper) = (path(|point| point.low), path(|point| point.high));
-            match series.stroke {
-                Stroke::Solid if !middle.is_empty() => {
-                    let band = lower.into_iter().chain(upper.into_iter().rev());
-                    canvas.area(band.collect(), series.rgb().mix(0.25));
-                }
-                Stroke::Marked => {
-                    for (low, high) in lower.into_iter().zip(upper) {
-                        canvas.line(vec![low, high], series.rgb().stroke_width(2));
-                    }
-                    middle.iter().for_each(|&at| canvas.dot(at, series.rgb()));
-                }
-                _ => {}
-            }
-            if middle.len() > 1 {
-                series.stroke_along(canvas, middle);
+            // A line has a gap where its points cannot be drawn.
+            for stretch in
+                series.points.split(|point| !drawable(&point)).filter(|stretch| !stretch.is_empty())
+            {
+                let path = |height: fn(&Point) -> f64| -> Vec<Pixel> {
+                    stretch.iter().map(|point| (x(point.x), y(height(point)))).collect()
+                };
+                series.draw(canvas, path(|point| point.low), path(|point| point.y), path(|point| point.high));
             }
         }
     }

@@ -1,0 +1,109 @@
+//! The section on what was recorded beside regret.
+
+use std::collections::BTreeSet;
+
+use lqrbench_learners::internal::{Quantity, suggest};
+
+use super::{MOST_DETAIL_ROWS, MOST_FIGURES, MOST_LINES};
+use crate::analysis::{Analysis, Band, Run};
+use crate::render::figure::{Axis, Chart, Series};
+use crate::render::{Document, Table};
+use crate::stats::Interval;
+use crate::text::{self, row};
+
+/// The names of all quantities but regret.
+fn recorded(analysis: &Analysis) -> BTreeSet<&str> {
+    let names = analysis.runs().flat_map(|run| run.stats.bands.keys());
+    names.map(String::as_str).filter(|name| *name != "regret").collect()
+}
+
+fn bands<'a>(run: Run<'a>, name: &str) -> &'a [Band] {
+    run.stats.bands.get(name).map_or(&[], Vec::as_slice)
+}
+
+pub(super) fn section(analysis: &Analysis) -> Document {
+    let mut page = Document::default();
+    let names = recorded(analysis);
+    if names.is_empty() {
+        return page;
+    }
+    page.heading(2, "Recorded quantities");
+    let plants = 0..analysis.design().plants.len();
+    let charts: Vec<Chart> =
+        plants.flat_map(|plant| names.iter().filter_map(move |name| chart(analysis, plant, name))).collect();
+    let shown = if charts.len() > MOST_FIGURES {
+        format!(" These are the first {MOST_FIGURES} of {} figures.", charts.len())
+    } else {
+        String::new()
+    };
+    page.paragraph(format!(
+        "A line is the median over seeds, and its band holds the middle half of them. It has a gap where the median \
+         is infinite, as for a gain that does not stabilize. `curves.csv` has every checkpoint.{shown}"
+    ));
+    charts.into_iter().take(MOST_FIGURES).for_each(|chart| page.figure(chart));
+    let rows = analysis.runs().flat_map(|run| names.iter().filter_map(move |name| last_row(run, name)));
+    let header = ["Learner", "Quantity", "t", "Seeds", "Median", "5% to 95%", "Mean"];
+    page.table(Table::new(&header, rows).folded_beyond(MOST_DETAIL_ROWS));
+    page
+}
+
+fn last_row(run: Run<'_>, name: &str) -> Option<Vec<String>> {
+    let last = bands(run, name).last()?;
+    Some(row![
+        run.name(),
+        name,
+        text::count(last.t),
+        text::count(last.mean.count),
+        text::significant(last.median, 3),
+        format!("{} to {}", text::significant(last.q05, 3), text::significant(last.q95, 3)),
+        text::estimate(last.mean),
+    ])
+}
+
+/// Each learner's longest run. `None` for no learner, or too many.
+fn chart(analysis: &Analysis, plant: usize, name: &str) -> Option<Chart> {
+    let runs: Vec<Run<'_>> =
+        analysis.tracks().map(|(_, run)| run).filter(|run| run.cell.plant == plant).collect();
+    let point = |band: &Band| (band.t as f64, band.median, Interval { low: band.q25, high: band.q75 });
+    let mut series = Vec::new();
+    for (colour, &run) in runs.iter().enumerate().filter(|(_, run)| !bands(**run, name).is_empty()) {
+        series.push(Series::banded(&run.cell.learner, colour, bands(run, name).iter().map(point)));
+    }
+    let medians = || runs.iter().flat_map(|&run| bands(run, name)).map(|band| band.median);
+    let is_norm = Quantity::ALL.iter().any(|quantity| quantity.name() == name);
+    let y = match (medians().all(|median| median > 0.0), is_norm && medians().any(|median| median > 0.0)) {
+        (true, _) => Axis::log("median, and the middle half"),
+        (false, true) => Axis::log("median, where positive"),
+        (false, false) => Axis::linear("median, and the middle half"),
+    };
+    (1..=MOST_LINES).contains(&series.len()).then(|| Chart {
+        title: format!("{name} on {}", analysis.design().plants[plant].label),
+        x: Axis::log("t"),
+        y,
+        series,
+    })
+}
+
+/// About what `record` asks for, and the results lack.
+pub(super) fn warnings(analysis: &Analysis) -> Vec<String> {
+    let design = analysis.design();
+    let mut known = recorded(analysis);
+    known.extend(Quantity::ALL.map(Quantity::name));
+    let mut warnings = Vec::new();
+    for name in design.awaited_numbers.iter().filter(|name| !known.contains(name.as_str())) {
+        let advice = suggest(name, known.iter().copied());
+        warnings.push(format!("`record` has `{name}`, which no learner reported; {advice}."));
+    }
+    let of_gain = design.conditions.record.iter().find(|quantity| **quantity != Quantity::StateNorm);
+    for (_, run) in analysis.tracks() {
+        if let Some(name) = of_gain.map(|quantity| quantity.name())
+            && bands(run, name).is_empty()
+        {
+            warnings.push(format!(
+                "{} reports no gain, so it has no `{name}`. Add the gain to its `report`.",
+                run.name()
+            ));
+        }
+    }
+    warnings
+}
