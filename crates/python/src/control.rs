@@ -1,22 +1,15 @@
-//! The Riccati solver and the online Controller.
+//! The online Controller.
 
 use std::collections::BTreeMap;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use lqrbench::{Briefing, Matrix, Params, Plant, Seed, Value};
+use lqrbench::{Briefing, Params, Seed, Value};
 use pyo3::prelude::*;
 
-use crate::learner::{Kind, PlanFields, Raised, STATUSES, registry};
+use crate::kind::{Kind, registry};
+use crate::learner::{PlanFields, STATUSES};
+use crate::raised::Raised;
 use crate::{Rows, matrix, refusal};
-
-/// (P, K).
-#[pyfunction]
-pub fn dare(py: Python<'_>, a: Rows, b: Rows, q: Rows, r: Rows, n: Option<Rows>) -> PyResult<(Rows, Rows)> {
-    let (a, b, q, r) = (matrix(&a)?, matrix(&b)?, matrix(&q)?, matrix(&r)?);
-    let n = n.as_ref().map(matrix).transpose()?.unwrap_or_else(|| Matrix::zeros(q.rows(), r.rows()));
-    let plant = py.detach(|| Plant::with_cross_term(a, b, q, r, n)).map_err(refusal)?;
-    Ok((plant.cost_to_go().to_rows(), plant.optimal_gain().to_rows()))
-}
 
 #[derive(FromPyObject)]
 pub enum Parameter {
@@ -26,6 +19,9 @@ pub enum Parameter {
     Text(String),
     Matrix(Rows),
 }
+
+/// The matrices and the numbers of a report, by name.
+type Told = (BTreeMap<&'static str, Rows>, BTreeMap<String, f64>);
 
 #[pyclass(frozen, module = "lqrbench._native")]
 pub struct Controller {
@@ -69,7 +65,7 @@ impl Controller {
             (None, None) => briefing,
             (Some(a), None) => briefing.knowing_a(&matrix(&a)?).map_err(refusal)?,
             (None, Some(b)) => briefing.knowing_b(&matrix(&b)?).map_err(refusal)?,
-            _ => return Err(refusal("with both A and B there is nothing to learn; give one, or use `dare`")),
+            (Some(a), Some(b)) => briefing.knowing_both(&matrix(&a)?, &matrix(&b)?).map_err(refusal)?,
         };
         let mut params = Params::new();
         for (key, parameter) in given {
@@ -93,6 +89,24 @@ impl Controller {
         self.raised.or(self.inner()?.act(&state).map(<[f64]>::to_vec).map_err(refusal))
     }
 
+    fn prime(&self, state: Vec<f64>, input: Vec<f64>, next: Vec<f64>) -> PyResult<()> {
+        self.raised.or(self.inner()?.prime(&state, &input, &next).map_err(refusal))
+    }
+
+    fn report(&self) -> PyResult<Option<Told>> {
+        let told = self.inner()?.report().map(|report| {
+            let matrices = [("gain", &report.gain), ("estimate", &report.estimate)];
+            let matrices = matrices
+                .into_iter()
+                .filter_map(|(name, stack)| Some((name, stack.as_ref()?.get(0).to_rows())));
+            (
+                matrices.collect(),
+                report.numbers.iter().map(|(name, values)| (name.clone(), values[0])).collect(),
+            )
+        });
+        self.raised.or(Ok(told))
+    }
+
     fn plan(&self) -> PyResult<Option<PlanFields>> {
         Ok(self.inner()?.plan().map(|plan| {
             let status =
@@ -106,6 +120,7 @@ impl Controller {
                 plan.estimate.as_ref().map(|estimate| estimate.to_rows()),
                 plan.covariance().map(|covariance| covariance.to_rows()),
                 plan.solves,
+                plan.numbers().clone(),
             )
         }))
     }

@@ -1,13 +1,18 @@
-//! The native half of the Python package. Matrices cross as lists of rows, and `python/lqrbench` turns
-//! them into arrays.
+//! The native half of the Python package. Matrices cross as lists of rows, batches of them as bytes, and
+//! `python/lqrbench` turns both into arrays.
 
 #![cfg(feature = "bindings")]
 
+mod actor;
 mod control;
+mod kind;
 mod learner;
+mod packed;
+mod raised;
+mod riccati;
 mod run;
 
-use lqrbench::Matrix;
+use lqrbench::{Matrix, Stream};
 use pyo3::exceptions::{PyOSError, PyRuntimeError, PyValueError};
 use pyo3::prelude::*;
 
@@ -23,6 +28,11 @@ type Rows = Vec<Vec<f64>>;
 fn matrix(rows: &Rows) -> PyResult<Matrix> {
     Matrix::from_rows(rows)
         .ok_or_else(|| InputError::new_err("the rows of a matrix differ in length; make them equal"))
+}
+
+/// A seed for NumPy's generator, from a learner's own stream.
+fn entropy(stream: &mut Stream) -> u64 {
+    (stream.uniform() * 2f64.powi(53)) as u64
 }
 
 fn refusal(error: impl ToString) -> PyErr {
@@ -42,7 +52,10 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
     module.add("InputError", module.py().get_type::<InputError>())?;
     module.add_class::<control::Controller>()?;
-    module.add_function(wrap_pyfunction!(control::dare, module)?)?;
+    module.add_class::<actor::Normals>()?;
+    module.add_function(wrap_pyfunction!(riccati::dare, module)?)?;
+    module.add_function(wrap_pyfunction!(riccati::dare_batch, module)?)?;
+    module.add_function(wrap_pyfunction!(riccati::check_costs, module)?)?;
     module.add_function(wrap_pyfunction!(run::run, module)?)?;
     module.add_function(wrap_pyfunction!(run::fulfil, module)?)
 }

@@ -14,7 +14,8 @@ use pyo3::pybacked::PyBackedBytes;
 use pyo3::types::PyBytes;
 
 use crate::exception;
-use crate::learner::{Kind, Raised, registry};
+use crate::kind::{Kind, registry};
+use crate::raised::Raised;
 
 const POLL_EVERY: Duration = Duration::from_millis(100);
 

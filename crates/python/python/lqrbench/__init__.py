@@ -1,13 +1,18 @@
 """Benchmarks and statistics for learning to control linear-quadratic systems. Gains act as u = Kx."""
 
-from ._control import Controller, Solution, dare
-from ._learner import FOREVER, Briefing, History, Learner, Plan
+from ._actor import Actor
+from ._briefing import BatchBriefing, Briefing
+from ._control import Controller
+from ._learner import FOREVER, History, Learner, Plan
 from ._native import InputError, __version__
 from ._results import Results
+from ._riccati import Solution, Solutions, dare, dare_batch
 from ._run import run
 
 __all__ = [
     "FOREVER",
+    "Actor",
+    "BatchBriefing",
     "Briefing",
     "Controller",
     "History",
@@ -16,7 +21,9 @@ __all__ = [
     "Plan",
     "Results",
     "Solution",
+    "Solutions",
     "__version__",
     "dare",
+    "dare_batch",
     "run",
 ]

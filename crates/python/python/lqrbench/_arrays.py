@@ -11,13 +11,13 @@ Array = NDArray[np.float64]
 Rows = list[list[float]]
 
 
-def real(name: str, value: object) -> Array:
-    """The value as an array of floats with at most two dimensions."""
+def real(name: str, value: object, *, most_axes: int = 2, kinds: str = "iuf") -> Array:
+    """The value as an array of floats, from one whose type is of these `kinds`."""
     try:
         array = np.asarray(value)
     except ValueError:
         raise InputError(f"`{name}` has rows of different lengths; make them equally long") from None
-    if array.dtype.kind not in "iuf" or array.ndim > 2 or np.ma.is_masked(value):
+    if array.dtype.kind not in kinds or array.ndim > most_axes or np.ma.is_masked(value):
         raise InputError(f"`{name}` is not a real matrix; give a dense array of real numbers")
     return array.astype(np.float64)
 

@@ -1,57 +1,17 @@
-"""The Riccati solver and the online Controller."""
+"""The online Controller."""
 
 import inspect
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _native
-from ._arrays import Array, Rows, is_state_space, real, rows
-from ._learner import Kind, Plan
+from ._arrays import Array, real, rows
+from ._kind import Kind
+from ._learner import Plan
 from ._objects import as_word
-
-
-@dataclass(frozen=True, eq=False)
-class Solution:
-    """The stabilizing solution P of the Riccati equation, and the gain K for u = Kx."""
-
-    P: Array
-    K: Array
-
-
-def dare(
-    A: Any,
-    B: ArrayLike | None = None,
-    Q: ArrayLike | None = None,
-    R: ArrayLike | None = None,
-    N: ArrayLike | None = None,
-) -> Solution:
-    """Solves the discrete algebraic Riccati equation, as `dare(A, B, Q, R)` or `dare(system, Q, R)`.
-
-    The cost is xᵀQx + uᵀRu + 2xᵀNu, and `N` may follow `R`. K is for **u = Kx**.
-    python-control's `dlqr` and MATLAB's return −K.
-
-    Raises:
-        InputError: For a malformed matrix, or if there is no stabilizing solution.
-    """
-    weights = [weight for weight in (B, Q, R, N) if weight is not None]
-    if is_state_space(A) and A.dt and len(weights) - (N is not None) >= 2 and len(weights) <= 3:
-        A, B, Q, R, N = A.A, A.B, weights[0], weights[1], weights[2] if len(weights) == 3 else None
-    elif is_state_space(A) or B is None or Q is None or R is None:
-        raise _native.InputError("give A, B, Q and R, or a discrete-time StateSpace with Q and R")
-    a = rows("A", A)
-    b = rows("B", B, column=len(a) > 1)
-    n = None if N is None else _cross_term(N, len(a), len(b[0]) if b else 1)
-    p, k = _native.dare(a, b, rows("Q", Q, identity=len(a)), rows("R", R, identity=len(b[0]) if b else 1), n)
-    return Solution(np.array(p), np.array(k))
-
-
-def _cross_term(value: ArrayLike, states: int, inputs: int) -> Rows:
-    """N, where a plain 0 stands for none."""
-    given = rows("N", value, column=states > 1)
-    return [[0.0] * inputs] * states if given == [[0.0]] else given
+from ._riccati import cross_term
 
 
 class Controller:
@@ -80,11 +40,16 @@ class Controller:
     ) -> None:
         if not (1 <= horizon < 2**64 and horizon == int(horizon) and 0 <= seed < 2**64):
             raise _native.InputError("`horizon` must be a whole number from 1, and `seed` from 0; change them")
+        setting = "none" if isinstance(kind, str) else getattr(kind, "known", None) or params.get("known", "both")
+        if A is not None and B is not None and str(setting).lower() != "both":
+            raise _native.InputError(
+                'with both A and B there is nothing to learn; give one, use `dare`, or set a class\'s `known` to "both"'
+            )
         k0 = rows("K0", K0)
         d, k = len(k0[0]) if k0 else 0, len(k0)
         if N is not None and isinstance(kind, type) and "N" in inspect.signature(kind).parameters:
             params["N"], N = N, None
-        costs = [rows("Q", Q, identity=d), rows("R", R, identity=k), _cross_term(0 if N is None else N, d, k), k0]
+        costs = [rows("Q", Q, identity=d), rows("R", R, identity=k), cross_term(0 if N is None else N, d, k), k0]
         told = (None if A is None else rows("A", A), None if B is None else rows("B", B, column=d > 1))
         objects: dict[str, Any] = {}
         if not isinstance(kind, str):
@@ -93,6 +58,7 @@ class Controller:
         name, kinds = (
             (kind, []) if isinstance(kind, str) else ("learner", [Kind.of("learner", kind, objects, is_stored=False)])
         )
+        self._states, self._inputs = d, k
         w = None if W is None else rows("W", W, identity=d)
         self._inner = _native.Controller(name, kinds, costs, told, (sigma, w, int(horizon), seed), given)
 
@@ -100,11 +66,31 @@ class Controller:
         """The input for this state, as a flat array."""
         return np.array(self._inner.act(real("state", state).ravel().tolist()))
 
+    def prime(self, state: ArrayLike, input: ArrayLike, next_state: ArrayLike) -> None:
+        """Shows the learner a transition from before the run, or with a row for each, several. Call it before `act`."""
+        x, u, x_next = real("state", state), real("input", input), real("next_state", next_state)
+        count = x.size // self._states
+        if (x.shape[-1:] != (self._states,) and self._states > 1 and count != 1) or x.shape != x_next.shape:
+            raise _native.InputError(f"give `state` and `next_state` with {self._states} numbers in each row")
+        if x.size != count * self._states or u.size != count * self._inputs or (count > 1 and len(u) != count):
+            raise _native.InputError(f"give {self._states} states and {self._inputs} inputs for each transition")
+        if not all(np.isfinite(array).all() for array in (x, u, x_next)):
+            raise _native.InputError("a transition has an entry that is not finite; leave it out")
+        columns = x.reshape(count, self._states), u.reshape(count, self._inputs), x_next.reshape(count, self._states)
+        for transition in zip(*(column.tolist() for column in columns), strict=True):
+            self._inner.prime(*transition)
+
+    def report(self) -> dict[str, Array] | None:
+        """What a learner that acts reports now, without the axis of seeds. None for a learner that plans."""
+        if (told := self._inner.report()) is None:
+            return None
+        return {name: np.array(value) for part in told for name, value in part.items()}
+
     @property
     def plan(self) -> Plan | None:
-        """The plan in force, with its gain, status and estimate. None before the first step."""
+        """The plan in force, with its gain, status and estimate. None before the first step, or if it acts."""
         if (fields := self._inner.plan()) is None:
             return None
-        gain, steps, exploration, guard, status, *matrices, solves = fields
+        gain, steps, exploration, guard, status, *matrices, solves, report = fields
         estimate, covariance = (None if matrix is None else np.array(matrix) for matrix in matrices)
-        return Plan(np.array(gain), steps, exploration, guard, status, estimate, covariance, solves)
+        return Plan(np.array(gain), steps, exploration, guard, status, estimate, covariance, solves, report)

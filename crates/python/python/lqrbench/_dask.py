@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from . import _native
-from ._learner import Kind
+from ._kind import Kind
 
 # A task hands in what it has after this many seconds, far within any job's wall time.
 _TASK_SECONDS = 60.0

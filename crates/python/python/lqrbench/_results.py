@@ -41,6 +41,7 @@ class Results:
     Attributes:
         folder: Where the results are. Without `out` it is temporary, and lasts as long as this object.
         summary: `summary.csv`, the mean regret at each checkpoint.
+        curves: `curves.csv`, the mean and quantiles of regret and of all that was recorded, at each checkpoint.
         fits: `fits.csv`, the slopes and the growth exponent with their verdict.
         final: `final.csv`, the distribution of the final regret.
         comparisons: `comparisons.csv`, each pair of learners.
@@ -52,7 +53,7 @@ class Results:
     def __init__(self, folder: Path, table: str, warnings: list[str], parts: Sequence[Part], keep: object) -> None:
         self.folder, self.warnings = folder, warnings
         self._table, self._parts, self._keep = table, parts, keep
-        self.summary, self.fits = self._csv("summary"), self._csv("fits")
+        self.summary, self.curves, self.fits = self._csv("summary"), self._csv("curves"), self._csv("fits")
         self.final, self.comparisons = self._csv("final"), self._csv("comparisons")
         self.aborts = self._csv("aborts") if (folder / "aborts.csv").exists() else None
         self.report = (folder / "report.md").read_text(encoding="utf-8")

@@ -12,7 +12,7 @@ from tqdm.auto import tqdm
 
 from . import _native
 from ._dask import Workers
-from ._learner import Kind
+from ._kind import Kind
 from ._results import Results
 from ._spec import Extras, to_toml
 

@@ -9,7 +9,7 @@ from typing import Any
 import cloudpickle
 
 from ._fingerprint import is_users, users_modules
-from ._learner import Kind
+from ._kind import Kind
 
 _CACHED_FUNCTION = type(lru_cache(len))
 

@@ -1,0 +1,85 @@
+"""A learner class as the native registry takes it."""
+
+from collections.abc import Callable, Sequence
+from copy import deepcopy
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ._actor import Adapter
+from ._arrays import Rows
+from ._briefing import BatchBriefing, Briefing
+from ._fingerprint import fingerprint
+from ._learner import PlanFields, planner
+from ._native import InputError, Normals
+from ._notes import add_note, named_seeds
+
+_BATCH = 1024
+"""So many seeds make the cost of calling NumPy small beside its arithmetic."""
+_LARGEST_BATCH = 2**20
+
+
+class Kind(NamedTuple):
+    name: str
+    version: str
+    known: str | None
+    growth: float | None
+    greedy: bool
+    cross_term: bool
+    batch: int | None
+    """None for a learner that plans."""
+    learner: Callable[..., Any]
+    objects: dict[str, Any]
+    """Parameters, by the word that stands for each."""
+
+    @classmethod
+    def of(cls, name: str, learner: Any, objects: dict[str, Any], is_stored: bool = True) -> "Kind":
+        plans, acts = (callable(getattr(learner, method, None)) for method in ("plan", "act"))
+        if not isinstance(learner, type) or not (plans or acts):
+            raise InputError(
+                f"the learner `{name}` is not a class with a `plan` method or an `act` method; give the class itself"
+            )
+        known = getattr(learner, "known", None)
+        if known is not None and str(known).lower() not in ("a", "b", "both", "none"):
+            raise InputError(f'`{name}.known` is {known!r}; give "a", "b", "both" or "none"')
+        batch = None if plans else getattr(learner, "batch", _BATCH)
+        if not plans and not (isinstance(batch, int) and 1 <= batch <= _LARGEST_BATCH):
+            raise InputError(f"`{name}.batch` is {batch!r}; give a whole number from 1 to {_LARGEST_BATCH}")
+        version = getattr(learner, "version", None)
+        if is_stored and not version:
+            version = fingerprint(learner, "set the class's `version`, and change that with each edit")
+        setting = None if known is None else str(known).lower()
+        growth, greedy = getattr(learner, "growth", None), bool(getattr(learner, "greedy", False))
+        cross_term = bool(getattr(learner, "cross_term", False))
+        return cls(name, f"{setting} {version}", setting, growth, greedy, cross_term, batch, learner, objects)
+
+    def prepare(
+        self, matrices: list[Rows], sigma: float, horizon: int, told: tuple[bool, bool], params: dict[str, Any]
+    ) -> Callable[..., object]:
+        """The function that starts a learner on one plant, for a seed or for a batch of them."""
+        d, k = len(matrices[0]), len(matrices[1])
+
+        def build(briefing: type, seeds: Sequence[int], /, **rest: object) -> Any:
+            # Each learner gets its own arrays, so that none can change another's.
+            q, r, n, k0, prior, w = map(np.array, matrices)
+            a, b = (prior[:, :d] if told[0] else None), (prior[:, d:] if told[1] else None)
+            given = briefing(Q=q, R=r, N=n, K0=k0, sigma=sigma, W=w, horizon=horizon, A=a, B=b, prior=prior, **rest)
+            own = {key: self._parameter(value) for key, value in params.items()}
+            try:
+                return self.learner(given, **own)
+            except Exception as error:
+                add_note(error, f"while building `{self.name}` for {named_seeds(seeds)}")
+                raise
+
+        def start_planning(entropy: int, seed: int) -> Callable[..., PlanFields]:
+            return planner(build(Briefing, [seed], rng=np.random.default_rng(entropy)), seed, column=d == 1)
+
+        def start_acting(seeds: list[int], entropies: list[int], normals: Normals) -> Adapter:
+            actor = build(BatchBriefing, seeds, seeds=np.array(seeds), _normals=normals, _entropies=entropies)
+            return Adapter(actor, seeds, d, k)
+
+        return start_planning if self.batch is None else start_acting
+
+    def _parameter(self, value: Any) -> Any:
+        """One learner's own copy."""
+        return np.array(value) if isinstance(value, list) else deepcopy(self.objects.get(value, value))

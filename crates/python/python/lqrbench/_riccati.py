@@ -1,0 +1,142 @@
+"""Riccati equations, one at a time and in batches."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from . import _native
+from ._arrays import Array, Rows, is_state_space, real, rows
+
+_WORK_PER_CALL = 2**26
+"""In problems times (d + k)³. It bounds the memory of a native call, and the wait for Ctrl-C."""
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """The stabilizing solution P of the Riccati equation, and the gain K for u = Kx."""
+
+    P: Array
+    K: Array
+
+
+def dare(
+    A: Any,
+    B: ArrayLike | None = None,
+    Q: ArrayLike | None = None,
+    R: ArrayLike | None = None,
+    N: ArrayLike | None = None,
+) -> Solution:
+    """Solves the discrete algebraic Riccati equation, as `dare(A, B, Q, R)` or `dare(system, Q, R)`.
+
+    The cost is xᵀQx + uᵀRu + 2xᵀNu, and `N` may follow `R`. K is for **u = Kx**.
+    python-control's `dlqr` and MATLAB's return −K.
+
+    Raises:
+        InputError: For a malformed matrix, or if there is no stabilizing solution.
+    """
+    weights = [weight for weight in (B, Q, R, N) if weight is not None]
+    if is_state_space(A) and A.dt and len(weights) - (N is not None) >= 2 and len(weights) <= 3:
+        A, B, Q, R, N = A.A, A.B, weights[0], weights[1], weights[2] if len(weights) == 3 else None
+    elif is_state_space(A) or B is None or Q is None or R is None:
+        raise _native.InputError("give A, B, Q and R, or a discrete-time StateSpace with Q and R")
+    a = rows("A", A)
+    b = rows("B", B, column=len(a) > 1)
+    n = None if N is None else cross_term(N, len(a), len(b[0]) if b else 1)
+    p, k = _native.dare(a, b, rows("Q", Q, identity=len(a)), rows("R", R, identity=len(b[0]) if b else 1), n)
+    return Solution(np.array(p), np.array(k))
+
+
+def cross_term(value: ArrayLike, states: int, inputs: int) -> Rows:
+    """N, where a plain 0 stands for none."""
+    given = rows("N", value, column=states > 1)
+    return [[0.0] * inputs] * states if given == [[0.0]] else given
+
+
+@dataclass(frozen=True, eq=False)
+class Solutions:
+    """A `Solution` for each problem of a batch. P and K are NaN where `solved` is False."""
+
+    P: Array
+    K: Array
+    solved: NDArray[np.bool_]
+
+
+def dare_batch(
+    A: ArrayLike,
+    B: ArrayLike,
+    Q: ArrayLike,
+    R: ArrayLike,
+    start: ArrayLike | None = None,
+    *,
+    N: ArrayLike | None = None,
+) -> Solutions:
+    """Solves many Riccati equations across SIMD lanes, with the GIL released. K is for **u = Kx**.
+
+    The last two axes of each argument are a matrix, and the axes before them broadcast. A number for Q or R is that
+    multiple of the identity. `start` is a guess of P, such as the last solution, and a poor one costs only time.
+    A problem is not `solved` if it has no stabilizing solution, an entry that is not finite, or weights of its own
+    that are not symmetric and semidefinite.
+
+    Raises:
+        InputError: For shapes that do not fit, or faulty weights that all problems share.
+    """
+    b = real("B", B, most_axes=32)
+    if b.ndim < 2 or 0 in b.shape[-2:]:
+        raise _native.InputError(f"`B` has the shape {b.shape}; give (…, d, k), for d states and k inputs")
+    d, k = b.shape[-2:]
+    a = _matrices("A", A, d, d)
+    q, r = _matrices("Q", Q, d, d, may_be_number=True), _matrices("R", R, k, k, may_be_number=True)
+    n = np.zeros((d, k)) if N is None else _matrices("N", N, d, k)
+    guess = None if start is None else _matrices("start", start, d, d)
+    leading = _leading_axes(a, b, q, r, n, *([] if guess is None else [guess]))
+
+    models = np.empty((*leading, d, d + k))
+    models[..., :d], models[..., d:] = a, b
+    costs = np.empty((*_leading_axes(q, r, n), d + k, d + k))
+    costs[..., :d, :d], costs[..., :d, d:], costs[..., d:, :d], costs[..., d:, d:] = q, n, n.swapaxes(-1, -2), r
+    is_shared = costs.ndim == 2
+    if is_shared:
+        _native.check_costs(costs.tolist(), d)
+
+    count, step = math.prod(leading), max(8, _WORK_PER_CALL // (d + k) ** 3)
+    models, guess = _in_a_row(models, leading), None if guess is None else _in_a_row(guess, leading)
+    costs = costs if is_shared else _in_a_row(costs, leading)
+    p, gains, solved = bytearray(), bytearray(), bytearray()
+    for first in range(0, count, step):
+        some = slice(first, first + step)
+        own_costs, own_guess = costs if is_shared else costs[some], None if guess is None else guess[some].tobytes()
+        found = _native.dare_batch((d, k), models[some].tobytes(), own_costs.tobytes(), own_guess)
+        for whole, more in zip((p, gains, solved), found, strict=True):
+            whole += more
+    return Solutions(
+        np.frombuffer(p).reshape(*leading, d, d),
+        np.frombuffer(gains).reshape(*leading, k, d),
+        np.frombuffer(solved, np.bool_).reshape(leading),
+    )
+
+
+def _matrices(name: str, value: ArrayLike, height: int, width: int, may_be_number: bool = False) -> Array:
+    array = real(name, value, most_axes=32)
+    if may_be_number and array.ndim == 0:
+        return np.diag(np.full(height, array))
+    if array.shape[-2:] != (height, width):
+        raise _native.InputError(f"`{name}` has the shape {array.shape}; to fit `B`, give (…, {height}, {width})")
+    return array
+
+
+def _leading_axes(*arrays: Array) -> tuple[int, ...]:
+    shapes = {array.shape[:-2] for array in arrays}
+    try:
+        return np.broadcast_shapes(*shapes)
+    except ValueError:
+        raise _native.InputError(
+            f"the leading axes {sorted(shapes)} do not broadcast; give one matrix, or one for each problem"
+        ) from None
+
+
+def _in_a_row(array: Array, leading: tuple[int, ...]) -> Array:
+    """A matrix for each problem, along one axis."""
+    return np.broadcast_to(array, leading + array.shape[-2:]).reshape(-1, *array.shape[-2:])

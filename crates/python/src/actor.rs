@@ -1,0 +1,119 @@
+//! A Python class as a [`BatchActor`].
+
+use std::collections::BTreeMap;
+use std::sync::{Arc, Mutex, PoisonError};
+
+use lqrbench::{BatchActor, Briefing, Purpose, Recipe, Report, Seed, Stack};
+use pyo3::intern;
+use pyo3::prelude::*;
+use pyo3::pybacked::PyBackedBytes;
+use pyo3::types::PyByteArray;
+
+use crate::packed::{Packed, to_bytes};
+use crate::raised::Raised;
+use crate::refusal;
+
+/// Held for the whole of a batch. Two batches at once hand the GIL back and forth at each NumPy call, and take
+/// longer than one after the other.
+pub type Turn = Arc<Mutex<()>>;
+
+/// The exploration noise of a batch's seeds.
+#[pyclass(frozen, module = "lqrbench._native")]
+pub struct Normals(Mutex<lqrbench::Normals>);
+
+#[pymethods]
+impl Normals {
+    fn draw<'py>(&self, py: Python<'py>, count: usize) -> PyResult<Bound<'py, PyByteArray>> {
+        let drawn = self.0.lock().unwrap_or_else(PoisonError::into_inner).draw(count);
+        to_bytes(py, &drawn.to_vec())
+    }
+}
+
+/// `factory` takes the seeds' indices, entropies and [`Normals`], and returns an `_actor.Adapter`. `None` if it raises.
+pub fn recipe(
+    factory: Py<PyAny>,
+    briefing: &Briefing,
+    batch: usize,
+    turn: Turn,
+    raised: Raised,
+) -> Option<Recipe> {
+    let (states, inputs) = (briefing.states(), briefing.inputs());
+    let start = move |raised: &Raised, indices: Vec<u64>, entropies: Vec<u64>, normals| {
+        raised.catch(|py| {
+            let adapter = factory.call1(py, (indices, entropies, Normals(Mutex::new(normals))))?;
+            Ok((adapter.getattr(py, "observes")?.extract(py)?, adapter))
+        })
+    };
+    // A wrong parameter shows now, before any simulation.
+    start(&raised, vec![0], vec![0], lqrbench::Normals::new(&[Seed::new(0, 0)], Purpose::Exploration))?;
+    let recipe = Recipe::batched(move |seeds| {
+        let entropies = seeds.streams().iter_mut().map(crate::entropy).collect();
+        let (observes, adapter) = start(&raised, seeds.indices(), entropies, seeds.normals()).unzip();
+        PythonActor { adapter, observes: observes == Some(true), states, inputs, raised: raised.clone() }
+    });
+    Some(recipe.hosted(batch, move |work| {
+        let _turn = turn.lock().unwrap_or_else(PoisonError::into_inner);
+        // Taking the GIL anew for each call would cost more than most calls.
+        Python::attach(|_| work());
+    }))
+}
+
+struct PythonActor {
+    /// `None` if the constructor raised.
+    adapter: Option<Py<PyAny>>,
+    observes: bool,
+    states: usize,
+    inputs: usize,
+    raised: Raised,
+}
+
+impl PythonActor {
+    fn call<T>(&self, call: impl FnOnce(&Bound<'_, PyAny>) -> PyResult<T>) -> Option<T> {
+        let adapter = self.adapter.as_ref()?;
+        self.raised.catch(|py| call(adapter.bind(py)))
+    }
+}
+
+/// After an exception, a stack that fits nothing makes the engine stop.
+fn misfit() -> Stack {
+    Stack::zeros(0, 0, 0)
+}
+
+impl BatchActor for PythonActor {
+    fn act(&mut self, t: u64, x: &Stack) -> Stack {
+        let inputs = self.call(|adapter| {
+            let py = adapter.py();
+            let inputs = adapter.call_method1(intern!(py, "act"), (t, to_bytes(py, &x.to_vec())?))?;
+            Ok(Packed::new(inputs.extract()?, self.inputs, 1).stack())
+        });
+        inputs.unwrap_or_else(misfit)
+    }
+
+    fn observe(&mut self, x: &Stack, u: &Stack, next: &Stack) {
+        if self.observes {
+            self.call(|adapter| {
+                let py = adapter.py();
+                let [x, u, next] = [x, u, next].map(|stack| to_bytes(py, &stack.to_vec()));
+                adapter.call_method1(intern!(py, "observe"), (x?, u?, next?)).map(drop)
+            });
+        }
+    }
+
+    fn report(&mut self) -> Report {
+        let (d, k) = (self.states, self.inputs);
+        let report = self.call(|adapter| {
+            let told: BTreeMap<String, PyBackedBytes> = adapter.call_method0("report")?.extract()?;
+            let mut report = Report::default();
+            for (name, bytes) in &told {
+                report = match name.as_str() {
+                    "gain" => report.with_gain(Packed::new(bytes, k, d).stack()),
+                    "estimate" => report.with_estimate(Packed::new(bytes, d, d + k).stack()),
+                    _ => report.with_number(name, Packed::new(bytes, 1, 1).stack().to_vec()),
+                };
+            }
+            report.check_names().map_err(refusal)?;
+            Ok(report)
+        });
+        report.unwrap_or_else(|| Report::default().with_gain(misfit()))
+    }
+}

@@ -1,0 +1,77 @@
+//! Python classes as kinds of learner in the registry.
+
+use lqrbench::{Known, Matrix, Recipe, Registry, Setup, SetupError, Value};
+use pyo3::prelude::*;
+use pyo3::types::PyDict;
+
+use crate::actor::Turn;
+use crate::raised::Raised;
+use crate::{actor, learner};
+
+/// `_kind.Kind` in Python.
+#[derive(FromPyObject)]
+pub struct Kind {
+    name: String,
+    version: String,
+    /// `"a"`, `"b"`, `"both"` or `"none"`; without it, the parameter `known` decides.
+    known: Option<String>,
+    growth: Option<f64>,
+    greedy: bool,
+    cross_term: bool,
+    /// The seeds in a batch, if it acts at every step.
+    batch: Option<usize>,
+    /// Takes the briefing and the parameters, and returns a function that starts a learner.
+    prepare: Py<PyAny>,
+}
+
+/// The built-in kinds and these.
+pub fn registry(kinds: Vec<Kind>, raised: &Raised) -> Registry {
+    let mut registry = Registry::default();
+    let turn = Turn::default();
+    for kind in kinds {
+        let (name, version) = (kind.name.clone(), kind.version.clone());
+        let (turn, raised) = (turn.clone(), raised.clone());
+        registry.register(&name, &version, move |setup| recipe(&kind, setup, &turn, &raised));
+    }
+    registry
+}
+
+fn recipe(kind: &Kind, setup: &mut Setup<'_>, turn: &Turn, raised: &Raised) -> Result<Recipe, SetupError> {
+    let briefing = match kind.known.as_deref() {
+        None => setup.chosen_briefing()?,
+        Some("a") => setup.briefing(Known::A)?,
+        Some("b") => setup.briefing(Known::B)?,
+        Some("both") => setup.briefing(Known::Both)?,
+        Some(_) => setup.briefing(Known::Neither)?,
+    };
+    // The briefing has already taken the setting and the prior.
+    let own = |key: &String| !["known", "a_prior", "b_prior"].contains(&key.to_lowercase().as_str());
+    let params: Vec<_> =
+        setup.keys().into_iter().filter(own).filter_map(|key| Some((setup.value(&key)?, key))).collect();
+    let factory = raised.catch(|py| {
+        let keywords = PyDict::new(py);
+        for (value, key) in &params {
+            match value {
+                Value::Flag(flag) => keywords.set_item(key, flag),
+                Value::Count(count) => keywords.set_item(key, count),
+                Value::Number(number) => keywords.set_item(key, number),
+                Value::Matrix(matrix) => keywords.set_item(key, matrix.to_rows()),
+                other => keywords.set_item(key, other.to_string()),
+            }?;
+        }
+        let n = briefing.n.clone().unwrap_or_else(|| Matrix::zeros(briefing.states(), briefing.inputs()));
+        let matrices =
+            [&briefing.q, &briefing.r, &n, &briefing.k0, &briefing.prior, &briefing.w].map(Matrix::to_rows);
+        let told = (briefing.known.includes(Known::A), briefing.known.includes(Known::B));
+        kind.prepare.call1(py, (matrices, briefing.sigma, briefing.horizon, told, keywords))
+    });
+    let recipe = factory.and_then(|factory| match kind.batch {
+        Some(batch) => actor::recipe(factory, &briefing, batch, turn.clone(), raised.clone()),
+        None => learner::recipe(factory, raised.clone()),
+    });
+    let recipe = recipe.ok_or_else(|| SetupError::parameter("kind", "raised an exception"))?;
+    let growth = setup.value("growth").and_then(|growth| growth.as_number()).or(kind.growth);
+    let recipe = if let Some(growth) = growth { recipe.with_growth(growth) } else { recipe };
+    let recipe = if kind.cross_term { recipe.taking_cross_term() } else { recipe };
+    Ok(if kind.greedy { recipe.greedy() } else { recipe })
+}
