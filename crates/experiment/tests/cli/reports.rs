@@ -167,6 +167,7 @@ fn titles_and_names_stay_text_everywhere() {
 fn the_guides_show_their_examples_as_they_are() {
     let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("../..");
     for (guide, example) in [
+        ("docs/acting.md", "crates/experiment/examples/own_actor.rs"),
         ("docs/own-learner.md", "crates/experiment/examples/own_learner.rs"),
         ("docs/own-learner.md", "crates/experiment/examples/own_learner.toml"),
         ("docs/controller.md", "crates/learners/examples/controller.rs"),
