@@ -31,7 +31,7 @@ lint:
     PYO3_NO_PYTHON=1 PYO3_BUILD_EXTENSION_MODULE=1 cargo clippy --all-targets --all-features -- -D warnings
 
 # Measure speed beside NumPy, Numba, JAX, SciPy and SLICOT, in reports/benchmarks.md
-compare:
+compare: _package
     test -d .venv-peers || python3 -m venv .venv-peers
     .venv-peers/bin/pip install --quiet numpy scipy numba jax slycot
     cargo build --release

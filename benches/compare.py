@@ -9,6 +9,7 @@ import time
 from importlib.metadata import version
 from pathlib import Path
 from statistics import median
+from typing import Any
 
 from markdown_table import table
 
@@ -20,23 +21,32 @@ SEEDS = 512
 HORIZONS = {1: 6_000_000, 3: 2_000_000, 10: 300_000}
 
 
+def script(name: str, *arguments: object, python: str | Path = sys.executable) -> dict[str, Any]:
+    print(name, *arguments, file=sys.stderr)
+    return dict(json.loads(subprocess.check_output([python, ROOT / "benches" / name, *map(str, arguments)])))
+
+
 def peers(work: str, size: int) -> dict[str, float]:
-    print(f"peers: {work} {size}", file=sys.stderr)
-    return dict(json.loads(subprocess.check_output([sys.executable, ROOT / "benches/peers.py", work, str(size)])))
+    return script("peers.py", work, size)
 
 
-def whole_run(d: int, seeds: int, horizon: int, threads: int = CORES) -> tuple[float, dict[str, str]]:
-    """The seed-steps per second of one `lqrbench run` of Algorithm 1, from start to exit, and its hardware."""
+def timed_run(experiment: str, threads: int = CORES) -> tuple[float, dict[str, str]]:
+    """The seconds of one `lqrbench run`, from start to exit, and its hardware."""
     with tempfile.TemporaryDirectory() as folder:
-        plant = f"{{ name = 'random', states = {d}, radius = 0.7 }}"
-        Path(folder, "a.toml").write_text(
-            f"horizon = {horizon}\nseeds = {seeds}\nplant = {plant}\nlearner.kind = 'known-b'"
-        )
+        Path(folder, "a.toml").write_text(experiment)
         command = [str(TARGET / "release/lqrbench"), "run", "a.toml", "--out", "out", "--threads", str(threads)]
         start = time.perf_counter()
         subprocess.run(command, cwd=folder, check=True, capture_output=True)
-        rate = seeds * horizon / (time.perf_counter() - start)
-        return rate, json.loads(Path(folder, "out/manifest.json").read_text())["hardware"]
+        return time.perf_counter() - start, json.loads(Path(folder, "out/manifest.json").read_text())["hardware"]
+
+
+def whole_run(d: int, seeds: int, horizon: int, threads: int = CORES) -> tuple[float, dict[str, str]]:
+    """The seed-steps per second of Algorithm 1, and the hardware."""
+    plant = f"{{ name = 'random', states = {d}, radius = 0.7 }}"
+    took, hardware = timed_run(
+        f"horizon = {horizon}\nseeds = {seeds}\nplant = {plant}\nlearner.kind = 'known-b'", threads
+    )
+    return seeds * horizon / took, hardware
 
 
 def best_rate(d: int, seeds: int, horizon: int, threads: int = CORES, repeats: int = 3) -> float:
@@ -57,8 +67,8 @@ def criterion(bench: str, pattern: str) -> dict[str, float]:
         return times
 
 
-def ratio(values: list[float]) -> str:
-    return f"**{median(values):.1f}** ({min(values):.1f} to {max(values):.1f})"
+def ratio(values: list[float], digits: int = 1) -> str:
+    return f"**{median(values):.{digits}f}** ({min(values):.{digits}f} to {max(values):.{digits}f})"
 
 
 def millions(rate: float) -> str:
@@ -73,6 +83,27 @@ def stepping() -> str:
         plain = ratio([r["ours"] / max(r["numba"], r["numpy"], r["jax"]) for r in rounds])
         rows.append([d, *rates, plain])
     return table(["d", "lqrbench", "Numba", "NumPy", "JAX", "Over the fastest"], rows)
+
+
+def refitting() -> str:
+    rows = []
+    for d, seeds in {1: 16_384, 3: 4096, 10: 128}.items():
+        a = [[0.01 + 0.69 * (i == j) for j in range(d)] for i in range(d)]
+        b = [[int(i == j) for j in range(d)] for i in range(d)]
+        text = f"horizon = 2000\nseeds = {seeds}\nplant = {{ A = {a}, B = {b}, Q = 1, R = 1 }}\nlearner.kind = 'cec'"
+        rounds = [
+            (seeds * 2000 / min(timed_run(text)[0] for _ in range(3)), script("refit_peer.py", d)["numba"])
+            for _ in range(ROUNDS)
+        ]
+        rates = [f"{median(side) / 1e6:.2f}" for side in zip(*rounds, strict=True)]
+        rows.append([d, f"{seeds:,}", *rates, ratio([ours / theirs for ours, theirs in rounds])])
+    return table(["d", "Seeds", "lqrbench", "Numba", "Times faster"], rows)
+
+
+def python() -> str:
+    figures = script("python_learner.py", python=ROOT / ".venv/bin/python")
+    rows = ([*name.split("|"), ratio(values, digits=2)] for name, values in figures.items())
+    return table(["With lqrbench", "Against", "Times faster"], rows)
 
 
 def riccati() -> str:
@@ -93,21 +124,20 @@ def threads() -> str:
     counts = sorted({1, min(2, CORES), CORES})
     rounds = [{count: best_rate(3, SEEDS, HORIZONS[3], count, repeats=2) for count in counts} for _ in range(5)]
     gains = {count: [r[count] / r[1] for r in rounds] for count in counts}
-    rows = (
-        [
-            count,
-            millions(median(r[count] for r in rounds)),
-            f"**{median(gain):.2f}** ({min(gain):.2f} to {max(gain):.2f})",
-        ]
-        for count, gain in gains.items()
-    )
+    rows = ([count, millions(median(r[count] for r in rounds)), ratio(gain, digits=2)] for count, gain in gains.items())
     return table(["Threads", "Million seed-steps a second", "Over one thread"], rows)
 
 
 def sizes() -> str:
     shapes = [(16, 10**7), (256, 10**6), (4096, 10**5), (4096, 10**4), (4096, 10**3), (65_536, 10**3)]
-    rows = ([f"{seeds:,}", f"{horizon:,}", millions(best_rate(3, seeds, horizon))] for seeds, horizon in shapes)
-    return table(["Seeds", "Horizon", "Million seed-steps a second"], rows)
+    rounds = [
+        (max(peers("step", 3).values()), {shape: best_rate(3, *shape) for shape in shapes}) for _ in range(ROUNDS)
+    ]
+    rows = []
+    for shape in shapes:
+        over_peer = ratio([ours[shape] / peer for peer, ours in rounds])
+        rows.append([*(f"{size:,}" for size in shape), millions(median(ours[shape] for _, ours in rounds)), over_peer])
+    return table(["Seeds", "Horizon", "Million seed-steps a second", "Over the fastest peer"], rows)
 
 
 def limits(times: dict[str, float]) -> str:
@@ -145,6 +175,20 @@ only the main loop's steps ([`benches/peers.py`](../benches/peers.py)).
 
 {stepping()}
 
+## Refitting at every step
+
+Millions of seed-steps a second at T = 2,000. lqrbench's figure is a whole run of `cec`. The peer makes none of its
+tests, and stores nothing ([`benches/refit_peer.py`](../benches/refit_peer.py)).
+
+{refitting()}
+
+## Python
+
+Whole calls of `lqrbench.run` with 3 states, over five rounds
+([`benches/python_learner.py`](../benches/python_learner.py)).
+
+{python()}
+
 ## Riccati
 
 Microseconds a solve, on one thread from a cold start. SLICOT is the faster of `sb02od` and `sb02md`. The peers are
@@ -171,7 +215,8 @@ states the gains, sums and noise of a batch no longer fit in the first-level cac
 ## Learners and runners
 
 Nanoseconds a seed-step on one core, from `cargo bench --bench step`. `epsilon-greedy` always explores, which doubles
-the noise. The rows named after an instruction set run Algorithm 1 on it. The Controller's rows include the plant.
+the noise. A short run is Algorithm 1 to T = 1,000 with its checkpoints. The rows named after an instruction set alone
+run Algorithm 1 on it. The Controller's rows include the plant.
 
 {runners(times)}
 """

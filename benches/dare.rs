@@ -1,9 +1,11 @@
-//! Time per Riccati solve, on one thread from a cold start, on the problems of `peers.py`.
+//! Time per Riccati solve, on one thread, alone and in batches, on the problems of `peers.py`.
 
 use std::hint::black_box;
 
-use criterion::{BenchmarkId, Criterion};
-use lqrbench_core::{Matrix, Riccati};
+use criterion::{BenchmarkId, Criterion, Throughput};
+use lqrbench_core::{Matrix, Riccati, RiccatiBatch, Stack};
+
+const BATCH: usize = 64;
 
 /// A dense, mildly unstable plant with n states and ⌈n/2⌉ inputs.
 fn problem(n: usize) -> [Matrix; 4] {
@@ -24,6 +26,22 @@ fn main() {
         });
         group.bench_function(BenchmarkId::new("refined", n), |bencher| {
             bencher.iter(|| black_box(riccati).solve().expect("the problem is solvable"));
+        });
+    }
+    group.throughput(Throughput::Elements(BATCH as u64));
+    for n in [1, 3, 10] {
+        let [a, b, q, r] = problem(n);
+        let (theta, q, r) = (a.beside(&b), Stack::shared(&q), Stack::shared(&r));
+        // Two sets of models as far apart as the estimates of one step and the next.
+        let models =
+            [1.0, 1.001].map(|scale| Stack::from_fn(BATCH, n, theta.cols(), |_, i, j| scale * theta[(i, j)]));
+        let fresh = || RiccatiBatch::new(BATCH, &q, &r, None);
+        group.bench_function(BenchmarkId::new("batch-cold", n), |bencher| {
+            bencher.iter(|| fresh().solve(&models[0], &[true; BATCH]));
+        });
+        let (mut batch, mut turns) = (fresh(), models.iter().cycle());
+        group.bench_function(BenchmarkId::new("batch-warm", n), |bencher| {
+            bencher.iter(|| turns.next().map(|models| batch.solve(models, &[true; BATCH])));
         });
     }
     group.finish();
