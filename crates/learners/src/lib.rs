@@ -54,11 +54,11 @@ pub mod internal {
         Arm, EngineError, Job, MOST_ACTED_STEPS, Noise, Outcome, Point, Priming, ROUNDING_WARNING,
         SIMULATOR_VERSION, Supplied,
     };
-    pub use crate::kinds::{log_odds, traits_of_stored};
+    pub use crate::kinds::traits_of_stored;
     pub use crate::oracle::Oracle;
     pub use crate::params::{canonical, suggest};
-    pub use crate::parts::Phases;
     pub use crate::parts::theory::lemma_4_ratio;
+    pub use crate::parts::{Phases, SignProblem, log_odds};
     pub use crate::record::{Quantity, is_free_name};
     pub use crate::registry::Prepared;
     pub use crate::traits::{InputNoise, Phased, Safeguard, Traits};

@@ -3,6 +3,7 @@
 mod algorithm1;
 mod algorithm2;
 mod arbmle;
+mod bayes_optimal;
 mod bayes_sign;
 mod cec;
 mod epsilon_greedy;
@@ -16,7 +17,6 @@ mod stored;
 mod thompson;
 mod wang_janson;
 
-pub use bayes_sign::log_odds;
 pub use stored::traits_of_stored;
 
 use crate::{Recipe, Setup, SetupError};
@@ -25,13 +25,14 @@ pub(crate) type Builder = fn(&mut Setup<'_>) -> Result<Recipe, SetupError>;
 /// (name, summary, builder).
 pub(crate) type Kind = (&'static str, &'static str, Builder);
 
-pub(crate) const BUILT_IN: [Kind; 15] = [
+pub(crate) const BUILT_IN: [Kind; 16] = [
     ("known-b", "Algorithm 1 of Cassel, Cohen, Koren 2020: B is known, A is learnt", algorithm1::build),
     ("known-a", "Algorithm 2 of Cassel, Cohen, Koren 2020: A is known, B is learnt", algorithm2::build),
     ("fixed", "Plays K0 for ever", reference::fixed),
     ("optimal", "Plays K⋆: a reference that is told the plant", reference::optimal),
     ("epsilon-greedy", "Doubling phases with decaying noise (Mania, Tu, Recht 2019)", epsilon_greedy::build),
     ("bayes-sign", "Bayes learner for a scalar plant whose b is known up to its sign", bayes_sign::build),
+    ("bayes-optimal", "The least regret on such a plant, by dynamic programming", bayes_optimal::build),
     ("nominal", "Certainty equivalence in growing epochs (Dean et al. 2018)", nominal::build),
     ("wang-janson", "Refits at every step, with decaying noise (Wang, Janson 2020)", wang_janson::build),
     ("cec", "Certainty equivalence with a hysteresis switch (Jedra, Proutiere 2022)", cec::build),

@@ -9,7 +9,9 @@ mod main_loop;
 mod optimism;
 mod safe;
 mod schedule;
+mod sign_problem;
 pub(crate) mod theory;
+mod unknown_sign;
 
 pub(crate) use batch_fitter::{BatchFitter, keep_at_most, keep_marked};
 pub(crate) use confidence::{Ellipsoid, Radius};
@@ -20,3 +22,6 @@ pub(crate) use optimism::Optimist;
 pub(crate) use safe::{Exploration, SafeLoop};
 pub use schedule::Phases;
 pub(crate) use schedule::next_refit;
+pub use sign_problem::SignProblem;
+pub(crate) use unknown_sign::UnknownSign;
+pub use unknown_sign::log_odds;

@@ -87,6 +87,7 @@ fn it_matches_for_every_other_learner() {
         assert_matches_controller(&Case::dense(2, 1), learner);
     }
     assert_matches_controller(&Case::scalar(0.5, -0.2), "bayes-sign");
+    assert_matches_controller(&Case::scalar(0.5, -0.3), "bayes-optimal");
 }
 
 #[test]

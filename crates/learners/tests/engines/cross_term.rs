@@ -39,7 +39,7 @@ fn every_learner_of_both_matrices_has_the_regret_of_the_plant_without_it() {
     let (crossed, plain) = usual_pair();
     let registry = Registry::default();
     let kinds = registry.kinds().map(|(kind, _)| kind);
-    for kind in kinds.filter(|kind| !["known-a", "known-b", "bayes-sign"].contains(kind)) {
+    for kind in kinds.filter(|kind| !["known-a", "known-b", "bayes-sign", "bayes-optimal"].contains(kind)) {
         let primed = |case: &Case| Job {
             priming: Some(lqrbench_learners::internal::Priming { steps: 50, noise: 1.0 }),
             ..case.job(kind, &[10, 2000])

@@ -33,7 +33,7 @@ const VARIANTS: [&str; 11] = [
 
 /// The jobs of one learner, by name.
 fn jobs(learner: &str) -> [(String, Job); 3] {
-    let case = if learner == "bayes-sign" { Case::scalar(0.5, 0.1) } else { Case::dense(3, 2) };
+    let case = if learner.starts_with("bayes") { Case::scalar(0.5, 0.1) } else { Case::dense(3, 2) };
     // Learners that plan at every step cannot go far, and the theorems' warm-up is very long.
     let far = match learner {
         "cec" | "wang-janson" | "known-b x_b=12" => 10_000,
