@@ -31,11 +31,13 @@ pub enum Quantity {
     GainError,
     /// ‖x‖.
     StateNorm,
+    /// Σ(J(Kₜ) − J⋆), which needs the gain of every step, and so a learner that plans.
+    PseudoRegret,
 }
 
 impl Quantity {
     /// All of them.
-    pub const ALL: [Self; 3] = [Self::Suboptimality, Self::GainError, Self::StateNorm];
+    pub const ALL: [Self; 4] = [Self::Suboptimality, Self::GainError, Self::StateNorm, Self::PseudoRegret];
 
     /// Its name in experiment files and in tables.
     pub fn name(self) -> &'static str {
@@ -43,14 +45,15 @@ impl Quantity {
             Self::Suboptimality => "suboptimality",
             Self::GainError => "gain_error",
             Self::StateNorm => "state_norm",
+            Self::PseudoRegret => "pseudo_regret",
         }
     }
 
-    /// NaN where it needs a gain and there is none.
+    /// NaN where it needs more than it is given.
     pub(crate) fn measure(self, plant: &Plant, gain: Option<&Matrix>, state: &Matrix) -> f64 {
         match (self, gain) {
             (Self::StateNorm, _) => state.norm(),
-            (_, None) => f64::NAN,
+            (Self::PseudoRegret, _) | (_, None) => f64::NAN,
             (Self::GainError, Some(gain)) => (gain - plant.optimal_gain()).operator_norm(),
             (Self::Suboptimality, Some(gain)) => {
                 plant.excess_cost(gain).map_or(f64::INFINITY, |excess| excess / plant.optimal_cost())

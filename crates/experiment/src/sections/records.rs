@@ -94,15 +94,15 @@ pub(super) fn warnings(analysis: &Analysis) -> Vec<String> {
         let advice = suggest(name, known.iter().copied());
         warnings.push(format!("`record` has `{name}`, which no learner reported; {advice}."));
     }
-    let of_gain = design.conditions.record.iter().find(|quantity| **quantity != Quantity::StateNorm);
     for (_, run) in analysis.tracks() {
-        if let Some(name) = of_gain.map(|quantity| quantity.name())
-            && bands(run, name).is_empty()
+        for &quantity in
+            design.conditions.record.iter().filter(|quantity| bands(run, quantity.name()).is_empty())
         {
-            warnings.push(format!(
-                "{} reports no gain, so it has no `{name}`. Add the gain to its `report`.",
-                run.name()
-            ));
+            let cause = match quantity {
+                Quantity::PseudoRegret => "that needs a learner that plans",
+                _ => "it reports no gain. Add the gain to its `report`",
+            };
+            warnings.push(format!("{} has no `{}`: {cause}.", run.name(), quantity.name()));
         }
     }
     warnings

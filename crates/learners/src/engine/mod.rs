@@ -141,11 +141,13 @@ impl Job {
         recipe.traits.batch.map_or((8, cached), |batch| (batch, batch))
     }
 
-    /// Whether the learner runs in its batched form. One that has both needs its plans only for a long leap, or
-    /// if they are to be kept.
+    /// Whether the learner runs in its batched form. One that has both needs its plans only for a long leap, for
+    /// pseudo-regret, or if they are to be kept.
     fn acts(&self) -> bool {
         let recipe = &self.arms[0].recipe;
-        let needs_plans = self.keep_plans || (self.leap && self.horizon() > MOST_ACTED_STEPS);
+        let needs_plans = self.keep_plans
+            || self.record.contains(&Quantity::PseudoRegret)
+            || (self.leap && self.horizon() > MOST_ACTED_STEPS);
         recipe.traits.acts || (recipe.actor.is_some() && !needs_plans)
     }
 

@@ -6,6 +6,7 @@ use lqrbench_core::{Matrix, Moments, Plant, Purpose, Seed, Stream};
 use super::outcome::rounding_share;
 use super::{DIVERGED, EngineError, Job, Outcome, Point};
 use crate::learner::IDLE_PLANS;
+use crate::record::Quantity;
 use crate::{History, Learner, Plan, PlanError, Status};
 
 /// Steps between two attempts to leap, while a transient dies out or a guard is in doubt.
@@ -48,6 +49,8 @@ pub(super) struct Trial<'a> {
     leaper: Option<Option<Leaper>>,
     leap_stream: Stream,
     realized: f64,
+    /// Σ(J(Kₜ) − J⋆) and what each step of the plan adds to it, if the job records that.
+    pseudo_regret: (f64, f64),
     /// When the estimate in force was made, and its error once a checkpoint has needed it.
     estimate: (u64, Option<f64>),
     outcome: Outcome,
@@ -74,6 +77,7 @@ impl<'a> Trial<'a> {
             leaper: None,
             leap_stream: streams.stream(Purpose::Leap),
             realized: 0.0,
+            pseudo_regret: (0.0, 0.0),
             estimate: (0, None),
             outcome: Outcome::new(job.checkpoints.len(), History::new(1, arm.plant.start().clone(), moments)),
         }
@@ -133,6 +137,7 @@ impl<'a> Trial<'a> {
         self.unfolded += steps;
         if steps > 0 {
             self.idle_plans = 0;
+            self.pseudo_regret.0 += steps as f64 * self.pseudo_regret.1;
         }
     }
 
@@ -240,6 +245,9 @@ impl<'a> Trial<'a> {
         if plan.estimate != self.plan.estimate {
             self.estimate = (if plan.estimate.is_some() { t } else { 0 }, None);
         }
+        if self.job.record.contains(&Quantity::PseudoRegret) {
+            self.pseudo_regret.1 = self.plant.excess_cost(&plan.gain).unwrap_or(f64::INFINITY);
+        }
         self.closed_loop = self.plant.closed_loop(&plan.gain);
         self.shaping =
             plan.exploration_root().map(|root| Box::new(Shaping { input: self.plant.b() * &root, root }));
@@ -322,7 +330,10 @@ impl<'a> Trial<'a> {
         let estimate_error =
             *self.estimate.1.get_or_insert_with(|| self.plan.estimate.as_ref().map_or(f64::NAN, error));
         for &quantity in &self.job.record {
-            let value = quantity.measure(plant, Some(&self.plan.gain), &self.outcome.history.state);
+            let value = match quantity {
+                Quantity::PseudoRegret => self.pseudo_regret.0,
+                _ => quantity.measure(plant, Some(&self.plan.gain), &self.outcome.history.state),
+            };
             self.outcome.note(quantity.name(), value);
         }
         for (name, &value) in self.plan.numbers() {

@@ -8,6 +8,8 @@ use lqrbench_learners::{
 
 use super::*;
 
+const MEASURED: [Quantity; 3] = [Quantity::Suboptimality, Quantity::GainError, Quantity::StateNorm];
+
 /// Plays u = Kx + sη, and reports how many transitions it has seen.
 struct Linear {
     gain: Stack,
@@ -52,7 +54,7 @@ impl Learner for Planned {
 
 fn job_of(case: &Case, recipe: Recipe, checkpoints: &[u64]) -> Job {
     let arms = vec![Arm { plant: case.plant.clone(), recipe }];
-    Job { record: Quantity::ALL.to_vec(), ..Job::new(arms, case.k0.clone(), checkpoints.to_vec(), None) }
+    Job { record: MEASURED.to_vec(), ..Job::new(arms, case.k0.clone(), checkpoints.to_vec(), None) }
 }
 
 #[track_caller]
@@ -74,7 +76,7 @@ fn both_contracts_meet_the_same_noise_and_record_the_same_numbers() {
                 for at in 0..3 {
                     assert_close(acted.points[at].regret, planned.points[at].regret);
                     assert_close(acted.points[at].realized, planned.points[at].realized);
-                    for name in Quantity::ALL.map(Quantity::name) {
+                    for name in MEASURED.map(Quantity::name) {
                         assert_close(acted.records[name][at], planned.records[name][at]);
                     }
                 }

@@ -96,3 +96,20 @@ fn a_stretch_that_can_be_neither_leapt_nor_stepped_ends_with_its_cause() {
         assert!(matches!(error, EngineError::TooSlow { .. }) && error.to_string().contains(hint), "{error}");
     }
 }
+
+#[test]
+fn pseudo_regret_is_the_sum_of_each_plans_excess_cost() {
+    let case = Case::dense(2, 1);
+    for (horizon, leap) in [(5000, false), (1 << 40, true)] {
+        let record = vec![lqrbench_learners::internal::Quantity::PseudoRegret];
+        let job = Job { leap, record, keep_plans: true, ..case.job("known-b", &[777, horizon]) };
+        let outcome = run(&job, 1).remove(0);
+        for (&t, found) in job.checkpoints.iter().zip(&outcome.records["pseudo_regret"]) {
+            let cost = |(history, plan): &(lqrbench_learners::History, lqrbench_learners::Plan)| {
+                plan.steps.min((t + 1).saturating_sub(history.t)) as f64
+                    * case.plant.excess_cost(&plan.gain).unwrap()
+            };
+            assert!((found / outcome.plans.iter().map(cost).sum::<f64>() - 1.0).abs() < 1e-12);
+        }
+    }
+}
