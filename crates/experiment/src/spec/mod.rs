@@ -8,6 +8,7 @@ mod lineup;
 mod matrix;
 mod plant;
 mod plant_file;
+mod plant_sweep;
 mod precision;
 mod random;
 mod record;
@@ -25,6 +26,7 @@ use lqrbench_core::Plant;
 use lqrbench_learners::Registry;
 use lqrbench_learners::internal::{Priming, canonical};
 use plant::PlantTable;
+use plant_sweep::Variant;
 
 use crate::error::{Error, Result, tell};
 use crate::model::{Conditions, Design, Engine, Family, Model, PlantDesign, Truth};
@@ -79,7 +81,7 @@ pub(crate) fn read(source: &Source, vocabulary: Vocabulary<'_>, overrides: Overr
     // The file's checkpoints are no mistake just because `--horizon` cuts the run short.
     let latest = if overrides.horizon.is_some() { limits::HORIZON } else { horizons[horizons.len() - 1] };
     let checkpoints = checkpoints(&root, latest)?;
-    let plants = plant_fields(&root)?;
+    let plants = variants(&root, vocabulary.families)?;
     let learner_field =
         root.require("learner", "a `[[learner]]` table with `kind = \"…\"`, from `lqrbench list`")?;
     let learners = learner::read(learner_field)?;
@@ -96,8 +98,8 @@ pub(crate) fn read(source: &Source, vocabulary: Vocabulary<'_>, overrides: Overr
         return Err(Error::spec(&source.origin, problem));
     }
     let lineup = Lineup { learners, horizons, checkpoints, registry: vocabulary.registry };
-    for field in &plants {
-        let table = PlantTable::new(field, vocabulary.families)?;
+    for variant in plants {
+        let table = PlantTable::new(variant, vocabulary.families)?;
         if let Some(priming) = root.get("priming")
             && let Some(family) = table.family
             && let Some(secret) = family.secret()
@@ -136,8 +138,8 @@ fn unused_label(label: &str, earlier: &[PlantDesign]) -> String {
 pub(crate) fn plants(source: &Source, families: &[&'static dyn Family]) -> Result<Vec<Plant>> {
     let document = source.parse()?;
     let root = Field::root(source, &document).table()?.only(&KEYS)?;
-    let plant = |field: &Field<'_>| {
-        let mut table = PlantTable::new(field, families)?;
+    let plant = |variant: Variant<'_>| {
+        let mut table = PlantTable::new(variant, families)?;
         if !table.family.is_some_and(|family| family.depends_on_horizon()) {
             let plant = table.plant()?;
             table.file.note.iter().for_each(|note| tell(note));
@@ -147,12 +149,22 @@ pub(crate) fn plants(source: &Source, families: &[&'static dyn Family]) -> Resul
         let shortest = horizons(&root, Overrides::default())?[0];
         Ok(Truth::new(&table.design()?, families)?.first(shortest)?.plant.clone())
     };
-    plant_fields(&root)?.iter().map(plant).collect()
+    variants(&root, families)?.into_iter().map(plant).collect()
 }
 
-fn plant_fields<'a>(root: &Table<'a>) -> Result<Vec<Field<'a>>> {
-    root.require("plant", "a `[plant]` table with `name = \"…\"`, from `lqrbench list`")?
-        .one_or_more(limits::PLANTS)
+/// Every plant, with sweeps expanded.
+fn variants<'a>(root: &Table<'a>, families: &[&'static dyn Family]) -> Result<Vec<Variant<'a>>> {
+    let field = root.require("plant", "a `[plant]` table with `name = \"…\"`, from `lqrbench list`")?;
+    let mut variants = Vec::new();
+    for table in field.one_or_more(limits::PLANTS)? {
+        variants.extend(plant_sweep::expand(&table, families)?);
+        if variants.len() > limits::PLANTS {
+            return Err(
+                table.at(format!("the sweeps give more than {} plants; shorten the lists", limits::PLANTS))
+            );
+        }
+    }
+    Ok(variants)
 }
 
 /// The design without its plants and learners.

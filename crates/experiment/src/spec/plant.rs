@@ -8,6 +8,7 @@ use lqrbench_learners::{Params, Value};
 use super::field::{Field, Table};
 use super::matrix::{self, Shape};
 use super::plant_file::PlantFile;
+use super::plant_sweep::Variant;
 use super::{catalogue, limits, precision};
 use crate::error::{Error, Result};
 use crate::model::{Family, Parameter, PlantDesign, System, Template, Values};
@@ -23,21 +24,22 @@ struct Cost {
     n: Matrix,
 }
 
-pub(crate) struct PlantTable<'a> {
+pub(super) struct PlantTable<'a> {
     table: Table<'a>,
     pub file: PlantFile,
     template: Option<Template>,
     pub family: Option<&'static dyn Family>,
     /// Every family, for suggestions.
     families: &'a [&'static dyn Family],
+    /// Without the values of its sweeps.
     label: String,
+    swept: Vec<(String, Value)>,
     notes: Vec<String>,
     pub warnings: Vec<String>,
 }
 
 impl<'a> PlantTable<'a> {
-    pub fn new(field: &Field<'a>, families: &'a [&'static dyn Family]) -> Result<Self> {
-        let table = field.table()?;
+    pub fn new(Variant { table, swept }: Variant<'a>, families: &'a [&'static dyn Family]) -> Result<Self> {
         let name = table.read("name", Field::name)?;
         let word = name.as_deref().map(canonical).unwrap_or_default();
         let family = families.iter().copied().find(|family| family.name() == word);
@@ -52,8 +54,17 @@ impl<'a> PlantTable<'a> {
         notes.extend(file.note.clone());
         let default_label = template.as_ref().map(|template| template.name.clone()).or(name);
         let label = table.read("label", Field::name)?.or(default_label).unwrap_or_else(|| "plant".to_owned());
-        let mut this =
-            Self { warnings: file.warnings.clone(), table, file, template, family, families, label, notes };
+        let mut this = Self {
+            warnings: file.warnings.clone(),
+            table,
+            file,
+            template,
+            family,
+            families,
+            label,
+            swept,
+            notes,
+        };
         let overridden: Vec<&str> = MATRICES.into_iter().filter(|key| this.own(key)).collect();
         if this.template.is_some() && !overridden.is_empty() {
             this.notes.push(format!("Overridden here: {}.", overridden.join(", ")));
@@ -254,7 +265,10 @@ impl<'a> PlantTable<'a> {
             k0,
         };
         let family = self.family.map(|family| family.name().to_owned());
-        Ok(PlantDesign { label: self.label, notes: self.notes, warnings: self.warnings, family, system })
+        let values: Vec<String> = self.swept.iter().map(|(key, value)| format!("{key}={value}")).collect();
+        let label =
+            if values.is_empty() { self.label } else { format!("{} ({})", self.label, values.join(", ")) };
+        Ok(PlantDesign { label, notes: self.notes, warnings: self.warnings, family, system })
     }
 
     fn checked_gain(&self, plant: &Plant, k0: Matrix) -> Result<Matrix> {
