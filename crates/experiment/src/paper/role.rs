@@ -6,6 +6,7 @@ use crate::model::Cell;
 pub(super) enum Role {
     Algorithm1,
     Algorithm2,
+    BayesOptimal,
     /// The √T baseline.
     EpsilonGreedy,
     /// The linear baseline, which on the construction is u = 0.
@@ -18,6 +19,7 @@ impl Role {
         match cell.kind.as_str() {
             "known-b" => Self::Algorithm1,
             "known-a" => Self::Algorithm2,
+            "bayes-optimal" => Self::BayesOptimal,
             "epsilon-greedy" => Self::EpsilonGreedy,
             _ if cell.traits.plays_k0 => Self::Fixed,
             _ => Self::Other,

@@ -3,7 +3,7 @@
 use super::probe::INPUT_ENERGY;
 use super::{Attempt, Evidence};
 use crate::error::Result;
-use crate::paper::construction::{IDLE_CONSTANT, PAPER_CONSTANT, idle_regret};
+use crate::paper::construction::{PAPER_C, PAPER_CONSTANT, idle_constant};
 use crate::stats::Scale;
 use crate::study::{Claim, Verdict};
 use crate::text;
@@ -13,16 +13,18 @@ pub(super) fn all(evidence: &Evidence<'_>) -> Result<Vec<Claim>> {
     Ok(claims.into_iter().flatten().collect())
 }
 
-fn theorem(evidence: &Evidence<'_>) -> Claim {
+pub(super) fn theorem(evidence: &Evidence<'_>) -> Claim {
     let claim = format!(
         "Theorem 3: every learner has regret of at least σ²(√T/3100 − 4), to T = {}",
         text::count(evidence.longest)
     );
-    let tested: Vec<&Attempt<'_>> = evidence.blind().filter(|attempt| attempt.bound() > 0.0).collect();
+    let covered = || evidence.blind().filter(|attempt| attempt.has_papers_c());
+    let tested: Vec<&Attempt<'_>> = covered().filter(|attempt| attempt.bound() > 0.0).collect();
     let margin = |attempt: &Attempt<'_>| attempt.regret().value / attempt.bound();
     let Some(closest) = tested.iter().min_by(|a, b| margin(a).total_cmp(&margin(b))) else {
         let cause = match evidence.blind().next() {
             None => "every learner here is told the sign",
+            Some(_) if covered().next().is_none() => "the bound is proved only for c = ¼",
             Some(_) => "the bound is negative at every horizon here",
         };
         return Claim::new(claim, cause, Verdict::ShowsNothing);
@@ -47,22 +49,24 @@ fn idle(evidence: &Evidence<'_>) -> Option<Claim> {
     let tested: Vec<&Attempt<'_>> =
         evidence.attempts.iter().filter(|attempt| attempt.cell.traits.plays_k0).collect();
     let last = tested.last()?;
-    let exact = idle_regret(last.cell.horizon);
-    let errors_off = |attempt: &&Attempt<'_>| {
-        (attempt.regret().value - idle_regret(attempt.cell.horizon)).abs() / attempt.regret().se
-    };
+    let exact = last.idle_regret();
+    let errors_off =
+        |attempt: &&Attempt<'_>| (attempt.regret().value - attempt.idle_regret()).abs() / attempt.regret().se;
     let worst = tested.iter().map(errors_off).fold(f64::NAN, f64::max);
     let mut measurement = format!(
-        "{} against {exact:.2} at T = {}; at most {} standard errors off",
+        "{} against {} at T = {}; at most {} standard errors off",
         text::estimate(last.regret()),
+        text::significant(exact, 5),
         text::count(last.cell.horizon),
         text::significant(worst, 2),
     );
-    if let Some((track, _)) = evidence.tracks.iter().find(|(track, _)| track.predicted(Scale::Sqrt).is_some())
+    if let Some((track, run)) =
+        evidence.tracks.iter().find(|(track, _)| track.predicted(Scale::Sqrt).is_some())
         && let Some(slope) = track.slope(Scale::Sqrt)
     {
-        let slope = text::estimate(slope.scaled(last.variance.recip()));
-        measurement += &format!("; slope on √T {slope} against 25/256 = {}", text::number(IDLE_CONSTANT));
+        let slope = text::estimate(slope.scaled(run.variance.recip()));
+        measurement +=
+            &format!("; slope on √T {slope} against 25c/64 = {}", text::number(idle_constant(run.c)));
     }
     // Agreement within a wide interval says little, and so does the standard error of very few seeds.
     let is_precise = 4.0 * last.regret().se <= 0.05 * exact;
@@ -76,10 +80,11 @@ fn idle(evidence: &Evidence<'_>) -> Option<Claim> {
     Some(Claim::new("u = 0 has its exact regret, within four standard errors", measurement, verdict))
 }
 
-/// Whether any learner beats u = 0, whose constant tends to 25/256.
+/// Whether any learner beats u = 0 on the paper's plant, where its constant tends to 25/256.
 fn best_constant(evidence: &Evidence<'_>) -> Result<Option<Claim>> {
     let longest = evidence.longest;
-    let finalists = || evidence.blind().filter(|attempt| attempt.cell.horizon == longest);
+    let finalists =
+        || evidence.blind().filter(|attempt| attempt.has_papers_c() && attempt.cell.horizon == longest);
     let Some(best) = finalists().min_by(|a, b| a.constant().value.total_cmp(&b.constant().value)) else {
         return Ok(None);
     };
@@ -89,17 +94,20 @@ fn best_constant(evidence: &Evidence<'_>) -> Result<Option<Claim>> {
             rivals.push(attempt.regret());
         }
     }
+    if rivals.is_empty() {
+        return Ok(None);
+    }
     let verdicts = rivals
         .iter()
-        .map(|regret| Verdict::at_least(regret.interval_among(rivals.len()), idle_regret(longest)));
+        .map(|regret| Verdict::at_least(regret.interval_among(rivals.len()), best.idle_regret()));
     let measurement = format!(
         "the best is {} with regret/(σ²√T) = {}, beside 25/256 = {} and the paper's 1/3100 = {}",
         best.cell.learner,
         text::estimate(best.constant()),
-        text::number(IDLE_CONSTANT),
+        text::number(idle_constant(PAPER_C)),
         text::number(PAPER_CONSTANT)
     );
-    let claim = format!("None of the learners tried beats u = 0 at T = {}", text::count(longest));
+    let claim = format!("None of the learners tried beats u = 0 at T = {}, with c = ¼", text::count(longest));
     Ok(Some(Claim::new(claim, measurement, Verdict::all(verdicts))))
 }
 
@@ -117,10 +125,10 @@ mod tests {
         let verdicts = |evidence: &Evidence<'_>| {
             Vec::from_iter(all(evidence).unwrap().iter().map(|claim| claim.verdict))
         };
-        assert_eq!(verdicts(&Evidence::on(&analysis, 0).unwrap()), [Verdict::Supported; 3]);
+        assert_eq!(verdicts(&Evidence::of(&analysis).unwrap()), [Verdict::Supported; 3]);
         // The policy that is told the sign now passes for one that is not.
         analysis.model.design.cells[1].traits.told_truth = false;
-        let mut evidence = Evidence::on(&analysis, 0).unwrap();
+        let mut evidence = Evidence::of(&analysis).unwrap();
         evidence.attempts[0].variance = 1.01;
         assert_eq!(verdicts(&evidence), [Verdict::Contradicted; 3]);
     }

@@ -4,7 +4,7 @@ use super::probe::{INPUT_ENERGY, LARGE_STATES, REPLAY_HORIZON, SECOND_BOUND, SEC
 use super::{Attempt, Evidence};
 use crate::analysis::Tally;
 use crate::error::Result;
-use crate::paper::construction::{LEAST_HORIZON, epsilon};
+use crate::paper::construction::LEAST_HORIZON;
 use crate::render::{Document, Table};
 use crate::stats::{Estimate, Interval, binomial_interval};
 use crate::study::{Claim, Findings, Verdict};
@@ -12,6 +12,8 @@ use crate::text::{self, row};
 
 /// The intervals that the verdicts on one run rest on.
 const INTERVALS: usize = 4;
+/// Lemma 14 assumes this.
+const LARGEST_EPSILON: f64 = 1.0 / 400.0;
 
 pub(super) fn examine(evidence: &Evidence<'_>) -> Result<Findings> {
     let covered = evidence.blind().filter(|attempt| attempt.cell.horizon >= LEAST_HORIZON);
@@ -21,7 +23,7 @@ pub(super) fn examine(evidence: &Evidence<'_>) -> Result<Findings> {
     }
     let intervals = INTERVALS * runs.len();
     let claims = [
-        claim("Lemma 14's second inequality holds", &runs, |sides| Some(sides.lemma_14(intervals))),
+        claim("Lemma 14's second inequality holds", &runs, |sides| sides.lemma_14(intervals)),
         claim("Lemma 15 holds", &runs, |sides| Some(sides.lemma_15(intervals))),
         claim("Lemma 16 holds", &runs, |sides| sides.lemma_16(intervals)),
     ];
@@ -54,7 +56,7 @@ impl<'a> Sides<'a> {
 
     /// Lemma 15's bound on the total variation, for this input energy.
     fn allowed_variation(&self, energy: f64) -> f64 {
-        (epsilon(self.attempt.cell.horizon) * energy.max(0.0) / self.attempt.variance).sqrt()
+        (self.attempt.epsilon() * energy.max(0.0) / self.attempt.variance).sqrt()
     }
 
     /// Of the seeds that were replayed, those with as many large states as Lemma 16 promises.
@@ -62,9 +64,10 @@ impl<'a> Sides<'a> {
         self.large_states.measured() - self.large_states.outside
     }
 
-    /// Each verdict is from intervals such that so many hold together.
-    fn lemma_14(&self, intervals: usize) -> Verdict {
-        Verdict::at_least(self.slack.interval_among(intervals), 0.0)
+    /// Each verdict is from intervals such that so many hold together. `None` beyond the lemma's ε.
+    fn lemma_14(&self, intervals: usize) -> Option<Verdict> {
+        (self.attempt.epsilon() <= LARGEST_EPSILON)
+            .then(|| Verdict::at_least(self.slack.interval_among(intervals), 0.0))
     }
 
     fn lemma_15(&self, intervals: usize) -> Verdict {
@@ -89,9 +92,12 @@ impl<'a> Sides<'a> {
         let bound = text::number(self.bound.value / self.attempt.variance);
         let allowed = text::significant(self.allowed_variation(self.energy.value), 3);
         row![
-            self.attempt.cell.learner,
+            self.attempt.name(),
             text::count(self.attempt.cell.horizon),
-            format!("{} ≥ {bound}", text::number(self.attempt.regret().value)),
+            match self.lemma_14(intervals) {
+                Some(_) => format!("{} ≥ {bound}", text::number(self.attempt.regret().value)),
+                None => "needs ε ≤ 1/400".to_owned(),
+            },
             format!("{} ≤ {allowed}", text::significant(self.variation.value, 3)),
             match self.large_states.measured() {
                 0 => text::BLANK.to_owned(),
@@ -102,9 +108,9 @@ impl<'a> Sides<'a> {
                 ),
             },
             Verdict::all(
-                [self.lemma_14(intervals), self.lemma_15(intervals)]
+                [self.lemma_14(intervals), Some(self.lemma_15(intervals)), self.lemma_16(intervals)]
                     .into_iter()
-                    .chain(self.lemma_16(intervals))
+                    .flatten()
             )
             .name(),
         ]
@@ -157,8 +163,9 @@ mod tests {
         let analysis = analyse(
             "horizon = 12000\nseeds = 128\nplant = { name = 'lower-bound' }\nlearner = { kind = 'bayes-sign' }",
         );
-        let mut sides = Sides::new(Evidence::on(&analysis, 0).unwrap().attempts[0]).unwrap();
-        let verdicts = |sides: &Sides<'_>| [sides.lemma_14(4), sides.lemma_15(4), sides.lemma_16(4).unwrap()];
+        let mut sides = Sides::new(Evidence::of(&analysis).unwrap().attempts[0]).unwrap();
+        let verdicts =
+            |sides: &Sides<'_>| [sides.lemma_14(4).unwrap(), sides.lemma_15(4), sides.lemma_16(4).unwrap()];
         assert_eq!(verdicts(&sides), [Verdict::Supported; 3]);
         sides.slack = sides.slack.scaled(-1.0);
         sides.energy = sides.energy.scaled(0.25);

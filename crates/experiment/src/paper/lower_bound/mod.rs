@@ -1,18 +1,23 @@
-//! Theorem 3 on its construction: the bound, the best constant, and the lemmas of the proof.
+//! Theorem 3 on its construction: the bound, the least regret, and the lemmas of the proof.
 
 mod claims;
 mod lemmas;
+mod optimum;
+mod optimum_figures;
 mod probe;
 mod section;
 
 use lqrbench_core::Known;
+use rayon::prelude::*;
 
-use super::construction::{self, Construction};
+use super::construction::{self, Construction, LeastRegret, PAPER_C, c_of};
 use crate::analysis::{Analysis, CellStats, Run, Track};
 use crate::error::Result;
 use crate::model::{Cell, Probe};
 use crate::stats::Estimate;
 use crate::study::{Findings, Study};
+
+pub(super) use optimum::summary;
 
 pub(super) struct LowerBound;
 
@@ -26,20 +31,15 @@ impl Study for LowerBound {
     }
 
     fn examine(&self, analysis: &Analysis) -> Result<Findings> {
-        let mut findings = Findings::default();
-        for (index, plant) in analysis.design().plants.iter().enumerate() {
-            if Construction::made(plant)
-                && let Some(evidence) = Evidence::on(analysis, index)
-            {
-                findings.append(Findings::new(claims::all(&evidence)?, section::section(&evidence)));
-                findings.append(lemmas::examine(&evidence)?);
-            }
-        }
+        let Some(evidence) = Evidence::of(analysis) else { return Ok(Findings::default()) };
+        let mut findings = Findings::new(claims::all(&evidence)?, section::section(&evidence));
+        findings.append(optimum::examine(&evidence));
+        findings.append(lemmas::examine(&evidence)?);
         Ok(findings)
     }
 }
 
-/// All that was run on one `lower-bound` plant.
+/// All that was run on `lower-bound` plants.
 struct Evidence<'a> {
     attempts: Vec<Attempt<'a>>,
     /// Each track with its longest run.
@@ -48,16 +48,27 @@ struct Evidence<'a> {
 }
 
 impl<'a> Evidence<'a> {
-    /// `None` if no learner applies to the plant.
-    fn on(analysis: &'a Analysis, plant: usize) -> Option<Self> {
-        let attempts: Vec<_> =
-            analysis.runs().filter(|run| run.cell.plant == plant).map(Attempt::new).collect();
-        let tracks = analysis.tracks().filter(|(_, run)| run.cell.plant == plant);
+    /// `None` if nothing was.
+    fn of(analysis: &'a Analysis) -> Option<Self> {
+        let plants = analysis.design().plants.par_iter();
+        let least: Vec<Option<LeastRegret>> = plants
+            .map(|plant| Construction::made(plant).then(|| LeastRegret::new(c_of(&plant.system))))
+            .collect();
+        let attempt = |run: Run<'a>| Some(Attempt::new(run, least[run.cell.plant]?));
+        let attempts: Vec<_> = analysis.runs().filter_map(attempt).collect();
         Some(Self {
             longest: attempts.iter().map(|attempt| attempt.cell.horizon).max()?,
-            tracks: tracks.map(|(track, run)| (track, Attempt::new(run))).collect(),
+            tracks: analysis.tracks().filter_map(|(track, run)| Some((track, attempt(run)?))).collect(),
             attempts,
         })
+    }
+
+    /// The runs of a track.
+    fn along(&self, last: &Attempt<'_>) -> impl Iterator<Item = &Attempt<'a>> {
+        let Cell { plant, learner, .. } = last.cell;
+        self.attempts
+            .iter()
+            .filter(move |attempt| attempt.cell.plant == *plant && attempt.cell.learner == *learner)
     }
 
     fn blind(&self) -> impl Iterator<Item = &Attempt<'a>> {
@@ -72,11 +83,35 @@ struct Attempt<'a> {
     stats: &'a CellStats,
     /// σ².
     variance: f64,
+    c: f64,
+    least: LeastRegret,
 }
 
 impl<'a> Attempt<'a> {
-    fn new(Run { cell, stats, plant, .. }: Run<'a>) -> Self {
-        Self { cell, stats, variance: plant.w()[(0, 0)] }
+    fn new(Run { cell, stats, plant, plant_design, .. }: Run<'a>, least: LeastRegret) -> Self {
+        Self { cell, stats, variance: plant.w()[(0, 0)], c: c_of(&plant_design.system), least }
+    }
+
+    /// Whether its plant is the one that the theorem is about.
+    fn has_papers_c(&self) -> bool {
+        self.c == PAPER_C
+    }
+
+    fn epsilon(&self) -> f64 {
+        construction::epsilon(self.c, self.cell.horizon)
+    }
+
+    fn idle_regret(&self) -> f64 {
+        construction::idle_regret(self.c, self.cell.horizon)
+    }
+
+    /// The learner, with c unless that is the paper's.
+    fn name(&self) -> String {
+        if self.has_papers_c() {
+            self.cell.learner.clone()
+        } else {
+            format!("{} with c = {}", self.cell.learner, self.c)
+        }
     }
 
     /// The theorem is about learners that are not told the sign χ, directly or through a prior or K⋆.

@@ -18,6 +18,8 @@ pub(crate) enum Stroke {
     Solid,
     /// A solid line with a dot and an error bar at each point.
     Marked,
+    /// The same without the line.
+    Marks,
     Dashed,
     Dotted,
 }
@@ -86,6 +88,11 @@ impl Series {
         Self { name: name.to_owned(), colour, stroke, points: points.into_iter().map(Point::exact).collect() }
     }
 
+    /// With no line between its points.
+    pub fn unjoined(self) -> Self {
+        Self { stroke: Stroke::Marks, ..self }
+    }
+
     fn rgb(&self) -> RGBColor {
         let [_, red, green, blue] = PALETTE[self.colour % PALETTE.len()].to_be_bytes();
         RGBColor(red, green, blue)
@@ -97,7 +104,7 @@ impl Series {
                 let band = lower.into_iter().chain(upper.into_iter().rev());
                 canvas.area(band.collect(), self.rgb().mix(0.25));
             }
-            Stroke::Solid | Stroke::Marked => {
+            Stroke::Solid | Stroke::Marked | Stroke::Marks => {
                 for (low, high) in lower.into_iter().zip(upper) {
                     canvas.line(vec![low, high], self.rgb().stroke_width(2));
                 }
@@ -113,6 +120,7 @@ impl Series {
     fn stroke_along(&self, canvas: &Canvas<'_>, path: Vec<Pixel>) {
         let style = self.rgb().stroke_width(2);
         match self.stroke {
+            Stroke::Marks => {}
             Stroke::Dashed => canvas.dashes(path, 9, 6, style),
             Stroke::Dotted => canvas.dashes(path, 2, 4, style),
             // Beyond the palette, colours repeat with a thinner line.
@@ -139,14 +147,18 @@ pub(super) fn side_by_side(panels: &[Chart]) -> String {
     }
     let width = WIDTH / panels.len() as i32;
     let legend_top = BOTTOM + 66;
-    render(legend_top + 22 * legend.len().div_ceil(3) as i32, |canvas| {
+    let columns = if legend.iter().all(|series| series.name.chars().count() <= 28) { 3 } else { 2 };
+    render(legend_top + 22 * legend.len().div_ceil(columns as usize) as i32, |canvas| {
         for (left, panel) in (0..).step_by(width as usize).zip(panels) {
             panel.draw(canvas, left + 78, left + width - 18);
         }
         for (i, series) in (0..).zip(legend) {
-            let (x, y) = (40 + 280 * (i % 3), legend_top + 22 * (i / 3));
+            let (x, y) = (40 + (WIDTH - 40) / columns * (i % columns), legend_top + 22 * (i / columns));
             series.stroke_along(canvas, vec![(x, y), (x + 26, y)]);
-            canvas.text(&shorten(&series.name, 36), (x + 33, y), 16, HPos::Left);
+            if matches!(series.stroke, Stroke::Marked | Stroke::Marks) {
+                canvas.dot((x + 13, y), series.rgb());
+            }
+            canvas.text(&shorten(&series.name, 46), (x + 33, y), 16, HPos::Left);
         }
     })
 }
