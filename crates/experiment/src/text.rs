@@ -11,7 +11,7 @@ pub(crate) fn significant(value: f64, digits: i32) -> String {
         _ if value.is_nan() => BLANK.to_owned(),
         _ if value.is_infinite() => if value > 0.0 { "∞" } else { "-∞" }.to_owned(),
         0.0 => "0".to_owned(),
-        _ if (1e-3..1e6).contains(&value.abs()) => {
+        _ if (1e-3..10f64.powi((digits + 2).min(6))).contains(&value.abs()) => {
             format!("{value:.*}", (digits - 1 - magnitude(value)).max(0) as usize)
         }
         _ => format!("{value:.*e}", (digits - 1).max(0) as usize),
@@ -30,14 +30,19 @@ fn magnitude(value: f64) -> i32 {
     value.abs().log10().floor() as i32
 }
 
-/// A value and the half-width of an interval, both to the half-width's second digit.
+/// A value and the half-width of an interval, both to the half-width's second digit. One that is known to more
+/// digits than anyone reads gets five.
 pub(crate) fn plus_minus(value: f64, Interval { low, high }: Interval) -> String {
     let half = 0.5 * (high - low);
     if !half.is_normal() {
         return number(value);
     }
-    if half >= 1e-6 && half.max(value.abs()) < 1e9 {
+    if half < 1e-4 * value.abs() {
+        return format!("{} ± <0.01%", significant(value, 5));
+    }
+    if half >= 1e-6 && half.max(value.abs()) < 1e6 {
         let decimals = (1 - magnitude(half)).max(0) as usize;
+        let value = if value.abs() < 0.5 * 0.1f64.powi(decimals as i32) { 0.0 } else { value };
         return format!("{value:.decimals$} ± {half:.decimals$}");
     }
     let digits = if value == 0.0 { 1 } else { (magnitude(value) - magnitude(half) + 2).clamp(1, 7) };
@@ -125,6 +130,8 @@ mod tests {
         assert_eq!(shown(2448.1874, 5.987), "2448.2 ± 6.0");
         assert_eq!(shown(0.00012, 0.0153), "0.000 ± 0.015");
         assert_eq!(shown(8.54321e16, 2.1e14), "8.543e16 ± 2.1e14");
+        assert_eq!(shown(17_453_116.0, 186_279.0), "1.745e7 ± 1.9e5");
+        assert_eq!(shown(97_656_248.51, 0.18), "9.7656e7 ± <0.01%");
         assert_eq!(shown(f64::INFINITY, f64::NAN), "∞");
         assert_eq!([12_799, 1_000_000, 1_500_000_000].map(count), ["12,799", "1e6", "1.5e9"]);
         assert_eq!([0.0042, 30.0, 260_000.0].map(duration), ["4.2 ms", "30 s", "3.0 days"]);

@@ -3,6 +3,8 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
+use lqrbench_learners::internal::Quantity;
+
 use super::Tally;
 use super::cell::{CellStats, Counters, CurvePoint, WarmUps};
 use super::curves::{Curves, Pass};
@@ -18,13 +20,15 @@ const MOST_PHASES: usize = 256;
 pub(super) struct Sample {
     pub t: u64,
     pub regrets: Vec<f64>,
+    /// Empty unless they were recorded.
+    pub pseudo_regrets: Vec<f64>,
 }
 
 impl Sample {
-    /// Only the seeds that are marked.
+    /// Only the regrets of the seeds that are marked.
     pub fn among(&self, marked: &[bool]) -> Self {
         let kept = self.regrets.iter().zip(marked).filter(|(_, marked)| **marked);
-        Self { t: self.t, regrets: kept.map(|(regret, _)| *regret).collect() }
+        Self { t: self.t, regrets: kept.map(|(regret, _)| *regret).collect(), pseudo_regrets: Vec::new() }
     }
 }
 
@@ -47,7 +51,11 @@ pub(super) fn gather(
 ) -> Result<Gathered, Error> {
     let point = |&t: &u64| RunningPoint {
         t,
-        sample: (t == cell.horizon || sampled.contains(&t)).then(Vec::new),
+        sample: (t == cell.horizon || sampled.contains(&t)).then(|| Sample {
+            t,
+            regrets: Vec::new(),
+            pseudo_regrets: Vec::new(),
+        }),
         ..Default::default()
     };
     let mut gatherer = Gatherer {
@@ -78,7 +86,7 @@ struct RunningPoint {
     aborted: u64,
     diverged: u64,
     squared_error: Running,
-    sample: Option<Vec<f64>>,
+    sample: Option<Sample>,
 }
 
 #[derive(Default)]
@@ -140,6 +148,7 @@ impl Gatherer {
         }
         let regret = curves.get_numbers("regret")?;
         let realized = curves.get_numbers("realized")?;
+        let pseudo_regret = curves.get_numbers(Quantity::PseudoRegret.name()).ok();
         let estimated_at = curves.get_counts("estimated_at")?;
         let error = curves.get_numbers("estimate_error")?;
 
@@ -151,7 +160,8 @@ impl Gatherer {
                 point.aborted += u64::from((1..=point.t).contains(abort));
                 point.diverged += u64::from(regret[row].is_infinite());
                 if let Some(sample) = &mut point.sample {
-                    sample.push(regret[row]);
+                    sample.regrets.push(regret[row]);
+                    sample.pseudo_regrets.extend(pseudo_regret.map(|values| values[row]));
                 }
                 if estimated_at[row] == 0 {
                     continue;
@@ -178,7 +188,7 @@ impl Gatherer {
                 diverged,
                 squared_error: squared_error.estimate(),
             });
-            samples.extend(sample.map(|regrets| Sample { t, regrets }));
+            samples.extend(sample);
         }
         let seen = |(code, cause)| Some((cause, *self.abort_causes.get(&code)?));
         let stats = CellStats {

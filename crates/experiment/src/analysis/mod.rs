@@ -6,6 +6,7 @@ mod cell;
 mod contest;
 mod curves;
 mod gather;
+mod tails;
 mod tally;
 mod track;
 mod transient;
@@ -23,6 +24,7 @@ pub(crate) use curves::Band;
 use gather::{Gathered, gather};
 use lqrbench_core::Plant;
 use lqrbench_learners::internal::Oracle;
+pub(crate) use tails::Tails;
 pub(crate) use tally::Tally;
 pub(crate) use track::{LocalExponent, Survivors, Track};
 use track::{Sampled, fits_across_horizons};
@@ -51,6 +53,8 @@ pub(crate) struct Needs {
     pub contests_by_setting: bool,
     /// [`Track::local_exponents`].
     pub local_exponents: bool,
+    /// [`Track::tails`].
+    pub tails: bool,
     /// A quick search for aborts that no seed met, whatever the horizon.
     pub abort_screen: bool,
     /// A thorough one, with intervals.
@@ -62,6 +66,7 @@ impl Needs {
         Self {
             contests_by_setting: self.contests_by_setting || other.contests_by_setting,
             local_exponents: self.local_exponents || other.local_exponents,
+            tails: self.tails || other.tails,
             abort_screen: self.abort_screen || other.abort_screen,
             abort_estimates: self.abort_estimates || other.abort_estimates,
         }
@@ -76,6 +81,7 @@ pub(crate) struct Run<'a> {
     pub plant_design: &'a PlantDesign,
     /// The plant of its first seed.
     pub plant: &'a Plant,
+    pub plant_depends_on_horizon: bool,
     pub risk: Option<&'a Risk>,
 }
 
@@ -132,6 +138,7 @@ impl Analysis {
             stats: &self.stats[index],
             plant_design: self.design().plant_of(cell),
             plant: &self.oracles[index].plant,
+            plant_depends_on_horizon: self.model.truth_of(cell).depends_on_horizon(),
             risk: self.risks[index].as_ref(),
         }
     }

@@ -5,7 +5,7 @@ use lqrbench_core::Plant;
 use super::gather::{Gathered, Sample};
 use super::transient::Transient;
 use super::window::{Candidate, Settling, Window};
-use super::{CellStats, Needs};
+use super::{CellStats, Needs, Tails};
 use crate::error::Result;
 use crate::model::{Cell, Model, Truth, grid};
 use crate::stats::{Estimate, FEWEST_INCREMENTS, Fits, Growth, Power, Scale};
@@ -26,6 +26,8 @@ pub(crate) struct Track {
     predicted: Option<(Scale, f64)>,
     /// Empty unless a study needs them.
     pub local_exponents: Vec<LocalExponent>,
+    /// `None` unless a study needs them.
+    pub tails: Option<Tails>,
 }
 
 /// The seeds that neither aborted nor diverged. They are the lucky ones, so their regret is no expected regret.
@@ -109,6 +111,7 @@ impl Track {
             points,
             fits,
             growth,
+            tails: if needs.tails { Tails::new(&window.samples) } else { None },
             settling: window.settling,
             survivors,
             predicted: prediction(model, cell, runs.len() > 1),

@@ -5,8 +5,7 @@ use std::path::{Path, PathBuf};
 
 use crate::analysis::Analysis;
 use crate::error::{Error, Result};
-use crate::sections::shown_verdict;
-use crate::stats::Scale;
+use crate::sections::{shown_slope, shown_verdict};
 use crate::store::Manifest;
 use crate::study::Claim;
 use crate::text::{self, row};
@@ -54,16 +53,17 @@ impl fmt::Display for Results {
         }
         let Some(analysis) = &self.analysis else { return Ok(()) };
         let mut rows =
-            vec![row!["plant", "learner", "T", "regret", "aborted", "log slope", "predicted", "verdict"]];
+            vec![row!["plant", "learner", "T", "regret", "aborted", "grows as", "predicted", "verdict"]];
         rows.extend(analysis.tracks().take(SHOWN).map(|(track, run)| {
+            let (slope, predicted) = shown_slope(track, run);
             row![
                 run.plant_design.label,
                 run.cell.learner,
                 text::count(run.cell.horizon),
                 text::estimate(run.stats.last().regret),
                 text::percent(run.stats.share(run.stats.last().aborted)),
-                text::estimate(track.slope(Scale::Log)),
-                text::optional(track.predicted(Scale::Log)),
+                slope,
+                text::optional(predicted),
                 shown_verdict(track, run),
             ]
         }));

@@ -11,6 +11,7 @@ mod phase_growth;
 mod rates;
 mod role;
 mod suite;
+mod tails;
 mod theory;
 mod warm_up;
 
@@ -27,6 +28,7 @@ pub(crate) const STUDIES: &[&dyn Study] = &[
     &degeneracy::Degeneracy,
     &phase_growth::PhaseGrowth,
     &aborts::Aborts,
+    &tails::TailStudy,
     &lower_bound::LowerBound,
     &theory::Theory,
 ];

@@ -29,11 +29,50 @@ pub(super) fn section(analysis: &Analysis) -> Document {
     page
 }
 
+/// Where each horizon has its own plant, the growth along one run says nothing of the growth with T.
+fn lacks_horizons(track: &Track, run: Run<'_>) -> bool {
+    run.plant_depends_on_horizon && !track.is_across_horizons()
+}
+
 /// The verdict on the seeds, with a caveat if aborts that none of them met would overturn it.
 pub(crate) fn shown_verdict(track: &Track, run: Run<'_>) -> String {
+    if lacks_horizons(track, run) && track.growth != Growth::Diverged {
+        return "a rate needs several horizons".to_owned();
+    }
     let is_sublinear = matches!(track.growth, Growth::Logarithmic | Growth::SquareRoot | Growth::Bounded);
     track.verdict()
         + if is_sublinear && run.unseen_regret().is_some() { ", but for unseen aborts" } else { "" }
+}
+
+/// The slope on the scale that suits the verdict, and its closed form. Where no scale does, the exponent.
+pub(crate) fn shown_slope(track: &Track, run: Run<'_>) -> (String, Option<f64>) {
+    let could_be_logarithmic = track.survivors.is_none() && track.predicted(Scale::Log).is_some();
+    let (scale, unit) = match track.growth {
+        _ if lacks_horizons(track, run) => return (text::BLANK.to_owned(), None),
+        Growth::Bounded | Growth::Diverged => return (text::BLANK.to_owned(), None),
+        Growth::Linear | Growth::WarmingUp | Growth::OnlyK0 => (Scale::Linear, "t"),
+        Growth::SquareRoot => (Scale::Sqrt, "√t"),
+        Growth::Logarithmic => (Scale::Log, "ln t"),
+        Growth::Undetermined if could_be_logarithmic => (Scale::Log, "ln t"),
+        _ => {
+            return (
+                track
+                    .exponent()
+                    .map_or(text::BLANK.to_owned(), |power| format!("t^({})", text::estimate(power))),
+                None,
+            );
+        }
+    };
+    let predicted = match scale {
+        Scale::Linear if run.cell.traits.plays_k0 => run.plant.excess_cost(&run.plant_design.system.k0).ok(),
+        _ => track.predicted(scale),
+    };
+    (
+        track
+            .slope(scale)
+            .map_or(text::BLANK.to_owned(), |slope| format!("({}) {unit}", text::estimate(slope))),
+        predicted,
+    )
 }
 
 fn table(analysis: &Analysis) -> Table {

@@ -10,7 +10,7 @@ pub(crate) mod tables;
 mod timings;
 mod warnings;
 
-pub(crate) use growth::shown_verdict;
+pub(crate) use growth::{shown_slope, shown_verdict};
 pub(crate) use ranking::{RANKING_METHOD, ranking_table, shown_name};
 pub(crate) use timings::timings;
 pub(crate) use warnings::{remedy, warnings};

@@ -93,7 +93,7 @@ pub(crate) fn fits(analysis: &Analysis) -> Table {
                 .qualified(track.survivors.map_or(track.growth, |survivors| survivors.growth)),
         };
         rows.extend(
-            Scale::ALL.map(|scale| row(scale.quantity(), track.slope(scale), track.predicted(scale))),
+            Scale::STORED.map(|scale| row(scale.quantity(), track.slope(scale), track.predicted(scale))),
         );
         rows.push(row("exponent", track.exponent(), None));
     }

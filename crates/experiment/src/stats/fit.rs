@@ -11,16 +11,19 @@ pub(crate) enum Scale {
     Log,
     LogSquared,
     Sqrt,
+    Linear,
 }
 
 impl Scale {
-    pub const ALL: [Self; 3] = [Self::Log, Self::LogSquared, Self::Sqrt];
+    /// Those of `fits.csv`.
+    pub const STORED: [Self; 3] = [Self::Log, Self::LogSquared, Self::Sqrt];
 
     pub fn of(self, t: f64) -> f64 {
         match self {
             Self::Log => t.ln(),
             Self::LogSquared => t.ln().powi(2),
             Self::Sqrt => t.sqrt(),
+            Self::Linear => t,
         }
     }
 
@@ -30,6 +33,7 @@ impl Scale {
             Self::Log => "log_slope",
             Self::LogSquared => "log2_slope",
             Self::Sqrt => "sqrt_slope",
+            Self::Linear => "linear_slope",
         }
     }
 }
@@ -38,7 +42,7 @@ impl Scale {
 pub(crate) struct Fits {
     times: Vec<u64>,
     /// b on each [`Scale`].
-    slopes: [Estimate; 3],
+    slopes: [Estimate; 4],
     /// The mean regret over the times, through which every fitted line passes.
     level: f64,
     pub power: Option<Power>,
@@ -54,7 +58,7 @@ impl Fits {
             |scale: Scale| contrast(&slope_weights(times.iter().map(|&t| scale.of(t as f64))), columns);
         Some(Self {
             times: times.to_vec(),
-            slopes: Scale::ALL.map(slope),
+            slopes: [Scale::Log, Scale::LogSquared, Scale::Sqrt, Scale::Linear].map(slope),
             level: weighted(&vec![1.0 / times.len() as f64; times.len()], columns).value,
             power: Power::fit(times, columns),
             rise: contrast(&[-1.0, 1.0], &[first, last]),
