@@ -4,8 +4,10 @@ use std::fs;
 use std::path::Path;
 
 use super::Results;
+use super::report::write_figures;
 use crate::error::{Error, Result};
-use crate::render::{Document, Markdown, escape, link};
+use crate::paper::{Finished, FrontPage, SUITE};
+use crate::render::{Document, Markdown, escape, fold, link};
 use crate::store::{MARK, write_atomically};
 
 const INDEX: &str = "README.md";
@@ -23,6 +25,14 @@ pub(super) struct Entry {
 }
 
 impl Entry {
+    fn finished(&self) -> Option<Finished<'_>> {
+        Some(Finished {
+            name: &self.folder,
+            analysis: self.results.analysis.as_ref()?,
+            claims: &self.results.claims,
+        })
+    }
+
     fn report(&self) -> String {
         format!("{}/report.md", self.folder)
     }
@@ -39,12 +49,26 @@ pub(super) fn check(out: &Path) -> Result<()> {
     }
 }
 
-pub(super) fn write(out: &Path, title: &str, entries: &[Entry]) -> Result<()> {
-    let mut page = Document::default();
-    page.heading(1, title);
+/// Writes the page. For the paper's suite it returns the verdicts on the theorems, and otherwise nothing.
+pub(super) fn write(out: &Path, entries: &[Entry]) -> Result<String> {
+    let finished: Vec<Finished<'_>> = entries.iter().filter_map(Entry::finished).collect();
+    let is_suite = SUITE.iter().all(|(name, _)| finished.iter().any(|finished| finished.name == *name));
+    let front = is_suite.then(|| FrontPage::new(&finished)).flatten();
+    let verdicts = front.as_ref().map(FrontPage::verdicts);
+
     let rows: Vec<String> = entries.iter().flat_map(claim_rows).collect();
+    let mut table = format!("| Claim | Measurement | Verdict |\n|---|---|---|\n{}", rows.join("\n"));
+    let mut page = Document::default();
+    match front {
+        Some(front) => {
+            page = front.document();
+            page.heading(2, "All claims");
+            table = fold(&format!("{} rows", rows.len()), &table);
+        }
+        None => page.heading(1, "Experiments"),
+    }
     if !rows.is_empty() {
-        page.paragraph(format!("| Claim | Measurement | Verdict |\n|---|---|---|\n{}", rows.join("\n")));
+        page.paragraph(table);
         page.paragraph(
             "Each verdict is computed from the run, by the rule that its report states. Every ± is the half-width of a \
              95% interval over seeds. \"Measured\" marks a figure that tests no claim.",
@@ -58,7 +82,12 @@ pub(super) fn write(out: &Path, title: &str, entries: &[Entry]) -> Result<()> {
         }
     }
     page.paragraph(lines.join("\n"));
-    write_atomically(&out.join(INDEX), Markdown::of(&page).text.as_bytes())
+    let markdown = Markdown::of(&page);
+    if !markdown.figures.is_empty() {
+        write_figures(&out.join("figures"), &markdown.figures)?;
+    }
+    write_atomically(&out.join(INDEX), markdown.text.as_bytes())?;
+    Ok(verdicts.unwrap_or_default())
 }
 
 fn claim_rows(entry: &Entry) -> impl Iterator<Item = String> {

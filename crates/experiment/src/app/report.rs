@@ -108,7 +108,7 @@ fn is_generated(path: &Path) -> bool {
 }
 
 /// Writes the figures, and removes those that an earlier report generated and this one lacks.
-fn write_figures(path: &Path, figures: &[FigureFile]) -> Result<()> {
+pub(super) fn write_figures(path: &Path, figures: &[FigureFile]) -> Result<()> {
     fs::create_dir_all(path).map_err(Error::io(path))?;
     for entry in fs::read_dir(path).map_err(Error::io(path))?.flatten() {
         let name = entry.file_name().to_string_lossy().into_owned();

@@ -5,6 +5,7 @@ mod applicable;
 mod construction;
 mod crossing;
 mod degeneracy;
+mod front_page;
 mod lemma_23;
 mod lower_bound;
 mod phase_growth;
@@ -16,7 +17,8 @@ mod theory;
 mod warm_up;
 
 pub(crate) use applicable::applicable_theorems;
-pub(crate) use suite::{SUITE, SUITE_TITLE};
+pub(crate) use front_page::{Finished, FrontPage};
+pub(crate) use suite::SUITE;
 
 use crate::model::Family;
 use crate::study::Study;

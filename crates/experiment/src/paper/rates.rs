@@ -29,8 +29,8 @@ impl Study for Rates {
     fn examine(&self, analysis: &Analysis) -> Result<Findings> {
         let mut claims = Vec::new();
         for (track, run) in analysis.tracks() {
-            if let Some(rate) = Rate::expected_of(run) {
-                claims.push(rate.claim(track, run));
+            if let Some(claim) = rate_claim(track, run) {
+                claims.push(claim);
                 claims.extend(slope_claim(track, run));
             }
         }
@@ -46,6 +46,11 @@ impl Study for Rates {
         ));
         Ok(Findings::new(claims, section))
     }
+}
+
+/// The claim on how a learner's regret grows, if the paper or its baselines make one.
+pub(super) fn rate_claim(track: &Track, run: Run<'_>) -> Option<Claim> {
+    Some(Rate::expected_of(run)?.claim(track, run))
 }
 
 /// How a learner's regret is said to grow.

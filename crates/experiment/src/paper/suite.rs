@@ -6,23 +6,19 @@ macro_rules! suite {
     };
 }
 
-pub(crate) const SUITE_TITLE: &str = "Cassel, Cohen and Koren (2020) in simulation";
-
 /// (name, the text of `experiments/NAME.toml`), in the order of the index.
 pub(crate) const SUITE: &[(&str, &str)] = &suite![
     "theorem-1",
     "theorem-2",
-    "fewer-inputs",
-    "theorem-2-warm-up",
+    "long-horizon",
     "theorem-3",
     "theorem-3-positive",
-    "theorem-3-leap",
-    "long-horizon",
+    "theorem-3-optimal",
+    "theorem-3-limit",
     "safe-tuning",
     "aborts-scalar",
     "aborts-hard",
     "theory-tuning",
-    "theory-tuning-laplacian",
     "degeneracy",
     "phase-growth"
 ];

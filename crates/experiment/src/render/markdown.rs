@@ -62,7 +62,8 @@ fn table(Table { header, rows, folded }: &Table) -> String {
     if *folded { fold(&format!("{} rows", rows.len()), &body) } else { body }
 }
 
-fn fold(summary: &str, body: &str) -> String {
+/// Markdown that the reader has to open.
+pub(crate) fn fold(summary: &str, body: &str) -> String {
     format!("<details><summary>{summary}</summary>\n\n{body}\n\n</details>")
 }
 

@@ -21,16 +21,20 @@ pub(super) fn report(experiment: &str) -> String {
 #[test]
 fn the_suite_runs_in_an_empty_folder_and_its_reports_rebuild_to_the_same_bytes() {
     let sandbox = Sandbox::new();
-    sandbox.ok("run --seeds 3 --horizon 12000");
+    let printed = sandbox.ok("run --seeds 3 --horizon 12000").0;
+    assert_eq!(printed.lines().rev().take(6).filter(|line| line.contains("Verdict: ")).count(), 3);
     let index = sandbox.read("reports/README.md");
-    assert!(index.lines().nth(2).unwrap().starts_with("| Claim | Measurement | Verdict |"));
+    // So short a run can support no theorem.
+    let opening: Vec<&str> = index.lines().take(10).filter(|line| line.starts_with("| Theorem")).collect();
+    assert!(opening.len() == 3 && opening.iter().all(|row| !row.contains("supported")));
+    assert!(index.contains("</summary>\n\n| Claim | Measurement | Verdict |"));
     let linked: std::collections::BTreeSet<&str> =
         index.split("](").skip(1).map(|rest| rest.split(')').next().unwrap()).collect();
-    assert_eq!(linked.len(), 15);
+    assert_eq!(linked.len(), 13 + 3);
     let pages: Vec<String> = linked.iter().map(|link| sandbox.read(&format!("reports/{link}"))).collect();
     sandbox.ok("report reports");
     assert_eq!(sandbox.read("reports/README.md"), index);
-    for (link, page) in linked.iter().zip(pages) {
+    for (link, page) in linked.iter().zip(pages).filter(|(link, _)| link.ends_with(".md")) {
         assert_eq!(sandbox.read(&format!("reports/{link}")), page);
         assert!(page.contains("lqrbench run experiments/") && !page.contains("NaN"), "{link}");
         for figure in page.split("](").skip(1).map(|rest| rest.split(')').next().unwrap()) {

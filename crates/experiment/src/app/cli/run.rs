@@ -9,7 +9,7 @@ use super::{RunArgs, print};
 use crate::app::index::{self, Entry};
 use crate::app::{self, Experiment, Results, RunOptions};
 use crate::error::{Error, Result, tell};
-use crate::paper::{SUITE, SUITE_TITLE};
+use crate::paper::SUITE;
 use crate::spec::Overrides;
 use crate::store::{Folder, Manifest};
 
@@ -107,9 +107,8 @@ fn each(out: &Path, names: &[String], work: impl Fn(usize, &Path) -> Result<Resu
     if entries.iter().any(|entry| entry.results.manifest.shard.is_some()) {
         return Ok(());
     }
-    let is_suite = SUITE.iter().all(|(known, _)| names.iter().any(|name| name == known));
-    index::write(out, if is_suite { SUITE_TITLE } else { "Experiments" }, &entries)?;
-    print(&format!("All claims and verdicts: {}\n", out.join("README.md").display()))
+    let verdicts = index::write(out, &entries)?;
+    print(&format!("All claims and verdicts: {}\n{verdicts}", out.join("README.md").display()))
 }
 
 fn show(results: &Results, out: &Path) -> Result<()> {

@@ -1,0 +1,205 @@
+//! What the suite found, for a reader of the paper: each theorem, and then what goes beyond it.
+
+use super::lower_bound;
+use super::rates::rate_claim;
+use super::role::Role;
+use crate::analysis::{Analysis, Run, Track};
+use crate::render::figure::{Axis, Chart, Figure, Series, Stroke};
+use crate::render::{Document, escape, link};
+use crate::stats::{Growth, Scale};
+use crate::study::{Claim, Verdict};
+use crate::text;
+
+/// A question, the experiment that answers it, and words that pick out its claim there.
+const BEYOND: [(&str, &str, &str); 10] = [
+    ("How sharp is the lower bound?", "theorem-3-optimal", "the hardest plant"),
+    ("Do the bounds hold with high probability?", "long-horizon", "The tail of Algorithm 1"),
+    ("And for pseudo-regret?", "long-horizon", "The pseudo-regret of Algorithm 1"),
+    ("When does the logarithm pay?", "long-horizon", "falls behind"),
+    ("What do quadrupling phases cost?", "phase-growth", "Algorithm 1"),
+    ("What happens near degeneracy?", "degeneracy", "turns logarithmic"),
+    ("Are the theorems' own parameters practical?", "theory-tuning", "how much of the bounds"),
+    ("Do aborts matter?", "long-horizon", "Aborts add"),
+    (
+        "Does a short, fixed warm-up survive a hard plant?",
+        "safe-tuning",
+        "rate: Algorithm 1 (tuning=practical)",
+    ),
+    ("Does a warm-up that the data certifies?", "safe-tuning", "rate: Algorithm 1 (tuning=safe)"),
+];
+
+/// One experiment of the suite.
+#[derive(Clone, Copy)]
+pub(crate) struct Finished<'a> {
+    pub name: &'a str,
+    pub analysis: &'a Analysis,
+    pub claims: &'a [Claim],
+}
+
+pub(crate) struct FrontPage<'a> {
+    suite: &'a [Finished<'a>],
+    outcomes: [Outcome; 3],
+}
+
+/// What a theorem says.
+struct Statement {
+    title: &'static str,
+    /// In a few words, and in full.
+    gist: &'static str,
+    claim: &'static str,
+}
+
+const STATEMENTS: [Statement; 3] = [
+    Statement {
+        title: "Theorem 1: only A is unknown",
+        gist: "Regret is at most polylogarithmic",
+        claim: "If B is known, Algorithm 1 learns A with an expected regret of O(log² T).",
+    },
+    Statement {
+        title: "Theorem 2: only B is unknown",
+        gist: "The same, if the optimal gain is non-degenerate",
+        claim: "If A is known and the optimal gain has K⋆K⋆ᵀ ≻ 0, Algorithm 2 learns B with an expected regret of O(log² T).",
+    },
+    Statement {
+        title: "Theorem 3: the optimal gain is degenerate",
+        gist: "No learner avoids √T",
+        claim: "If b is tiny and its sign unknown, every learner has an expected regret of at least σ²(√T/3100 − 4). The \
+                least possible regret is computed here by dynamic programming, as a numerical limit and not a proof.",
+    },
+];
+
+/// What the suite says of a theorem.
+struct Outcome {
+    /// In a few words.
+    finding: String,
+    figure: Option<Figure>,
+    /// The claims that the verdict rests on, each with the name of its experiment.
+    evidence: Vec<(String, Claim)>,
+}
+
+impl Outcome {
+    fn verdict(&self) -> &'static str {
+        Verdict::all(self.evidence.iter().map(|(_, claim)| claim.verdict)).name()
+    }
+}
+
+impl<'a> FrontPage<'a> {
+    /// `None` if these are not the suite's experiments after all.
+    pub fn new(suite: &'a [Finished<'a>]) -> Option<Self> {
+        let named = |name: &str| suite.iter().find(|finished| finished.name == name).copied();
+        let leapt = named("long-horizon")?;
+        let first = upper_bound(Role::Algorithm1, named("theorem-1")?, leapt)?;
+        let second = upper_bound(Role::Algorithm2, named("theorem-2")?, leapt)?;
+        let optimal = named("theorem-3-optimal")?;
+        let summary = lower_bound::summary(optimal.analysis)?;
+        let third = Outcome {
+            finding: summary.finding,
+            figure: summary.figure,
+            evidence: summary.claims.into_iter().map(|claim| (optimal.name.to_owned(), claim)).collect(),
+        };
+        Some(Self { suite, outcomes: [first, second, third] })
+    }
+
+    /// A line for each theorem.
+    pub fn verdicts(&self) -> String {
+        let line = |(statement, outcome): (&Statement, &Outcome)| {
+            format!("{}. Verdict: {}\n  {}.\n", statement.title, outcome.verdict(), outcome.finding)
+        };
+        STATEMENTS.iter().zip(&self.outcomes).map(line).collect()
+    }
+
+    pub fn document(self) -> Document {
+        let mut page = Document::default();
+        page.heading(1, "Cassel, Cohen and Koren (2020) in simulation");
+        page.paragraph(
+            "A controller must learn the plant x⁺ = Ax + Bu + w while it runs it. Its regret is what it pays in T steps \
+             beyond the optimal controller. The paper proves three theorems on that, and runs no experiment.",
+        );
+        let row = |(Statement { title, gist, .. }, outcome): (&Statement, &Outcome)| {
+            format!("| {title} | {gist} | {} | **{}** |", escape(&outcome.finding), outcome.verdict())
+        };
+        let rows = Vec::from_iter(STATEMENTS.iter().zip(&self.outcomes).map(row)).join("\n");
+        page.paragraph(format!("| When | The paper claims | We find | Verdict |\n|---|---|---|---|\n{rows}"));
+
+        for (statement, outcome) in STATEMENTS.iter().zip(self.outcomes) {
+            page.heading(2, statement.title);
+            page.paragraph(statement.claim);
+            outcome.figure.into_iter().for_each(|figure| page.figure(figure));
+            let items = outcome.evidence.iter().map(|(name, claim)| format!("- {}", sentence(name, claim)));
+            page.paragraph(Vec::from_iter(items).join("\n"));
+        }
+
+        page.heading(2, "Beyond the paper");
+        let answer = |&(question, name, words): &(&str, &str, &str)| {
+            let finished = self.suite.iter().find(|finished| finished.name == name)?;
+            let claim = finished.claims.iter().find(|claim| claim.claim.contains(words))?;
+            Some(format!("- **{question}** {}", sentence(name, claim)))
+        };
+        page.paragraph(Vec::from_iter(BEYOND.iter().filter_map(answer)).join("\n"));
+        page
+    }
+}
+
+/// A claim with its link, its measurement, and its verdict unless it is only a figure.
+fn sentence(experiment: &str, Claim { claim, measurement, verdict }: &Claim) -> String {
+    let verdict = if *verdict == Verdict::Measured {
+        String::new()
+    } else {
+        format!(" Verdict: **{}**.", verdict.name())
+    };
+    format!("{}: {}.{verdict}", link(claim, &format!("{experiment}/report.md")), escape(measurement))
+}
+
+fn tracks_of(role: Role, finished: Finished<'_>) -> impl Iterator<Item = (&Track, Run<'_>)> {
+    finished.analysis.tracks().filter(move |(_, run)| Role::of(run.cell) == role)
+}
+
+/// From an exact run and a long one.
+fn upper_bound(role: Role, stepped: Finished<'_>, leapt: Finished<'_>) -> Option<Outcome> {
+    let mut evidence = Vec::new();
+    for finished in [stepped, leapt] {
+        let claims = tracks_of(role, finished).filter_map(|(track, run)| rate_claim(track, run));
+        evidence.extend(claims.map(|claim| (finished.name.to_owned(), claim)));
+    }
+    let (track, run) = tracks_of(role, leapt).next()?;
+    let horizon = text::count(run.cell.horizon);
+    let finding = match track.growth {
+        Growth::Logarithmic => format!(
+            "Regret grows as ({}) ln T out to T = {horizon}, where a closed form gives {}",
+            text::estimate(track.slope(Scale::Log)),
+            text::optional(track.predicted(Scale::Log))
+        ),
+        _ => format!("To T = {horizon}, the growth of regret is: {}", track.verdict()),
+    };
+    let figure = Some(Figure::Charts(vec![beside_baselines(stepped.analysis, run), far_out(track, run)]));
+    Some(Outcome { finding, figure, evidence })
+}
+
+fn mean_regret(track: &Track, run: Run<'_>, colour: usize) -> Series {
+    Series::measured(&run.cell.learner, colour, track.points.iter().map(|&(t, regret)| (t as f64, regret)))
+}
+
+fn beside_baselines(stepped: &Analysis, algorithm: Run<'_>) -> Chart {
+    let series = stepped.tracks().enumerate().map(|(colour, (track, run))| mean_regret(track, run, colour));
+    Chart {
+        title: format!("{} and the baselines", algorithm.cell.learner),
+        x: Axis::log("t"),
+        y: Axis::log("mean regret"),
+        series: series.collect(),
+    }
+}
+
+fn far_out(track: &Track, run: Run<'_>) -> Chart {
+    let mut series = vec![mean_regret(track, run, 0)];
+    if let (Some(fits), Some(slope)) = (&track.fits, track.predicted(Scale::Log)) {
+        let line =
+            [fits.first_time(), fits.last_time()].map(|t| (t as f64, fits.line(Scale::Log, slope, t as f64)));
+        series.push(Series::line("closed-form slope", 4, Stroke::Dashed, line));
+    }
+    Chart {
+        title: "A logarithm is straight here".to_owned(),
+        x: Axis::log("t"),
+        y: Axis::linear("mean regret"),
+        series,
+    }
+}
