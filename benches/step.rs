@@ -5,7 +5,7 @@ use std::ops::ControlFlow;
 
 use criterion::measurement::WallTime;
 use criterion::{BenchmarkGroup, BenchmarkId, Criterion, Throughput};
-use lqrbench_core::internal::InstructionSet;
+use lqrbench_core::internal::{InstructionSet, Law};
 use lqrbench_core::{Matrix, Plant, Purpose, Seed};
 use lqrbench_learners::internal::{Arm, Job, Oracle};
 use lqrbench_learners::{Briefing, Controller, Params, Registry};
@@ -109,6 +109,21 @@ fn main() {
                 BenchmarkId::new(format!("engine-{}", set.name()), d),
                 &job("known-b", d, d, set).0,
             );
+        }
+    }
+    for d in [1, 3, 10] {
+        let laws = [
+            ("gaussian", Law::Gaussian),
+            ("uniform", Law::Uniform),
+            ("laplace", Law::Laplace),
+            ("sign", Law::Sign),
+            ("student-t", Law::StudentT { dof: 5.0 }),
+            ("mixture", Law::Mixture { shift: Matrix::from_fn(d, 1, |_, _| 0.5) }),
+        ];
+        for (name, law) in laws {
+            let mut job = job("known-b", d, d, best).0;
+            job.arms[0].plant = job.arms[0].plant.clone().with_law(law).expect("a valid law");
+            engine(&mut group, BenchmarkId::new(format!("engine-noise-{name}"), d), &job);
         }
     }
     for d in [1, 2, 3, 4, 6, 10, 13, 20, 50] {

@@ -6,7 +6,11 @@
 //! follows exactly from
 //!
 //! Sxx = L Sxx Lᵀ + L Sxv + Svx Lᵀ + Svv + x₁x₁ᵀ − xₙ₊₁xₙ₊₁ᵀ.
+//!
+//! Other symmetric laws change only the variance of the diagonal of Σξξᵀ, and the shape of the end state's law. The
+//! bound on the guard needs a sub-Gaussian one (Hsu, Kakade and Zhang, 2012).
 
+use crate::law::Law;
 use crate::lyapunov::try_lyapunov;
 use crate::{Matrix, Plant, Stream, StretchSums};
 
@@ -23,6 +27,8 @@ pub struct Leaper {
     to_drive: Matrix,
     /// A root of Cov(e).
     noise_root: Matrix,
+    /// For its first columns, the spread of the squares of their numbers, over a Gaussian's. For the rest it is 1.
+    spreads: Vec<f64>,
     /// A root of Σ.
     state_root: Matrix,
     /// Σ⁻¹, with Σ padded if it is singular.
@@ -46,7 +52,15 @@ impl Leaper {
     /// `input` is the matrix through which sη enters: B, unless the exploration is shaped. `None` if the loop
     /// is not stable.
     pub fn new(plant: &Plant, closed_loop: &Matrix, input: &Matrix, exploration: f64) -> Option<Self> {
-        let (mut to_drive, mut noise_root) = (Matrix::identity(plant.states()), plant.w().covariance_root());
+        let (mut to_drive, mut noise_root) = (Matrix::identity(plant.states()), plant.noise_root().clone());
+        let mut spreads = Vec::new();
+        if !plant.law().is_gaussian() {
+            spreads = vec![plant.law().spread_of_squares(); plant.states()];
+        }
+        if let Some(shift) = plant.law().shift() {
+            noise_root = noise_root.beside(shift);
+            spreads.push(Law::Sign.spread_of_squares());
+        }
         if exploration != 0.0 {
             to_drive = to_drive.beside(input);
             noise_root = noise_root.diagonal_with(&(exploration * Matrix::identity(plant.inputs())));
@@ -66,6 +80,7 @@ impl Leaper {
             closed_loop: closed_loop.clone(),
             to_drive,
             noise_root,
+            spreads,
             state_root,
             precision,
         })
@@ -97,8 +112,9 @@ impl Leaper {
     /// The sums of `steps` steps from `state`, and the state after them. `None` if they overflow.
     pub fn draw(&self, state: &Matrix, steps: u64, stream: &mut Stream) -> Option<(StretchSums, Matrix)> {
         let (n, d, m) = (steps as f64, state.rows(), self.noise_root.rows());
-        let ex = n.sqrt() * (&self.noise_root * stream.normals(m, d) * self.state_root.t());
-        let ee_root = &self.noise_root * wishart_root(m, n, stream);
+        let sources = self.noise_root.cols();
+        let ex = n.sqrt() * (&self.noise_root * stream.normals(sources, d) * self.state_root.t());
+        let ee_root = &self.noise_root * wishart_root(sources, &self.spreads, n, stream);
         let ee = &ee_root * ee_root.t();
         let end = &self.state_root * stream.normals(d, 1);
 
@@ -114,16 +130,17 @@ impl Leaper {
     }
 }
 
-/// Bartlett's factor of a standard Wishart matrix with n degrees of freedom.
+/// Bartlett's factor of a standard Wishart matrix with n degrees of freedom, and the spread of its first diagonal
+/// entries changed by these factors.
 ///
 /// Its χ² entries come from the Wilson–Hilferty cube, whose error falls as 1/n. The usual rejection
 /// sampler would lose its acceptance test to cancellation at n = 10¹⁸.
-fn wishart_root(size: usize, n: f64, stream: &mut Stream) -> Matrix {
+fn wishart_root(size: usize, spreads: &[f64], n: f64, stream: &mut Stream) -> Matrix {
     Matrix::from_fn(size, size, |i, j| match j.cmp(&i) {
         std::cmp::Ordering::Less => stream.normal(),
         std::cmp::Ordering::Equal => {
             let freedom = n - i as f64;
-            let variance = 2.0 / (9.0 * freedom);
+            let variance = spreads.get(i).map_or(1.0, |spread| spread * spread) * 2.0 / (9.0 * freedom);
             (freedom * (1.0 - variance + variance.sqrt() * stream.normal()).powi(3)).sqrt()
         }
         std::cmp::Ordering::Greater => 0.0,

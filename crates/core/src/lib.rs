@@ -17,6 +17,7 @@
 mod check;
 mod hold;
 mod lanes;
+mod law;
 mod leap;
 mod ledger;
 mod linalg;
@@ -46,6 +47,8 @@ pub use slope::{limit_slope, phase_factor};
 #[doc(hidden)]
 pub mod internal {
     pub use crate::check::{cross_term, joint_weights, matrix_problem, weights};
+    pub use crate::lanes::ProcessNoise;
+    pub use crate::law::Law;
     pub use crate::leap::{Assurance, GUARD_RISK, Leaper, MIXING_TIMES};
     pub use crate::ledger::{Prices, StretchSums};
     pub use crate::lyapunov::try_lyapunov;

@@ -1,6 +1,7 @@
 //! A validated plant, and the cost of a gain on it.
 
 use crate::check::{self, MatrixError};
+use crate::law::Law;
 use crate::lyapunov::{Unstable, lyapunov, stabilizes, try_lyapunov};
 use crate::{Matrix, Riccati, RiccatiError};
 
@@ -16,6 +17,9 @@ pub struct Plant {
     r: Matrix,
     n: Option<Matrix>,
     w: Matrix,
+    law: Law,
+    /// The root of `w` that the law's numbers are multiplied by. A mixture's shift is not in it.
+    noise_root: Matrix,
     start: Matrix,
     p: Matrix,
     optimal_gain: Matrix,
@@ -91,7 +95,9 @@ impl Plant {
             q,
             r,
             n,
+            noise_root: w.clone(),
             w,
+            law: Law::Gaussian,
             start,
             p: solution.p,
             optimal_gain: solution.k,
@@ -108,7 +114,28 @@ impl Plant {
     pub fn with_noise(self, w: Matrix) -> Result<Self, PlantError> {
         check::finite_with_shape("W", &w, self.a.shape(), "one row and one column per state")?;
         check::weights("W", &w)?;
-        Ok(Self { w: w.symmetrized(), ..self })
+        let w = w.symmetrized();
+        Ok(Self { noise_root: w.covariance_root(), w, law: Law::Gaussian, ..self })
+    }
+
+    /// Gives Gaussian noise another law. A mixture adds its shift's part to [`Self::w`].
+    #[doc(hidden)]
+    pub fn with_law(self, law: Law) -> Result<Self, PlantError> {
+        let mut w = self.w.clone();
+        if let Some(shift) = law.shift() {
+            check::finite_with_shape("noise", shift, (self.states(), 1), "one entry per state")?;
+            w += &(shift * shift.t());
+        }
+        Ok(Self { noise_root: law.root(&self.w), w, law, ..self })
+    }
+
+    #[doc(hidden)]
+    pub fn law(&self) -> &Law {
+        &self.law
+    }
+
+    pub(crate) fn noise_root(&self) -> &Matrix {
+        &self.noise_root
     }
 
     /// Sets the start state, a column.

@@ -52,6 +52,11 @@ impl Seed {
         Stream { rng: Pcg32::new(state, sequence), spare: None, seed_index: self.index }
     }
 
+    /// The seed whose streams give a mixture's signs.
+    pub(crate) fn twin(self) -> Self {
+        Self { master: mix(!self.master), ..self }
+    }
+
     /// PCG's start state and sequence number. Both are hashed, because PCG streams that differ only in
     /// a few bits of either are correlated.
     pub(crate) fn key(self, purpose: Purpose) -> (u64, u64) {

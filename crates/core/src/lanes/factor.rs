@@ -1,6 +1,7 @@
 //! Positive definite matrices: the test for one, and linear systems. Only their upper triangles are read.
 
 use super::algebra::Block;
+use super::stack::common_seeds;
 use super::{GROUP, Stack, on_lanes, with_factors};
 use crate::simd::Isa;
 
@@ -16,6 +17,15 @@ impl Stack {
         let mut definite = on_lanes!(test(self, factor, shift));
         definite.truncate(self.seeds().max(1));
         definite
+    }
+
+    /// Each seed's self⁻¹`right`, for positive definite matrices. Where one is singular, it may not be finite.
+    pub fn solve_definite(&self, right: &Self) -> Self {
+        let (rows, cols) = right.shape();
+        assert_eq!(self.shape(), (rows, rows), "a linear system needs a square matrix that fits");
+        let mut solution = Self::zeros(common_seeds(self.seeds(), right.seeds()), rows, cols) + right;
+        self.divide(&mut solution);
+        solution
     }
 
     /// Turns `right` into self⁻¹`right`, for positive definite matrices.

@@ -15,7 +15,7 @@ mod storage;
 mod tiles;
 
 pub use least_squares::LeastSquares;
-pub use normals::Normals;
+pub use normals::{Normals, ProcessNoise};
 pub use riccati::RiccatiBatch;
 pub use stack::Stack;
 

@@ -1,12 +1,13 @@
-//! Normal numbers for a batch, each seed's from its own stream.
+//! Random numbers for a batch, each seed's from its own stream.
 
 use bytemuck::cast_slice_mut;
 
 use super::stack::Run;
 use super::{GROUP, Stack, on_lanes};
+use crate::law::Law;
 use crate::simd::Isa;
 use crate::step::Generator;
-use crate::{Purpose, Seed};
+use crate::{Plant, Purpose, Seed};
 
 /// The numbers that each seed draws at a time.
 const BLOCK: usize = 32;
@@ -26,8 +27,12 @@ pub struct Normals {
 impl Normals {
     /// At the start of each seed's stream for `purpose`.
     pub fn new(seeds: &[Seed], purpose: Purpose) -> Self {
+        Self::of_law(seeds, purpose, &Law::Gaussian)
+    }
+
+    fn of_law(seeds: &[Seed], purpose: Purpose, law: &Law) -> Self {
         Self {
-            refill: on_lanes!(refill(seeds, purpose)),
+            refill: on_lanes!(refill(seeds, purpose, law)),
             blocks: 0,
             block: Stack::zeros(seeds.len(), BLOCK, 1),
             used: BLOCK,
@@ -53,9 +58,39 @@ impl Normals {
     }
 }
 
-fn refill<S: Isa, const U: usize>(simd: S, seeds: &[Seed], purpose: Purpose) -> Refill {
+/// A plant's process noise for a batch, step by step. It is that of the step kernel.
+pub struct ProcessNoise {
+    numbers: Normals,
+    root: Stack,
+    /// For a mixture, its shift and its signs.
+    shift: Option<(Stack, Normals)>,
+}
+
+impl ProcessNoise {
+    /// At the start of each seed's stream for `purpose`.
+    pub fn new(plant: &Plant, seeds: &[Seed], purpose: Purpose) -> Self {
+        let signs =
+            || Normals::of_law(&Vec::from_iter(seeds.iter().map(|seed| seed.twin())), purpose, &Law::Sign);
+        Self {
+            numbers: Normals::of_law(seeds, purpose, plant.law()),
+            root: Stack::shared(plant.noise_root()),
+            shift: plant.law().shift().map(|shift| (Stack::shared(shift), signs())),
+        }
+    }
+
+    /// Each seed's next w.
+    pub fn draw(&mut self) -> Stack {
+        let noise = &self.root * self.numbers.draw(self.root.shape().1);
+        match &mut self.shift {
+            Some((shift, signs)) => noise + &*shift * signs.draw(1),
+            None => noise,
+        }
+    }
+}
+
+fn refill<S: Isa, const U: usize>(simd: S, seeds: &[Seed], purpose: Purpose, law: &Law) -> Refill {
     let mut generators: Vec<Generator<S, U>> =
-        seeds.chunks(GROUP).map(|seeds| Generator::new(simd, seeds, purpose)).collect();
+        seeds.chunks(GROUP).map(|seeds| Generator::new(simd, seeds, purpose).with_law(law)).collect();
     Box::new(move |block, number| {
         for (generator, entries) in generators.iter_mut().zip(block.storage.chunks_exact_mut(BLOCK)) {
             generator.fill(cast_slice_mut(entries), number, 1.0);

@@ -7,9 +7,9 @@ use std::f64::consts::{FRAC_1_SQRT_2, LN_2};
 
 use super::{Bits, Isa, Pack};
 
-const ONE: u64 = 1f64.to_bits();
-const SIGN: u64 = 1 << 63;
-const MANTISSA: u64 = (1 << 52) - 1;
+pub(super) const ONE: u64 = 1f64.to_bits();
+pub(super) const SIGN: u64 = 1 << 63;
+pub(super) const MANTISSA: u64 = (1 << 52) - 1;
 const TWO_TO_52: f64 = (1u64 << 52) as f64;
 
 /// −4 atanh(s)/s in powers of s², for |s| ≤ (√2 − 1)/(√2 + 1).
@@ -42,9 +42,18 @@ pub(crate) struct BoxMuller {
 /// A draw half-way through the transform. Its uniform number is u = 2ᵉ(1 + s)/(1 − s).
 #[derive(Clone, Copy)]
 pub(crate) struct Reduced<S: Isa, const U: usize> {
-    bits: Bits<S, U>,
+    pub(super) bits: Bits<S, U>,
     e: Pack<S, U>,
     s: Pack<S, U>,
+}
+
+impl<S: Isa, const U: usize> Reduced<S, U> {
+    /// −2 ln u = −2e ln 2 − 4 atanh s.
+    #[inline(always)]
+    pub(super) fn squared_radius(self) -> Pack<S, U> {
+        let Self { bits, e, s } = self;
+        (s * s).polynomial(&LOG).mul_add(s, e * Pack::splat(bits.0, -2.0 * LN_2))
+    }
 }
 
 impl BoxMuller {
@@ -76,13 +85,9 @@ impl BoxMuller {
     }
 
     #[inline(always)]
-    pub(crate) fn finish<S: Isa, const U: usize>(
-        &self,
-        Reduced { bits, e, s }: Reduced<S, U>,
-    ) -> (Pack<S, U>, Pack<S, U>) {
-        let simd = bits.0;
-        // r² = −2 ln u = −2e ln 2 − 4 atanh s.
-        let radius = (s * s).polynomial(&LOG).mul_add(s, e * Pack::splat(simd, -2.0 * LN_2)).sqrt();
+    pub(crate) fn finish<S: Isa, const U: usize>(&self, reduced: Reduced<S, U>) -> (Pack<S, U>, Pack<S, U>) {
+        let (simd, bits) = (reduced.bits.0, reduced.bits);
+        let radius = reduced.squared_radius().sqrt();
 
         // The angle π/4 + πf/2 covers the first quadrant, and two more bits choose the signs.
         let cell = bits.left(28).and(MANTISSA & !((1 << 30) - 1)).or(bits.constant(ONE | 1 << 29));

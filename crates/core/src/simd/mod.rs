@@ -4,6 +4,7 @@
 //! instruction set's features. For the same reason the kernels use plain loops and no closures.
 
 mod gaussian;
+pub(crate) mod laws;
 
 use std::cell::Cell;
 use std::ops::{Add, Div, Mul, Sub};

@@ -1,90 +1,17 @@
 //! A batch of seeds in SIMD lanes: its buffers, and the loop over blocks of steps.
 
-use bytemuck::{Zeroable, cast_slice, cast_slice_mut};
+use bytemuck::cast_slice_mut;
 
-use super::kernel::{Block, Series, add_outer, push, roll, roll_and_add, squared_norm};
+use super::kernel::{Block, add_outer, push, roll, roll_and_add, squared_norm};
 use super::noise::Generator;
+use super::rows::Rows;
+use super::source::{Disturbance, Source};
 use super::{Batch, Progress, Streams};
 use crate::simd::{Isa, Pack, Row};
-use crate::{Matrix, Plant, Purpose, Seed, StretchSums};
+use crate::{Matrix, Plant, Seed, StretchSums};
 
 /// Bytes of noise in one block. The noise and the path then share the first-level cache with the gains.
 const BLOCK_BYTES: usize = 8 << 10;
-
-/// An array with one number per lane in each entry.
-struct Rows<S: Isa, const U: usize>(Vec<Row<S, U>>);
-
-impl<S: Isa, const U: usize> Rows<S, U> {
-    const LANES: usize = U * S::F64_LANES;
-
-    fn new(len: usize) -> Self {
-        Self(vec![Zeroable::zeroed(); len])
-    }
-
-    fn get(&self, entry: usize, lane: usize) -> f64 {
-        cast_slice(&self.0)[entry * Self::LANES + lane]
-    }
-
-    fn at(&mut self, entry: usize, lane: usize) -> &mut f64 {
-        &mut cast_slice_mut(&mut self.0)[entry * Self::LANES + lane]
-    }
-
-    /// Stores a matrix in one lane, column by column.
-    fn set(&mut self, lane: usize, matrix: &Matrix) {
-        for (i, row) in matrix.as_slice().chunks_exact(matrix.cols()).enumerate() {
-            for (j, &entry) in row.iter().enumerate() {
-                *self.at(j * matrix.rows() + i, lane) = entry;
-            }
-        }
-    }
-
-    /// Takes one lane's row-major matrix, leaving zeros.
-    fn take(&mut self, lane: usize, rows: usize, cols: usize) -> Matrix {
-        Matrix::from_fn(rows, cols, |i, j| std::mem::take(self.at(i * cols + j, lane)))
-    }
-
-    /// Takes the symmetric matrix whose lower triangle one lane holds.
-    fn take_symmetric(&mut self, lane: usize, size: usize) -> Matrix {
-        let lower = self.take(lane, size, size);
-        Matrix::from_fn(size, size, |i, j| lower[(i.max(j), i.min(j))])
-    }
-
-    fn series(&self, from_step: usize, width: usize) -> Series<'_, Row<S, U>> {
-        Series { values: &self.0[from_step * width..], width }
-    }
-}
-
-/// A stream of noise, whose first rows may be supplied.
-struct Source<S: Isa, const U: usize> {
-    generator: Generator<S, U>,
-    supplied: Rows<S, U>,
-    /// The standard deviation.
-    scale: f64,
-}
-
-impl<S: Isa, const U: usize> Source<S, U> {
-    fn new(simd: S, seeds: &[Seed], purpose: Purpose, scale: f64) -> Self {
-        Self { generator: Generator::new(simd, seeds, purpose), supplied: Rows::new(0), scale }
-    }
-
-    fn supply(&mut self, lane: usize, normals: &[f64]) {
-        self.supplied.0.resize(normals.len(), Zeroable::zeroed());
-        let rows = cast_slice_mut::<_, f64>(&mut self.supplied.0).chunks_exact_mut(Rows::<S, U>::LANES);
-        for (row, normal) in rows.zip(normals) {
-            row[lane] = self.scale * normal;
-        }
-    }
-
-    fn fill(&mut self, out: &mut [Row<S, U>], block: u64) {
-        let first = (block as usize).saturating_mul(out.len());
-        let supplied = self.supplied.0.get(first..).unwrap_or_default();
-        let count = supplied.len().min(out.len());
-        if count < out.len() {
-            self.generator.fill(out, block, self.scale);
-        }
-        out[..count].copy_from_slice(&supplied[..count]);
-    }
-}
 
 /// The buffers that only exploring lanes need. Below, e = sη is the exploration added to the input.
 struct Exploration<S: Isa, const U: usize> {
@@ -109,9 +36,7 @@ pub(super) struct Lanes<S: Isa, const U: usize> {
     block_steps: usize,
     /// The steps taken so far, which fix the position in both noise streams.
     clock: u64,
-    source: Source<S, U>,
-    /// A root of W to multiply the source's noise by, unless W = σ²I and the source has that scale.
-    noise_root: Option<Matrix>,
+    disturbance: Disturbance<S, U>,
     /// The block that `w` holds.
     block: Option<u64>,
     w: Rows<S, U>,
@@ -132,10 +57,6 @@ impl<S: Isa, const U: usize> Lanes<S, U> {
         let (d, k) = (plant.states(), plant.inputs());
         let steps =
             (BLOCK_BYTES / (d * size_of::<Row<S, U>>())).clamp(if d > 16 { 64 } else { 24 }, 128) / 8 * 8;
-        let (scale, noise_root) = match plant.has_isotropic_noise() {
-            true => (plant.w()[(0, 0)].sqrt(), None),
-            false => (1.0, Some(plant.w().covariance_root())),
-        };
         let mut guard = Rows::new(1);
         cast_slice_mut(&mut guard.0).fill(f64::INFINITY);
         Box::new(Self {
@@ -144,8 +65,7 @@ impl<S: Isa, const U: usize> Lanes<S, U> {
             k,
             block_steps: steps,
             clock: 0,
-            source: Source::new(simd, seeds, streams.0, scale),
-            noise_root,
+            disturbance: Disturbance::new(simd, plant, seeds, streams.0),
             block: None,
             w: Rows::new(steps * d),
             closed_loop: Rows::new(d * d),
@@ -156,7 +76,7 @@ impl<S: Isa, const U: usize> Lanes<S, U> {
             wx: Rows::new(d * d),
             exploring: 0,
             exploration: Exploration {
-                source: Source::new(simd, seeds, streams.1, 1.0),
+                source: Source::new(Generator::new(simd, seeds, streams.1), 1.0),
                 block: None,
                 eta: Rows::new(steps * k),
                 scale: Rows::new(1),
@@ -171,25 +91,8 @@ impl<S: Isa, const U: usize> Lanes<S, U> {
     }
 
     fn draw_process_noise(&mut self, block: u64) {
-        self.source.fill(&mut self.w.0, block);
+        self.disturbance.fill(&mut self.w.0, self.d, block);
         self.block = Some(block);
-        let (Some(root), simd, d) = (&self.noise_root, self.simd, self.d) else { return };
-        let (root, noise) = (root.as_slice(), &mut self.w.0);
-        simd.run(
-            #[inline(always)]
-            || {
-                // The root is lower triangular, so going upwards overwrites only what is no longer needed.
-                for w in noise.chunks_exact_mut(d) {
-                    for i in (0..d).rev() {
-                        let mut sum = Pack::splat(simd, 0.0);
-                        for j in 0..=i {
-                            sum = Pack::splat(simd, root[i * d + j]).mul_add(Pack(simd, w[j]), sum);
-                        }
-                        w[i] = sum.1;
-                    }
-                }
-            },
-        );
     }
 
     /// Fills e = sη and the drive w + Be for `steps` steps from `offset` in `block`.
@@ -296,7 +199,7 @@ impl<S: Isa, const U: usize> Batch for Lanes<S, U> {
     }
 
     fn supply(&mut self, lane: usize, process: &[f64], exploration: &[f64]) {
-        self.source.supply(lane, process);
+        self.disturbance.source.supply(lane, process);
         self.exploration.source.supply(lane, exploration);
     }
 

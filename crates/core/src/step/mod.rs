@@ -3,6 +3,8 @@
 mod batch;
 mod kernel;
 mod noise;
+mod rows;
+mod source;
 
 use batch::Lanes;
 pub(crate) use noise::Generator;

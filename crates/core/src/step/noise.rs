@@ -1,20 +1,21 @@
-//! PCG32 in SIMD lanes, filling blocks with normal numbers.
+//! PCG32 in SIMD lanes, filling blocks with numbers of one law.
 
 use bytemuck::{Zeroable, cast_slice, cast_slice_mut};
 
-use crate::simd::BoxMuller;
-use crate::simd::{Bits, Isa, Row};
+use crate::law::Law;
+use crate::simd::{Bits, BoxMuller, Isa, Row, laws};
 use crate::{Purpose, Seed};
 
 /// The multiplier of PCG's 64-bit congruential generator (O'Neill, 2014).
 const MULTIPLIER: u64 = 6_364_136_223_846_793_005;
 
-/// One generator per lane. Row n of its output is the nth normal of each seed's [`crate::Stream`].
+/// One generator per lane. For Gaussian numbers, row n of its output is the nth normal of each seed's [`crate::Stream`].
 pub(crate) struct Generator<S: Isa, const U: usize> {
     state: Bits<S, U>,
     increment: Bits<S, U>,
-    /// The number of rows drawn or passed over.
+    /// The outputs of PCG32 drawn or passed over.
     position: u64,
+    law: Law,
 }
 
 impl<S: Isa, const U: usize> Generator<S, U> {
@@ -28,34 +29,95 @@ impl<S: Isa, const U: usize> Generator<S, U> {
             cast_slice_mut(&mut state.1)[lane] =
                 start.wrapping_add(odd).wrapping_mul(MULTIPLIER).wrapping_add(odd);
         }
-        Self { state, increment, position: 0 }
+        Self { state, increment, position: 0, law: Law::Gaussian }
     }
 
-    /// Fills `out` with block number `block` of N(0, scale²) numbers. Blocks have an even number of rows,
-    /// and come in rising order.
-    pub fn fill(&mut self, out: &mut [Row<S, U>], block: u64, scale: f64) {
-        let simd = self.state.0;
-        let first = block * out.len() as u64;
-        let (multiplier, increments) = jump(first - self.position);
-        self.position = first + out.len() as u64;
-        simd.run(
-            #[inline(always)]
-            || {
-                let (transform, increment) = (BoxMuller::new(scale), self.increment);
-                let mut state = self.state.times(multiplier).plus(increment.times(increments));
-                // Each pair is begun while the one before is finished, which keeps the divider busy.
-                let (last, pairs) = out.as_chunks_mut::<2>().0.split_last_mut().expect("a block has rows");
-                let mut begun = BoxMuller::reduce(draw(&mut state, increment));
-                for pair in pairs {
-                    let next = BoxMuller::reduce(draw(&mut state, increment));
-                    let (first, second) = transform.finish(std::mem::replace(&mut begun, next));
-                    *pair = [first.1, second.1];
-                }
-                let (first, second) = transform.finish(begun);
-                (*last, self.state) = ([first.1, second.1], state);
-            },
-        );
+    /// For the entries of this law's ξ.
+    pub fn with_law(self, law: &Law) -> Self {
+        Self { law: law.clone(), ..self }
     }
+
+    /// For the signs of a mixture whose Gaussian part has these seeds.
+    pub fn of_signs(simd: S, seeds: &[Seed], purpose: Purpose) -> Self {
+        let twins: Vec<Seed> = seeds.iter().map(|seed| seed.twin()).collect();
+        Self::new(simd, &twins, purpose).with_law(&Law::Sign)
+    }
+
+    /// Fills `out` with block number `block` of numbers with the standard deviation `scale`. Blocks have an even
+    /// number of rows, and come in rising order.
+    pub fn fill(&mut self, out: &mut [Row<S, U>], block: u64, scale: f64) {
+        let outputs = out.len() as u64 * if matches!(self.law, Law::StudentT { .. }) { 2 } else { 1 };
+        let (multiplier, increments) = jump(block * outputs - self.position);
+        self.position = (block + 1) * outputs;
+        let (simd, increment) = (self.state.0, self.increment);
+        // Each law gets a function of its own, so that none takes registers from another.
+        macro_rules! with_state {
+            ($state:ident => $body:expr) => {
+                simd.run(
+                    #[inline(always)]
+                    || {
+                        let mut $state = self.state.times(multiplier).plus(increment.times(increments));
+                        $body;
+                        self.state = $state;
+                    },
+                )
+            };
+        }
+        macro_rules! by_halves {
+            ($law:path) => {
+                with_state!(state => for pair in out.as_chunks_mut::<2>().0 {
+                    let bits = draw(&mut state, increment);
+                    *pair = [$law(bits.left(32), scale).1, $law(bits, scale).1];
+                })
+            };
+        }
+        match self.law {
+            Law::Gaussian | Law::Mixture { .. } => {
+                with_state!(state => normals(&mut state, increment, out, scale))
+            }
+            Law::Uniform => by_halves!(laws::uniform),
+            Law::Laplace => by_halves!(laws::laplace),
+            Law::Sign => by_halves!(laws::sign),
+            Law::StudentT { dof } => with_state!(state => students(&mut state, increment, out, dof, scale)),
+        }
+    }
+}
+
+#[inline(always)]
+fn normals<S: Isa, const U: usize>(
+    state: &mut Bits<S, U>,
+    increment: Bits<S, U>,
+    out: &mut [Row<S, U>],
+    scale: f64,
+) {
+    let transform = BoxMuller::new(scale);
+    // Each pair is begun while the one before is finished, which keeps the divider busy.
+    let (last, pairs) = out.as_chunks_mut::<2>().0.split_last_mut().expect("a block has rows");
+    let mut begun = BoxMuller::reduce(draw(state, increment));
+    for pair in pairs {
+        let next = BoxMuller::reduce(draw(state, increment));
+        let (first, second) = transform.finish(std::mem::replace(&mut begun, next));
+        *pair = [first.1, second.1];
+    }
+    let (first, second) = transform.finish(begun);
+    *last = [first.1, second.1];
+}
+
+#[inline(always)]
+fn students<S: Isa, const U: usize>(
+    state: &mut Bits<S, U>,
+    increment: Bits<S, U>,
+    out: &mut [Row<S, U>],
+    dof: f64,
+    scale: f64,
+) {
+    let (last, rows) = out.split_last_mut().expect("a block has rows");
+    let mut begun = BoxMuller::reduce(draw(state, increment));
+    for row in rows {
+        let next = BoxMuller::reduce(draw(state, increment));
+        *row = laws::student(std::mem::replace(&mut begun, next), dof, scale).1;
+    }
+    *last = laws::student(begun, dof, scale).1;
 }
 
 /// Two rows of the seeds' normal numbers for each block.

@@ -1,0 +1,110 @@
+//! The noise of a batch, block by block.
+
+use bytemuck::{Zeroable, cast_slice_mut};
+
+use super::noise::Generator;
+use super::rows::Rows;
+use crate::simd::{Isa, Pack, Row};
+use crate::{Matrix, Plant, Purpose, Seed};
+
+/// A stream of noise, whose first rows may be supplied.
+pub(super) struct Source<S: Isa, const U: usize> {
+    generator: Generator<S, U>,
+    supplied: Rows<S, U>,
+    /// The standard deviation.
+    scale: f64,
+}
+
+impl<S: Isa, const U: usize> Source<S, U> {
+    pub fn new(generator: Generator<S, U>, scale: f64) -> Self {
+        Self { generator, supplied: Rows::new(0), scale }
+    }
+
+    pub fn supply(&mut self, lane: usize, normals: &[f64]) {
+        self.supplied.0.resize(normals.len(), Zeroable::zeroed());
+        let rows = cast_slice_mut::<_, f64>(&mut self.supplied.0).chunks_exact_mut(Rows::<S, U>::LANES);
+        for (row, normal) in rows.zip(normals) {
+            row[lane] = self.scale * normal;
+        }
+    }
+
+    pub fn fill(&mut self, out: &mut [Row<S, U>], block: u64) {
+        let first = (block as usize).saturating_mul(out.len());
+        let supplied = self.supplied.0.get(first..).unwrap_or_default();
+        let count = supplied.len().min(out.len());
+        if count < out.len() {
+            self.generator.fill(out, block, self.scale);
+        }
+        out[..count].copy_from_slice(&supplied[..count]);
+    }
+}
+
+/// A plant's process noise.
+pub(super) struct Disturbance<S: Isa, const U: usize> {
+    simd: S,
+    pub source: Source<S, U>,
+    /// What to multiply the source's numbers by, unless that is a multiple of I and the source has its scale.
+    root: Option<Matrix>,
+    /// For a mixture, its shift and the source of its signs.
+    shift: Option<(Matrix, Generator<S, U>)>,
+    scratch: Rows<S, U>,
+}
+
+impl<S: Isa, const U: usize> Disturbance<S, U> {
+    pub fn new(simd: S, plant: &Plant, seeds: &[Seed], purpose: Purpose) -> Self {
+        let root = plant.noise_root();
+        let is_scalar = *root == root[(0, 0)] * Matrix::identity(root.rows());
+        let generator = Generator::new(simd, seeds, purpose).with_law(plant.law());
+        Self {
+            simd,
+            source: Source::new(generator, if is_scalar { root[(0, 0)] } else { 1.0 }),
+            root: (!is_scalar).then(|| root.clone()),
+            shift: plant
+                .law()
+                .shift()
+                .map(|shift| (shift.clone(), Generator::of_signs(simd, seeds, purpose))),
+            scratch: Rows::new(0),
+        }
+    }
+
+    /// Fills `noise` with this block's steps, each of `d` rows.
+    pub fn fill(&mut self, noise: &mut [Row<S, U>], d: usize, block: u64) {
+        self.source.fill(noise, block);
+        let (simd, scratch) = (self.simd, &mut self.scratch.0);
+        if let Some(root) = &self.root {
+            // A triangular root takes half the work.
+            let is_lower = (0..d).all(|i| (i + 1..d).all(|j| root[(i, j)] == 0.0));
+            let root = root.as_slice();
+            scratch.clear();
+            scratch.extend_from_slice(noise);
+            simd.run(
+                #[inline(always)]
+                || {
+                    for (w, drawn) in noise.chunks_exact_mut(d).zip(scratch.chunks_exact(d)) {
+                        for i in 0..d {
+                            let mut sum = Pack::splat(simd, 0.0);
+                            for j in 0..if is_lower { i + 1 } else { d } {
+                                sum = Pack::splat(simd, root[i * d + j]).mul_add(Pack(simd, drawn[j]), sum);
+                            }
+                            w[i] = sum.1;
+                        }
+                    }
+                },
+            );
+        }
+        if let Some((shift, signs)) = &mut self.shift {
+            scratch.resize(noise.len() / d, Zeroable::zeroed());
+            signs.fill(scratch, block, 1.0);
+            simd.run(
+                #[inline(always)]
+                || {
+                    for (w, sign) in noise.chunks_exact_mut(d).zip(scratch.iter()) {
+                        for (w, &shift) in w.iter_mut().zip(shift.as_slice()) {
+                            *w = Pack::splat(simd, shift).mul_add(Pack(simd, *sign), Pack(simd, *w)).1;
+                        }
+                    }
+                },
+            );
+        }
+    }
+}
