@@ -17,6 +17,9 @@ pub struct Briefing {
     pub n: Option<Matrix>,
     /// K0, a gain that stabilizes the plant, for u = Kx.
     pub k0: Matrix,
+    /// False if no stabilizing gain is given, and `k0` is zero. See
+    /// [`Setup::need_stabilizing_gain`](crate::Setup::need_stabilizing_gain).
+    pub has_stabilizing_gain: bool,
     /// σ, the process noise's standard deviation.
     pub sigma: f64,
     /// W, the process noise's covariance. It is σ²I unless it is given.
@@ -53,6 +56,7 @@ impl Briefing {
             r,
             n: None,
             k0,
+            has_stabilizing_gain: true,
             sigma,
             w,
             horizon,

@@ -23,6 +23,8 @@ pub struct Report {
 /// A number for each seed. [`Outcome`](crate::internal::Outcome) and [`Point`](crate::internal::Point) define them.
 #[derive(Debug, Clone)]
 pub(crate) struct Accounts {
+    /// The steps of the warm-up, for all seeds.
+    pub warm_up: u64,
     pub solves: Vec<u64>,
     pub unsolvable: Vec<u64>,
     pub steps_off_k0: Vec<u64>,

@@ -99,6 +99,28 @@ impl<'a> Setup<'a> {
         Ok(briefing)
     }
 
+    /// As [`Self::chosen_briefing`], for a learner that has no use for A or B.
+    pub(crate) fn model_free_briefing(&mut self) -> Result<Briefing, SetupError> {
+        if self.choice("known", &["a", "b", "none", "both"], "none")? != "none" {
+            let reason = "it has no use for a known matrix; take `known = \"none\"`";
+            return Err(SetupError::NotApplicable(reason.to_owned()));
+        }
+        self.briefing(Known::Neither)
+    }
+
+    /// Declares that the learner relies on K0 to stabilize the plant.
+    ///
+    /// # Errors
+    /// [`SetupError::NotApplicable`] if no such gain is given.
+    pub fn need_stabilizing_gain(&self) -> Result<(), SetupError> {
+        if self.base.has_stabilizing_gain {
+            return Ok(());
+        }
+        Err(SetupError::NotApplicable(
+            "it needs a stabilizing gain, and the plant has `K0 = \"none\"`".to_owned(),
+        ))
+    }
+
     /// Any parameter, if it is given.
     pub fn value(&mut self, key: &str) -> Option<Value> {
         self.asked.push(key.to_owned());

@@ -3,6 +3,7 @@
 use std::ops::{ControlFlow, Range};
 use std::time::{Duration, Instant};
 
+use lqrbench_core::internal::ProcessNoise;
 use lqrbench_core::{Matrix, Moments, Normals, Plant, Purpose, Seed, Stack};
 
 use super::outcome::rounding_share;
@@ -62,7 +63,7 @@ struct Run<'a> {
     actor: Box<dyn BatchActor>,
     /// The state that comes next.
     x: Stack,
-    noise: Normals,
+    noise: ProcessNoise,
     /// What diverged seeds play, so that the learner's sums for them stay regular.
     idle_inputs: Normals,
     /// For each seed, whether it has diverged.
@@ -86,7 +87,7 @@ impl<'a> Run<'a> {
             seeds,
             actor: build(Seeds(seeds)),
             x: plants.start.clone(),
-            noise: Normals::new(seeds, Purpose::Process),
+            noise: ProcessNoise::new(truths[0], seeds, Purpose::Process),
             idle_inputs: Normals::new(seeds, Purpose::Leap),
             lost: vec![false; seeds.len()],
             totals: Totals::new(seeds.len(), &job.k0, recipe.traits.acts, job.keep_sums),
@@ -120,12 +121,12 @@ impl<'a> Run<'a> {
         Priming { steps, noise }: Priming,
         watcher: &mut Watcher<'_>,
     ) -> Result<(), EngineError> {
-        let (k, d) = self.job.k0.shape();
-        let mut process = Normals::new(self.seeds, Purpose::PrimingProcess);
+        let k = self.job.k0.rows();
+        let mut process = ProcessNoise::new(self.truths[0], self.seeds, Purpose::PrimingProcess);
         let mut exploration = Normals::new(self.seeds, Purpose::PrimingExploration);
         for _ in 0..steps {
             let u = &self.plants.k0 * &self.x + noise * exploration.draw(k);
-            self.advance(&u, &self.x.above(&u), &process.draw(d));
+            self.advance(&u, &self.x.above(&u), &process.draw());
             watcher.stepped(0.0)?;
         }
         self.x = self.plants.start.clone();
@@ -133,7 +134,7 @@ impl<'a> Run<'a> {
     }
 
     fn step(&mut self, t: u64) -> Result<(), EngineError> {
-        let (k, d) = self.job.k0.shape();
+        let k = self.job.k0.rows();
         let squares = self.x.dot(&self.x);
         self.totals.add_states(&squares);
         self.lose_beyond_limit(&squares, t);
@@ -150,8 +151,8 @@ impl<'a> Run<'a> {
 
         let z = self.x.above(&u);
         self.totals.add_costs(&self.plants, &self.x, &u, &z);
-        let normals = self.noise.draw(d);
-        self.advance(&u, &z, &normals);
+        let noise = self.noise.draw();
+        self.advance(&u, &z, &noise);
         Ok(())
     }
 
@@ -175,8 +176,8 @@ impl<'a> Run<'a> {
         self.actor.diverged(seed);
     }
 
-    fn advance(&mut self, u: &Stack, z: &Stack, normals: &Stack) {
-        let next = self.plants.next(z, normals);
+    fn advance(&mut self, u: &Stack, z: &Stack, noise: &Stack) {
+        let next = self.plants.next(z, noise);
         self.actor.observe(&self.x, u, &next);
         self.totals.add_transition(z, &next);
         self.x = next;
@@ -188,6 +189,7 @@ impl<'a> Run<'a> {
         report.check(self.seeds.len(), d, k).map_err(|error| self.fault(t, error))?;
         if let Some(accounts) = &report.accounts {
             for (seed, outcome) in self.outcomes.iter_mut().enumerate() {
+                outcome.warm_up_end = (t > accounts.warm_up).then_some(accounts.warm_up + 1);
                 outcome.solves = accounts.solves[seed];
                 outcome.unsolvable = accounts.unsolvable[seed];
                 outcome.steps_off_k0 = accounts.steps_off_k0[seed];

@@ -76,7 +76,7 @@ pub struct Job {
     pub master: u64,
     /// Data before the run, if any.
     pub priming: Option<Priming>,
-    /// Whether long stretches are leapt.
+    /// Whether long stretches are leapt, which needs sub-Gaussian noise.
     pub leap: bool,
     /// The learner's setting, if it estimates anything.
     pub known: Option<Known>,

@@ -10,8 +10,6 @@ pub(super) struct Plants {
     /// J⋆.
     pub optimal_costs: Vec<f64>,
     theta: Stack,
-    /// A root of W.
-    noise_root: Stack,
     /// [Q N; Nᵀ R].
     weights: Stack,
     /// [−K⋆ I], which gives u − K⋆x, and M.
@@ -37,7 +35,6 @@ impl Plants {
             k0: Stack::shared(k0),
             optimal_costs: plants.iter().map(|plant| plant.optimal_cost()).collect(),
             theta: stack(|plant| plant.theta().clone()),
-            noise_root: stack(|plant| plant.w().covariance_root()),
             weights: stack(|plant| joint_weights(plant.q(), plant.r(), plant.n())),
             deviation: stack(|plant| {
                 (-plant.optimal_gain().clone()).beside(&Matrix::identity(plant.inputs()))
@@ -46,9 +43,9 @@ impl Plants {
         }
     }
 
-    /// x⁺ = Θz + w, with w made from these standard normal numbers.
-    pub fn next(&self, z: &Stack, normals: &Stack) -> Stack {
-        &self.theta * z + &self.noise_root * normals
+    /// x⁺ = Θz + w.
+    pub fn next(&self, z: &Stack, noise: &Stack) -> Stack {
+        &self.theta * z + noise
     }
 
     /// xᵀQx + uᵀRu + 2xᵀNu.

@@ -11,6 +11,8 @@ use crate::{History, Learner, Plan, PlanError, Status};
 
 /// Steps between two attempts to leap, while a transient dies out or a guard is in doubt.
 const RETRY: u64 = 4096;
+/// In mixing times.
+const SETTLING: f64 = 20.0;
 const LEAPS_IN_A_ROW: u32 = 32;
 /// The work after which the leap engine gives up on a seed, in steps of a plant with three states.
 const PATIENCE: f64 = 2e8;
@@ -287,6 +289,13 @@ impl<'a> Trial<'a> {
             {
                 None => cause = "its loop mixes too slowly or not at all; use a better damped gain",
                 Some(leaper) => {
+                    // A leap ends in a Gaussian state. Some real steps then give it the law of the plant's noise.
+                    let settling =
+                        if self.plant.law().is_gaussian() { 0.0 } else { SETTLING * leaper.mixing_time() };
+                    let span = span - settling as u64;
+                    if (span as f64) < MIXING_TIMES * leaper.mixing_time() {
+                        return Ok(length);
+                    }
                     if let Some(assurance) = leaper.assure(state, span, plan.guard.min(DIVERGED))
                         && let Some((sums, end)) = leaper.draw(state, span, &mut self.leap_stream)
                     {

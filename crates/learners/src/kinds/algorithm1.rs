@@ -16,6 +16,7 @@ impl Learner for Algorithm1 {
 }
 
 pub(super) fn build(setup: &mut Setup<'_>) -> Result<Recipe, SetupError> {
+    setup.need_stabilizing_gain()?;
     let briefing = setup.briefing(Known::B)?;
     let tuning = match setup.choice("tuning", &["practical", "safe", "theory"], "practical")? {
         "safe" => return SafeLoop::recipe(setup, briefing, Exploration::IfNeeded, 4.0),

@@ -37,6 +37,7 @@ impl Learner for Algorithm2 {
 }
 
 pub(super) fn build(setup: &mut Setup<'_>) -> Result<Recipe, SetupError> {
+    setup.need_stabilizing_gain()?;
     let briefing = setup.briefing(Known::A)?;
     let (tuning, mu0) = match setup.choice("tuning", &["practical", "safe", "theory"], "practical")? {
         "safe" => return SafeLoop::recipe(setup, briefing, Exploration::UntilNondegenerate, 4.0),

@@ -136,6 +136,7 @@ impl BatchActor for BatchedCec {
 }
 
 pub(super) fn build(setup: &mut Setup<'_>) -> Result<Recipe, SetupError> {
+    setup.need_stabilizing_gain()?;
     let briefing = setup.learning_briefing()?;
     let growth = setup.at_least("growth", 1.0, 1.0)?;
     let ridge = setup.positive("lambda", 1.0)?;

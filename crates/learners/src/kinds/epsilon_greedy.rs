@@ -26,6 +26,7 @@ impl Learner for EpsilonGreedy {
 }
 
 pub(super) fn build(setup: &mut Setup<'_>) -> Result<Recipe, SetupError> {
+    setup.need_stabilizing_gain()?;
     let briefing = setup.learning_briefing()?;
     if setup.choice("tuning", &["practical", "safe"], "practical")? == "safe" {
         return SafeLoop::recipe(setup, briefing, Exploration::Decaying, 2.0);

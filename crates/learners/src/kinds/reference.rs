@@ -15,6 +15,7 @@ impl Learner for Constant {
 }
 
 pub(super) fn fixed(setup: &mut Setup<'_>) -> Result<Recipe, SetupError> {
+    setup.need_stabilizing_gain()?;
     let traits = Traits { plays_k0: true, ..Traits::default() };
     Ok(Recipe::cloning(Constant(setup.base().k0.clone())).with_traits(traits))
 }

@@ -109,6 +109,7 @@ impl BatchActor for BatchedWangJanson {
 }
 
 pub(super) fn build(setup: &mut Setup<'_>) -> Result<Recipe, SetupError> {
+    setup.need_stabilizing_gain()?;
     let briefing = setup.learning_briefing()?;
     let growth = setup.at_least("growth", 1.0, 1.0)?;
     let beta = setup.optional("beta", "a number from 0 to 1", |x| (0.0..=1.0).contains(&x))?;

@@ -114,7 +114,7 @@ fn priming_is_observed_and_not_charged() {
 #[test]
 fn the_batched_forms_of_built_in_learners_follow_their_plans() {
     for case in [Case::laplacian(), Case::scalar(0.999, 0.01), Case::dense(5, 2)] {
-        for learner in ["cec", "cec known=a", "cec known=b", "wang-janson lambda=1"] {
+        for learner in ["cec", "cec known=a", "cec known=b", "wang-janson lambda=1", "greedy growth=1"] {
             let priming = Some(Priming { steps: 30, noise: 0.5 });
             let batched = Job { priming, ..case.job(learner, &[20, 200]) };
             let planning = Job { priming, keep_plans: true, ..case.job(learner, &[20, 200]) };
@@ -134,7 +134,7 @@ fn the_batched_forms_of_built_in_learners_follow_their_plans() {
 #[test]
 fn a_seed_has_the_same_bits_in_any_batch() {
     for case in [Case::laplacian(), Case::dense(6, 3)] {
-        for learner in ["cec", "wang-janson"] {
+        for learner in ["cec", "wang-janson", "greedy growth=1", "deepo", "lspi exploration=1"] {
             let job = case.job(learner, &[30, 150]);
             for (index, together) in (0..).zip(run(&job, 19)) {
                 let alone = job.run(index..index + 1, |_| ControlFlow::Continue(())).unwrap();
