@@ -17,6 +17,7 @@ OUTSIDE: list[tuple[str, list[tuple[float, float]], str]] = [
     ("nominal", [(97.5, 0.8)], "The authors' code, 2,543 trials"),
     ("wang-janson", [(132, 2)], "The authors' code, 2,000 trials"),
     ("cec", [(27.6, 0.4), (54.0, 1.0), (473, 5)], "A re-implementation of public scripts"),
+    ("lspi", [(143.0, 3.3)], "The authors' code, 400 trials"),
     ("ir-lqr", [(13.1, 2.2)], "Results stored in lenarttreven/lqr_research, 40 trials"),
 ]
 

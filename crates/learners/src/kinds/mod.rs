@@ -6,9 +6,12 @@ mod arbmle;
 mod bayes_optimal;
 mod bayes_sign;
 mod cec;
+mod deepo;
 mod epsilon_greedy;
+mod greedy;
 mod ir_lqr;
 mod laglq;
+mod lspi;
 mod nominal;
 mod ofu;
 mod reference;
@@ -25,7 +28,7 @@ pub(crate) type Builder = fn(&mut Setup<'_>) -> Result<Recipe, SetupError>;
 /// (name, summary, builder).
 pub(crate) type Kind = (&'static str, &'static str, Builder);
 
-pub(crate) const BUILT_IN: [Kind; 16] = [
+pub(crate) const BUILT_IN: [Kind; 19] = [
     ("known-b", "Algorithm 1 of Cassel, Cohen, Koren 2020: B is known, A is learnt", algorithm1::build),
     ("known-a", "Algorithm 2 of Cassel, Cohen, Koren 2020: A is known, B is learnt", algorithm2::build),
     ("fixed", "Plays K0 for ever", reference::fixed),
@@ -33,6 +36,7 @@ pub(crate) const BUILT_IN: [Kind; 16] = [
     ("epsilon-greedy", "Doubling phases with decaying noise (Mania, Tu, Recht 2019)", epsilon_greedy::build),
     ("bayes-sign", "Bayes learner for a scalar plant whose b is known up to its sign", bayes_sign::build),
     ("bayes-optimal", "The least regret on such a plant, by dynamic programming", bayes_optimal::build),
+    ("greedy", "Plain certainty equivalence, with decaying noise and no guard", greedy::build),
     ("nominal", "Certainty equivalence in growing epochs (Dean et al. 2018)", nominal::build),
     ("wang-janson", "Refits at every step, with decaying noise (Wang, Janson 2020)", wang_janson::build),
     ("cec", "Certainty equivalence with a hysteresis switch (Jedra, Proutiere 2022)", cec::build),
@@ -42,4 +46,6 @@ pub(crate) const BUILT_IN: [Kind; 16] = [
     ("arbmle", "Reward-biased estimation (Mete, Singh, Kumar 2022)", arbmle::build),
     ("laglq", "Optimism by Lagrangian relaxation (Abeille, Lazaric 2020)", laglq::build),
     ("ir-lqr", "An uncertainty bonus in the stage cost (Bartos et al. 2026)", ir_lqr::build),
+    ("deepo", "A policy gradient step for each sample (Zhao et al. 2024)", deepo::build),
+    ("lspi", "Least-squares policy iteration, with no model (Krauth, Tu, Recht 2019)", lspi::build),
 ];

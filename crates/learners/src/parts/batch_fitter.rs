@@ -42,6 +42,7 @@ impl BatchFitter {
             gain_sizes: vec![0.0; count],
             fell_back: vec![true; count],
             accounts: Accounts {
+                warm_up: 0,
                 solves: vec![0; count],
                 unsolvable: vec![0; count],
                 steps_off_k0: vec![0; count],
@@ -51,6 +52,12 @@ impl BatchFitter {
             lambda: *lambda,
             alive: vec![true; count],
         }
+    }
+
+    /// Declares a warm-up of so many steps.
+    pub fn warming_up(mut self, steps: u64) -> Self {
+        self.accounts.warm_up = steps;
+        self
     }
 
     /// Works out K(Θ̂) for the seeds that are `wanted`, and marks those for which it exists and ‖K‖_F ≤ `limit`.

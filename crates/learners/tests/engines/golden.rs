@@ -36,7 +36,7 @@ fn jobs(learner: &str) -> [(String, Job); 3] {
     let case = if learner.starts_with("bayes") { Case::scalar(0.5, 0.1) } else { Case::dense(3, 2) };
     // Learners that plan at every step cannot go far, and the theorems' warm-up is very long.
     let far = match learner {
-        "cec" | "wang-janson" | "known-b x_b=12" => 10_000,
+        "cec" | "wang-janson" | "deepo" | "lspi" | "known-b x_b=12" => 10_000,
         "nominal" => 5_000_000,
         _ if learner.ends_with("theory") => 1_000_000_000_000_000_000,
         _ => 10_000_000_000,

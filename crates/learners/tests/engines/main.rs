@@ -4,7 +4,9 @@ mod acting;
 mod agreement;
 mod cross_term;
 mod golden;
+mod laws;
 mod leaping;
+mod model_free;
 mod rules;
 
 use std::ops::ControlFlow;

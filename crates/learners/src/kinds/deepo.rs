@@ -1,0 +1,124 @@
+//! Data-enabled policy optimization (Zhao, Dörfler, Chiuso and You, 2024): one projected gradient step for each sample.
+//!
+//! The source steps in V, with ΦV = [I; K] and Φ = Σzzᵀ/t, and projects onto the changes that keep the upper block
+//! at I. Those are spanned by N = Φ⁻¹[0; I]. With the least-squares model [Â B̂] and L = Â + B̂K, the same step is
+//!
+//! K ← K − rate·(NᵀN)⁻¹·2(RK + B̂ᵀPL)Σ,    Σ = I + LΣLᵀ,    P = Q + KᵀRK + LᵀPL.
+
+use lqrbench_core::{Known, LeastSquares, Matrix, Normals, Stack};
+
+use crate::parts::keep_at_most;
+use crate::{BatchActor, Recipe, Report, Setup, SetupError};
+
+/// A loop counts as stable if so many squarings make it negligible, which allows poles up to about 1 − 10⁻⁶.
+const SQUARINGS: usize = 24;
+/// The ‖Lⁿ‖² at which the sums for Σ and P stop.
+const NEGLIGIBLE: f64 = 1e-12;
+
+struct Deepo {
+    q: Stack,
+    r: Stack,
+    rate: f64,
+    exploration: f64,
+    /// The samples before the first step, and those so far.
+    first_samples: u64,
+    samples: u64,
+    fit: LeastSquares,
+    gains: Stack,
+    normals: Normals,
+    alive: Vec<bool>,
+}
+
+/// Calls `add` with L, L², L⁴, … and the `wanted` seeds whose power is still above `level` in squared norm.
+/// Returns those whose power fell to that.
+fn square_until(
+    level: f64,
+    closed_loop: &Stack,
+    wanted: &[bool],
+    mut add: impl FnMut(&Stack, &[bool]),
+) -> Vec<bool> {
+    let (mut power, mut running) = (closed_loop.clone(), wanted.to_vec());
+    let mut stable = vec![false; wanted.len()];
+    for _ in 0..=SQUARINGS {
+        let sizes = power.dot(&power);
+        for ((stable, running), &size) in stable.iter_mut().zip(&mut running).zip(&sizes) {
+            *stable |= *running && size <= level;
+            *running &= !*stable;
+        }
+        keep_at_most(&mut running, &sizes, 1e100);
+        if !running.contains(&true) {
+            break;
+        }
+        add(&power, &running);
+        power = &power * &power;
+    }
+    stable
+}
+
+impl Deepo {
+    fn descend(&mut self) {
+        let (k, d) = self.gains.shape();
+        let model = self.fit.estimate();
+        let (a, b) = (model.block(0, 0, d, d), model.block(0, d, d, k));
+        let (closed_loop, r_gain) = (&a + &b * &self.gains, &self.r * &self.gains);
+
+        let mut sigma = Stack::zeros(self.gains.seeds(), d, d).plus_diagonal(1.0);
+        let mut p = self.gains.t() * &r_gain + &self.q;
+        let was_stable = square_until(NEGLIGIBLE, &closed_loop, &self.alive, |power, running| {
+            let transposed = power.t();
+            sigma.replace_where(running, &(power * &sigma * &transposed + &sigma));
+            p.replace_where(running, &(transposed * &p * power + &p));
+        });
+        let gradient = (r_gain + b.t() * p * closed_loop) * sigma;
+
+        let inputs_block = Stack::shared(&Matrix::zeros(d, k).above(&Matrix::identity(k)));
+        let span = self.samples as f64 * self.fit.information().solve_definite(&inputs_block);
+        let gains = &self.gains - 2.0 * self.rate * (span.t() * &span).solve_definite(&gradient);
+        // A power with a norm below 1 proves that the new loop is stable.
+        let is_stable = square_until(0.9, &(a + b * &gains), &was_stable, |_, _| {});
+        self.gains.replace_where(&is_stable, &gains);
+    }
+}
+
+impl BatchActor for Deepo {
+    fn act(&mut self, _: u64, x: &Stack) -> Stack {
+        if self.samples >= self.first_samples {
+            self.descend();
+        }
+        &self.gains * x + self.exploration * self.normals.draw(self.gains.shape().0)
+    }
+
+    fn observe(&mut self, x: &Stack, u: &Stack, next: &Stack) {
+        self.fit.record(x, u, next);
+        self.samples += 1;
+    }
+
+    fn report(&mut self) -> Report {
+        Report::default().with_gain(self.gains.clone())
+    }
+
+    fn diverged(&mut self, place: usize) {
+        self.alive[place] = false;
+    }
+}
+
+pub(super) fn build(setup: &mut Setup<'_>) -> Result<Recipe, SetupError> {
+    setup.need_stabilizing_gain()?;
+    let briefing = setup.model_free_briefing()?;
+    let size = (briefing.states() + briefing.inputs()) as u64;
+    let first_samples = setup.count("tau0", size, 8.max(size + 2))?;
+    let (rate, exploration) = (setup.positive("rate", 0.01)?, setup.at_least("exploration", 0.0, 1.0)?);
+    Ok(Recipe::batched(move |seeds| Deepo {
+        q: Stack::shared(&briefing.q),
+        r: Stack::shared(&briefing.r),
+        rate,
+        exploration,
+        first_samples,
+        samples: 0,
+        fit: LeastSquares::new(seeds.count(), Known::Neither, &(0.0 * &briefing.prior), 0.0),
+        gains: Stack::zeros(seeds.count(), briefing.inputs(), briefing.states())
+            + Stack::shared(&briefing.k0),
+        normals: seeds.normals(),
+        alive: vec![true; seeds.count()],
+    }))
+}

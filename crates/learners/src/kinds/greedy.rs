@@ -1,0 +1,97 @@
+//! Plain certainty equivalence: after τ₀ steps of K0x + sη, play K(Θ̂)x + s·t^(−1/4)η, with no guard.
+
+use lqrbench_core::{Matrix, Normals, Stack};
+
+use crate::parts::{BatchFitter, Fitter, next_refit};
+use crate::traits::Traits;
+use crate::{BatchActor, History, Learner, Plan, Recipe, Report, Setup, SetupError, Status};
+
+#[derive(Clone, Copy)]
+struct Rules {
+    tau0: u64,
+    exploration: f64,
+}
+
+impl Rules {
+    /// The standard deviation of the input noise.
+    fn noise(self, t: u64) -> f64 {
+        if t <= self.tau0 { self.exploration } else { self.exploration / (t as f64).sqrt().sqrt() }
+    }
+}
+
+#[derive(Clone)]
+struct Greedy {
+    rules: Rules,
+    fitter: Fitter,
+    gain: Matrix,
+    growth: f64,
+}
+
+impl Learner for Greedy {
+    fn plan(&mut self, &History { t, ref moments, .. }: &History) -> Plan {
+        let plan = if t <= self.rules.tau0 {
+            self.fitter.fall_back(self.rules.tau0).with_status(Status::WarmingUp)
+        } else {
+            if let Some(gain) = self.fitter.gain(moments) {
+                self.gain = gain;
+            }
+            self.fitter.plan(self.gain.clone(), next_refit(t, self.growth) - t)
+        };
+        plan.exploring(self.rules.noise(t))
+    }
+}
+
+/// The form for a refit at every step.
+struct BatchedGreedy {
+    rules: Rules,
+    fitter: BatchFitter,
+    normals: Normals,
+    /// For each seed, whether it has had a gain of its own.
+    fitted: Vec<bool>,
+}
+
+impl BatchActor for BatchedGreedy {
+    fn act(&mut self, t: u64, x: &Stack) -> Stack {
+        if t > self.rules.tau0 {
+            let solved = self.fitter.refit(t, vec![true; x.seeds()], f64::INFINITY);
+            self.fitted.iter_mut().zip(solved).for_each(|(fitted, solved)| *fitted |= solved);
+        }
+        let inputs = self.fitter.play(&self.fitted, x);
+        self.rules.noise(t) * self.normals.draw(inputs.shape().0) + inputs
+    }
+
+    fn observe(&mut self, x: &Stack, u: &Stack, next: &Stack) {
+        self.fitter.least_squares.record(x, u, next);
+    }
+
+    fn report(&mut self) -> Report {
+        self.fitter.report()
+    }
+
+    fn diverged(&mut self, place: usize) {
+        self.fitter.diverged(place);
+    }
+}
+
+pub(super) fn build(setup: &mut Setup<'_>) -> Result<Recipe, SetupError> {
+    let briefing = setup.learning_briefing()?;
+    let rules = Rules {
+        tau0: setup.count("tau0", 0, 10 * (briefing.states() + briefing.inputs()) as u64)?,
+        exploration: setup.at_least("exploration", 0.0, briefing.sigma)?,
+    };
+    let (growth, ridge) =
+        (setup.at_least("growth", 1.0, 1.1)?, setup.positive("lambda", briefing.sigma.powi(2))?);
+    let (gain, fitter) = (briefing.k0.clone(), Fitter::new(briefing, ridge));
+    let recipe = Recipe::cloning(Greedy { rules, fitter: fitter.clone(), gain, growth })
+        .with_growth(growth)
+        .with_traits(Traits { greedy: rules.exploration == 0.0, ridge, ..Traits::default() });
+    if growth > 1.0 {
+        return Ok(recipe);
+    }
+    Ok(recipe.with_batched_form(move |seeds| BatchedGreedy {
+        rules,
+        fitter: BatchFitter::new(&fitter, seeds).warming_up(rules.tau0),
+        normals: seeds.normals(),
+        fitted: vec![false; seeds.count()],
+    }))
+}
