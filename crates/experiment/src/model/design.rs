@@ -64,9 +64,13 @@ impl Design {
         &self.plants[cell.plant]
     }
 
+    pub fn leaps_on(&self, plant: &PlantDesign) -> bool {
+        self.conditions.engine == Engine::Leap && plant.system.noise.is_sub_gaussian()
+    }
+
     /// Whether the time that a cell takes grows with its horizon.
     pub fn is_stepped(&self, cell: &Cell) -> bool {
-        self.conditions.engine == Engine::Step
+        !self.leaps_on(self.plant_of(cell))
             || (cell.works_at_every_step() && cell.horizon <= MOST_ACTED_STEPS)
     }
 

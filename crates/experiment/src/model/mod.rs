@@ -7,6 +7,7 @@ pub(crate) mod grid;
 mod key;
 mod outset;
 mod probe;
+mod sweep;
 mod system;
 mod truth;
 
@@ -15,5 +16,6 @@ pub(crate) use design::{Conditions, Design, Engine, Skipped};
 pub(crate) use family::{Family, Parameter, Template, Values};
 pub(crate) use outset::Outset;
 pub(crate) use probe::{FormerColumn, Probe, SeedColumn, Trial};
-pub(crate) use system::{PlantDesign, System};
+pub(crate) use sweep::{PlantSweep, swept_values};
+pub(crate) use system::{Kin, PlantDesign, System};
 pub(crate) use truth::{Model, Truth};

@@ -1,5 +1,6 @@
 //! A plant as the manifest stores it.
 
+use lqrbench_core::internal::Law;
 use lqrbench_core::{Matrix, Plant, PlantError};
 use lqrbench_learners::internal::{Oracle, Prepared};
 use lqrbench_learners::{Briefing, Params, Registry, SetupError};
@@ -16,8 +17,22 @@ pub(crate) struct PlantDesign {
     /// The family that makes its plants from `system`, if any.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub family: Option<String>,
+    /// `None` in results from before plants could be swept.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub kin: Option<Kin>,
     #[serde(flatten)]
     pub system: System,
+}
+
+/// Plants whose tables differ only in their numbers make a sweep, whether or not one table gave them all.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Kin {
+    /// The label without swept values.
+    pub name: String,
+    /// The values that the table gives to keys that can be swept.
+    pub numbers: Params,
+    /// A hash of its other keys.
+    pub rest: String,
 }
 
 /// The matrices of a plant, with what learners are told of it.
@@ -31,8 +46,14 @@ pub(crate) struct System {
     /// Left out when it is zero, so that it changes no key of a plant without one.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub n: Option<Matrix>,
+    /// The noise's covariance, but for a mixture's shift.
     pub w: Matrix,
+    #[serde(rename = "noise", default, skip_serializing_if = "Law::is_gaussian")]
+    pub noise: Law,
     pub k0: Matrix,
+    /// Whether learners get no stabilizing gain. `k0` is then zero.
+    #[serde(rename = "lacks_K0", default, skip_serializing_if = "std::ops::Not::not")]
+    pub lacks_k0: bool,
     #[serde(rename = "x0")]
     pub x0: Matrix,
     /// The prior mean of [A B] for learners that give none of their own.
@@ -53,9 +74,9 @@ impl System {
 
     /// The plant with exactly these matrices. This takes a refined Riccati solve.
     pub fn solve(&self) -> Result<Plant, PlantError> {
-        let Self { a, b, q, r, n, w, x0, .. } = self.clone();
+        let Self { a, b, q, r, n, w, noise, x0, .. } = self.clone();
         let n = n.unwrap_or_else(|| Matrix::zeros(q.rows(), r.rows()));
-        Plant::with_cross_term(a, b, q, r, n)?.with_noise(w)?.with_start(x0)
+        Plant::with_cross_term(a, b, q, r, n)?.with_noise(w)?.with_law(noise)?.with_start(x0)
     }
 
     /// A learner of `kind`, with the parameters `given`, set up for one of this system's plants.
@@ -76,6 +97,7 @@ impl System {
             Briefing::new(plant.q().clone(), plant.r().clone(), self.k0.clone(), plant.sigma(), horizon)?;
         briefing.n = plant.n().cloned();
         briefing.w = plant.w().clone();
+        briefing.has_stabilizing_gain = !self.lacks_k0;
         briefing.prior = self.prior.clone();
         Ok(briefing)
     }

@@ -19,6 +19,12 @@ pub(crate) fn applicable_theorems(design: &PlantDesign, plant: &Plant) -> Vec<&'
     if !plant.has_isotropic_noise() || plant.q().diagonal_with(plant.r()).cholesky().is_none() {
         lines.push("The paper assumes Q, R ≻ 0 and W = σ²I, which this plant does not have");
     }
+    if !plant.law().is_gaussian() {
+        lines.push("The paper assumes Gaussian noise. The closed-form slopes need only its covariance");
+    }
+    if design.system.lacks_k0 {
+        lines.push("The paper's algorithms need a stabilizing gain, and none is given");
+    }
     if plant.n().is_some() {
         lines.push("The paper's cost has no cross term. With B known, a change of input removes it");
     }

@@ -79,7 +79,8 @@ pub(crate) struct Risk {
     pub is_rough: bool,
 }
 
-/// `None` for a learner that has no phases, a family of several plants, or a warm-up too long to replay.
+/// `None` for a learner that has no phases, a family of several plants, noise that is not Gaussian, or a warm-up too
+/// long to replay.
 /// `warm_up_end` is when its warm-up typically ends, if that is known.
 pub(crate) fn assess(
     workload: &Workload,
@@ -89,6 +90,10 @@ pub(crate) fn assess(
 ) -> Result<Option<Risk>> {
     let oracles = workload.model.truth_of(cell).plants(cell.horizon)?;
     let (Some(phased), [oracle]) = (&cell.traits.phased, &oracles[..]) else { return Ok(None) };
+    // The search moves normal numbers.
+    if !oracle.plant.law().is_gaussian() {
+        return Ok(None);
+    }
     let learner = Learner { workload, cell, phased, plant: &oracle.plant };
     let mut risk =
         Risk { total: Chance::NONE, stages: Vec::new(), is_rough: matches!(effort, Effort::Screen { .. }) };

@@ -10,7 +10,7 @@ use lqrbench_learners::internal::{Arm, EngineError, Job, Outcome};
 
 use super::Workload;
 use crate::error::{Error, Result};
-use crate::model::{Cell, Conditions, Engine, PlantDesign, Probe, SeedColumn, Trial};
+use crate::model::{Cell, Conditions, PlantDesign, Probe, SeedColumn, Trial};
 use crate::store::{Part, Table};
 
 pub(crate) struct Simulator<'a> {
@@ -43,7 +43,7 @@ impl<'a> Simulator<'a> {
             checkpoints: cell.checkpoints.clone(),
             master: conditions.seed,
             priming: conditions.priming,
-            leap: conditions.engine == Engine::Leap,
+            leap: model.design.leaps_on(plant),
             known: cell.estimating(),
             keep_plans: probes.iter().any(|probe| probe.needs_plans()),
             keep_sums: probes.iter().any(|probe| probe.needs_sums()),

@@ -15,3 +15,5 @@ pub(super) const CELLS: usize = 10_000;
 pub(super) const NAME: usize = 200;
 /// σ, and the entries of x0, lie within this factor of 1. A seed counts as diverged at ‖x‖ = 10⁶⁰.
 pub(super) const SCALE: f64 = 1e30;
+/// The factor by which priming may let an unstable plant grow. Sums of squares then still hold the noise.
+pub(super) const OPEN_LOOP_GROWTH: f64 = 1e7;

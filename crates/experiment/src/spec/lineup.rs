@@ -6,8 +6,10 @@ use lqrbench_learners::{Registry, SetupError};
 
 use super::learner::LearnerSpec;
 use crate::error::Result;
-use crate::model::{Cell, Engine, Model, Skipped, Truth, grid};
+use crate::model::{Cell, Engine, Model, Skipped, System, Truth, grid};
 use crate::text;
+
+pub(super) const HEAVY_TAILS: &str = "noise with heavier tails than a Gaussian's cannot be leapt: the bound on the chance that a guard fires fails for it";
 
 /// What each plant of an experiment is run with.
 pub(super) struct Lineup<'a> {
@@ -30,7 +32,7 @@ impl Lineup<'_> {
                 let prepared =
                     plant.system.prepare(self.registry, &learner.kind, &learner.params, &oracle, horizon);
                 let prepared = match prepared
-                    .and_then(|prepared| feasible(prepared, design.conditions.engine, horizon))
+                    .and_then(|prepared| feasible(prepared, &plant.system, design.conditions.engine, horizon))
                 {
                     Ok(prepared) => prepared,
                     Err(SetupError::NotApplicable(reason)) => {
@@ -64,17 +66,24 @@ impl Lineup<'_> {
     }
 }
 
-/// A learner that acts at every step cannot be leapt, so under that engine it is stepped as far as is feasible.
-fn feasible(learner: Prepared, engine: Engine, horizon: u64) -> std::result::Result<Prepared, SetupError> {
-    if learner.traits.acts && engine == Engine::Leap && horizon > MOST_ACTED_STEPS {
-        return Err(SetupError::NotApplicable(format!(
-            "it acts at every step, so it cannot be leapt, and T = {} is beyond the {} to which it is stepped \
-             instead; set `engine = \"step\"` to step it further",
-            text::count(horizon),
-            text::count(MOST_ACTED_STEPS)
-        )));
-    }
-    Ok(learner)
+/// Under the leap engine, what cannot be leapt is stepped as far as is feasible.
+fn feasible(
+    learner: Prepared,
+    system: &System,
+    engine: Engine,
+    horizon: u64,
+) -> std::result::Result<Prepared, SetupError> {
+    let cause = match (learner.traits.acts, system.noise.is_sub_gaussian()) {
+        _ if engine == Engine::Step || horizon <= MOST_ACTED_STEPS => return Ok(learner),
+        (false, true) => return Ok(learner),
+        (true, _) => "it acts at every step, so it cannot be leapt",
+        (false, false) => HEAVY_TAILS,
+    };
+    Err(SetupError::NotApplicable(format!(
+        "{cause}, and T = {} is beyond the {} to which it is stepped instead; set `engine = \"step\"` to step it further",
+        text::count(horizon),
+        text::count(MOST_ACTED_STEPS)
+    )))
 }
 
 /// The closed-form slope against ln t, which only a greedy learner with a known growth has.

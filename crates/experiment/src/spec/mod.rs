@@ -6,6 +6,7 @@ mod learner;
 mod limits;
 mod lineup;
 mod matrix;
+mod noise;
 mod plant;
 mod plant_file;
 mod plant_sweep;
@@ -21,7 +22,7 @@ use std::sync::Arc;
 
 pub(crate) use field::Source;
 use field::{Field, Table};
-use lineup::Lineup;
+use lineup::{HEAVY_TAILS, Lineup};
 use lqrbench_core::Plant;
 use lqrbench_learners::Registry;
 use lqrbench_learners::internal::{Priming, canonical};
@@ -109,6 +110,10 @@ pub(crate) fn read(source: &Source, vocabulary: Vocabulary<'_>, overrides: Overr
             );
         }
         let mut plant = table.design()?;
+        check_priming(&root, &model.design, &plant)?;
+        if model.design.conditions.engine == Engine::Leap && !plant.system.noise.is_sub_gaussian() {
+            plant.warnings.push(format!("it is stepped, since {HEAVY_TAILS}."));
+        }
         plant.label = unused_label(&plant.label, &model.design.plants);
         model.truths.push(Arc::new(Truth::new(&plant, vocabulary.families)?));
         model.design.plants.push(plant);
@@ -121,6 +126,25 @@ pub(crate) fn read(source: &Source, vocabulary: Vocabulary<'_>, overrides: Overr
             .at(format!("no learner applies: {}; change the learner or the plant", skipped.reason)));
     }
     Ok(model)
+}
+
+/// Without a gain, priming runs the plant open loop.
+fn check_priming(root: &Table<'_>, design: &Design, plant: &PlantDesign) -> Result<()> {
+    let (Some(field), Some(priming)) = (root.get("priming"), design.conditions.priming) else {
+        return Ok(());
+    };
+    if !plant.system.lacks_k0 {
+        return Ok(());
+    }
+    let most_steps = limits::OPEN_LOOP_GROWTH.ln() / plant.system.a.spectral_radius().ln();
+    if most_steps > 0.0 && priming.steps as f64 > most_steps {
+        return Err(field.fault(format!(
+            "runs {} without a stabilizing gain until its state swamps the noise; give at most {} steps, or a K0",
+            plant.label,
+            most_steps.floor()
+        )));
+    }
+    Ok(())
 }
 
 /// `label`, or `label (2)` and so on if an earlier plant has it.

@@ -8,15 +8,15 @@ use lqrbench_learners::{Params, Value};
 use super::field::{Field, Table};
 use super::matrix::{self, Shape};
 use super::plant_file::PlantFile;
-use super::plant_sweep::Variant;
-use super::{catalogue, limits, precision};
+use super::plant_sweep::{self, Variant};
+use super::{catalogue, limits, noise, precision};
 use crate::error::{Error, Result};
 use crate::model::{Family, Parameter, PlantDesign, System, Template, Values};
 use crate::text;
 
 const NAMES: [&str; 2] = ["name", "label"];
 const MATRICES: [&str; 11] = ["A", "B", "Q", "R", "N", "W", "sigma", "K0", "x0", "A_prior", "B_prior"];
-const OTHER_KEYS: [&str; 4] = ["file", "ignore", "continuous", "dt"];
+const OTHER_KEYS: [&str; 5] = ["noise", "file", "ignore", "continuous", "dt"];
 
 struct Cost {
     q: Matrix,
@@ -153,6 +153,20 @@ impl<'a> PlantTable<'a> {
 
     /// The validated plant, which needs no K0. For a family, it is the template.
     pub fn plant(&mut self) -> Result<Plant> {
+        let plant = self.gaussian_plant()?;
+        self.with_law(plant)
+    }
+
+    fn with_law(&mut self, plant: Plant) -> Result<Plant> {
+        let Some(law) = self.table.read("noise", |field| noise::read(field, plant.states()))? else {
+            return Ok(plant);
+        };
+        self.notes.extend(noise::note(&law));
+        self.warnings.extend(noise::warning(&law));
+        plant.with_law(law).map_err(|error| self.refuse(&error))
+    }
+
+    fn gaussian_plant(&mut self) -> Result<Plant> {
         let mut a = self.required("A", Shape::square(None))?;
         let d = a.rows();
         let mut b = self.required("B", Shape::new(Some(d), None))?;
@@ -242,12 +256,11 @@ impl<'a> PlantTable<'a> {
 
     /// The plant with its K0 and its prior.
     pub fn design(mut self) -> Result<PlantDesign> {
-        let plant = self.plant()?;
+        let plant = self.gaussian_plant()?;
+        let w = plant.w().clone();
+        let plant = self.with_law(plant)?;
         let (d, k) = (plant.states(), plant.inputs());
-        let k0 = match self.matrix("K0", Shape::new(Some(k), Some(d)))? {
-            Some(k0) => self.checked_gain(&plant, k0)?,
-            None => self.default_gain(&plant),
-        };
+        let k0 = self.start_gain(&plant)?;
         let prior = |key, cols| match self.matrix(key, Shape::new(Some(d), Some(cols)))? {
             Some(prior) if prior.shape() != (d, cols) => Err(self
                 .fault(key, format!("is {} × {}; give a {d} × {cols} matrix", prior.rows(), prior.cols()))),
@@ -260,15 +273,31 @@ impl<'a> PlantTable<'a> {
             q: plant.q().clone(),
             r: plant.r().clone(),
             n: plant.n().cloned(),
-            w: plant.w().clone(),
+            w,
+            noise: plant.law().clone(),
             x0: plant.start().clone(),
-            k0,
+            lacks_k0: k0.is_none(),
+            k0: k0.unwrap_or_else(|| Matrix::zeros(k, d)),
         };
         let family = self.family.map(|family| family.name().to_owned());
+        let kin = plant_sweep::kin(&self.table, &self.label, self.families);
         let values: Vec<String> = self.swept.iter().map(|(key, value)| format!("{key}={value}")).collect();
         let label =
             if values.is_empty() { self.label } else { format!("{} ({})", self.label, values.join(", ")) };
-        Ok(PlantDesign { label, notes: self.notes, warnings: self.warnings, family, system })
+        Ok(PlantDesign { kin: Some(kin), label, notes: self.notes, warnings: self.warnings, family, system })
+    }
+
+    /// `None` for `K0 = "none"`.
+    fn start_gain(&mut self, plant: &Plant) -> Result<Option<Matrix>> {
+        if self.table.get("K0").and_then(Field::as_text).is_some_and(|word| canonical(word.trim()) == "none")
+        {
+            self.notes.push("Learners get no stabilizing gain, and start from u = 0.".to_owned());
+            return Ok(None);
+        }
+        Ok(Some(match self.matrix("K0", Shape::new(Some(plant.inputs()), Some(plant.states())))? {
+            Some(k0) => self.checked_gain(plant, k0)?,
+            None => self.default_gain(plant),
+        }))
     }
 
     fn checked_gain(&self, plant: &Plant, k0: Matrix) -> Result<Matrix> {

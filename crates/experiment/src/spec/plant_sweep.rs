@@ -1,12 +1,12 @@
 //! A `[plant]` table whose numbers are lists, as one table for each combination.
 
-use lqrbench_learners::Value;
 use lqrbench_learners::internal::canonical;
+use lqrbench_learners::{Params, Value};
 
 use super::field::{Field, Table};
 use super::limits;
 use crate::error::Result;
-use crate::model::Family;
+use crate::model::{Family, Kin};
 
 /// One plant of a table.
 #[derive(Clone)]
@@ -17,14 +17,51 @@ pub(super) struct Variant<'a> {
     pub swept: Vec<(String, Value)>,
 }
 
+/// The proper spelling of a key that can be swept.
+fn sweepable(name: &str, families: &[&'static dyn Family]) -> Option<&'static str> {
+    let parameters = families.iter().flat_map(|family| family.parameters());
+    parameters.map(|parameter| parameter.key).chain(["sigma"]).find(|key| canonical(key) == canonical(name))
+}
+
+/// What relates the plant of a [`Variant`]'s table to others. `name` is its label without swept values.
+pub(super) fn kin(table: &Table<'_>, name: &str, families: &[&'static dyn Family]) -> Kin {
+    let mut numbers = Params::new();
+    let mut rest = Vec::new();
+    for (key, field) in &table.entries {
+        match (sweepable(key, families), field.scalar()) {
+            (Some(key), Some(value)) => drop(numbers.insert(key.to_owned(), value)),
+            _ if canonical(key) == "label" => {}
+            _ => rest.push(format!("{}={}", canonical(key), content(field))),
+        }
+    }
+    rest.sort();
+    Kin {
+        name: name.to_owned(),
+        rest: format!("{:016x}", xxhash_rust::xxh3::xxh3_64(rest.join("\n").as_bytes())),
+        numbers,
+    }
+}
+
+/// A value as text, whatever its layout in the file.
+fn content(field: &Field<'_>) -> String {
+    if let Some(items) = field.list() {
+        return format!("[{}]", Vec::from_iter(items.iter().map(content)).join(","));
+    }
+    match field.is_table().then(|| field.table()) {
+        Some(Ok(table)) => {
+            Vec::from_iter(table.entries.iter().map(|(key, field)| format!("{key}={}", content(field))))
+                .join(";")
+        }
+        _ => field.scalar().map(|value| value.to_string()).unwrap_or_default(),
+    }
+}
+
 /// In order, with the last key varying fastest.
 pub(super) fn expand<'a>(field: &Field<'a>, families: &[&'static dyn Family]) -> Result<Vec<Variant<'a>>> {
     let table = field.table()?;
-    let parameters = families.iter().flat_map(|family| family.parameters());
-    let keys: Vec<&str> = parameters.map(|parameter| parameter.key).chain(["sigma"]).collect();
     let mut variants = vec![Variant { table: table.clone(), swept: Vec::new() }];
     for (place, (name, field)) in table.entries.iter().enumerate() {
-        let Some(&key) = keys.iter().find(|key| canonical(key) == canonical(name)) else { continue };
+        let Some(key) = sweepable(name, families) else { continue };
         let items = field.one_or_more(limits::PLANTS)?;
         // Anything else is for the key's own reader to take or refuse.
         let Some(values) = items.iter().map(Field::scalar).collect::<Option<Vec<Value>>>() else { continue };

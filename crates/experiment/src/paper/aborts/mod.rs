@@ -76,7 +76,7 @@ fn section(runs: &[Run<'_>]) -> Document {
         "A stage starts with a fit, and lasts until t has quadrupled. The next fit then has four times the data, so \
          the stages' chances fall fast. The total allows for the stages that were not examined. With safe tuning \
          there are no stages: an abort needs a confidence set that misses the plant, and the total is a bound on that. \
-         Splitting is left out where 30 seeds or more aborted, and where the warm-up is too long to replay.",
+         Splitting is left out where 30 seeds or more aborted, where the noise is not Gaussian, and where the warm-up is too long to replay.",
     );
     let chance = |chance: Chance| text::lopsided(chance.estimate, chance.interval);
     let rows = runs.iter().map(|run| {

@@ -91,6 +91,7 @@ impl<'a> Case<'a> {
         let (least_weight, _) = plant.q().diagonal_with(plant.r()).eigenvalue_range();
         let assumptions = [
             ("one plant for all horizons", !Construction::made(plant_design)),
+            ("Gaussian noise", plant.law().is_gaussian()),
             ("x₁ = 0", plant.start().norm() == 0.0),
             ("no priming and no prior", design.conditions.priming.is_none() && !has_prior),
             ("phases that quadruple", cell.growth == Some(4.0)),
