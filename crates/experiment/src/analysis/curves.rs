@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use crate::stats::{Estimate, quantile};
+use crate::stats::{Estimate, Interval, quantile};
 use crate::store::Table;
 
 /// Quantiles need all seeds in memory. Beyond so many values of one quantity, the checkpoints are read in turns,
@@ -31,6 +31,11 @@ pub(crate) struct Band {
 pub(crate) type Curves = BTreeMap<String, Vec<Band>>;
 
 impl Band {
+    /// (t, the median, the quartiles), for a figure.
+    pub fn middle_half(&self) -> (f64, f64, Interval) {
+        (self.t as f64, self.median, Interval { low: self.q25, high: self.q75 })
+    }
+
     fn of(t: u64, mut values: Vec<f64>) -> Option<Self> {
         let mean = Estimate::mean(values.iter().copied());
         values.sort_unstable_by(f64::total_cmp);

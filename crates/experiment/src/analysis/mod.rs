@@ -76,6 +76,8 @@ impl Needs {
 /// One cell, with all that is known of it.
 #[derive(Clone, Copy)]
 pub(crate) struct Run<'a> {
+    /// Among the design's cells.
+    pub index: usize,
     pub cell: &'a Cell,
     pub stats: &'a CellStats,
     pub plant_design: &'a PlantDesign,
@@ -134,6 +136,7 @@ impl Analysis {
     pub fn run(&self, index: usize) -> Run<'_> {
         let cell = &self.design().cells[index];
         Run {
+            index,
             cell,
             stats: &self.stats[index],
             plant_design: self.design().plant_of(cell),

@@ -7,7 +7,7 @@ use polars::prelude::{Column as FrameColumn, DataFrame, PolarsError, PolarsResul
 use super::Results;
 use crate::analysis::Analysis;
 use crate::error::{Error, Result};
-use crate::sections::tables;
+use crate::sections::{pooled, tables};
 use crate::store::{CellStore, Column, Nan, Part, Table};
 
 /// Each table has the columns of the file that it is named after, which `docs/results.md` defines, and the
@@ -51,6 +51,14 @@ impl Results {
     /// [`Error::Spec`] for a shard.
     pub fn comparisons(&self) -> Result<DataFrame> {
         self.statistics(tables::comparisons)
+    }
+
+    /// `pooled.csv`: the final regret on swept plants, with those that differ only in `seed` pooled.
+    ///
+    /// # Errors
+    /// [`Error::Spec`] for a shard.
+    pub fn pooled(&self) -> Result<DataFrame> {
+        self.statistics(pooled)
     }
 
     /// `aborts.csv`: the chance of an abort. Without the study `aborts`, it is from counting or a quick search.

@@ -12,7 +12,8 @@ use crate::store::{MARK, write_atomically};
 
 const INDEX: &str = "README.md";
 /// Pages that are linked if they are there, with their titles.
-const COMPANIONS: [(&str, &str); 3] = [
+const COMPANIONS: [(&str, &str); 4] = [
+    ("field/README.md", "The field's experiments"),
     ("leaderboard/report.md", "Leaderboard"),
     ("audit.md", "Audit of the verdicts"),
     ("benchmarks.md", "Speed beside the peers"),

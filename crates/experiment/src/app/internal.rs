@@ -11,6 +11,7 @@ pub use crate::run::STACK_BYTES;
 use crate::run::remote::{self, Remote};
 pub use crate::run::remote::{Answer, Cluster, Shift};
 use crate::spec::{Overrides, Source};
+use crate::stats::Estimate;
 use crate::store::{CellStore, Piece};
 
 /// The experiment in TOML that a program made, whose line numbers would mean nothing to the user.
@@ -69,4 +70,9 @@ pub fn parts(results: &Results) -> Result<Vec<PartFiles>> {
         }
     }
     Ok(parts)
+}
+
+/// The half-width of the 95% interval for a mean over so many seeds, in standard errors.
+pub fn half_width(seeds: u64) -> f64 {
+    Estimate { value: 0.0, se: 1.0, count: seeds }.interval().high
 }

@@ -72,7 +72,8 @@ pub(super) fn write(
     page.append(closing);
     page.paragraph(manifest.signature());
 
-    for (name, table) in tables::all(&analysis).into_iter().chain(files) {
+    let pooled = Some(("pooled.csv", sections::pooled(&analysis))).filter(|(_, table)| table.rows() > 0);
+    for (name, table) in tables::all(&analysis).into_iter().chain(pooled).chain(files) {
         let path = folder.path.join(name);
         write_atomically(&path, &table.into_csv().map_err(Error::io(&path))?)?;
     }

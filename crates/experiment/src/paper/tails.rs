@@ -102,7 +102,12 @@ impl<'a> Case<'a> {
         );
         let x = Axis::log("t");
         Figure::Charts(vec![
-            Chart { title: self.run.name(), x, y: Axis::linear("regret"), series: quantiles.clone() },
+            Chart {
+                title: self.run.name(),
+                x: x.clone(),
+                y: Axis::linear("regret"),
+                series: quantiles.clone(),
+            },
             Chart {
                 title: "Beside the plain sum's noise".to_owned(),
                 x,

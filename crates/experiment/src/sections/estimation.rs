@@ -18,10 +18,17 @@ pub(super) fn section(analysis: &Analysis) -> Document {
         .map(|(_, run)| run)
         .filter(|run| run.stats.last().squared_error.count > 0)
         .collect();
-    if runs.is_empty() || runs.len() > MOST_LINES {
+    if runs.is_empty() {
         return page;
     }
     page.heading(2, TITLE);
+    if runs.len() > MOST_LINES {
+        page.paragraph(format!(
+            "{} runs are too many to draw. The stored curves have `estimate_error`.",
+            runs.len()
+        ));
+        return page;
+    }
     page.paragraph(
         "The root mean square of ‖Θ̂ − Θ‖, in operator norm, for the estimate in force. Data that excites every \
          unknown direction makes it fall as t^(−1/2), which halves it in each phase that quadruples.",

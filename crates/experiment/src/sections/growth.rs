@@ -1,7 +1,7 @@
 //! The section on how regret grows.
 
-use super::{MOST_FIGURES, MOST_LINES};
-use crate::analysis::{Analysis, Run, Track};
+use super::{MOST_FIGURES, MOST_LINES, say_left_out};
+use crate::analysis::{Analysis, Band, Run, Track};
 use crate::render::figure::{Axis, Chart, Figure, Series, Stroke};
 use crate::render::{Document, Table};
 use crate::stats::{Fits, Growth, Scale};
@@ -12,13 +12,18 @@ pub(super) fn section(analysis: &Analysis) -> Document {
     page.heading(2, "Growth of regret");
     page.table(table(analysis));
     let time = if analysis.tracks().any(|(track, _)| track.is_across_horizons()) { "horizon T" } else { "t" };
-    let plants = analysis.design().plants.len();
-    if plants <= MOST_FIGURES / 2 {
-        (0..plants)
-            .filter_map(|plant| all_learners(analysis, plant, time))
-            .for_each(|chart| page.figure(chart));
-    }
+    let plants = 0..analysis.design().plants.len().min(MOST_FIGURES);
+    let figures: Vec<Option<Figure>> = plants.map(|plant| all_learners(analysis, plant, time)).collect();
+    let is_shown = |plant: usize| figures.get(plant).is_some_and(Option::is_some);
+    say_left_out(&mut page, analysis, "figure", is_shown, "`curves.csv` has all the curves.");
+    figures.into_iter().flatten().for_each(|figure| page.figure(figure));
     let shown = if analysis.tracks().len() <= MOST_FIGURES { MOST_FIGURES } else { 2 };
+    if analysis.tracks().len() > shown {
+        page.paragraph(format!(
+            "Of the {} fits in the table, the first {shown} are drawn.",
+            analysis.tracks().len()
+        ));
+    }
     for (track, run) in analysis.tracks().take(shown) {
         let root = if track.is_across_horizons() { "√T" } else { "√t" };
         page.figure(Figure::Charts(vec![
@@ -105,18 +110,29 @@ fn table(analysis: &Analysis) -> Table {
     Table::new(&header, analysis.tracks().map(row))
 }
 
-/// `None` for one learner, or too many.
-fn all_learners(analysis: &Analysis, plant: usize, time: &'static str) -> Option<Chart> {
-    let mut series = Vec::new();
-    for (track, run) in analysis.tracks().filter(|(_, run)| run.cell.plant == plant) {
-        let points = track.points.iter().map(|&(t, regret)| (t as f64, regret));
-        series.push(Series::measured(&run.cell.learner, series.len(), points));
+/// The mean beside the median. `None` for no learner, or too many.
+fn all_learners(analysis: &Analysis, plant: usize, time: &str) -> Option<Figure> {
+    let (mut means, mut medians, mut is_negative) = (Vec::new(), Vec::new(), false);
+    for (colour, (track, run)) in analysis.tracks().filter(|(_, run)| run.cell.plant == plant).enumerate() {
+        let curves = track.cells.iter().map(|&cell| &analysis.run(cell).stats.bands["regret"]);
+        let bands: Vec<&Band> = match track.is_across_horizons() {
+            true => curves.filter_map(|curve| curve.last()).collect(),
+            false => curves.flatten().collect(),
+        };
+        // Any run from rest is negative for its first steps, which a log axis may leave out.
+        is_negative |= bands[bands.len() / 2..].iter().any(|band| band.mean.value.min(band.median) <= 0.0);
+        means.push(Series::measured(
+            &run.cell.learner,
+            colour,
+            bands.iter().map(|band| (band.t as f64, band.mean)),
+        ));
+        medians.push(Series::banded(&run.cell.learner, colour, bands.iter().map(|band| band.middle_half())));
     }
-    (2..=MOST_LINES).contains(&series.len()).then(|| Chart {
-        title: format!("All learners on {}", analysis.design().plants[plant].label),
-        x: Axis::log(time),
-        y: Axis::log("mean regret, where positive"),
-        series,
+    let y = if is_negative { Axis::linear("regret") } else { Axis::log("regret, where positive") };
+    let panel = |title: String, series| Chart { title, x: Axis::log(time), y: y.clone(), series };
+    (1..=MOST_LINES).contains(&means.len()).then(|| {
+        let title = format!("Mean on {}", analysis.design().plants[plant].label);
+        Figure::Charts(vec![panel(title, means), panel("Median, and the middle half".to_owned(), medians)])
     })
 }
 

@@ -6,18 +6,21 @@ mod method;
 mod ranking;
 mod records;
 mod safety;
+mod sweeps;
+mod swept_columns;
 pub(crate) mod tables;
 mod timings;
 mod warnings;
 
 pub(crate) use growth::{shown_slope, shown_verdict};
 pub(crate) use ranking::{RANKING_METHOD, ranking_table, shown_name};
+pub(crate) use sweeps::pooled;
 pub(crate) use timings::timings;
 pub(crate) use warnings::{remedy, warnings};
 
 use crate::analysis::Analysis;
 use crate::error::Result;
-use crate::render::Document;
+use crate::render::{Document, escape};
 use crate::store::Manifest;
 
 /// Beyond this many lines, a chart is better left out.
@@ -27,9 +30,28 @@ const MOST_FIGURES: usize = 10;
 /// A table of details with more rows than this is folded away.
 const MOST_DETAIL_ROWS: usize = 12;
 
-/// How regret grows, who is better, what was recorded, and how the estimates improve.
+/// A sentence on the plants that a section has no `what` for, if there are any.
+fn say_left_out(
+    page: &mut Document,
+    analysis: &Analysis,
+    what: &str,
+    is_shown: impl Fn(usize) -> bool,
+    instead: &str,
+) {
+    let plants = analysis.design().plants.iter().enumerate().filter(|(index, _)| !is_shown(*index));
+    let labels: Vec<&str> = plants.map(|(_, plant)| plant.label.as_str()).collect();
+    let named = match labels.len() {
+        0 => return,
+        1..=MOST_DETAIL_ROWS => labels.join("; "),
+        count => format!("{count} plants, from {} to {}", labels[0], labels[count - 1]),
+    };
+    page.paragraph(format!("There is no {what} for {}. {instead}", escape(&named)));
+}
+
+/// How regret varies over plants and grows with time, who is better, what was recorded, and how the estimates improve.
 pub(crate) fn overview(analysis: &Analysis) -> Document {
-    let mut page = growth::section(analysis);
+    let mut page = sweeps::section(analysis);
+    page.append(growth::section(analysis));
     page.append(ranking::section(analysis));
     page.append(records::section(analysis));
     page.append(estimation::section(analysis));

@@ -1,5 +1,6 @@
 //! The tables that set learners against each other.
 
+use super::say_left_out;
 use crate::analysis::{Analysis, Contest, Run};
 use crate::model::{Cell, Design, Engine};
 use crate::render::{Document, Table};
@@ -28,6 +29,8 @@ pub(super) fn section(analysis: &Analysis) -> Document {
             "Leaps do not share their noise between learners, so the intervals are wider than when stepping."
         }
     });
+    let is_shown = |plant| shown.iter().any(|contest| analysis.run(contest.members[0]).cell.plant == plant);
+    say_left_out(&mut page, analysis, "table", is_shown, "Fewer than two learners apply there.");
     for contest in shown {
         let plant = &analysis.run(contest.members[0]).plant_design.label;
         page.heading(3, format!("{plant}, T = {}", text::count(longest)));

@@ -4,11 +4,10 @@ use std::collections::BTreeSet;
 
 use lqrbench_learners::internal::{Quantity, suggest};
 
-use super::{MOST_DETAIL_ROWS, MOST_FIGURES, MOST_LINES};
+use super::{MOST_DETAIL_ROWS, MOST_FIGURES, MOST_LINES, say_left_out};
 use crate::analysis::{Analysis, Band, Run};
 use crate::render::figure::{Axis, Chart, Series};
 use crate::render::{Document, Table};
-use crate::stats::Interval;
 use crate::text::{self, row};
 
 /// The names of all quantities but regret.
@@ -28,19 +27,18 @@ pub(super) fn section(analysis: &Analysis) -> Document {
         return page;
     }
     page.heading(2, "Recorded quantities");
-    let plants = 0..analysis.design().plants.len();
-    let charts: Vec<Chart> =
-        plants.flat_map(|plant| names.iter().filter_map(move |name| chart(analysis, plant, name))).collect();
-    let shown = if charts.len() > MOST_FIGURES {
-        format!(" These are the first {MOST_FIGURES} of {} figures.", charts.len())
-    } else {
-        String::new()
-    };
-    page.paragraph(format!(
+    page.paragraph(
         "A line is the median over seeds, and its band holds the middle half of them. It has a gap where the median \
-         is infinite, as for a gain that does not stabilize. `curves.csv` has every checkpoint.{shown}"
-    ));
-    charts.into_iter().take(MOST_FIGURES).for_each(|chart| page.figure(chart));
+         is infinite, as for a gain that does not stabilize.",
+    );
+    let mut drawn = Vec::new();
+    for plant in 0..analysis.design().plants.len().min(MOST_FIGURES.div_ceil(names.len())) {
+        let charts: Vec<Chart> = names.iter().filter_map(|name| chart(analysis, plant, name)).collect();
+        drawn.push(!charts.is_empty());
+        charts.into_iter().for_each(|chart| page.figure(chart));
+    }
+    let is_shown = |plant: usize| drawn.get(plant) == Some(&true);
+    say_left_out(&mut page, analysis, "figure", is_shown, "`curves.csv` has all the curves.");
     let rows = analysis.runs().flat_map(|run| names.iter().filter_map(move |name| last_row(run, name)));
     let header = ["Learner", "Quantity", "t", "Seeds", "Median", "5% to 95%", "Mean"];
     page.table(Table::new(&header, rows).folded_beyond(MOST_DETAIL_ROWS));
@@ -64,10 +62,13 @@ fn last_row(run: Run<'_>, name: &str) -> Option<Vec<String>> {
 fn chart(analysis: &Analysis, plant: usize, name: &str) -> Option<Chart> {
     let runs: Vec<Run<'_>> =
         analysis.tracks().map(|(_, run)| run).filter(|run| run.cell.plant == plant).collect();
-    let point = |band: &Band| (band.t as f64, band.median, Interval { low: band.q25, high: band.q75 });
     let mut series = Vec::new();
     for (colour, &run) in runs.iter().enumerate().filter(|(_, run)| !bands(**run, name).is_empty()) {
-        series.push(Series::banded(&run.cell.learner, colour, bands(run, name).iter().map(point)));
+        series.push(Series::banded(
+            &run.cell.learner,
+            colour,
+            bands(run, name).iter().map(Band::middle_half),
+        ));
     }
     let medians = || runs.iter().flat_map(|&run| bands(run, name)).map(|band| band.median);
     let is_norm = Quantity::ALL.iter().any(|quantity| quantity.name() == name);

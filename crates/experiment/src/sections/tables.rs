@@ -1,6 +1,8 @@
 //! The CSV files. `docs/results.md` defines their columns.
 
+use super::swept_columns::with_swept;
 use crate::analysis::{Analysis, Band, CurvePoint, Run, Track};
+use crate::model::swept_values;
 use crate::stats::{Estimate, Fits, Pair, Scale};
 use crate::store::Table;
 
@@ -22,6 +24,14 @@ fn named<'r, T>(rows: &'r [T], run: impl Fn(&T) -> Run<'r>) -> Table {
         .texts("learner", rows, |row| &run(row).cell.learner)
 }
 
+/// Adds the swept values of each row's plant and learner.
+fn swept<'r, T>(table: Table, analysis: &Analysis, rows: &[T], run: impl Fn(&T) -> Run<'r>) -> Table {
+    let values = swept_values(analysis.design());
+    let (plants, learners): (Vec<_>, Vec<_>) =
+        rows.iter().map(|row| &values[run(row).index]).map(|(a, b)| (a, b)).unzip();
+    with_swept(with_swept(table, "plant", &plants), "learner", &learners)
+}
+
 pub(crate) fn summary(analysis: &Analysis) -> Table {
     struct Row<'a> {
         run: Run<'a>,
@@ -32,7 +42,7 @@ pub(crate) fn summary(analysis: &Analysis) -> Table {
         rows.extend(run.stats.curve.iter().map(|point| Row { run, point }));
     }
     let seeds = analysis.design().seeds;
-    named(&rows, |row| row.run)
+    let table = named(&rows, |row| row.run)
         .counts("horizon", &rows, |row| row.run.cell.horizon)
         .counts("t", &rows, |row| row.point.t)
         .counts("seeds", &rows, |_| seeds)
@@ -41,7 +51,8 @@ pub(crate) fn summary(analysis: &Analysis) -> Table {
         .numbers("realized", &rows, |row| row.point.realized.value)
         .numbers("realized_se", &rows, |row| row.point.realized.se)
         .numbers("aborted", &rows, |row| row.point.aborted as f64 / seeds as f64)
-        .numbers("diverged", &rows, |row| row.point.diverged as f64 / seeds as f64)
+        .numbers("diverged", &rows, |row| row.point.diverged as f64 / seeds as f64);
+    swept(table, analysis, &rows, |row| row.run)
 }
 
 pub(crate) fn curves(analysis: &Analysis) -> Table {
@@ -56,7 +67,7 @@ pub(crate) fn curves(analysis: &Analysis) -> Table {
             rows.extend(bands.iter().map(|band| Row { run, quantity, band }));
         }
     }
-    named(&rows, |row| row.run)
+    let table = named(&rows, |row| row.run)
         .counts("horizon", &rows, |row| row.run.cell.horizon)
         .counts("t", &rows, |row| row.band.t)
         .texts("quantity", &rows, |row| row.quantity)
@@ -67,7 +78,8 @@ pub(crate) fn curves(analysis: &Analysis) -> Table {
         .numbers("median", &rows, |row| row.band.median)
         .numbers("q75", &rows, |row| row.band.q75)
         .numbers("q95", &rows, |row| row.band.q95)
-        .counts("seeds", &rows, |row| row.band.mean.count)
+        .counts("seeds", &rows, |row| row.band.mean.count);
+    swept(table, analysis, &rows, |row| row.run)
 }
 
 pub(crate) fn fits(analysis: &Analysis) -> Table {
@@ -97,7 +109,7 @@ pub(crate) fn fits(analysis: &Analysis) -> Table {
         );
         rows.push(row("exponent", track.exponent(), None));
     }
-    named(&rows, |row| row.run)
+    let table = named(&rows, |row| row.run)
         .texts("quantity", &rows, |row| row.quantity)
         .numbers("estimate", &rows, |row| row.estimate.map_or(f64::NAN, |estimate| estimate.value))
         .numbers("low", &rows, |row| row.estimate.map_or(f64::NAN, |estimate| estimate.interval().low))
@@ -109,12 +121,13 @@ pub(crate) fn fits(analysis: &Analysis) -> Table {
         .texts("survivors_verdict", &rows, |row| &row.survivors_verdict)
         .numbers("horizon_needed", &rows, |row| {
             if row.track.settling.short { row.track.settling.horizon_needed } else { f64::NAN }
-        })
+        });
+    swept(table, analysis, &rows, |row| row.run)
 }
 
 pub(crate) fn finals(analysis: &Analysis) -> Table {
     let rows: Vec<_> = analysis.runs().collect();
-    named(&rows, |&run| run)
+    let table = named(&rows, |&run| run)
         .counts("horizon", &rows, |run| run.cell.horizon)
         .counts("seeds", &rows, |run| run.stats.seeds())
         .numbers("regret", &rows, |run| run.stats.last().regret.value)
@@ -135,7 +148,8 @@ pub(crate) fn finals(analysis: &Analysis) -> Table {
         .numbers("aborted_high", &rows, |run| run.stats.abort_interval().high)
         .numbers("survivors_regret", &rows, |run| run.stats.survivors_regret.value)
         .numbers("survivors_regret_se", &rows, |run| run.stats.survivors_regret.se)
-        .numbers("unseen_regret", &rows, |run| run.unseen_regret().unwrap_or(f64::NAN))
+        .numbers("unseen_regret", &rows, |run| run.unseen_regret().unwrap_or(f64::NAN));
+    swept(table, analysis, &rows, |&run| run)
 }
 
 pub(crate) fn comparisons(analysis: &Analysis) -> Table {
@@ -157,7 +171,7 @@ pub(crate) fn comparisons(analysis: &Analysis) -> Table {
             }
         }
     }
-    named(&rows, |row| row.run)
+    let table = named(&rows, |row| row.run)
         .texts("other", &rows, |row| &row.other.cell.learner)
         .counts("horizon", &rows, |row| row.run.cell.horizon)
         .numbers("difference", &rows, |row| row.pair.difference.value)
@@ -168,18 +182,20 @@ pub(crate) fn comparisons(analysis: &Analysis) -> Table {
             Some(true) => "better",
             Some(false) => "worse",
             None => "tied",
-        })
+        });
+    swept(table, analysis, &rows, |row| row.run)
 }
 
 /// Only the study `aborts` writes this one.
 pub(crate) fn aborts(analysis: &Analysis) -> Table {
     let rows: Vec<Run<'_>> = analysis.runs().filter(Run::can_abort).collect();
-    named(&rows, |&run| run)
+    let table = named(&rows, |&run| run)
         .counts("horizon", &rows, |run| run.cell.horizon)
         .numbers("probability", &rows, |run| run.abort_chance().estimate)
         .numbers("low", &rows, |run| run.abort_chance().interval.low)
         .numbers("high", &rows, |run| run.abort_chance().interval.high)
         .texts("method", &rows, |run| run.abort_method().name())
         .numbers("added_regret", &rows, |run| run.abort_chance().estimate * run.abort_cost())
-        .numbers("added_regret_high", &rows, |run| run.abort_chance().interval.high * run.abort_cost())
+        .numbers("added_regret_high", &rows, |run| run.abort_chance().interval.high * run.abort_cost());
+    swept(table, analysis, &rows, |&run| run)
 }

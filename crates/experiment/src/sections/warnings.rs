@@ -13,7 +13,9 @@ pub(crate) fn warnings(analysis: &Analysis) -> Vec<String> {
         warnings.extend(plant.warnings.iter().map(|warning| format!("{}: {warning}", plant.label)));
     }
     // The regret of one fixed gain is a long sum of like terms, which is not skewed.
-    let is_one_sum = |(track, run): (&Track, Run<'_>)| run.cell.traits.plays_k0 && !track.settling.short;
+    let is_one_sum = |(track, run): (&Track, Run<'_>)| {
+        run.cell.traits.plays_k0 && run.plant.law().is_sub_gaussian() && !track.settling.short
+    };
     if design.seeds < 100 && !analysis.tracks().all(is_one_sum) {
         warnings.push(format!(
             "With {} seeds, intervals are too narrow for any skewed result. Use 100 or more.",

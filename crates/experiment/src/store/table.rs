@@ -62,6 +62,10 @@ impl Table {
         self.columns.iter().find(|(name, _)| name == wanted).map(|(_, column)| column)
     }
 
+    pub fn has(&self, name: &str) -> bool {
+        self.get(name).is_some()
+    }
+
     pub fn get_counts(&self, name: &str) -> Result<&[u64], TableError> {
         match self.get(name) {
             Some(Column::Counts(values)) => Ok(values),

@@ -96,6 +96,7 @@ fn the_fields_learners_match_their_outside_numbers() {
         ("wang-janson", vec![(132.0, 2.0)]),
         ("cec", vec![(27.6, 0.4), (54.0, 1.0), (473.0, 5.0)]),
         ("ir-lqr", vec![(13.1, 2.2)]),
+        ("lspi", vec![(143.0, 3.3)]),
     ] {
         let sandbox = Sandbox::with(
             &fs::read_to_string(format!(
@@ -110,6 +111,11 @@ fn the_fields_learners_match_their_outside_numbers() {
         rows.iter()
             .zip(references)
             .for_each(|(row, reference)| assert_within_four_errors(name, row, reference));
+        if let Some(last) =
+            sandbox.csv("out/curves.csv").iter().rfind(|row| row["quantity"] == "suboptimality")
+        {
+            assert!((number(last, "median") - 0.00621).abs() < 4.0 * 0.00014, "{last:?}");
+        }
     }
 }
 

@@ -52,7 +52,7 @@ pub(super) fn against_c(evidence: &Evidence<'_>) -> Option<Figure> {
     Some(Figure::Charts(vec![
         Chart {
             title: "Regret on the construction".to_owned(),
-            x,
+            x: x.clone(),
             y: Axis::log("regret over σ²√T"),
             series: [series(HIGHEST), vec![bound]].concat(),
         },

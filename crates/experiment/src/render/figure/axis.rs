@@ -6,19 +6,26 @@ pub(super) enum Spacing {
     Log,
 }
 
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone)]
 pub(crate) struct Axis {
-    pub(super) label: &'static str,
+    pub(super) label: String,
     pub(super) spacing: Spacing,
 }
 
 impl Axis {
-    pub fn linear(label: &'static str) -> Self {
-        Self { label, spacing: Spacing::Linear }
+    pub fn linear(label: &str) -> Self {
+        Self { label: label.to_owned(), spacing: Spacing::Linear }
     }
 
-    pub fn log(label: &'static str) -> Self {
-        Self { label, spacing: Spacing::Log }
+    pub fn log(label: &str) -> Self {
+        Self { label: label.to_owned(), spacing: Spacing::Log }
+    }
+
+    /// Logarithmic for positive values that span a factor of ten, and otherwise linear.
+    pub fn suiting(label: &str, values: impl Iterator<Item = f64> + Clone) -> Self {
+        let finite = values.filter(|value| value.is_finite());
+        let (least, most) = (finite.clone().fold(f64::INFINITY, f64::min), finite.fold(0.0, f64::max));
+        if least > 0.0 && most >= 10.0 * least { Self::log(label) } else { Self::linear(label) }
     }
 }
 

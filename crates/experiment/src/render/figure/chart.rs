@@ -195,8 +195,8 @@ impl Chart {
             18,
             HPos::Center,
         );
-        canvas.text(self.x.label, ((left + right) / 2, BOTTOM + 36), 16, HPos::Center);
-        canvas.upright_text(self.y.label, (left - 64, (TOP + BOTTOM) / 2));
+        canvas.text(&self.x.label, ((left + right) / 2, BOTTOM + 36), 16, HPos::Center);
+        canvas.upright_text(&self.y.label, (left - 64, (TOP + BOTTOM) / 2));
 
         for series in &self.series {
             // A line has a gap where its points cannot be drawn.

@@ -1,0 +1,181 @@
+//! The section on swept plants: regret against each value, with random plants pooled over their seeds.
+
+use std::collections::BTreeSet;
+
+use lqrbench_learners::{Params, Value};
+
+use super::swept_columns::with_swept;
+use super::{MOST_FIGURES, MOST_LINES};
+use crate::analysis::{Analysis, Run};
+use crate::model::PlantSweep;
+use crate::render::figure::{Axis, Chart, Series};
+use crate::render::{Document, Table, escape};
+use crate::stats::{Estimate, quantile};
+use crate::store;
+use crate::text::{self, row};
+
+/// The key over which plants are pooled.
+const SEED: &str = "seed";
+
+/// One learner to one horizon, on the plants that differ only in their seed.
+struct Pool<'a> {
+    /// The place of its sweep among all, and that sweep's name.
+    sweep: (usize, &'a str),
+    /// The swept values but the seed.
+    values: Params,
+    runs: Vec<Run<'a>>,
+    /// The plants, with those that the learner does not apply to.
+    plants: usize,
+}
+
+impl<'a> Pool<'a> {
+    fn all(analysis: &'a Analysis) -> Vec<Self> {
+        let mut pools: Vec<Self> = Vec::new();
+        for (place, mut sweep) in PlantSweep::all(analysis.design()).into_iter().enumerate() {
+            sweep.plants.iter_mut().for_each(|(_, values)| drop(values.remove(SEED)));
+            for (plant, values) in &sweep.plants {
+                for run in analysis.runs().filter(|run| run.cell.plant == *plant) {
+                    let takes = |pool: &&mut Self| {
+                        let first = pool.runs[0].cell;
+                        (pool.sweep.0, first.horizon) == (place, run.cell.horizon)
+                            && (&first.learner, &pool.values) == (&run.cell.learner, values)
+                    };
+                    match pools.iter_mut().find(takes) {
+                        Some(pool) => pool.runs.push(run),
+                        None => pools.push(Self {
+                            sweep: (place, sweep.name),
+                            values: values.clone(),
+                            runs: vec![run],
+                            plants: sweep.plants.iter().filter(|(_, others)| others == values).count(),
+                        }),
+                    }
+                }
+            }
+        }
+        pools
+    }
+
+    fn learner(&self) -> &'a str {
+        &self.runs[0].cell.learner
+    }
+
+    fn horizon(&self) -> u64 {
+        self.runs[0].cell.horizon
+    }
+
+    fn plant(&self) -> String {
+        labelled(self.sweep.1, self.values.iter())
+    }
+
+    /// The mean of the plants' mean regrets. They share their noise, so its error does not show in their spread, and
+    /// is added whole.
+    fn regret(&self) -> Estimate {
+        let means = || self.runs.iter().map(|run| run.stats.last().regret);
+        if let [only] = self.runs[..] {
+            return only.stats.last().regret;
+        }
+        let over_plants = Estimate::mean(means().map(|mean| mean.value));
+        Estimate {
+            se: over_plants.se.hypot(Estimate::mean(means().map(|mean| mean.se)).value),
+            ..over_plants
+        }
+    }
+
+    /// Among the plants' mean regrets.
+    fn quantile(&self, level: f64) -> f64 {
+        let mut means: Vec<f64> = self.runs.iter().map(|run| run.stats.last().regret.value).collect();
+        means.sort_by(f64::total_cmp);
+        quantile(&means, level)
+    }
+}
+
+fn labelled<'v>(name: &str, values: impl Iterator<Item = (&'v String, &'v Value)>) -> String {
+    let values: Vec<String> = values.map(|(key, value)| format!("{key}={value}")).collect();
+    if values.is_empty() { name.to_owned() } else { format!("{name} ({})", values.join(", ")) }
+}
+
+/// `pooled.csv`, which has no rows without a sweep of plants.
+pub(crate) fn pooled(analysis: &Analysis) -> store::Table {
+    let pools = Pool::all(analysis);
+    let table = store::Table::default()
+        .with("plant", store::Column::Texts(pools.iter().map(Pool::plant).collect()))
+        .texts("learner", &pools, Pool::learner)
+        .counts("horizon", &pools, Pool::horizon)
+        .counts("plants", &pools, |pool| pool.runs.len() as u64)
+        .numbers("regret", &pools, |pool| pool.regret().value)
+        .numbers("regret_se", &pools, |pool| pool.regret().se)
+        .numbers("low", &pools, |pool| pool.regret().interval().low)
+        .numbers("high", &pools, |pool| pool.regret().interval().high)
+        .numbers("median", &pools, |pool| pool.quantile(0.5));
+    with_swept(table, "plant", &Vec::from_iter(pools.iter().map(|pool| &pool.values)))
+}
+
+pub(super) fn section(analysis: &Analysis) -> Document {
+    let mut page = Document::default();
+    let mut pools = Pool::all(analysis);
+    pools.retain(|pool| pool.horizon() == analysis.design().longest_horizon());
+    let Some(first) = pools.first() else { return page };
+    page.heading(2, "Over the swept plants");
+    let is_pooled = pools.iter().any(|pool| pool.plants > 1);
+    if is_pooled {
+        page.paragraph(format!(
+            "Regret at T = {}. Plants that differ only in `seed` are pooled: the mean is that of their mean regrets, and \
+             its 95% interval is over plants. Where one plant is far above the median, it is likely too narrow.",
+            text::count(first.horizon())
+        ));
+    }
+    let mut figures = 0;
+    for of_sweep in pools.chunk_by(|a, b| a.sweep.0 == b.sweep.0) {
+        for key in BTreeSet::from_iter(of_sweep.iter().flat_map(|pool| pool.values.keys())) {
+            match chart(of_sweep, key).filter(|_| figures < MOST_FIGURES) {
+                Some(chart) => page.figure(chart),
+                None => page
+                    .paragraph(escape(&format!("There is too much to draw against {key}; see pooled.csv."))),
+            }
+            figures += 1;
+        }
+    }
+    let rows = pools.iter().map(|pool| {
+        row![
+            pool.plant(),
+            pool.learner(),
+            format!("{} of {}", pool.runs.len(), pool.plants),
+            text::estimate(pool.regret()),
+            text::number(pool.quantile(0.5)),
+            text::number(pool.quantile(1.0))
+        ]
+    });
+    if is_pooled {
+        page.table(Table::new(
+            &["Plant", "Learner", "Plants", "Mean regret", "Median plant", "Worst plant"],
+            rows,
+        ));
+    }
+    page
+}
+
+/// A line for each learner and each value of the other keys. `None` for too many.
+fn chart(pools: &[Pool<'_>], key: &str) -> Option<Chart> {
+    let mut lines: Vec<(String, Vec<(f64, Estimate)>)> = Vec::new();
+    for pool in pools {
+        let Some(x) = pool.values.get(key).and_then(Value::as_number) else { continue };
+        let name = labelled(pool.learner(), pool.values.iter().filter(|(other, _)| *other != key));
+        match lines.iter_mut().find(|(known, _)| *known == name) {
+            Some((_, points)) => points.push((x, pool.regret())),
+            None => lines.push((name, vec![(x, pool.regret())])),
+        }
+    }
+    lines.iter_mut().for_each(|(_, points)| points.sort_by(|a, b| a.0.total_cmp(&b.0)));
+    let points = || lines.iter().flat_map(|(_, points)| points);
+    (lines.len() <= MOST_LINES).then(|| Chart {
+        title: format!("Regret against {key}, on {}", pools[0].sweep.1),
+        x: Axis::suiting(key, points().map(|point| point.0)),
+        y: Axis::suiting("mean regret", points().map(|point| point.1.value)),
+        series: Vec::from_iter(
+            lines
+                .iter()
+                .enumerate()
+                .map(|(colour, (name, points))| Series::measured(name, colour, points.iter().copied())),
+        ),
+    })
+}
