@@ -18,6 +18,7 @@ pub struct Kind {
     growth: Option<f64>,
     greedy: bool,
     cross_term: bool,
+    needs_k0: bool,
     /// The seeds in a batch, if it acts at every step.
     batch: Option<usize>,
     /// Takes the briefing and the parameters, and returns a function that starts a learner.
@@ -37,6 +38,9 @@ pub fn registry(kinds: Vec<Kind>, raised: &Raised) -> Registry {
 }
 
 fn recipe(kind: &Kind, setup: &mut Setup<'_>, turn: &Turn, raised: &Raised) -> Result<Recipe, SetupError> {
+    if kind.needs_k0 {
+        setup.need_stabilizing_gain()?;
+    }
     let briefing = match kind.known.as_deref() {
         None => setup.chosen_briefing()?,
         Some("a") => setup.briefing(Known::A)?,
@@ -62,7 +66,11 @@ fn recipe(kind: &Kind, setup: &mut Setup<'_>, turn: &Turn, raised: &Raised) -> R
         let n = briefing.n.clone().unwrap_or_else(|| Matrix::zeros(briefing.states(), briefing.inputs()));
         let matrices =
             [&briefing.q, &briefing.r, &n, &briefing.k0, &briefing.prior, &briefing.w].map(Matrix::to_rows);
-        let told = (briefing.known.includes(Known::A), briefing.known.includes(Known::B));
+        let told = (
+            briefing.known.includes(Known::A),
+            briefing.known.includes(Known::B),
+            briefing.has_stabilizing_gain,
+        );
         kind.prepare.call1(py, (matrices, briefing.sigma, briefing.horizon, told, keywords))
     });
     let recipe = factory.and_then(|factory| match kind.batch {

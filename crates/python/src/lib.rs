@@ -47,6 +47,11 @@ fn exception(error: lqrbench::Error) -> PyErr {
     }
 }
 
+#[pyfunction]
+fn half_width(seeds: u64) -> f64 {
+    lqrbench::internal::half_width(seeds)
+}
+
 #[pymodule]
 fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
@@ -56,6 +61,7 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(riccati::dare, module)?)?;
     module.add_function(wrap_pyfunction!(riccati::dare_batch, module)?)?;
     module.add_function(wrap_pyfunction!(riccati::check_costs, module)?)?;
+    module.add_function(wrap_pyfunction!(half_width, module)?)?;
     module.add_function(wrap_pyfunction!(run::run, module)?)?;
     module.add_function(wrap_pyfunction!(run::fulfil, module)?)
 }

@@ -30,6 +30,8 @@ class _Told:
     """The noise's covariance. Left out, it is σ²I."""
     N: Array = field(default_factory=lambda: np.empty(0))
     """The cost's cross term, in 2xᵀNu. It is zero unless the class sets `cross_term = True`."""
+    has_stabilizing_gain: bool = True
+    """False for a plant with `K0 = "none"`, where K0 is zero."""
 
     def __post_init__(self) -> None:
         if not self.W.size:

@@ -26,6 +26,7 @@ class Kind(NamedTuple):
     growth: float | None
     greedy: bool
     cross_term: bool
+    needs_k0: bool
     batch: int | None
     """None for a learner that plans."""
     learner: Callable[..., Any]
@@ -50,11 +51,11 @@ class Kind(NamedTuple):
             version = fingerprint(learner, "set the class's `version`, and change that with each edit")
         setting = None if known is None else str(known).lower()
         growth, greedy = getattr(learner, "growth", None), bool(getattr(learner, "greedy", False))
-        cross_term = bool(getattr(learner, "cross_term", False))
-        return cls(name, f"{setting} {version}", setting, growth, greedy, cross_term, batch, learner, objects)
+        cross_term, needs_k0 = (bool(getattr(learner, flag, False)) for flag in ("cross_term", "needs_K0"))
+        return cls(name, f"{setting} {version}", setting, growth, greedy, cross_term, needs_k0, batch, learner, objects)
 
     def prepare(
-        self, matrices: list[Rows], sigma: float, horizon: int, told: tuple[bool, bool], params: dict[str, Any]
+        self, matrices: list[Rows], sigma: float, horizon: int, told: tuple[bool, bool, bool], params: dict[str, Any]
     ) -> Callable[..., object]:
         """The function that starts a learner on one plant, for a seed or for a batch of them."""
         d, k = len(matrices[0]), len(matrices[1])
@@ -63,6 +64,7 @@ class Kind(NamedTuple):
             # Each learner gets its own arrays, so that none can change another's.
             q, r, n, k0, prior, w = map(np.array, matrices)
             a, b = (prior[:, :d] if told[0] else None), (prior[:, d:] if told[1] else None)
+            rest["has_stabilizing_gain"] = told[2]
             given = briefing(Q=q, R=r, N=n, K0=k0, sigma=sigma, W=w, horizon=horizon, A=a, B=b, prior=prior, **rest)
             own = {key: self._parameter(value) for key, value in params.items()}
             try:

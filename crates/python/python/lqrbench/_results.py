@@ -8,8 +8,12 @@ import threading
 from collections.abc import Sequence
 from functools import cached_property
 from pathlib import Path
+from typing import Any, Literal
 
 import polars as pl
+
+from . import _latex, _plot
+from ._native import InputError
 
 Part = tuple[str, str, int, list[Path], int, int]
 """(plant, learner, horizon, the files of its curves and seeds, first seed, end)."""
@@ -35,6 +39,11 @@ def _check_polars() -> None:
         )
 
 
+def _unguarded(cell: str) -> str:
+    """A file guards text that a spreadsheet would take for a formula with an apostrophe."""
+    return re.sub(r"^'(?=[=+@-])", "", cell)
+
+
 class Results:
     """The tables of a results folder, as polars DataFrames. A notebook shows its report.
 
@@ -46,6 +55,7 @@ class Results:
         final: `final.csv`, the distribution of the final regret.
         comparisons: `comparisons.csv`, each pair of learners.
         aborts: `aborts.csv`, the chance of an abort. None unless the study `aborts` wrote it.
+        pooled: `pooled.csv`, the final regret on swept plants. None without any.
         report: The Markdown report.
         warnings: What to know before trusting the numbers.
     """
@@ -56,6 +66,7 @@ class Results:
         self.summary, self.curves, self.fits = self._csv("summary"), self._csv("curves"), self._csv("fits")
         self.final, self.comparisons = self._csv("final"), self._csv("comparisons")
         self.aborts = self._csv("aborts") if (folder / "aborts.csv").exists() else None
+        self.pooled = self._csv("pooled") if (folder / "pooled.csv").exists() else None
         self.report = (folder / "report.md").read_text(encoding="utf-8")
 
     def _csv(self, name: str) -> pl.DataFrame:
@@ -63,12 +74,15 @@ class Results:
 
         def typed(column: str, *cells: str) -> pl.Series:
             if column in _NAMES:
-                # The file guards a name that a spreadsheet would take for a formula with an apostrophe.
-                return pl.Series(column, [re.sub(r"^'(?=[=+@-])", "", cell) for cell in cells], pl.String)
+                return pl.Series(column, [_unguarded(cell) for cell in cells], pl.String)
             if column in _WORDS:
                 return pl.Series(column, [cell or None for cell in cells], pl.String)
-            parse, kind = (int, pl.Int64) if column in _COUNTS else (float, pl.Float64)
-            return pl.Series(column, [parse(cell) if cell else None for cell in cells], kind)
+            if column in _COUNTS or (cells and all(cell.isdecimal() for cell in cells)):
+                return pl.Series(column, [int(cell) if cell else None for cell in cells], pl.Int64)
+            try:
+                return pl.Series(column, [float(cell) if cell else None for cell in cells], pl.Float64)
+            except ValueError:  # A swept word.
+                return pl.Series(column, [_unguarded(cell) for cell in cells], pl.String)
 
         with (self.folder / f"{name}.csv").open(encoding="utf-8", newline="") as file:
             return pl.DataFrame([typed(*column) for column in zip(*csv.reader(file), strict=True)])
@@ -91,6 +105,41 @@ class Results:
     def seeds(self) -> pl.DataFrame:
         """A row for each seed, with its aborts and its warm-up, read on first use."""
         return self._parquet(1)
+
+    def plot(
+        self,
+        quantity: str = "regret",
+        *,
+        statistic: Literal["median", "mean"] = "median",
+        band: tuple[float, float] | None = (0.25, 0.75),
+        plant: str | Sequence[str] | None = None,
+        learner: str | Sequence[str] | None = None,
+        against: str | None = None,
+        ax: Any = None,
+    ) -> Any:
+        """Draws a quantity of `curves` over each learner's longest run, with matplotlib.
+
+        Args:
+            quantity: "regret", or one that was recorded.
+            statistic: The median has the quantiles `band` around it, and the mean its 95% interval.
+            band: Two of 0.05, 0.25, 0.5, 0.75 and 0.95, or None for no band.
+            plant: The labels of the plants to draw; by default, all.
+            learner: The same for learners.
+            against: A swept value of the plants, to draw the final mean regret of `pooled` against instead.
+            ax: The axes to draw on, one for each plant.
+
+        Returns:
+            The axes, or an array of them for several plants. Save them with `ax.figure.savefig("regret.pdf")`.
+        """
+        if against is None:
+            return _plot.curves(self.curves, quantity, statistic, band, plant, learner, ax)
+        if quantity != "regret" or plant is not None:
+            raise InputError("`against` draws regret over all the swept plants; leave out `quantity` and `plant`")
+        return _plot.sweep(self.pooled, against, learner, ax)
+
+    def to_latex(self) -> str:
+        """`final` as a booktabs `tabular`, with the 95% interval of each mean. Names are escaped."""
+        return _latex.table(self.final)
 
     def __repr__(self) -> str:
         return self._table.rstrip()

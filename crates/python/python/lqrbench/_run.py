@@ -1,9 +1,11 @@
 """Running an experiment."""
 
 import os
+import shutil
 import sys
 import tempfile
 import warnings
+import weakref
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -26,6 +28,14 @@ class Request(NamedTuple):
     replace: bool
     show: Callable[[float], object]
     cluster: Workers | None
+
+
+class _Scratch:
+    """A folder that lasts as long as this object. `TemporaryDirectory` would warn when it goes that way."""
+
+    def __init__(self) -> None:
+        self.name = tempfile.mkdtemp(prefix="lqrbench-")
+        weakref.finalize(self, shutil.rmtree, self.name, ignore_errors=True)
 
 
 def run(
@@ -62,7 +72,7 @@ def run(
     kinds = [Kind.of(name, learner, extras.objects) for name, learner in extras.classes.items()]
     for warning in extras.warnings:
         warnings.warn(warning, stacklevel=2)
-    keep = tempfile.TemporaryDirectory(prefix="lqrbench-") if out is None else None
+    keep = _Scratch() if out is None else None
     folder = Path(keep.name if keep else out or ".").absolute()
     cluster = None if client is None else Workers(client, kinds)
     layout = "{percentage:3.0f}%|{bar}| {elapsed} so far, {remaining} left"
