@@ -9,6 +9,10 @@ _default:
 experiment *arguments:
     cargo run --release -- run {{ arguments }}
 
+# Redraw the field's kinds of figure, in reports/field
+field:
+    cargo run --release -- run experiments/field/*.toml --out reports/field
+
 # Rank every learner on the catalogue, in reports/leaderboard
 leaderboard *arguments:
     cargo run --release -- run experiments/leaderboard.toml {{ arguments }}
@@ -52,7 +56,7 @@ python-test: _package
 
 _package:
     test -d .venv || python3 -m venv .venv
-    {{ bin }}/pip install --quiet maturin pytest ruff mypy numpy polars tqdm "dask[distributed]" control scipy
+    {{ bin }}/pip install --quiet maturin pytest ruff mypy numpy polars tqdm "dask[distributed]" control scipy matplotlib
     rm -rf dist
     {{ bin }}/maturin build --quiet --release --out dist
     {{ bin }}/pip install --quiet --force-reinstall --no-deps dist/*.whl

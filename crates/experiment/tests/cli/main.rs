@@ -3,6 +3,7 @@
 mod aborts;
 mod audit;
 mod durability;
+mod field;
 mod input;
 mod library;
 mod numbers;
