@@ -26,7 +26,7 @@ def improve(theta: Array, p: Array, product: Array, h: Array) -> bool:
             product[i, j] = entry
     for i in range(N):
         for j in range(i + 1):
-            entry = float(i == j)
+            entry = 1.0 if i == j else 0.0
             for m in range(D):
                 entry += theta[m, i] * product[m, j]
             h[i, j] = entry
