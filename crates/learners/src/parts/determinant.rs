@@ -1,4 +1,4 @@
-//! The determinant rule: choose a new gain once det V has doubled.
+//! The determinant rule: choose a new gain once det V has doubled, or grown by another factor.
 
 use lqrbench_core::{Known, Matrix};
 
@@ -17,6 +17,8 @@ pub(crate) struct DeterminantRule<C> {
     pub gain: Matrix,
     /// (t, ln det V) at the last choice. Without one, the first plan chooses.
     pub last: Option<(u64, f64)>,
+    /// The factor by which det V must grow. With 1, every test brings a new choice.
+    det_growth: f64,
     /// The determinant is tested as time grows by this factor; 1 tests it at every step.
     check_growth: f64,
     min_gap: u64,
@@ -37,6 +39,7 @@ impl<C: Chooser> DeterminantRule<C> {
             gain: fitter.briefing.k0.clone(),
             fitter,
             last: None,
+            det_growth: setup.at_least("det_growth", 1.0, 2.0)?,
             check_growth: setup.at_least("check_growth", 1.0, 1.02)?,
             min_gap: setup.count("min_gap", 1, min_gap)?,
             noise: (setup.count("noise_steps", 0, noise_steps)?, setup.at_least("noise", 0.0, 2.0)?),
@@ -57,7 +60,9 @@ impl<C: Chooser> Learner for DeterminantRule<C> {
         }
         // Where rounding has made V singular there is no determinant, and the old gain stays.
         if let Some(log_det) = self.fitter.information(&history.moments).log_determinant()
-            && self.last.is_none_or(|(then, before)| t - then >= self.min_gap && log_det > before + 2f64.ln())
+            && self.last.is_none_or(|(then, before)| {
+                t - then >= self.min_gap && log_det > before + self.det_growth.ln()
+            })
         {
             self.last = Some((t, log_det));
             let set = Ellipsoid::fit(&mut self.fitter, &history.moments);
