@@ -45,7 +45,7 @@ impl Transient {
         let sensitivity = Sensitivity::new(plant, known);
         let head_start = match &sensitivity {
             Some(sensitivity) => learner.head_start(known, sensitivity),
-            None => model.design.conditions.priming.map_or(0.0, |priming| priming.steps as f64),
+            None => model.design.priming_of(cell).map_or(0.0, |priming| priming.steps as f64),
         };
         transient.fixed = transient.fixed.max(head_start);
         if let (Known::A, Some(sensitivity)) = (known, &sensitivity) {
@@ -133,8 +133,7 @@ impl Outset<'_> {
         let primed = self
             .model
             .design
-            .conditions
-            .priming
+            .priming_of(self.cell)
             .map_or(0.0, |priming| priming.steps as f64 * priming.noise.powi(2));
         let against_head_start = 0.5 * (primed + ridge * (1.0 + bias)) * whitening.operator_norm().powi(2);
         against_fits.max(against_head_start).powi(2)

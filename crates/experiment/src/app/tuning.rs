@@ -16,6 +16,8 @@ pub(super) fn trials(experiment: &Experiment) -> Result<Option<Experiment>> {
     let conditions =
         Conditions { seed: design.conditions.seed.wrapping_add(1), record: Vec::new(), ..design.conditions };
     let rekeyed = |cell: &Cell| {
+        let Conditions { engine, priming, .. } = design.conditions_on(design.plant_of(cell));
+        let conditions = Conditions { engine, priming, ..conditions.clone() };
         Ok(Cell { key: Simulator::new(&experiment.workload, cell)?.key(&conditions), ..cell.clone() })
     };
     Ok(Some(experiment.with_design(Design {

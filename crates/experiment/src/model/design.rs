@@ -13,6 +13,7 @@ pub(crate) struct Design {
     /// The command that runs it.
     pub command: String,
     pub seeds: u64,
+    /// A regime has its own engine and priming, so read them through [`Self::conditions_on`].
     #[serde(flatten)]
     pub conditions: Conditions,
     pub fit_from: Option<u64>,
@@ -64,8 +65,35 @@ impl Design {
         &self.plants[cell.plant]
     }
 
+    /// The longest horizon on the plant with this index, which regimes can make shorter than others'.
+    pub fn longest_on(&self, plant: usize) -> u64 {
+        let horizons = self.cells.iter().filter(|cell| cell.plant == plant).map(|cell| cell.horizon);
+        horizons.max().filter(|_| self.has_regimes()).unwrap_or_else(|| self.longest_horizon())
+    }
+
+    pub fn has_regimes(&self) -> bool {
+        self.plants.iter().any(|plant| plant.regime.is_some())
+    }
+
+    pub fn conditions_on(&self, plant: &PlantDesign) -> Conditions {
+        let shared = self.conditions.clone();
+        match &plant.regime {
+            Some(regime) => Conditions { engine: regime.engine, priming: regime.priming, ..shared },
+            None => shared,
+        }
+    }
+
+    pub fn priming_of(&self, cell: &Cell) -> Option<Priming> {
+        self.conditions_on(self.plant_of(cell)).priming
+    }
+
+    /// Whether any plant is under the leap engine.
+    pub fn asks_to_leap(&self) -> bool {
+        self.plants.iter().any(|plant| self.conditions_on(plant).engine == Engine::Leap)
+    }
+
     pub fn leaps_on(&self, plant: &PlantDesign) -> bool {
-        self.conditions.engine == Engine::Leap && plant.system.noise.is_sub_gaussian()
+        self.conditions_on(plant).engine == Engine::Leap && plant.system.noise.is_sub_gaussian()
     }
 
     /// Whether the time that a cell takes grows with its horizon.

@@ -17,5 +17,5 @@ pub(crate) use family::{Family, Parameter, Template, Values};
 pub(crate) use outset::Outset;
 pub(crate) use probe::{FormerColumn, Probe, SeedColumn, Trial};
 pub(crate) use sweep::{PlantSweep, swept_values};
-pub(crate) use system::{Kin, PlantDesign, System};
+pub(crate) use system::{Kin, PlantDesign, Regime, System};
 pub(crate) use truth::{Model, Truth};

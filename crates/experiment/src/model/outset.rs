@@ -53,8 +53,11 @@ impl Outset<'_> {
 
     /// What priming adds to the Gram matrix.
     pub fn primed_gram(&self, known: Known) -> Matrix {
-        let (steps, noise) =
-            self.model.design.conditions.priming.map_or((0, 0.0), |priming| (priming.steps, priming.noise));
+        let (steps, noise) = self
+            .model
+            .design
+            .priming_of(self.cell)
+            .map_or((0, 0.0), |priming| (priming.steps, priming.noise));
         steps as f64 * self.gram_under_k0(known, &(noise * noise * Matrix::identity(self.plant.inputs())))
     }
 

@@ -30,12 +30,17 @@ impl<'a> PlantSweep<'a> {
     }
 }
 
-/// For each cell, the swept values of its plant and those of its learner.
+/// For each cell, the swept values of its plant, with its regime, and those of its learner.
 pub(crate) fn swept_values(design: &Design) -> Vec<(Params, Params)> {
     let mut of_plants: BTreeMap<usize, Params> = BTreeMap::new();
     of_plants.extend(PlantSweep::all(design).into_iter().flat_map(|sweep| sweep.plants));
     let of_learners = differing(design.cells.iter().map(|cell| (cell.table_name.as_str(), &cell.given)));
-    let plant = |index: usize| of_plants.get(&index).cloned().unwrap_or_default();
+    let plant = |index: usize| {
+        let mut values = of_plants.get(&index).cloned().unwrap_or_default();
+        let regime = design.plants[index].regime.as_ref();
+        values.extend(regime.map(|regime| ("regime".to_owned(), Value::Text(regime.name.clone()))));
+        values
+    };
     design.cells.iter().zip(of_learners).map(|(cell, learner)| (plant(cell.plant), learner)).collect()
 }
 

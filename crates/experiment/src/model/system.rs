@@ -2,9 +2,12 @@
 
 use lqrbench_core::internal::Law;
 use lqrbench_core::{Matrix, Plant, PlantError};
+use lqrbench_learners::internal::Priming;
 use lqrbench_learners::internal::{Oracle, Prepared};
 use lqrbench_learners::{Briefing, Params, Registry, SetupError};
 use serde::{Deserialize, Serialize};
+
+use super::Engine;
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub(crate) struct PlantDesign {
@@ -20,8 +23,20 @@ pub(crate) struct PlantDesign {
     /// `None` in results from before plants could be swept.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub kin: Option<Kin>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub regime: Option<Regime>,
     #[serde(flatten)]
     pub system: System,
+}
+
+/// One `[[regime]]` table as it applies to one plant. A design has each plant once for each regime.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Regime {
+    pub name: String,
+    /// The plant's label without that name.
+    pub plant: String,
+    pub engine: Engine,
+    pub priming: Option<Priming>,
 }
 
 /// Plants whose tables differ only in their numbers make a sweep, whether or not one table gave them all.

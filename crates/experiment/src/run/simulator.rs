@@ -25,8 +25,8 @@ pub(crate) struct Simulator<'a> {
 
 impl<'a> Simulator<'a> {
     pub fn new(Workload { model, registry, probes }: &'a Workload, cell: &'a Cell) -> Result<Self> {
-        let conditions = &model.design.conditions;
         let plant = model.design.plant_of(cell);
+        let conditions = model.design.conditions_on(plant);
         let mut arms = Vec::new();
         let mut first = None;
         for oracle in model.truth_of(cell).plants(cell.horizon)? {
@@ -47,7 +47,7 @@ impl<'a> Simulator<'a> {
             known: cell.estimating(),
             keep_plans: probes.iter().any(|probe| probe.needs_plans()),
             keep_sums: probes.iter().any(|probe| probe.needs_sums()),
-            record: conditions.record.clone(),
+            record: conditions.record,
             instruction_set: InstructionSet::best(),
         };
         Ok(Self { job, plant, cell, probes, version, resolved })

@@ -1,12 +1,12 @@
 //! The closing sections: the plants, the resolved parameters, the method and the command.
 
 use lqrbench_learners::Value;
-use lqrbench_learners::internal::Safeguard;
+use lqrbench_learners::internal::{Priming, Safeguard};
 
 use super::MOST_DETAIL_ROWS;
 use crate::analysis::{Analysis, Run};
 use crate::error::Result;
-use crate::model::{Cell, Design, Engine, Model};
+use crate::model::{Cell, Conditions, Design, Engine, Model};
 use crate::render::{Document, Table, escape};
 use crate::stats::TOLERANCE;
 use crate::store::Manifest;
@@ -46,8 +46,8 @@ fn guard_follows_warm_up(cell: &Cell) -> bool {
 
 fn plants(Model { design, truths }: &Model) -> Result<Table> {
     let mut rows = Vec::new();
-    for (plant_design, truth) in design.plants.iter().zip(truths) {
-        let plant = &truth.first(design.longest_horizon())?.plant;
+    for (index, (plant_design, truth)) in design.plants.iter().zip(truths).enumerate() {
+        let plant = &truth.first(design.longest_on(index))?.plant;
         let mut notes = plant_design.notes.clone();
         if truth.depends_on_horizon() {
             notes.push("These figures are for the longest horizon.".to_owned());
@@ -118,14 +118,26 @@ fn method(design: &Design) -> String {
 }
 
 fn conditions(Manifest { program_version, design, .. }: &Manifest) -> String {
-    let priming = design.conditions.priming.map_or(String::new(), |priming| {
-        format!(", primed with {} uncharged steps of input noise {}", priming.steps, priming.noise)
-    });
+    let engine = |engine: Engine| if engine == Engine::Leap { "leap engine" } else { "step engine" };
+    let primed = |priming: Option<Priming>| {
+        priming.map_or(String::new(), |priming| {
+            format!(", primed with {} uncharged steps of input noise {}", priming.steps, priming.noise)
+        })
+    };
+    let mut regimes: Vec<String> = (design.plants.iter().filter_map(|plant| plant.regime.as_ref()))
+        .map(|regime| {
+            format!("{}: {}{}", escape(&regime.name), engine(regime.engine), primed(regime.priming))
+        })
+        .collect();
+    regimes.dedup();
+    let Conditions { seed, priming, .. } = design.conditions;
+    let conditions = match regimes.is_empty() {
+        true => format!("{}, master seed {seed}{}", engine(design.conditions.engine), primed(priming)),
+        false => format!("master seed {seed}. The regimes are {}", regimes.join("; ")),
+    };
     format!(
-        "lqrbench {}, {} engine, master seed {}{priming}. A run also writes `manifest.json`, with every matrix and \
-         parameter, and `timings.md`.",
+        "lqrbench {}, {conditions}. A run also writes `manifest.json`, with every matrix and parameter, and \
+         `timings.md`.",
         escape(program_version),
-        if design.conditions.engine == Engine::Leap { "leap" } else { "step" },
-        design.conditions.seed,
     )
 }

@@ -2,7 +2,7 @@
 
 use super::say_left_out;
 use crate::analysis::{Analysis, Contest, Run};
-use crate::model::{Cell, Design, Engine};
+use crate::model::{Cell, Design};
 use crate::render::{Document, Table};
 use crate::text::{self, row};
 
@@ -15,25 +15,25 @@ pub(crate) const RANKING_METHOD: &str = "Learners are ordered by mean regret. Di
 pub(super) fn section(analysis: &Analysis) -> Document {
     let mut page = Document::default();
     // With several horizons the longest is shown, and `comparisons.csv` has the rest.
-    let longest = analysis.design().longest_horizon();
-    let shown: Vec<&Contest> =
-        analysis.contests.iter().filter(|contest| contest.horizon == longest).collect();
+    let plant_of = |contest: &Contest| analysis.run(contest.members[0]).cell.plant;
+    let is_longest = |contest: &&Contest| contest.horizon == analysis.design().longest_on(plant_of(contest));
+    let shown: Vec<&Contest> = analysis.contests.iter().filter(is_longest).collect();
     if shown.is_empty() {
         return page;
     }
     page.heading(2, "Comparison");
     page.paragraph(RANKING_METHOD);
-    page.paragraph(match analysis.design().conditions.engine {
-        Engine::Step => "On each seed, all learners meet the same process noise.",
-        Engine::Leap => {
+    page.paragraph(match analysis.design().asks_to_leap() {
+        false => "On each seed, all learners meet the same process noise.",
+        true => {
             "Leaps do not share their noise between learners, so the intervals are wider than when stepping."
         }
     });
-    let is_shown = |plant| shown.iter().any(|contest| analysis.run(contest.members[0]).cell.plant == plant);
+    let is_shown = |plant| shown.iter().any(|contest| plant_of(contest) == plant);
     say_left_out(&mut page, analysis, "table", is_shown, "Fewer than two learners apply there.");
     for contest in shown {
         let plant = &analysis.run(contest.members[0]).plant_design.label;
-        page.heading(3, format!("{plant}, T = {}", text::count(longest)));
+        page.heading(3, format!("{plant}, T = {}", text::count(contest.horizon)));
         page.table(ranking_table(analysis, contest));
     }
     page

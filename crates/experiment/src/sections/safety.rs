@@ -5,7 +5,6 @@ use lqrbench_learners::internal::ROUNDING_WARNING;
 
 use super::MOST_DETAIL_ROWS;
 use crate::analysis::{Analysis, Method, Run, Track};
-use crate::model::Engine;
 use crate::render::{Document, Table};
 use crate::stats::Scale;
 use crate::text::{self, row};
@@ -13,7 +12,7 @@ use crate::text::{self, row};
 pub(super) fn sections(analysis: &Analysis) -> Document {
     let mut page = aborts(analysis);
     page.append(survivors(analysis));
-    if analysis.design().conditions.engine == Engine::Leap {
+    if analysis.design().asks_to_leap() {
         page.append(leaps(analysis));
     }
     page
@@ -101,7 +100,8 @@ fn leaps(analysis: &Analysis) -> Document {
          The missed-guard bound is summed over all leaps of all seeds. Rounding is the largest ratio of a fit's \
          rounding error to its statistical error; above {ROUNDING_WARNING} it is a loss of precision."
     ));
-    let rows = analysis.runs().map(|run| {
+    let design = analysis.design();
+    let rows = analysis.runs().filter(|run| design.leaps_on(run.plant_design)).map(|run| {
         let counters = &run.stats.counters;
         let missed = counters.missed_guard.mean().value * run.stats.seeds() as f64;
         row![

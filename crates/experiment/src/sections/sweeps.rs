@@ -113,15 +113,18 @@ pub(crate) fn pooled(analysis: &Analysis) -> store::Table {
 pub(super) fn section(analysis: &Analysis) -> Document {
     let mut page = Document::default();
     let mut pools = Pool::all(analysis);
-    pools.retain(|pool| pool.horizon() == analysis.design().longest_horizon());
-    let Some(first) = pools.first() else { return page };
+    pools.retain(|pool| pool.horizon() == analysis.design().longest_on(pool.runs[0].cell.plant));
+    if pools.is_empty() {
+        return page;
+    }
+    let horizons = BTreeSet::from_iter(pools.iter().map(Pool::horizon));
     page.heading(2, "Over the swept plants");
     let is_pooled = pools.iter().any(|pool| pool.plants > 1);
     if is_pooled {
         page.paragraph(format!(
             "Regret at T = {}. Plants that differ only in `seed` are pooled: the mean is that of their mean regrets, and \
              its 95% interval is over plants. Where one plant is far above the median, it is likely too narrow.",
-            text::count(first.horizon())
+            Vec::from_iter(horizons.into_iter().map(text::count)).join(" or ")
         ));
     }
     let mut figures = 0;

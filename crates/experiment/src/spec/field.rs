@@ -227,6 +227,12 @@ impl<'a> Table<'a> {
         self.entries.iter().find(|(name, _)| canonical(name) == canonical(key)).map(|(_, field)| field)
     }
 
+    /// With the keys of `other` added, in place of any that it has itself.
+    pub fn overlaid_with(&self, other: &Self) -> Self {
+        let kept = self.entries.iter().filter(|(key, _)| other.get(key).is_none());
+        Self { field: self.field.clone(), entries: kept.chain(&other.entries).cloned().collect() }
+    }
+
     /// Reads a key if it is there.
     pub fn read<T>(&self, key: &str, reader: impl FnOnce(&Field<'a>) -> Result<T>) -> Result<Option<T>> {
         self.get(key).map(reader).transpose()

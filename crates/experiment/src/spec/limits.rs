@@ -17,3 +17,4 @@ pub(super) const NAME: usize = 200;
 pub(super) const SCALE: f64 = 1e30;
 /// The factor by which priming may let an unstable plant grow. Sums of squares then still hold the noise.
 pub(super) const OPEN_LOOP_GROWTH: f64 = 1e7;
+pub(super) const REGIMES: usize = 16;

@@ -14,7 +14,6 @@ pub(super) const HEAVY_TAILS: &str = "noise with heavier tails than a Gaussian's
 /// What each plant of an experiment is run with.
 pub(super) struct Lineup<'a> {
     pub learners: Vec<LearnerSpec<'a>>,
-    pub horizons: Vec<u64>,
     /// The user's own.
     pub checkpoints: Vec<u64>,
     pub registry: &'a Registry,
@@ -22,17 +21,17 @@ pub(super) struct Lineup<'a> {
 
 impl Lineup<'_> {
     /// Adds the cells of the model's last plant, and notes the learners that do not apply to it.
-    pub fn add_cells(&self, Model { design, truths }: &mut Model) -> Result<()> {
+    pub fn add_cells(&self, Model { design, truths }: &mut Model, horizons: &[u64]) -> Result<()> {
         let index = design.plants.len() - 1;
         let plant = &design.plants[index];
-        let truth = &truths[index];
+        let (truth, conditions) = (&truths[index], design.conditions_on(plant));
         for learner in &self.learners {
-            for &horizon in &self.horizons {
+            for &horizon in horizons {
                 let oracle = truth.first(horizon)?;
                 let prepared =
                     plant.system.prepare(self.registry, &learner.kind, &learner.params, &oracle, horizon);
                 let prepared = match prepared
-                    .and_then(|prepared| feasible(prepared, &plant.system, design.conditions.engine, horizon))
+                    .and_then(|prepared| feasible(prepared, &plant.system, conditions.engine, horizon))
                 {
                     Ok(prepared) => prepared,
                     Err(SetupError::NotApplicable(reason)) => {
@@ -58,7 +57,7 @@ impl Lineup<'_> {
                     predicted,
                     checkpoints: grid::checkpoints(horizon, prepared.growth, &self.checkpoints),
                 };
-                cell.key = cell.compute_key(plant, &design.conditions, &prepared.version);
+                cell.key = cell.compute_key(plant, &conditions, &prepared.version);
                 design.cells.push(cell);
             }
         }

@@ -13,29 +13,29 @@ mod plant_sweep;
 mod precision;
 mod random;
 mod record;
+mod regime;
 #[cfg(test)]
 mod tests;
 
-use std::collections::BTreeSet;
 use std::path::Path;
 use std::sync::Arc;
 
 pub(crate) use field::Source;
 use field::{Field, Table};
-use lineup::{HEAVY_TAILS, Lineup};
+use lineup::Lineup;
 use lqrbench_core::Plant;
 use lqrbench_learners::Registry;
-use lqrbench_learners::internal::{Priming, canonical};
+use lqrbench_learners::internal::canonical;
 use plant::PlantTable;
 use plant_sweep::Variant;
 
 use crate::error::{Error, Result, tell};
-use crate::model::{Conditions, Design, Engine, Family, Model, PlantDesign, Truth};
+use crate::model::{Conditions, Design, Family, Model, PlantDesign, Truth};
 
 /// The plant families that belong to no paper.
 pub(crate) const FAMILIES: &[&dyn Family] = &[&random::Random];
 
-const KEYS: [&str; 13] = [
+const KEYS: [&str; 14] = [
     "title",
     "horizon",
     "seeds",
@@ -47,6 +47,7 @@ const KEYS: [&str; 13] = [
     "studies",
     "record",
     "tuning_seeds",
+    "regime",
     "plant",
     "learner",
 ];
@@ -78,9 +79,11 @@ pub(crate) fn read(source: &Source, vocabulary: Vocabulary<'_>, overrides: Overr
     let root = Field::root(source, &document).table()?.only(&KEYS)?;
     let mut model =
         Model { design: outline(source, &root, vocabulary.studies, overrides)?, truths: Vec::new() };
-    let horizons = horizons(&root, overrides)?;
+    let regimes = regime::read(&root, overrides)?;
+    let horizons = || regimes.iter().flat_map(|regime| &regime.horizons);
     // The file's checkpoints are no mistake just because `--horizon` cuts the run short.
-    let latest = if overrides.horizon.is_some() { limits::HORIZON } else { horizons[horizons.len() - 1] };
+    let latest =
+        horizons().max().filter(|_| overrides.horizon.is_none()).map_or(limits::HORIZON, |&most| most);
     let checkpoints = checkpoints(&root, latest)?;
     let plants = variants(&root, vocabulary.families)?;
     let learner_field =
@@ -90,7 +93,7 @@ pub(crate) fn read(source: &Source, vocabulary: Vocabulary<'_>, overrides: Overr
         let with_own_learners = learners.iter().any(|learner| vocabulary.registry.is_added(&learner.kind));
         record::read(field, with_own_learners, &mut model.design)?;
     }
-    let cells = plants.len() * learners.len() * horizons.len();
+    let cells = plants.len() * learners.len() * horizons().count();
     if cells > limits::CELLS {
         let problem = format!(
             "plants × learners × horizons is {cells}, and the limit is {}; split the file",
@@ -98,26 +101,21 @@ pub(crate) fn read(source: &Source, vocabulary: Vocabulary<'_>, overrides: Overr
         );
         return Err(Error::spec(&source.origin, problem));
     }
-    let lineup = Lineup { learners, horizons, checkpoints, registry: vocabulary.registry };
+    let mut designs: Vec<PlantDesign> = Vec::new();
     for variant in plants {
         let table = PlantTable::new(variant, vocabulary.families)?;
-        if let Some(priming) = root.get("priming")
-            && let Some(family) = table.family
-            && let Some(secret) = family.secret()
-        {
-            return Err(
-                priming.fault(format!("would give away {secret} that `{}` hides; remove it", family.name()))
-            );
+        regimes.iter().try_for_each(|regime| regime.check_secret(table.family))?;
+        let plant = table.design()?;
+        designs.push(PlantDesign { label: unused_label(&plant.label, &designs), ..plant });
+    }
+    let lineup = Lineup { learners, checkpoints, registry: vocabulary.registry };
+    for regime in &regimes {
+        for plant in &designs {
+            let plant = regime.place(plant.clone())?;
+            model.truths.push(Arc::new(Truth::new(&plant, vocabulary.families)?));
+            model.design.plants.push(plant);
+            lineup.add_cells(&mut model, &regime.horizons)?;
         }
-        let mut plant = table.design()?;
-        check_priming(&root, &model.design, &plant)?;
-        if model.design.conditions.engine == Engine::Leap && !plant.system.noise.is_sub_gaussian() {
-            plant.warnings.push(format!("it is stepped, since {HEAVY_TAILS}."));
-        }
-        plant.label = unused_label(&plant.label, &model.design.plants);
-        model.truths.push(Arc::new(Truth::new(&plant, vocabulary.families)?));
-        model.design.plants.push(plant);
-        lineup.add_cells(&mut model)?;
     }
     if model.design.cells.is_empty()
         && let Some(skipped) = model.design.skipped.first()
@@ -126,25 +124,6 @@ pub(crate) fn read(source: &Source, vocabulary: Vocabulary<'_>, overrides: Overr
             .at(format!("no learner applies: {}; change the learner or the plant", skipped.reason)));
     }
     Ok(model)
-}
-
-/// Without a gain, priming runs the plant open loop.
-fn check_priming(root: &Table<'_>, design: &Design, plant: &PlantDesign) -> Result<()> {
-    let (Some(field), Some(priming)) = (root.get("priming"), design.conditions.priming) else {
-        return Ok(());
-    };
-    if !plant.system.lacks_k0 {
-        return Ok(());
-    }
-    let most_steps = limits::OPEN_LOOP_GROWTH.ln() / plant.system.a.spectral_radius().ln();
-    if most_steps > 0.0 && priming.steps as f64 > most_steps {
-        return Err(field.fault(format!(
-            "runs {} without a stabilizing gain until its state swamps the noise; give at most {} steps, or a K0",
-            plant.label,
-            most_steps.floor()
-        )));
-    }
-    Ok(())
 }
 
 /// `label`, or `label (2)` and so on if an earlier plant has it.
@@ -170,7 +149,7 @@ pub(crate) fn plants(source: &Source, families: &[&'static dyn Family]) -> Resul
             table.warnings.iter().for_each(|warning| tell(&format!("warning: {warning}")));
             return Ok(plant);
         }
-        let shortest = horizons(&root, Overrides::default())?[0];
+        let shortest = regime::read(&root, Overrides::default())?[0].horizons[0];
         Ok(Truth::new(&table.design()?, families)?.first(shortest)?.plant.clone())
     };
     variants(&root, families)?.into_iter().map(plant).collect()
@@ -208,8 +187,6 @@ fn outline(source: &Source, root: &Table<'_>, study_names: &[&str], overrides: O
         }
     }
     let seeds = overrides.seeds.or(root.read("seeds", |seeds| seeds.count(1, limits::SEEDS))?);
-    let engine =
-        root.read("engine", |engine| engine.choice(&[("step", Engine::Step), ("leap", Engine::Leap)]))?;
     let choices: Vec<(&str, &str)> = study_names.iter().map(|&name| (name, name)).collect();
     let studies = |field: &Field<'_>| {
         field.one_or_more(16)?.iter().map(|study| Ok(study.choice(&choices)?.to_owned())).collect()
@@ -221,8 +198,8 @@ fn outline(source: &Source, root: &Table<'_>, study_names: &[&str], overrides: O
         seeds: seeds.ok_or_else(|| root.missing("seeds", "`seeds = 1024`, above the first table"))?,
         conditions: Conditions {
             seed: root.read("seed", |seed| seed.count(0, u64::MAX))?.unwrap_or(0),
-            engine: engine.unwrap_or(Engine::Step),
-            priming: root.read("priming", priming)?.filter(|priming| priming.steps > 0),
+            engine: regime::engine(root)?,
+            priming: regime::priming(root)?,
             record: Vec::new(),
         },
         fit_from: root.read("fit_from", |from| from.count(0, limits::HORIZON))?,
@@ -241,27 +218,6 @@ fn shell_word(text: &str) -> String {
         true => text,
         false => format!("'{}'", text.replace('\'', r"'\''")),
     }
-}
-
-fn priming(field: &Field<'_>) -> Result<Priming> {
-    let table = field.table()?.only(&["steps", "noise"])?;
-    let noise = |noise: &Field<'_>| {
-        noise.number("a standard deviation from 0 to 1e30", |x| (0.0..=limits::SCALE).contains(&x))
-    };
-    Ok(Priming {
-        steps: table.require("steps", "`{ steps = 100, noise = 1.0 }`")?.count(0, limits::PRIMING_STEPS)?,
-        noise: table.read("noise", noise)?.unwrap_or(1.0),
-    })
-}
-
-/// Rising, and at least one.
-fn horizons(root: &Table<'_>, overrides: Overrides) -> Result<Vec<u64>> {
-    let read = |field: &Field<'_>| -> Result<BTreeSet<u64>> {
-        field.one_or_more(limits::HORIZONS)?.iter().map(|horizon| horizon.count(1, limits::HORIZON)).collect()
-    };
-    let given =
-        overrides.horizon.map(|horizon| vec![horizon]).or(root.read("horizon", read)?.map(Vec::from_iter));
-    given.ok_or_else(|| root.missing("horizon", "`horizon = 1e6`, above the first table"))
 }
 
 fn checkpoints(root: &Table<'_>, latest: u64) -> Result<Vec<u64>> {

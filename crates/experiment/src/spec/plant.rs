@@ -284,7 +284,15 @@ impl<'a> PlantTable<'a> {
         let values: Vec<String> = self.swept.iter().map(|(key, value)| format!("{key}={value}")).collect();
         let label =
             if values.is_empty() { self.label } else { format!("{} ({})", self.label, values.join(", ")) };
-        Ok(PlantDesign { kin: Some(kin), label, notes: self.notes, warnings: self.warnings, family, system })
+        Ok(PlantDesign {
+            kin: Some(kin),
+            regime: None,
+            label,
+            notes: self.notes,
+            warnings: self.warnings,
+            family,
+            system,
+        })
     }
 
     /// `None` for `K0 = "none"`.

@@ -1,5 +1,7 @@
 //! The shipped experiments load, and no text makes the reader panic.
 
+use std::collections::BTreeSet;
+
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 

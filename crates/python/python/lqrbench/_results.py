@@ -18,7 +18,7 @@ from ._native import InputError
 Part = tuple[str, str, int, list[Path], int, int]
 """(plant, learner, horizon, the files of its curves and seeds, first seed, end)."""
 
-_NAMES = ("plant", "learner", "other")
+_NAMES = ("plant", "learner", "other", "regime")
 _WORDS = ("quantity", "verdict", "survivors_verdict", "method")
 _COUNTS = ("horizon", "t", "seeds", "from", "to")
 

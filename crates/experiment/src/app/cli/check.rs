@@ -39,7 +39,7 @@ pub(super) fn check(file: &Path, registry: &Registry) -> Result<()> {
 fn describe(workload: &Workload, index: usize) -> Result<String> {
     let Model { design, truths } = &workload.model;
     let plant_design = &design.plants[index];
-    let plant = &truths[index].first(design.longest_horizon())?.plant;
+    let plant = &truths[index].first(design.longest_on(index))?.plant;
     let mut rows = vec![
         row!["  J⋆", text::significant(plant.optimal_cost(), 6)],
         row!["  J(K0)", text::significant(plant.cost(&plant_design.system.k0).unwrap_or(f64::NAN), 6)],
@@ -83,7 +83,7 @@ fn warnings(workload: &Workload, cell: &Cell, plant: &Plant) -> Result<Vec<Strin
     let k0 = &design.plant_of(cell).system.k0;
     let mut warnings = Vec::new();
 
-    let primed = design.conditions.priming.map_or(0.0, |priming| priming.noise.powi(2));
+    let primed = design.priming_of(cell).map_or(0.0, |priming| priming.noise.powi(2));
     let noise = phased.noise.covariance(plant.sigma(), plant.inputs()).plus_diagonal(primed);
     if misses_a_direction(plant, k0, known, &noise) {
         warnings.push(

@@ -93,7 +93,7 @@ impl<'a> Case<'a> {
             ("one plant for all horizons", !Construction::made(plant_design)),
             ("Gaussian noise", plant.law().is_gaussian()),
             ("x₁ = 0", plant.start().norm() == 0.0),
-            ("no priming and no prior", design.conditions.priming.is_none() && !has_prior),
+            ("no priming and no prior", design.priming_of(cell).is_none() && !has_prior),
             ("phases that quadruple", cell.growth == Some(4.0)),
             ("K⋆K⋆ᵀ ≻ 0", self.is_algorithm_1() || plant.nondegeneracy() > 0.0),
             ("ν ≥ J⋆", at_most(plant.optimal_cost(), nu)),
