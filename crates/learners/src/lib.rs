@@ -51,8 +51,8 @@ pub use setup::Setup;
 #[doc(hidden)]
 pub mod internal {
     pub use crate::engine::{
-        Arm, EngineError, Job, MOST_ACTED_STEPS, Noise, Outcome, Point, Priming, ROUNDING_WARNING,
-        SIMULATOR_VERSION, Supplied,
+        Arm, BRIEF_PLANS, BRIEF_STEPS, EngineError, Job, MOST_ACTED_STEPS, Noise, Outcome, Point, Priming,
+        ROUNDING_WARNING, SIMULATOR_VERSION, Supplied,
     };
     pub use crate::kinds::traits_of_stored;
     pub use crate::oracle::Oracle;

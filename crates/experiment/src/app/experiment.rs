@@ -135,7 +135,7 @@ impl Experiment {
         folder.adopt(&manifest)?;
         workload.complete(&folder, &manifest.seeds(), executor, options.progress)?;
         if options.shard.is_some() {
-            return Ok(Results::of_shard(out, manifest));
+            return Ok(Results::of_shard(out, manifest.without_unleapt(out)));
         }
         report::write(&folder, manifest, &workload, &self.library, options.thread_count())
     }

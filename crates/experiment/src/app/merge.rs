@@ -15,9 +15,14 @@ pub fn merge(shards: &[PathBuf], out: &Path) -> Result<Results> {
     let manifests = shards.iter().map(|path| Manifest::read(path)).collect::<Result<Vec<_>>>()?;
     let whole = Manifest { shard: None, ..check(shards, &manifests)?.clone() };
     let keys: BTreeSet<&str> = whole.design.cells.iter().map(|cell| cell.key.as_str()).collect();
+    let mut unleapt = BTreeMap::new();
+    for (path, manifest) in shards.iter().zip(&manifests) {
+        let cells = whole.design.cells.iter();
+        unleapt.extend(cells.filter_map(|cell| Some((cell.key.as_str(), manifest.unleapt(path, cell)?))));
+    }
     let mut copies = Vec::new();
     for (path, manifest) in shards.iter().zip(&manifests) {
-        for key in &keys {
+        for key in keys.iter().filter(|key| !unleapt.contains_key(*key)) {
             let source = CellStore::new(path, key);
             copies.push((source.pieces(&manifest.seeds())?, source, CellStore::new(out, key)));
         }
@@ -26,6 +31,7 @@ pub fn merge(shards: &[PathBuf], out: &Path) -> Result<Results> {
     folder.admit(&whole)?;
     folder.adopt(&whole)?;
     keys.iter().try_for_each(|key| CellStore::new(out, key).repair())?;
+    unleapt.into_iter().try_for_each(|(key, seed)| CellStore::new(out, key).mark_unleapt(seed))?;
     for (pieces, source, target) in copies {
         pieces.iter().try_for_each(|piece| target.write(&source.read(&piece.part)?))?;
     }

@@ -53,6 +53,8 @@ pub(super) fn write(
     library: &Library,
     threads: usize,
 ) -> Result<Results> {
+    let manifest = manifest.without_unleapt(&folder.path);
+    let workload = &workload.with_design(manifest.design.clone());
     let studies = library.studies_of(workload.design())?;
     let needs = studies.iter().map(|study| study.needs()).fold(Needs::default(), Needs::union);
     let analysis = run::thread_pool(threads)?.install(|| Analysis::new(&folder.path, workload, needs))?;

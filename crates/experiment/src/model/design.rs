@@ -1,9 +1,9 @@
 //! An experiment with every default resolved and every sweep expanded. The manifest stores it whole.
 
-use lqrbench_learners::internal::{MOST_ACTED_STEPS, Priming, Quantity};
+use lqrbench_learners::internal::{BRIEF_PLANS, MOST_ACTED_STEPS, Priming, Quantity};
 use serde::{Deserialize, Serialize};
 
-use super::{Cell, PlantDesign};
+use super::{Cell, PlantDesign, setting_name};
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Design {
@@ -94,6 +94,26 @@ impl Design {
 
     pub fn leaps_on(&self, plant: &PlantDesign) -> bool {
         self.conditions_on(plant).engine == Engine::Leap && plant.system.noise.is_sub_gaussian()
+    }
+
+    /// Whether a seed that cannot be leapt takes only this cell out, and does not end the run.
+    pub fn may_sit_out(&self, cell: &Cell) -> bool {
+        let plant = self.plant_of(cell);
+        plant.regime.is_some() && self.leaps_on(plant)
+    }
+
+    /// Notes that a cell was taken out for that.
+    pub fn sit_out(&mut self, cell: &Cell) {
+        let setting = cell.known.map_or(String::new(), |known| format!("with {} ", setting_name(known)));
+        let reason = format!(
+            "{setting}it cannot be leapt: a seed made over {BRIEF_PLANS} plans, or had to be stepped for too long"
+        );
+        self.skipped.push(Skipped { plant: cell.plant, learner: self.shown_name(cell).to_owned(), reason });
+    }
+
+    /// A learner's name where the setting goes without saying. Tuning adds the setting to its label.
+    pub fn shown_name<'c>(&self, cell: &'c Cell) -> &'c str {
+        if self.tuning_seeds.is_some() { &cell.table_name } else { &cell.learner }
     }
 
     /// Whether the time that a cell takes grows with its horizon.

@@ -7,7 +7,7 @@ use std::sync::mpsc::{Receiver, RecvTimeoutError, SyncSender, sync_channel};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
-use super::{Executor, MOST_ROWS, Simulator, Sink, Task, Watch, Workload};
+use super::{Batch, Executor, MOST_ROWS, Simulator, Sink, Task, Watch, Workload};
 use crate::error::{Error, Result};
 use crate::store::Part;
 
@@ -86,11 +86,15 @@ fn work<'a>(
                 reported = share;
                 if stop.load(Ordering::Relaxed) { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
             };
-            let part = simulator.run(seeds, &mut watch)?;
+            let batch = (!sink.sits_out(cell)).then(|| simulator.run(seeds, &mut watch)).transpose()?;
             let _ = watch(1.0);
-            Ok((cell, part))
+            match batch {
+                Some(Batch::Done(part)) => Ok(Some((cell, part))),
+                Some(Batch::Unleapt(seed)) => sink.store_unleapt(cell, seed).map(|()| None),
+                None => Ok(None),
+            }
         });
-        if sender.send(finished).is_err() {
+        if finished.transpose().is_some_and(|finished| sender.send(finished).is_err()) {
             return;
         }
     }

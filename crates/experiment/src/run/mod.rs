@@ -9,11 +9,13 @@ mod simulator;
 use std::collections::HashSet;
 use std::ops::{ControlFlow, Range};
 use std::path::Path;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 pub use local::STACK_BYTES;
 pub(crate) use local::{Local, thread_pool};
 use lqrbench_learners::Registry;
 use progress::Progress;
+use simulator::Batch;
 pub(crate) use simulator::Simulator;
 
 use crate::error::{Result, tell};
@@ -60,11 +62,22 @@ pub(crate) struct Sink<'a> {
     folder: &'a Folder,
     design: &'a Design,
     progress: &'a Progress,
+    /// For each cell, whether it has been found to sit out.
+    sits_out: Vec<AtomicBool>,
 }
 
 impl Sink<'_> {
     fn store(&self, cell: usize, part: &EncodedPart) -> Result<()> {
         CellStore::new(&self.folder.path, &self.design.cells[cell].key).write(part)
+    }
+
+    fn store_unleapt(&self, cell: usize, seed: u64) -> Result<()> {
+        self.sits_out[cell].store(true, Ordering::Relaxed);
+        CellStore::new(&self.folder.path, &self.design.cells[cell].key).mark_unleapt(seed)
+    }
+
+    fn sits_out(&self, cell: usize) -> bool {
+        self.sits_out[cell].load(Ordering::Relaxed)
     }
 }
 
@@ -98,10 +111,12 @@ impl Workload {
     pub fn missing(&self, folder: Option<&Path>, seeds: &Range<u64>) -> Vec<Task> {
         let mut tasks = Vec::new();
         for cell in self.distinct_cells() {
-            let gaps = match folder {
-                Some(folder) => {
-                    CellStore::new(folder, &self.design().cells[cell].key).coverage(seeds).missing
+            let of_design = &self.design().cells[cell];
+            let gaps = match folder.map(|folder| CellStore::new(folder, &of_design.key)) {
+                Some(store) if self.design().may_sit_out(of_design) && store.unleapt(seeds).is_some() => {
+                    continue;
                 }
+                Some(store) => store.coverage(seeds).missing,
                 None => vec![seeds.clone()],
             };
             tasks.extend(gaps.into_iter().map(|seeds| Task { cell, seeds }));
@@ -109,7 +124,7 @@ impl Workload {
         tasks
     }
 
-    /// Makes `folder` hold these seeds of every cell.
+    /// Makes `folder` hold these seeds of every cell, or the mark of one that makes the cell sit out.
     pub fn complete(
         &self,
         folder: &Folder,
@@ -129,6 +144,7 @@ impl Workload {
             tell(&format!("{}: {needed} seed runs to compute, {stored} already stored", design.name));
         }
         let progress = Progress::new(design, &tasks, show_progress);
-        executor.execute(self, &tasks, &Sink { folder, design, progress: &progress })
+        let sits_out = design.cells.iter().map(|_| AtomicBool::new(false)).collect();
+        executor.execute(self, &tasks, &Sink { folder, design, progress: &progress, sits_out })
     }
 }

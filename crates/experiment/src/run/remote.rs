@@ -7,12 +7,13 @@ use std::time::{Duration, Instant};
 use lqrbench_learners::Registry;
 use serde::{Deserialize, Serialize};
 
-use super::{Executor, MOST_ROWS, Simulator, Sink, Task, Workload};
+use super::{Batch, Executor, MOST_ROWS, Simulator, Sink, Task, Workload};
 use crate::error::{Error, Result};
 use crate::model::{Cell, Design, Family, Model, Probe};
 use crate::store::{EncodedPart, Part};
 
-/// The curves and the seeds as Parquet, and the first seed that is left to do.
+/// The curves and the seeds as Parquet, and the first seed that is left to do. With both empty, that seed could not
+/// be leapt.
 pub type Answer = (Vec<u8>, Vec<u8>, u64);
 
 /// When a worker stops.
@@ -74,6 +75,11 @@ impl Executor for Remote<'_> {
             let (position, (curves, seeds, end)) = self.cluster.next_answer(sink.progress.show())?;
             answered += 1;
             let Task { cell, seeds: asked } = ordered[position].clone();
+            if seeds.is_empty() {
+                sink.progress.add(cell, (asked.end - asked.start) as f64);
+                sink.store_unleapt(cell, end)?;
+                continue;
+            }
             sink.progress.add(cell, (end - asked.start) as f64);
             sink.store(cell, &EncodedPart { range: asked.start..end, curves, seeds })?;
             if end < asked.end {
@@ -106,7 +112,10 @@ pub(crate) fn fulfil(
     let watch = |_| if (shift.is_cancelled)() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) };
     let mut whole: Option<Part> = None;
     for batch in (Task { cell: 0, seeds }).split(simulator.lanes() as u64) {
-        let part = simulator.run(batch.seeds, watch)?;
+        let part = match simulator.run(batch.seeds, watch)? {
+            Batch::Done(part) => part,
+            Batch::Unleapt(seed) => return Ok((Vec::new(), Vec::new(), seed)),
+        };
         match &mut whole {
             Some(whole) => whole.append(part),
             None => whole = Some(part),

@@ -13,6 +13,13 @@ use crate::error::{Error, Result};
 use crate::model::{Cell, Conditions, PlantDesign, Probe, SeedColumn, Trial};
 use crate::store::{Part, Table};
 
+/// What came of a batch of seeds.
+pub(crate) enum Batch {
+    Done(Part),
+    /// This seed could not be leapt, and its cell sits out.
+    Unleapt(u64),
+}
+
 pub(crate) struct Simulator<'a> {
     job: Job,
     plant: &'a PlantDesign,
@@ -44,6 +51,7 @@ impl<'a> Simulator<'a> {
             master: conditions.seed,
             priming: conditions.priming,
             leap: model.design.leaps_on(plant),
+            impatient: model.design.may_sit_out(cell),
             known: cell.estimating(),
             keep_plans: probes.iter().any(|probe| probe.needs_plans()),
             keep_sums: probes.iter().any(|probe| probe.needs_sums()),
@@ -83,18 +91,20 @@ impl<'a> Simulator<'a> {
     }
 
     /// Runs one batch. `watch` is told what share of it is done.
-    pub fn run(&self, seeds: Range<u64>, watch: impl FnMut(f64) -> ControlFlow<()>) -> Result<Part> {
+    pub fn run(&self, seeds: Range<u64>, watch: impl FnMut(f64) -> ControlFlow<()>) -> Result<Batch> {
         let start = Instant::now();
-        let outcomes = self.job.run(seeds.clone(), watch).map_err(|error| match error {
-            EngineError::Stopped => Error::Stopped,
-            other => self.failure(&other),
-        })?;
+        let outcomes = match self.job.run(seeds.clone(), watch) {
+            Ok(outcomes) => outcomes,
+            Err(EngineError::TooSlow { seed, .. }) if self.job.impatient => return Ok(Batch::Unleapt(seed)),
+            Err(EngineError::Stopped) => return Err(Error::Stopped),
+            Err(other) => return Err(self.failure(&other)),
+        };
         let seconds = start.elapsed().as_secs_f64() / outcomes.len() as f64;
         let mut part = Part::new(seeds.clone(), &self.cell.checkpoints, &outcomes, seconds);
         for &probe in &self.probes {
             part.seeds = self.with_columns(part.seeds, probe, seeds.clone().zip(&outcomes));
         }
-        Ok(part)
+        Ok(Batch::Done(part))
     }
 
     fn with_columns<'o>(

@@ -13,7 +13,7 @@ mod timings;
 mod warnings;
 
 pub(crate) use growth::{shown_slope, shown_verdict};
-pub(crate) use ranking::{RANKING_METHOD, ranking_table, shown_name};
+pub(crate) use ranking::{RANKING_METHOD, ranking_table};
 pub(crate) use sweeps::pooled;
 pub(crate) use timings::timings;
 pub(crate) use warnings::{remedy, warnings};

@@ -2,7 +2,6 @@
 
 use super::say_left_out;
 use crate::analysis::{Analysis, Contest, Run};
-use crate::model::{Cell, Design};
 use crate::render::{Document, Table};
 use crate::text::{self, row};
 
@@ -39,11 +38,6 @@ pub(super) fn section(analysis: &Analysis) -> Document {
     page
 }
 
-/// A learner's name where the setting goes without saying. Tuning adds the setting to its label.
-pub(crate) fn shown_name<'a>(design: &Design, cell: &'a Cell) -> &'a str {
-    if design.tuning_seeds.is_some() { &cell.table_name } else { &cell.learner }
-}
-
 pub(crate) fn ranking_table(analysis: &Analysis, contest: &Contest) -> Table {
     let header = [
         "Rank",
@@ -66,7 +60,7 @@ pub(crate) fn ranking_table(analysis: &Analysis, contest: &Contest) -> Table {
         let share = |seeds: u64| text::percent(stats.share(seeds));
         row![
             if best == worst { best.to_string() } else { format!("{best}–{worst}") },
-            if contest.setting.is_some() { shown_name(analysis.design(), cell) } else { &cell.learner },
+            if contest.setting.is_some() { analysis.design().shown_name(cell) } else { &cell.learner },
             text::estimate(stats.last().regret) + if spread.is_heavy_tailed() { " †" } else { "" },
             against_first.map_or(text::BLANK.to_owned(), |pair| text::plus_minus(
                 pair.difference.value,

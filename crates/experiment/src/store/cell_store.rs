@@ -11,6 +11,8 @@ use crate::error::{Error, Result, tell};
 pub(super) const RESULTS: &str = "results";
 const CURVES: &str = ".curves.parquet";
 const SEEDS: &str = ".seeds.parquet";
+/// The ending of an empty file that is named after a seed which could not be leapt.
+const UNLEAPT: &str = ".unleapt";
 
 pub(crate) struct CellStore {
     path: PathBuf,
@@ -73,6 +75,17 @@ impl CellStore {
         let [curves, seeds] = self.files(&PartName { range: part.range.clone(), checksum: part.checksum() });
         write_atomically(&curves, &part.curves)?;
         write_atomically(&seeds, &part.seeds)
+    }
+
+    pub fn mark_unleapt(&self, seed: u64) -> Result<()> {
+        fs::create_dir_all(&self.path).map_err(Error::io(&self.path))?;
+        write_atomically(&self.path.join(format!("{seed:09}{UNLEAPT}")), &[])
+    }
+
+    /// One of these seeds that is marked so.
+    pub fn unleapt(&self, seeds: &Range<u64>) -> Option<u64> {
+        let marked = self.file_names().filter_map(|name| name.strip_suffix(UNLEAPT)?.parse().ok());
+        marked.filter(|seed| seeds.contains(seed)).min()
     }
 
     /// # Errors

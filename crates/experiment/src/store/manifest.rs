@@ -7,8 +7,8 @@ use lqrbench_core::internal::InstructionSet;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
-use super::Shard;
 use super::upgrade::{add_old_keys, upgrade};
+use super::{CellStore, Shard};
 use crate::error::{Error, Result};
 use crate::model::{Cell, Design};
 
@@ -54,6 +54,23 @@ impl Manifest {
     /// The seeds that the folder is for.
     pub fn seeds(&self) -> Range<u64> {
         self.shard.unwrap_or(Shard::WHOLE).share_of(self.design.seeds)
+    }
+
+    /// A seed for which this cell sits out, if `folder` has met one.
+    pub fn unleapt(&self, folder: &Path, cell: &Cell) -> Option<u64> {
+        self.design.may_sit_out(cell).then(|| CellStore::new(folder, &cell.key).unleapt(&self.seeds()))?
+    }
+
+    /// Without the cells that sit out.
+    pub fn without_unleapt(mut self, folder: &Path) -> Self {
+        let cells = std::mem::take(&mut self.design.cells);
+        for cell in cells {
+            match self.unleapt(folder, &cell) {
+                Some(_) => self.design.sit_out(&cell),
+                None => self.design.cells.push(cell),
+            }
+        }
+        self
     }
 
     /// A comment by which a report is known to be this experiment's, where it comes without its manifest.

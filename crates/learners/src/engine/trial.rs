@@ -4,7 +4,7 @@ use lqrbench_core::internal::{Batch, Leaper, MIXING_TIMES, Prices, Progress, Str
 use lqrbench_core::{Matrix, Moments, Plant, Purpose, Seed, Stream};
 
 use super::outcome::rounding_share;
-use super::{DIVERGED, EngineError, Job, Outcome, Point};
+use super::{BRIEF_PLANS, BRIEF_STEPS, DIVERGED, EngineError, Job, Outcome, Point};
 use crate::learner::IDLE_PLANS;
 use crate::record::Quantity;
 use crate::{History, Learner, Plan, PlanError, Status};
@@ -263,11 +263,15 @@ impl<'a> Trial<'a> {
 
     /// Leaps `span` steps and returns 0, or returns how many of them to step first.
     fn try_leap(&mut self, span: u64) -> Result<u64, EngineError> {
-        let patience = PATIENCE * (3.0 / self.plant.states() as f64).min(1.0).powi(2);
+        let work = PATIENCE * (3.0 / self.plant.states() as f64).min(1.0).powi(2);
+        let (patience, most_plans) = match self.job.impatient {
+            true => (work.min(BRIEF_STEPS as f64), BRIEF_PLANS as f64),
+            false => (work, work / PLAN_WORK),
+        };
         let far_to_go = (self.job.horizon() - self.played()) as f64 > patience;
         let (seed, t) = (self.seed, self.outcome.history.t);
         let mut cause = "the learner plans too often; let it refit on a geometric grid (`growth` above 1)";
-        if far_to_go && PLAN_WORK * self.plans as f64 > patience {
+        if far_to_go && self.plans as f64 > most_plans {
             return Err(EngineError::TooSlow { seed, t, cause });
         }
         let mut length = span;

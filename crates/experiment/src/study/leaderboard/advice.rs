@@ -3,7 +3,6 @@
 use super::standing::{League, Standing};
 use crate::analysis::Analysis;
 use crate::model::setting_name;
-use crate::sections::shown_name;
 use crate::text;
 
 pub(super) fn advice(analysis: &Analysis, league: &League<'_>) -> String {
@@ -44,7 +43,7 @@ pub(super) fn advice(analysis: &Analysis, league: &League<'_>) -> String {
             let winner = analysis.run(contest.members[0]);
             winners.push(format!(
                 "{} on {}",
-                shown_name(analysis.design(), winner.cell),
+                analysis.design().shown_name(winner.cell),
                 winner.plant_design.label
             ));
         }

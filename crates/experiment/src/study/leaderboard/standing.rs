@@ -3,7 +3,6 @@
 use lqrbench_core::Known;
 
 use crate::analysis::{Analysis, CellStats, Contest};
-use crate::sections::shown_name;
 use crate::stats::quantile;
 
 /// The contests of one setting at the longest horizon, one for each plant.
@@ -39,7 +38,7 @@ impl<'a> League<'a> {
         let longest = analysis.design().longest_horizon();
         let belongs = |contest: &&Contest| contest.setting == Some(setting) && contest.horizon == longest;
         let contests: Vec<&Contest> = analysis.contests.iter().filter(belongs).collect();
-        let name_of = |index: usize| shown_name(analysis.design(), analysis.run(index).cell);
+        let name_of = |index: usize| analysis.design().shown_name(analysis.run(index).cell);
         let mut standings: Vec<Standing<'a>> = Vec::new();
         for name in contests.iter().flat_map(|contest| &contest.members).map(|&index| name_of(index)) {
             if standings.iter().any(|standing| standing.name == name) {
