@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
+use lqrbench_core::Plant;
 use lqrbench_learners::internal::Quantity;
 
 use super::Tally;
@@ -10,7 +11,7 @@ use super::cell::{CellStats, Counters, CurvePoint, WarmUps};
 use super::curves::{Curves, Pass};
 use crate::error::Error;
 use crate::model::{Cell, SeedColumn};
-use crate::stats::{Estimate, Running, Spread};
+use crate::stats::{Estimate, Outcomes, Running, Spread};
 use crate::store::{ABORT_CAUSES, CellStore, Part, Table, TableError};
 
 /// Learners that refit at their own times have no common phases to tabulate.
@@ -39,6 +40,14 @@ pub(super) struct Gathered {
     pub samples: Vec<Sample>,
     /// For each seed, whether it neither aborted nor diverged.
     pub survived: Vec<bool>,
+}
+
+impl Gathered {
+    /// At the horizon. The cost of one step is the floor of the cap.
+    pub fn outcomes(&self, plant: &Plant) -> Outcomes<'_> {
+        let regrets = &self.samples[self.samples.len() - 1].regrets;
+        Outcomes { regrets, survived: &self.survived, floor: plant.optimal_cost().max(f64::MIN_POSITIVE) }
+    }
 }
 
 /// Reads `seeds` seeds, with a sample at the horizon and at those of `sampled` that are checkpoints.

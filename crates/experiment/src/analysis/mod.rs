@@ -33,6 +33,7 @@ use crate::error::Result;
 use crate::model::{Cell, Design, Model, PlantDesign, Probe, grid};
 use crate::risk::Risk;
 use crate::run::Workload;
+use crate::stats::Scores;
 
 pub(crate) struct Analysis {
     pub model: Model,
@@ -159,6 +160,12 @@ impl Analysis {
     pub fn track_ending_in(&self, index: usize) -> Option<&Track> {
         self.tracks.iter().find(|track| track.last() == index)
     }
+}
+
+/// The scores of one cell, without the rest of an analysis.
+pub(crate) fn scores(folder: &Path, model: &Model, cell: &Cell) -> Result<Scores> {
+    let gathered = gather(folder, cell, model.design.seeds, &[], Vec::new())?;
+    Ok(gathered.outcomes(&model.truth_of(cell).first(cell.horizon)?.plant).scores())
 }
 
 struct Reader<'a> {

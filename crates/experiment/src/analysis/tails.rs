@@ -1,13 +1,8 @@
 //! How the quantiles of regret grow, and pseudo-regret.
 
-use lqrbench_core::{Purpose, Seed};
-use rayon::prelude::*;
-
 use super::gather::Sample;
+use crate::stats::bootstrap::{self, rising_order};
 use crate::stats::{Estimate, Fits, Scale, quantile, regress};
-
-/// The resamples of the seeds behind each interval.
-const RESAMPLES: u64 = 400;
 
 #[derive(Debug, Clone)]
 pub(crate) struct Tails {
@@ -49,14 +44,13 @@ impl Tails {
             |points: &[(f64, f64)]| regress(&Vec::from_iter(points.iter().map(|&(t, y)| (t.ln(), y))));
 
         let plain = quantiles(&vec![1; seeds]);
-        let resampled: Vec<_> =
-            (0..RESAMPLES).into_par_iter().map(|index| quantiles(&resample(seeds, index))).collect();
+        let resampled = bootstrap::resampled(seeds, quantiles);
         let quantiles = std::array::from_fn(|which| {
             let points = curve(&plain, which);
-            let slopes = Estimate::mean(resampled.iter().map(|quantiles| slope(&curve(quantiles, which))));
+            let slopes = resampled.iter().map(|quantiles| slope(&curve(quantiles, which)));
             // A quantile with fewer than five seeds beyond it has no honest interval.
             let is_seen = (1.0 - LEVELS[which]) * seeds as f64 >= 5.0;
-            let se = if is_seen { slopes.se * (RESAMPLES as f64).sqrt() } else { f64::NAN };
+            let se = if is_seen { bootstrap::standard_error(slopes) } else { f64::NAN };
             QuantileCurve {
                 level: LEVELS[which],
                 slope: Estimate { value: slope(&points), se, count: seeds as u64 },
@@ -71,24 +65,10 @@ impl Tails {
     }
 }
 
-fn rising_order(values: &[f64]) -> Vec<usize> {
-    let mut order: Vec<usize> = (0..values.len()).collect();
-    order.sort_unstable_by(|&a, &b| values[a].total_cmp(&values[b]));
-    order
-}
-
-/// How often each seed comes up in as many draws as there are seeds.
-fn resample(seeds: usize, index: u64) -> Vec<usize> {
-    let mut stream = Seed::new(0, index).stream(Purpose::Construction);
-    let mut counts = vec![0; seeds];
-    for _ in 0..seeds {
-        counts[((stream.uniform() * seeds as f64) as usize).min(seeds - 1)] += 1;
-    }
-    counts
-}
-
 #[cfg(test)]
 mod tests {
+    use lqrbench_core::{Purpose, Seed};
+
     use super::*;
 
     #[test]

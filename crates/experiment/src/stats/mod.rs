@@ -1,15 +1,18 @@
 //! Statistics over seeds. Seeds are the independent units, so every interval is taken across them.
 
+pub(crate) mod bootstrap;
 mod compare;
 mod estimate;
 mod fit;
 mod growth;
+mod scores;
 mod spread;
 
 pub(crate) use compare::{Comparison, Pair};
 pub(crate) use estimate::{Estimate, Interval, Running, binomial_interval, skewed_mean};
 pub(crate) use fit::{Fits, Scale, power_law, regress};
 pub(crate) use growth::{FEWEST_INCREMENTS, Growth, Power, TOLERANCE};
+pub(crate) use scores::{CAP, Measure, Outcomes, Profile, Scores};
 pub(crate) use spread::{Spread, quantile};
 
 /// The last point from `low` to `high` at which `is_below` holds, to within so many halvings.
