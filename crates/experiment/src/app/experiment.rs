@@ -122,15 +122,7 @@ impl Experiment {
         options: &RunOptions,
     ) -> Result<Results> {
         let folder = self.claim(out, options)?;
-        let workload = match tuning::trials(self)? {
-            None => self.workload.clone(),
-            Some(trials) => {
-                // Every shard repeats the whole tuning, and so reaches the same choice.
-                let options = RunOptions { shard: None, ..options.clone() };
-                let results = trials.run_on(executor, &out.join(tuning::FOLDER), &options)?;
-                self.workload.with_design(tuning::winners(self.design(), results.analysis()?))
-            }
-        };
+        let workload = self.workload.with_design(tuning::tuned(self, executor, out, options)?);
         let manifest = Manifest::new(workload.design().clone(), options.shard);
         folder.adopt(&manifest)?;
         workload.complete(&folder, &manifest.seeds(), executor, options.progress)?;
@@ -150,7 +142,7 @@ impl Experiment {
         let seeds: Range<u64> = options.shard.unwrap_or(Shard::WHOLE).share_of(self.design().seeds);
         let mut tasks = self.workload.missing(out, &seeds);
         let mut seconds = 0.0;
-        if let Some(trials) = tuning::trials(self)? {
+        if let Some(trials) = tuning::first_trials(self)? {
             let folder = out.map(|out| out.join(tuning::FOLDER));
             seconds = trials.seconds_left(
                 folder.as_deref(),

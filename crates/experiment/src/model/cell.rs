@@ -1,5 +1,7 @@
 //! One learner on one plant to one horizon.
 
+use std::collections::BTreeMap;
+
 use lqrbench_core::Known;
 use lqrbench_learners::Params;
 use lqrbench_learners::internal::Traits;
@@ -28,9 +30,22 @@ pub(crate) struct Cell {
     pub traits: Traits,
     /// How many candidates tuning chose it from; 1 without tuning.
     pub candidates: usize,
+    /// The tuned parameters whose best value is at an end of those tried. Only tuning in a regime notes them.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub edges: BTreeMap<String, Edge>,
     /// The closed-form slope against ln t, where one applies.
     pub predicted: Option<f64>,
     pub checkpoints: Vec<u64>,
+}
+
+/// Why a tuned value stayed at an end of its grid.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Edge {
+    /// The parameter can be no smaller.
+    Limit,
+    /// The grid was extended no further, and a better value may lie beyond it.
+    Open,
 }
 
 impl Cell {

@@ -1,5 +1,7 @@
 //! An experiment with every default resolved and every sweep expanded. The manifest stores it whole.
 
+use std::collections::HashMap;
+
 use lqrbench_learners::internal::{BRIEF_PLANS, MOST_ACTED_STEPS, Priming, Quantity};
 use serde::{Deserialize, Serialize};
 
@@ -122,8 +124,24 @@ impl Design {
             || (cell.works_at_every_step() && cell.horizon <= MOST_ACTED_STEPS)
     }
 
-    /// The cells that tuning chooses among, `cell` included.
-    pub fn candidates<'a>(&'a self, cell: &'a Cell) -> impl Iterator<Item = &'a Cell> {
-        self.cells.iter().filter(|other| other.is_rival_of(cell))
+    /// Whether tuning may go beyond the sweeps.
+    pub fn extends_grids(&self) -> bool {
+        self.tuning_seeds.is_some() && self.has_regimes()
+    }
+
+    /// The sets of cells that tuning chooses among, by index and in order. The rivals in each are of one
+    /// `[[learner]]` table, plant, horizon and setting.
+    pub fn rivalries(&self) -> Vec<Vec<usize>> {
+        let mut rivalries: Vec<Vec<usize>> = Vec::new();
+        let mut places = HashMap::new();
+        for (index, cell) in self.cells.iter().enumerate() {
+            let identity = (&cell.table_name, cell.plant, cell.horizon, cell.known.map(setting_name));
+            let place = *places.entry(identity).or_insert(rivalries.len());
+            match rivalries.get_mut(place) {
+                Some(rivals) => rivals.push(index),
+                None => rivalries.push(vec![index]),
+            }
+        }
+        rivalries
     }
 }

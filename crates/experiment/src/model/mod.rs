@@ -11,7 +11,7 @@ mod sweep;
 mod system;
 mod truth;
 
-pub(crate) use cell::{Cell, setting_name};
+pub(crate) use cell::{Cell, Edge, setting_name};
 pub(crate) use design::{Conditions, Design, Engine, Skipped};
 pub(crate) use family::{Family, Parameter, Template, Values};
 pub(crate) use outset::Outset;

@@ -8,7 +8,7 @@ use crate::analysis::{Analysis, Run};
 use crate::error::Result;
 use crate::model::{Cell, Conditions, Design, Engine, Model};
 use crate::render::{Document, Table, escape};
-use crate::stats::TOLERANCE;
+use crate::stats::{CAP, TOLERANCE};
 use crate::store::Manifest;
 use crate::text::{self, row};
 
@@ -67,11 +67,19 @@ fn plants(Model { design, truths }: &Model) -> Result<Table> {
 fn tuning(design: &Design, seeds: u64) -> String {
     let budgets = || design.cells.iter().filter(|cell| cell.known.is_some()).map(|cell| cell.candidates);
     let (fewest, most) = (budgets().min().unwrap_or(1), budgets().max().unwrap_or(1));
+    let seeds = text::count(seeds);
+    if design.extends_grids() {
+        return format!(
+            "Parameters that were swept are the best by the mean regret, with each seed capped at {CAP} times the \
+             median. They were chosen for each plant, regime and setting on {seeds} seeds under another master seed, \
+             which no result here uses. Where a built-in learner's best value was at an end of its grid, the grid was \
+             extended for as long as that gained 1%. No learner had more than {most} candidates."
+        );
+    }
     format!(
         "Each learner's parameters are the best, by mean regret, of {} candidates. They were chosen for each plant \
-         and setting on {} seeds under another master seed, which no result here uses.",
+         and setting on {seeds} seeds under another master seed, which no result here uses.",
         if fewest == most { most.to_string() } else { format!("an unequal budget of {fewest} to {most}") },
-        text::count(seeds)
     )
 }
 

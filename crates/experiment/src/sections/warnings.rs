@@ -3,7 +3,7 @@
 use lqrbench_learners::internal::{ROUNDING_WARNING, Safeguard};
 
 use crate::analysis::{Analysis, Run, Survivors, Track};
-use crate::model::{Cell, Skipped};
+use crate::model::{Cell, Edge, Skipped};
 use crate::text;
 
 pub(crate) fn warnings(analysis: &Analysis) -> Vec<String> {
@@ -87,6 +87,11 @@ fn of_one_run(run: Run<'_>, survivors: Option<String>) -> Vec<String> {
         warnings.push(format!(
             "heavy tail. Five seeds hold {share} of the variance, so the intervals are likely too narrow. The \
              median is {median}."
+        ));
+    }
+    for (key, _) in cell.edges.iter().filter(|(_, edge)| **edge == Edge::Open) {
+        warnings.push(format!(
+            "its best `{key}` is at an end of the values tried, and a better one may lie beyond. Move its sweep that way."
         ));
     }
     if let Some(added) = run.unseen_regret() {

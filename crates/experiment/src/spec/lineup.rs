@@ -1,8 +1,10 @@
 //! Setting every learner against a plant, to every horizon.
 
+use std::collections::BTreeMap;
+
 use lqrbench_core::{Known, phase_factor};
 use lqrbench_learners::internal::{MOST_ACTED_STEPS, Prepared};
-use lqrbench_learners::{Registry, SetupError};
+use lqrbench_learners::{Params, Registry, SetupError, Value};
 
 use super::learner::LearnerSpec;
 use crate::error::Result;
@@ -21,47 +23,89 @@ pub(super) struct Lineup<'a> {
 
 impl Lineup<'_> {
     /// Adds the cells of the model's last plant, and notes the learners that do not apply to it.
-    pub fn add_cells(&self, Model { design, truths }: &mut Model, horizons: &[u64]) -> Result<()> {
-        let index = design.plants.len() - 1;
-        let plant = &design.plants[index];
-        let (truth, conditions) = (&truths[index], design.conditions_on(plant));
+    pub fn add_cells(&self, model: &mut Model, horizons: &[u64]) -> Result<()> {
+        let plant = model.design.plants.len() - 1;
         for learner in &self.learners {
             for &horizon in horizons {
-                let oracle = truth.first(horizon)?;
-                let prepared =
-                    plant.system.prepare(self.registry, &learner.kind, &learner.params, &oracle, horizon);
-                let prepared = match prepared
-                    .and_then(|prepared| feasible(prepared, &plant.system, conditions.engine, horizon))
-                {
-                    Ok(prepared) => prepared,
+                let LearnerSpec { kind, table_name, label, params, .. } = learner;
+                let entry =
+                    Entry { plant, horizon, kind, table_name, label, params, checkpoints: &self.checkpoints };
+                match entry.cell(model, self.registry)? {
+                    Ok(cell) => model.design.cells.push(cell),
                     Err(SetupError::NotApplicable(reason)) => {
-                        design.skipped.push(Skipped { plant: index, learner: learner.label.clone(), reason });
+                        // The candidates of a search are not named one by one.
+                        let learner = if model.design.extends_grids() { table_name } else { label }.clone();
+                        let skipped = Skipped { plant, learner, reason };
+                        if !model.design.skipped.contains(&skipped) {
+                            model.design.skipped.push(skipped);
+                        }
                         break;
                     }
                     Err(error) => return Err(learner.refuse(&error)),
-                };
-                let predicted = predict(truth, &prepared);
-                let mut cell = Cell {
-                    key: String::new(),
-                    plant: index,
-                    learner: learner.label.clone(),
-                    table_name: learner.table_name.clone(),
-                    horizon,
-                    kind: prepared.kind,
-                    given: learner.params.clone(),
-                    resolved: prepared.resolved,
-                    known: prepared.known,
-                    growth: prepared.growth,
-                    traits: prepared.traits,
-                    candidates: 1,
-                    predicted,
-                    checkpoints: grid::checkpoints(horizon, prepared.growth, &self.checkpoints),
-                };
-                cell.key = cell.compute_key(plant, &conditions, &prepared.version);
-                design.cells.push(cell);
+                }
             }
         }
         Ok(())
+    }
+}
+
+/// A cell like `cell`, with other parameters. `None` if its learner refuses them.
+pub(crate) fn with_params(
+    model: &Model,
+    registry: &Registry,
+    cell: &Cell,
+    params: &Params,
+) -> Result<Option<Cell>> {
+    let shown = params.iter().filter(|(_, value)| !matches!(value, Value::Matrix(_)));
+    let shown: Vec<String> = shown.map(|(key, value)| format!("{key}={value}")).collect();
+    let Cell { plant, horizon, kind, table_name, checkpoints, .. } = cell;
+    let label = &format!("{table_name} ({})", shown.join(", "));
+    let entry = Entry { plant: *plant, horizon: *horizon, kind, table_name, label, params, checkpoints };
+    Ok(entry.cell(model, registry)?.ok())
+}
+
+/// What a cell is made from.
+struct Entry<'a> {
+    plant: usize,
+    horizon: u64,
+    kind: &'a str,
+    table_name: &'a str,
+    label: &'a str,
+    params: &'a Params,
+    /// Beside the grid's.
+    checkpoints: &'a [u64],
+}
+
+impl Entry<'_> {
+    /// The inner error is the learner's.
+    fn cell(&self, model: &Model, registry: &Registry) -> Result<std::result::Result<Cell, SetupError>> {
+        let (plant, truth) = (&model.design.plants[self.plant], &model.truths[self.plant]);
+        let (horizon, conditions) = (self.horizon, model.design.conditions_on(plant));
+        let oracle = truth.first(horizon)?;
+        let prepared = plant.system.prepare(registry, self.kind, self.params, &oracle, horizon);
+        let prepared =
+            prepared.and_then(|prepared| feasible(prepared, &plant.system, conditions.engine, horizon));
+        Ok(prepared.map(|prepared| {
+            let mut cell = Cell {
+                key: String::new(),
+                plant: self.plant,
+                learner: self.label.to_owned(),
+                table_name: self.table_name.to_owned(),
+                horizon,
+                predicted: predict(truth, &prepared),
+                kind: prepared.kind,
+                given: self.params.clone(),
+                resolved: prepared.resolved,
+                known: prepared.known,
+                growth: prepared.growth,
+                traits: prepared.traits,
+                candidates: 1,
+                edges: BTreeMap::new(),
+                checkpoints: grid::checkpoints(horizon, prepared.growth, self.checkpoints),
+            };
+            cell.key = cell.compute_key(plant, &conditions, &prepared.version);
+            cell
+        }))
     }
 }
 

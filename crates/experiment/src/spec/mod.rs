@@ -23,6 +23,7 @@ use std::sync::Arc;
 pub(crate) use field::Source;
 use field::{Field, Table};
 use lineup::Lineup;
+pub(crate) use lineup::with_params;
 use lqrbench_core::Plant;
 use lqrbench_learners::Registry;
 use lqrbench_learners::internal::canonical;

@@ -1,0 +1,118 @@
+//! Choosing the best candidate of each sweep, on seeds that the results do not use.
+
+mod choice;
+mod grid;
+mod search;
+
+use std::path::Path;
+
+pub(super) use choice::{Choice, settle};
+
+use super::{Experiment, RunOptions};
+use crate::error::Result;
+use crate::model::{Cell, Conditions, Design, setting_name};
+use crate::run::{Executor, Simulator, Task};
+
+/// Where the trials are stored, within the experiment's folder.
+pub(super) const FOLDER: &str = "tuning";
+
+/// The design that is left to run: with one cell for each set of rivals, if sweeps are for tuning.
+pub(super) fn tuned(
+    experiment: &Experiment,
+    executor: &mut dyn Executor,
+    out: &Path,
+    options: &RunOptions,
+) -> Result<Design> {
+    let design = experiment.design();
+    let Some(seeds) = design.tuning_seeds else { return Ok(design.clone()) };
+    // Every shard repeats the whole tuning, and so reaches the same choice.
+    let (folder, options) = (out.join(FOLDER), RunOptions { shard: None, ..options.clone() });
+    let winners = if design.extends_grids() {
+        search::winners(experiment, seeds, executor, &folder, &options)?
+    } else {
+        let results = trials(experiment, seeds, design.cells.iter())?.run_on(executor, &folder, &options)?;
+        let analysis = results.analysis()?;
+        let winner = |rivals: &Vec<usize>| {
+            let best =
+                rivals.iter().min_by(|&&a, &&b| analysis.run(a).stats.ranking(analysis.run(b).stats))?;
+            Some(Cell { candidates: rivals.len(), ..design.cells[*best].clone() })
+        };
+        Design { cells: design.rivalries().iter().filter_map(winner).collect(), ..design.clone() }
+    };
+    let renamed = |cell: &Cell| Cell { learner: label(design, cell), ..cell.clone() };
+    Ok(Design { cells: winners.cells.iter().map(renamed).collect(), ..winners })
+}
+
+/// A winner is called by its table, and by its setting if the table has several.
+fn label(design: &Design, cell: &Cell) -> String {
+    let has_several_settings =
+        design.cells.iter().any(|other| other.known != cell.known && other.table_name == cell.table_name);
+    match cell.known {
+        Some(known) if has_several_settings => format!("{}, {}", cell.table_name, setting_name(known)),
+        _ => cell.table_name.clone(),
+    }
+}
+
+/// The trials that tuning starts with. `None` if sweeps are not for tuning.
+pub(super) fn first_trials(experiment: &Experiment) -> Result<Option<Experiment>> {
+    let design = experiment.design();
+    let is_tried = |rivals: &Vec<usize>| rivals.len() > 1 || !design.extends_grids();
+    let cells = design.rivalries().into_iter().filter(is_tried).flatten().map(|index| &design.cells[index]);
+    design.tuning_seeds.map(|seeds| trials(experiment, seeds, cells)).transpose()
+}
+
+/// Some candidates on so many seeds, under the next master seed.
+fn trials<'c>(
+    experiment: &Experiment,
+    seeds: u64,
+    cells: impl Iterator<Item = &'c Cell>,
+) -> Result<Experiment> {
+    let design = experiment.design();
+    let mut trials = Design {
+        name: format!("{} (tuning)", design.name),
+        title: format!("Tuning for: {}", design.title),
+        seeds,
+        conditions: Conditions {
+            seed: design.conditions.seed.wrapping_add(1),
+            record: Vec::new(),
+            ..design.conditions
+        },
+        studies: Vec::new(),
+        tuning_seeds: None,
+        cells: Vec::new(),
+        ..design.clone()
+    };
+    for cell in cells {
+        // A search has thousands of candidates, and looks only at their final regret.
+        let checkpoints = if design.extends_grids() { vec![cell.horizon] } else { cell.checkpoints.clone() };
+        let cell = Cell { checkpoints, ..cell.clone() };
+        let key =
+            Simulator::new(&experiment.workload, &cell)?.key(&trials.conditions_on(design.plant_of(&cell)));
+        trials.cells.push(Cell { key, ..cell });
+    }
+    Ok(experiment.with_design(trials))
+}
+
+/// Of the tasks of all candidates, about as much as the winners will need. A candidate that has seeds stored
+/// has won. Where none has, each is as likely to win as its rivals, and counts with that share of its seeds.
+pub(super) fn of_likely_winners(design: &Design, wanted: u64, mut tasks: Vec<Task>) -> Vec<Task> {
+    let mut lacking = vec![0; design.cells.len()];
+    for task in &tasks {
+        lacking[task.cell] += task.count();
+    }
+    let has_won = |index: usize| lacking[index] < wanted;
+    let rivalries = design.rivalries();
+    let mut rivals_of: Vec<&[usize]> = vec![&[]; design.cells.len()];
+    for rivals in &rivalries {
+        rivals.iter().for_each(|&index| rivals_of[index] = rivals);
+    }
+    tasks.retain_mut(|task| {
+        let rivals = rivals_of[task.cell];
+        if rivals.iter().any(|&rival| has_won(rival)) {
+            return has_won(task.cell);
+        }
+        task.seeds.end = task.seeds.start + wanted.div_ceil(rivals.len() as u64);
+        true
+    });
+    tasks
+}
