@@ -54,7 +54,7 @@ pub mod internal {
         Arm, BRIEF_PLANS, BRIEF_STEPS, EngineError, Job, MOST_ACTED_STEPS, Noise, Outcome, Point, Priming,
         ROUNDING_WARNING, SIMULATOR_VERSION, Supplied,
     };
-    pub use crate::kinds::traits_of_stored;
+    pub use crate::kinds::{at_its_least, traits_of_stored};
     pub use crate::oracle::Oracle;
     pub use crate::params::{canonical, suggest};
     pub use crate::parts::theory::lemma_4_ratio;

@@ -19,6 +19,11 @@ pub(crate) struct FigureFile {
 
 impl Markdown {
     pub fn of(document: &Document) -> Self {
+        Self::after(0, document)
+    }
+
+    /// For a page that shares its folder with pages that have so many figures.
+    pub fn after(earlier_figures: usize, document: &Document) -> Self {
         let mut text = String::new();
         let mut figures = Vec::new();
         for block in &document.blocks {
@@ -31,7 +36,8 @@ impl Markdown {
                 Block::Table(rows) => table(rows),
                 Block::Code(commands) => format!("```sh\n{commands}\n```"),
                 Block::Figure(figure) => {
-                    let name = format!("{:02}-{}.svg", figures.len() + 1, slug(figure.title()));
+                    let name =
+                        format!("{:02}-{}.svg", earlier_figures + figures.len() + 1, slug(figure.title()));
                     let image = format!("![{}](figures/{name})", escape(figure.title()));
                     figures.push(FigureFile { name, svg: format!("{}{MARK}\n", figure.to_svg()) });
                     image
@@ -95,7 +101,7 @@ pub(crate) fn escape(text: &str) -> String {
 }
 
 /// A short file name of lower-case ASCII letters, digits and hyphens.
-fn slug(text: &str) -> String {
+pub(crate) fn slug(text: &str) -> String {
     let words: Vec<&str> =
         text.split(|c: char| !c.is_ascii_alphanumeric()).filter(|word| !word.is_empty()).collect();
     words.join("-").to_ascii_lowercase().chars().take(60).collect::<String>().trim_end_matches('-').to_owned()

@@ -11,6 +11,7 @@ mod epsilon_greedy;
 mod greedy;
 mod ir_lqr;
 mod laglq;
+mod limits;
 mod lspi;
 mod nominal;
 mod ofu;
@@ -20,6 +21,7 @@ mod stored;
 mod thompson;
 mod wang_janson;
 
+pub use limits::at_its_least;
 pub use stored::traits_of_stored;
 
 use crate::{Recipe, Setup, SetupError};

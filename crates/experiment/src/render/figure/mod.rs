@@ -2,10 +2,12 @@
 //! on light and dark pages alike.
 
 mod axis;
+mod board;
 mod chart;
 mod heatmap;
 
 pub(crate) use axis::Axis;
+pub(crate) use board::{Board, Lane, Panel};
 pub(crate) use chart::{Chart, Series, Stroke};
 pub(crate) use heatmap::{Heatmap, Tile};
 use plotters::coord::Shift;
@@ -22,6 +24,7 @@ pub(crate) enum Figure {
     /// One or more charts in a row, over one legend.
     Charts(Vec<Chart>),
     Heatmap(Heatmap),
+    Board(Board),
 }
 
 impl Figure {
@@ -30,6 +33,7 @@ impl Figure {
         match self {
             Self::Charts(panels) => &panels[0].title,
             Self::Heatmap(map) => &map.title,
+            Self::Board(board) => &board.title,
         }
     }
 
@@ -37,6 +41,7 @@ impl Figure {
         match self {
             Self::Charts(panels) => chart::side_by_side(panels),
             Self::Heatmap(map) => map.to_svg(),
+            Self::Board(board) => board.to_svg(),
         }
     }
 }
