@@ -9,7 +9,7 @@ use super::Tally;
 use super::curves::Curves;
 use crate::error::{Error, Result};
 use crate::model::SeedColumn;
-use crate::stats::{Estimate, Interval, Running, Spread, binomial_interval};
+use crate::stats::{Estimate, Interval, Profile, Running, Spread, binomial_interval};
 
 /// All seeds at one checkpoint.
 #[derive(Debug, Clone, Copy)]
@@ -72,6 +72,8 @@ pub(crate) struct CellStats {
     pub bands: Curves,
     /// The shape of the final regret.
     pub spread: Spread,
+    /// Only where a study needs it.
+    pub profile: Option<Profile>,
     /// The final regret of the seeds that neither aborted nor diverged.
     pub survivors_regret: Estimate,
     pub warm_ups: WarmUps,

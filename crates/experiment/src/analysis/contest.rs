@@ -11,6 +11,9 @@ use crate::stats::Comparison;
 /// The settings in the order that reports show them.
 pub(crate) const SETTINGS: [Known; 4] = [Known::B, Known::A, Known::Neither, Known::Both];
 
+/// Tuned learners are told apart only by more than this share, since tuning on other seeds would choose otherwise.
+pub(crate) const MARGIN: f64 = 0.05;
+
 /// Learners that met the same plant to the same horizon.
 pub(crate) struct Contest {
     /// The setting that they share, if contests are by setting.
@@ -30,14 +33,31 @@ pub(super) struct Entrant<'a> {
 }
 
 /// The contests among the cells of one plant: one for each horizon, or for each horizon and setting.
-pub(super) fn contests(entrants: &[Entrant<'_>], by_setting: bool) -> Vec<Contest> {
+/// With `is_cautious`, verdicts allow for the luck of tuning.
+pub(super) fn contests(entrants: &[Entrant<'_>], by_setting: bool, is_cautious: bool) -> Vec<Contest> {
     let horizons: BTreeSet<u64> = entrants.iter().map(|entrant| entrant.cell.horizon).collect();
     let settings = if by_setting { SETTINGS.map(Some).to_vec() } else { vec![None] };
     let mut contests = Vec::new();
     for horizon in horizons {
         contests.extend(settings.iter().filter_map(|&setting| contest(entrants, horizon, setting)));
     }
+    if is_cautious {
+        contests.iter_mut().for_each(|contest| contest.allow_for_luck(entrants));
+    }
     contests
+}
+
+impl Contest {
+    /// Keeps the verdicts that are beyond the margin, and that no few seeds decide.
+    fn allow_for_luck(&mut self, entrants: &[Entrant<'_>]) {
+        let stats = |position: usize| entrants[self.members[position] - entrants[0].index].stats;
+        self.comparison.withdraw_verdicts(|first, second, pair| {
+            let both = [stats(first), stats(second)];
+            let margin = MARGIN * both[0].last().regret.value.abs().min(both[1].last().regret.value.abs());
+            let is_close = pair.difference.value.is_finite() && !pair.interval.misses(-margin, margin);
+            is_close || both.iter().any(|stats| stats.spread.is_heavy_tailed())
+        });
+    }
 }
 
 /// `None` with fewer than two members, or with none that is of the setting.

@@ -204,6 +204,7 @@ impl Gatherer {
             curve,
             bands: self.bands,
             spread: Spread::of(&samples[samples.len() - 1].regrets),
+            profile: None,
             survivors_regret: Estimate::mean(samples[samples.len() - 1].among(&self.survived).regrets),
             stayed_on_k0: self.stayed_on_k0,
             warm_ups: self.warm_ups,

@@ -19,7 +19,7 @@ use std::sync::Arc;
 pub(crate) use aborts::Method;
 pub(crate) use cell::{CellStats, CurvePoint};
 use contest::Entrant;
-pub(crate) use contest::{Contest, SETTINGS};
+pub(crate) use contest::{Contest, MARGIN, SETTINGS};
 pub(crate) use curves::Band;
 use gather::{Gathered, gather};
 use lqrbench_core::Plant;
@@ -52,6 +52,8 @@ pub(crate) struct Analysis {
 pub(crate) struct Needs {
     /// Learners are compared only with those that know what they know.
     pub contests_by_setting: bool,
+    /// [`CellStats::profile`].
+    pub profiles: bool,
     /// [`Track::local_exponents`].
     pub local_exponents: bool,
     /// [`Track::tails`].
@@ -66,6 +68,7 @@ impl Needs {
     pub fn union(self, other: Self) -> Self {
         Self {
             contests_by_setting: self.contests_by_setting || other.contests_by_setting,
+            profiles: self.profiles || other.profiles,
             local_exponents: self.local_exponents || other.local_exponents,
             tails: self.tails || other.tails,
             abort_screen: self.abort_screen || other.abort_screen,
@@ -122,7 +125,11 @@ impl Analysis {
                 .zip(&finals)
                 .map(|(index, finals)| Entrant { index, cell: &cells[index], stats: &stats[index], finals })
                 .collect();
-            contests.extend(contest::contests(&entrants, needs.contests_by_setting));
+            contests.extend(contest::contests(
+                &entrants,
+                needs.contests_by_setting,
+                model.design.extends_grids(),
+            ));
         }
         let search = |(cell, stats)| aborts::search(workload, cell, stats, needs);
         let risks = cells.iter().zip(&stats).map(search).collect::<Result<_>>()?;
@@ -189,7 +196,12 @@ impl Reader<'_> {
                 if is_fitted_along { grid::fit_times(cell.horizon, cell.growth) } else { Vec::new() };
             let probes = self.probes.iter().filter(|probe| probe.applies(design.plant_of(cell), cell));
             let columns = probes.flat_map(|probe| probe.columns()).collect();
-            gathered.push(gather(self.folder, cell, design.seeds, &sampled, columns)?);
+            let mut read = gather(self.folder, cell, design.seeds, &sampled, columns)?;
+            if self.needs.profiles {
+                let oracle = self.model.truth_of(cell).first(cell.horizon)?;
+                read.stats.profile = Some(read.outcomes(&oracle.plant).profile());
+            }
+            gathered.push(read);
         }
         let sampled: Vec<Sampled<'_>> =
             indices.zip(&gathered).map(|(index, gathered)| Sampled { index, gathered }).collect();

@@ -9,6 +9,7 @@ use crate::analysis::Analysis;
 use crate::error::{Error, Result};
 use crate::sections::{pooled, tables};
 use crate::store::{CellStore, Column, Nan, Part, Table};
+use crate::study::standings;
 
 /// Each table has the columns of the file that it is named after, which `docs/results.md` defines, and the
 /// types of its twin in Python. An empty cell of a CSV file is null.
@@ -59,6 +60,15 @@ impl Results {
     /// [`Error::Spec`] for a shard.
     pub fn pooled(&self) -> Result<DataFrame> {
         self.statistics(pooled)
+    }
+
+    /// `standings.csv`: each learner's summaries over the plants, and its ranks. It has no rows without the study
+    /// `leaderboard`.
+    ///
+    /// # Errors
+    /// [`Error::Spec`] for a shard.
+    pub fn standings(&self) -> Result<DataFrame> {
+        self.statistics(standings)
     }
 
     /// `aborts.csv`: the chance of an abort. Without the study `aborts`, it is from counting or a quick search.

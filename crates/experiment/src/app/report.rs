@@ -9,10 +9,10 @@ use super::{Library, Results, RunOptions};
 use crate::analysis::{Analysis, Needs};
 use crate::error::{Error, Result};
 use crate::model::Model;
-use crate::render::{Document, FigureFile, Markdown, Table};
+use crate::render::{Document, FigureFile, Markdown, Table, link};
 use crate::run::{self, Workload};
 use crate::sections::{self, tables};
-use crate::store::{Folder, MARK, Manifest, write_atomically};
+use crate::store::{DETAILS, Folder, MARK, Manifest, write_atomically};
 use crate::study::{Claim, Findings};
 use crate::text::{count, row};
 
@@ -58,19 +58,26 @@ pub(super) fn write(
     let studies = library.studies_of(workload.design())?;
     let needs = studies.iter().map(|study| study.needs()).fold(Needs::default(), Needs::union);
     let analysis = run::thread_pool(threads)?.install(|| Analysis::new(&folder.path, workload, needs))?;
-    let warnings = sections::warnings(&analysis);
     let mut findings = Findings::default();
     for study in studies {
         findings.append(study.examine(&analysis)?);
     }
-    let Findings { claims, section, closing, replaces_overview, files } = findings;
+    let Findings { claims, section, closing, replaces_overview, files, mut pages, digest } = findings;
+    let is_in_front =
+        |learner: &str| pages.is_empty() || manifest.design.guests.iter().any(|guest| guest == learner);
+    let warnings = sections::warnings(&analysis, is_in_front);
 
     let mut page = opening(&analysis, &claims, &warnings);
     page.append(section);
     if !replaces_overview {
         page.append(sections::overview(&analysis));
     }
-    page.append(sections::details(&analysis, &manifest)?);
+    let details = sections::details(&analysis, &manifest)?;
+    if pages.is_empty() {
+        page.append(details);
+    } else {
+        page.paragraph(set_aside(&analysis, details, &mut pages));
+    }
     page.append(closing);
     page.paragraph(manifest.signature());
 
@@ -81,12 +88,13 @@ pub(super) fn write(
     }
     let markdown = Markdown::of(&page);
     write_figures(&folder.path.join("figures"), &markdown.figures)?;
+    write_pages(&folder.path.join(DETAILS), &pages)?;
     write_atomically(&folder.path.join("report.md"), markdown.text.as_bytes())?;
     let timings = folder.path.join("timings.md");
     if !timings.exists() || is_generated(&timings) {
         write_atomically(&timings, Markdown::of(&sections::timings(&analysis, &manifest)).text.as_bytes())?;
     }
-    Ok(Results { folder: folder.path.clone(), manifest, analysis: Some(analysis), claims, warnings })
+    Ok(Results { folder: folder.path.clone(), manifest, analysis: Some(analysis), claims, warnings, digest })
 }
 
 fn opening(analysis: &Analysis, claims: &[Claim], warnings: &[String]) -> Document {
@@ -104,6 +112,45 @@ fn opening(analysis: &Analysis, claims: &[Claim], warnings: &[String]) -> Docume
         page.list(warnings.to_vec());
     }
     page
+}
+
+/// Gives the method and all warnings pages of their own, and returns the links to them.
+fn set_aside(analysis: &Analysis, details: Document, pages: &mut Vec<(String, Document)>) -> String {
+    let warnings = sections::warnings(analysis, |_| true);
+    let warnings_title = format!("All {} warnings", count(warnings.len() as u64));
+    let mut list = Document::default();
+    list.list(warnings);
+    let mut links = Vec::new();
+    for (name, title, body) in
+        [("method.md", "Plants, parameters and method", details), ("warnings.md", &warnings_title, list)]
+    {
+        let mut page = Document::default();
+        page.heading(1, title);
+        page.append(body);
+        pages.push((name.to_owned(), page));
+        links.push(link(title, &format!("{DETAILS}/{name}")));
+    }
+    links.join(" · ")
+}
+
+/// Writes the pages with their figures, and removes those that an earlier report generated and this one lacks.
+fn write_pages(path: &Path, pages: &[(String, Document)]) -> Result<()> {
+    for entry in
+        fs::read_dir(path).into_iter().flatten().flatten().filter(|entry| is_generated(&entry.path()))
+    {
+        fs::remove_file(entry.path()).map_err(Error::io(path))?;
+    }
+    if pages.is_empty() {
+        return Ok(());
+    }
+    fs::create_dir_all(path).map_err(Error::io(path))?;
+    let mut figures = Vec::new();
+    for (name, page) in pages {
+        let markdown = Markdown::after(figures.len(), page);
+        write_atomically(&path.join(name), markdown.text.as_bytes())?;
+        figures.extend(markdown.figures);
+    }
+    write_figures(&path.join("figures"), &figures)
 }
 
 fn is_generated(path: &Path) -> bool {

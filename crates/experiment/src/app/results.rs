@@ -18,11 +18,20 @@ pub struct Results {
     pub(super) analysis: Option<Analysis>,
     pub(super) claims: Vec<Claim>,
     pub(super) warnings: Vec<String>,
+    /// What a study wants shown in place of the table of runs, if anything.
+    pub(super) digest: String,
 }
 
 impl Results {
     pub(super) fn of_shard(folder: &Path, manifest: Manifest) -> Self {
-        Self { folder: folder.to_owned(), manifest, analysis: None, claims: Vec::new(), warnings: Vec::new() }
+        Self {
+            folder: folder.to_owned(),
+            manifest,
+            analysis: None,
+            claims: Vec::new(),
+            warnings: Vec::new(),
+            digest: String::new(),
+        }
     }
 
     pub(super) fn analysis(&self) -> Result<&Analysis> {
@@ -52,6 +61,9 @@ impl fmt::Display for Results {
             writeln!(formatter, "Shard {shard} is stored. Join all the shards with `lqrbench merge`.")?;
         }
         let Some(analysis) = &self.analysis else { return Ok(()) };
+        if !self.digest.is_empty() {
+            return formatter.write_str(&self.digest);
+        }
         let mut rows =
             vec![row!["plant", "learner", "T", "regret", "aborted", "grows as", "predicted", "verdict"]];
         rows.extend(analysis.tracks().take(SHOWN).map(|(track, run)| {

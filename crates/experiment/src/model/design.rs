@@ -26,6 +26,12 @@ pub(crate) struct Design {
     pub awaited_numbers: Vec<String>,
     /// The seeds on which each sweep's best candidate is chosen, if sweeps are for tuning.
     pub tuning_seeds: Option<u64>,
+    /// The name of the `[[learner]]` table that a leaderboard measures the others by.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub reference: Option<String>,
+    /// The names of the tables that were added to the leaderboard that the program carries.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub guests: Vec<String>,
     pub plants: Vec<PlantDesign>,
     pub cells: Vec<Cell>,
     pub skipped: Vec<Skipped>,
@@ -100,7 +106,10 @@ impl Design {
 
     /// Whether a seed that cannot be leapt takes only this cell out, and does not end the run.
     pub fn may_sit_out(&self, cell: &Cell) -> bool {
-        let plant = self.plant_of(cell);
+        self.may_sit_out_on(self.plant_of(cell))
+    }
+
+    pub fn may_sit_out_on(&self, plant: &PlantDesign) -> bool {
         plant.regime.is_some() && self.leaps_on(plant)
     }
 

@@ -6,7 +6,8 @@ use crate::analysis::{Analysis, Run, Survivors, Track};
 use crate::model::{Cell, Edge, Skipped};
 use crate::text;
 
-pub(crate) fn warnings(analysis: &Analysis) -> Vec<String> {
+/// Those on the plants and the seeds, and on the learners that are wanted, by the name of their table.
+pub(crate) fn warnings(analysis: &Analysis, is_wanted: impl Fn(&str) -> bool) -> Vec<String> {
     let design = analysis.design();
     let mut warnings = Vec::new();
     for plant in &design.plants {
@@ -22,11 +23,13 @@ pub(crate) fn warnings(analysis: &Analysis) -> Vec<String> {
             design.seeds
         ));
     }
-    for Skipped { plant, learner, reason } in &design.skipped {
+    for Skipped { plant, learner, reason } in
+        design.skipped.iter().filter(|skipped| is_wanted(&skipped.learner))
+    {
         warnings.push(format!("{learner} does not apply to {}: {reason}.", design.plants[*plant].label));
     }
     warnings.extend(super::records::warnings(analysis));
-    for (index, run) in analysis.runs().enumerate() {
+    for (index, run) in analysis.runs().enumerate().filter(|(_, run)| is_wanted(&run.cell.table_name)) {
         let survivors = analysis.track_ending_in(index).and_then(survivors);
         let subject = format!("{}, T = {}", run.name(), text::count(run.cell.horizon));
         warnings.extend(of_one_run(run, survivors).iter().map(|warning| format!("{subject}: {warning}")));

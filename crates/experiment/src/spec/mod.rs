@@ -36,7 +36,7 @@ use crate::model::{Conditions, Design, Family, Model, PlantDesign, Truth};
 /// The plant families that belong to no paper.
 pub(crate) const FAMILIES: &[&dyn Family] = &[&random::Random];
 
-const KEYS: [&str; 14] = [
+const KEYS: [&str; 15] = [
     "title",
     "horizon",
     "seeds",
@@ -48,6 +48,7 @@ const KEYS: [&str; 14] = [
     "studies",
     "record",
     "tuning_seeds",
+    "reference",
     "regime",
     "plant",
     "learner",
@@ -90,6 +91,10 @@ pub(crate) fn read(source: &Source, vocabulary: Vocabulary<'_>, overrides: Overr
     let learner_field =
         root.require("learner", "a `[[learner]]` table with `kind = \"…\"`, from `lqrbench list`")?;
     let learners = learner::read(learner_field)?;
+    let mut names: Vec<(&str, &str)> =
+        learners.iter().map(|learner| (learner.table_name.as_str(), learner.table_name.as_str())).collect();
+    names.dedup();
+    model.design.reference = root.read("reference", |field| field.choice(&names))?.map(str::to_owned);
     if let Some(field) = root.get("record") {
         let with_own_learners = learners.iter().any(|learner| vocabulary.registry.is_added(&learner.kind));
         record::read(field, with_own_learners, &mut model.design)?;
@@ -207,6 +212,8 @@ fn outline(source: &Source, root: &Table<'_>, study_names: &[&str], overrides: O
         studies: root.read("studies", studies)?.unwrap_or_default(),
         awaited_numbers: Vec::new(),
         tuning_seeds: root.read("tuning_seeds", |seeds| seeds.count(1, limits::SEEDS))?,
+        reference: None,
+        guests: Vec::new(),
         plants: Vec::new(),
         cells: Vec::new(),
         skipped: Vec::new(),

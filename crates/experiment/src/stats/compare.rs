@@ -58,6 +58,15 @@ impl Comparison {
         Self { pairs: (0..samples.len()).map(row).collect() }
     }
 
+    /// Makes a tie of each pair, given with its two places, that is in doubt.
+    pub fn withdraw_verdicts(&mut self, is_in_doubt: impl Fn(usize, usize, &Pair) -> bool) {
+        for (first, row) in self.pairs.iter_mut().enumerate() {
+            for (second, pair) in row.iter_mut().enumerate() {
+                pair.first_is_better = pair.first_is_better.filter(|_| !is_in_doubt(first, second, pair));
+            }
+        }
+    }
+
     /// `None` for a learner against itself.
     pub fn pair(&self, first: usize, second: usize) -> Option<Pair> {
         self.pairs[first].get(second).copied().or_else(|| Some(self.pairs[second].get(first)?.reversed()))

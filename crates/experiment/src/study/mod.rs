@@ -4,6 +4,7 @@ mod claim;
 mod leaderboard;
 
 pub(crate) use claim::{Claim, Verdict};
+pub(crate) use leaderboard::standings;
 
 use crate::analysis::{Analysis, Needs};
 use crate::error::Result;
@@ -42,6 +43,11 @@ pub(crate) struct Findings {
     pub replaces_overview: bool,
     /// CSV files, by name.
     pub files: Vec<(&'static str, Table)>,
+    /// Pages in the folder `details`, by file name. With any, the report keeps to its findings, and its method and
+    /// most warnings get pages there too.
+    pub pages: Vec<(String, Document)>,
+    /// What a terminal shows in place of the table of runs.
+    pub digest: String,
 }
 
 impl Findings {
@@ -54,6 +60,8 @@ impl Findings {
         self.section.append(next.section);
         self.closing.append(next.closing);
         self.files.extend(next.files);
+        self.pages.extend(next.pages);
+        self.digest += &next.digest;
         self.replaces_overview |= next.replaces_overview;
     }
 }

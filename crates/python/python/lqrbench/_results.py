@@ -18,8 +18,8 @@ from ._native import InputError
 Part = tuple[str, str, int, list[Path], int, int]
 """(plant, learner, horizon, the files of its curves and seeds, first seed, end)."""
 
-_NAMES = ("plant", "learner", "other", "regime")
-_WORDS = ("quantity", "verdict", "survivors_verdict", "method")
+_NAMES = ("plant", "learner", "other", "regime", "reference", "beats")
+_WORDS = ("quantity", "verdict", "survivors_verdict", "method", "setting", "measure")
 _COUNTS = ("horizon", "t", "seeds", "from", "to")
 
 _IMPORTED_BY = os.getpid()
@@ -56,6 +56,7 @@ class Results:
         comparisons: `comparisons.csv`, each pair of learners.
         aborts: `aborts.csv`, the chance of an abort. None unless the study `aborts` wrote it.
         pooled: `pooled.csv`, the final regret on swept plants. None without any.
+        standings: `standings.csv`, a leaderboard's summaries and ranks. None without that study.
         report: The Markdown report.
         warnings: What to know before trusting the numbers.
     """
@@ -67,6 +68,7 @@ class Results:
         self.final, self.comparisons = self._csv("final"), self._csv("comparisons")
         self.aborts = self._csv("aborts") if (folder / "aborts.csv").exists() else None
         self.pooled = self._csv("pooled") if (folder / "pooled.csv").exists() else None
+        self.standings = self._csv("standings") if (folder / "standings.csv").exists() else None
         self.report = (folder / "report.md").read_text(encoding="utf-8")
 
     def _csv(self, name: str) -> pl.DataFrame:

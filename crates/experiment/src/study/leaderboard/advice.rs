@@ -1,55 +1,159 @@
-//! Which learner to start with, as it follows from the standings.
+//! Which learner to start with, and under what conditions, as it follows from the standings.
 
-use super::standing::{League, Standing};
-use crate::analysis::Analysis;
-use crate::model::setting_name;
+use std::collections::BTreeMap;
+
+use lqrbench_learners::internal::at_its_least;
+
+use super::league::{Division, Entrant, League};
+use super::standing::{Standing, Summary};
+use crate::model::{Design, Edge, setting_name};
+use crate::stats::Measure;
 use crate::text;
 
-pub(super) fn advice(analysis: &Analysis, league: &League<'_>) -> String {
+/// More learners than this are counted, and not named.
+const MOST_NAMED: usize = 3;
+
+/// The horizon, the free data and the engine.
+pub(super) fn conditions(design: &Design, division: &Division<'_>) -> String {
+    let Some(&plant) = division.leagues.iter().flat_map(|league| &league.plants).next() else {
+        return "No learner could be run.".to_owned();
+    };
+    let data = match design.conditions_on(&design.plants[plant]).priming {
+        Some(priming) => format!("after {} free steps of data", text::count(priming.steps)),
+        None => "with no free data".to_owned(),
+    };
+    let leaps = match design.may_sit_out_on(&design.plants[plant]) {
+        true => ", leapt. A learner that cannot be leapt on every plant sits out",
+        false => "",
+    };
+    format!("Regret at T = {}, {data}{leaps}.", text::count(design.longest_on(plant)))
+}
+
+pub(super) fn advice(design: &Design, league: &League<'_>) -> String {
     let setting = setting_name(league.setting);
-    let everywhere: Vec<&Standing<'_>> =
-        league.standings.iter().filter(|standing| standing.placings.iter().all(Option::is_some)).collect();
-    let Some((best, others)) = everywhere.split_first() else {
+    // Nobody can choose a policy that is told more than the setting gives.
+    let is_on_offer = |standing: &&Standing<'_>| {
+        standing.entrant.entered().all(|run| {
+            !run.cell.traits.told_truth && run.cell.known.is_none_or(|known| known == league.setting)
+        })
+    };
+    let offered: Vec<&Standing<'_>> = league.standings.iter().filter(is_on_offer).collect();
+    let Some(&first) = offered.first() else {
         return format!("With {setting}, no learner applies to every plant; see each plant's table.");
     };
-    let ratio = |value: f64| text::significant(value, 3);
-    let mut sentences = vec![format!(
-        "With {setting}, start with {}. Over {} plants its mean regret is {} times the least, {} times on its worst \
-         plant, and it is first or tied on {}.",
-        best.name,
-        league.contests.len(),
-        ratio(best.mean_ratio()),
-        ratio(best.worst_ratio()),
-        best.count(|placing| placing.leads)
-    )];
+    let unbeaten = |measure: Measure| {
+        let is_unbeaten = move |one: &Standing<'_>, all: &[&Standing<'_>]| {
+            all.iter().all(|other| !other.by(measure).beats.contains(&one.name()))
+        };
+        Vec::from_iter(offered.iter().copied().filter(|one| is_unbeaten(one, &offered)))
+    };
+    let leaders = unbeaten(Measure::CappedMean);
+    // The reference is the plain choice, and stands until another is shown to be better.
+    let choice =
+        leaders.iter().copied().find(|leader| Some(leader.name()) == league.reference).unwrap_or(first);
 
-    let close = others.iter().filter(|other| other.mean_ratio() <= 1.1 * best.mean_ratio());
-    let close: Vec<&str> = close.map(|other| other.name).collect();
-    if !close.is_empty() {
-        sentences.push(format!("Within 10% of it: {}.", close.join(", ")));
+    let mut sentences = vec![format!("With {setting}, start with {}.", choice.name())];
+    if Some(choice.name()) != league.reference {
+        sentences.push(format!(
+            "Its mean is {} times {}.",
+            ratio(choice.by(Measure::CappedMean)),
+            league.base()
+        ));
     }
-
-    if let Some(safest) = others.iter().min_by(|a, b| a.worst_ratio().total_cmp(&b.worst_ratio()))
-        && safest.worst_ratio() < best.worst_ratio()
+    let tied: Vec<&str> =
+        leaders.iter().map(|leader| leader.name()).filter(|&name| name != choice.name()).collect();
+    match tied.len() {
+        0 => {}
+        1..=MOST_NAMED => sentences.push(format!("Tied with it: {}.", tied.join(", "))),
+        count => sentences.push(format!("{count} others are tied with it.")),
+    }
+    sentences.extend(
+        losses_on_most(design, &choice.entrant).map(|what| format!("Tuned, on most plants it has {what}.")),
+    );
+    sentences.push(format!("It fails on {} of seeds.", failures(choice)));
+    let safest = unbeaten(Measure::Failures);
+    if let Some(safer) =
+        safest.iter().find(|safer| safer.by(Measure::Failures).beats.contains(&choice.name()))
     {
-        let worst = ratio(safest.worst_ratio());
-        sentences
-            .push(format!("The best worst case is that of {}, at {worst} times the least.", safest.name));
+        let cost = safer.by(Measure::CappedMean).value / choice.by(Measure::CappedMean).value;
+        sentences.push(format!(
+            "{} fails on {}, for {} times the mean.",
+            safer.name(),
+            failures(safer),
+            text::significant(cost, 2)
+        ));
     }
-
-    let mut winners = Vec::new();
-    for (contest, placing) in league.contests.iter().zip(best.entered()) {
-        if !placing.leads {
-            let winner = analysis.run(contest.members[0]);
-            winners.push(format!(
-                "{} on {}",
-                analysis.design().shown_name(winner.cell),
-                winner.plant_design.label
-            ));
-        }
-    }
-    if !winners.is_empty() {
-        sentences.push(format!("Elsewhere the least mean is that of {}.", winners.join(", ")));
+    if !league.unranked.is_empty() {
+        let names: Vec<&str> = league.unranked.iter().map(|entrant| entrant.name).collect();
+        sentences.push(format!("Sitting out: {}.", names.join(", ")));
     }
     sentences.join(" ")
+}
+
+/// Where each of the user's own learners stands.
+pub(super) fn on_guests(design: &Design, league: &League<'_>) -> Vec<String> {
+    let setting = setting_name(league.setting);
+    let ranked = league.standings.iter().filter(|standing| standing.entrant.is_guest(design)).map(|standing| {
+        let [mean, median, q99, failed] = Measure::ALL.map(|measure| ranks(standing.by(measure)));
+        format!(
+            "Of {} learners with {setting}, {} ranks {mean} by mean, {median} by median, {q99} by 99th percentile and \
+             {failed} by failures. Its mean is {} times {}, and it fails on {} of seeds.",
+            league.standings.len(),
+            standing.name(),
+            ratio(standing.by(Measure::CappedMean)),
+            league.base(),
+            failures(standing)
+        )
+    });
+    let unranked = league.unranked.iter().filter(|entrant| entrant.is_guest(design)).map(|entrant| {
+        let (name, entered, plants) = (entrant.name, entrant.entered().count(), league.plants.len());
+        format!("With {setting}, {name} ran on {entered} of {plants} plants and has no rank. The warnings say why.")
+    });
+    ranked.chain(unranked).collect()
+}
+
+/// What tuning has left a learner without, each with the number of plants on which it has.
+pub(super) fn losses(design: &Design, entrant: &Entrant<'_>) -> BTreeMap<String, usize> {
+    let mut counts = BTreeMap::new();
+    for run in entrant.entered() {
+        for (key, _) in run.cell.edges.iter().filter(|(_, edge)| **edge == Edge::Limit) {
+            // A parameter of the user's own may share a name, and not its meaning.
+            let meaning = at_its_least(key).filter(|_| !entrant.is_guest(design));
+            *counts.entry(meaning.map_or(format!("its least {key}"), str::to_owned)).or_default() += 1;
+        }
+    }
+    counts
+}
+
+pub(super) fn losses_on_most(design: &Design, entrant: &Entrant<'_>) -> Option<String> {
+    let mut losses = self::losses(design, entrant);
+    losses.retain(|_, plants| 2 * *plants > entrant.runs.len());
+    (!losses.is_empty()).then(|| Vec::from_iter(losses.into_keys()).join(" and "))
+}
+
+/// With its interval, if it has one.
+pub(super) fn ratio(summary: &Summary<'_>) -> String {
+    let [value, low, high] = [summary.value, summary.interval.low, summary.interval.high].map(short_ratio);
+    if summary.interval.low < summary.interval.high { format!("{value} ({low} to {high})") } else { value }
+}
+
+pub(super) fn short_ratio(ratio: f64) -> String {
+    text::significant(ratio, if (1.0..10.0).contains(&ratio) { 3 } else { 2 })
+}
+
+pub(super) fn short_percent(share: f64) -> String {
+    if 0.0 < share && share < 1e-3 {
+        "<0.1%".to_owned()
+    } else {
+        format!("{}%", text::significant(100.0 * share, 2))
+    }
+}
+
+fn failures(standing: &Standing<'_>) -> String {
+    short_percent(standing.by(Measure::Failures).value)
+}
+
+pub(super) fn ranks(summary: &Summary<'_>) -> String {
+    let (best, worst) = summary.ranks;
+    if best == worst { best.to_string() } else { format!("{best}–{worst}") }
 }

@@ -1,114 +1,191 @@
-//! Each learner's record over the plants of one setting.
+//! Each learner's summaries over the plants of a league, and who beats whom.
+//!
+//! An interval is over plants, and says what to expect on others like them. A rank is for these very plants, and
+//! allows only for the luck of the seeds and of tuning.
 
-use lqrbench_core::Known;
+use super::league::Entrant;
+use crate::analysis::MARGIN;
+use crate::stats::{Estimate, Interval, Measure, Profile, binomial_interval, bootstrap};
 
-use crate::analysis::{Analysis, CellStats, Contest};
-use crate::stats::quantile;
-
-/// The contests of one setting at the longest horizon, one for each plant.
-pub(super) struct League<'a> {
-    pub setting: Known,
-    pub contests: Vec<&'a Contest>,
-    /// Best first.
-    pub standings: Vec<Standing<'a>>,
-}
+/// A score counts as at most this many times the least on its plant, so that one plant cannot decide a summary alone.
+pub(super) const FARTHEST: f64 = 1e6;
+/// What [`MARGIN`] is for the other measures, as a share of the seeds.
+pub(super) const FAILURE_MARGIN: f64 = 0.005;
 
 pub(super) struct Standing<'a> {
-    pub name: &'a str,
-    /// For each contest of the league, if the learner entered it.
-    pub placings: Vec<Option<Placing>>,
+    pub entrant: Entrant<'a>,
+    /// In the order of [`Measure::ALL`].
+    summaries: Vec<Summary<'a>>,
 }
 
-/// How a learner did in one contest.
-#[derive(Clone, Copy)]
-pub(super) struct Placing {
-    /// Its mean regret over the least, and the same for the interquartile mean.
-    pub ratio: f64,
-    pub typical_ratio: f64,
-    /// Whether the data leaves first place open to it, for a better reason than its own wide interval.
-    pub leads: bool,
-    /// Whether it diverged, or a few seeds carry its mean.
-    pub erratic: bool,
-    pub exponent: Option<f64>,
+/// One learner by one measure: ratios to the reference, or for failures the shares themselves.
+pub(super) struct Summary<'a> {
+    pub on_plants: Vec<f64>,
+    /// Their geometric mean, or for failures their mean.
+    pub value: f64,
+    pub interval: Interval,
+    /// The learners that it is shown to beat.
+    pub beats: Vec<&'a str>,
+    /// The best and the worst rank that the differences leave open.
+    pub ranks: (usize, usize),
 }
 
-impl<'a> League<'a> {
-    /// `None` if no learner is of this setting.
-    pub fn new(analysis: &'a Analysis, setting: Known) -> Option<Self> {
-        let longest = analysis.design().longest_horizon();
-        let belongs = |contest: &&Contest| contest.setting == Some(setting) && contest.horizon == longest;
-        let contests: Vec<&Contest> = analysis.contests.iter().filter(belongs).collect();
-        let name_of = |index: usize| analysis.design().shown_name(analysis.run(index).cell);
-        let mut standings: Vec<Standing<'a>> = Vec::new();
-        for name in contests.iter().flat_map(|contest| &contest.members).map(|&index| name_of(index)) {
-            if standings.iter().any(|standing| standing.name == name) {
+impl<'a> Standing<'a> {
+    pub fn name(&self) -> &'a str {
+        self.entrant.name
+    }
+
+    pub fn by(&self, measure: Measure) -> &Summary<'a> {
+        &self.summaries[measure as usize]
+    }
+}
+
+/// The standings of learners that ran on every plant, by rising capped mean.
+pub(super) fn rank<'a>(entrants: Vec<Entrant<'a>>, reference: Option<usize>) -> Vec<Standing<'a>> {
+    let profiles = |entrant: &Entrant<'a>| entrant.entered().map(|run| run.stats.profile.as_ref()).collect();
+    let profiles: Option<Vec<Vec<&Profile>>> = entrants.iter().map(profiles).collect();
+    let (Some(profiles), Some(run)) = (profiles, entrants.iter().flat_map(Entrant::entered).next()) else {
+        return Vec::new();
+    };
+    let names = entrants.iter().map(|entrant| entrant.name).collect();
+    let field = Field { names, profiles, reference, seeds: run.stats.seeds() };
+    let mut standings: Vec<Standing<'a>> =
+        entrants.into_iter().map(|entrant| Standing { entrant, summaries: Vec::new() }).collect();
+    for measure in Measure::ALL {
+        for (standing, summary) in standings.iter_mut().zip(field.summaries(measure)) {
+            standing.summaries.push(summary);
+        }
+    }
+    standings.sort_by(|a, b| a.by(Measure::CappedMean).value.total_cmp(&b.by(Measure::CappedMean).value));
+    standings
+}
+
+/// Learners on common plants and seeds.
+struct Field<'a> {
+    names: Vec<&'a str>,
+    /// For each learner and plant.
+    profiles: Vec<Vec<&'a Profile>>,
+    reference: Option<usize>,
+    seeds: u64,
+}
+
+impl<'a> Field<'a> {
+    /// For each learner and plant, what is averaged: the share of failures, or the logarithm of a ratio. `resample`
+    /// is `None` for the seeds as they are.
+    fn terms(&self, measure: Measure, resample: Option<usize>) -> Vec<Vec<f64>> {
+        let score =
+            |profile: &Profile| resample.map_or(&profile.scores, |index| &profile.resampled[index])[measure];
+        let mut terms = vec![Vec::new(); self.profiles.len()];
+        for plant in 0..self.profiles[0].len() {
+            let on_plant = || self.profiles.iter().map(|of_learner| of_learner[plant]);
+            if measure == Measure::Failures {
+                terms.iter_mut().zip(on_plant()).for_each(|(terms, profile)| terms.push(score(profile)));
                 continue;
             }
-            let placing = |contest: &&Contest| {
-                let position = contest.members.iter().position(|&index| name_of(index) == name)?;
-                Some(Placing::new(analysis, contest, position))
-            };
-            standings.push(Standing { name, placings: contests.iter().map(placing).collect() });
+            let logs: Vec<f64> =
+                on_plant().map(|profile| score(profile).clamp(profile.floor, f64::MAX).ln()).collect();
+            let least = logs.iter().copied().fold(f64::INFINITY, f64::min);
+            let above_least = |log: f64| (log - least).min(FARTHEST.ln());
+            let base = self.reference.map_or(0.0, |reference| above_least(logs[reference]));
+            terms.iter_mut().zip(&logs).for_each(|(terms, &log)| terms.push(above_least(log) - base));
         }
-        standings.sort_by(|a, b| a.mean_ratio().total_cmp(&b.mean_ratio()));
-        (!standings.is_empty()).then_some(Self { setting, contests, standings })
+        terms
     }
-}
 
-impl Placing {
-    fn new(analysis: &Analysis, contest: &Contest, position: usize) -> Self {
-        let index = contest.members[position];
-        let stats = analysis.run(index).stats;
-        let over_the_least = |value: fn(&CellStats) -> f64| {
-            let all = contest.members.iter().map(|&member| value(analysis.run(member).stats));
-            // A ratio needs a positive base, which a reference told K⋆ does not give.
-            let least = all.filter(|x| *x > 0.0).fold(f64::INFINITY, f64::min);
-            (value(stats) / least).max(1.0)
+    fn summaries(&self, measure: Measure) -> Vec<Summary<'a>> {
+        let means = |terms: &[Vec<f64>]| -> Vec<f64> {
+            terms.iter().map(|terms| terms.iter().sum::<f64>() / terms.len() as f64).collect()
         };
-        let erratic = stats.last().diverged > 0 || stats.spread.is_heavy_tailed();
-        let (best_rank, _) = contest.comparison.ranks(position);
-        Self {
-            ratio: over_the_least(|stats| stats.last().regret.value),
-            typical_ratio: over_the_least(|stats| stats.spread.interquartile_mean.value),
-            leads: position == 0 || (best_rank == 1 && !erratic),
-            erratic,
-            exponent: analysis
-                .track_ending_in(index)
-                .and_then(|track| track.exponent())
-                .map(|alpha| alpha.value),
+        let terms = self.terms(measure, None);
+        let plain = means(&terms);
+        let resamples = 0..self.profiles[0][0].resampled.len();
+        let resampled: Vec<Vec<f64>> =
+            resamples.map(|index| means(&self.terms(measure, Some(index)))).collect();
+
+        let count = self.names.len();
+        let margin = if measure == Measure::Failures { FAILURE_MARGIN } else { MARGIN.ln_1p() };
+        // A percentile with fewer than five seeds beyond it has no honest error.
+        let is_seen = self.seeds >= if measure == Measure::Q99 { 500 } else { 10 };
+        let beats = |first: usize, second: usize| {
+            let se = bootstrap::standard_error(resampled.iter().map(|means| means[first] - means[second]));
+            let difference = Estimate { value: plain[first] - plain[second], se, count: self.seeds };
+            is_seen && difference.interval_among(count * (count - 1) / 2).high < -margin
+        };
+        let summary = |learner: usize| {
+            let beaten: Vec<&str> =
+                (0..count).filter(|&other| beats(learner, other)).map(|other| self.names[other]).collect();
+            let se = bootstrap::standard_error(resampled.iter().map(|means| means[learner]));
+            let Interval { low, high } = self.over_plants(&terms[learner], se);
+            let shown: fn(f64) -> f64 =
+                if measure == Measure::Failures { |share| share.clamp(0.0, 1.0) } else { f64::exp };
+            // No failure seen is no proof of none.
+            let high = if measure == Measure::Failures {
+                high.max(binomial_interval(0, self.seeds, 1).high)
+            } else {
+                high
+            };
+            Summary {
+                on_plants: terms[learner].iter().copied().map(shown).collect(),
+                value: shown(plain[learner]),
+                interval: Interval { low: shown(low), high: shown(high) },
+                ranks: (1 + (0..count).filter(|&other| beats(other, learner)).count(), count - beaten.len()),
+                beats: beaten,
+            }
+        };
+        (0..count).map(summary).collect()
+    }
+
+    /// Student's interval for the mean of the terms. The plants share their seeds, so the error `se` from those does
+    /// not show in their spread, and is added whole. For one plant it is all that there is.
+    fn over_plants(&self, terms: &[f64], se: f64) -> Interval {
+        let mean = Estimate::mean(terms.iter().copied());
+        match terms.len() {
+            1 => Estimate { se, count: self.seeds, ..mean }.interval(),
+            _ => Estimate { se: mean.se.hypot(se), ..mean }.interval(),
         }
     }
 }
 
-impl Standing<'_> {
-    pub fn entered(&self) -> impl Iterator<Item = &Placing> {
-        self.placings.iter().flatten()
+#[cfg(test)]
+mod tests {
+    use lqrbench_core::{Purpose, Seed};
+
+    use super::*;
+    use crate::stats::Outcomes;
+
+    const SEEDS: usize = 200;
+
+    /// Log-normal regrets with these factors for each learner and plant.
+    fn summaries(factors: &[[f64; 2]], trial: u64) -> Vec<Summary<'static>> {
+        let mut stream = Seed::new(3, trial).stream(Purpose::Construction);
+        let mut profile = |factor: f64| -> &'static Profile {
+            let regrets: Vec<f64> = (0..SEEDS).map(|_| factor * stream.normal().exp()).collect();
+            Box::leak(Box::new(
+                Outcomes { regrets: &regrets, survived: &[true; SEEDS], floor: 1e-3 }.profile(),
+            ))
+        };
+        let profiles = factors.iter().map(|factors| factors.map(&mut profile).to_vec()).collect();
+        let names = ["a", "b", "c", "d"][..factors.len()].to_vec();
+        Field { names, profiles, reference: Some(0), seeds: SEEDS as u64 }.summaries(Measure::CappedMean)
     }
 
-    pub fn count(&self, holds: fn(&Placing) -> bool) -> usize {
-        self.entered().filter(|placing| holds(placing)).count()
+    #[test]
+    fn a_summary_is_the_geometric_mean_of_ratios_and_one_plant_weighs_only_so_much() {
+        let found = summaries(&[[1.0, 100.0], [2.0, 800.0], [1.0, f64::INFINITY]], 0);
+        assert_eq!(found[0].value, 1.0);
+        assert!(
+            (found[1].value / 4.0 - 1.0).abs() < 0.25
+                && (found[2].value / FARTHEST.sqrt() - 1.0).abs() < 0.25
+        );
+        assert!(found[1].interval.low < 1.0, "two plants that disagree say little of a third");
+        assert_eq!(Vec::from_iter(found.iter().map(|summary| summary.ranks)), [(1, 1), (2, 2), (3, 3)]);
+        assert_eq!(found[0].beats, ["b", "c"]);
     }
 
-    pub fn mean_ratio(&self) -> f64 {
-        self.geometric_mean(|placing| placing.ratio)
-    }
-
-    pub fn typical_ratio(&self) -> f64 {
-        self.geometric_mean(|placing| placing.typical_ratio)
-    }
-
-    pub fn worst_ratio(&self) -> f64 {
-        self.entered().map(|placing| placing.ratio).fold(1.0, f64::max)
-    }
-
-    /// NaN if it has none.
-    pub fn median_exponent(&self) -> f64 {
-        let mut exponents: Vec<f64> = self.entered().filter_map(|placing| placing.exponent).collect();
-        exponents.sort_by(f64::total_cmp);
-        quantile(&exponents, 0.5)
-    }
-
-    fn geometric_mean(&self, ratio: fn(&Placing) -> f64) -> f64 {
-        (self.entered().map(|placing| ratio(placing).ln()).sum::<f64>() / self.entered().count() as f64).exp()
+    #[test]
+    fn equal_learners_are_seldom_told_apart() {
+        let is_mistaken =
+            |trial: &u64| summaries(&[[1.0, 5.0]; 4], *trial).iter().any(|found| found.ranks != (1, 4));
+        assert!((0..60).filter(is_mistaken).count() <= 3);
     }
 }
