@@ -51,7 +51,7 @@ pub use setup::Setup;
 #[doc(hidden)]
 pub mod internal {
     pub use crate::engine::{
-        Arm, BRIEF_PLANS, BRIEF_STEPS, EngineError, Job, MOST_ACTED_STEPS, Noise, Outcome, Point, Priming,
+        Arm, BRIEF_PLANS, EngineError, Job, MOST_ACTED_STEPS, Noise, Outcome, Point, Priming,
         ROUNDING_WARNING, SIMULATOR_VERSION, Supplied,
     };
     pub use crate::kinds::{at_its_least, traits_of_stored};

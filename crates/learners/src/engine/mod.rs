@@ -28,8 +28,6 @@ pub const SIMULATOR_VERSION: u32 = 1;
 pub const MOST_ACTED_STEPS: u64 = 10_000_000;
 /// The plans that an impatient job allows a seed, which is enough to refit as t grows by 1% up to 10¹⁰.
 pub const BRIEF_PLANS: u64 = 2500;
-/// The steps that it allows a seed to take without leaping.
-pub const BRIEF_STEPS: u64 = 20_000_000;
 /// A seed has diverged once ‖x‖² passes this. One more step then cannot overflow.
 const DIVERGED: f64 = 1e120;
 
@@ -82,7 +80,7 @@ pub struct Job {
     pub priming: Option<Priming>,
     /// Whether long stretches are leapt, which needs sub-Gaussian noise.
     pub leap: bool,
-    /// Whether leaping gives up on a seed at [`BRIEF_PLANS`] and [`BRIEF_STEPS`], far sooner than otherwise.
+    /// Whether leaping gives up on a seed far sooner than otherwise.
     pub impatient: bool,
     /// The learner's setting, if it estimates anything.
     pub known: Option<Known>,

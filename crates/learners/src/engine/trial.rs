@@ -4,7 +4,7 @@ use lqrbench_core::internal::{Batch, Leaper, MIXING_TIMES, Prices, Progress, Str
 use lqrbench_core::{Matrix, Moments, Plant, Purpose, Seed, Stream};
 
 use super::outcome::rounding_share;
-use super::{BRIEF_PLANS, BRIEF_STEPS, DIVERGED, EngineError, Job, Outcome, Point};
+use super::{BRIEF_PLANS, DIVERGED, EngineError, Job, Outcome, Point};
 use crate::learner::IDLE_PLANS;
 use crate::record::Quantity;
 use crate::{History, Learner, Plan, PlanError, Status};
@@ -18,6 +18,10 @@ const LEAPS_IN_A_ROW: u32 = 32;
 const PATIENCE: f64 = 2e8;
 /// The work of one plan, in the same unit.
 const PLAN_WORK: f64 = 1000.0;
+/// An impatient job allows a seed so many steps without a leap, or so many mixing times of the optimal loop if that is
+/// more. A learner that refits as t grows by 2% needs about half as many.
+const BRIEF_STEPS: f64 = 2e6;
+const BRIEF_MIXING_TIMES: f64 = 1e5;
 
 /// How a plan's exploration with a covariance comes from standard normal numbers. The kernel and the leaps
 /// draw those, so it is folded into the matrix that they enter through, and then into their sums.
@@ -261,13 +265,25 @@ impl<'a> Trial<'a> {
         Ok(())
     }
 
+    /// The steps without a leap, and the plans, after which the leap engine gives up on this seed.
+    fn patience(&self) -> (f64, f64) {
+        let work = PATIENCE * (3.0 / self.plant.states() as f64).min(1.0).powi(2);
+        if !self.job.impatient {
+            return (work, work / PLAN_WORK);
+        }
+        let mut steps = BRIEF_STEPS;
+        // Few seeds get this far, so the mixing time is seldom needed.
+        if (self.played() - self.outcome.leapt) as f64 > steps {
+            let optimal_loop = self.plant.closed_loop(self.plant.optimal_gain());
+            let leaper = Leaper::new(self.plant, &optimal_loop, self.plant.b(), 0.0);
+            steps = steps.max(BRIEF_MIXING_TIMES * leaper.map_or(0.0, |leaper| leaper.mixing_time()));
+        }
+        (work.min(steps), BRIEF_PLANS as f64)
+    }
+
     /// Leaps `span` steps and returns 0, or returns how many of them to step first.
     fn try_leap(&mut self, span: u64) -> Result<u64, EngineError> {
-        let work = PATIENCE * (3.0 / self.plant.states() as f64).min(1.0).powi(2);
-        let (patience, most_plans) = match self.job.impatient {
-            true => (work.min(BRIEF_STEPS as f64), BRIEF_PLANS as f64),
-            false => (work, work / PLAN_WORK),
-        };
+        let (patience, most_plans) = self.patience();
         let far_to_go = (self.job.horizon() - self.played()) as f64 > patience;
         let (seed, t) = (self.seed, self.outcome.history.t);
         let mut cause = "the learner plans too often; let it refit on a geometric grid (`growth` above 1)";

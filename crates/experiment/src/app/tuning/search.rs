@@ -119,7 +119,9 @@ impl Search {
                 best = Some((place, score));
             }
         }
-        best.map(|(place, _)| place)
+        // A candidate that diverges needs no leaps, and does not speak for those that would have.
+        let is_any_unleapt = self.scores.iter().any(Option::is_none);
+        best.filter(|(_, score)| score.is_finite() || !is_any_unleapt).map(|(place, _)| place)
     }
 
     /// The candidates next to `best`, beyond one end of the grid, that the learner accepts.
