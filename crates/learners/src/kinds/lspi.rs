@@ -7,6 +7,7 @@ use std::sync::Arc;
 
 use lqrbench_core::{Matrix, Normals, Stack};
 
+use crate::parts::Epochs;
 use crate::{BatchActor, Briefing, Recipe, Report, Setup, SetupError};
 
 /// Beyond so many states and inputs together, the sums of one batch would take gigabytes.
@@ -17,7 +18,7 @@ const MORE_ROUNDS_PAST: [u64; 3] = [2000, 4000, 6000];
 /// What is the same for all seeds.
 struct Rules {
     briefing: Briefing,
-    first_length: u64,
+    epochs: Epochs,
     exploration: f64,
     rounds: u64,
     /// The (i, j) of each entry of φ, and of ψ.
@@ -65,7 +66,8 @@ struct Lspi {
     squares: Stack,
     cross: Stack,
     samples: u64,
-    epoch: u64,
+    /// The standard deviation of the exploration.
+    noise: f64,
     next_epoch_at: u64,
     gains: Stack,
     normals: Normals,
@@ -73,10 +75,9 @@ struct Lspi {
 }
 
 impl Lspi {
-    fn begin_epoch(&mut self) {
-        self.epoch += 1;
-        self.next_epoch_at =
-            self.next_epoch_at.saturating_add(self.rules.first_length.saturating_mul(self.epoch));
+    fn begin_epoch(&mut self, t: u64) {
+        self.noise = self.rules.exploration / self.rules.epochs.damping(t);
+        self.next_epoch_at = t.saturating_add(self.rules.epochs.steps(t));
         if self.samples < self.rules.features.len() as u64 {
             return;
         }
@@ -106,10 +107,9 @@ fn products(columns: &Stack, places: &[(usize, usize)], less: impl Fn((usize, us
 impl BatchActor for Lspi {
     fn act(&mut self, t: u64, x: &Stack) -> Stack {
         if t == self.next_epoch_at {
-            self.begin_epoch();
+            self.begin_epoch(t);
         }
-        let noise = self.rules.exploration / (self.epoch as f64).cbrt();
-        &self.gains * x + noise * self.normals.draw(self.gains.shape().0)
+        &self.gains * x + self.noise * self.normals.draw(self.gains.shape().0)
     }
 
     fn observe(&mut self, x: &Stack, u: &Stack, next: &Stack) {
@@ -145,7 +145,7 @@ pub(super) fn build(setup: &mut Setup<'_>) -> Result<Recipe, SetupError> {
     let (features, joint) = (upper_triangle(d + k), briefing.joint_cost());
     let weight = |&(i, j): &(usize, usize)| if i == j { joint[(i, j)] } else { 2.0 * joint[(i, j)] };
     let rules = Arc::new(Rules {
-        first_length: setup.count("epoch", 1, 10)?,
+        epochs: Epochs::read(setup)?,
         exploration: setup.at_least("exploration", 0.0, 0.1)?,
         rounds,
         cost: Matrix::column(&Vec::from_iter(features.iter().map(weight))),
@@ -162,7 +162,7 @@ pub(super) fn build(setup: &mut Setup<'_>) -> Result<Recipe, SetupError> {
         squares: Stack::zeros(seeds.count(), count, count),
         cross: Stack::zeros(seeds.count(), count, rules.next_features.len()),
         samples: 0,
-        epoch: 0,
+        noise: 0.0,
         next_epoch_at: 1,
         gains: Stack::zeros(seeds.count(), k, d) + Stack::shared(&rules.briefing.k0),
         normals: seeds.normals(),

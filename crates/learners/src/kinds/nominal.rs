@@ -3,26 +3,24 @@
 
 use lqrbench_core::Matrix;
 
-use crate::parts::Fitter;
+use crate::parts::{Epochs, Fitter};
 use crate::{History, Learner, Plan, Recipe, Setup, SetupError};
 
 #[derive(Clone)]
 struct Nominal {
     fitter: Fitter,
     gain: Matrix,
-    epoch: u64,
-    first_length: u64,
+    epochs: Epochs,
     exploration: f64,
 }
 
 impl Learner for Nominal {
     fn plan(&mut self, history: &History) -> Plan {
-        self.epoch += 1;
         if let Some(gain) = self.fitter.gain(&history.moments) {
             self.gain = gain;
         }
-        let plan = self.fitter.plan(self.gain.clone(), self.first_length.saturating_mul(self.epoch));
-        plan.exploring(self.exploration / (self.epoch as f64).cbrt())
+        let plan = self.fitter.plan(self.gain.clone(), self.epochs.steps(history.t));
+        plan.exploring(self.exploration / self.epochs.damping(history.t))
     }
 }
 
@@ -31,8 +29,7 @@ pub(super) fn build(setup: &mut Setup<'_>) -> Result<Recipe, SetupError> {
     Ok(Recipe::cloning(Nominal {
         gain: briefing.k0.clone(),
         fitter: Fitter::new(briefing, setup.positive("lambda", 1e-5)?),
-        epoch: 0,
-        first_length: setup.count("epoch", 1, 10)?,
+        epochs: Epochs::read(setup)?,
         exploration: setup.at_least("exploration", 0.0, 0.1)?,
     }))
 }

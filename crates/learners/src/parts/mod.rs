@@ -21,7 +21,7 @@ pub(crate) use main_loop::{MainLoop, Tuning};
 pub(crate) use optimism::Optimist;
 pub(crate) use safe::{Exploration, SafeLoop};
 pub use schedule::Phases;
-pub(crate) use schedule::next_refit;
+pub(crate) use schedule::{Epochs, next_refit};
 pub use sign_problem::SignProblem;
 pub(crate) use unknown_sign::UnknownSign;
 pub use unknown_sign::log_odds;
