@@ -18,7 +18,7 @@ const LEAPS_IN_A_ROW: u32 = 32;
 const PATIENCE: f64 = 2e8;
 /// The work of one plan, in the same unit.
 const PLAN_WORK: f64 = 1000.0;
-/// An impatient job allows a seed so many steps without a leap, or so many mixing times of the optimal loop if that is
+/// An impatient job allows a seed so many steps without a leap, or so many mixing times under K⋆ or K0 if that is
 /// more. A learner that refits as t grows by 2% needs about half as many.
 const BRIEF_STEPS: f64 = 2e6;
 const BRIEF_MIXING_TIMES: f64 = 1e5;
@@ -274,9 +274,10 @@ impl<'a> Trial<'a> {
         let mut steps = BRIEF_STEPS;
         // Few seeds get this far, so the mixing time is seldom needed.
         if (self.played() - self.outcome.leapt) as f64 > steps {
-            let optimal_loop = self.plant.closed_loop(self.plant.optimal_gain());
-            let leaper = Leaper::new(self.plant, &optimal_loop, self.plant.b(), 0.0);
-            steps = steps.max(BRIEF_MIXING_TIMES * leaper.map_or(0.0, |leaper| leaper.mixing_time()));
+            for gain in [self.plant.optimal_gain(), &self.job.k0] {
+                let leaper = Leaper::new(self.plant, &self.plant.closed_loop(gain), self.plant.b(), 0.0);
+                steps = steps.max(leaper.map_or(0.0, |leaper| BRIEF_MIXING_TIMES * leaper.mixing_time()));
+            }
         }
         (work.min(steps), BRIEF_PLANS as f64)
     }

@@ -21,6 +21,8 @@ struct Rules {
     epochs: Epochs,
     exploration: f64,
     rounds: u64,
+    /// The samples before the first fit.
+    first_samples: u64,
     /// The (i, j) of each entry of φ, and of ψ.
     features: Vec<(usize, usize)>,
     next_features: Vec<(usize, usize)>,
@@ -78,7 +80,7 @@ impl Lspi {
     fn begin_epoch(&mut self, t: u64) {
         self.noise = self.rules.exploration / self.rules.epochs.damping(t);
         self.next_epoch_at = t.saturating_add(self.rules.epochs.steps(t));
-        if self.samples < self.rules.features.len() as u64 {
+        if self.samples < self.rules.first_samples {
             return;
         }
         let rounds =
@@ -148,6 +150,7 @@ pub(super) fn build(setup: &mut Setup<'_>) -> Result<Recipe, SetupError> {
         epochs: Epochs::read(setup)?,
         exploration: setup.at_least("exploration", 0.0, 0.1)?,
         rounds,
+        first_samples: setup.count("tau0", 0, 0)?.max(features.len() as u64),
         cost: Matrix::column(&Vec::from_iter(features.iter().map(weight))),
         floor: joint.eigenvalue_range().0.max(0.0),
         features,

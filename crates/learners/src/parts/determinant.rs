@@ -71,7 +71,9 @@ impl<C: Chooser> Learner for DeterminantRule<C> {
             }
         }
         let earliest = self.last.map_or(0, |(then, _)| then.saturating_add(self.min_gap));
-        let plan = if earliest > t + 1 {
+        // Where every test brings a choice, testing as soon as the gap allows would override the grid.
+        let keeps_to_grid = self.det_growth == 1.0 && next_refit(t, self.check_growth) >= earliest;
+        let plan = if earliest > t + 1 && !keeps_to_grid {
             self.fitter.plan(self.gain.clone(), earliest - t)
         } else {
             // A loop that blows up between two tests brings the next one forward, as testing every step would.
