@@ -11,37 +11,51 @@ const QUICK_WORK: f64 = 1e12;
 /// A step with a refit, or of a learner that acts, may count as this many.
 const REFIT_WORK: f64 = 1e3;
 
+/// Of more cells than these two numbers together, only the heaviest and a sample of the rest get a trial.
+const HEAVIEST: usize = 32;
+const SAMPLED: usize = 96;
+
 impl Workload {
     /// The seconds that `threads` threads would take over `tasks`.
     pub fn expected_seconds(&self, tasks: &[Task], threads: usize) -> Result<f64> {
+        let mut cells: Vec<&[Task]> = tasks.chunk_by(|a, b| a.cell == b.cell).collect();
+        let work = |tasks: &[Task]| tasks.iter().map(|task| self.stepped_work(task)).sum::<f64>();
+        cells.sort_by(|a, b| work(b).total_cmp(&work(a)));
+        let (heaviest, rest) = cells.split_at(HEAVIEST.min(cells.len()));
+        // An odd stride does not keep time with a sweep of 2, 4 or 8 values.
+        let stride = rest.len().div_ceil(SAMPLED) | 1;
         let mut batches = Vec::new();
-        for of_one_cell in tasks.chunk_by(|a, b| a.cell == b.cell) {
-            let simulator = Simulator::new(self, &self.design().cells[of_one_cell[0].cell])?;
-            let seeds: u64 = of_one_cell.iter().map(Task::count).sum();
-            let count = seeds.div_ceil(simulator.lanes() as u64);
-            batches.push(Batches { count, seconds: seconds_per_batch(&simulator, seeds)? });
+        for alike in heaviest.chunks(1).chain(rest.chunks(stride)) {
+            let simulator = Simulator::new(self, &self.design().cells[alike[0][0].cell])?;
+            let seeds: u64 = alike[0].iter().map(Task::count).sum();
+            let (count, seconds) =
+                (seeds.div_ceil(simulator.lanes() as u64), seconds_per_batch(&simulator, seeds)?);
+            batches.extend(alike.iter().map(|_| Batches { count, seconds }));
         }
         Ok(shared_out(&batches, threads))
     }
 
     /// As [`Self::expected_seconds`], but leaving out what is surely quick, without a trial of it.
     pub fn expected_seconds_if_long(&self, tasks: &[Task], threads: usize) -> Result<f64> {
-        let design = self.design();
-        let work = |task: &Task| {
-            let cell = &design.cells[task.cell];
-            let states = design.plant_of(cell).system.states() as f64;
-            let refits = if cell.works_at_every_step() { REFIT_WORK } else { 1.0 };
-            let steps = if design.is_stepped(cell) { cell.horizon } else { 0 };
-            // A batch takes as long with one seed as with eight.
-            steps as f64 * task.count().max(8) as f64 * states * states * refits
-        };
-        let total: f64 = tasks.iter().map(work).sum();
+        let total: f64 = tasks.iter().map(|task| self.stepped_work(task)).sum();
         if total < QUICK_WORK {
             return Ok(0.0);
         }
         let negligible = 0.01 * total / tasks.len() as f64;
-        let heavy: Vec<Task> = tasks.iter().filter(|task| work(task) >= negligible).cloned().collect();
+        let heavy: Vec<Task> =
+            tasks.iter().filter(|task| self.stepped_work(task) >= negligible).cloned().collect();
         self.expected_seconds(&heavy, threads)
+    }
+
+    /// In the unit of [`QUICK_WORK`].
+    fn stepped_work(&self, task: &Task) -> f64 {
+        let design = self.design();
+        let cell = &design.cells[task.cell];
+        let states = design.plant_of(cell).system.states() as f64;
+        let refits = if cell.works_at_every_step() { REFIT_WORK } else { 1.0 };
+        let steps = if design.is_stepped(cell) { cell.horizon } else { 0 };
+        // A batch takes as long with one seed as with eight.
+        steps as f64 * task.count().max(8) as f64 * states * states * refits
     }
 }
 

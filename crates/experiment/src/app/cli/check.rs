@@ -46,7 +46,12 @@ fn describe(workload: &Workload, index: usize) -> Result<String> {
         row!["  λmin(K⋆K⋆ᵀ)", text::significant(plant.nondegeneracy(), 6)],
     ];
     rows.extend(plant_design.warnings.iter().map(|warning| row!["  warning", warning]));
-    let of_plant: Vec<&Cell> = design.cells.iter().filter(|cell| cell.plant == index).collect();
+    // A search tries risky candidates on purpose.
+    let is_settled = |rivals: &Vec<usize>| rivals.len() == 1 || !design.extends_grids();
+    let mut settled: Vec<usize> = design.rivalries().into_iter().filter(is_settled).flatten().collect();
+    settled.sort_unstable();
+    let of_plant: Vec<&Cell> =
+        settled.into_iter().map(|cell| &design.cells[cell]).filter(|cell| cell.plant == index).collect();
     for of_learner in of_plant.chunk_by(|a, b| a.learner == b.learner) {
         let cell = of_learner[of_learner.len() - 1];
         for warning in warnings(workload, cell, plant)? {
