@@ -10,7 +10,7 @@ use crate::stats::Interval;
 const TOP: i32 = 44;
 const ROW: i32 = 14;
 /// The widths of the names, and of each of the two columns of numbers.
-const NAMES: i32 = 134;
+const NAMES: i32 = 130;
 const NUMBERS: i32 = 37;
 /// The axis ends at this many times the least value, so that the leaders can be told apart.
 const SPAN: f64 = 30.0;
@@ -96,9 +96,9 @@ impl Panel {
         for (row, lane) in (0..).zip(&self.lanes) {
             let y = TOP + ROW * row + ROW / 2;
             let ink = if lane.stands_out { RED } else { INK };
-            canvas.tinted_text(&shorten(&lane.name, 25), (left + NAMES, y), 13, ink, HPos::Right);
+            canvas.tinted_text(&shorten(&lane.name, 25), (left + NAMES, y), 12, ink, HPos::Right);
             for (place, number) in (0..).zip(&lane.numbers) {
-                canvas.tinted_text(number, (column(place), y), 13, ink, HPos::Right);
+                canvas.tinted_text(number, (column(place), y), 12, ink, HPos::Right);
             }
             if lane.bar.low < lane.bar.high {
                 canvas.line(vec![(x(lane.bar.low), y), (x(lane.bar.high), y)], BLUE.mix(0.6).stroke_width(2));

@@ -8,7 +8,7 @@ use super::{INK, WIDTH, render, shorten};
 /// Light blue, through sand, to salmon. Dark text reads on all of it.
 const RAMP: [[f64; 3]; 3] = [[125.0, 185.0, 235.0], [240.0, 220.0, 150.0], [235.0, 130.0, 105.0]];
 const ROW: i32 = 28;
-const LEFT: i32 = 150;
+const LEFT: i32 = 176;
 const TOP: i32 = 76;
 
 #[derive(Debug, Clone)]
@@ -45,7 +45,7 @@ impl Heatmap {
                 canvas.text(&shorten(column, (width as usize / 3).max(4)), at, size, HPos::Center);
             }
             for (i, (name, tiles)) in (0..).zip(&self.rows) {
-                canvas.text(&shorten(name, 21), (LEFT - 8, TOP + ROW * i + ROW / 2), 15, HPos::Right);
+                canvas.text(&shorten(name, 25), (LEFT - 8, TOP + ROW * i + ROW / 2), 15, HPos::Right);
                 for (j, tile) in (0..).zip(tiles) {
                     let (x, y) = (LEFT + width * j, TOP + ROW * i);
                     let outline = vec![

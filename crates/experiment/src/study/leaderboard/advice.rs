@@ -22,7 +22,7 @@ pub(super) fn conditions(design: &Design, division: &Division<'_>) -> String {
         Some(priming) => format!("after {} free steps of data", text::count(priming.steps)),
         None => "with no free data".to_owned(),
     };
-    let leaps = match design.may_sit_out_on(&design.plants[plant]) {
+    let leaps = match design.is_leapt_in_a_regime(&design.plants[plant]) {
         true => ", leapt. A learner that cannot be leapt on every plant sits out",
         false => "",
     };
@@ -142,10 +142,11 @@ pub(super) fn short_ratio(ratio: f64) -> String {
 }
 
 pub(super) fn short_percent(share: f64) -> String {
-    if 0.0 < share && share < 1e-3 {
-        "<0.1%".to_owned()
-    } else {
-        format!("{}%", text::significant(100.0 * share, 2))
+    match 100.0 * share {
+        0.0 => "0%".to_owned(),
+        ..0.1 => "<0.1%".to_owned(),
+        percent @ ..10.0 => format!("{percent:.1}%"),
+        percent => format!("{percent:.0}%"),
     }
 }
 

@@ -22,8 +22,9 @@ pub(super) fn method(design: &Design) -> Document {
     page.paragraph(format!(
         "An interval is at 95% over plants, or over seeds if there is one plant. A rank is for these very plants. One \
          learner beats another if a paired bootstrap over the seeds puts it more than {}% ahead, or {} percentage \
-         points in failures. Those verdicts hold together at 95% over all pairs in a column (Bonferroni), and a rank \
-         such as 1–3 is the range that they leave open. The 99th percentile needs 500 seeds for a verdict.",
+         points in failures. With three plants or more, that must hold without the one that favours it most. On fewer, \
+         tuning on other seeds could change the order. The verdicts hold together at 95% over all pairs in a column \
+         (Bonferroni), and a rank such as 1–3 is the range that they leave open. The 99th percentile needs 500 seeds for a verdict.",
         100.0 * MARGIN,
         100.0 * FAILURE_MARGIN
     ));
@@ -111,14 +112,14 @@ fn plant_table(analysis: &Analysis, league: &League<'_>, column: usize) -> Table
     };
     runs.sort_by(|a, b| score(a.1, Measure::CappedMean).total_cmp(&score(b.1, Measure::CappedMean)));
     let rows = runs.into_iter().map(|(name, run)| {
-        let is_carried = run.stats.spread.is_heavy_tailed();
+        let is_heavy_tailed = run.stats.spread.is_heavy_tailed();
         row![
             name,
             text::significant(score(run, Measure::CappedMean), 3),
             text::significant(score(run, Measure::Median), 3),
             text::significant(score(run, Measure::Q99), 3),
             short_percent(score(run, Measure::Failures)),
-            text::estimate(run.stats.last().regret) + if is_carried { ", from a few seeds" } else { "" },
+            text::estimate(run.stats.last().regret) + if is_heavy_tailed { ", heavy tail" } else { "" },
             parameters(run),
         ]
     });

@@ -60,6 +60,9 @@ pub(super) fn rank<'a>(entrants: Vec<Entrant<'a>>, reference: Option<usize>) -> 
     standings
 }
 
+/// For each learner and plant, what is averaged: the share of failures, or the logarithm of a ratio.
+type Terms = Vec<Vec<f64>>;
+
 /// Learners on common plants and seeds.
 struct Field<'a> {
     names: Vec<&'a str>,
@@ -70,9 +73,8 @@ struct Field<'a> {
 }
 
 impl<'a> Field<'a> {
-    /// For each learner and plant, what is averaged: the share of failures, or the logarithm of a ratio. `resample`
-    /// is `None` for the seeds as they are.
-    fn terms(&self, measure: Measure, resample: Option<usize>) -> Vec<Vec<f64>> {
+    /// `resample` is `None` for the seeds as they are.
+    fn terms(&self, measure: Measure, resample: Option<usize>) -> Terms {
         let score =
             |profile: &Profile| resample.map_or(&profile.scores, |index| &profile.resampled[index])[measure];
         let mut terms = vec![Vec::new(); self.profiles.len()];
@@ -93,46 +95,67 @@ impl<'a> Field<'a> {
     }
 
     fn summaries(&self, measure: Measure) -> Vec<Summary<'a>> {
-        let means = |terms: &[Vec<f64>]| -> Vec<f64> {
-            terms.iter().map(|terms| terms.iter().sum::<f64>() / terms.len() as f64).collect()
-        };
         let terms = self.terms(measure, None);
-        let plain = means(&terms);
         let resamples = 0..self.profiles[0][0].resampled.len();
-        let resampled: Vec<Vec<f64>> =
-            resamples.map(|index| means(&self.terms(measure, Some(index)))).collect();
+        let resampled: Vec<Terms> = resamples.map(|index| self.terms(measure, Some(index))).collect();
+        let learners = 0..self.names.len();
+        let beaten_by = |first: usize| -> Vec<usize> {
+            learners
+                .clone()
+                .filter(|&second| self.beats(measure, (first, second), &terms, &resampled))
+                .collect()
+        };
+        let beaten: Vec<Vec<usize>> = learners.clone().map(beaten_by).collect();
 
-        let count = self.names.len();
-        let margin = if measure == Measure::Failures { FAILURE_MARGIN } else { MARGIN.ln_1p() };
-        // A percentile with fewer than five seeds beyond it has no honest error.
-        let is_seen = self.seeds >= if measure == Measure::Q99 { 500 } else { 10 };
-        let beats = |first: usize, second: usize| {
-            let se = bootstrap::standard_error(resampled.iter().map(|means| means[first] - means[second]));
-            let difference = Estimate { value: plain[first] - plain[second], se, count: self.seeds };
-            is_seen && difference.interval_among(count * (count - 1) / 2).high < -margin
+        let shown: fn(f64) -> f64 = match measure {
+            Measure::Failures => |share| share.clamp(0.0, 1.0),
+            _ => f64::exp,
         };
         let summary = |learner: usize| {
-            let beaten: Vec<&str> =
-                (0..count).filter(|&other| beats(learner, other)).map(|other| self.names[other]).collect();
-            let se = bootstrap::standard_error(resampled.iter().map(|means| means[learner]));
-            let Interval { low, high } = self.over_plants(&terms[learner], se);
-            let shown: fn(f64) -> f64 =
-                if measure == Measure::Failures { |share| share.clamp(0.0, 1.0) } else { f64::exp };
-            // No failure seen is no proof of none.
-            let high = if measure == Measure::Failures {
-                high.max(binomial_interval(0, self.seeds, 1).high)
-            } else {
-                high
-            };
+            let mean = |terms: &Terms| Estimate::mean(terms[learner].iter().copied()).value;
+            let se = bootstrap::standard_error(resampled.iter().map(mean));
+            let Interval { low, mut high } = self.over_plants(&terms[learner], se);
+            if measure == Measure::Failures {
+                // No failure seen is no proof of none.
+                high = high.max(binomial_interval(0, self.seeds, 1).high);
+            }
+            let betters = beaten.iter().filter(|beaten| beaten.contains(&learner)).count();
             Summary {
                 on_plants: terms[learner].iter().copied().map(shown).collect(),
-                value: shown(plain[learner]),
+                value: shown(mean(&terms)),
                 interval: Interval { low: shown(low), high: shown(high) },
-                ranks: (1 + (0..count).filter(|&other| beats(other, learner)).count(), count - beaten.len()),
-                beats: beaten,
+                beats: beaten[learner].iter().map(|&other| self.names[other]).collect(),
+                ranks: (1 + betters, self.names.len() - beaten[learner].len()),
             }
         };
-        (0..count).map(summary).collect()
+        learners.clone().map(summary).collect()
+    }
+
+    /// Whether the first is ahead by more than the margin, even without the plant that favours it most. Luck in tuning
+    /// is mostly small, but on a single plant it can be any factor.
+    fn beats(
+        &self,
+        measure: Measure,
+        (first, second): (usize, usize),
+        terms: &Terms,
+        resampled: &[Terms],
+    ) -> bool {
+        // A percentile with fewer than five seeds beyond it has no honest error.
+        if self.seeds < if measure == Measure::Q99 { 500 } else { 10 } {
+            return false;
+        }
+        let lead = |terms: &Terms, plant: usize| terms[second][plant] - terms[first][plant];
+        let mut plants: Vec<usize> = (0..terms[first].len()).collect();
+        if plants.len() > 2 {
+            plants.sort_by(|&a, &b| lead(terms, a).total_cmp(&lead(terms, b)));
+            plants.pop();
+        }
+        let mean_lead =
+            |terms: &Terms| plants.iter().map(|&plant| lead(terms, plant)).sum::<f64>() / plants.len() as f64;
+        let se = bootstrap::standard_error(resampled.iter().map(mean_lead));
+        let pairs = self.names.len() * (self.names.len() - 1) / 2;
+        let margin = if measure == Measure::Failures { FAILURE_MARGIN } else { MARGIN.ln_1p() };
+        Estimate { value: mean_lead(terms), se, count: self.seeds }.interval_among(pairs).low > margin
     }
 
     /// Student's interval for the mean of the terms. The plants share their seeds, so the error `se` from those does
@@ -156,7 +179,7 @@ mod tests {
     const SEEDS: usize = 200;
 
     /// Log-normal regrets with these factors for each learner and plant.
-    fn summaries(factors: &[[f64; 2]], trial: u64) -> Vec<Summary<'static>> {
+    fn summaries<const PLANTS: usize>(factors: &[[f64; PLANTS]], trial: u64) -> Vec<Summary<'static>> {
         let mut stream = Seed::new(3, trial).stream(Purpose::Construction);
         let mut profile = |factor: f64| -> &'static Profile {
             let regrets: Vec<f64> = (0..SEEDS).map(|_| factor * stream.normal().exp()).collect();
@@ -180,6 +203,12 @@ mod tests {
         assert!(found[1].interval.low < 1.0, "two plants that disagree say little of a third");
         assert_eq!(Vec::from_iter(found.iter().map(|summary| summary.ranks)), [(1, 1), (2, 2), (3, 3)]);
         assert_eq!(found[0].beats, ["b", "c"]);
+    }
+
+    #[test]
+    fn one_plant_alone_decides_no_verdict() {
+        let found = summaries(&[[1.0, 1.0, 1.0], [1.0, 1.0, 1000.0], [1.0, 1000.0, 1000.0]], 0);
+        assert_eq!(found[0].beats, ["c"]);
     }
 
     #[test]
