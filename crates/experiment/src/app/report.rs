@@ -12,7 +12,7 @@ use crate::model::Model;
 use crate::render::{Document, FigureFile, Markdown, Table, link};
 use crate::run::{self, Workload};
 use crate::sections::{self, tables};
-use crate::store::{DETAILS, Folder, MARK, Manifest, write_atomically};
+use crate::store::{DETAILS, Folder, Manifest, is_generated, write_atomically};
 use crate::study::{Claim, Findings};
 use crate::text::{count, row};
 
@@ -135,10 +135,11 @@ fn set_aside(analysis: &Analysis, details: Document, pages: &mut Vec<(String, Do
 
 /// Writes the pages with their figures, and removes those that an earlier report generated and this one lacks.
 fn write_pages(path: &Path, pages: &[(String, Document)]) -> Result<()> {
-    for entry in
-        fs::read_dir(path).into_iter().flatten().flatten().filter(|entry| is_generated(&entry.path()))
+    let files = fs::read_dir(path).into_iter().flatten().flatten().map(|entry| entry.path());
+    for page in
+        files.filter(|file| file.extension().is_some_and(|ending| ending == "md") && is_generated(file))
     {
-        fs::remove_file(entry.path()).map_err(Error::io(path))?;
+        fs::remove_file(page).map_err(Error::io(path))?;
     }
     if pages.is_empty() {
         return Ok(());
@@ -151,10 +152,6 @@ fn write_pages(path: &Path, pages: &[(String, Document)]) -> Result<()> {
         figures.extend(markdown.figures);
     }
     write_figures(&path.join("figures"), &figures)
-}
-
-fn is_generated(path: &Path) -> bool {
-    fs::read_to_string(path).is_ok_and(|text| text.trim_end().ends_with(MARK))
 }
 
 /// Writes the figures, and removes those that an earlier report generated and this one lacks.

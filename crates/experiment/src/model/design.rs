@@ -106,10 +106,10 @@ impl Design {
 
     /// Whether a seed that cannot be leapt takes only this cell out, and does not end the run.
     pub fn may_sit_out(&self, cell: &Cell) -> bool {
-        self.may_sit_out_on(self.plant_of(cell))
+        self.is_leapt_in_a_regime(self.plant_of(cell))
     }
 
-    pub fn may_sit_out_on(&self, plant: &PlantDesign) -> bool {
+    pub fn is_leapt_in_a_regime(&self, plant: &PlantDesign) -> bool {
         plant.regime.is_some() && self.leaps_on(plant)
     }
 

@@ -25,10 +25,16 @@ pub(crate) fn fit_times(horizon: u64, growth: Option<f64>) -> Vec<u64> {
 /// The fit times, the user's `extra` times, and T/2ʲ. For a short horizon, also three quarters of each T/2ʲ.
 pub(crate) fn checkpoints(horizon: u64, growth: Option<f64>, extra: &[u64]) -> Vec<u64> {
     let halves = (0..64).map(|j| horizon >> j);
-    let mut times: Vec<u64> = halves.clone().chain(fit_times(horizon, growth)).collect();
+    let mut times: Vec<u64> = halves.clone().chain(extra.iter().copied()).collect();
     if horizon <= FINE_UP_TO {
         times.extend(halves.map(|t| 3 * t / 4));
     }
+    sparse_checkpoints(horizon, growth, &times)
+}
+
+/// Only the fit times and the `extra` times. Each checkpoint cuts a leap short, so this about halves a leapt run.
+pub(crate) fn sparse_checkpoints(horizon: u64, growth: Option<f64>, extra: &[u64]) -> Vec<u64> {
+    let mut times = fit_times(horizon, growth);
     times.extend(extra);
     times.retain(|t| (1..=horizon).contains(t));
     times.sort_unstable();

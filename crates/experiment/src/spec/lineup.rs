@@ -85,6 +85,11 @@ impl Entry<'_> {
         let prepared = plant.system.prepare(registry, self.kind, self.params, &oracle, horizon);
         let prepared =
             prepared.and_then(|prepared| feasible(prepared, &plant.system, conditions.engine, horizon));
+        let checkpoints = if model.design.is_leapt_in_a_regime(plant) {
+            grid::sparse_checkpoints
+        } else {
+            grid::checkpoints
+        };
         Ok(prepared.map(|prepared| {
             let mut cell = Cell {
                 key: String::new(),
@@ -101,7 +106,7 @@ impl Entry<'_> {
                 traits: prepared.traits,
                 candidates: 1,
                 edges: BTreeMap::new(),
-                checkpoints: grid::checkpoints(horizon, prepared.growth, self.checkpoints),
+                checkpoints: checkpoints(horizon, prepared.growth, self.checkpoints),
             };
             cell.key = cell.compute_key(plant, &conditions, &prepared.version);
             cell

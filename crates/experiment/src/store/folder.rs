@@ -30,6 +30,10 @@ const OUTPUTS: [&str; 13] = [
     MANIFEST,
 ];
 
+pub(crate) fn is_generated(path: &Path) -> bool {
+    fs::read_to_string(path).is_ok_and(|text| text.trim_end().ends_with(MARK))
+}
+
 /// Replaces a file in one step, so that a reader sees all of the old one or all of the new.
 pub(crate) fn write_atomically(path: &Path, bytes: &[u8]) -> Result<()> {
     let mut draft = path.as_os_str().to_owned();
@@ -150,7 +154,11 @@ impl Folder {
 
     /// The outputs that exist.
     fn outputs(&self) -> impl Iterator<Item = &'static str> {
-        OUTPUTS.into_iter().filter(|name| self.path.join(name).symlink_metadata().is_ok())
+        OUTPUTS.into_iter().filter(|&name| match name {
+            // Users may well have a folder of this name.
+            DETAILS => is_generated(&self.path.join(DETAILS).join("method.md")),
+            _ => self.path.join(name).symlink_metadata().is_ok(),
+        })
     }
 
     /// Whether `old` is from the same file, and is a report without its seeds.

@@ -1,0 +1,105 @@
+//! Regimes, the tuning that goes with them, and learners that sit one out.
+
+use crate::{Row, Sandbox, number};
+
+const LEARNER: &str = "plant = { name = 'two-state' }\nlearner = { kind = 'known-b', tau0 = 20 }";
+const LONG: &str =
+    "regime = [{ name = 'short', horizon = 1000 }, { name = 'long', horizon = 1e9, engine = 'leap' }]";
+
+fn finals(experiment: &str) -> Vec<Row> {
+    let sandbox = Sandbox::with(experiment);
+    sandbox.ok("run a.toml --out out");
+    sandbox.csv("out/final.csv")
+}
+
+#[test]
+fn a_regime_has_the_numbers_of_a_file_with_its_keys() {
+    let together = finals(&format!(
+        "seeds = 32\nhorizon = 500\npriming = {{ steps = 50 }}\n{LEARNER}\nregime = [{{ name = 'a' }}, \
+         {{ name = 'b', priming = {{ steps = 0 }} }}, {{ name = 'c', horizon = 2000 }}]"
+    ));
+    let apart = [
+        ("a", "horizon = 500\npriming = { steps = 50 }"),
+        ("b", "horizon = 500"),
+        ("c", "horizon = 2000\npriming = { steps = 50 }"),
+    ];
+    assert_eq!(together.len(), 3);
+    for (row, (name, keys)) in together.iter().zip(apart) {
+        assert_eq!(row["regret"], finals(&format!("seeds = 32\n{keys}\n{LEARNER}"))[0]["regret"]);
+        assert_eq!((row["regime"].as_str(), row["plant"].clone()), (name, format!("two-state ({name})")));
+    }
+}
+
+#[test]
+fn a_malformed_regime_is_refused() {
+    for (keys, words) in [
+        ("regime = { horizon = 10 }", ["`regime.name` is missing", "add it"]),
+        ("regime = { name = 'a' }", ["`horizon` is missing", "add it"]),
+        ("horizon = 9\nregime = [{ name = 'a' }, { name = 'a' }]", ["earlier regime", "its own"]),
+        ("regime = { name = 'a', horizon = 9, engin = 'leap' }", ["regime.engin", "`engine`"]),
+        ("horizon = 9\nreference = 'known-c'", ["`reference`", "`known-b`"]),
+    ] {
+        Sandbox::with(&format!("seeds = 2\n{keys}\n{LEARNER}")).refuses("run a.toml", &words);
+    }
+}
+
+#[test]
+fn a_learner_that_cannot_be_leapt_sits_out_in_shards_too() {
+    let sandbox = Sandbox::with(&format!(
+        "seeds = 16\nstudies = ['leaderboard']\n{LONG}\nplant = {{ name = 'wang-janson' }}\n\
+         learner = [{{ kind = 'greedy' }}, {{ kind = 'nominal' }}, {{ kind = 'deepo' }}]"
+    ));
+    sandbox.ok("run a.toml --out whole");
+    let ran: Vec<String> = sandbox
+        .csv("whole/final.csv")
+        .iter()
+        .map(|row| format!("{} {}", row["regime"], row["learner"]))
+        .collect();
+    assert_eq!(ran, ["short greedy", "short nominal", "short deepo", "long greedy"]);
+    let report = sandbox.read("whole/report.md");
+    assert_eq!(report.matches("Sitting out: nominal, deepo.").count(), 1);
+    assert!(sandbox.read("whole/details/warnings.md").contains("it cannot be leapt: a seed made over"));
+    assert!(sandbox.ok("run a.toml --out whole").1.contains(" 0 seed runs to compute"));
+
+    sandbox.ok("run a.toml --out 1 --shard 1/2");
+    sandbox.ok("run a.toml --out 2 --shard 2/2");
+    sandbox.ok("merge 1 2 --out joined");
+    sandbox.ok("report joined");
+    for name in ["report.md", "standings.csv", "details/2-long.md"] {
+        assert_eq!(sandbox.read(&format!("joined/{name}")), sandbox.read(&format!("whole/{name}")));
+    }
+}
+
+#[test]
+fn a_run_in_which_everyone_sits_out_says_so() {
+    for head in ["", "studies = ['leaderboard']\ntuning_seeds = 2"] {
+        let sandbox = Sandbox::with(&format!(
+            "seeds = 2\n{head}\nregime = {{ name = 'long', horizon = 1e9, engine = 'leap' }}\n\
+             plant = {{ name = 'wang-janson' }}\nlearner = {{ kind = 'nominal', epoch = [5, 10] }}"
+        ));
+        sandbox.ok("run a.toml --out out");
+        let page = if head.is_empty() { "out/report.md" } else { "out/details/warnings.md" };
+        assert!(sandbox.csv("out/final.csv").is_empty() && sandbox.read(page).contains("cannot be leapt"));
+    }
+}
+
+#[test]
+fn a_winner_at_an_end_extends_its_grid_until_a_natural_limit() {
+    // With B known and free data, both exploring and warming up only cost.
+    let sandbox = Sandbox::with(
+        "seeds = 64\ntuning_seeds = 64\nstudies = ['leaderboard']\nplant = { name = 'laplacian' }\n\
+         regime = { name = 'primed', horizon = 1000, priming = { steps = 100 } }\n\
+         learner = { kind = 'greedy', known = 'b', tau0 = [32, 128], exploration = [0, 1] }",
+    );
+    sandbox.ok("run a.toml --out out");
+    let trials = sandbox.csv("out/tuning/trials.csv");
+    let least =
+        trials.iter().min_by(|a, b| number(a, "capped_mean").total_cmp(&number(b, "capped_mean"))).unwrap();
+    assert_eq!((trials.len(), least["chosen"].as_str()), (7, "1"));
+    assert_eq!(least["learner"], "greedy (exploration=0, known=b, tau0=0)");
+    assert_ne!(least["capped_mean"], sandbox.csv("out/final.csv")[0]["regret"]);
+    assert!(sandbox.read("out/report.md").contains("it has no exploration and no set warm-up."));
+
+    sandbox.ok("report out/tuning");
+    assert_eq!(sandbox.csv("out/tuning/final.csv").len(), trials.len());
+}
