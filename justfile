@@ -17,6 +17,10 @@ field:
 leaderboard *arguments:
     cargo run --release -- run experiments/leaderboard.toml {{ arguments }}
 
+# Run it, and have the binary and the wheel carry its tuned learners
+carry-winners: leaderboard
+    cp reports/leaderboard/tuning/winners.json experiments/leaderboard-winners.json
+
 # Run the Rust tests
 test:
     cargo test --release
