@@ -8,7 +8,7 @@ use lqrbench_learners::Registry;
 
 use super::{Library, Results, report, tuning};
 use crate::error::{Error, Result, tell};
-use crate::model::{Cell, Design};
+use crate::model::{Cell, Design, Model};
 use crate::run::{Executor, Local, Task, Watch, Workload};
 use crate::spec::{self, Overrides, Source, Vocabulary};
 use crate::store::{Folder, Manifest, Shard};
@@ -73,9 +73,16 @@ impl Experiment {
         library: Library,
         overrides: Overrides,
     ) -> Result<Self> {
-        let vocabulary =
-            Vocabulary { registry, families: &library.families, studies: &library.study_names() };
-        let model = spec::read(source, vocabulary, overrides)?;
+        Self::build(registry, library, |vocabulary| spec::read(source, vocabulary, overrides))
+    }
+
+    pub(super) fn build(
+        registry: &Registry,
+        library: Library,
+        read: impl FnOnce(Vocabulary<'_>) -> Result<Model>,
+    ) -> Result<Self> {
+        let model =
+            read(Vocabulary { registry, families: &library.families, studies: &library.study_names() })?;
         Ok(Self {
             workload: Workload { model, registry: registry.clone(), probes: library.probes() },
             library,

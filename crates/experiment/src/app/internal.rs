@@ -23,6 +23,15 @@ pub fn experiment(text: &str, registry: &Registry) -> Result<Experiment> {
     Ok(experiment)
 }
 
+/// [`Experiment::leaderboard`] for such a text.
+pub fn leaderboard(text: &str, registry: &Registry) -> Result<Experiment> {
+    let source = Source { numbered: false, ..Source::new("leaderboard", text) };
+    let mut experiment = Experiment::join_leaderboard(&source, registry, Overrides::default())?;
+    experiment.workload.model.design.command =
+        "# In Python, with the same arguments:\nlqrbench.leaderboard(learner)".to_owned();
+    Ok(experiment)
+}
+
 /// As [`Experiment::run`], with the seeds computed by `cluster`.
 pub fn run_on_cluster(
     experiment: &Experiment,

@@ -5,6 +5,7 @@ mod experiment;
 mod frames;
 mod index;
 pub mod internal;
+mod leaderboard;
 mod library;
 mod merge;
 mod report;

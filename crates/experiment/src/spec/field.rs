@@ -60,6 +60,11 @@ impl Source {
         Ok(Spanned::new(0..0, DeValue::Table(table.into_inner())))
     }
 
+    /// Whether the text gives this key above its tables.
+    pub fn has_key(&self, key: &str) -> Result<bool> {
+        Ok(Field::root(self, &self.parse()?).table()?.get(key).is_some())
+    }
+
     fn line(&self, offset: usize) -> usize {
         1 + self.text.bytes().take(offset).filter(|&byte| byte == b'\n').count()
     }

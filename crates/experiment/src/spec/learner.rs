@@ -95,6 +95,31 @@ pub(super) fn read<'a>(field: &Field<'a>) -> Result<Vec<LearnerSpec<'a>>> {
     Ok(learners)
 }
 
+/// The name of the table that `field` names, in any letter case.
+pub(super) fn table_named(field: &Field<'_>, learners: &[LearnerSpec<'_>]) -> Result<String> {
+    let mut names: Vec<(&str, &str)> =
+        learners.iter().map(|learner| (learner.table_name.as_str(), learner.table_name.as_str())).collect();
+    names.dedup();
+    Ok(field.choice(&names)?.to_owned())
+}
+
+/// Adds the learners of `field` to some `hosts`, and returns the names of their tables.
+pub(super) fn admit<'a>(field: &Field<'a>, hosts: &mut Vec<LearnerSpec<'a>>) -> Result<Vec<String>> {
+    let guests = read(field)?;
+    if let Some(guest) =
+        guests.iter().find(|guest| hosts.iter().any(|host| host.table_name == guest.table_name))
+    {
+        return Err(guest
+            .table
+            .field
+            .at(format!("a rival is called `{}`; give yours another `name`", guest.table_name)));
+    }
+    let mut names: Vec<String> = guests.iter().map(|guest| guest.table_name.clone()).collect();
+    names.dedup();
+    hosts.extend(guests);
+    Ok(names)
+}
+
 fn sweeps<'a>(table: &Table<'a>) -> Result<Vec<Sweep<'a>>> {
     let parameters =
         table.entries.iter().filter(|(key, _)| !matches!(canonical(key).as_str(), "kind" | "name"));

@@ -54,6 +54,9 @@ const KEYS: [&str; 15] = [
     "learner",
 ];
 
+/// What can be brought to another file's experiment.
+const GUEST_KEYS: [&str; 4] = ["learner", "plant", "seeds", "title"];
+
 fn is_top_level(key: &str) -> bool {
     KEYS.iter().any(|known| canonical(known) == canonical(key))
 }
@@ -79,27 +82,53 @@ pub(crate) struct Vocabulary<'a> {
 pub(crate) fn read(source: &Source, vocabulary: Vocabulary<'_>, overrides: Overrides) -> Result<Model> {
     let document = source.parse()?;
     let root = Field::root(source, &document).table()?.only(&KEYS)?;
+    model(source, &root, None, vocabulary, overrides)
+}
+
+/// The experiment `host`, joined by the learners of `guests`. Their plants, seeds and title replace its own.
+pub(crate) fn read_joined(
+    host: &Source,
+    guests: &Source,
+    vocabulary: Vocabulary<'_>,
+    overrides: Overrides,
+) -> Result<Model> {
+    let (host_document, guest_document) = (host.parse()?, guests.parse()?);
+    let host_root = Field::root(host, &host_document).table()?;
+    let guest_root = Field::root(guests, &guest_document).table()?.only(&GUEST_KEYS)?;
+    let mut replacements = guest_root.clone();
+    replacements.entries.retain(|(key, _)| canonical(key) != "learner");
+    model(host, &host_root.overlaid_with(&replacements), guest_root.get("learner"), vocabulary, overrides)
+}
+
+fn model<'a>(
+    source: &Source,
+    root: &Table<'a>,
+    guests: Option<&Field<'a>>,
+    vocabulary: Vocabulary<'_>,
+    overrides: Overrides,
+) -> Result<Model> {
     let mut model =
-        Model { design: outline(source, &root, vocabulary.studies, overrides)?, truths: Vec::new() };
-    let regimes = regime::read(&root, overrides)?;
+        Model { design: outline(source, root, vocabulary.studies, overrides)?, truths: Vec::new() };
+    let regimes = regime::read(root, overrides)?;
     let horizons = || regimes.iter().flat_map(|regime| &regime.horizons);
     // The file's checkpoints are no mistake just because `--horizon` cuts the run short.
     let latest =
         horizons().max().filter(|_| overrides.horizon.is_none()).map_or(limits::HORIZON, |&most| most);
-    let checkpoints = checkpoints(&root, latest)?;
-    let plants = variants(&root, vocabulary.families)?;
+    let checkpoints = checkpoints(root, latest)?;
+    let plants = variants(root, vocabulary.families)?;
     let learner_field =
         root.require("learner", "a `[[learner]]` table with `kind = \"…\"`, from `lqrbench list`")?;
-    let learners = learner::read(learner_field)?;
-    let mut names: Vec<(&str, &str)> =
-        learners.iter().map(|learner| (learner.table_name.as_str(), learner.table_name.as_str())).collect();
-    names.dedup();
-    model.design.reference = root.read("reference", |field| field.choice(&names))?.map(str::to_owned);
+    let mut learners = learner::read(learner_field)?;
+    model.design.reference = root.read("reference", |field| learner::table_named(field, &learners))?;
+    if let Some(field) = guests {
+        model.design.guests = learner::admit(field, &mut learners)?;
+    }
     if let Some(field) = root.get("record") {
         let with_own_learners = learners.iter().any(|learner| vocabulary.registry.is_added(&learner.kind));
         record::read(field, with_own_learners, &mut model.design)?;
     }
-    let cells = plants.len() * learners.len() * horizons().count();
+    let most_horizons = regimes.iter().map(|regime| regime.horizons.len()).max().unwrap_or(1);
+    let cells = plants.len() * learners.len() * most_horizons;
     if cells > limits::CELLS {
         let problem = format!(
             "plants × learners × horizons is {cells}, and the limit is {}; split the file",
@@ -159,6 +188,13 @@ pub(crate) fn plants(source: &Source, families: &[&'static dyn Family]) -> Resul
         Ok(Truth::new(&table.design()?, families)?.first(shortest)?.plant.clone())
     };
     variants(&root, families)?.into_iter().map(plant).collect()
+}
+
+/// The plants of a file, outside any regime.
+pub(crate) fn plant_designs(source: &Source, families: &[&'static dyn Family]) -> Result<Vec<PlantDesign>> {
+    let document = source.parse()?;
+    let variants = variants(&Field::root(source, &document).table()?, families)?;
+    variants.into_iter().map(|variant| PlantTable::new(variant, families)?.design()).collect()
 }
 
 /// Every plant, with sweeps expanded.

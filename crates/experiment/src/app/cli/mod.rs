@@ -27,6 +27,8 @@ struct Cli {
 enum Command {
     /// Run experiments and write their reports; with no file, the paper's suite
     Run(RunArgs),
+    /// Put a learner among the leaderboard's tuned rivals; with none, run the rivals alone
+    Leaderboard(LeaderboardArgs),
     /// Join the shards of an experiment and write its report
     Merge {
         /// The folder of every shard
@@ -90,6 +92,28 @@ struct RunArgs {
     replace: bool,
 }
 
+#[derive(Args)]
+struct LeaderboardArgs {
+    /// A kind of learner, or a TOML file with [[learner]] tables and, if you like, plant, seeds and title
+    #[arg(value_name = "KIND|FILE")]
+    learner: Option<String>,
+    /// Only this plant of `lqrbench list`; it can be repeated [default: the leaderboard's]
+    #[arg(long = "plant", value_name = "NAME")]
+    plants: Vec<String>,
+    /// The results folder
+    #[arg(long, value_name = "DIR", default_value = "reports/my-leaderboard")]
+    out: PathBuf,
+    /// Use this many seeds
+    #[arg(long, value_name = "N", value_parser = count)]
+    seeds: Option<u64>,
+    /// Threads to use [default: one per core]
+    #[arg(long, value_name = "N", value_parser = threads)]
+    threads: Option<NonZeroUsize>,
+    /// Move another experiment's files in the folder to previous/, instead of refusing
+    #[arg(long)]
+    replace: bool,
+}
+
 fn count(text: &str) -> std::result::Result<u64, &'static str> {
     let text = text.replace('_', "");
     text.parse()
@@ -119,6 +143,7 @@ fn print(text: &str) -> Result<()> {
 pub fn cli(registry: &Registry) -> ExitCode {
     let outcome = match Cli::parse().command {
         Command::Run(args) => run::run(&args, registry),
+        Command::Leaderboard(args) => run::leaderboard(&args, registry),
         Command::Merge { shards, out } => run::merge(&shards, &out),
         Command::Report { folder } => run::report(&folder),
         Command::Solve { file, json } => inspect::solve(&file, json),

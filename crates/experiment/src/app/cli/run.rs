@@ -5,12 +5,12 @@ use std::path::{Path, PathBuf};
 
 use lqrbench_learners::Registry;
 
-use super::{RunArgs, print};
+use super::{LeaderboardArgs, RunArgs, print};
 use crate::app::index::{self, Entry};
 use crate::app::{self, Experiment, Results, RunOptions};
 use crate::error::{Error, Result, tell};
 use crate::paper::SUITE;
-use crate::spec::Overrides;
+use crate::spec::{Overrides, Source};
 use crate::store::{Folder, Manifest};
 
 pub(super) fn run(args: &RunArgs, registry: &Registry) -> Result<()> {
@@ -35,6 +35,33 @@ pub(super) fn run(args: &RunArgs, registry: &Registry) -> Result<()> {
         experiment.claim(&out.join(name), &options)?;
     }
     each(out, &names, |position, folder| experiments[position].run(folder, &options))
+}
+
+pub(super) fn leaderboard(args: &LeaderboardArgs, registry: &Registry) -> Result<()> {
+    let quoted = |text: &str| serde_json::Value::from(text).to_string();
+    let typed = |text: &str| Source { numbered: false, ..Source::new("leaderboard", text) };
+    let mut guests = match &args.learner {
+        Some(file) if file.to_lowercase().ends_with(".toml") || Path::new(file).is_file() => {
+            Source::read(file.as_ref())?
+        }
+        // A rival's kind, with its defaults, needs a name of its own.
+        Some(kind) if !registry.is_added(kind) => typed(&format!(
+            "learner = {{ kind = {}, name = {} }}",
+            quoted(kind),
+            quoted(&format!("{kind} (defaults)"))
+        )),
+        Some(kind) => typed(&format!("learner = {{ kind = {} }}", quoted(kind))),
+        None => typed(""),
+    };
+    if !args.plants.is_empty() && guests.has_key("plant")? {
+        return Err(Error::spec("--plant", "the file gives plants too; leave out one or the other"));
+    }
+    for name in &args.plants {
+        guests.text += &format!("\n[[plant]]\nname = {}", quoted(name));
+    }
+    let overrides = Overrides { seeds: args.seeds, horizon: None };
+    let options = RunOptions { threads: args.threads, shard: None, replace: args.replace, progress: true };
+    show(&Experiment::join_leaderboard(&guests, registry, overrides)?.run(&args.out, &options)?, &args.out)
 }
 
 /// The given files, or else the suite.

@@ -1,0 +1,51 @@
+//! Learners of one's own among the rivals that the program carries.
+
+use crate::{Row, Sandbox, number};
+
+fn of_learner<'a>(rows: &'a [Row], name: &'a str) -> impl Iterator<Item = &'a Row> {
+    rows.iter().filter(move |row| row["learner"] == name)
+}
+
+#[test]
+fn a_guest_with_a_rivals_sweep_is_tuned_alike_and_meets_the_same_seeds() {
+    let sandbox = Sandbox::with(
+        "learner = { kind = 'known-b', name = 'mine', growth = 4, tau0 = [1, 4, 16, 64], lambda = [0.01, 1] }",
+    );
+    let printed = sandbox.ok("leaderboard a.toml --plant wang-janson --seeds 32 --out out").0;
+    assert_eq!(printed.matches("learners with B known, mine ranks").count(), 3);
+    assert!(!printed.contains("A known"));
+
+    // Only the guest was tuned, and it found what its twin is carried with.
+    assert!(sandbox.csv("out/tuning/trials.csv").iter().all(|row| row["learner"].starts_with("mine (")));
+    let finals = sandbox.csv("out/final.csv");
+    let twins: Vec<_> =
+        of_learner(&finals, "mine").zip(of_learner(&finals, "Algorithm 1 (as printed)")).collect();
+    assert_eq!(twins.len(), 3);
+    for (mine, rival) in &twins[..2] {
+        assert!((number(mine, "regret") / number(rival, "regret") - 1.0).abs() < 1e-9, "{mine:?}, {rival:?}");
+    }
+
+    // On one plant a summary is a plain ratio.
+    let standings = sandbox.csv("out/standings.csv");
+    let median =
+        of_learner(&standings, "fixed").find(|row| row["measure"] == "median" && row["regime"] == "long");
+    let long =
+        |name| number(of_learner(&finals, name).find(|row| row["regime"] == "long").unwrap(), "median");
+    assert!((number(median.unwrap(), "value") / (long("fixed") / long("greedy")).min(1e6) - 1.0).abs() < 0.5);
+}
+
+#[test]
+fn an_unfair_or_unclear_entry_is_refused() {
+    for (text, words) in [
+        ("learner = { kind = 'known-b', tau0 = [1, 2, 3], lambda = [1, 2, 3] }", ["9 candidates", "with 8"]),
+        ("learner = { kind = 'greedy' }", ["a.toml:1", "another `name`"]),
+        ("learner = { kind = 'known-b', tau = 3 }", ["a.toml:1", "`tau0`"]),
+        ("learner = { kind = 'bayes-sign' }", ["applies to none of the plants", "change it"]),
+        ("horizon = 100", ["`horizon`", "`learner`"]),
+        ("plant = { name = 'uav' }", ["--plant", "one or the other"]),
+    ] {
+        Sandbox::with(text).refuses("leaderboard a.toml --plant laplacian", &words);
+    }
+    Sandbox::new().refuses("leaderboard gredy --plant laplacian", &["`greedy`"]);
+    Sandbox::new().refuses("leaderboard greedy --plant laplacain", &["`laplacian`"]);
+}
