@@ -25,6 +25,8 @@ pub struct Request {
     /// An experiment file, if `text` is not given.
     path: Option<PathBuf>,
     text: String,
+    /// Whether `text` has learners for the leaderboard, and is no experiment of its own.
+    joins_leaderboard: bool,
     out: PathBuf,
     kinds: Vec<Kind>,
     threads: Option<NonZeroUsize>,
@@ -40,7 +42,7 @@ type Part = (String, String, u64, [PathBuf; 2], u64, u64);
 /// (the table of results, the warnings, the parts).
 #[pyfunction]
 pub fn run(py: Python<'_>, request: Request) -> PyResult<(String, Vec<String>, Vec<Part>)> {
-    let (raised, Request { path, text, out, kinds, threads, replace, show, cluster }) =
+    let (raised, Request { path, text, joins_leaderboard, out, kinds, threads, replace, show, cluster }) =
         (Raised::default(), request);
     let registry = registry(kinds, &raised);
     let mut options = RunOptions::default();
@@ -48,6 +50,7 @@ pub fn run(py: Python<'_>, request: Request) -> PyResult<(String, Vec<String>, V
     let outcome = py.detach(|| {
         let experiment = match path {
             Some(path) => Experiment::load(path, &registry, Overrides::default()),
+            None if joins_leaderboard => internal::leaderboard(&text, &registry),
             None => internal::experiment(&text, &registry),
         }?;
         let results = match &cluster {

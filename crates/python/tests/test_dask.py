@@ -144,3 +144,11 @@ def test_a_task_that_keeps_killing_workers_is_resubmitted_and_then_explained(tmp
         with pytest.raises(RuntimeError, match="wall time") as raised:
             lqrbench.run({**spec, "learner": {"kind": Fatal, "times": 100}}, client=client)
     assert isinstance(raised.value.__cause__, KilledWorker)
+
+
+def test_a_learner_that_cannot_be_leapt_sits_out_on_the_cluster_too(client):
+    regime = {"name": "long", "horizon": 1e9, "engine": "leap"}
+    spec = {"seeds": 8, "regime": regime, "plant": "wang-janson", "learner": ["greedy", "nominal"]}
+    results = lqrbench.run(spec, client=client)
+    assert results.final["learner"].to_list() == ["greedy"]
+    assert results.runs.equals(lqrbench.run(spec).runs)

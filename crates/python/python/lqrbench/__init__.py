@@ -7,7 +7,7 @@ from ._learner import FOREVER, History, Learner, Plan
 from ._native import InputError, __version__
 from ._results import Results
 from ._riccati import Solution, Solutions, dare, dare_batch
-from ._run import run
+from ._run import leaderboard, run
 
 __all__ = [
     "FOREVER",
@@ -25,5 +25,6 @@ __all__ = [
     "__version__",
     "dare",
     "dare_batch",
+    "leaderboard",
     "run",
 ]

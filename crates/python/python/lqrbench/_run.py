@@ -1,4 +1,4 @@
-"""Running an experiment."""
+"""Running an experiment, or joining the leaderboard."""
 
 import os
 import shutil
@@ -6,7 +6,7 @@ import sys
 import tempfile
 import warnings
 import weakref
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -22,6 +22,7 @@ from ._spec import Extras, to_toml
 class Request(NamedTuple):
     path: str | None
     text: str
+    joins_leaderboard: bool
     out: Path
     kinds: list[Kind]
     threads: int | None
@@ -65,20 +66,72 @@ def run(
         InputError: With the command line's message. A learner's own exception comes through, with a note of
             its seed and time.
     """
-    if threads is not None and not 1 <= threads <= 4096:
-        raise _native.InputError(f"`threads` is {threads}; give a whole number from 1 to 4096")
     extras = Extras(dict(learners or {}))
     path, text = (None, to_toml(spec, extras)) if isinstance(spec, Mapping) else (os.fspath(spec), "")
+    return _execute(path, text, False, extras, out, client, threads, replace, progress)
+
+
+def leaderboard(
+    learner: type | Mapping[str, Any] | Sequence[type | Mapping[str, Any]],
+    plants: str | Mapping[str, Any] | Sequence[str | Mapping[str, Any]] | None = None,
+    seeds: int | None = None,
+    *,
+    out: str | os.PathLike[str] | None = None,
+    client: Any = None,
+    threads: int | None = None,
+    replace: bool = False,
+    progress: bool = True,
+) -> Results:
+    """Puts your learner among the leaderboard's tuned rivals of its setting, in every regime and on the same seeds.
+
+    Args:
+        learner: A class, a table such as `{"kind": Mine, "rate": [0.1, 1]}`, or a list of them. A sweep of up to
+            eight candidates is tuned as the rivals' were.
+        plants: Names or tables, as in `run`; by default, the leaderboard's. On any other, the rivals are tuned first.
+        seeds: By default, the leaderboard's 512.
+
+    The other arguments and the errors are those of `run`. `standings` of the result has the ranks.
+    """
+    # The prefix keeps a class called Greedy from replacing the rival `greedy`.
+    extras = Extras({}, prefix="own-")
+    text = to_toml({"learner": learner, "plant": plants, "seeds": seeds}, extras)
+    return _execute(None, text, True, extras, out, client, threads, replace, progress)
+
+
+def _execute(
+    path: str | None,
+    text: str,
+    joins_leaderboard: bool,
+    extras: Extras,
+    out: str | os.PathLike[str] | None,
+    client: Any,
+    threads: int | None,
+    replace: bool,
+    progress: bool,
+) -> Results:
+    if threads is not None and not 1 <= threads <= 4096:
+        raise _native.InputError(f"`threads` is {threads}; give a whole number from 1 to 4096")
     kinds = [Kind.of(name, learner, extras.objects) for name, learner in extras.classes.items()]
+    kinds = [kind._replace(name=extras.prefix + kind.name) for kind in kinds]
     for warning in extras.warnings:
-        warnings.warn(warning, stacklevel=2)
+        warnings.warn(warning, stacklevel=3)
     keep = _Scratch() if out is None else None
     folder = Path(keep.name if keep else out or ".").absolute()
     cluster = None if client is None else Workers(client, kinds)
     layout = "{percentage:3.0f}%|{bar}| {elapsed} so far, {remaining} left"
     # With None, tqdm stays out of a stream that is no terminal.
     with tqdm(total=1.0, bar_format=layout, disable=None if progress else True, leave=False) as bar:
-        request = Request(path, text, folder, kinds, threads, replace, lambda share: bar.update(share - bar.n), cluster)
+        request = Request(
+            path,
+            text,
+            joins_leaderboard,
+            folder,
+            kinds,
+            threads,
+            replace,
+            lambda share: bar.update(share - bar.n),
+            cluster,
+        )
         try:
             table, cautions, parts = _native.run(request)
         finally:

@@ -24,12 +24,14 @@ class Extras:
     objects: dict[str, Any] = field(default_factory=dict)
     """Their parameters, by the word that stands for each."""
     warnings: list[str] = field(default_factory=list)
+    prefix: str = ""
+    """Goes before the name of a class to make its kind."""
 
 
 def to_toml(spec: Mapping[str, Any], extras: Extras) -> str:
     lines = []
     for key, value in spec.items():
-        if str(key).lower() in ("plant", "learner"):
+        if str(key).lower() in ("plant", "learner") and value is not None:
             tables = value if isinstance(value, list | tuple) else [value]
             value = [(_plant if str(key).lower() == "plant" else _learner)(table, extras) for table in tables]
         if value is not None:
@@ -54,7 +56,8 @@ def _learner(table: Any, extras: Extras) -> Any:
         is_sweep = type(value) is list and not any(isinstance(item, list) for item in value)
         return [as_word(item, extras.objects) for item in value] if is_sweep else as_word(value, extras.objects)
 
-    return {key: kind if key == "kind" else parameter(value) for key, value in table.items()}
+    named = {"name": kind} if extras.prefix and "name" not in table else {}
+    return {key: extras.prefix + kind if key == "kind" else parameter(value) for key, value in table.items()} | named
 
 
 def _plant(table: Any, extras: Extras) -> Any:

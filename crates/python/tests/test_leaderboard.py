@@ -1,0 +1,52 @@
+"""A class among the leaderboard's rivals."""
+
+import polars as pl
+import pytest
+
+import lqrbench
+
+
+class Greedy:
+    """Named like a rival, which it must not replace. It holds a multiple of K0."""
+
+    known = "b"
+
+    def __init__(self, briefing, shift=0.0):
+        self.gain = briefing.K0 + shift
+
+    def plan(self, history):
+        return lqrbench.Plan(self.gain, steps=lqrbench.FOREVER)
+
+
+class Acting:
+    known = "b"
+
+    def __init__(self, briefing):
+        self.gain = briefing.K0
+
+    def act(self, t, x):
+        return x @ self.gain.T
+
+
+def regrets(results, learner):
+    return results.final.filter(pl.col("learner") == learner)["regret"].to_list()
+
+
+def test_classes_meet_the_rivals_on_the_same_seeds():
+    results = lqrbench.leaderboard([{"kind": Greedy, "shift": [0.2, 0.0]}, Acting], "wang-janson", 16, progress=False)
+    fixed = regrets(results, "fixed")
+    assert len(fixed) == 3
+    assert regrets(results, "Greedy") == pytest.approx(fixed, rel=1e-9)
+    assert regrets(results, "Acting") == pytest.approx(fixed[:2], rel=1e-8)
+    assert all(rival < ours / 2 for rival, ours in zip(regrets(results, "greedy"), fixed, strict=True))
+
+    ours = results.standings.filter(learner="Greedy", measure="capped_mean")
+    assert ours["regime"].to_list() == ["primed", "cold", "long"]
+    assert ours["best_rank"].min() > 5
+    assert "Acting ran on 0 of 1 plants" in repr(results)
+    assert any("Acting does not apply" in warning for warning in results.warnings)
+
+
+def test_a_sweep_beyond_the_rivals_budget_is_refused():
+    with pytest.raises(lqrbench.InputError, match="9 candidates"):
+        lqrbench.leaderboard({"kind": Greedy, "shift": list(range(9))}, ["laplacian"])
