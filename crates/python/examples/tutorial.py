@@ -23,10 +23,10 @@ class Doubling:
             return Plan(told.K0, steps=self.warm_up, status="warming-up")
         # Least squares for x⁺ − Bu = Ax, from the sums over z = (x, u).
         xx, ux = history.zz[:d, :d], history.zz[d:, :d]
-        a = (history.next_z[:, :d] - told.B @ ux) @ np.linalg.inv(xx + np.eye(d))
         try:
+            a = (history.next_z[:, :d] - told.B @ ux) @ np.linalg.inv(xx + np.eye(d))
             gain = lqrbench.dare(a, told.B, told.Q, told.R).K
-        except lqrbench.InputError:
+        except (lqrbench.InputError, np.linalg.LinAlgError):
             gain = told.K0
         return Plan(gain, steps=history.t)
 

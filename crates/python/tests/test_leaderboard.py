@@ -1,5 +1,6 @@
 """A class among the leaderboard's rivals."""
 
+import numpy as np
 import polars as pl
 import pytest
 
@@ -7,7 +8,7 @@ import lqrbench
 
 
 class Greedy:
-    """Named like a rival, which it must not replace. It holds a multiple of K0."""
+    """Named like a rival, which it must not replace. It holds K0, shifted."""
 
     known = "b"
 
@@ -50,3 +51,13 @@ def test_classes_meet_the_rivals_on_the_same_seeds():
 def test_a_sweep_beyond_the_rivals_budget_is_refused():
     with pytest.raises(lqrbench.InputError, match="9 candidates"):
         lqrbench.leaderboard({"kind": Greedy, "shift": list(range(9))}, ["laplacian"])
+
+
+def test_a_singular_matrix_ends_the_run_with_advice():
+    class Inverts(Greedy):
+        def plan(self, history):
+            np.linalg.inv(history.zz)
+
+    with pytest.raises(np.linalg.LinAlgError) as raised:
+        lqrbench.run({"horizon": 10, "seeds": 1, "plant": "laplacian", "learner": Inverts})
+    assert "Catch LinAlgError" in raised.value.__notes__[-1]

@@ -73,6 +73,12 @@ class Learner(Protocol):
         ...
 
 
+_SINGULAR = (
+    "The sums of a seed whose state has blown up are singular to rounding, even with a ridge. "
+    "Catch LinAlgError, and keep the last gain or fall back on K0."
+)
+
+
 def planner(learner: Learner, seed: int, column: bool) -> Callable[..., PlanFields]:
     """Its `plan` as the native module calls it."""
 
@@ -87,6 +93,8 @@ def planner(learner: Learner, seed: int, column: bool) -> Callable[..., PlanFiel
             return _fields(made, column)
         except Exception as error:
             add_note(error, f"in `{type(learner).__name__}.plan`, for seed {seed} at t = {t}")
+            if isinstance(error, np.linalg.LinAlgError):
+                add_note(error, _SINGULAR)
             raise
 
     return plan

@@ -19,6 +19,9 @@ from ._results import Results
 from ._spec import Extras, to_toml
 
 
+_SHOWN_WARNINGS = 5
+
+
 class Request(NamedTuple):
     path: str | None
     text: str
@@ -137,6 +140,9 @@ def _execute(
         finally:
             if cluster:
                 cluster.close()
-    for warning in cautions if progress else ():
+    shown = cautions
+    if len(cautions) > _SHOWN_WARNINGS:
+        shown = [*cautions[:_SHOWN_WARNINGS], f"`warnings` of the results has {len(cautions) - _SHOWN_WARNINGS} more"]
+    for warning in shown if progress else ():
         print(f"warning: {warning}", file=sys.stderr)
     return Results(folder, table, extras.warnings + cautions, parts, keep)

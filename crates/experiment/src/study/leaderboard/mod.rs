@@ -33,7 +33,11 @@ impl Study for Leaderboard {
         let files = vec![("standings.csv", table(&divisions))];
         let mut findings = Findings { replaces_overview: true, files, ..Findings::default() };
         findings.section.heading(2, "Conditions");
-        findings.section.paragraph(escape(&introduction(analysis)));
+        let introduction = introduction(analysis);
+        findings.section.paragraph(escape(&introduction));
+        if design.has_regimes() {
+            findings.digest = format!("{introduction}\n");
+        }
         for (number, division) in (1..).zip(&divisions) {
             let conditions = advice::conditions(design, division);
             let mut advice: Vec<String> =
