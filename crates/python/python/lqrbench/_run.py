@@ -18,7 +18,6 @@ from ._kind import Kind
 from ._results import Results
 from ._spec import Extras, to_toml
 
-
 _SHOWN_WARNINGS = 5
 
 
