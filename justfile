@@ -57,6 +57,7 @@ python-test: _package
     {{ bin }}/mypy crates/python/python crates/python/examples benches
     {{ bin }}/pytest --quiet
     {{ bin }}/python crates/experiment/tests/data/release-1/program.py
+    {{ bin }}/python crates/experiment/tests/data/release-2/program.py
 
 _package:
     test -d .venv || python3 -m venv .venv
