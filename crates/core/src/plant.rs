@@ -224,7 +224,8 @@ impl Plant {
 
     /// J⋆ = tr(PW).
     pub fn optimal_cost(&self) -> f64 {
-        self.p.dot(&self.w)
+        // Where a cross term makes it zero, rounding can leave it on either side.
+        self.p.dot(&self.w).max(0.0)
     }
 
     /// M = R + BᵀPB. Playing u instead of K⋆x costs (u − K⋆x)ᵀM(u − K⋆x).

@@ -78,6 +78,41 @@ fn a_cross_term_is_a_change_of_input() {
     );
 }
 
+/// For z = Cx + Du with a square D, the gain −D⁻¹C makes z zero. It is optimal if it stabilizes.
+#[test]
+fn an_output_that_a_stable_loop_can_null_costs_nothing() {
+    let mut stream = Seed::new(20, 0).stream(Purpose::Construction);
+    for round in 0..600 {
+        let (d, k) = (1 + round % 6, 1 + round / 6 % 3);
+        let radius = [0.3, 0.9, 0.999, 0.99999][round / 18 % 4];
+        let scale = [1.0, 1e-6, 1e6][round / 72 % 3];
+        let (b, gain, closed_loop) = (stream.normals(d, k), stream.normals(k, d), stream.normals(d, d));
+        let a = radius / closed_loop.spectral_radius() * closed_loop - &b * &gain;
+        let through = scale * stream.normals(k, k).plus_diagonal(4.0);
+        let c = -(&through * &gain);
+        let (q, r, n) = (c.t() * &c, through.t() * &through, c.t() * &through);
+        let problem = Riccati::new(&a, &b, &q, &r).with_cross(&n);
+        for found in [problem.solve(), problem.solve_fast(None)] {
+            let found = found.unwrap_or_else(|error| panic!("round {round}: {error}"));
+            let rounding = 1e-11 / (1.0 - radius);
+            assert!(
+                found.p.norm() <= rounding * q.norm() && error(&found.k, &gain) <= rounding,
+                "round {round}"
+            );
+        }
+    }
+}
+
+#[test]
+fn an_output_with_a_zero_on_the_unit_circle_is_refused() {
+    // The gain that nulls z = x + u leaves x⁺ = x.
+    let one = scalar(1.0);
+    assert_refuses(
+        Riccati::new(&scalar(2.0), &one, &one, &one).with_cross(&one),
+        RiccatiError::PoleOnUnitCircle,
+    );
+}
+
 #[test]
 fn asymmetry_is_accepted_at_rounding_level_only() {
     let (a, eye) = (Matrix::from([[0.5, 1.0], [0.0, 0.5]]), Matrix::identity(2));

@@ -55,9 +55,12 @@ impl Quantity {
             (Self::StateNorm, _) => state.norm(),
             (Self::PseudoRegret, _) | (_, None) => f64::NAN,
             (Self::GainError, Some(gain)) => (gain - plant.optimal_gain()).operator_norm(),
-            (Self::Suboptimality, Some(gain)) => {
-                plant.excess_cost(gain).map_or(f64::INFINITY, |excess| excess / plant.optimal_cost())
-            }
+            (Self::Suboptimality, Some(gain)) => match plant.excess_cost(gain) {
+                // J⋆ may be zero too.
+                Ok(0.0) => 0.0,
+                Ok(excess) => excess / plant.optimal_cost(),
+                Err(_) => f64::INFINITY,
+            },
         }
     }
 }

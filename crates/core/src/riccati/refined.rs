@@ -11,24 +11,29 @@ use crate::{Matrix, check};
 const NEWTON_STEPS: usize = 64;
 /// A correction below this share of ‖P‖ cannot change P in `f64`.
 const SETTLED: f64 = 1e-17;
+/// With a cross term, P is what is left when terms of Q's size cancel, and is zero for a cost (Cx + Du)² that a stable
+/// loop can null. Its corrections then end at the rounding of those terms, so P counts as at least this share of ‖Q‖.
+const CANCELLED: f64 = 1e-7;
 /// Up to this many states, a problem that defeats `f64` is solved again wholly in double-double.
 const WIDE_UP_TO: usize = 128;
 
 pub(super) fn solve(problem: &Riccati<'_>) -> Option<Solution> {
     let (plain, wide) = (Equation::<Matrix>::new(problem), Equation::<Wide>::new(problem));
     let shifts = || std::iter::once(None).chain(problem.shifts().map(Some));
+    let has_cross_term = problem.cross.is_some_and(|cross| cross.norm() > 0.0);
+    let least_size = if has_cross_term { CANCELLED * problem.q.norm() } else { 0.0 };
     let finish = |p: Wide| {
         let k = -wide.negated_gain(&p)?.to_matrix();
         stabilizes(problem.a, problem.b, &k).then(|| Solution { p: p.to_matrix(), k })
     };
     let from_plain = |shift: Option<Matrix>| {
         let start = doubling::solve(&plain, shift.as_ref(), MAX_SQUARINGS)?;
-        finish(newton::<Matrix>(&wide, Wide::from_matrix(&start))?)
+        finish(newton::<Matrix>(&wide, Wide::from_matrix(&start), least_size)?)
     };
     let from_wide = |shift: Option<Matrix>| {
         let shift = Wide::from_matrix(&shift.unwrap_or_else(|| 0.0 * problem.q));
         let rest = double(wide.standard_form(Some(&shift))?, shift.size(), MAX_SQUARINGS)?;
-        finish(newton::<Wide>(&wide, rest.plus(&shift))?)
+        finish(newton::<Wide>(&wide, rest.plus(&shift), least_size)?)
     };
     shifts()
         .find_map(from_plain)
@@ -65,8 +70,8 @@ impl Correction for Wide {
 ///
 /// Towards a solution with a pole on the unit circle the steps only halve, and so does that pole's
 /// distance from the circle. So P counts as found once the steps have collapsed or hit the rounding
-/// floor, and the loop's memory has stopped growing.
-fn newton<M: Correction>(equation: &Equation<Wide>, mut p: Wide) -> Option<Wide> {
+/// floor, and the loop's memory has stopped growing. A smaller P than `least_size` counts as that large.
+fn newton<M: Correction>(equation: &Equation<Wide>, mut p: Wide, least_size: f64) -> Option<Wide> {
     let (mut last_step, mut last_memory) = (f64::NAN, f64::NAN);
     for _ in 0..NEWTON_STEPS {
         let policy = equation.greedy(&p)?;
@@ -75,7 +80,7 @@ fn newton<M: Correction>(equation: &Equation<Wide>, mut p: Wide) -> Option<Wide>
         let step = sum.x.size();
         let ended = step <= 1e-3 * last_step || step >= 0.95 * last_step;
         let steady = (sum.memory - last_memory).abs() <= 0.01 * sum.memory;
-        if step == 0.0 || (step <= SETTLED * p.size() && ended && steady) {
+        if step == 0.0 || (step <= SETTLED * p.size().max(least_size) && ended && steady) {
             return Some(p);
         }
         (last_step, last_memory) = (step, sum.memory);
