@@ -120,6 +120,29 @@ fn riccati_solutions_are_the_refined_ones_cold_and_warm_and_whatever_the_neighbo
 }
 
 #[test]
+fn a_poor_start_costs_no_digits_on_slow_plants() {
+    let mut stream = Seed::new(20, 0).stream(Purpose::Construction);
+    let (q, r) = (Matrix::identity(3), Matrix::identity(1));
+    for step in [1e-2, 1e-4, 1e-5] {
+        let models: Vec<Matrix> =
+            (0..40).map(|_| q.beside(&Matrix::zeros(3, 1)) + step * stream.normals(3, 4)).collect();
+        let solve = |model: &Matrix| {
+            Riccati::new(&model.block(0, 0, 3, 3), &model.block(0, 3, 3, 1), &q, &r).solve().unwrap()
+        };
+        let (p, gains): (Vec<_>, Vec<_>) = models.iter().map(solve).map(|exact| (exact.p, exact.k)).unzip();
+        for factor in [-1.0, 1e-3, 0.5, 1.001, 2.0, 30.0, 1e3, 1e9] {
+            let mut batch = RiccatiBatch::new(40, &Stack::shared(&q), &Stack::shared(&r), None);
+            batch.start_from(&(factor * stack(&p)));
+            assert_eq!(batch.solve(&stack(&models), &[true; 40]), [true; 40]);
+            for (seed, gain) in gains.iter().enumerate() {
+                let error = (batch.gains().get(seed) - gain).norm() / gain.norm();
+                assert!(error < 1e-8, "{error:e} from {factor} P, with a time step of {step}");
+            }
+        }
+    }
+}
+
+#[test]
 fn a_pole_on_the_unit_circle_is_refused_and_a_hidden_unstable_mode_is_stabilized() {
     let models = stack(&[[[1.0, 1.0]].into(), [[2.0, 1.0]].into()]);
     let mut batch = RiccatiBatch::new(2, &Stack::zeros(2, 1, 1), &Stack::shared(&Matrix::identity(1)), None);

@@ -26,6 +26,8 @@ pub struct RiccatiBatch {
     has_definite_weights: Vec<bool>,
     /// For each seed, whether its P is from a nearby problem.
     is_warm: Vec<bool>,
+    /// For each seed, whether its P is the caller's guess, which may be far off.
+    is_guessed: Vec<bool>,
     p: Stack,
     gains: Stack,
 }
@@ -42,6 +44,7 @@ impl RiccatiBatch {
             weights,
             has_definite_weights,
             is_warm: vec![false; seeds],
+            is_guessed: vec![false; seeds],
             p: Stack::zeros(seeds, d, d),
             gains: Stack::zeros(seeds, k, d),
         }
@@ -50,6 +53,7 @@ impl RiccatiBatch {
     /// Has the next solve start from these P, which solve nearby problems. A poor start costs only time.
     pub fn start_from(&mut self, p: &Stack) {
         self.is_warm.fill(true);
+        self.is_guessed.fill(true);
         self.p.replace_where(&self.is_warm, &(0.5 * (p + p.t())));
     }
 
@@ -74,6 +78,9 @@ impl RiccatiBatch {
         common_seeds(models.seeds(), wanted.len());
         let warm: Vec<bool> = wanted.iter().zip(&self.is_warm).map(|(wanted, warm)| wanted & warm).collect();
         let mut solved = on_lanes!(solve_groups(self, Method::Newton, models, &warm));
+        if self.is_guessed.contains(&true) {
+            self.drop_poor_guesses(wanted, &solved);
+        }
         if solved == wanted {
             return solved;
         }
@@ -93,6 +100,18 @@ impl RiccatiBatch {
             self.is_warm[seed] |= solved[seed];
         }
         solved
+    }
+
+    /// Doubling finds P less its start, so a start far above P would cancel digits of it. A guess from which Newton's
+    /// method did not settle gives way to zero.
+    fn drop_poor_guesses(&mut self, wanted: &[bool], settled: &[bool]) {
+        let mut is_poor = vec![false; wanted.len()];
+        for seed in (0..wanted.len()).filter(|&seed| wanted[seed]) {
+            is_poor[seed] = self.is_guessed[seed] && !settled[seed];
+            self.is_guessed[seed] = false;
+        }
+        let (d, _) = self.p.shape();
+        self.p.replace_where(&is_poor, &Stack::shared(&Matrix::zeros(d, d)));
     }
 
     fn solve_alone(&self, seed: usize, model: &Matrix) -> Option<Solution> {
