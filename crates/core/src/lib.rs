@@ -24,6 +24,7 @@ mod linalg;
 mod lyapunov;
 mod moments;
 mod plant;
+mod precision;
 mod random;
 mod riccati;
 mod simd;
@@ -52,6 +53,7 @@ pub mod internal {
     pub use crate::leap::{Assurance, GUARD_RISK, Leaper, MIXING_TIMES};
     pub use crate::ledger::{Prices, StretchSums};
     pub use crate::lyapunov::try_lyapunov;
+    pub use crate::precision::{Cost, semidefinite_within_rounding};
     pub use crate::simd::InstructionSet;
     pub use crate::slope::{Sensitivity, excitation};
     pub use crate::small_gain::gain_is_below_one;

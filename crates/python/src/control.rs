@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use lqrbench::{Briefing, Params, Seed, Value};
+use lqrbench_core::internal::{Cost, semidefinite_within_rounding};
 use pyo3::prelude::*;
 
 use crate::kind::{Kind, registry};
@@ -55,10 +56,12 @@ impl Controller {
     ) -> PyResult<Self> {
         let (sigma, w, horizon, seed) = conditions;
         let [q, r, n, k0] = costs.each_ref().map(matrix);
-        let briefing = Briefing::new(q?, r?, k0?, sigma, horizon).map_err(refusal)?;
-        let briefing = briefing.with_cross_term(n?).map_err(refusal)?;
-        let briefing = match w {
-            Some(w) => briefing.with_noise(matrix(&w)?).map_err(refusal)?,
+        let mut cost = Cost { q: q?, r: r?, n: n? };
+        cost.mend();
+        let briefing = Briefing::new(cost.q, cost.r, k0?, sigma, horizon).map_err(refusal)?;
+        let briefing = briefing.with_cross_term(cost.n).map_err(refusal)?;
+        let briefing = match w.as_ref().map(matrix).transpose()? {
+            Some(w) => briefing.with_noise(semidefinite_within_rounding(&w).unwrap_or(w)).map_err(refusal)?,
             None => briefing,
         };
         let briefing = match told {

@@ -1,7 +1,7 @@
 //! Riccati equations, one at a time and in batches.
 
-use lqrbench::{Matrix, Plant, RiccatiBatch, Stack};
-use lqrbench_core::internal::{cross_term, weights};
+use lqrbench::{Matrix, MatrixError, Plant, RiccatiBatch, Stack};
+use lqrbench_core::internal::{Cost, cross_term, weights};
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
 use pyo3::types::PyByteArray;
@@ -17,7 +17,9 @@ const BATCH: usize = 128;
 pub fn dare(py: Python<'_>, a: Rows, b: Rows, q: Rows, r: Rows, n: Option<Rows>) -> PyResult<(Rows, Rows)> {
     let (a, b, q, r) = (matrix(&a)?, matrix(&b)?, matrix(&q)?, matrix(&r)?);
     let n = n.as_ref().map(matrix).transpose()?.unwrap_or_else(|| Matrix::zeros(q.rows(), r.rows()));
-    let plant = py.detach(|| Plant::with_cross_term(a, b, q, r, n)).map_err(refusal)?;
+    let mut cost = Cost { q, r, n };
+    cost.mend();
+    let plant = py.detach(|| Plant::with_cross_term(a, b, cost.q, cost.r, cost.n)).map_err(refusal)?;
     Ok((plant.cost_to_go().to_rows(), plant.optimal_gain().to_rows()))
 }
 
@@ -42,8 +44,8 @@ pub fn dare_batch(
         for first in (0..models.count()).step_by(BATCH) {
             let count = BATCH.min(models.count() - first);
             let (mut batch, wanted) = match costs.count() {
-                1 => with_costs(count, &Stack::shared(&costs.stack().get(0)), d),
-                _ => with_costs(count, &costs.stack_of(first, count), d),
+                1 => with_costs(count, Stack::shared(&costs.stack().get(0)), d),
+                _ => with_costs(count, costs.stack_of(first, count), d),
             };
             if let Some(starts) = starts {
                 batch.start_from(&starts.stack_of(first, count));
@@ -60,25 +62,37 @@ pub fn dare_batch(
 /// Raises what [`dare`] would of these weights.
 #[pyfunction]
 pub fn check_costs(joint: Rows, states: usize) -> PyResult<()> {
-    fault_of(&matrix(&joint)?, states).map_or(Ok(()), |fault| Err(refusal(fault)))
+    mended(&matrix(&joint)?, states).map(drop).map_err(refusal)
 }
 
-fn fault_of(joint: &Matrix, d: usize) -> Option<lqrbench::MatrixError> {
-    let k = joint.rows() - d;
-    let (q, r, n) = (joint.block(0, 0, d, d), joint.block(d, d, k, k), joint.block(0, d, d, k));
-    weights("Q", &q).err().or_else(|| weights("R", &r).err()).or_else(|| cross_term(&q, &r, n).err())
+/// [Q N; Nᵀ R] as [`dare`] would take it.
+fn mended(joint: &Matrix, d: usize) -> Result<Matrix, MatrixError> {
+    let mut cost = Cost::of_joint(joint, d);
+    cost.mend();
+    weights("Q", &cost.q)?;
+    weights("R", &cost.r)?;
+    cross_term(&cost.q, &cost.r, cost.n.clone())?;
+    Ok(cost.joint())
 }
 
 /// A solver for the weights [Q N; Nᵀ R], and for each problem whether those are symmetric and semidefinite.
-fn with_costs(count: usize, joint: &Stack, d: usize) -> (RiccatiBatch, Vec<bool>) {
+fn with_costs(count: usize, mut joint: Stack, d: usize) -> (RiccatiBatch, Vec<bool>) {
     let k = joint.shape().0 - d;
-    let symmetric = 0.5 * (joint + joint.t());
-    let skew = joint - &symmetric;
-    let (definite, skews, sizes) = (symmetric.are_above(0.0), skew.dot(&skew), joint.dot(joint));
-    let is_valid =
-        |i: usize| (definite[i] && skews[i] <= 1e-30 * sizes[i]) || fault_of(&joint.get(i), d).is_none();
-    let mut valid: Vec<bool> = (0..joint.seeds().max(1)).map(is_valid).collect();
+    let skew = &joint - joint.t();
+    let (definite, skews, sizes) = (joint.are_above(0.0), skew.dot(&skew), joint.dot(&joint));
+    let mut valid = vec![true; joint.seeds().max(1)];
+    for problem in 0..valid.len() {
+        if definite[problem] && skews[problem] <= 4e-30 * sizes[problem] {
+            continue;
+        }
+        match mended(&joint.get(problem), d) {
+            Ok(weights) if joint.seeds() == 0 => joint = Stack::shared(&weights),
+            Ok(weights) => joint.set(problem, &weights),
+            Err(_) => valid[problem] = false,
+        }
+    }
     valid.resize(count, valid[0]);
+    let symmetric = 0.5 * (&joint + joint.t());
     let (q, r, n) = (symmetric.block(0, 0, d, d), symmetric.block(d, d, k, k), symmetric.block(0, d, d, k));
     (RiccatiBatch::new(count, &q, &r, Some(&n)), valid)
 }

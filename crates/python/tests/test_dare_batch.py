@@ -7,6 +7,7 @@ from scipy.linalg import solve_discrete_are
 import lqrbench
 
 
+@pytest.mark.filterwarnings("ignore:`start` is not positive")
 @pytest.mark.parametrize(("d", "k"), [(1, 1), (3, 2), (7, 4)])
 def test_leading_axes_broadcast_and_any_start_gives_scipys_answer(d, k):
     rng = np.random.default_rng(d)
@@ -53,3 +54,38 @@ def test_one_problem_and_none_are_batches_too():
 def test_bad_input_is_refused(change, message):
     with pytest.raises(lqrbench.InputError, match=message):
         lqrbench.dare_batch(**{"A": np.ones((5, 2, 2)), "B": np.ones((2, 1)), "Q": 1, "R": 1, **change})
+
+
+def test_weights_formed_in_single_precision_are_taken_everywhere():
+    rng = np.random.default_rng(10)
+    a, b = 0.6 * rng.normal(size=(3, 3)), rng.normal(size=(3, 2))
+    outputs = rng.normal(size=(40, 3, 5)).astype(np.float32)
+    joint = outputs.transpose(0, 2, 1) @ outputs
+    alone = outputs[:, :2, :3].transpose(0, 2, 1) @ outputs[:, :2, :3]
+    for q, r, n in [
+        (alone, np.tile(0.1 * np.eye(2), (40, 1, 1)), np.zeros((40, 3, 2))),
+        (joint[:, :3, :3], joint[:, 3:, 3:], joint[:, :3, 3:]),
+    ]:
+        batch = lqrbench.dare_batch(a, b, q, r, N=n).P
+        for i in range(40):
+            own = [np.array(weight[i], dtype=float) for weight in (q, r, n)]
+            p = solve_discrete_are(a, b, (own[0] + own[0].T) / 2, (own[1] + own[1].T) / 2, s=own[2])
+            shared = lqrbench.dare_batch(a, b, q[i], r[i], N=n[i]).P
+            for found in (batch[i], shared, lqrbench.dare(a, b, q[i], r[i], n[i]).P):
+                assert np.linalg.norm(found - p) < 1e-4 * np.linalg.norm(p)
+            lqrbench.Controller("greedy", Q=q[i], R=r[i], N=n[i], W=alone[i], K0=np.zeros((2, 3)), horizon=9)
+
+
+@pytest.mark.parametrize("n", [[[0.1, 0.2], [0, 0.1]], [[0, 0.2], [0.2, 0]], [[0.1, 0], [0, 0.1]]])
+def test_a_cross_term_in_the_place_of_start_is_not_taken_in_silence(n):
+    with pytest.warns(UserWarning, match="`N=`"):
+        lqrbench.dare_batch(0.5 * np.eye(2), np.eye(2), 1, 1, n)
+    with pytest.raises(lqrbench.InputError, match="`N=`"):
+        lqrbench.dare_batch(0.5 * np.eye(2), np.ones((2, 1)), 1, 1, np.array(n)[:, :1])
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_start_that_could_be_a_p_or_is_none_gets_no_warning():
+    p = lqrbench.dare(0.5 * np.eye(2), np.eye(2), 1, 1).P
+    for start in (p, 1000 * p, p.astype(np.float32), np.eye(2), 0 * p, np.nan * p):
+        assert np.allclose(lqrbench.dare_batch(0.5 * np.eye(2), np.eye(2), 1, 1, start).P, p)

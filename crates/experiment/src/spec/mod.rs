@@ -10,7 +10,6 @@ mod noise;
 mod plant;
 mod plant_file;
 mod plant_sweep;
-mod precision;
 mod random;
 mod record;
 mod regime;

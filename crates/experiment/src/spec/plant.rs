@@ -1,6 +1,6 @@
 //! A `[plant]` table: its own keys, over the variables of its file, over the catalogue's entry.
 
-use lqrbench_core::internal::matrix_problem;
+use lqrbench_core::internal::{Cost, matrix_problem, semidefinite_within_rounding};
 use lqrbench_core::{Matrix, Plant, PlantError, Riccati, zero_order_hold};
 use lqrbench_learners::internal::{canonical, suggest};
 use lqrbench_learners::{Params, Value};
@@ -9,7 +9,7 @@ use super::field::{Field, Table};
 use super::matrix::{self, Shape};
 use super::plant_file::PlantFile;
 use super::plant_sweep::{self, Variant};
-use super::{catalogue, limits, noise, precision};
+use super::{catalogue, limits, noise};
 use crate::error::{Error, Result};
 use crate::model::{Family, Parameter, PlantDesign, System, Template, Values};
 use crate::text;
@@ -17,12 +17,6 @@ use crate::text;
 const NAMES: [&str; 2] = ["name", "label"];
 const MATRICES: [&str; 11] = ["A", "B", "Q", "R", "N", "W", "sigma", "K0", "x0", "A_prior", "B_prior"];
 const OTHER_KEYS: [&str; 5] = ["noise", "file", "ignore", "continuous", "dt"];
-
-struct Cost {
-    q: Matrix,
-    r: Matrix,
-    n: Matrix,
-}
 
 pub(super) struct PlantTable<'a> {
     table: Table<'a>,
@@ -89,35 +83,15 @@ impl<'a> PlantTable<'a> {
         self.matrix(key, shape)?.ok_or_else(|| self.missing(key, shape))
     }
 
-    /// Q, R or W.
-    fn weight(&mut self, key: &str, size: usize) -> Result<Matrix> {
-        let given = self.required(key, Shape::square(Some(size)))?;
-        let Some(mended) = precision::semidefinite_within_rounding(&given) else { return Ok(given) };
-        self.notes.push(mended_note(key));
-        Ok(mended)
-    }
-
-    /// With a cross term, the three weights are mended as one.
     fn cost(&mut self, d: usize, k: usize) -> Result<Cost> {
         let n = self.matrix("N", Shape::new(Some(d), Some(k)))?;
-        let Some(n) = n.filter(|n| n.as_slice() != [0.0]) else {
-            return Ok(Cost { q: self.weight("Q", d)?, r: self.weight("R", k)?, n: Matrix::zeros(d, k) });
+        let mut cost = Cost {
+            q: self.required("Q", Shape::square(Some(d)))?,
+            r: self.required("R", Shape::square(Some(k)))?,
+            n: n.filter(|n| n.as_slice() != [0.0]).unwrap_or_else(|| Matrix::zeros(d, k)),
         };
-        let q = self.required("Q", Shape::square(Some(d)))?;
-        let r = self.required("R", Shape::square(Some(k)))?;
-        let fits = q.shape() == (d, d) && r.shape() == (k, k) && n.shape() == (d, k);
-        if fits
-            && let Some(joint) =
-                precision::semidefinite_within_rounding(&q.beside(&n).above(&n.t().beside(&r)))
-        {
-            self.notes.push(mended_note("[Q N; Nᵀ R]"));
-            return Ok(Cost {
-                q: joint.block(0, 0, d, d),
-                r: joint.block(d, d, k, k),
-                n: joint.block(0, d, d, k),
-            });
-        }
-        Ok(Cost { q, r, n })
+        self.notes.extend(cost.mend().into_iter().map(mended_note));
+        Ok(cost)
     }
 
     fn missing(&self, key: &str, shape: Shape) -> Error {
@@ -128,6 +102,12 @@ impl<'a> PlantTable<'a> {
                 let names = fixed.chain(self.families.iter().map(|family| family.name()));
                 let advice = suggest(name.as_text().unwrap_or(""), names);
                 name.fault(format!("is not in the catalogue, and `{key}` is not given; {advice}"))
+            }
+            _ if matches!(key, "A" | "B") && self.table.get("file").is_some() => {
+                self.table.field.at(format!(
+                    "`plant.{key}` is missing, and is no variable of the plant's `file`; add it, as in \
+                 `{key} = {{ file = \"…\", key = \"…\" }}`. Of an `ss` object, save `[A, B] = ssdata(sys)`"
+                ))
             }
             _ if shape.scales_identity => self.table.missing(key, &format!("`{key} = 1` for the identity")),
             _ => self.table.missing(key, &format!("`{key} = [[1.0]]`, or take a plant by `name`")),
@@ -229,7 +209,11 @@ impl<'a> PlantTable<'a> {
             return Err(self.fault("sigma", "and `W` both set the noise; remove one"));
         }
         if nearness("W") > nearness("sigma") {
-            let w = self.weight("W", d)?;
+            let mut w = self.required("W", Shape::square(Some(d)))?;
+            if let Some(mended) = semidefinite_within_rounding(&w) {
+                self.notes.push(mended_note("W"));
+                w = mended;
+            }
             self.check_noise_size("W", w.norm().sqrt())?;
             return Ok(w);
         }
