@@ -104,6 +104,7 @@ struct Gatherer {
     bands: Curves,
     survived: Vec<bool>,
     stayed_on_k0: u64,
+    untracked_gains: u64,
     warm_ups: WarmUps,
     /// Seeds by the code of their cause.
     abort_causes: BTreeMap<u64, u64>,
@@ -118,6 +119,9 @@ impl Gatherer {
         let diverged_at = seeds.get_counts("diverged_at")?;
         // The first release did not store this.
         let steps_off_k0 = seeds.get_counts("steps_off_k0").ok();
+        if steps_off_k0.is_none() {
+            self.untracked_gains += aborted_at.len() as u64;
+        }
         self.add_curves(curves, aborted_at)?;
         for (seed, &end) in seeds.get_counts("warm_up_end")?.iter().enumerate() {
             match end {
@@ -207,6 +211,7 @@ impl Gatherer {
             profile: None,
             survivors_regret: Estimate::mean(samples[samples.len() - 1].among(&self.survived).regrets),
             stayed_on_k0: self.stayed_on_k0,
+            untracked_gains: self.untracked_gains,
             warm_ups: self.warm_ups,
             abort_causes: ABORT_CAUSES.into_iter().filter_map(seen).collect(),
             phases: if self.phases.len() > MOST_PHASES { BTreeMap::new() } else { self.phases },

@@ -8,15 +8,26 @@ use serde_json::{Value, json};
 
 use super::{Cell, Conditions, PlantDesign};
 
+/// Stands where the first two releases hashed their version, so that their keys still hold. A release changes a key
+/// only through `SIMULATOR_VERSION`, or through what the cell is.
+pub(crate) const KEY_PREFIX: &str = "0.1.0";
+
 impl Cell {
     /// A hash of all that determines this cell's numbers, for a learner whose code is at `version`.
     pub fn compute_key(&self, plant: &PlantDesign, conditions: &Conditions, version: &str) -> String {
-        let code = (env!("CARGO_PKG_VERSION"), SIMULATOR_VERSION, version);
-        let given: BTreeMap<_, _> = self.given.iter().map(|(key, value)| (canonical(key), value)).collect();
-        let learner = json!([self.kind, given, rounded(&self.resolved)]);
-        let everything = json!([code, plant.family, plant.system, conditions, learner, self.checkpoints]);
-        format!("{:032x}", xxhash_rust::xxh3::xxh3_128(everything.to_string().as_bytes()))
+        let code = (KEY_PREFIX, SIMULATOR_VERSION, version);
+        let learner = json!([self.kind, self.canonical_given(), rounded(&self.resolved)]);
+        key_of(&json!([code, plant.family, plant.system, conditions, learner, self.checkpoints]))
     }
+
+    /// The parameters in the file, whatever their spelling.
+    pub fn canonical_given(&self) -> Params {
+        self.given.iter().map(|(key, value)| (canonical(key), value.clone())).collect()
+    }
+}
+
+pub(crate) fn key_of(everything: &Value) -> String {
+    format!("{:032x}", xxhash_rust::xxh3::xxh3_128(everything.to_string().as_bytes()))
 }
 
 /// Numbers to seven digits. The last digits of a derived default vary between CPUs, and shards must still join.

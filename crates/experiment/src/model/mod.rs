@@ -14,6 +14,7 @@ mod truth;
 pub(crate) use cell::{Cell, Edge, setting_name};
 pub(crate) use design::{Conditions, Design, Engine, Skipped};
 pub(crate) use family::{Family, Parameter, Template, Values};
+pub(crate) use key::{KEY_PREFIX, key_of};
 pub(crate) use outset::Outset;
 pub(crate) use probe::{FormerColumn, Probe, SeedColumn, Trial};
 pub(crate) use sweep::{PlantSweep, swept_values};

@@ -20,7 +20,7 @@ pub(crate) use simulator::Simulator;
 
 use crate::error::{Result, tell};
 use crate::model::{Design, Model, Probe};
-use crate::store::{CellStore, EncodedPart, Folder};
+use crate::store::{CellStore, EncodedPart, Folder, first_release_key};
 
 /// Rows of curves that may wait in memory, about 25 MB. This bounds the size of a part too.
 const MOST_ROWS: u64 = 1 << 19;
@@ -134,8 +134,14 @@ impl Workload {
     ) -> Result<()> {
         let design = self.design();
         let cells = self.distinct_cells();
-        for &cell in &cells {
-            CellStore::new(&folder.path, &design.cells[cell].key).repair()?;
+        for cell in cells.iter().map(|&index| &design.cells[index]) {
+            let store = CellStore::new(&folder.path, &cell.key);
+            store.repair()?;
+            if !self.registry.is_added(&cell.kind)
+                && let Some(key) = first_release_key(design, cell)
+            {
+                store.take_over(&CellStore::new(&folder.path, &key), seeds)?;
+            }
         }
         let tasks = self.missing(Some(&folder.path), seeds);
         if show_progress {

@@ -8,7 +8,9 @@ use std::path::{Path, PathBuf};
 use super::{EncodedPart, Part, write_atomically};
 use crate::error::{Error, Result, tell};
 
-pub(super) const RESULTS: &str = "results";
+const RESULTS: &str = "results";
+/// Holds a numbered folder for each report that was set aside.
+pub(super) const PREVIOUS: &str = "previous";
 const CURVES: &str = ".curves.parquet";
 const SEEDS: &str = ".seeds.parquet";
 /// The ending of an empty file that is named after a seed which could not be leapt.
@@ -37,9 +39,23 @@ pub(crate) struct Coverage {
     pub missing: Vec<Range<u64>>,
 }
 
+/// Where the seeds of a results folder are. A report that was set aside shares those of the folder that it came from.
+pub(super) fn results_of(folder: &Path) -> PathBuf {
+    let own = folder.join(RESULTS);
+    if own.exists() {
+        return own;
+    }
+    let shared = || {
+        let folder = folder.canonicalize().ok()?;
+        let previous = folder.parent().filter(|parent| parent.ends_with(PREVIOUS))?;
+        Some(previous.with_file_name(RESULTS)).filter(|results| results.exists())
+    };
+    shared().unwrap_or(own)
+}
+
 impl CellStore {
     pub fn new(folder: &Path, key: &str) -> Self {
-        Self { path: folder.join(RESULTS).join(key) }
+        Self { path: results_of(folder).join(key) }
     }
 
     /// The files of a part's curves and of its seeds.
@@ -75,6 +91,21 @@ impl CellStore {
         let [curves, seeds] = self.files(&PartName { range: part.range.clone(), checksum: part.checksum() });
         write_atomically(&curves, &part.curves)?;
         write_atomically(&seeds, &part.seeds)
+    }
+
+    /// Copies the sound parts of `other` that hold any of the `wanted` seeds which this store lacks.
+    pub fn take_over(&self, other: &Self, wanted: &Range<u64>) -> Result<()> {
+        for gap in self.coverage(wanted).missing {
+            for piece in other.coverage(&gap).stored {
+                match other.read(&piece.part) {
+                    Ok(part) => self.write(&part)?,
+                    // A damaged part's seeds stay missing, and so are computed.
+                    Err(Error::Folder { .. }) => {}
+                    Err(error) => return Err(error),
+                }
+            }
+        }
+        Ok(())
     }
 
     pub fn mark_unleapt(&self, seed: u64) -> Result<()> {

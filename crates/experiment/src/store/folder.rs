@@ -5,7 +5,7 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use super::Manifest;
-use super::cell_store::RESULTS;
+use super::cell_store::{PREVIOUS, results_of};
 use super::manifest::MANIFEST;
 use crate::error::{Error, Result, tell};
 
@@ -130,7 +130,7 @@ impl Folder {
         };
         let is_replaceable = old.as_ref().is_some_and(keep) || self.holds_only_the_report_of(new);
         if !is_replaceable && self.outputs().next().is_some() {
-            let mut numbered = (1u64..).map(|number| self.path.join("previous").join(number.to_string()));
+            let mut numbered = (1u64..).map(|number| self.path.join(PREVIOUS).join(number.to_string()));
             let aside = numbered.find(|path| !path.exists()).unwrap_or_default();
             fs::create_dir_all(&aside).map_err(Error::io(&aside))?;
             for name in self.outputs() {
@@ -163,7 +163,7 @@ impl Folder {
 
     /// Whether `old` is from the same file, and is a report without its seeds.
     fn has_no_seeds_of(&self, old: &Manifest, new: &Manifest) -> bool {
-        old.design.name == new.design.name && !self.path.join(RESULTS).exists()
+        old.design.name == new.design.name && !results_of(&self.path).exists()
     }
 }
 

@@ -14,3 +14,4 @@ pub(crate) use manifest::Manifest;
 pub(crate) use part::{ABORT_CAUSES, EncodedPart, Part};
 pub use shard::Shard;
 pub(crate) use table::{Column, Nan, Table, TableError};
+pub(crate) use upgrade::first_release_key;

@@ -1,7 +1,9 @@
-//! Between the manifests of the first release and today's.
+//! Between the results of the first release and today's.
 
-use lqrbench_learners::internal::traits_of_stored;
+use lqrbench_learners::internal::{SIMULATOR_VERSION, traits_of_stored};
 use serde_json::{Value, json};
+
+use crate::model::{Cell, Design, KEY_PREFIX, key_of};
 
 /// The first release had no `family`, and marked the plants of this one with a flag.
 const FLAG: &str = "construction";
@@ -31,6 +33,20 @@ pub(super) fn upgrade(manifest: &mut Value) -> Result<(), String> {
         }
     }
     Ok(())
+}
+
+/// The key that the first release gave this cell of a built-in learner, if the seeds under it can stand for today's.
+pub(crate) fn first_release_key(design: &Design, cell: &Cell) -> Option<String> {
+    // A refit at every step now runs across lanes and rounds otherwise. The theorems' tuning now stores more.
+    if cell.works_at_every_step() || cell.traits.tuned_to_horizon {
+        return None;
+    }
+    let plant = design.plant_of(cell);
+    let mut system = json!(plant.system);
+    system[FLAG] = json!(plant.family.as_deref() == Some(FLAGGED_FAMILY));
+    let code = (KEY_PREFIX, SIMULATOR_VERSION, "");
+    let conditions = design.conditions_on(plant);
+    Some(key_of(&json!([code, system, conditions, cell.kind, cell.canonical_given(), cell.checkpoints])))
 }
 
 /// The objects in the list at `pointer`.

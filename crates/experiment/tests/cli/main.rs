@@ -11,6 +11,7 @@ mod numbers;
 mod plant_files;
 mod records;
 mod regimes;
+mod releases;
 mod reports;
 mod snapshots;
 mod verdicts;
