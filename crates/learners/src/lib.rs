@@ -60,6 +60,6 @@ pub mod internal {
     pub use crate::parts::theory::lemma_4_ratio;
     pub use crate::parts::{Phases, SignProblem, log_odds};
     pub use crate::record::{Quantity, is_free_name};
-    pub use crate::registry::Prepared;
+    pub use crate::registry::{BUILT_IN_PREFIX, Prepared};
     pub use crate::traits::{InputNoise, Phased, Safeguard, Traits};
 }

@@ -15,6 +15,9 @@ type Builder = dyn Fn(&mut Setup<'_>) -> Result<Recipe, SetupError> + Send + Syn
 const IGNORES_CROSS_TERM: &str = "the cost has a cross term N, and this learner does not say that it takes one; use the \
     briefing's N, and declare `taking_cross_term()` in Rust or `cross_term = True` in Python";
 
+/// Before a built-in kind, this names it even where a program has registered its own under that name.
+pub const BUILT_IN_PREFIX: &str = "built-in-";
+
 #[derive(Clone)]
 struct Entry {
     kind: String,
@@ -64,7 +67,7 @@ fn build_built_in(builder: kinds::Builder, setup: &mut Setup<'_>) -> Result<Reci
 }
 
 impl Registry {
-    /// Adds a kind, in place of any of that name.
+    /// Adds a kind, in place of any of that name. A built-in one can still be had as `built-in-KIND`.
     ///
     /// Stored results are keyed on `version`, so it must change whenever the learner's behaviour does.
     /// `include_str!` of the learner's own source file is a version that cannot be forgotten.
@@ -115,24 +118,31 @@ impl Registry {
         base: &Briefing,
         oracle: Option<&Oracle>,
     ) -> Result<Prepared, SetupError> {
-        let entry =
-            self.0.iter().find(|entry| canonical(&entry.kind) == canonical(kind)).ok_or_else(|| {
-                SetupError::UnknownKind {
-                    kind: kind.to_owned(),
-                    advice: suggest(kind, self.kinds().map(|kind| kind.0)),
-                }
-            })?;
+        let entry = self.find(kind).ok_or_else(|| SetupError::UnknownKind {
+            kind: kind.to_owned(),
+            advice: suggest(kind, self.kinds().map(|kind| kind.0)),
+        })?;
         let mut setup = Setup::new(params, base, oracle);
         let recipe = (entry.builder)(&mut setup)?;
         setup.refuse_unread()?;
         Ok(Prepared {
-            kind: entry.kind.clone(),
-            version: entry.version.clone(),
+            kind: entry.kind,
+            version: entry.version,
             resolved: setup.resolved,
             known: setup.known,
             growth: recipe.growth,
             traits: recipe.traits.clone(),
             recipe,
         })
+    }
+
+    fn find(&self, kind: &str) -> Option<Entry> {
+        let kind = canonical(kind);
+        if let Some(entry) = self.0.iter().find(|entry| canonical(&entry.kind) == kind) {
+            return Some(entry.clone());
+        }
+        let plain = kind.strip_prefix(BUILT_IN_PREFIX)?;
+        let built_in = Self::default().0.into_iter().find(|entry| entry.kind == plain)?;
+        Some(Entry { kind, ..built_in })
     }
 }

@@ -23,7 +23,7 @@ impl Experiment {
     /// lacks, the rivals are tuned first.
     ///
     /// # Errors
-    /// [`Error::Spec`] as for [`Self::parse`], for too large a sweep, and if `registry` has replaced a rival's kind.
+    /// [`Error::Spec`] as for [`Self::parse`], and for too large a sweep.
     pub fn leaderboard(text: &str, registry: &Registry, overrides: Overrides) -> Result<Self> {
         Self::join_leaderboard(&Source::new("leaderboard", text), registry, overrides)
     }
@@ -39,7 +39,7 @@ impl Experiment {
         })?;
         let design = &mut joined.workload.model.design;
         design.command = "# With your own learners, if any:\nlqrbench leaderboard".to_owned();
-        check_fairness(design, registry).map_err(|problem| Error::spec(&guests.origin, problem))?;
+        check_fairness(design).map_err(|problem| Error::spec(&guests.origin, problem))?;
         keep_the_settings_of_guests(design);
 
         let published = spec::plant_designs(&host, &joined.library.families)?;
@@ -52,6 +52,9 @@ impl Experiment {
         let labels: Vec<&String> =
             joined.design().plants.iter().filter(is_published).map(|plant| &plant.label).collect();
         choices.retain(|choice| labels.contains(&&choice.plant));
+        for choice in &mut choices {
+            choice.learner = spec::host_name(&choice.learner, &joined.design().guests);
+        }
         Ok(joined.with_design(tuning::settle(&joined.workload, &choices)?))
     }
 }
@@ -60,13 +63,8 @@ fn is_guest(design: &Design, cell: &Cell) -> bool {
     design.guests.contains(&cell.table_name)
 }
 
-/// The guests must apply somewhere, with no more candidates than the rivals, who must be the built-in ones.
-fn check_fairness(design: &Design, registry: &Registry) -> std::result::Result<(), String> {
-    if let Some(cell) =
-        design.cells.iter().find(|cell| !is_guest(design, cell) && registry.is_added(&cell.kind))
-    {
-        return Err(format!("the kind `{}` replaces a rival's; register yours under another", cell.kind));
-    }
+/// The guests must apply somewhere, with no more candidates than the rivals.
+fn check_fairness(design: &Design) -> std::result::Result<(), String> {
     for guest in &design.guests {
         let skipped = design.skipped.iter().find(|skipped| skipped.learner == *guest);
         if let Some(skipped) = skipped.filter(|_| design.cells.iter().all(|cell| cell.table_name != *guest)) {

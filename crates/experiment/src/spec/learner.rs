@@ -1,7 +1,7 @@
 //! `[[learner]]` tables, with their sweeps expanded into labelled learners.
 
-use lqrbench_learners::internal::canonical;
-use lqrbench_learners::{Params, SetupError, Value};
+use lqrbench_learners::internal::{BUILT_IN_PREFIX, canonical};
+use lqrbench_learners::{Params, Registry, SetupError, Value};
 
 use super::field::{Field, Table, is_hidden};
 use super::limits;
@@ -103,21 +103,35 @@ pub(super) fn table_named(field: &Field<'_>, learners: &[LearnerSpec<'_>]) -> Re
     Ok(field.choice(&names)?.to_owned())
 }
 
-/// Adds the learners of `field` to some `hosts`, and returns the names of their tables.
+/// Adds the learners of `field` to some `hosts`, and returns the names of their tables. A host gives way to a guest of
+/// its name, so that a later release can add hosts.
 pub(super) fn admit<'a>(field: &Field<'a>, hosts: &mut Vec<LearnerSpec<'a>>) -> Result<Vec<String>> {
     let guests = read(field)?;
-    if let Some(guest) =
-        guests.iter().find(|guest| hosts.iter().any(|host| host.table_name == guest.table_name))
-    {
-        return Err(guest
-            .table
-            .field
-            .at(format!("a rival is called `{}`; give yours another `name`", guest.table_name)));
-    }
     let mut names: Vec<String> = guests.iter().map(|guest| guest.table_name.clone()).collect();
     names.dedup();
+    for host in hosts.iter_mut() {
+        let name = host_name(&host.table_name, &names);
+        host.label = host.label.replacen(&host.table_name, &name, 1);
+        host.table_name = name;
+    }
     hosts.extend(guests);
     Ok(names)
+}
+
+/// Keeps these learners the built-in ones, whatever a program has registered under their kinds.
+pub(super) fn keep_built_in(learners: &mut [LearnerSpec<'_>], registry: &Registry) {
+    for learner in learners.iter_mut().filter(|learner| registry.is_added(&learner.kind)) {
+        learner.kind.insert_str(0, BUILT_IN_PREFIX);
+    }
+}
+
+/// What a host is called among these guests.
+pub(crate) fn host_name(name: &str, guests: &[String]) -> String {
+    let mut name = name.to_owned();
+    while guests.contains(&name) {
+        name += " (rival)";
+    }
+    name
 }
 
 fn sweeps<'a>(table: &Table<'a>) -> Result<Vec<Sweep<'a>>> {

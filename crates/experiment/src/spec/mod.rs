@@ -21,6 +21,7 @@ use std::sync::Arc;
 
 pub(crate) use field::Source;
 use field::{Field, Table};
+pub(crate) use learner::host_name;
 use lineup::Lineup;
 pub(crate) use lineup::with_params;
 use lqrbench_core::Plant;
@@ -96,13 +97,13 @@ pub(crate) fn read_joined(
     let guest_root = Field::root(guests, &guest_document).table()?.only(&GUEST_KEYS)?;
     let mut replacements = guest_root.clone();
     replacements.entries.retain(|(key, _)| canonical(key) != "learner");
-    model(host, &host_root.overlaid_with(&replacements), guest_root.get("learner"), vocabulary, overrides)
+    model(host, &host_root.overlaid_with(&replacements), Some(&guest_root), vocabulary, overrides)
 }
 
 fn model<'a>(
     source: &Source,
     root: &Table<'a>,
-    guests: Option<&Field<'a>>,
+    guests: Option<&Table<'a>>,
     vocabulary: Vocabulary<'_>,
     overrides: Overrides,
 ) -> Result<Model> {
@@ -119,8 +120,13 @@ fn model<'a>(
         root.require("learner", "a `[[learner]]` table with `kind = \"…\"`, from `lqrbench list`")?;
     let mut learners = learner::read(learner_field)?;
     model.design.reference = root.read("reference", |field| learner::table_named(field, &learners))?;
-    if let Some(field) = guests {
-        model.design.guests = learner::admit(field, &mut learners)?;
+    if guests.is_some() {
+        learner::keep_built_in(&mut learners, vocabulary.registry);
+    }
+    if let Some(field) = guests.and_then(|guests| guests.get("learner")) {
+        let guests = learner::admit(field, &mut learners)?;
+        model.design.reference = model.design.reference.map(|name| host_name(&name, &guests));
+        model.design.guests = guests;
     }
     if let Some(field) = root.get("record") {
         let with_own_learners = learners.iter().any(|learner| vocabulary.registry.is_added(&learner.kind));

@@ -1,5 +1,7 @@
 //! Learners of one's own among the rivals that the program carries.
 
+use lqrbench::{Experiment, History, Known, Learner, Matrix, Overrides, Plan, Recipe, Registry, RunOptions};
+
 use crate::{Row, Sandbox, number};
 
 fn of_learner<'a>(rows: &'a [Row], name: &'a str) -> impl Iterator<Item = &'a Row> {
@@ -34,11 +36,48 @@ fn a_guest_with_a_rivals_sweep_is_tuned_alike_and_meets_the_same_seeds() {
     assert!((number(median.unwrap(), "value") / (long("fixed") / long("greedy")).min(1e6) - 1.0).abs() < 0.5);
 }
 
+#[derive(Clone)]
+struct Holds(Matrix);
+
+impl Learner for Holds {
+    fn plan(&mut self, _: &History) -> Plan {
+        Plan::new(self.0.clone(), Plan::FOREVER)
+    }
+}
+
+#[test]
+fn a_users_learner_keeps_its_name_and_kind_though_a_rival_has_them() {
+    let finals = |guest: &str, taken: &[&str]| {
+        let mut registry = Registry::default();
+        for kind in taken {
+            registry.register(kind, "1", |setup| Ok(Recipe::cloning(Holds(setup.briefing(Known::B)?.k0))));
+        }
+        let text = format!("seeds = 8\nplant = {{ name = 'wang-janson' }}\nlearner = {{ kind = '{guest}' }}");
+        let sandbox = Sandbox::new();
+        let experiment = Experiment::leaderboard(&text, &registry, Overrides::default()).unwrap();
+        experiment.run(sandbox.path("out"), &RunOptions::default()).unwrap();
+        sandbox.ok("report out");
+        (sandbox.csv("out/final.csv"), sandbox.csv("out/standings.csv")[0]["reference"].clone())
+    };
+    let built_in = Registry::default();
+    let every_kind: Vec<&str> = built_in.kinds().map(|(kind, _)| kind).collect();
+    let (apart, _) = finals("mine", &["mine"]);
+    let (together, reference) = finals("greedy", &every_kind);
+    assert_eq!((apart.len(), reference.as_str()), (together.len(), "greedy (rival)"));
+    for (apart, together) in apart.iter().zip(&together) {
+        let name = match apart["learner"].as_str() {
+            "mine" => "greedy",
+            "greedy" => "greedy (rival)",
+            other => other,
+        };
+        assert_eq!((name, &apart["regret"]), (together["learner"].as_str(), &together["regret"]));
+    }
+}
+
 #[test]
 fn an_unfair_or_unclear_entry_is_refused() {
     for (text, words) in [
         ("learner = { kind = 'known-b', tau0 = [1, 2, 3], lambda = [1, 2, 3] }", ["9 candidates", "with 8"]),
-        ("learner = { kind = 'greedy' }", ["a.toml:1", "another `name`"]),
         ("learner = { kind = 'known-b', tau = 3 }", ["a.toml:1", "`tau0`"]),
         ("learner = { kind = 'bayes-sign' }", ["applies to none of the plants", "change it"]),
         ("horizon = 100", ["`horizon`", "`learner`"]),

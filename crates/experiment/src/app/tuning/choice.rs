@@ -18,7 +18,7 @@ pub(crate) struct Choice {
     /// The plant's label, with its regime.
     pub plant: String,
     /// The name of the `[[learner]]` table.
-    learner: String,
+    pub learner: String,
     known: Option<Known>,
     horizon: u64,
     candidates: usize,
