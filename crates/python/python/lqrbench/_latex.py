@@ -1,36 +1,12 @@
 """The final regrets as a LaTeX table."""
 
 import math
-import unicodedata
 from typing import Any
 
 import polars as pl
 
+from ._latex_text import as_latex
 from ._native import half_width
-
-_SYMBOLS = {
-    **{character: "\\" + character for character in "&%$#_{}"},
-    # Brackets and a star would be read as part of the command that ends the line before.
-    **{character: "{" + character + "}" for character in "[]*`"},
-    "\\": r"\textbackslash{}",
-    "~": r"\textasciitilde{}",
-    "^": r"\textasciicircum{}",
-    "<": r"\textless{}",
-    ">": r"\textgreater{}",
-    "|": r"\textbar{}",
-    '"': r"\texttt{\char34}",
-    "–": "--",
-    "−": "$-$",
-    "⋆": r"$\star$",
-    "√": r"$\surd$",
-    "±": r"$\pm$",
-    "×": r"$\times$",
-    "ß": r"\ss{}",
-    "ø": r"\o{}",
-    "ł": r"\l{}",
-}
-_ACCENTS = {"\u0300": "`", "\u0301": "'", "\u0302": "^", "\u0303": "~", "\u0308": '"', "\u030a": "r", "\u030c": "v"}
-_GREEK_CAPITALS = "ΓΔΘΛΞΠΣΥΦΨΩ"
 
 
 def table(final: pl.DataFrame) -> str:
@@ -45,28 +21,11 @@ def table(final: pl.DataFrame) -> str:
     for row in final.to_dicts():
         is_first = row["plant"] != plant
         plant = row["plant"]
-        cells = [_text(plant) if is_first else "", _text(row["learner"]), f"${_horizon(row['horizon'])}$"]
+        cells = [as_latex(plant) if is_first else "", as_latex(row["learner"]), f"${_horizon(row['horizon'])}$"]
         cells += [f"${_mean(row)}$", f"${_number(row['median'], 4)}$"]
         cells += [f"${_number(100 * row[share], 2)}$\\%" for share in ("aborted", "diverged")]
         lines += [r"\midrule"] * is_first + [" & ".join(cells) + r" \\"]
     return "\n".join([*lines, r"\bottomrule", r"\end{tabular}", ""])
-
-
-def _text(name: str) -> str:
-    return "".join(map(_character, unicodedata.normalize("NFKC", name.replace("--", "-\0-")))).replace("\0", "{}")
-
-
-def _character(character: str) -> str:
-    """In plain ASCII, which any engine compiles. What has no such form shows as its code point."""
-    if character in _SYMBOLS or character.isascii():
-        return _SYMBOLS.get(character, character)
-    base, *marks = list(unicodedata.normalize("NFD", character))
-    if base.isascii() and len(marks) == 1 and marks[0] in _ACCENTS:
-        return f"\\{_ACCENTS[marks[0]]}{{{base}}}"
-    if ("α" <= character <= "ω" and character not in "ος") or character in _GREEK_CAPITALS:
-        letter = unicodedata.name(character).split()[-1].lower().replace("lamda", "lambda")
-        return f"$\\{letter.capitalize() if character in _GREEK_CAPITALS else letter}$"
-    return f"(U+{ord(character):04X})"
 
 
 def _horizon(steps: int) -> str:

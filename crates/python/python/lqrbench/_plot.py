@@ -1,7 +1,8 @@
 """Figures on matplotlib, for a paper."""
 
+import itertools
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -10,8 +11,12 @@ import polars as pl
 from ._native import InputError, half_width
 
 Row = dict[str, Any]
+Look = dict[str, Any]
+"""The colour, the dashes and the marker of a line, as matplotlib's keywords."""
 _QUANTILES = {0.05: "q05", 0.25: "q25", 0.5: "median", 0.75: "q75", 0.95: "q95"}
 _POOLED = ("plant", "learner", "horizon", "plants", "regret", "regret_se", "low", "high", "median")
+_DASHES = ("-", "--", ":", "-.")
+_MARKERS = "os^Dvx+*PX<>"
 
 
 def curves(
@@ -31,7 +36,7 @@ def curves(
     rows = _chosen(_chosen(_chosen(table.to_dicts(), "quantity", quantity), "plant", plants), "learner", learners)
     by_plant = _grouped(rows, "plant")
     axes = _axes(ax, len(by_plant))
-    names = list(_grouped(rows, "learner"))
+    looks = dict(zip(_grouped(rows, "learner"), _unused_looks(axes, marked=False), strict=False))
     for panel, (plant, of_plant) in zip(axes, by_plant.items(), strict=True):
         late: list[float] = []
         for learner, own in _grouped(of_plant, "learner").items():
@@ -45,7 +50,7 @@ def curves(
                 edges = middle - margin, middle + margin
             else:
                 edges = _column(own, _QUANTILES[band[0]]), _column(own, _QUANTILES[band[1]])
-            _draw(panel, learner, f"C{names.index(learner)}", _column(own, "t"), middle, edges)
+            _draw(panel, learner, looks[learner], _column(own, "t"), middle, edges)
             late.extend(middle[len(middle) // 2 :])
         panel.set_xscale("log")
         _finish(panel, plant, "t", f"{statistic} {quantity}", late)
@@ -66,9 +71,9 @@ def sweep(table: pl.DataFrame | None, key: str, learners: str | Sequence[str] | 
         where = f" on {sweeps[row['plant']]}" if len(set(sweeps.values())) > 1 else ""
         row["line"] = (f"{row['learner']} ({others})" if others else row["learner"]) + where
     (panel,) = _axes(ax, 1)
-    for colour, (name, own) in enumerate(_grouped(rows, "line").items()):
+    for (name, own), look in zip(_grouped(rows, "line").items(), _unused_looks([panel], marked=True), strict=False):
         edges = _column(own, "low"), _column(own, "high")
-        _draw(panel, name, f"C{colour}", _column(own, key), _column(own, "regret"), edges, marker="o")
+        _draw(panel, name, look, _column(own, key), _column(own, "regret"), edges)
     _finish(panel, "", key, "mean regret", list(_column(rows, "regret")))
     return panel
 
@@ -111,10 +116,26 @@ def _axes(given: Any, count: int) -> Any:
     return np.array([figure.add_subplot(height, columns, place + 1) for place in range(count)])
 
 
-def _draw(panel: Any, name: str, colour: str, x: Any, y: Any, edges: Any, marker: str | None = None) -> None:
-    panel.plot(x, y, color=colour, label=name, marker=marker, gid="lqrbench")
+def _unused_looks(axes: Any, marked: bool) -> Iterator[Look]:
+    """Without end, and none like a line that is on the axes. The colours come first, then dashes, then markers."""
+    from matplotlib import colors, rcParams
+
+    lines = [line for panel in axes for line in panel.get_lines()]
+    used = {(colors.to_hex(line.get_color()), line.get_linestyle(), str(line.get_marker())) for line in lines}
+    cycle = [f"C{place}" for place in range(len(rcParams["axes.prop_cycle"]))]
+    numbers = (f"${number}$" for number in itertools.count(1))
+    for marker in itertools.chain([] if marked else ["None"], _MARKERS, numbers):
+        for dashes, colour in itertools.product(_DASHES, cycle):
+            if (look := (colors.to_hex(colour), dashes, marker)) not in used:
+                used.add(look)
+                yield {"color": colour, "linestyle": dashes, "marker": marker}
+
+
+def _draw(panel: Any, name: str, look: Look, x: Any, y: Any, edges: Any) -> None:
+    panel.plot(x, y, label=name, gid="lqrbench", **look)
     if edges is not None:
-        panel.fill_between(x, *edges, color=colour, alpha=0.2, linewidth=0)
+        # Under NumPy 1.24.0, matplotlib 3.6 fails unless it is told where to fill.
+        panel.fill_between(x, *edges, where=np.isfinite(edges).all(axis=0), color=look["color"], alpha=0.2, linewidth=0)
 
 
 def _finish(panel: Any, title: str, x: str, y: str, values: list[float]) -> None:
