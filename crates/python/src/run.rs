@@ -7,7 +7,7 @@ use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::thread;
 use std::time::Duration;
 
-use lqrbench::internal::{self, Answer, Cluster, STACK_BYTES, Shift};
+use lqrbench::internal::{self, Answer, Cluster, ColumnTypes, STACK_BYTES, Shift};
 use lqrbench::{Error, Experiment, Overrides, RunOptions};
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
@@ -39,9 +39,9 @@ pub struct Request {
 /// (plant, learner, horizon, the files of its curves and seeds, first seed, end).
 type Part = (String, String, u64, [PathBuf; 2], u64, u64);
 
-/// (the table of results, the warnings, the parts).
+/// (the table of results, the warnings, the parts, the types of the CSV files' columns).
 #[pyfunction]
-pub fn run(py: Python<'_>, request: Request) -> PyResult<(String, Vec<String>, Vec<Part>)> {
+pub fn run(py: Python<'_>, request: Request) -> PyResult<(String, Vec<String>, Vec<Part>, ColumnTypes)> {
     let (raised, Request { path, text, joins_leaderboard, out, kinds, threads, replace, show, cluster }) =
         (Raised::default(), request);
     let registry = registry(kinds, &raised);
@@ -72,6 +72,7 @@ pub fn run(py: Python<'_>, request: Request) -> PyResult<(String, Vec<String>, V
             results.to_string(),
             results.warnings().to_vec(),
             internal::parts(&results)?.into_iter().map(flatten).collect(),
+            internal::column_types(&results),
         ))
     });
     raised.or(outcome.map_err(exception))

@@ -94,7 +94,7 @@ def test_known_both_is_told_the_plant_in_a_run_and_in_the_controller():
         def report(self):
             return {"gain": self.gain, "mine": 3}
 
-    results = run([Optimal, "optimal", {"kind": "cec", "known": "both"}])
+    results = run([Optimal, {"kind": "built-in-optimal", "name": "optimal"}, {"kind": "cec", "known": "both"}])
     assert column(results, "Optimal") == pytest.approx(column(results, "optimal"), rel=1e-9)
     assert any("nothing to learn" in warning for warning in results.warnings)
     controller = lqrbench.Controller(Optimal, A=2, B=1, Q=0, R=1, K0=-2, horizon=10)

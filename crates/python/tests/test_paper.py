@@ -1,16 +1,19 @@
 """Figures and tables for a paper, and the field's settings."""
 
+import io
 import shutil
 import subprocess
+from contextlib import redirect_stdout
 
 import matplotlib
 import pytest
 
 import lqrbench
+from lqrbench._latex_text import as_latex
 
 matplotlib.use("Agg")
 
-ODD = r'_[a] $x^2$ & \input{no} 5% #1 ~ <τ₀> "é" 雪'
+ODD = r'_[a] $x^2$ & \input{no} 5% #1 ~ <τ₀> "é" 雪 10⁻³ θ̂ K̄ H∞ ½ ≤ ’ -- ç'
 PLANT = {"name": "random", "states": [1, 2], "seed": [0, 1, 2]}
 
 
@@ -50,6 +53,38 @@ def test_the_table_has_a_row_for_each_run_and_no_live_markup(results):
     table = results.to_latex()
     assert table.isascii() and r"\input" not in table and table.count(r" \\") == 1 + len(results.final)
     assert table.count(r"\midrule") == 6 and r"\textbackslash{}input\{no\} 5\% \#1" in table
+
+
+@pytest.mark.parametrize(
+    ("name", "latex"),
+    [
+        ("10⁻³", r"10\textsuperscript{$-$3}"),
+        ("τ₀²", r"$\tau$\textsubscript{0}\textsuperscript{2}"),
+        ("1½", r"1$\frac{1}{2}$"),
+        ("H∞’s", r"H$\infty$'s"),
+        ("θ̂ K̂ é", r"$\hat{\theta}$ \^{K} \'{e}"),
+        ("a---b 雪", "a-{}-{}-b (U+96EA)"),
+    ],
+)
+def test_a_name_keeps_its_meaning_in_latex(name, latex):
+    assert as_latex(name) == latex
+
+
+def test_no_two_lines_on_one_axes_look_alike():
+    spec = {"horizon": 20, "seeds": 2, "plant": {"name": "two-state", "sigma": [1, 2]}}
+    many = lqrbench.run({**spec, "learner": {"kind": "known-b", "tau0": list(range(1, 46))}}, progress=False)
+    first, second = many.plot()
+    many.plot(plant=many.final["plant"][0], ax=first)
+    for ax, count in [(first, 90), (second, 45), (many.plot(against="sigma"), 45)]:
+        colour = matplotlib.colors.to_hex
+        assert len({(colour(line.get_color()), line.get_ls(), line.get_marker()) for line in ax.get_lines()}) == count
+
+
+@pytest.mark.parametrize(("encoding", "sign"), [("cp1252", "±"), ("ascii", "+/-"), ("utf-8", "雪")])
+def test_results_print_in_any_encoding(results, encoding, sign):
+    with redirect_stdout(io.TextIOWrapper(io.BytesIO(), encoding)) as out:
+        print(results, flush=True)
+    assert sign in out.buffer.getvalue().decode(encoding)
 
 
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 
 use lqrbench_learners::Registry;
 
+pub use super::results::ColumnTypes;
 use super::{Experiment, Library, Results, RunOptions};
 use crate::error::Result;
 pub use crate::run::STACK_BYTES;
@@ -79,6 +80,11 @@ pub fn parts(results: &Results) -> Result<Vec<PartFiles>> {
         }
     }
     Ok(parts)
+}
+
+/// A column's name does not tell its type, since a user's parameter can have any name.
+pub fn column_types(results: &Results) -> ColumnTypes {
+    results.column_types.clone()
 }
 
 /// The half-width of the 95% interval for a mean over so many seeds, in standard errors.

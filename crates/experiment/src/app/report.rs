@@ -5,6 +5,7 @@ use std::path::Path;
 
 use lqrbench_learners::Registry;
 
+use super::results::ColumnTypes;
 use super::{Library, Results, RunOptions};
 use crate::analysis::{Analysis, Needs};
 use crate::error::{Error, Result};
@@ -82,7 +83,9 @@ pub(super) fn write(
     page.paragraph(manifest.signature());
 
     let pooled = Some(("pooled.csv", sections::pooled(&analysis))).filter(|(_, table)| table.rows() > 0);
+    let mut column_types = ColumnTypes::new();
     for (name, table) in tables::all(&analysis).into_iter().chain(pooled).chain(files) {
+        column_types.insert(name, table.types());
         let path = folder.path.join(name);
         write_atomically(&path, &table.into_csv().map_err(Error::io(&path))?)?;
     }
@@ -94,7 +97,15 @@ pub(super) fn write(
     if !timings.exists() || is_generated(&timings) {
         write_atomically(&timings, Markdown::of(&sections::timings(&analysis, &manifest)).text.as_bytes())?;
     }
-    Ok(Results { folder: folder.path.clone(), manifest, analysis: Some(analysis), claims, warnings, digest })
+    Ok(Results {
+        folder: folder.path.clone(),
+        manifest,
+        analysis: Some(analysis),
+        claims,
+        warnings,
+        digest,
+        column_types,
+    })
 }
 
 fn opening(analysis: &Analysis, claims: &[Claim], warnings: &[String]) -> Document {

@@ -1,5 +1,6 @@
 //! A finished experiment, as programs see it.
 
+use std::collections::BTreeMap;
 use std::fmt;
 use std::path::{Path, PathBuf};
 
@@ -9,6 +10,9 @@ use crate::sections::{shown_slope, shown_verdict};
 use crate::store::Manifest;
 use crate::study::Claim;
 use crate::text::{self, row};
+
+/// For each CSV file that was written, what its columns hold.
+pub type ColumnTypes = BTreeMap<&'static str, Vec<&'static str>>;
 
 /// A finished experiment. It displays as a short table, and gives its numbers as polars DataFrames.
 pub struct Results {
@@ -20,6 +24,7 @@ pub struct Results {
     pub(super) warnings: Vec<String>,
     /// What a study wants shown in place of the table of runs, if anything.
     pub(super) digest: String,
+    pub(super) column_types: ColumnTypes,
 }
 
 impl Results {
@@ -31,6 +36,7 @@ impl Results {
             claims: Vec::new(),
             warnings: Vec::new(),
             digest: String::new(),
+            column_types: ColumnTypes::new(),
         }
     }
 

@@ -7,9 +7,12 @@ use lqrbench_learners::{Params, Value};
 use crate::store::{Column, Table};
 
 /// Adds a column for each key of the `rows`. It is named by the key, or by `owner` and the key if that name is taken.
+///
+/// Programs read the columns by these names. So a column that a later release gives a table is added after this, and
+/// is then the one to give way.
 pub(super) fn with_swept(mut table: Table, owner: &str, rows: &[&Params]) -> Table {
     let keys: BTreeSet<&String> = rows.iter().flat_map(|row| row.keys()).collect();
-    for key in keys {
+    for &key in &keys {
         let values = || rows.iter().map(|row| row.get(key));
         let whole = |value: Option<&Value>| match value {
             Some(&Value::Count(count)) if count < 1 << 63 => Some(count),
@@ -24,7 +27,8 @@ pub(super) fn with_swept(mut table: Table, owner: &str, rows: &[&Params]) -> Tab
             }
         };
         let mut name = key.clone();
-        while table.has(&name) || !name.starts_with(char::is_alphabetic) {
+        let is_another_key = |name: &String| name != key && keys.contains(name);
+        while table.has(&name) || is_another_key(&name) || !name.starts_with(char::is_alphabetic) {
             name = format!("{owner}_{name}");
         }
         table = table.with(&name, column);

@@ -53,7 +53,11 @@ impl Table {
         self.with(name, Column::Texts(rows.iter().map(|row| value(row).to_owned()).collect()))
     }
 
+    /// A column whose name is taken, as by a user's parameter, gets `lqrbench_` in front.
     pub fn with(mut self, name: &str, column: Column) -> Self {
+        if self.has(name) {
+            return self.with(&format!("lqrbench_{name}"), column);
+        }
         self.columns.push((name.to_owned(), column));
         self
     }
@@ -86,6 +90,16 @@ impl Table {
             Column::Numbers(values) => Some((name.as_str(), &values[..])),
             _ => None,
         })
+    }
+
+    /// What each column holds, in order: `"counts"`, `"numbers"` or `"texts"`.
+    pub fn types(&self) -> Vec<&'static str> {
+        let name = |(_, column): &(String, Column)| match column {
+            Column::Counts(_) => "counts",
+            Column::Numbers(_) => "numbers",
+            Column::Texts(_) => "texts",
+        };
+        self.columns.iter().map(name).collect()
     }
 
     pub fn rows(&self) -> usize {
@@ -239,4 +253,15 @@ fn without_nan(name: &str, values: Vec<f64>) -> Series {
 /// Puts an apostrophe before text that a spreadsheet would take for a formula.
 fn inert(text: String) -> String {
     if text.starts_with(['=', '+', '-', '@']) { format!("'{text}") } else { text }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_later_column_gives_way_to_an_earlier_one_of_its_name() {
+        let table = Table::default().counts("floor", &[3], |&x| x).numbers("floor", &[0.5], |&x| x);
+        assert_eq!(table.into_csv().unwrap(), b"floor,lqrbench_floor\n3,0.5\n");
+    }
 }

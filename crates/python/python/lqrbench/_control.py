@@ -1,6 +1,7 @@
 """The online Controller."""
 
-import inspect
+import warnings
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ from . import _native
 from ._arrays import Array, real, rows
 from ._kind import Kind
 from ._learner import Plan
+from ._names import misspellings, names_parameter, takes_keyword
 from ._objects import as_word
 from ._riccati import cross_term
 
@@ -18,8 +20,8 @@ class Controller:
     """A learner in your own loop: give `act` each state, and apply the input that it returns.
 
     `kind` is a built-in kind or a learner class, and `params` are its parameters. Give `A` or `B` if the
-    learner is to know it. `K0` must stabilize the plant, for u = Kx. `W`, the noise's covariance, replaces `sigma`.
-    `N` is the cost's cross term, unless the class has a parameter of that name.
+    learner is to know it. `K0` must stabilize the plant, for u = Kx. `W`, the noise's covariance, replaces `sigma`,
+    and `N` is the cost's cross term. A class that takes `W` or `N` as a parameter of its own gets it instead.
     """
 
     def __init__(
@@ -47,20 +49,18 @@ class Controller:
             )
         k0 = rows("K0", K0)
         d, k = len(k0[0]) if k0 else 0, len(k0)
-        if N is not None and isinstance(kind, type) and "N" in inspect.signature(kind).parameters:
-            params["N"], N = N, None
-        costs = [rows("Q", Q, identity=d), rows("R", R, identity=k), cross_term(0 if N is None else N, d, k), k0]
-        told = (None if A is None else rows("A", A), None if B is None else rows("B", B, column=d > 1))
-        objects: dict[str, Any] = {}
-        if not isinstance(kind, str):
-            params = {key: as_word(value, objects) for key, value in params.items()}
-        given = {key: rows(key, value, column=True) if np.ndim(value) else value for key, value in params.items()}
-        name, kinds = (
-            (kind, []) if isinstance(kind, str) else ("learner", [Kind.of("learner", kind, objects, is_stored=False)])
-        )
         self._states, self._inputs = d, k
-        w = None if W is None else rows("W", W, identity=d)
-        self._inner = _native.Controller(name, kinds, costs, told, (sigma, w, int(horizon), seed), given)
+        costs = [rows("Q", Q, identity=d), rows("R", R, identity=k)]
+        told = (None if A is None else rows("A", A), None if B is None else rows("B", B, column=d > 1))
+
+        def start(params: dict[str, Any], W: ArrayLike | None = None, N: ArrayLike = 0) -> _native.Controller:
+            name, kinds, given = _learner(kind, params)
+            conditions = (sigma, None if W is None else rows("W", W, identity=d), int(horizon), seed)
+            return _native.Controller(name, kinds, [*costs, cross_term(N, d, k), k0], told, conditions, given)
+
+        self._inner = _start_sharing(start, kind, params, {"W": W, "N": N})
+        for warning in () if isinstance(kind, str) else misspellings(kind):
+            warnings.warn(warning, stacklevel=2)
 
     def act(self, state: ArrayLike) -> Array:
         """The input for this state, as a flat array."""
@@ -94,3 +94,46 @@ class Controller:
         gain, steps, exploration, guard, status, *matrices, solves, report = fields
         estimate, covariance = (None if matrix is None else np.array(matrix) for matrix in matrices)
         return Plan(np.array(gain), steps, exploration, guard, status, estimate, covariance, solves, report)
+
+
+def _learner(kind: str | type, params: dict[str, Any]) -> tuple[str, list[Kind], dict[str, Any]]:
+    """The name, the kinds to register and the parameters, as the native module takes them."""
+    objects: dict[str, Any] = {}
+    if not isinstance(kind, str):
+        params = {key: as_word(value, objects) for key, value in params.items()}
+    given = {key: rows(key, value, column=True) if np.ndim(value) else value for key, value in params.items()}
+    if isinstance(kind, str):
+        return kind, [], given
+    return "learner", [Kind.of("learner", kind, objects, is_stored=False)], given
+
+
+def _start_sharing(
+    start: Callable[..., _native.Controller], kind: str | type, params: dict[str, Any], keywords: dict[str, Any]
+) -> _native.Controller:
+    """Calls `start(params, **keywords)`, but with those keywords among `params` that the class takes itself.
+
+    A keyword that the Controller has gained since the first release goes through here, since until then it went to
+    the class.
+    """
+    ours = {name: value for name, value in keywords.items() if value is not None}
+    if not isinstance(kind, type):
+        return start(params, **ours)
+    theirs = {name: ours.pop(name) for name in list(ours) if takes_keyword(kind, name)}
+    while True:
+        try:
+            started = start(params | theirs, **ours)
+            break
+        except TypeError as error:
+            # Its `**keywords` went on to a constructor that does not take this one.
+            refused = next((name for name in theirs if f"keyword argument '{name}'" in str(error)), None)
+            if refused is None:
+                raise
+            ours[refused] = theirs.pop(refused)
+    for name in theirs:
+        if not names_parameter(kind, name):
+            warnings.warn(
+                f"`{name}` went to `{kind.__name__}`, which takes any keyword, and not into its briefing. "
+                "To have it there, spell out the constructor's parameters.",
+                stacklevel=3,
+            )
+    return started

@@ -11,6 +11,7 @@ from ._arrays import Rows
 from ._briefing import BatchBriefing, Briefing
 from ._fingerprint import fingerprint
 from ._learner import PlanFields, planner
+from ._names import declared, is_declared
 from ._native import InputError, Normals
 from ._notes import add_note, named_seeds
 
@@ -43,15 +44,15 @@ class Kind(NamedTuple):
         known = getattr(learner, "known", None)
         if known is not None and str(known).lower() not in ("a", "b", "both", "none"):
             raise InputError(f'`{name}.known` is {known!r}; give "a", "b", "both" or "none"')
-        batch = None if plans else getattr(learner, "batch", _BATCH)
+        batch = None if plans else declared(learner, "batch", _BATCH)
         if not plans and not (isinstance(batch, int) and 1 <= batch <= _LARGEST_BATCH):
             raise InputError(f"`{name}.batch` is {batch!r}; give a whole number from 1 to {_LARGEST_BATCH}")
         version = getattr(learner, "version", None)
         if is_stored and not version:
             version = fingerprint(learner, "set the class's `version`, and change that with each edit")
         setting = None if known is None else str(known).lower()
-        growth, greedy = getattr(learner, "growth", None), bool(getattr(learner, "greedy", False))
-        cross_term, needs_k0 = (bool(getattr(learner, flag, False)) for flag in ("cross_term", "needs_K0"))
+        growth, greedy = declared(learner, "growth"), bool(declared(learner, "greedy"))
+        cross_term, needs_k0 = is_declared(learner, "cross_term"), is_declared(learner, "needs_K0")
         return cls(name, f"{setting} {version}", setting, growth, greedy, cross_term, needs_k0, batch, learner, objects)
 
     def prepare(

@@ -4,6 +4,7 @@ import base64
 import csv
 import os
 import re
+import sys
 import threading
 from collections.abc import Sequence
 from functools import cached_property
@@ -18,9 +19,12 @@ from ._native import InputError
 Part = tuple[str, str, int, list[Path], int, int]
 """(plant, learner, horizon, the files of its curves and seeds, first seed, end)."""
 
-_NAMES = ("plant", "learner", "other", "regime", "reference", "beats")
-_WORDS = ("quantity", "verdict", "survivors_verdict", "method", "setting", "measure")
-_COUNTS = ("horizon", "t", "seeds", "from", "to")
+ColumnTypes = dict[str, list[str]]
+"""For each CSV file that was written, whether each column holds "counts", "numbers" or "texts"."""
+
+_MAY_BE_ABSENT = ("verdict", "survivors_verdict", "method")
+"""The columns of text in which an empty cell is null."""
+_PLAIN_SIGNS = {"√": "sqrt ", "±": "+/-", "–": "-", "−": "-", "×": "x", "⋆": "*", "≤": "<=", "≥": ">=", "∞": "inf"}
 
 _IMPORTED_BY = os.getpid()
 
@@ -44,6 +48,24 @@ def _unguarded(cell: str) -> str:
     return re.sub(r"^'(?=[=+@-])", "", cell)
 
 
+def _typed(holds: str, column: str, cells: Sequence[str]) -> pl.Series:
+    if holds == "counts":
+        return pl.Series(column, [int(cell) for cell in cells], pl.Int64)
+    if holds == "numbers":
+        return pl.Series(column, [float(cell) if cell else None for cell in cells], pl.Float64)
+    empty = None if column in _MAY_BE_ABSENT else ""
+    return pl.Series(column, [_unguarded(cell) or empty for cell in cells], pl.String)
+
+
+def _printable(text: str) -> str:
+    """With stand-ins for what standard output cannot encode, as when it is redirected on Windows."""
+    encoding = getattr(sys.stdout, "encoding", None) or "utf-8"
+    for sign, plain in _PLAIN_SIGNS.items():
+        if not sign.encode(encoding, "ignore"):
+            text = text.replace(sign, plain)
+    return text.encode(encoding, "backslashreplace").decode(encoding)
+
+
 class Results:
     """The tables of a results folder, as polars DataFrames. A notebook shows its report.
 
@@ -61,33 +83,22 @@ class Results:
         warnings: What to know before trusting the numbers.
     """
 
-    def __init__(self, folder: Path, table: str, warnings: list[str], parts: Sequence[Part], keep: object) -> None:
+    def __init__(
+        self, folder: Path, table: str, warnings: list[str], parts: Sequence[Part], keep: object, types: ColumnTypes
+    ) -> None:
         self.folder, self.warnings = folder, warnings
         self._table, self._parts, self._keep = table, parts, keep
-        self.summary, self.curves, self.fits = self._csv("summary"), self._csv("curves"), self._csv("fits")
-        self.final, self.comparisons = self._csv("final"), self._csv("comparisons")
-        self.aborts = self._csv("aborts") if (folder / "aborts.csv").exists() else None
-        self.pooled = self._csv("pooled") if (folder / "pooled.csv").exists() else None
-        self.standings = self._csv("standings") if (folder / "standings.csv").exists() else None
+        tables = {file.removesuffix(".csv"): self._csv(file, of_file) for file, of_file in types.items()}
+        self.summary, self.curves, self.fits = tables["summary"], tables["curves"], tables["fits"]
+        self.final, self.comparisons = tables["final"], tables["comparisons"]
+        self.aborts, self.pooled, self.standings = tables.get("aborts"), tables.get("pooled"), tables.get("standings")
         self.report = (folder / "report.md").read_text(encoding="utf-8")
 
-    def _csv(self, name: str) -> pl.DataFrame:
+    def _csv(self, name: str, types: Sequence[str]) -> pl.DataFrame:
         """Read without polars' threads, so that it works in a forked child too."""
-
-        def typed(column: str, *cells: str) -> pl.Series:
-            if column in _NAMES:
-                return pl.Series(column, [_unguarded(cell) for cell in cells], pl.String)
-            if column in _WORDS:
-                return pl.Series(column, [cell or None for cell in cells], pl.String)
-            if column in _COUNTS or (cells and all(cell.isdecimal() for cell in cells)):
-                return pl.Series(column, [int(cell) if cell else None for cell in cells], pl.Int64)
-            try:
-                return pl.Series(column, [float(cell) if cell else None for cell in cells], pl.Float64)
-            except ValueError:  # A swept word.
-                return pl.Series(column, [_unguarded(cell) for cell in cells], pl.String)
-
-        with (self.folder / f"{name}.csv").open(encoding="utf-8", newline="") as file:
-            return pl.DataFrame([typed(*column) for column in zip(*csv.reader(file), strict=True)])
+        with (self.folder / name).open(encoding="utf-8", newline="") as file:
+            columns = zip(types, *csv.reader(file), strict=True)
+            return pl.DataFrame([_typed(holds, column, cells) for holds, column, *cells in columns])
 
     def _parquet(self, which: int) -> pl.DataFrame:
         _check_polars()
@@ -144,7 +155,7 @@ class Results:
         return _latex.table(self.final)
 
     def __repr__(self) -> str:
-        return self._table.rstrip()
+        return _printable(self._table.rstrip())
 
     def _repr_markdown_(self) -> str:
         def inline(link: re.Match[str]) -> str:

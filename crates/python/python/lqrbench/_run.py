@@ -15,6 +15,7 @@ from tqdm.auto import tqdm
 from . import _native
 from ._dask import Workers
 from ._kind import Kind
+from ._names import misspellings
 from ._results import Results
 from ._spec import Extras, to_toml
 
@@ -94,7 +95,7 @@ def leaderboard(
 
     The other arguments and the errors are those of `run`. `standings` of the result has the ranks.
     """
-    # The prefix keeps a class called Greedy from replacing the rival `greedy`.
+    # With the prefix, a class called Greedy and the built-in `greedy` can both be among your learners.
     extras = Extras({}, prefix="own-")
     text = to_toml({"learner": learner, "plant": plants, "seeds": seeds}, extras)
     return _execute(None, text, True, extras, out, client, threads, replace, progress)
@@ -115,6 +116,8 @@ def _execute(
         raise _native.InputError(f"`threads` is {threads}; give a whole number from 1 to 4096")
     kinds = [Kind.of(name, learner, extras.objects) for name, learner in extras.classes.items()]
     kinds = [kind._replace(name=extras.prefix + kind.name) for kind in kinds]
+    for learner in extras.classes.values():
+        extras.warnings += misspellings(learner)
     for warning in extras.warnings:
         warnings.warn(warning, stacklevel=3)
     keep = _Scratch() if out is None else None
@@ -135,7 +138,7 @@ def _execute(
             cluster,
         )
         try:
-            table, cautions, parts = _native.run(request)
+            table, cautions, parts, types = _native.run(request)
         finally:
             if cluster:
                 cluster.close()
@@ -144,4 +147,4 @@ def _execute(
         shown = [*cautions[:_SHOWN_WARNINGS], f"`warnings` of the results has {len(cautions) - _SHOWN_WARNINGS} more"]
     for warning in shown if progress else ():
         print(f"warning: {warning}", file=sys.stderr)
-    return Results(folder, table, extras.warnings + cautions, parts, keep)
+    return Results(folder, table, extras.warnings + cautions, parts, keep, types)

@@ -2,7 +2,7 @@
 
 import json
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -36,7 +36,20 @@ def to_toml(spec: Mapping[str, Any], extras: Extras) -> str:
             value = [(_plant if str(key).lower() == "plant" else _learner)(table, extras) for table in tables]
         if value is not None:
             lines.append(f"{_text(key)} = {_value(str(key), value, 0)}\n")
+        if str(key).lower() == "learner" and value is not None:
+            extras.warnings += _namesakes(tables, extras)
     return "".join(lines)
+
+
+def _namesakes(tables: Sequence[Any], extras: Extras) -> list[str]:
+    """Kinds match in any letter case, so beside a class `Greedy` the word "greedy" means that class too."""
+    kinds = [table.get("kind") if isinstance(table, Mapping) else table for table in tables]
+    classes = {kind.__name__.lower(): kind.__name__ for kind in kinds if isinstance(kind, type) and not extras.prefix}
+    return [
+        f'"{word}" is your class `{classes[word.lower()]}` here. For a built-in learner, write "built-in-{word}".'
+        for word in kinds
+        if isinstance(word, str) and classes.get(word.lower(), word) != word
+    ]
 
 
 def _learner(table: Any, extras: Extras) -> Any:
