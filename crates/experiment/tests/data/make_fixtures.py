@@ -134,6 +134,23 @@ def write_workbooks() -> None:
     book.save(HERE / "sheets.xls")
 
 
+def write_unreadable_workbooks() -> None:
+    with pd.ExcelWriter(HERE / "indexed.xlsx") as writer:
+        pd.DataFrame(PLANT["A"]).to_excel(writer, sheet_name="A")
+        pd.DataFrame(PLANT["B"]).to_excel(writer, sheet_name="B", header=False)
+    for name in ("formula", "far-corner", "repeated-text"):
+        book = xlwt.Workbook()
+        book.add_sheet("A").write(0, 0, 2)
+        page = book.get_sheet(0) if name == "formula" else book.add_sheet("notes")
+        page.write(0, 1, xlwt.Formula("A1/4") if name == "formula" else "θ" * 5000)
+        if name == "far-corner":
+            page.write(65535, 255, 1)
+        if name == "repeated-text":
+            for cell in range(2400):
+                page.write(1 + cell // 200, cell % 200, "word " * 6000)
+        book.save(HERE / f"{name}.xls")
+
+
 def write_printouts() -> None:
     long = np.arange(60).reshape(2, 30) / 8
     (HERE / "long-printed.txt").write_text(f"{long}\n")
@@ -150,6 +167,7 @@ if __name__ == "__main__":
     write_numpy()
     write_tables()
     write_workbooks()
+    write_unreadable_workbooks()
     write_printouts()
     write_octave("plant-octave.txt", OCTAVE_PLANT)
     write_octave("workspace-octave.txt", OCTAVE_WORKSPACE)
