@@ -112,6 +112,9 @@ impl Rows {
         if row.is_empty() {
             return Ok(());
         }
+        if row.len() > MAX_DIMENSION {
+            return Err(InputError::TooMany { line, what: "columns" });
+        }
         if self.rows == 0 {
             (self.cols, self.first_line) = (row.len(), line);
         }

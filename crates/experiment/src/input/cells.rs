@@ -19,20 +19,34 @@ pub(super) struct Row<'a> {
     pub(super) fields: usize,
 }
 
+impl<'a> Row<'a> {
+    /// The first cell, if numbers and nothing else follow it.
+    fn label(&self) -> Option<&'a str> {
+        let (label, rest) = self.cells.split_first()?;
+        (!rest.is_empty() && rest.iter().all(|cell| is_number(cell))).then_some(label)
+    }
+
+    /// Whether any cell is a number or a formula.
+    pub(super) fn has_a_value(&self) -> bool {
+        self.cells.iter().any(|cell| is_number(cell) || cell.starts_with('='))
+    }
+}
+
 /// The rows of `text` that are not empty, and their delimiter. A space stands for any run of white space.
 pub(super) fn split(
     text: &str,
+    mut declared: Option<char>,
     decimal: Option<char>,
     expect: Expect,
 ) -> Result<(Vec<Row<'_>>, char), InputError> {
     let mut lines = Vec::new();
-    let mut declared = None;
     for (line, content) in content_lines(text) {
         // pandas writes a missing value in a single column this way.
         if trim(content) == "\"\"" {
             return Err(InputError::MissingCell { line, col: 1 });
         }
         if lines.is_empty()
+            && declared.is_none()
             && let Some(delimiter) = declaration(content)
         {
             declared = Some(delimiter);
@@ -50,6 +64,18 @@ pub(super) fn split(
         lines.iter().map(|&(line, text)| row(line, text, delimiter)).collect::<Result<_, _>>()?;
     rows.retain(|row| !row.cells.is_empty());
     Ok((rows, delimiter))
+}
+
+/// The lines that were taken for comments, and may be rows with a label such as `% full`.
+pub(super) fn marked_rows<'a>(text: &'a str, rows: &[Row<'_>], delimiter: char) -> Vec<Row<'a>> {
+    let lacks_labels = rows.iter().rfind(|row| row.has_a_value()).is_some_and(|row| is_number(row.cells[0]));
+    if lacks_labels {
+        return Vec::new();
+    }
+    let is_marked = |row: &Row<'_>| row.has_a_value() && row.cells[0].contains(['#', '%', '/']);
+    let comments = (1..).zip(text.lines()).filter(|(_, raw)| number::uncommented(raw).len() < raw.len());
+    let as_rows = comments.filter_map(|(line, raw)| row(line, raw, delimiter).ok());
+    as_rows.filter(is_marked).take(MAX_DIMENSION).collect()
 }
 
 fn is_separator(c: char) -> bool {
@@ -81,17 +107,20 @@ fn is_spaced(content: &str) -> bool {
 
 /// Where row labels hold another delimiter, as in `x; m,1.0,0.1`: the only one that numbers alone follow.
 fn after_labels(lines: &[&str]) -> Option<char> {
-    let label = |line: &'_ str, delimiter: char| {
-        let (label, cells) = trim(line).trim_end_matches(delimiter).split_once(delimiter)?;
-        let holds_another = label.contains(DELIMITERS);
-        cells.split(delimiter).take(MAX_DIMENSION).all(|cell| is_number(trim(cell))).then_some(holds_another)
+    let labels = |delimiter| {
+        let labels = lines.iter().map(|line| row(0, line, delimiter).ok()?.label());
+        Some((delimiter, labels.collect::<Option<Vec<_>>>()?))
     };
-    let fits = |&delimiter: &char| lines.iter().all(|line| label(line, delimiter).is_some());
-    let [delimiter] = Vec::from_iter(DELIMITERS.into_iter().filter(fits))[..] else { return None };
-    let starts_with_a_name =
-        |line: &&str| line.split(DELIMITERS).next().is_some_and(|first| is_name(trim(first)));
-    (lines.iter().all(starts_with_a_name) && lines.iter().any(|line| label(line, delimiter) == Some(true)))
-        .then_some(delimiter)
+    let [(delimiter, labels)] = &Vec::from_iter(DELIMITERS.into_iter().filter_map(labels))[..] else {
+        return None;
+    };
+    // `;x;0` is no label: it is a margin, a label and the start of 0,5.
+    let is_label = |label: &&str| {
+        let mut pieces = label.split(DELIMITERS).map(trim);
+        pieces.next().is_some_and(is_name) || label.is_empty() || (is_name(label) && !pieces.any(is_number))
+    };
+    (labels.iter().all(is_label) && labels.iter().any(|label| label.contains(DELIMITERS)))
+        .then_some(*delimiter)
 }
 
 /// Infers the delimiter from the lines that are mostly numbers, since a title can hold any character.

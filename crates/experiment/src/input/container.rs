@@ -1,45 +1,51 @@
 //! Chooses variables by name in a file that holds several.
 
 use super::error::excerpt;
-use super::{Array, Expect, InputError};
+use super::{Array, Expect, InputError, Options};
 
 /// Bounds the memory and time spent on listing a file.
 pub(super) const MAX_VARIABLES: usize = 10_000;
 
-/// A file of named variables, of which only those asked for are unpacked.
+/// A file of named variables, of which only those asked for are unpacked. Positions count in the order of the names.
 pub(super) trait Container {
-    /// Every top-level variable, readable or not, in file order.
-    fn names(&self) -> Vec<String>;
+    /// Only a sheet needs the options and the expected shape, to tell its labels from its data.
+    fn read(&mut self, position: usize, options: &Options, expect: Expect) -> Result<Array, InputError>;
 
-    /// Reads the variable at `position` in [`Container::names`].
-    fn read(&mut self, position: usize) -> Result<Array, InputError>;
-
-    /// Says what is known of the next matrix's shape, which tells a sheet's labels from its data.
-    fn expect(&mut self, _expect: Expect) {}
+    /// Whether that variable is a sheet with nothing on it.
+    fn is_blank(&mut self, _position: usize) -> bool {
+        false
+    }
 
     /// The fields of that variable, if it is a single struct.
-    fn fields(&mut self, _position: usize) -> Result<Option<Box<dyn Container>>, InputError> {
+    fn fields(&mut self, _position: usize) -> Result<Option<Variables<'static>>, InputError> {
         Ok(None)
     }
 }
 
-/// The variables of a file, or the fields of its only variable if that is a struct.
+/// The variables of a file, or the fields of a struct, readable or not.
 pub struct Variables<'a> {
     file: Box<dyn Container + 'a>,
     names: Vec<String>,
-    /// The struct's name and a dot, or nothing.
+    /// The name of the struct that stands for the file and a dot, or nothing.
     prefix: String,
 }
 
 impl<'a> Variables<'a> {
-    pub(super) fn new(mut file: Box<dyn Container + 'a>) -> Result<Self, InputError> {
-        let names = file.names();
-        if let [only] = &names[..]
-            && let Some(fields) = file.fields(0)?
-        {
-            return Ok(Self { names: fields.names(), file: fields, prefix: format!("{}.", excerpt(only)) });
+    pub(super) fn new(names: Vec<String>, file: impl Container + 'a) -> Result<Self, InputError> {
+        if names.len() > MAX_VARIABLES {
+            return Err(InputError::VariableCount { limit: MAX_VARIABLES });
         }
-        Ok(Self { file, names, prefix: String::new() })
+        Ok(Self { file: Box::new(file), names, prefix: String::new() })
+    }
+
+    /// The fields of the only variable, if that is a struct.
+    pub(super) fn or_only_struct(mut self) -> Result<Self, InputError> {
+        if let [only] = &self.names[..]
+            && let Some(fields) = self.file.fields(0)?
+        {
+            return Ok(Self { prefix: format!("{}.", excerpt(only)), ..fields });
+        }
+        Ok(self)
     }
 
     pub fn names(&self) -> &[String] {
@@ -52,9 +58,46 @@ impl<'a> Variables<'a> {
     }
 
     /// Reads one of [`Self::names`].
-    pub fn read(&mut self, name: &str) -> Result<Array, InputError> {
-        let position = find(&self.names, name, &[])?;
-        read(self.file.as_mut(), &self.names, position.ok_or_else(|| no_variable(name, &self.names))?)
+    pub fn read(&mut self, name: &str, expect: Expect) -> Result<Array, InputError> {
+        let position = find(&self.names, name, &[])?.ok_or_else(|| self.lacks(name))?;
+        self.read_at(position, &Options::default(), expect)
+    }
+
+    /// Reads the variable `key`, in which a dot leads into a struct.
+    pub(super) fn by_key(
+        mut self,
+        mut key: &str,
+        options: &Options,
+        expect: Expect,
+    ) -> Result<Array, InputError> {
+        loop {
+            if let Some(position) = find(&self.names, key, &[])? {
+                return self.read_at(position, options, expect);
+            }
+            let (outer, inner) = key.split_once('.').ok_or_else(|| self.lacks(key))?;
+            let position = find(&self.names, outer, &[])?.ok_or_else(|| self.lacks(outer))?;
+            self =
+                self.file.fields(position)?.ok_or_else(|| InputError::NoFields { name: excerpt(outer) })?;
+            key = inner;
+        }
+    }
+
+    /// Reads the variable `name`, or else the only one that is not blank.
+    pub(super) fn by_name(
+        mut self,
+        name: &str,
+        options: &Options,
+        expect: Expect,
+    ) -> Result<Array, InputError> {
+        if let Some(position) = find(&self.names, name, &[])? {
+            return self.read_at(position, options, expect);
+        }
+        let mut filled = (0..self.names.len()).filter(|&position| !self.file.is_blank(position));
+        match (filled.next(), filled.next()) {
+            (Some(only), None) if self.prefix.is_empty() => self.read_at(only, options, expect),
+            (None, _) if !self.names.is_empty() => Err(InputError::Empty),
+            _ => Err(self.lacks(name)),
+        }
     }
 
     /// Each of `wanted` that is there and not `ignored`, in that order. `expect` is given those before it.
@@ -69,15 +112,30 @@ impl<'a> Variables<'a> {
         let mut taken = Vec::new();
         for &name in wanted {
             if let Some(position) = find(&offered, name, wanted)? {
-                self.file.expect(expect(name, &taken));
                 let variable = offered[position].clone();
-                taken.push(Taken { name: name.to_owned(), array: self.read(&variable)?, variable });
+                let array = self.read(&variable, expect(name, &taken))?;
+                taken.push(Taken { name: name.to_owned(), array, variable });
             }
         }
-        if taken.is_empty() {
-            return Err(InputError::NoneFound { wanted: list(wanted), found: list(&offered) });
+        if !taken.is_empty() {
+            return Ok(taken);
         }
-        Ok(taken)
+        // No `key` would help if the only variable is an object, or cannot be read for another reason.
+        if let [only] = &offered[..] {
+            self.read(only, Expect::default())?;
+        }
+        Err(InputError::NoneFound { wanted: list(wanted), found: list(&offered) })
+    }
+
+    fn read_at(&mut self, position: usize, options: &Options, expect: Expect) -> Result<Array, InputError> {
+        let name = excerpt(&self.names[position]);
+        let array = self.file.read(position, options, expect);
+        array.map_err(|cause| InputError::Variable { name, cause: Box::new(cause) })
+    }
+
+    fn lacks(&self, wanted: &str) -> InputError {
+        let keys: Vec<String> = self.names.iter().map(|name| self.key(name)).collect();
+        InputError::NoVariable { wanted: excerpt(wanted), found: list(&keys) }
     }
 }
 
@@ -87,39 +145,6 @@ pub struct Taken {
     pub name: String,
     pub variable: String,
     pub array: Array,
-}
-
-/// Reads the variable `name`, or else the only one.
-pub(super) fn read_by_name(file: Box<dyn Container + '_>, name: &str) -> Result<Array, InputError> {
-    let Variables { mut file, names, prefix } = Variables::new(file)?;
-    let only = (names.len() == 1 && prefix.is_empty()).then_some(0);
-    let position = find(&names, name, &[])?.or(only).ok_or_else(|| {
-        no_variable(name, &Vec::from_iter(names.iter().map(|name| format!("{prefix}{name}"))))
-    })?;
-    read(file.as_mut(), &names, position)
-}
-
-/// Reads the variable `key`, in which a dot leads into a struct.
-pub(super) fn read_by_key(mut file: Box<dyn Container + '_>, mut key: &str) -> Result<Array, InputError> {
-    loop {
-        let names = file.names();
-        if let Some(position) = find(&names, key, &[])? {
-            return read(file.as_mut(), &names, position);
-        }
-        let (outer, inner) = key.split_once('.').ok_or_else(|| no_variable(key, &names))?;
-        let position = find(&names, outer, &[])?.ok_or_else(|| no_variable(outer, &names))?;
-        file = file.fields(position)?.ok_or_else(|| InputError::NoFields { name: excerpt(outer) })?;
-        key = inner;
-    }
-}
-
-fn no_variable(wanted: &str, names: &[String]) -> InputError {
-    InputError::NoVariable { wanted: excerpt(wanted), found: list(names) }
-}
-
-fn read(file: &mut dyn Container, names: &[String], position: usize) -> Result<Array, InputError> {
-    let name = excerpt(&names[position]);
-    file.read(position).map_err(|cause| InputError::Variable { name, cause: Box::new(cause) })
 }
 
 /// Finds `wanted`, or else its only spelling in another letter case that is not `reserved`.

@@ -62,10 +62,7 @@ fn read_block(lines: &[(usize, &str)], exponent: Option<i32>) -> Result<Array, I
             return Err(InputError::syntax(line, content, FIX));
         }
         let mut row = Vec::new();
-        for (col, word) in (1..).zip(words(content)) {
-            if col > MAX_DIMENSION {
-                return Err(InputError::TooMany { line, what: "columns" });
-            }
+        for (col, word) in (1..).zip(words(content)).take(MAX_DIMENSION + 1) {
             let value = number::finite(word, line, col)?;
             // Shifting the decimal exponent rounds once; multiplying would round twice.
             row.push(

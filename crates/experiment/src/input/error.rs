@@ -9,7 +9,7 @@ pub enum InputError {
     Io(#[from] std::io::Error),
     #[error("this is {kind}, not a regular file; give the path of a saved file")]
     NotFile { kind: &'static str },
-    #[error("the file is larger than {limit} bytes; save only what the experiment needs")]
+    #[error("the file is larger than {limit} bytes, or unpacks to more; save only what is needed")]
     FileSize { limit: u64 },
     #[error("the text is not valid {encoding}; save it again as UTF-8")]
     Encoding { encoding: &'static str },
@@ -36,18 +36,21 @@ pub enum InputError {
     NoVariable { wanted: String, found: String },
     #[error(
         "none of {wanted} is there: the file holds {found}; save the matrices under those names, or give \
-         each as `{{ file = \"...\", key = \"...\" }}`"
+         each as `{{ file = \"...\", key = \"...\" }}`; of an `ss` object, save `[A, B] = ssdata(sys)`"
     )]
     NoneFound { wanted: String, found: String },
     #[error("`{wanted}` could be any of {found}; rename one to `{wanted}`, or choose it with `key`")]
     AmbiguousName { wanted: String, found: String },
     #[error(
-        "`{name}` is not a single struct, so `key` cannot lead into it; save the matrix as a variable of its own"
+        "`{name}` is not a single struct, so `key` cannot lead into it; save the matrix as a variable of its own, \
+         as from `[A, B] = ssdata(sys)` for an `ss` object"
     )]
     NoFields { name: String },
     #[error("variable `{name}`: {cause}")]
     Variable { name: String, cause: Box<InputError> },
 
+    #[error("a cell is too far out for any matrix; save the matrices alone, each at the top left of a sheet")]
+    FarCell,
     #[error("there are no numbers; give at least one row and one column")]
     Empty,
     #[error("the array has {dimensions} dimensions; save one two-dimensional slice of it")]
@@ -79,6 +82,9 @@ pub enum InputError {
     Syntax { line: usize, value: String, fix: &'static str },
     #[error("line {line}: `{value}` could be {readings}; {fix}")]
     Ambiguous { line: usize, value: String, readings: &'static str, fix: &'static str },
+    /// The sign is so slight that a caller may go on with `index = false`.
+    #[error("the first column counts from 0, as pandas' index does; set `index = true` or `index = false`")]
+    MayBeIndex,
 }
 
 impl InputError {

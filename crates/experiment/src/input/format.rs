@@ -1,8 +1,8 @@
 //! Recognises a file's format from its content.
 
-use super::container::Container;
-use super::workbook::{Workbook, XLS_MAGIC};
-use super::{Decoded, InputError, decode, json, literal, mat, mat4, mat73, npy, npz, octave};
+use super::{
+    Decoded, InputError, Variables, decode, json, literal, mat, mat4, mat73, npy, npz, octave, workbook, xls,
+};
 
 pub(super) const SAVE_AS_CSV: &str = "save the sheet as CSV";
 pub(super) const SAVE_AS_V7: &str = "save it with `save('plant.mat', 'A', 'B', '-v7')`";
@@ -21,8 +21,8 @@ const REFUSED: [(&[u8], &str, &str); 8] = [
 ];
 
 pub(super) enum Source<'a> {
-    Container(Box<dyn Container + 'a>),
-    Workbook(Box<Workbook<'a>>),
+    Container(Variables<'a>),
+    Workbook(Variables<'a>),
     Npy,
     Literal(String),
     Table(String),
@@ -49,22 +49,22 @@ pub(super) fn open(bytes: &[u8]) -> Result<Source<'_>, InputError> {
     }
     if bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"PK\x05\x06") {
         let mut zip = npz::zip(bytes)?;
-        return Ok(match Workbook::zipped(&mut zip, bytes)? {
-            Some(workbook) => Source::Workbook(Box::new(workbook)),
-            None => Source::Container(Box::new(npz::Archive::open(zip)?)),
+        return Ok(match workbook::open_zipped(&mut zip, bytes)? {
+            Some(sheets) => Source::Workbook(sheets),
+            None => Source::Container(npz::open(zip)?),
         });
     }
-    if bytes.starts_with(XLS_MAGIC) {
-        return Ok(Source::Workbook(Box::new(Workbook::xls(bytes)?)));
+    if bytes.starts_with(xls::MAGIC) {
+        return Ok(Source::Workbook(workbook::open_xls(bytes)?));
     }
     if mat::is_v5(bytes) {
-        return Ok(Source::Container(Box::new(mat::File::open(bytes)?)));
+        return Ok(Source::Container(mat::File::open(bytes)?));
     }
     if mat::is_v73(bytes) {
-        return Ok(Source::Container(Box::new(mat73::File::open(bytes)?)));
+        return Ok(Source::Container(mat73::File::open(bytes)?));
     }
     if mat4::endian(bytes).is_some() {
-        return Ok(Source::Container(Box::new(mat4::File::open(bytes)?)));
+        return Ok(Source::Container(mat4::open(bytes)?));
     }
     // The code page affects only labels, so a guess is harmless here.
     let Decoded { mut text, .. } = decode(bytes)?;
@@ -73,9 +73,9 @@ pub(super) fn open(bytes: &[u8]) -> Result<Source<'_>, InputError> {
     if text.bytes().any(|byte| byte < b' ' && !byte.is_ascii_whitespace()) {
         Err(InputError::Binary)
     } else if octave::is_octave(&text) {
-        Ok(Source::Container(Box::new(octave::File::open(text, 1)?)))
+        Ok(Source::Container(octave::File::open(text, 1)?))
     } else if json::is_object(&text) {
-        Ok(Source::Container(Box::new(json::Object::open(&text)?)))
+        Ok(Source::Container(json::open(&text)?))
     } else if literal::is_literal(&text) {
         Ok(Source::Literal(text))
     } else {

@@ -16,6 +16,7 @@ const INDEX_NAMES: [&str; 8] = ["#", "index", "idx", "id", "row", "no", "no.", "
 /// The rows of data, and the column at which their numbers start.
 pub(super) fn locate<'r, 'a>(
     rows: &'r [Row<'a>],
+    is_sheet: bool,
     options: &Options,
     expect: Expect,
 ) -> Result<(&'r [Row<'a>], usize), InputError> {
@@ -23,10 +24,14 @@ pub(super) fn locate<'r, 'a>(
     // Empty columns on the left are a margin. Titles may stand in it.
     let indent = |row: &Row<'_>| row.cells.iter().take_while(|cell| cell.is_empty()).count();
     let labelled = last.cells.len() > indent(last) + 1 && is_name(last.cells[indent(last)]);
-    let (above, body) = rows.split_at(rows.iter().take_while(|row| is_text(row, last, labelled)).count());
+    let is_certain = |row: &&Row<'_>| is_text(row, last, labelled);
+    // Among names, a row without any value may hold units such as `-` and `1/s`, or be data with slips in it.
+    let wordy = &rows[..rows.iter().take_while(|row| is_certain(row) || !row.has_a_value()).count()];
+    let has_names = wordy.iter().any(|row| row.cells.iter().any(|cell| is_name(cell)) || is_certain(&row));
+    let (above, body) = rows.split_at(if has_names { wordy.len() } else { 0 });
     let margin = body.iter().map(indent).min().ok_or(InputError::Empty)?;
     let width = body.iter().map(|row| row.cells.len()).max().unwrap_or(margin) - margin;
-    let mut table = Table { body, header: None, margin, width, expect };
+    let mut table = Table { body, header: None, margin, width, is_sheet, expect };
 
     let mut index = options.index;
     if let Some(row) = above.last() {
@@ -36,6 +41,10 @@ pub(super) fn locate<'r, 'a>(
             table.take_names(row, labelled, options)?;
         }
     }
+    if table.header.is_none() && options.header == Some(true) {
+        // The last line of text may be a shorter row of units.
+        table.header = above.iter().map(|row| table.cells(row)).rfind(|names| names.len() == width);
+    }
     if table.header.is_none() && options.header != Some(false) {
         index = table.take_numbered_header(above.last(), options)?.or(index);
     }
@@ -43,6 +52,13 @@ pub(super) fn locate<'r, 'a>(
         return Err(InputError::Empty);
     }
     let index = index.map_or_else(|| table.has_index(), Ok)?;
+    if let Some(row) = above.iter().find(|row| !is_certain(row))
+        && options.header != Some(true)
+        && expect.fit(table.body.len(), width - usize::from(index)) != Fit::Exact
+    {
+        let fix = "fill in its numbers, with 0 for a zero, or set `header = true` to skip it";
+        return Err(InputError::ambiguous(row.line, row.text, "a row of units or of the matrix", fix));
+    }
     Ok((table.body, margin + usize::from(index)))
 }
 
@@ -90,6 +106,7 @@ struct Table<'r, 'a> {
     header: Option<&'r [&'a str]>,
     margin: usize,
     width: usize,
+    is_sheet: bool,
     expect: Expect,
 }
 
@@ -109,6 +126,11 @@ impl<'r, 'a> Table<'r, 'a> {
     /// pandas gives every float a decimal mark or an exponent, and its labels neither.
     fn all_floats(&self, rows: &'r [Row<'a>], skip: usize) -> bool {
         self.entries(rows, skip).all(|cell| cell.contains(['.', ',', 'e', 'E']))
+    }
+
+    /// A sheet stores 2 and 2.0 alike.
+    fn may_be_floats(&self, rows: &'r [Row<'a>], skip: usize) -> bool {
+        self.is_sheet || self.all_floats(rows, skip)
     }
 
     fn is_labelled(&self, rows: &'r [Row<'a>]) -> bool {
@@ -196,7 +218,7 @@ impl<'r, 'a> Table<'r, 'a> {
             // `to_csv()`, unless it is a small matrix that lacks its first entry.
             let whole = self.expect.fit(rest.len() + 1, self.width);
             let inner = self.expect.fit(rest.len(), self.width - 1);
-            let is_slight = rest.len() == 1 && self.width == 2 && !self.all_floats(rest, 1);
+            let is_slight = rest.len() == 1 && self.width == 2 && !self.may_be_floats(rest, 1);
             if numbered && options.index.is_none() && (whole > inner || whole == inner && is_slight) {
                 return Err(ask_header(first));
             }
@@ -207,7 +229,7 @@ impl<'r, 'a> Table<'r, 'a> {
             return Err(InputError::ambiguous(first.line, first.text, readings, fix));
         } else if indexed && spans && counts(1) && is_name(corner) && !labelled {
             // `to_csv()` with a named index.
-            if !self.all_floats(rest, 1) {
+            if !self.may_be_floats(rest, 1) {
                 return Err(ask_header(first));
             }
             (true, Some(true))
@@ -277,12 +299,14 @@ impl<'r, 'a> Table<'r, 'a> {
         match dropped.cmp(&kept) {
             Ordering::Greater if rows > 1 && (floats || self.header.is_some()) => Ok(true),
             Ordering::Greater => ask(),
+            Ordering::Equal if kept == Fit::No => Ok(false),
             Ordering::Equal
-                if kept > Fit::No && rows > 1 && (floats || rows > 2 || self.header.is_some()) =>
+                if self.is_sheet || (rows > 1 && (floats || rows > 2 || self.header.is_some())) =>
             {
                 ask()
             }
-            _ => Ok(false),
+            Ordering::Equal => Err(InputError::MayBeIndex),
+            Ordering::Less => Ok(false),
         }
     }
 }

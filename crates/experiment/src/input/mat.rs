@@ -13,7 +13,7 @@ use flate2::bufread::ZlibDecoder;
 use super::array::check_shape;
 use super::binary::{Endian, Stored};
 use super::container::{Container, MAX_VARIABLES, Unreadable};
-use super::{Array, InputError, MAX_DIMENSION, MAX_FILE_BYTES};
+use super::{Array, Expect, InputError, MAX_DIMENSION, MAX_FILE_BYTES, Options, Variables};
 
 const HEADER_BYTES: usize = 128;
 /// Room for the flags, shape and name of a variable.
@@ -28,6 +28,7 @@ const CLASS_MASK: u32 = 0xFF;
 const STRUCT_CLASS: u32 = 2;
 const SPARSE_CLASS: u32 = 5;
 const OPAQUE_CLASS: u32 = 17;
+const LOGICAL_FLAG: u32 = 0x200;
 const COMPLEX_FLAG: u32 = 0x800;
 
 pub(super) fn is_v5(bytes: &[u8]) -> bool {
@@ -144,7 +145,7 @@ pub(super) struct File<'a> {
 
 impl<'a> File<'a> {
     /// Lists a file that passed [`is_v5`].
-    pub(super) fn open(bytes: &'a [u8]) -> Result<Self, InputError> {
+    pub(super) fn open(bytes: &'a [u8]) -> Result<Variables<'a>, InputError> {
         let (header, mut rest) = bytes.split_at(HEADER_BYTES);
         let endian = if header.ends_with(b"IM") { Endian::Little } else { Endian::Big };
         let mut variables = Vec::new();
@@ -158,7 +159,11 @@ impl<'a> File<'a> {
         }
         // The data behind objects is kept in a variable without a name.
         variables.retain(|variable| !variable.name.is_empty());
-        Ok(Self { endian, variables })
+        Self { endian, variables }.listed()
+    }
+
+    fn listed(self) -> Result<Variables<'a>, InputError> {
+        Variables::new(self.variables.iter().map(|variable| variable.name.clone()).collect(), self)
     }
 
     fn content(&self, position: usize, limit: usize) -> Result<Cow<'_, [u8]>, InputError> {
@@ -167,19 +172,22 @@ impl<'a> File<'a> {
     }
 
     /// The row of each entry, where each column's entries start, and the entries.
-    fn sparse(&self, shape: &[usize], rest: &mut &[u8]) -> Result<Array, InputError> {
+    fn sparse(&self, Head { flags, shape, .. }: &Head, rest: &mut &[u8]) -> Result<Array, InputError> {
         check_shape(shape)?;
-        let mut next = || self.endian.take_numbers(rest);
-        Array::compressed(shape, &next()?, &next()?, &next()?)
+        let (rows, starts) = (self.endian.take_numbers(rest)?, self.endian.take_numbers(rest)?);
+        let values = match self.endian.take(&mut &**rest) {
+            // MATLAB tags logical values as doubles, and yet gives each one byte.
+            Some(Element { data, .. }) if flags & LOGICAL_FLAG != 0 && data.len() <= rows.len() => {
+                self.endian.numbers(Stored::U8, data)
+            }
+            _ => self.endian.take_numbers(rest)?,
+        };
+        Array::compressed(shape, &rows, &starts, &values)
     }
 }
 
 impl Container for File<'_> {
-    fn names(&self) -> Vec<String> {
-        self.variables.iter().map(|variable| variable.name.clone()).collect()
-    }
-
-    fn read(&mut self, position: usize) -> Result<Array, InputError> {
+    fn read(&mut self, position: usize, _: &Options, _: Expect) -> Result<Array, InputError> {
         let content = self.content(position, VARIABLE_BYTES)?;
         // A struct's field that was never set has no content at all.
         if content.is_empty() {
@@ -192,7 +200,7 @@ impl Container for File<'_> {
             STRUCT_CLASS => Err(Unreadable::Struct),
             4 => Err(Unreadable::Text),
             5..=15 if head.flags & COMPLEX_FLAG != 0 => Err(Unreadable::Complex),
-            SPARSE_CLASS => return self.sparse(&head.shape, &mut rest),
+            SPARSE_CLASS => return self.sparse(&head, &mut rest),
             6..=15 => Ok(()),
             _ => Err(Unreadable::Object),
         }?;
@@ -208,7 +216,7 @@ impl Container for File<'_> {
     }
 
     /// After its head, a struct has the width of its fields' names, those names, and the fields.
-    fn fields(&mut self, position: usize) -> Result<Option<Box<dyn Container>>, InputError> {
+    fn fields(&mut self, position: usize) -> Result<Option<Variables<'static>>, InputError> {
         let endian = self.endian;
         let is_one_struct = |head: Head| head.flags & CLASS_MASK == STRUCT_CLASS && head.shape == [1, 1];
         if !endian.head(&mut &*self.content(position, HEAD_BYTES)?).is_some_and(is_one_struct) {
@@ -223,14 +231,12 @@ impl Container for File<'_> {
         let width =
             endian.take(&mut rest).and_then(|width| endian.word(width.data, 0)).ok_or_else(cut_short)?;
         let names = endian.take(&mut rest).ok_or_else(cut_short)?.data.chunks(width.max(1) as usize);
-        if names.len() > MAX_VARIABLES {
-            return Err(InputError::VariableCount { limit: MAX_VARIABLES });
-        }
+        let names = names.take(MAX_VARIABLES + 1);
         let field = |name: &[u8]| {
             let Element { kind, data } = endian.take(&mut rest).ok_or_else(cut_short)?;
             let name = String::from_utf8_lossy(name.split(|&byte| byte == 0).next().unwrap_or_default());
             Ok(Variable { name: name.into_owned(), kind, data: data.to_vec().into() })
         };
-        Ok(Some(Box::new(File { endian, variables: names.map(field).collect::<Result<_, InputError>>()? })))
+        File { endian, variables: names.map(field).collect::<Result<_, InputError>>()? }.listed().map(Some)
     }
 }

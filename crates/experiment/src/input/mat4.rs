@@ -6,7 +6,7 @@
 use super::array::check_shape;
 use super::binary::{Endian, Stored};
 use super::container::{Container, MAX_VARIABLES, Unreadable};
-use super::{Array, InputError, MAX_DIMENSION};
+use super::{Array, Expect, InputError, MAX_DIMENSION, Options, Variables};
 
 const HEAD_BYTES: usize = 20;
 /// By the tens digit of the type code.
@@ -67,40 +67,23 @@ impl<'a> Variable<'a> {
     }
 }
 
-pub(super) struct File<'a> {
-    variables: Vec<Variable<'a>>,
+pub(super) fn open(mut bytes: &[u8]) -> Result<Variables<'_>, InputError> {
+    let mut variables = Vec::new();
+    while !bytes.is_empty() && variables.len() <= MAX_VARIABLES {
+        variables.push(Variable::take(&mut bytes).ok_or_else(|| damaged("a variable is cut short"))?);
+    }
+    Variables::new(variables.iter().map(|variable| variable.name.clone()).collect(), variables)
 }
 
-impl<'a> File<'a> {
-    pub(super) fn open(mut bytes: &'a [u8]) -> Result<Self, InputError> {
-        let mut variables = Vec::new();
-        while !bytes.is_empty() {
-            if variables.len() == MAX_VARIABLES {
-                return Err(InputError::VariableCount { limit: MAX_VARIABLES });
-            }
-            variables.push(Variable::take(&mut bytes).ok_or_else(|| damaged("a variable is cut short"))?);
-        }
-        Ok(Self { variables })
-    }
-}
-
-impl Container for File<'_> {
-    fn names(&self) -> Vec<String> {
-        self.variables.iter().map(|variable| variable.name.clone()).collect()
-    }
-
-    fn read(&mut self, position: usize) -> Result<Array, InputError> {
-        let variable = &self.variables[position];
+impl Container for Vec<Variable<'_>> {
+    fn read(&mut self, position: usize, _: &Options, _: Expect) -> Result<Array, InputError> {
+        let variable = &self[position];
         match variable.layout {
             _ if variable.is_complex => Err(Unreadable::Complex.into()),
             FULL => {
                 let (rows, cols) = check_shape(&variable.shape)?;
-                Array::new(
-                    (rows, cols),
-                    variable.endian.numbers(variable.stored, variable.data),
-                    true,
-                    rows == 1,
-                )
+                let values = variable.endian.numbers(variable.stored, variable.data);
+                Array::new((rows, cols), values, true, rows == 1)
             }
             SPARSE => variable.sparse(),
             _ => Err(Unreadable::Text.into()),

@@ -6,9 +6,9 @@ use std::collections::HashMap;
 use hdf5_pure::{AttrValue, DType, Dataset, Group};
 
 use super::array::check_shape;
-use super::container::{Container, MAX_VARIABLES, Unreadable};
+use super::container::{Container, Unreadable};
 use super::format::SAVE_AS_V7;
-use super::{Array, InputError, MAX_DIMENSION};
+use super::{Array, Expect, InputError, MAX_DIMENSION, Options, Variables};
 
 const NUMERIC: [&str; 11] =
     ["double", "single", "logical", "int8", "int16", "int32", "int64", "uint8", "uint16", "uint32", "uint64"];
@@ -27,19 +27,16 @@ fn unreadable<Cause>(_: Cause) -> InputError {
 }
 
 impl File {
-    pub(super) fn open(bytes: &[u8]) -> Result<Self, InputError> {
+    pub(super) fn open(bytes: &[u8]) -> Result<Variables<'static>, InputError> {
         Self::of(hdf5_pure::File::from_bytes(bytes.to_vec()).map_err(unreadable)?.root())
     }
 
-    fn of(group: Group) -> Result<Self, InputError> {
+    fn of(group: Group) -> Result<Variables<'static>, InputError> {
         let mut names = group.datasets().map_err(unreadable)?;
         let datasets = names.len();
         // MATLAB keeps the contents of cells and objects in `#refs#` and `#subsystem#`.
         names.extend(group.groups().map_err(unreadable)?.into_iter().filter(|name| !name.starts_with('#')));
-        if names.len() > MAX_VARIABLES {
-            return Err(InputError::VariableCount { limit: MAX_VARIABLES });
-        }
-        Ok(Self { group, names, datasets })
+        Variables::new(names.clone(), Self { group, names, datasets })
     }
 
     /// The variable at `position` with its attributes, if it is a group.
@@ -121,22 +118,16 @@ fn sparse(group: &Group, attributes: &Attributes) -> Result<Array, InputError> {
 }
 
 impl Container for File {
-    fn names(&self) -> Vec<String> {
-        self.names.clone()
-    }
-
-    fn read(&mut self, position: usize) -> Result<Array, InputError> {
+    fn read(&mut self, position: usize, _: &Options, _: Expect) -> Result<Array, InputError> {
         match self.group(position)? {
             Some((group, attributes)) => sparse(&group, &attributes),
             None => full(&self.group.dataset(&self.names[position]).map_err(unreadable)?),
         }
     }
 
-    fn fields(&mut self, position: usize) -> Result<Option<Box<dyn Container>>, InputError> {
+    fn fields(&mut self, position: usize) -> Result<Option<Variables<'static>>, InputError> {
         match self.group(position)? {
-            Some((group, attributes)) if attributes.class() == "struct" => {
-                Ok(Some(Box::new(Self::of(group)?)))
-            }
+            Some((group, attributes)) if attributes.class() == "struct" => Self::of(group).map(Some),
             _ => Ok(None),
         }
     }

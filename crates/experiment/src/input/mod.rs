@@ -21,10 +21,13 @@ mod npy;
 mod npz;
 mod number;
 mod octave;
+mod ods;
+mod sheet;
 mod table;
 #[cfg(test)]
 mod tests;
 mod workbook;
+mod xls;
 
 use std::path::Path;
 
@@ -70,8 +73,7 @@ pub fn read_matrix(path: &Path, name: &str, options: &Options, expect: Expect) -
 /// An [`InputError`] if the bytes are not a container, or a damaged one.
 pub fn variables(bytes: &[u8]) -> Result<Variables<'_>, InputError> {
     match format::open(bytes)? {
-        Source::Container(file) => Variables::new(file),
-        Source::Workbook(workbook) => Variables::new(workbook),
+        Source::Container(variables) | Source::Workbook(variables) => variables.or_only_struct(),
         _ => Err(InputError::NotContainer),
     }
 }
@@ -79,20 +81,14 @@ pub fn variables(bytes: &[u8]) -> Result<Variables<'_>, InputError> {
 fn matrix_from(bytes: &[u8], name: &str, options: &Options, expect: Expect) -> Result<Array, InputError> {
     let source = format::open(bytes)?;
     check_options(&source, options)?;
-    let mut file = match source {
-        Source::Container(file) => file,
-        Source::Workbook(mut workbook) => {
-            workbook.options = options.clone();
-            workbook
-        }
-        Source::Npy => return npy::read(bytes),
-        Source::Literal(text) => return parse_literal(&text),
-        Source::Table(text) => return table::read(&text, options, expect),
-    };
-    file.expect(expect);
-    match &options.key {
-        Some(key) => container::read_by_key(file, key),
-        None => container::read_by_name(file, name),
+    match source {
+        Source::Container(variables) | Source::Workbook(variables) => match &options.key {
+            Some(key) => variables.by_key(key, options, expect),
+            None => variables.or_only_struct()?.by_name(name, options, expect),
+        },
+        Source::Npy => npy::read(bytes),
+        Source::Literal(text) => parse_literal(&text),
+        Source::Table(text) => table::read(&text, false, options, expect),
     }
 }
 

@@ -52,10 +52,8 @@ pub(super) fn read(bytes: &[u8]) -> Result<Array, InputError> {
         _ => unsupported("an array of neither float32, float64 nor integers", "save `A.astype(float)`"),
     }?;
     if data.len() != values.len() * dtype.size_field() as usize {
-        return Err(InputError::Unsupported {
-            what: "an array with more data after it",
-            fix: "call `np.save` once per file, or use `np.savez`",
-        });
+        let fix = "call `np.save` once per file, or use `np.savez`";
+        return unsupported("an array with more data after it", fix);
     }
     Array::new((rows, cols), values, column_major, shape.len() < 2)
 }

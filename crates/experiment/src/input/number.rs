@@ -119,9 +119,10 @@ pub(super) fn is_elision(text: &str) -> bool {
     text.contains("...") || text.contains(['…', '⋮', '⋯'])
 }
 
-/// Whether `text` starts as a spreadsheet's error value does, in any language: `#DIV/0!`, `#WERT!`, `#N/A`.
+/// Whether `text` starts as a spreadsheet's error value does, in any language: `#DIV/0!`, `#WERT!`, `#N/A`, `Err:502`.
 pub(super) fn is_error_value(text: &str) -> bool {
-    let Some(rest) = text.strip_prefix('#') else { return false };
+    let is_numbered = |(word, code): (&str, &str)| word.len() > 2 && code.len() == 2 && is_digits(code);
+    let Some(rest) = text.strip_prefix('#') else { return text.split_once(":5").is_some_and(is_numbered) };
     let code = rest.split(|c| is_space(c) || matches!(c, ',' | ';' | '|' | '"')).next().unwrap_or_default();
     let shouts = code.len() > 1 && code.ends_with(['!', '?']) && !code.contains(char::is_lowercase);
     let overflows = code.len() > 1 && code.bytes().all(|byte| byte == b'#') && {
@@ -155,7 +156,7 @@ pub(super) fn content_lines(text: &str) -> impl Iterator<Item = (usize, &str)> +
         .filter(|(_, raw)| !trim(raw).is_empty())
 }
 
-fn uncommented(raw: &str) -> &str {
+pub(super) fn uncommented(raw: &str) -> &str {
     // A spreadsheet quotes a comment that holds the delimiter.
     let start = trim(raw).trim_start_matches('"');
     let after_hash = start.strip_prefix("#,").or_else(|| start.strip_prefix("#;"));
@@ -166,9 +167,13 @@ fn uncommented(raw: &str) -> &str {
     {
         return "";
     }
-    // After data, only a mark between a space and a word starts a comment: `5 %` and `5 % 3` have none.
+    // After data, only a mark between a space and a word starts a comment: `5 %`, `5 % 3` and `tank % full` have none.
+    let begins_a_word = |at: usize| !raw[..at].ends_with(char::is_alphanumeric);
+    let is_data = |&(at, c): &(usize, char)| (c.is_ascii_digit() && begins_a_word(at)) || "=[]()".contains(c);
+    let data = raw.char_indices().find(is_data);
     let comment = raw.match_indices(['#', '%']).find(|&(at, _)| {
         raw[..at].ends_with(is_space)
+            && data.is_some_and(|(start, _)| start < at)
             && raw[at + 1..].trim_start_matches(' ').starts_with(char::is_alphabetic)
             && !is_error_value(&raw[at..])
     });

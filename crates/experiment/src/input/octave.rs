@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::array::check_shape;
 use super::container::{Container, MAX_VARIABLES, Unreadable};
 use super::error::excerpt;
-use super::{Array, InputError, number};
+use super::{Array, Expect, InputError, Options, Variables, number};
 
 const NUMERIC_TYPES: [&str; 9] =
     ["float", "int8", "int16", "int32", "int64", "uint8", "uint16", "uint32", "uint64"];
@@ -40,7 +40,7 @@ pub(super) struct File {
 impl File {
     /// Lists the top-level variables. Fields of a struct or object look just like them, and are told apart
     /// only by the count in their parent's `# length:` line. The text starts on `first_line` of the file.
-    pub(super) fn open(text: String, first_line: usize) -> Result<Self, InputError> {
+    pub(super) fn open(text: String, first_line: usize) -> Result<Variables<'static>, InputError> {
         let mut variables: Vec<Variable> = Vec::new();
         let mut fields_left = 0usize;
         let mut string_bytes_left = 0usize;
@@ -79,7 +79,10 @@ impl File {
         if fields_left > 0 || string_bytes_left > 0 {
             return Err(damaged("a struct or string is cut short"));
         }
-        Ok(Self { text, variables })
+        Variables::new(
+            variables.iter().map(|variable| variable.name.clone()).collect(),
+            Self { text, variables },
+        )
     }
 }
 
@@ -111,11 +114,7 @@ fn storage(kind: &str) -> Result<Storage, Unreadable> {
 }
 
 impl Container for File {
-    fn names(&self) -> Vec<String> {
-        self.variables.iter().map(|variable| variable.name.clone()).collect()
-    }
-
-    fn read(&mut self, position: usize) -> Result<Array, InputError> {
+    fn read(&mut self, position: usize, _: &Options, _: Expect) -> Result<Array, InputError> {
         let variable = &self.variables[position];
         let mut lines = (variable.line + 1..)
             .zip(self.text[variable.body.clone()].lines())
@@ -155,7 +154,7 @@ impl Container for File {
         Array::new((rows, cols), values, column_major, shape.is_empty())
     }
 
-    fn fields(&mut self, position: usize) -> Result<Option<Box<dyn Container>>, InputError> {
+    fn fields(&mut self, position: usize) -> Result<Option<Variables<'static>>, InputError> {
         let variable = &self.variables[position];
         let body = &self.text[variable.body.clone()];
         let is_one_struct = body
@@ -168,7 +167,7 @@ impl Container for File {
             return Ok(None);
         };
         let fields = body.split_inclusive('\n').skip(head + 1).collect();
-        Ok(Some(Box::new(Self::open(fields, variable.line + head + 2)?)))
+        Self::open(fields, variable.line + head + 2).map(Some)
     }
 }
 

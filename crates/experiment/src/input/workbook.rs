@@ -1,167 +1,118 @@
 //! Spreadsheets: .xlsx, .xls and .ods. Each sheet is a variable, and is read as delimited text would be.
 
-use std::collections::BTreeMap;
 use std::io::{self, Cursor, Read};
 
-use calamine::{Data, Ods, Reader, Sheets, Xls, Xlsx};
-use zip::ZipArchive;
+use calamine::{Data, Reader, Xls, Xlsx, XlsxError};
 
-use super::cells::MARGIN;
 use super::container::Container;
-use super::format::SAVE_AS_CSV;
-use super::{Array, Expect, InputError, MAX_DIMENSION, MAX_FILE_BYTES, Options, table};
+use super::npz::Archive;
+use super::sheet::{DATE, Sheet, UNCOMPUTED, spelled};
+use super::{Array, Expect, InputError, MAX_FILE_BYTES, Options, Variables, ods, table, xls};
 
-/// The leading bytes of an .xls file.
-pub(super) const XLS_MAGIC: &[u8] = b"\xD0\xCF\x11\xE0";
-/// No cell beyond this row or column belongs to a matrix.
-const FARTHEST: usize = MAX_DIMENSION + MARGIN;
+/// How a program that writes formulas without computing them has Excel make up for that.
+const PENDING: [&str; 4] =
+    ["fullCalcOnLoad=\"1\"", "fullCalcOnLoad=\"true\"", "calcOnSave=\"0\"", "calcOnSave=\"false\""];
 
-type Bytes<'a> = Cursor<&'a [u8]>;
-
-fn damaged(cause: impl ToString) -> InputError {
+pub(super) fn damaged(cause: impl ToString) -> InputError {
     InputError::damaged("spreadsheet", cause)
 }
 
-fn too_far() -> InputError {
-    InputError::Unsupported {
-        what: "a sheet with a cell too far out for any matrix",
-        fix: "save the matrices in a workbook of their own, each at the top left of its sheet",
-    }
+enum Workbook<'a> {
+    /// With whether the file says that its formulas are still to be computed.
+    Xlsx(Box<Xlsx<Cursor<&'a [u8]>>>, bool),
+    Xls(Box<Xls<Cursor<&'a [u8]>>>),
+    /// Each sheet's XML.
+    Ods(Vec<String>),
 }
 
-pub(super) struct Workbook<'a> {
-    sheets: Sheets<Bytes<'a>>,
-    /// How to read a sheet.
-    pub options: Options,
-    expect: Expect,
+pub(super) fn open_xls(bytes: &[u8]) -> Result<Variables<'_>, InputError> {
+    let xls = xls::open(bytes)?;
+    Variables::new(xls.sheet_names(), Workbook::Xls(Box::new(xls)))
 }
 
-impl<'a> Workbook<'a> {
-    fn new(sheets: Sheets<Bytes<'a>>) -> Self {
-        Self { sheets, options: Options::default(), expect: Expect::default() }
-    }
-
-    pub(super) fn xls(bytes: &'a [u8]) -> Result<Self, InputError> {
-        let what = "an encrypted or damaged workbook, or another Office file";
-        let refusal = InputError::Unsupported { what, fix: SAVE_AS_CSV };
-        Ok(Self::new(Sheets::Xls(Xls::new(Cursor::new(bytes)).map_err(|_| refusal)?)))
-    }
-
-    /// `None` for another kind of archive. `calamine` unpacks without limit, so all is unpacked here first.
-    pub(super) fn zipped(
-        zip: &mut ZipArchive<Bytes<'a>>,
-        bytes: &'a [u8],
-    ) -> Result<Option<Self>, InputError> {
-        let is_ods = zip.index_for_name("content.xml").is_some();
-        if !is_ods && zip.index_for_name("xl/workbook.xml").is_none() {
-            return Ok(None);
-        }
-        let mut left = MAX_FILE_BYTES;
-        for index in 0..zip.len() {
-            let mut member = zip.by_index(index).map_err(damaged)?.take(left + 1);
-            let size = io::copy(&mut member, &mut io::sink()).map_err(damaged)?;
-            left = left.checked_sub(size).ok_or(InputError::FileSize { limit: MAX_FILE_BYTES })?;
-        }
-        if !is_ods {
-            return Ok(Some(Self::new(Sheets::Xlsx(Xlsx::new(Cursor::new(bytes)).map_err(damaged)?))));
-        }
-        check_repeats(&io::read_to_string(zip.by_name("content.xml").map_err(damaged)?).map_err(damaged)?)?;
-        Ok(Some(Self::new(Sheets::Ods(Ods::new(Cursor::new(bytes)).map_err(damaged)?))))
-    }
-
-    /// The cells that are not empty, by row and column.
-    fn cells(&mut self, sheet: &str) -> Result<BTreeMap<(usize, usize), Data>, InputError> {
-        let mut cells = BTreeMap::new();
-        let mut add = |row: usize, col: usize, value: Data| {
-            if value == Data::Empty {
-                return Ok(());
-            }
-            if row.max(col) >= FARTHEST {
-                return Err(too_far());
-            }
-            cells.insert((row, col), value);
-            Ok(())
-        };
-        // One by one where that is possible, since a whole range takes memory for its empty cells too.
-        if let Sheets::Xlsx(xlsx) = &mut self.sheets {
-            let mut reader = xlsx.worksheet_cells_reader(sheet).map_err(damaged)?;
-            while let Some(cell) = reader.next_cell().map_err(damaged)? {
-                let (row, col) = cell.get_position();
-                add(row as usize, col as usize, cell.get_value().clone().into())?;
-            }
-        } else {
-            let range = self.sheets.worksheet_range(sheet).map_err(damaged)?;
-            let (top, left) = range.start().unwrap_or_default();
-            for (row, col, value) in range.used_cells() {
-                add(top as usize + row, left as usize + col, value.clone())?;
-            }
-        }
-        Ok(cells)
-    }
-}
-
-/// An .ods file repeats rows and cells by a count, so a few bytes can ask for gigabytes. This bounds the area
-/// up to each sheet's last value, and leaves out the million empty rows that LibreOffice writes after it.
-fn check_repeats(content: &str) -> Result<(), InputError> {
-    let repeats = |tag: &str, attribute: &str| {
-        let count =
-            tag.split_once(attribute).and_then(|(_, rest)| rest.split(['"', '\'']).nth(1)?.parse().ok());
-        count.unwrap_or(1.0f64).max(1.0)
+/// `None` for another kind of archive. `calamine` unpacks without limit, so all is unpacked here first.
+pub(super) fn open_zipped<'a>(
+    zip: &mut Archive<'a>,
+    bytes: &'a [u8],
+) -> Result<Option<Variables<'a>>, InputError> {
+    // Some Windows programs write paths with backslashes.
+    let find = |path: &str| {
+        zip.file_names_raw()
+            .position(|name| String::from_utf8_lossy(name).replace('\\', "/").eq_ignore_ascii_case(path))
     };
-    let (mut row, mut col, mut width, mut height, mut earlier) = (0.0, 0.0, 0.0f64, 0.0, 0.0);
-    for tag in content.split('<').filter_map(|piece| piece.split('>').next()) {
-        match tag.split([' ', '\t', '\r', '\n', '/']).next() {
-            Some("table:table") => (earlier, row, width, height) = (earlier + width * height, 0.0, 0.0, 0.0),
-            Some("table:table-row") => (row, col) = (row + repeats(tag, "number-rows-repeated"), 0.0),
-            Some("table:table-cell" | "table:covered-table-cell") => {
-                col += repeats(tag, "number-columns-repeated");
-                if tag.contains("value") || tag.contains("formula") {
-                    (width, height) = (width.max(col), row);
+    let ods_content = find("content.xml");
+    let Some(main) = ods_content.or(find("xl/workbook.xml")) else { return Ok(None) };
+    let mut left = MAX_FILE_BYTES;
+    for index in 0..zip.len() {
+        let mut member = zip.by_index(index).map_err(damaged)?.take(left + 1);
+        let size = io::copy(&mut member, &mut io::sink()).map_err(damaged)?;
+        left = left.checked_sub(size).ok_or(InputError::FileSize { limit: MAX_FILE_BYTES })?;
+    }
+    let mut xml = Vec::new();
+    zip.by_index(main).map_err(damaged)?.read_to_end(&mut xml).map_err(damaged)?;
+    if ods_content.is_some() {
+        let (names, sheets) = ods::list(str::from_utf8(&xml).map_err(damaged)?)?.into_iter().unzip();
+        return Variables::new(names, Workbook::Ods(sheets)).map(Some);
+    }
+    let settings = String::from_utf8_lossy(&xml).replace('\'', "\"");
+    let is_pending = PENDING.iter().any(|setting| settings.contains(setting));
+    let xlsx = Xlsx::new(Cursor::new(bytes)).map_err(damaged)?;
+    Variables::new(xlsx.sheet_names(), Workbook::Xlsx(Box::new(xlsx), is_pending)).map(Some)
+}
+
+impl Workbook<'_> {
+    fn sheet(&mut self, position: usize) -> Result<Sheet, InputError> {
+        let mut sheet = Sheet::default();
+        match self {
+            Workbook::Ods(sheets) => return ods::sheet(&sheets[position]),
+            // Cell by cell, since a whole range takes memory for its empty cells too.
+            Workbook::Xlsx(xlsx, is_pending) => {
+                let name = xlsx.sheets_metadata()[position].name.clone();
+                let mut reader = match xlsx.worksheet_cells_reader(&name) {
+                    Err(XlsxError::NotAWorksheet(_)) => return Ok(sheet),
+                    reader => reader.map_err(damaged)?,
+                };
+                while let Some(found) = reader.next_cell_with_formula_metadata().map_err(damaged)? {
+                    let value = Data::from(found.value);
+                    let is_placeholder = value == 0.0 || value == "";
+                    let lacks_value = value == Data::Empty || (*is_pending && is_placeholder);
+                    let text = cell_text(&value, found.formula.is_some() && lacks_value);
+                    sheet.add(found.pos.0 as usize, found.pos.1 as usize, &text)?;
                 }
             }
-            _ => {}
-        }
-    }
-    if earlier + width * height > (8 * FARTHEST * FARTHEST) as f64 { Err(too_far()) } else { Ok(()) }
-}
-
-/// A cell as delimited text. A date is never a number, though it is stored as one.
-fn spelled(value: &Data) -> String {
-    match value {
-        Data::Float(number) => {
-            if number.fract() == 0.0 && number.abs() < 1e15 {
-                number.to_string()
-            } else {
-                format!("{number:?}")
+            Workbook::Xls(xls) => {
+                let name = &xls.sheets_metadata()[position].name.clone();
+                let formulas = xls.worksheet_formula(name).map_err(damaged)?;
+                let values = xls.worksheet_range(name).map_err(damaged)?;
+                let (top, left) = values.start().unwrap_or_default();
+                for (row, col, value) in values.used_cells() {
+                    let (row, col) = (top as usize + row, left as usize + col);
+                    let formula =
+                        formulas.get_value((row as u32, col as u32)).filter(|text| !text.is_empty());
+                    sheet.add(row, col, &cell_text(value, formula.is_some() && *value == ""))?;
+                }
             }
         }
-        Data::Int(number) => number.to_string(),
-        Data::DateTime(_) | Data::DateTimeIso(_) | Data::DurationIso(_) => "a date".to_owned(),
-        other => other.to_string().replace(|c: char| c.is_control() || "|;\"".contains(c), " "),
+        Ok(sheet)
+    }
+}
+
+fn cell_text(value: &Data, is_uncomputed: bool) -> String {
+    match value {
+        _ if is_uncomputed => UNCOMPUTED.to_owned(),
+        Data::Float(number) => spelled(*number),
+        Data::DateTime(_) | Data::DateTimeIso(_) | Data::DurationIso(_) => DATE.to_owned(),
+        Data::Error(error) => format!("={error}"),
+        other => other.to_string(),
     }
 }
 
 impl Container for Workbook<'_> {
-    fn names(&self) -> Vec<String> {
-        self.sheets.sheet_names()
+    fn read(&mut self, position: usize, options: &Options, expect: Expect) -> Result<Array, InputError> {
+        table::read(&self.sheet(position)?.text(), true, options, expect)
     }
 
-    fn expect(&mut self, expect: Expect) {
-        self.expect = expect;
-    }
-
-    fn read(&mut self, position: usize) -> Result<Array, InputError> {
-        let cells = self.cells(&self.names()[position])?;
-        let (Some(&(last_row, _)), Some(last_col)) =
-            (cells.keys().last(), cells.keys().map(|&(_, col)| col).max())
-        else {
-            return Err(InputError::Empty);
-        };
-        // From A1 on, so that a message's line and column are the sheet's.
-        let line = |row| {
-            (0..=last_col).map(|col| cells.get(&(row, col)).map_or(String::new(), spelled) + "|").collect()
-        };
-        let lines: Vec<String> = (0..=last_row).map(line).collect();
-        table::read(&lines.join("\n"), &self.options, self.expect)
+    fn is_blank(&mut self, position: usize) -> bool {
+        self.sheet(position).is_ok_and(|sheet| sheet.text().is_empty())
     }
 }

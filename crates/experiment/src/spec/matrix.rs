@@ -5,8 +5,8 @@ use std::path::PathBuf;
 use lqrbench_core::Matrix;
 
 use super::field::Field;
-use crate::error::Result;
-use crate::input::{self, Array, Expect, MAX_DIMENSION, Options};
+use crate::error::{Result, tell};
+use crate::input::{self, Array, Expect, InputError, MAX_DIMENSION, Options};
 
 /// What is known of a matrix's shape before it is read.
 #[derive(Clone, Copy)]
@@ -99,6 +99,17 @@ fn from_file(field: &Field<'_>, name: &str, expect: Expect) -> Result<Array> {
         index: table.read("index", Field::flag)?,
         decimal: table.read("decimal", |mark| mark.choice(&[(".", '.'), (",", ',')]))?,
     };
-    input::read_matrix(&path, name, &options, expect)
-        .map_err(|error| field.fault(format!("cannot be read from {}: {error}", path.display())))
+    let array = match input::read_matrix(&path, name, &options, expect) {
+        // Experiments have always had such a table, say `0 1` above `1 0`, read as data, and they must go on running.
+        Err(doubt @ InputError::MayBeIndex) => {
+            tell(&format!(
+                "warning: `{}` takes all of {} for data, though {doubt}",
+                field.key,
+                path.display()
+            ));
+            input::read_matrix(&path, name, &Options { index: Some(false), ..options }, expect)
+        }
+        array => array,
+    };
+    array.map_err(|error| field.fault(format!("cannot be read from {}: {error}", path.display())))
 }

@@ -39,7 +39,15 @@ impl PlantFile {
             |error: InputError| file.fault(format!("cannot be read from {}: {error}", path.display()));
         let bytes = input::read_bytes(&path, MAX_FILE_BYTES).map_err(unreadable)?;
         let mut variables = input::variables(&bytes).map_err(unreadable)?;
-        let taken = variables.take(&wanted, &ignored, expected_shape).map_err(unreadable)?;
+        let taken =
+            variables.take(&wanted, &ignored, expected_shape).map_err(|error| {
+                match advice_on_options(&error, &wanted, &name) {
+                    Some(advice) => {
+                        file.fault(format!("cannot be read from {}: {error}. {advice}", path.display()))
+                    }
+                    None => unreadable(error),
+                }
+            })?;
 
         let mut warnings = Vec::new();
         let mut listed = Vec::new();
@@ -92,11 +100,23 @@ fn reference(file: &str, key: &str) -> String {
     format!("{{ file = {file:?}, key = {key:?} }}")
 }
 
+/// Where to put an option that the error asks for, since a plant's `file` takes none.
+fn advice_on_options(error: &InputError, wanted: &[&str], file: &str) -> Option<String> {
+    let InputError::Variable { name: sheet, cause } = error else { return None };
+    let asks =
+        ["`header =", "`index =", "`decimal ="].iter().any(|option| cause.to_string().contains(option));
+    let matrix = wanted.iter().find(|matrix| asks && matrix.eq_ignore_ascii_case(sheet))?;
+    Some(format!(
+        "To set an option, add `{matrix} = {}` to the plant, and put it after `key`",
+        reference(file, sheet)
+    ))
+}
+
 /// How to take a variable that looks like part of the model. `None` if it does not, or would change nothing.
 fn advice_on(variable: &str, variables: &mut Variables<'_>, table: &Table<'_>, file: &str) -> Option<String> {
     let key = variables.key(variable);
     let mut has_only = |entry: &dyn Fn(usize, usize) -> f64| {
-        variables.read(variable).is_ok_and(|Array { cols, values, .. }| {
+        variables.read(variable, Expect::default()).is_ok_and(|Array { cols, values, .. }| {
             values.iter().enumerate().all(|(at, &value)| value == entry(at / cols, at % cols))
         })
     };

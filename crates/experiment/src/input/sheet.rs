@@ -1,0 +1,53 @@
+//! The cells of one sheet as text, whatever the workbook's format.
+
+use std::collections::BTreeMap;
+
+use super::cells::MARGIN;
+use super::{InputError, MAX_DIMENSION, MAX_FILE_BYTES};
+
+/// What separates the cells of [`Sheet::text`].
+pub(super) const DELIMITER: char = '|';
+/// A date is never a number, though it is stored as one.
+pub(super) const DATE: &str = "a date";
+/// A formula whose value was not saved, or is a placeholder. What starts with `=` is no label and no comment.
+pub(super) const UNCOMPUTED: &str = "=(formula never computed)";
+
+/// A whole number has no decimal mark, so that it can be one of pandas' labels.
+pub(super) fn spelled(number: f64) -> String {
+    if number.fract() == 0.0 && number.abs() < 1e15 { number.to_string() } else { format!("{number:?}") }
+}
+
+#[derive(Default)]
+pub(super) struct Sheet {
+    /// Those that are not empty, by row and column from 0.
+    cells: BTreeMap<(usize, usize), String>,
+    bytes: u64,
+}
+
+impl Sheet {
+    pub fn add(&mut self, row: usize, col: usize, text: &str) -> Result<(), InputError> {
+        if text.is_empty() {
+            return Ok(());
+        }
+        if row.max(col) >= MAX_DIMENSION + MARGIN {
+            return Err(InputError::FarCell);
+        }
+        // A file holds a text once, however many cells show it.
+        self.bytes += text.len() as u64;
+        if self.bytes > MAX_FILE_BYTES {
+            return Err(InputError::FileSize { limit: MAX_FILE_BYTES });
+        }
+        let text = text.replace(DELIMITER, "¦").replace(|c: char| c.is_control() || c == '"', " ");
+        self.cells.insert((row, col), text);
+        Ok(())
+    }
+
+    /// As delimited text from A1 on, so that a message's line and column are the sheet's.
+    pub fn text(&self) -> String {
+        let height = self.cells.keys().map(|&(row, _)| row + 1).max().unwrap_or(0);
+        let width = self.cells.keys().map(|&(_, col)| col + 1).max().unwrap_or(0);
+        let cell = |row, col| self.cells.get(&(row, col)).map_or("", String::as_str);
+        let line = |row| Vec::from_iter((0..width).map(|col| cell(row, col))).join(&DELIMITER.to_string());
+        (0..height).map(|row| line(row) + "\n").collect()
+    }
+}
