@@ -1,5 +1,8 @@
 //! What is taken from a plant's file, and what is said of the rest.
 
+use lqrbench::Matrix;
+use serde_json::Value;
+
 use super::*;
 
 const PLANT: &str = r#""A": [[0.9, 0.2], [0, 0.7]], "B": [0, 1], "Q": 1, "R": 1"#;
@@ -100,4 +103,57 @@ fn a_cross_term_that_does_not_fit_is_refused() {
     // This cost is (x₁/3 + u/7)² + x₂², to seven digits.
     let rounded = "Q = [[0.1111111, 0], [0, 1]]\nR = 0.02040816\nN = [0.04761905, 0]";
     assert!(solve(PLANT, rounded).0 > 0.0);
+}
+
+/// Each folder has a file of a kind that was once misread or refused, and says what is right and why.
+#[test]
+fn ordinary_files_give_scipys_solution_or_a_refusal_that_names_the_cause() {
+    let folders: Vec<PathBuf> =
+        fs::read_dir(data("plant-files")).unwrap().map(|entry| entry.unwrap().path()).collect();
+    assert_eq!(folders.len(), 15);
+    for folder in folders {
+        let expected: Value =
+            serde_json::from_slice(&fs::read(folder.join("expected.json")).unwrap()).unwrap();
+        let mut command = Command::new(BINARY);
+        let output =
+            command.current_dir(&folder).args(["solve", "--json", "experiment.toml"]).output().unwrap();
+        let said = String::from_utf8_lossy(&output.stderr);
+        if let (Some(2), Some(cause)) = (output.status.code(), expected["names"].as_str()) {
+            assert!(said.contains(cause), "{folder:?}: {said}");
+            continue;
+        }
+        assert!(output.status.success(), "{folder:?}: {said}");
+        let found: Value = serde_json::from_slice(&output.stdout).unwrap();
+        for key in ["P", "K"] {
+            let matrix = |solution: &Value| serde_json::from_value::<Matrix>(solution[key].clone()).unwrap();
+            assert!((matrix(&found) - matrix(&expected["solution"])).norm() < 1e-10, "{folder:?}: {found}");
+        }
+    }
+}
+
+#[test]
+fn advice_on_a_plants_file_can_be_followed() {
+    let sandbox = Sandbox::new();
+    sandbox.write("model.mat", fs::read(data("plant-files/model_saved_as_an_object/plant.mat")).unwrap());
+    for plant in ["A = { file = 'model.mat', key = 'model.A' }", "A = { file = 'model.mat' }"] {
+        sandbox.write("a.toml", format!("[plant]\n{plant}"));
+        sandbox.refuses("solve a.toml", &["ssdata"]);
+    }
+
+    sandbox.write("plant.xlsx", fs::read(data("indexed.xlsx")).unwrap());
+    sandbox.write("a.toml", "[plant]\nfile = 'plant.xlsx'\nQ = 1\nR = 1\n");
+    let advice = r#"B = { file = "plant.xlsx", key = "B" }"#;
+    sandbox.refuses("solve a.toml", &["`index = true`", advice]);
+    sandbox.write("a.toml", sandbox.read("a.toml") + &advice.replace(" }", ", index = true }"));
+    assert_eq!(sandbox.ok("solve a.toml").0, self::sandbox(PLANT, "").ok("solve a.toml").0);
+}
+
+#[test]
+fn a_first_column_that_may_be_an_index_is_not_read_in_silence() {
+    let said = |option: &str| {
+        let sandbox = sandbox(PLANT, &format!("B = {{ file = 'B.txt'{option} }}"));
+        sandbox.write("B.txt", "0 1\n1 0");
+        sandbox.ok("solve a.toml").1
+    };
+    assert!(said("").contains("`index = false`") && !said(", index = false").contains("warning"));
 }

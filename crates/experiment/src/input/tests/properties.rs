@@ -3,7 +3,7 @@ use proptest::prelude::*;
 use proptest::sample::{Index, select};
 use proptest::test_runner::RngSeed;
 
-use super::containers::archive;
+use super::workbooks::{ods, xlsx};
 use super::*;
 
 /// Opening, separator of entries, separator of rows, closing and decimal mark.
@@ -70,38 +70,22 @@ fn matrices() -> impl Strategy<Value = Vec<Vec<f64>>> {
     (1..5usize).prop_flat_map(move |cols| vec(vec(entry.clone(), cols), 1..5))
 }
 
-/// The smallest .xlsx file with this sheet `A`, whose first entry is in row `top`.
-fn xlsx(matrix: &[Vec<f64>], top: usize) -> Vec<u8> {
+/// With the first entry in row `top`.
+fn xlsx_of(matrix: &[Vec<f64>], top: usize) -> Vec<u8> {
     let mut rows = String::new();
     for (row, entries) in (top..).zip(matrix) {
         let cells = ('A'..).zip(entries).map(|(col, x)| format!(r#"<c r="{col}{row}"><v>{x:?}</v></c>"#));
         rows += &format!(r#"<row r="{row}">{}</row>"#, cells.collect::<String>());
     }
-    let link = |kind: &str, target: &str| {
-        let kind = format!("http://schemas.openxmlformats.org/officeDocument/2006/relationships/{kind}");
-        format!(r#"<Relationships><Relationship Id="a" Type="{kind}" Target="{target}"/></Relationships>"#)
-    };
-    archive(&[
-        ("_rels/.rels", link("officeDocument", "xl/workbook.xml").as_bytes()),
-        ("xl/workbook.xml", br#"<workbook><sheets><sheet name="A" r:id="a"/></sheets></workbook>"#),
-        ("xl/_rels/workbook.xml.rels", link("worksheet", "worksheets/a.xml").as_bytes()),
-        ("xl/worksheets/a.xml", format!("<worksheet><sheetData>{rows}</sheetData></worksheet>").as_bytes()),
-    ])
+    xlsx(&rows, "")
 }
 
-/// The smallest .ods file with this sheet `A`.
-fn ods(matrix: &[Vec<f64>]) -> Vec<u8> {
+fn ods_of(matrix: &[Vec<f64>]) -> Vec<u8> {
     let cell = |x: &f64| format!(r#"<table:table-cell office:value-type="float" office:value="{x:?}"/>"#);
     let row = |row: &Vec<f64>| {
         format!("<table:table-row>{}</table:table-row>", String::from_iter(row.iter().map(cell)))
     };
-    let sheet =
-        format!(r#"<table:table table:name="A">{}</table:table>"#, String::from_iter(matrix.iter().map(row)));
-    archive(&[
-        ("mimetype", b"application/vnd.oasis.opendocument.spreadsheet"),
-        ("META-INF/manifest.xml", b"<manifest:manifest/>"),
-        ("content.xml", sheet.as_bytes()),
-    ])
+    ods(&String::from_iter(matrix.iter().map(row)))
 }
 
 fn mat_v73(matrix: &[Vec<f64>]) -> Vec<u8> {
@@ -169,7 +153,7 @@ proptest! {
     #[test]
     fn workbooks_and_v73_round_trip_exactly(matrix in matrices(), top in 1..4usize) {
         let expect = Expect { rows: Some(matrix.len()), cols: Some(matrix[0].len()), square: false };
-        for bytes in [xlsx(&matrix, top), ods(&matrix), mat_v73(&matrix)] {
+        for bytes in [xlsx_of(&matrix, top), ods_of(&matrix), mat_v73(&matrix)] {
             let array = read(bytes, expect).map_err(|error| TestCaseError::fail(error.to_string()))?;
             prop_assert_eq!((array.rows, array.values), (matrix.len(), matrix.concat()));
         }

@@ -28,7 +28,8 @@ fn a_key_leads_into_a_struct() {
     );
     assert_reads(by_key(mat_file(&[compressed(&nested)]), "s.t.A"), &[[4.0]], "nested");
     assert_refused(by_key(mat_file(&[nested]), "s.e"), "no numbers", "unset");
-    assert_reads(by_key(r#"{"s": {"t": {"A": [[1, 2]]}}, "n": null}"#, "s.t.A"), &[[1.0, 2.0]], "json");
+    let json = r#"{"a\"": "\\", "NaN": {"t": {"A": [[1, 2]], "most": -Infinity}}, "n": [NaN, null]}"#;
+    assert_reads(by_key(json, "NaN.t.A"), &[[1.0, 2.0]], "json");
 }
 
 #[test]
@@ -57,6 +58,8 @@ fn json_that_is_no_matrix_is_refused() {
     for value in ["[[1, 2], [3]]", "[[1], 2]", "[1, null]", "\"1\"", "[[[1]]]"] {
         assert_refused(read(format!("{{\"A\": {value}}}"), ANY), "equally long rows", value);
     }
-    assert_refused(read(r#"{"A": [NaN]}"#, ANY), "line 1 column", "NaN");
+    for value in ["[NaN]", "[[1, -Infinity]]"] {
+        assert_refused(read(format!("{{\"A\": {value}}}"), ANY), "no NaN or Infinity", value);
+    }
     assert_refused(read(format!("{{\"A\": {:?}}}", [0; 513]), ANY), "at most 512", "long");
 }

@@ -140,6 +140,7 @@ fn a_counting_first_column_is_settled_by_the_shape_or_the_option() {
     assert_reads(read_with(text, None, Some(true), None), &A, "index");
     assert_eq!(read_with(text, None, Some(false), None).unwrap().cols, 3);
     assert_reads(read("u1,u2\n0,1\n1,0", with_rows(2)), &[[0.0, 1.0], [1.0, 0.0]], "like names");
+    assert_refused(read("0 1\n1 0", with_rows(2)), "`index = true`", "whole numbers");
     assert_reads(read_with("t,10,20\n5,0.9,0.2\n7,0,0.7", Some(true), Some(true), None), &A, "both");
 }
 
@@ -153,7 +154,7 @@ fn a_lone_comma_is_settled_by_the_shape_or_the_option() {
     assert_refused(read("0\n1,2", SQUARE), "`decimal = \",\"`", "header or missing cell");
     assert_refused(read("1,2\n3", SQUARE), "has length 1", "missing cell");
     assert_reads(read_with(text, None, None, Some(',')), &[[0.5], [1.25]], "comma");
-    assert_reads(read_with(text, None, None, Some('.')), &[[0.0, 5.0], [1.0, 25.0]], "point");
+    assert_reads(read_with(text, None, Some(false), Some('.')), &[[0.0, 5.0], [1.0, 25.0]], "point");
     assert_refused(read("1,0;0,1", SQUARE), "brackets", "rows without brackets");
 }
 
@@ -172,9 +173,46 @@ fn thousands_separators_are_read_only_when_certain() {
 fn a_label_may_hold_another_delimiter() {
     for text in [
         ",x; m,v; m/s\nx; m,0.9,0.2\nv; m/s,0.0,0.7",
+        ",0,1\n|i|,0.9,0.2\n\"a,b\",0.0,0.7",
+        ";x;0,9;0,2\n;y;0;0,7",
         ",a|b,c\na|b,0.9,0.2\nc|d,0.0,0.7",
         "\tx; m\tv\nx; m\t0.9\t0.2\nv; s\t0\t0.7",
     ] {
         assert_reads(read(text, SQUARE), &A, text);
     }
+}
+
+#[test]
+fn a_label_may_start_as_a_comment_does() {
+    for text in [
+        "level,0.9,0.2\n% full,0,0.7",
+        "# a note\n;a;b\n# cars;0,9;0,2\n% full;0;0,7",
+        ",0,1\n% a,0.9,0.2\n// b,0.0,0.7",
+        "tank % full\t0.9\t0.2\nx2 #new\t0\t0.7",
+        "x1,0.9,0.2\n#x2,5,5\nx2,0,0.7",
+    ] {
+        assert_reads(read(text, with_rows(2)), &A, text);
+    }
+    assert_reads(read("#0,2\n0.5,1", with_rows(2)), &[[0.5, 1.0]], "no labels");
+    assert_refused(read(",a,b\nx1,0.9,0.2\n% full,0,O.7", with_rows(2)), "`O.7`", "a slip");
+    let open = "x1,0.9,0.2\nx2,0,0.7\n% full,1,1";
+    assert_refused(read(open, ANY), "`index = true`", "open");
+    assert_eq!(read_with(open, None, Some(true), None).unwrap().rows, 3);
+}
+
+#[test]
+fn a_row_of_units_is_skipped_if_the_shape_has_no_room_for_it() {
+    for text in [
+        "x,a,b\n,1/s,%\nx1,0.9,0.2\nx2,0,0.7",
+        "°,[-]\na,b\n0.9,0.2\n0,0.7",
+        ",I,l,\nunit,-,-\nx1,0.9,0.2\nx2,0,0.7",
+    ] {
+        assert_reads(read(text, SQUARE), &A, text);
+    }
+    assert_refused(read("a,b\n-,-\n0.5,1", with_rows(2)), "0 for a zero", "dashes for zeros");
+    assert_reads(
+        read_with(",a,b,c\nm\nx1,1.5,-2,0.25\nx2,4,5.5,-6", Some(true), None, None),
+        &WIDE,
+        "a short row",
+    );
 }
