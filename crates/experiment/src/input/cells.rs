@@ -7,6 +7,8 @@ use super::{Expect, InputError, MAX_DIMENSION};
 /// Rows or columns allowed around a matrix for titles, labels and margins.
 pub(super) const MARGIN: usize = 64;
 const DELIMITERS: [char; 4] = [';', '\t', ',', '|'];
+/// What comments start with.
+const MARKS: [char; 3] = ['#', '%', '/'];
 pub(super) const SET_DECIMAL: &str =
     "set `decimal = \",\"` if the comma is the decimal mark, or `decimal = \".\"` if the point is";
 
@@ -26,9 +28,9 @@ impl<'a> Row<'a> {
         (!rest.is_empty() && rest.iter().all(|cell| is_number(cell))).then_some(label)
     }
 
-    /// Whether any cell is a number or a formula.
-    pub(super) fn has_a_value(&self) -> bool {
-        self.cells.iter().any(|cell| is_number(cell) || cell.starts_with('='))
+    /// How many cells are numbers or formulas.
+    pub(super) fn values(&self) -> usize {
+        self.cells.iter().filter(|cell| is_number(cell) || cell.starts_with('=')).count()
     }
 }
 
@@ -68,14 +70,20 @@ pub(super) fn split(
 
 /// The lines that were taken for comments, and may be rows with a label such as `% full`.
 pub(super) fn marked_rows<'a>(text: &'a str, rows: &[Row<'_>], delimiter: char) -> Vec<Row<'a>> {
-    let lacks_labels = rows.iter().rfind(|row| row.has_a_value()).is_some_and(|row| is_number(row.cells[0]));
-    if lacks_labels {
+    let last = rows.iter().rfind(|row| row.values() > 0);
+    if last.is_some_and(|row| is_number(row.cells[0])) {
         return Vec::new();
     }
-    let is_marked = |row: &Row<'_>| row.has_a_value() && row.cells[0].contains(['#', '%', '/']);
+    // Between spaces, any remark with a number in it would pass for a row with slips.
+    let fewest = last.filter(|_| delimiter == ' ').map_or(1, Row::values);
+    let width = last.map_or(0, |row| row.cells.len());
+    let is_marked = |row: &Row| row.values() >= fewest && row.fields >= width && row.cells[0].contains(MARKS);
+    // `#x1` beside `x1` is a row that was commented out.
+    let labels: Vec<&str> = rows.iter().filter_map(Row::label).filter(|label| is_name(label)).collect();
+    let is_known = |cell: &&str| labels.contains(&trim(cell.trim_start_matches(MARKS)));
     let comments = (1..).zip(text.lines()).filter(|(_, raw)| number::uncommented(raw).len() < raw.len());
     let as_rows = comments.filter_map(|(line, raw)| row(line, raw, delimiter).ok());
-    as_rows.filter(is_marked).take(MAX_DIMENSION).collect()
+    as_rows.filter(|row| is_marked(row) && !row.cells.iter().any(is_known)).take(MAX_DIMENSION).collect()
 }
 
 fn is_separator(c: char) -> bool {

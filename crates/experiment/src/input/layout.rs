@@ -26,7 +26,7 @@ pub(super) fn locate<'r, 'a>(
     let labelled = last.cells.len() > indent(last) + 1 && is_name(last.cells[indent(last)]);
     let is_certain = |row: &&Row<'_>| is_text(row, last, labelled);
     // Among names, a row without any value may hold units such as `-` and `1/s`, or be data with slips in it.
-    let wordy = &rows[..rows.iter().take_while(|row| is_certain(row) || !row.has_a_value()).count()];
+    let wordy = &rows[..rows.iter().take_while(|row| is_certain(row) || row.values() == 0).count()];
     let has_names = wordy.iter().any(|row| row.cells.iter().any(|cell| is_name(cell)) || is_certain(&row));
     let (above, body) = rows.split_at(if has_names { wordy.len() } else { 0 });
     let margin = body.iter().map(indent).min().ok_or(InputError::Empty)?;

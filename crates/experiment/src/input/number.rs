@@ -167,13 +167,9 @@ pub(super) fn uncommented(raw: &str) -> &str {
     {
         return "";
     }
-    // After data, only a mark between a space and a word starts a comment: `5 %`, `5 % 3` and `tank % full` have none.
-    let begins_a_word = |at: usize| !raw[..at].ends_with(char::is_alphanumeric);
-    let is_data = |&(at, c): &(usize, char)| (c.is_ascii_digit() && begins_a_word(at)) || "=[]()".contains(c);
-    let data = raw.char_indices().find(is_data);
+    // After data, only a mark between a space and a word starts a comment: `5 %` and `5 % 3` have none.
     let comment = raw.match_indices(['#', '%']).find(|&(at, _)| {
         raw[..at].ends_with(is_space)
-            && data.is_some_and(|(start, _)| start < at)
             && raw[at + 1..].trim_start_matches(' ').starts_with(char::is_alphabetic)
             && !is_error_value(&raw[at..])
     });

@@ -188,12 +188,14 @@ fn a_label_may_start_as_a_comment_does() {
         "level,0.9,0.2\n% full,0,0.7",
         "# a note\n;a;b\n# cars;0,9;0,2\n% full;0;0,7",
         ",0,1\n% a,0.9,0.2\n// b,0.0,0.7",
-        "tank % full\t0.9\t0.2\nx2 #new\t0\t0.7",
+        "x\ta\tb\ntank % full\t0.9\t0.2\nx2 #new\t0\t0.7",
         "x1,0.9,0.2\n#x2,5,5\nx2,0,0.7",
     ] {
         assert_reads(read(text, with_rows(2)), &A, text);
     }
-    assert_reads(read("#0,2\n0.5,1", with_rows(2)), &[[0.5, 1.0]], "no labels");
+    for row in ["#0,2\n0.5,1", ",a,b\n# u,0,2\nu,0.5,1", "# dt 0.1\nx a b\nu 0.5 1"] {
+        assert_reads(read(row, with_rows(2)), &[[0.5, 1.0]], row);
+    }
     assert_refused(read(",a,b\nx1,0.9,0.2\n% full,0,O.7", with_rows(2)), "`O.7`", "a slip");
     let open = "x1,0.9,0.2\nx2,0,0.7\n% full,1,1";
     assert_refused(read(open, ANY), "`index = true`", "open");
