@@ -58,10 +58,11 @@ pub(super) fn split(
             lines.push((line, content));
         }
     }
-    let delimiter = match declared {
-        Some(delimiter) => delimiter,
-        None => detect(&mut lines, decimal, expect)?,
-    };
+    // If the label of every row looks like a comment, only the whole lines show the delimiter.
+    let has_numbers = lines.iter().any(|(_, content)| content.split(is_separator).any(is_number));
+    let mut whole_lines = Vec::from_iter((1..).zip(text.lines()).take(MAX_DIMENSION));
+    let evidence = if has_numbers { &mut lines } else { &mut whole_lines };
+    let delimiter = declared.map_or_else(|| detect(evidence, decimal, expect), Ok)?;
     let mut rows: Vec<_> =
         lines.iter().map(|&(line, text)| row(line, text, delimiter)).collect::<Result<_, _>>()?;
     rows.retain(|row| !row.cells.is_empty());

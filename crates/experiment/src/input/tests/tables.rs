@@ -189,6 +189,7 @@ fn a_label_may_start_as_a_comment_does() {
         "# a note\n;a;b\n# cars;0,9;0,2\n% full;0;0,7",
         ",0,1\n% a,0.9,0.2\n// b,0.0,0.7",
         "x\ta\tb\ntank % full\t0.9\t0.2\nx2 #new\t0\t0.7",
+        "% full,0.9,0.2\n# cars,0,0.7",
         "x1,0.9,0.2\n#x2,5,5\nx2,0,0.7",
     ] {
         assert_reads(read(text, with_rows(2)), &A, text);
