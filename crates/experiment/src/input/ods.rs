@@ -86,7 +86,7 @@ fn shown_text(xml: &str) -> Result<String, InputError> {
             Event::Start(element) => match element.name().as_ref() {
                 "text:p" | "text:s" | "text:tab" | "text:line-break" => text.push(' '),
                 name if name.starts_with("text:") => {}
-                _ => drop(reader.read_to_end(element.name()).map_err(damaged)?),
+                _ => _ = reader.read_to_end(element.name()).map_err(damaged)?,
             },
             Event::Text(words) => text += &words,
             Event::GeneralRef(name) => text += &unescape(&format!("&{};", &*name)).map_err(damaged)?,
