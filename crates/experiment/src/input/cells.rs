@@ -30,7 +30,7 @@ impl<'a> Row<'a> {
 
     /// How many cells are numbers or formulas.
     pub(super) fn values(&self) -> usize {
-        self.cells.iter().filter(|cell| is_number(cell) || cell.starts_with('=')).count()
+        self.cells.iter().filter(|&&cell| is_number(cell) || (cell.starts_with('=') && cell != "=")).count()
     }
 }
 

@@ -194,7 +194,9 @@ fn a_label_may_start_as_a_comment_does() {
     ] {
         assert_reads(read(text, with_rows(2)), &A, text);
     }
-    for row in ["#0,2\n0.5,1", ",a,b\n# u,0,2\nu,0.5,1", "# dt 0.1\nx a b\nu 0.5 1"] {
+    for row in
+        ["#0,2\n0.5,1", ",a,b\n# u,0,2\nu,0.5,1", "# dt 0.1\nx a b\nu 0.5 1", "# T = 1\nx a b\nu 0.5 1"]
+    {
         assert_reads(read(row, with_rows(2)), &[[0.5, 1.0]], row);
     }
     assert_refused(read(",a,b\nx1,0.9,0.2\n% full,0,O.7", with_rows(2)), "`O.7`", "a slip");
