@@ -7,6 +7,7 @@ mod algebra;
 mod entrywise;
 mod factor;
 mod least_squares;
+mod lyapunov;
 mod normals;
 mod product;
 mod riccati;
@@ -15,6 +16,7 @@ mod storage;
 mod tiles;
 
 pub use least_squares::LeastSquares;
+pub use lyapunov::lyapunov_across_lanes;
 pub use normals::{Normals, ProcessNoise};
 pub use riccati::RiccatiBatch;
 pub use stack::Stack;
