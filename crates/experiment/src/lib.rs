@@ -45,8 +45,8 @@ pub use lqrbench_core::{
     RiccatiBatch, RiccatiError, Seed, Solution, Stack, Stream, StrongStability, Unstable,
 };
 pub use lqrbench_learners::{
-    Abort, ActError, Actor, BatchActor, Briefing, ControlError, Controller, History, Learner, Params, Plan,
-    PlanError, Recipe, Registry, Report, Seeds, Setup, SetupError, Status, Value,
+    Abort, ActError, Actor, BatchActor, Briefing, ControlError, Controller, Failure, History, Learner,
+    Params, Plan, PlanError, Recipe, Registry, Report, Seeds, Setup, SetupError, Status, Value,
 };
 /// The version of polars that [`Results`] gives its tables in.
 pub use polars;

@@ -1,5 +1,7 @@
 //! The contract of learners that choose each input themselves, and see each transition.
 
+use std::borrow::Cow;
+
 use lqrbench_core::{Matrix, Normals, Purpose, Seed, Stack, Stream};
 
 use crate::Report;
@@ -22,6 +24,35 @@ pub trait BatchActor: Send {
     /// The seed at this place in the batch has diverged, so work on it is wasted. It is still shown harmless
     /// states and transitions, and its inputs are ignored.
     fn diverged(&mut self, _place: usize) {}
+
+    /// Why it cannot go on, if it cannot. Asked after each `act` and `report`, whose result is then ignored. A failure
+    /// ends the run with an error, unlike a divergence, which is a result.
+    fn failure(&self) -> Option<Failure> {
+        None
+    }
+
+    /// The gains behind the last inputs, for a built-in learner that plays u = Kx + noise.
+    #[doc(hidden)]
+    fn gains_played(&self) -> Option<Cow<'_, Stack>> {
+        None
+    }
+}
+
+/// Why a [`BatchActor`] cannot go on.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Failure {
+    /// The place in the batch of the seed that failed, or 0 if it is no seed's own.
+    pub place: usize,
+    /// What went wrong, for the error that the user reads.
+    pub cause: String,
+}
+
+impl Failure {
+    /// A failure of the seed at this place in the batch.
+    pub fn new(place: usize, cause: impl Into<String>) -> Self {
+        Self { place, cause: cause.into() }
+    }
 }
 
 /// A learner that acts at every step, for one seed. It is simpler to write than a [`BatchActor`], and slower.
@@ -40,6 +71,11 @@ pub trait Actor: Send {
     /// Numbers to record under these names. Asked at each checkpoint.
     fn numbers(&self) -> Vec<(String, f64)> {
         Vec::new()
+    }
+
+    /// Why it cannot go on, if it cannot. Asked after each `act`, whose result is then ignored, and at each checkpoint.
+    fn failure(&self) -> Option<String> {
+        None
     }
 }
 
@@ -71,11 +107,22 @@ impl Seeds<'_> {
 }
 
 /// An [`Actor`] for each seed of a batch, until that seed diverges.
-pub(crate) struct OneByOne<A>(pub Vec<Option<A>>);
+pub(crate) struct OneByOne<A>(Vec<Option<A>>);
+
+impl<A> OneByOne<A> {
+    pub fn new(actors: impl Iterator<Item = A>) -> Self {
+        Self(actors.map(Some).collect())
+    }
+
+    /// By place, with `None` for a seed that has diverged.
+    pub fn actors(&self) -> impl Iterator<Item = Option<&A>> {
+        self.0.iter().map(Option::as_ref)
+    }
+}
 
 /// The stack of some seeds' matrices, with NaN for the others. It takes the shape of one that differs from the
 /// first, so that the engine's check finds fault with that.
-fn gathered(matrices: &[Option<Matrix>]) -> Option<Stack> {
+pub(crate) fn gathered(matrices: &[Option<Matrix>]) -> Option<Stack> {
     let mut shapes = matrices.iter().flatten().map(Matrix::shape);
     let (rows, cols) = shapes.next()?;
     if let Some(other) = shapes.find(|&shape| shape != (rows, cols)) {
@@ -113,5 +160,9 @@ impl<A: Actor> BatchActor for OneByOne<A> {
 
     fn diverged(&mut self, place: usize) {
         self.0[place] = None;
+    }
+
+    fn failure(&self) -> Option<Failure> {
+        self.actors().enumerate().find_map(|(place, actor)| Some(Failure::new(place, actor?.failure()?)))
     }
 }

@@ -63,6 +63,8 @@ pub struct Plan {
     /// Shared, so that the many plans without one stay small.
     pub(crate) covariance: Option<Arc<Matrix>>,
     pub(crate) numbers: BTreeMap<String, f64>,
+    /// Why there is nothing to play.
+    pub(crate) failure: Option<Arc<str>>,
 }
 
 /// What a learner is doing.
@@ -120,10 +122,9 @@ pub enum PlanError {
     Covariance(MatrixError),
     #[error(transparent)]
     Number(ActError),
+    #[error("the learner failed: {0}")]
+    Failed(String),
 }
-
-/// Plans in a row that may end before their first step.
-pub(crate) const IDLE_PLANS: u32 = 16;
 
 impl Plan {
     /// A number of steps that outlasts any horizon.
@@ -143,7 +144,14 @@ impl Plan {
             unsolvable: 0,
             covariance: None,
             numbers: BTreeMap::new(),
+            failure: None,
         }
+    }
+
+    /// What a learner returns if it cannot go on. It ends the run with an error that gives the cause, unlike an
+    /// abort or a divergence, which are results.
+    pub fn failed(cause: &str) -> Self {
+        Self { failure: Some(cause.into()), ..Self::new(Matrix::default(), 0) }
     }
 
     /// Adds input noise with this standard deviation.
@@ -195,6 +203,9 @@ impl Plan {
 
     #[doc(hidden)]
     pub fn check(&self, states: usize, inputs: usize) -> Result<(), PlanError> {
+        if let Some(cause) = &self.failure {
+            return Err(PlanError::Failed(cause.to_string()));
+        }
         let shape = |what, matrix: &Matrix, expected| match matrix.shape() {
             found if found == expected => Ok(()),
             found => Err(PlanError::Shape { what, found, expected }),

@@ -21,11 +21,13 @@ mod briefing;
 mod controller;
 mod engine;
 mod error;
+mod follower;
 mod kinds;
 mod learner;
 mod oracle;
 mod params;
 mod parts;
+mod planner;
 mod recipe;
 mod record;
 mod registry;
@@ -36,7 +38,7 @@ mod substitution;
 mod testing;
 mod traits;
 
-pub use actor::{Actor, BatchActor, Seeds};
+pub use actor::{Actor, BatchActor, Failure, Seeds};
 pub use briefing::Briefing;
 pub use controller::{ControlError, Controller};
 pub use error::SetupError;
@@ -51,14 +53,15 @@ pub use setup::Setup;
 #[doc(hidden)]
 pub mod internal {
     pub use crate::engine::{
-        Arm, BRIEF_PLANS, EngineError, Job, MOST_ACTED_STEPS, Noise, Outcome, Point, Priming,
-        ROUNDING_WARNING, SIMULATOR_VERSION, Supplied,
+        Arm, BRIEF_PLANS, Comparator, EngineError, Environment, Job, MOST_ACTED_STEPS, Noise, Observer,
+        Outcome, Point, Priming, ROUNDING_WARNING, Regret, SIMULATOR_VERSION, Stage, Step, Supplied,
     };
     pub use crate::kinds::{at_its_least, traits_of_stored};
     pub use crate::oracle::Oracle;
     pub use crate::params::{canonical, suggest};
     pub use crate::parts::theory::lemma_4_ratio;
     pub use crate::parts::{Phases, SignProblem, log_odds};
+    pub use crate::planner::Account;
     pub use crate::record::{Quantity, is_free_name};
     pub use crate::registry::{BUILT_IN_PREFIX, Prepared};
     pub use crate::traits::{InputNoise, Phased, Safeguard, Traits};

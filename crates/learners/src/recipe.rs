@@ -7,7 +7,7 @@ use lqrbench_core::Stream;
 use crate::actor::OneByOne;
 use crate::substitution::{Substituted, Substitution};
 use crate::traits::Traits;
-use crate::{Actor, BatchActor, Learner, Seeds};
+use crate::{Actor, BatchActor, History, Learner, Plan, Seeds};
 
 type BuildLearner = Box<dyn Fn(Stream) -> Box<dyn Learner> + Send + Sync>;
 type BuildActor = Box<dyn Fn(Seeds<'_>) -> Box<dyn BatchActor> + Send + Sync>;
@@ -50,9 +50,7 @@ impl Recipe {
 
     /// For a learner that acts at every step. `build` makes one from the stream that is its own for that seed.
     pub fn acting<A: Actor + 'static>(build: impl Fn(Stream) -> A + Send + Sync + 'static) -> Self {
-        Self::batched(move |seeds| {
-            OneByOne(seeds.streams().into_iter().map(|stream| Some(build(stream))).collect())
-        })
+        Self::batched(move |seeds| OneByOne::new(seeds.streams().into_iter().map(&build)))
     }
 
     /// For a learner that acts at every step for a batch of seeds. `build` makes one for each batch.
@@ -110,12 +108,20 @@ impl Recipe {
 
     /// A fresh learner.
     ///
-    /// # Panics
-    /// If the recipe is from [`Self::acting`] or [`Self::batched`], whose learners make no plans. A
-    /// [`Controller`](crate::Controller) runs any recipe.
+    /// The learners of [`Self::acting`] and [`Self::batched`] make no plans, so for those recipes every plan is
+    /// [`Plan::failed`]. A [`Controller`](crate::Controller) runs any recipe.
     pub fn build(&self, stream: Stream) -> Box<dyn Learner> {
-        self.planner
-            .as_ref()
-            .expect("a learner that acts at every step makes no plans; run it in a Controller")(stream)
+        match &self.planner {
+            Some(build) => build(stream),
+            None => Box::new(Planless),
+        }
+    }
+}
+
+struct Planless;
+
+impl Learner for Planless {
+    fn plan(&mut self, _: &History) -> Plan {
+        Plan::failed("it acts at every step, and makes no plans; run it in a Controller")
     }
 }

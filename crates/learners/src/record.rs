@@ -31,7 +31,7 @@ pub enum Quantity {
     GainError,
     /// ‖x‖.
     StateNorm,
-    /// Σ(J(Kₜ) − J⋆), which needs the gain of every step, and so a learner that plans.
+    /// Σ(J(Kₜ) − J⋆), which needs the gain of every step, and so a learner that plans, or a built-in one.
     PseudoRegret,
 }
 
@@ -50,10 +50,17 @@ impl Quantity {
     }
 
     /// NaN where it needs more than it is given.
-    pub(crate) fn measure(self, plant: &Plant, gain: Option<&Matrix>, state: &Matrix) -> f64 {
+    pub(crate) fn measure(
+        self,
+        plant: &Plant,
+        gain: Option<&Matrix>,
+        state: &Matrix,
+        pseudo_regret: f64,
+    ) -> f64 {
         match (self, gain) {
             (Self::StateNorm, _) => state.norm(),
-            (Self::PseudoRegret, _) | (_, None) => f64::NAN,
+            (Self::PseudoRegret, _) => pseudo_regret,
+            (_, None) => f64::NAN,
             (Self::GainError, Some(gain)) => (gain - plant.optimal_gain()).operator_norm(),
             (Self::Suboptimality, Some(gain)) => match plant.excess_cost(gain) {
                 // J⋆ may be zero too.

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use lqrbench_core::Stack;
 
+use crate::planner::Account;
 use crate::record::{MOST_NUMBERS, is_free_name};
 
 /// The state of a [`BatchActor`](crate::BatchActor) at a checkpoint. NaN stands for a seed with nothing to tell.
@@ -16,24 +17,13 @@ pub struct Report {
     pub estimate: Option<Stack>,
     /// A number for each seed, recorded under its name.
     pub numbers: BTreeMap<String, Vec<f64>>,
-    /// For a built-in learner, what its plans would have told.
-    pub(crate) accounts: Option<Box<Accounts>>,
+    /// By place, from a learner that keeps them.
+    pub(crate) accounts: Vec<Option<Account>>,
+    /// Σrrᵀ over the regressors r, from a learner that fits across lanes.
+    pub(crate) gram: Option<Stack>,
 }
 
-/// A number for each seed. [`Outcome`](crate::internal::Outcome) and [`Point`](crate::internal::Point) define them.
-#[derive(Debug, Clone)]
-pub(crate) struct Accounts {
-    /// The steps of the warm-up, for all seeds.
-    pub warm_up: u64,
-    pub solves: Vec<u64>,
-    pub unsolvable: Vec<u64>,
-    pub steps_off_k0: Vec<u64>,
-    pub estimated_at: Vec<u64>,
-    /// Σrrᵀ over the regressors r.
-    pub gram: Stack,
-}
-
-/// Inputs or a report that cannot be used.
+/// Inputs or a report that cannot be used, or a learner that has failed.
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
 #[non_exhaustive]
 #[allow(missing_docs, reason = "the messages define the fields")]
@@ -51,6 +41,8 @@ pub enum ActError {
         "the learner reports more than {MOST_NUMBERS} numbers; report fewer, under names that stay the same"
     )]
     TooManyNumbers,
+    #[error("the learner failed: {0}")]
+    Failed(String),
 }
 
 impl Report {
@@ -68,6 +60,10 @@ impl Report {
     pub fn with_number(mut self, name: &str, values: Vec<f64>) -> Self {
         self.numbers.insert(name.to_owned(), values);
         self
+    }
+
+    pub(crate) fn account(&self, place: usize) -> Option<Account> {
+        *self.accounts.get(place)?
     }
 
     #[doc(hidden)]

@@ -3,6 +3,7 @@
 //! In v the plant is x⁺ = (A − BF)x + Bv + w, and the cost is xᵀ(Q − NF)x + vᵀRv. A built-in learner works
 //! there, so its rules need not speak of N. One that is told A cannot, since A − BF is as unknown as B is.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
 use lqrbench_core::{Matrix, Stack};
@@ -98,5 +99,9 @@ impl BatchActor for Substituted<Box<dyn BatchActor>> {
 
     fn diverged(&mut self, place: usize) {
         self.learner.diverged(place);
+    }
+
+    fn gains_played(&self) -> Option<Cow<'_, Stack>> {
+        Some(Cow::Owned(&*self.learner.gains_played()? - Stack::shared(&self.substitution.offset)))
     }
 }

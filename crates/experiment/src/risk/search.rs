@@ -139,7 +139,7 @@ impl<'a> Search<'a> {
     /// Whether a run to the stage's end aborted by this route.
     fn took_route(&self, outcome: &Outcome) -> bool {
         let is_by_state = !matches!(self.route, Route::Gain { .. });
-        match outcome.abort {
+        match outcome.account.abort {
             Some((t, cause)) => t >= self.stage.t && (cause == Abort::State) == is_by_state,
             None => is_by_state && outcome.diverged_at.is_some(),
         }

@@ -1,25 +1,34 @@
-//! The step and leap engines: a batch of seeds, each with its own learner, on SIMD lanes.
+//! Running a batch of seeds.
 //!
-//! Lanes step together, and each folds its sums only at its own boundaries: the end of a plan, a fired
-//! guard or a leap. A leap happens between two steps and uses none of the lanes' noise. So a
-//! seed's numbers never depend on its neighbours. Learners that act at every step have a loop of their own.
+//! The loop in [`run`] defines a run, for a learner of either contract on anything that fits the [`seams`]. For a
+//! learner that plans, on the plants of a job, [`kernel`] reaches the same result faster, and can leap.
 
-mod acting;
+mod kernel;
+mod linear;
+mod observers;
 mod outcome;
-mod plants;
-mod totals;
+mod regret;
+mod run;
+mod seams;
 mod trial;
 
 use std::ops::{ControlFlow, Range};
 
+pub use kernel::{Noise, Supplied};
+use linear::LinearPlants;
 use lqrbench_core::internal::InstructionSet;
-use lqrbench_core::{Known, Matrix, Moments, Plant, Purpose, Seed};
+use lqrbench_core::{Known, Matrix, Plant, Seed};
+use observers::{OffK0, Records, Sums};
 pub use outcome::{Outcome, Point, ROUNDING_WARNING};
+use regret::OptimalGain;
+use run::{Run, Watcher};
+pub use seams::{Comparator, Environment, Observer, Regret, Stage, Step};
 use serde::{Deserialize, Serialize};
-use trial::Trial;
 
+use crate::actor::OneByOne;
+use crate::follower::{Follower, Followers};
 use crate::record::Quantity;
-use crate::{ActError, PlanError, Recipe};
+use crate::{ActError, BatchActor, PlanError, Recipe, Seeds};
 
 /// Changes whenever the numbers of a built-in learner or an engine do. Stored results are keyed on it.
 pub const SIMULATOR_VERSION: u32 = 1;
@@ -38,24 +47,6 @@ pub struct Priming {
     pub steps: u64,
     /// The input noise's standard deviation.
     pub noise: f64,
-}
-
-/// Standard normal numbers, step by step, for the start of a run or of its priming.
-#[derive(Debug, Clone, Copy, Default)]
-pub struct Noise<'a> {
-    /// d for each step.
-    pub process: &'a [f64],
-    /// k for each step, or none.
-    pub exploration: &'a [f64],
-}
-
-/// The noise that a seed takes before its own.
-#[derive(Debug, Clone, Copy, Default)]
-pub struct Supplied<'a> {
-    /// For its priming.
-    pub priming: Noise<'a>,
-    /// For the steps that are charged.
-    pub run: Noise<'a>,
 }
 
 /// A plant, and the learner that is set against it.
@@ -146,13 +137,11 @@ impl Job {
         recipe.traits.batch.map_or((8, cached), |batch| (batch, batch))
     }
 
-    /// Whether the learner runs in its batched form. One that has both needs its plans only for a long leap, for
-    /// pseudo-regret, or if they are to be kept.
+    /// Whether the learner runs in its batched form. One that has both needs its plans only for a long leap, or if
+    /// they are to be kept.
     fn acts(&self) -> bool {
         let recipe = &self.arms[0].recipe;
-        let needs_plans = self.keep_plans
-            || self.record.contains(&Quantity::PseudoRegret)
-            || (self.leap && self.horizon() > MOST_ACTED_STEPS);
+        let needs_plans = self.keep_plans || (self.leap && self.horizon() > MOST_ACTED_STEPS);
         recipe.traits.acts || (recipe.actor.is_some() && !needs_plans)
     }
 
@@ -165,90 +154,66 @@ impl Job {
         &self.arms[(seed % self.arms.len() as u64) as usize]
     }
 
-    /// Runs at most [`Self::lanes`] seeds. Every so often `watch` is told what share of them is done,
-    /// and can stop the run.
+    fn seeds(&self, indices: Range<u64>) -> Vec<Seed> {
+        indices.map(|index| Seed::new(self.master, index)).collect()
+    }
+
+    /// Runs at most [`Self::lanes`] seeds, in the fastest way. Every so often `watch` is told what share of them is
+    /// done, and can stop the run.
     pub fn run(
         &self,
         indices: Range<u64>,
-        mut watch: impl FnMut(f64) -> ControlFlow<()>,
+        watch: impl FnMut(f64) -> ControlFlow<()>,
     ) -> Result<Vec<Outcome>, EngineError> {
         if self.acts() {
-            return acting::run(self, indices, &mut watch);
+            self.run_on(indices, |stage, _| stage, watch)
+        } else {
+            self.run_supplied(indices, &[], watch)
         }
-        self.run_supplied(indices, &[], watch)
     }
 
-    /// As [`Self::run`] for a learner that plans, with noise `supplied` for each seed or for none. Leaps do not use it.
-    pub fn run_supplied(
+    /// Runs seeds one step at a time, without leaps, on what `arrange` makes of the job's own stage.
+    pub fn run_on(
         &self,
         indices: Range<u64>,
-        supplied: &[Supplied<'_>],
+        mut arrange: impl for<'s> FnMut(Stage<'s>, &'s [Seed]) -> Stage<'s>,
         mut watch: impl FnMut(f64) -> ControlFlow<()>,
     ) -> Result<Vec<Outcome>, EngineError> {
-        let seeds: Vec<Seed> = indices.clone().map(|index| Seed::new(self.master, index)).collect();
-        let plant = &self.arms[0].plant;
-        // About a millisecond of work between two calls of `watch`.
-        let slice = (1 << 20) / (plant.states() + plant.inputs()).pow(2) as u64 + 1;
-        let primed = self.prime(indices.clone(), &seeds, supplied, slice, &mut watch)?;
-        let mut batch = self.instruction_set.batch(plant, &seeds, (Purpose::Process, Purpose::Exploration));
-        for (lane, Supplied { run, .. }) in supplied.iter().enumerate() {
-            batch.supply(lane, run.process, run.exploration);
-        }
-        let mut trials: Vec<Trial<'_>> = indices
-            .zip(primed)
-            .enumerate()
-            .map(|(lane, (seed, moments))| Trial::new(self, seed, lane, moments))
-            .collect();
-        trials.iter_mut().try_for_each(|trial| trial.begin(batch.as_mut()))?;
-
-        let mut unwatched = 0;
-        while let Some(due) = trials.iter().filter_map(Trial::steps_due).min() {
-            let progress = batch.advance(due.min(slice));
-            trials.iter_mut().try_for_each(|trial| trial.stepped(progress, batch.as_mut()))?;
-            // A round of plans costs about as much as this many steps.
-            unwatched += progress.steps + 1024;
-            if unwatched >= slice {
-                unwatched = 0;
-                if watch(trials.iter().map(Trial::share_done).sum::<f64>() / trials.len() as f64).is_break() {
-                    return Err(EngineError::Stopped);
-                }
-            }
-        }
-        Ok(trials.into_iter().map(Trial::finish).collect())
+        let seeds = self.seeds(indices);
+        let mut outcomes = Err(EngineError::Stopped);
+        (self.arms[0].recipe.host)(&mut || {
+            outcomes = self.instruction_set.scope(|| {
+                let stage = arrange(self.stage(&seeds), &seeds);
+                Run::new(self, &seeds, stage, self.actor(&seeds)).play(&mut Watcher::new(&mut watch))
+            });
+        });
+        outcomes
     }
 
-    /// Each seed's sums at t = 1.
-    fn prime(
-        &self,
-        indices: Range<u64>,
-        seeds: &[Seed],
-        supplied: &[Supplied<'_>],
-        slice: u64,
-        watch: &mut impl FnMut(f64) -> ControlFlow<()>,
-    ) -> Result<Vec<Moments>, EngineError> {
-        let first = &self.arms[0].plant;
-        let mut moments = vec![Moments::new(first.states(), first.inputs()); seeds.len()];
-        let Some(Priming { steps, noise }) = self.priming else { return Ok(moments) };
-        let plants = || indices.clone().map(|index| &self.arm(index).plant).enumerate();
-        let mut batch =
-            self.instruction_set.batch(first, seeds, (Purpose::PrimingProcess, Purpose::PrimingExploration));
-        for (lane, plant) in plants() {
-            batch.set_state(lane, plant.start());
-            batch.set_policy(lane, &plant.closed_loop(&self.k0), plant.b(), noise, f64::INFINITY);
+    /// The job's plants, against their optimal gains, with all that it records.
+    fn stage<'a>(&'a self, seeds: &'a [Seed]) -> Stage<'a> {
+        let plants: Vec<&Plant> = seeds.iter().map(|seed| &self.arm(seed.index()).plant).collect();
+        let mut observers: Vec<Box<dyn Observer>> =
+            vec![Box::new(OffK0::new(&plants, &self.k0)), Box::new(Records::new(self, &plants))];
+        if self.keep_sums {
+            observers.push(Box::new(Sums::new(seeds.len(), self.k0.cols(), self.k0.rows())));
         }
-        for (lane, Supplied { priming, .. }) in supplied.iter().enumerate() {
-            batch.supply(lane, priming.process, priming.exploration);
+        Stage {
+            environment: Box::new(LinearPlants::new(&plants, seeds)),
+            comparator: Box::new(OptimalGain::new(&plants)),
+            observers,
         }
-        let mut left = steps;
-        while left > 0 {
-            left -= batch.advance(left.min(slice)).steps;
-            if left > 0 && watch(0.0).is_break() {
-                return Err(EngineError::Stopped);
-            }
+    }
+
+    /// The learner, as one that acts.
+    fn actor(&self, seeds: &[Seed]) -> Box<dyn BatchActor> {
+        if self.acts()
+            && let Some(build) = &self.arms[0].recipe.actor
+        {
+            return build(Seeds(seeds));
         }
-        for (lane, plant) in plants() {
-            batch.take_sums(lane).add_to(&mut moments[lane], plant, &self.k0, steps);
-        }
-        Ok(moments)
+        let (inputs, states) = self.k0.shape();
+        let follower = |&seed: &Seed| Follower::new(&self.arm(seed.index()).recipe, states, inputs, seed);
+        Box::new(Followers(OneByOne::new(seeds.iter().map(follower))))
     }
 }

@@ -2,11 +2,12 @@
 
 use std::collections::BTreeMap;
 
-use lqrbench_core::{Matrix, Plant};
+use lqrbench_core::{Matrix, Moments};
 
-use super::{EngineError, Job};
+use super::Job;
+use crate::planner::Account;
 use crate::record::{MOST_NUMBERS, Quantity};
-use crate::{Abort, ActError, History, Plan};
+use crate::{ActError, History, Plan};
 
 /// [`Outcome::rounding`] above this is reported as a loss of precision.
 pub const ROUNDING_WARNING: f64 = 0.1;
@@ -24,7 +25,14 @@ pub struct Point {
     pub estimate_error: f64,
 }
 
-/// One seed's results. Each time is that of the first step played in the new condition.
+impl Point {
+    /// With no estimate.
+    pub(super) fn new(regret: f64, realized: f64) -> Self {
+        Self { regret, realized, estimated_at: 0, estimate_error: f64::NAN }
+    }
+}
+
+/// One seed's results.
 #[derive(Debug, Clone)]
 pub struct Outcome {
     /// One for each checkpoint.
@@ -32,16 +40,10 @@ pub struct Outcome {
     /// What the job records and the learner reports, by name and then by checkpoint. NaN, or a list that ends
     /// early, stands for no value.
     pub records: BTreeMap<String, Vec<f64>>,
-    /// When it stopped warming up: 1 if it had no warm-up, `None` if it never left.
-    pub warm_up_end: Option<u64>,
-    /// When and why it aborted.
-    pub abort: Option<(u64, Abort)>,
+    /// What the learner told of itself.
+    pub account: Account,
     /// When its state grew beyond what can be simulated.
     pub diverged_at: Option<u64>,
-    /// Riccati equations attempted.
-    pub solves: u64,
-    /// Those without a stabilizing solution.
-    pub unsolvable: u64,
     /// Σ(u − K⋆x)ᵀM(u − K⋆x).
     pub excess: f64,
     /// The part of that from after the warm-up. It is summed apart, since the warm-up's can be 10¹⁵ times as much.
@@ -64,15 +66,13 @@ pub struct Outcome {
 }
 
 impl Outcome {
-    pub(super) fn new(checkpoints: usize, history: History) -> Self {
+    /// Before the first step, for a learner with no warm-up.
+    pub(super) fn new(job: &Job) -> Self {
         Self {
-            points: Vec::with_capacity(checkpoints),
+            points: Vec::with_capacity(job.checkpoints.len()),
             records: BTreeMap::new(),
-            warm_up_end: None,
-            abort: None,
+            account: Account { warm_up_end: Some(1), ..Account::default() },
             diverged_at: None,
-            solves: 0,
-            unsolvable: 0,
             excess: 0.0,
             excess_after_warm_up: 0.0,
             steps_off_k0: 0,
@@ -80,48 +80,39 @@ impl Outcome {
             leapt: 0,
             missed_guard: 0.0,
             rounding: 0.0,
-            history,
+            history: History::new(1, Matrix::zeros(job.k0.cols(), 1), Moments::new(0, 0)),
             plans: Vec::new(),
         }
     }
 
-    /// [`Point::regret`] at the history's state.
-    pub(super) fn regret_so_far(&self, plant: &Plant) -> f64 {
-        let potential = |x: &Matrix| {
-            let rows = plant.cost_to_go().as_slice().chunks_exact(x.rows());
-            let times_x = |row: &[f64]| row.iter().zip(x.as_slice()).map(|(p, x)| p * x).sum::<f64>();
-            rows.zip(x.as_slice()).map(|(row, x)| x * times_x(row)).sum::<f64>()
-        };
-        self.excess + potential(plant.start()) - potential(&self.history.state)
-    }
-
     /// Records a value for the checkpoint whose point comes next.
-    pub(super) fn note(&mut self, name: &str, value: f64) {
+    pub fn note(&mut self, name: &str, value: f64) {
         let values = self.records.entry(name.to_owned()).or_default();
         values.resize(self.points.len(), f64::NAN);
         values.push(value);
     }
 
-    pub(super) fn check_names(&self, seed: u64) -> Result<(), EngineError> {
+    /// Closes a checkpoint, with the numbers that the learner reports at it.
+    pub(super) fn add_point<'n>(
+        &mut self,
+        point: Point,
+        numbers: impl Iterator<Item = (&'n String, f64)>,
+    ) -> Result<(), ActError> {
+        numbers.for_each(|(name, value)| self.note(name, value));
+        self.points.push(point);
         let is_own = |name: &&String| Quantity::ALL.iter().all(|quantity| quantity.name() != *name);
-        if self.records.keys().filter(is_own).count() <= MOST_NUMBERS {
-            return Ok(());
+        if self.records.keys().filter(is_own).count() > MOST_NUMBERS {
+            return Err(ActError::TooManyNumbers);
         }
-        Err(EngineError::Act { seed, t: self.history.t, error: ActError::TooManyNumbers })
+        Ok(())
     }
 
     /// Ends the seed at time `t`, with all that the harness measures infinite from then on.
     pub(super) fn diverge(&mut self, job: &Job, t: u64) {
         self.diverged_at = Some(t.min(job.horizon()));
-        let lost = Point {
-            regret: f64::INFINITY,
-            realized: f64::INFINITY,
-            estimated_at: 0,
-            estimate_error: f64::NAN,
-        };
         while self.points.len() < job.checkpoints.len() {
             job.record.iter().for_each(|quantity| self.note(quantity.name(), f64::INFINITY));
-            self.points.push(lost);
+            self.points.push(Point::new(f64::INFINITY, f64::INFINITY));
         }
     }
 

@@ -1,5 +1,7 @@
 //! Certainty-equivalence control with hysteresis switching (Jedra and Proutiere, 2022).
 
+use std::borrow::Cow;
+
 use lqrbench_core::{Known, Matrix, Normals, Stack};
 
 use crate::parts::{BatchFitter, Fitter, keep_marked, next_refit};
@@ -132,6 +134,10 @@ impl BatchActor for BatchedCec {
 
     fn diverged(&mut self, place: usize) {
         self.fitter.diverged(place);
+    }
+
+    fn gains_played(&self) -> Option<Cow<'_, Stack>> {
+        Some(self.fitter.gains_played())
     }
 }
 

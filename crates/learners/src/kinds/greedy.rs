@@ -1,5 +1,7 @@
 //! Plain certainty equivalence: after τ₀ steps of K0x + sη, play K(Θ̂)x + s·t^(−1/4)η, with no guard.
 
+use std::borrow::Cow;
+
 use lqrbench_core::{Matrix, Normals, Stack};
 
 use crate::parts::{BatchFitter, Fitter, next_refit};
@@ -70,6 +72,10 @@ impl BatchActor for BatchedGreedy {
 
     fn diverged(&mut self, place: usize) {
         self.fitter.diverged(place);
+    }
+
+    fn gains_played(&self) -> Option<Cow<'_, Stack>> {
+        Some(self.fitter.gains_played())
     }
 }
 

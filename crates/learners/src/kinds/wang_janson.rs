@@ -1,5 +1,7 @@
 //! Stepwise noisy certainty equivalence (Wang and Janson, 2020). Their time n = t − 1 starts at 0.
 
+use std::borrow::Cow;
+
 use lqrbench_core::{Matrix, Moments, Normals, Stack};
 
 use crate::parts::{BatchFitter, Fitter, keep_at_most, next_refit};
@@ -105,6 +107,10 @@ impl BatchActor for BatchedWangJanson {
 
     fn diverged(&mut self, place: usize) {
         self.fitter.diverged(place);
+    }
+
+    fn gains_played(&self) -> Option<Cow<'_, Stack>> {
+        Some(self.fitter.gains_played())
     }
 }
 

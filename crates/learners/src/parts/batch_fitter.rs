@@ -1,9 +1,11 @@
 //! Certainty equivalence across lanes: the twin of [`Fitter`](super::Fitter), for a refit at every step.
 
+use std::borrow::Cow;
+
 use lqrbench_core::{LeastSquares, RiccatiBatch, Stack};
 
 use super::Fitter;
-use crate::report::Accounts;
+use crate::planner::Account;
 use crate::{Report, Seeds};
 
 /// Fits, solves, and plays each seed's fitted gain or K0, with the accounts that plans would have kept.
@@ -13,12 +15,15 @@ pub(crate) struct BatchFitter {
     k0: Stack,
     /// The last estimates.
     estimates: Stack,
-    /// ‖K‖_F² of K0 and of each fitted gain, which tells the two apart.
-    k0_size: f64,
-    gain_sizes: Vec<f64>,
     /// The seeds that played K0 in the last step.
     fell_back: Vec<bool>,
-    accounts: Accounts,
+    /// The steps played, and how many of the first are a warm-up.
+    played: u64,
+    warm_up: u64,
+    /// Those of each seed's [`Account`], side by side so that they are updated across lanes.
+    solves: Vec<u64>,
+    unsolvable: Vec<u64>,
+    estimated_at: Vec<u64>,
     lambda: f64,
     /// For each seed, whether it has not diverged.
     alive: Vec<bool>,
@@ -38,17 +43,12 @@ impl BatchFitter {
             ),
             k0: Stack::shared(&briefing.k0),
             estimates: Stack::zeros(count, d, d + k),
-            k0_size: briefing.k0.dot(&briefing.k0),
-            gain_sizes: vec![0.0; count],
             fell_back: vec![true; count],
-            accounts: Accounts {
-                warm_up: 0,
-                solves: vec![0; count],
-                unsolvable: vec![0; count],
-                steps_off_k0: vec![0; count],
-                estimated_at: vec![0; count],
-                gram: Stack::zeros(0, 0, 0),
-            },
+            played: 0,
+            warm_up: 0,
+            solves: vec![0; count],
+            unsolvable: vec![0; count],
+            estimated_at: vec![0; count],
             lambda: *lambda,
             alive: vec![true; count],
         }
@@ -56,7 +56,7 @@ impl BatchFitter {
 
     /// Declares a warm-up of so many steps.
     pub fn warming_up(mut self, steps: u64) -> Self {
-        self.accounts.warm_up = steps;
+        self.warm_up = steps;
         self
     }
 
@@ -72,7 +72,7 @@ impl BatchFitter {
             self.estimates = estimates;
         }
 
-        let Accounts { solves, unsolvable, estimated_at, .. } = &mut self.accounts;
+        let Self { solves, unsolvable, estimated_at, .. } = self;
         for ((solves, estimated_at), &wanted) in solves.iter_mut().zip(estimated_at).zip(&wanted) {
             *solves += u64::from(wanted);
             *estimated_at = if wanted { t } else { *estimated_at };
@@ -83,19 +83,14 @@ impl BatchFitter {
             }
         }
         let gains = self.riccati.gains();
-        self.gain_sizes = gains.dot(gains);
-        keep_at_most(&mut usable, &self.gain_sizes, limit * limit);
+        keep_at_most(&mut usable, &gains.dot(gains), limit * limit);
         usable
     }
 
     /// Kx, with the fitted gain for the seeds that are marked, and K0 for the others.
     pub fn play(&mut self, fitted: &[bool], x: &Stack) -> Stack {
         self.fell_back.iter_mut().zip(fitted).for_each(|(fell_back, fitted)| *fell_back = !fitted);
-        for ((count, &fitted), &size) in
-            self.accounts.steps_off_k0.iter_mut().zip(fitted).zip(&self.gain_sizes)
-        {
-            *count += u64::from(fitted & (size != self.k0_size));
-        }
+        self.played += 1;
         let mut inputs = self.riccati.gains() * x;
         if fitted.contains(&false) {
             inputs.replace_where(&self.fell_back, &(&self.k0 * x));
@@ -103,15 +98,30 @@ impl BatchFitter {
         inputs
     }
 
+    /// The gains of the last [`Self::play`].
+    pub fn gains_played(&self) -> Cow<'_, Stack> {
+        let mut gains = Cow::Borrowed(self.riccati.gains());
+        if self.fell_back.contains(&true) {
+            gains.to_mut().replace_where(&self.fell_back, &self.k0);
+        }
+        gains
+    }
+
     pub fn report(&self) -> Report {
-        let gram = self.least_squares.information().clone().plus_diagonal(-self.lambda);
-        let report = Report {
-            accounts: Some(Box::new(Accounts { gram, ..self.accounts.clone() })),
-            ..Report::default()
+        let account = |place: usize| Account {
+            warm_up_end: (self.played > self.warm_up).then_some(self.warm_up + 1),
+            abort: None,
+            solves: self.solves[place],
+            unsolvable: self.unsolvable[place],
+            estimated_at: self.estimated_at[place],
         };
-        let mut played = self.riccati.gains().clone();
-        played.replace_where(&self.fell_back, &self.k0);
-        report.with_gain(played).with_estimate(self.estimates.clone())
+        Report {
+            gain: Some(self.gains_played().into_owned()),
+            estimate: Some(self.estimates.clone()),
+            accounts: (0..self.alive.len()).map(account).map(Some).collect(),
+            gram: Some(self.least_squares.information().clone().plus_diagonal(-self.lambda)),
+            ..Report::default()
+        }
     }
 
     pub fn diverged(&mut self, place: usize) {

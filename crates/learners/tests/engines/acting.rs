@@ -122,7 +122,12 @@ fn the_batched_forms_of_built_in_learners_follow_their_plans() {
                 assert!(ours.plans.is_empty() && !theirs.plans.is_empty());
                 assert!((ours.regret() / theirs.regret() - 1.0).abs() < 1e-6, "{learner}");
                 let accounts = |outcome: &Outcome| {
-                    (outcome.solves, outcome.unsolvable, outcome.steps_off_k0, outcome.points[1].estimated_at)
+                    (
+                        outcome.account.solves,
+                        outcome.account.unsolvable,
+                        outcome.steps_off_k0,
+                        outcome.points[1].estimated_at,
+                    )
                 };
                 assert_eq!(accounts(ours), accounts(&theirs), "{learner}");
                 assert!((ours.points[1].estimate_error / theirs.points[1].estimate_error - 1.0).abs() < 1e-6);

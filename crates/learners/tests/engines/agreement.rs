@@ -42,7 +42,7 @@ fn assert_matches_controller(case: &Case, learner: &str) -> usize {
                 "{what}: {} against {realized}",
                 point.realized
             );
-            assert_eq!(outcome.abort.map(|abort| abort.0), *abort, "{what}");
+            assert_eq!(outcome.account.abort.map(|abort| abort.0), *abort, "{what}");
         }
     }
     expected.iter().filter(|seed| seed.2.is_some()).count()

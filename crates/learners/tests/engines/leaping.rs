@@ -40,7 +40,7 @@ fn leaping_matches_stepping_in_mean_variance_and_quantiles() {
         compare("variance", &|outcome| (final_regret(outcome) - centre).powi(2));
         compare("realized", &|outcome| outcome.points[0].realized);
         compare("square of realized", &|outcome| outcome.points[0].realized.powi(2));
-        compare("aborts", &|outcome| f64::from(outcome.abort.is_some()));
+        compare("aborts", &|outcome| f64::from(outcome.account.abort.is_some()));
         for percent in [5, 25, 50, 75, 95] {
             compare("a quantile", &|outcome| f64::from(final_regret(outcome) < sorted[60 * percent]));
         }

@@ -36,7 +36,7 @@ fn algorithm_1_refits_a_by_ridge_regression_as_time_quadruples() {
 #[test]
 fn kappa_bounds_the_operator_norm_and_not_the_frobenius_norm() {
     // K⋆ is near −0.93·I, whose Frobenius norm is 1.6.
-    let abort = |learner| run(&Case::laplacian().job(learner, &[3000]), 1)[0].abort;
+    let abort = |learner| run(&Case::laplacian().job(learner, &[3000]), 1)[0].account.abort;
     assert_eq!(abort("known-b tau0=2000 kappa=1.2"), None);
     assert_eq!(abort("known-b tau0=2000 kappa=0.8"), Some((2000, Abort::Gain)));
 }
@@ -56,9 +56,12 @@ fn algorithm_2_leaves_its_warm_up_when_k_times_its_transpose_passes_the_halving_
 fn an_unsolvable_estimate_aborts_the_main_loop_but_prolongs_the_warm_up() {
     // With no data, B̂ = 0 cannot stabilize the known A.
     let outcome = &run(&Case::laplacian().job("known-a tau0=1 mu0=1e-9", &[3]), 1)[0];
-    assert_eq!((outcome.abort, outcome.unsolvable, outcome.warm_up_end), (None, 1, None));
+    assert_eq!(
+        (outcome.account.abort, outcome.account.unsolvable, outcome.account.warm_up_end),
+        (None, 1, None)
+    );
     let outcome = &run(&Case::laplacian().job("epsilon-greedy known=a tau0=1", &[3]), 1)[0];
-    assert_eq!(outcome.abort, Some((1, Abort::Unsolvable)));
+    assert_eq!(outcome.account.abort, Some((1, Abort::Unsolvable)));
 }
 
 #[test]

@@ -50,7 +50,7 @@ impl Probe for TheoryProbe {
             .collect();
         // `max` passes over NaN, which is a phase that a lemma does not speak of.
         let largest = |ratio: &dyn Fn(&Phase<'_>) -> f64| phases.iter().map(ratio).fold(f64::NAN, f64::max);
-        let warm_up_end = outcome.warm_up_end.unwrap_or(u64::MAX);
+        let warm_up_end = outcome.account.warm_up_end.unwrap_or(u64::MAX);
         let potential = |x: &Matrix| x.dot(&(plant.cost_to_go() * x));
         vec![
             (GAIN, largest(&|phase| phase.gain_ratio())),

@@ -1,12 +1,10 @@
 //! Running a learner one step at a time, in a loop that the user owns.
 
-mod planning;
+use lqrbench_core::{Matrix, Seed, Stack};
 
-use lqrbench_core::{Matrix, Purpose, Seed, Stack};
-use planning::Planning;
-
+use crate::follower::Follower;
 use crate::report::check_inputs;
-use crate::{ActError, BatchActor, Briefing, Plan, PlanError, Recipe, Report, Seeds};
+use crate::{ActError, Actor, BatchActor, Briefing, Plan, PlanError, Recipe, Report, Seeds};
 
 /// A learner as an online controller: give it each state, and apply the input that it returns.
 ///
@@ -22,7 +20,7 @@ pub struct Controller {
 }
 
 enum Form {
-    Planning(Box<Planning>),
+    Planning(Box<Follower>),
     /// A batch of one seed.
     Acting(Box<dyn BatchActor>),
 }
@@ -54,10 +52,7 @@ impl Controller {
         let (states, inputs) = (briefing.states(), briefing.inputs());
         let learner = match &recipe.actor {
             Some(build) if recipe.traits.acts => Form::Acting(build(Seeds(&[seed]))),
-            _ => {
-                let learner = recipe.build(seed.stream(Purpose::Learner));
-                Form::Planning(Box::new(Planning::new(learner, states, inputs, seed)))
-            }
+            _ => Form::Planning(Box::new(Follower::new(recipe, states, inputs, seed))),
         };
         Self { learner, t: 1, pending: None, states, inputs }
     }
@@ -84,17 +79,20 @@ impl Controller {
     /// The input uₜ for the state xₜ.
     ///
     /// # Errors
-    /// [`ControlError`] for a malformed state, which leaves the controller as it was, or if the learner's plan or
-    /// input is malformed.
+    /// [`ControlError`] for a malformed state, which leaves the controller as it was, or if the learner fails, or its
+    /// plan or input is malformed.
     pub fn act(&mut self, state: &[f64]) -> Result<&[f64], ControlError> {
         let state = self.checked_state(state)?;
         if let Some((x, u)) = self.pending.take() {
             self.observe(&x, &u, &state);
         }
         let input = match &mut self.learner {
-            Form::Planning(planning) => planning.act(self.t, &state)?,
+            Form::Planning(follower) => follower.input(&state)?,
             Form::Acting(actor) => {
                 let inputs = actor.act(self.t, &alone(&state));
+                if let Some(failure) = actor.failure() {
+                    return Err(ActError::Failed(failure.cause).into());
+                }
                 check_inputs(&inputs, 1, self.inputs)?;
                 finite_input(inputs.get(0))?
             }
@@ -107,7 +105,7 @@ impl Controller {
     /// at every step.
     pub fn plan(&self) -> Option<&Plan> {
         match &self.learner {
-            Form::Planning(planning) => planning.plan.as_ref(),
+            Form::Planning(follower) => follower.plan(),
             Form::Acting(_) => None,
         }
     }
@@ -130,7 +128,7 @@ impl Controller {
 
     fn observe(&mut self, x: &Matrix, u: &Matrix, next: &Matrix) {
         match &mut self.learner {
-            Form::Planning(planning) => planning.observe(x, u, next),
+            Form::Planning(follower) => follower.observe(x, u, next),
             Form::Acting(actor) => actor.observe(&alone(x), &alone(u), &alone(next)),
         }
     }

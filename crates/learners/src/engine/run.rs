@@ -1,0 +1,213 @@
+//! The loop that defines a run. The step kernel and leaps are faster ways to its result.
+
+use std::ops::ControlFlow;
+use std::time::{Duration, Instant};
+
+use lqrbench_core::{Normals, Purpose, Seed, Stack};
+
+use super::{DIVERGED, EngineError, Job, Outcome, Point, Priming, Regret, Stage};
+use crate::report::check_inputs;
+use crate::{ActError, BatchActor, Failure, Report};
+
+/// The time between two calls of `watch`, and the most steps between two looks at the clock.
+const WATCH_EVERY: Duration = Duration::from_millis(1);
+const MOST_UNTIMED_STEPS: u64 = 16;
+
+/// Calls `watch` by the clock, since a step can take anything from nanoseconds to seconds.
+pub(super) struct Watcher<'a> {
+    watch: &'a mut dyn FnMut(f64) -> ControlFlow<()>,
+    watched: Instant,
+    untimed_steps: u64,
+}
+
+impl<'a> Watcher<'a> {
+    pub fn new(watch: &'a mut dyn FnMut(f64) -> ControlFlow<()>) -> Self {
+        Self { watch, watched: Instant::now(), untimed_steps: 0 }
+    }
+
+    fn stepped(&mut self, share_done: f64) -> Result<(), EngineError> {
+        if self.untimed_steps > 0 {
+            self.untimed_steps -= 1;
+        } else if self.watched.elapsed() < WATCH_EVERY {
+            self.untimed_steps = MOST_UNTIMED_STEPS;
+        } else if (self.watch)(share_done).is_break() {
+            return Err(EngineError::Stopped);
+        } else {
+            self.watched = Instant::now();
+        }
+        Ok(())
+    }
+}
+
+pub(super) struct Run<'a> {
+    job: &'a Job,
+    seeds: &'a [Seed],
+    stage: Stage<'a>,
+    learner: Box<dyn BatchActor>,
+    k0: Stack,
+    /// What diverged seeds add to K0x, so that the learner's sums for them stay regular.
+    idle_inputs: Normals,
+    /// The transitions so far, with those of priming.
+    samples: u64,
+    /// For each seed, whether it has diverged, and its largest ‖x‖².
+    lost: Vec<bool>,
+    peaks: Vec<f64>,
+    outcomes: Vec<Outcome>,
+}
+
+impl<'a> Run<'a> {
+    pub fn new(job: &'a Job, seeds: &'a [Seed], stage: Stage<'a>, learner: Box<dyn BatchActor>) -> Self {
+        Self {
+            job,
+            seeds,
+            stage,
+            learner,
+            k0: Stack::shared(&job.k0),
+            idle_inputs: Normals::new(seeds, Purpose::Leap),
+            samples: 0,
+            lost: vec![false; seeds.len()],
+            peaks: vec![0.0; seeds.len()],
+            outcomes: seeds.iter().map(|_| Outcome::new(job)).collect(),
+        }
+    }
+
+    pub fn play(mut self, watcher: &mut Watcher<'_>) -> Result<Vec<Outcome>, EngineError> {
+        if let Some(priming) = self.job.priming {
+            self.prime(priming, watcher)?;
+        }
+        self.stage.environment.restart(Purpose::Process);
+        let mut played = 0;
+        for &checkpoint in &self.job.checkpoints {
+            while played < checkpoint && self.lost.contains(&false) {
+                played += 1;
+                self.step(played)?;
+                watcher.stepped(played as f64 / self.job.horizon() as f64)?;
+            }
+            self.checkpoint(played)?;
+            if !self.lost.contains(&false) {
+                break;
+            }
+        }
+        Ok(self.outcomes)
+    }
+
+    fn prime(&mut self, priming: Priming, watcher: &mut Watcher<'_>) -> Result<(), EngineError> {
+        let Stage { environment, observers, .. } = &mut self.stage;
+        let mut exploration = Normals::new(self.seeds, Purpose::PrimingExploration);
+        environment.restart(Purpose::PrimingProcess);
+        for _ in 0..priming.steps {
+            let u = &self.k0 * environment.observe() + priming.noise * exploration.draw(self.job.k0.rows());
+            let step = environment.step(&u);
+            self.learner.observe(step.x, step.u, step.next);
+            observers.iter_mut().for_each(|observer| observer.primed(&step));
+            watcher.stepped(0.0)?;
+        }
+        self.samples = priming.steps;
+        self.check_learner(0, Ok(()))
+    }
+
+    fn step(&mut self, t: u64) -> Result<(), EngineError> {
+        let x = self.stage.environment.observe();
+        let squares = x.dot(x);
+        self.peaks.iter_mut().zip(&squares).for_each(|(peak, &square)| *peak = peak.max(square));
+        self.lose_beyond_limit(&squares, t);
+        if !self.lost.contains(&false) {
+            return Ok(());
+        }
+
+        let inputs = self.job.k0.rows();
+        let mut u = self.learner.act(t, self.stage.environment.observe());
+        self.check_learner(t, check_inputs(&u, self.seeds.len(), inputs))?;
+        self.lose_beyond_limit(&u.dot(&u), t);
+        if self.lost.contains(&true) {
+            let idle = &self.k0 * self.stage.environment.observe() + self.idle_inputs.draw(inputs);
+            u.replace_where(&self.lost, &idle);
+        }
+
+        let Stage { environment, comparator, observers } = &mut self.stage;
+        let step = environment.step(&u);
+        comparator.add(&step);
+        observers.iter_mut().for_each(|observer| observer.step(&step, self.learner.as_ref()));
+        self.learner.observe(step.x, step.u, step.next);
+        self.samples += 1;
+        Ok(())
+    }
+
+    /// Ends the run if the learner has failed, or else if what it handed over is not `sound`.
+    fn check_learner(&self, t: u64, sound: Result<(), ActError>) -> Result<(), EngineError> {
+        let fault = |place: usize, error| EngineError::Act {
+            seed: self.seeds.get(place).unwrap_or(&self.seeds[0]).index(),
+            t,
+            error,
+        };
+        match self.learner.failure() {
+            Some(Failure { place, cause }) => Err(fault(place, ActError::Failed(cause))),
+            None => sound.map_err(|error| fault(0, error)),
+        }
+    }
+
+    /// Ends the seeds whose squared norm is too large or not a number.
+    fn lose_beyond_limit(&mut self, squares: &[f64], t: u64) {
+        if squares.iter().fold(true, |all, &square| all & (square <= DIVERGED)) {
+            return;
+        }
+        for (place, &square) in squares.iter().enumerate() {
+            if !self.lost[place] && (square.is_nan() || square > DIVERGED) {
+                self.lose(place, t);
+            }
+        }
+    }
+
+    fn lose(&mut self, place: usize, t: u64) {
+        self.total(place);
+        self.outcomes[place].diverge(self.job, t);
+        self.lost[place] = true;
+        self.stage.environment.rest(place);
+        self.learner.diverged(place);
+    }
+
+    /// Brings a seed's outcome up to date, and returns its regret so far.
+    fn total(&mut self, place: usize) -> Regret {
+        let outcome = &mut self.outcomes[place];
+        let regret = self.stage.comparator.regret(place, &outcome.history.state);
+        outcome.excess = regret.excess;
+        outcome.excess_after_warm_up = regret.excess;
+        outcome.peak = self.peaks[place];
+        outcome.history.moments.samples = self.samples;
+        self.stage.observers.iter().for_each(|observer| observer.total(place, outcome));
+        regret
+    }
+
+    fn checkpoint(&mut self, played: u64) -> Result<(), EngineError> {
+        let (inputs, states) = self.job.k0.shape();
+        let report = self.learner.report();
+        self.check_learner(played, report.check(self.seeds.len(), states, inputs))?;
+        for place in 0..self.seeds.len() {
+            if let Some(account) = report.account(place) {
+                self.outcomes[place].account = account;
+            }
+            if !self.lost[place] {
+                self.checkpoint_of(place, played, &report)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn checkpoint_of(&mut self, place: usize, played: u64, report: &Report) -> Result<(), EngineError> {
+        let history = &mut self.outcomes[place].history;
+        history.t = played + 1;
+        history.state = self.stage.environment.observe().get(place);
+        let Regret { estimate, realized, .. } = self.total(place);
+        if !(estimate + realized).is_finite() {
+            self.lose(place, played + 1);
+            return Ok(());
+        }
+        let (outcome, mut point) = (&mut self.outcomes[place], Point::new(estimate, realized));
+        for observer in &self.stage.observers {
+            observer.checkpoint(place, report, &mut point, outcome);
+        }
+        let numbers = report.numbers.iter().map(|(name, values)| (name, values[place]));
+        let seed = self.seeds[place].index();
+        outcome.add_point(point, numbers).map_err(|error| EngineError::Act { seed, t: played + 1, error })
+    }
+}

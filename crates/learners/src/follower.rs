@@ -1,0 +1,131 @@
+//! Following plans one step at a time, which makes a learner that plans into one that acts.
+
+use std::borrow::Cow;
+
+use lqrbench_core::{Matrix, Moments, Purpose, Seed, Stack, Stream};
+
+use crate::actor::{OneByOne, gathered};
+use crate::planner::Planner;
+use crate::{Actor, BatchActor, Failure, History, Plan, PlanError, Recipe, Report};
+
+pub(crate) struct Follower {
+    planner: Planner,
+    exploration_root: Option<Matrix>,
+    exploration: Stream,
+    /// Draws of η that went unused. Passing over them ties each draw to its time step.
+    unused_draws: u64,
+    /// Why it could not act, as an [`Actor`].
+    error: Option<PlanError>,
+}
+
+impl Follower {
+    pub fn new(recipe: &Recipe, states: usize, inputs: usize, seed: Seed) -> Self {
+        let history = History::new(1, Matrix::zeros(states, 1), Moments::new(states, inputs));
+        Self {
+            planner: Planner::new(recipe.build(seed.stream(Purpose::Learner)), history),
+            exploration_root: None,
+            exploration: seed.stream(Purpose::Exploration),
+            unused_draws: 0,
+            error: None,
+        }
+    }
+
+    /// `None` before the first step.
+    pub fn plan(&self) -> Option<&Plan> {
+        (self.planner.plans > 0).then_some(&self.planner.plan)
+    }
+
+    /// u = Kx + sη, under a new plan if the last one has ended.
+    pub fn input(&mut self, state: &Matrix) -> Result<Matrix, PlanError> {
+        let planner = &mut self.planner;
+        planner.history.state.as_mut_slice().copy_from_slice(state.as_slice());
+        let squared = state.dot(state);
+        loop {
+            planner.history.guard_fired = planner.played() < planner.plan_end && squared > planner.plan.guard;
+            if !planner.needs_plan() {
+                break;
+            }
+            planner.replan()?;
+            self.exploration_root = planner.plan.exploration_root();
+        }
+
+        let Plan { gain, exploration, .. } = &planner.plan;
+        let mut input = gain * state;
+        if *exploration == 0.0 {
+            self.unused_draws += gain.rows() as u64;
+        } else {
+            self.exploration.skip(std::mem::take(&mut self.unused_draws));
+            let noise = *exploration * self.exploration.normals(gain.rows(), 1);
+            input += &match &self.exploration_root {
+                Some(root) => root * noise,
+                None => noise,
+            };
+        }
+        planner.advance(1);
+        Ok(input)
+    }
+}
+
+impl Actor for Follower {
+    fn act(&mut self, _: u64, x: &Matrix) -> Matrix {
+        self.input(x).unwrap_or_else(|error| {
+            self.error = Some(error);
+            Matrix::default()
+        })
+    }
+
+    fn observe(&mut self, x: &Matrix, u: &Matrix, next: &Matrix) {
+        self.planner.history.moments.record(&x.above(u), next);
+    }
+
+    fn gain(&self) -> Option<Matrix> {
+        Some(self.plan()?.gain.clone())
+    }
+
+    fn numbers(&self) -> Vec<(String, f64)> {
+        self.planner.plan.numbers().clone().into_iter().collect()
+    }
+
+    fn failure(&self) -> Option<String> {
+        match self.error.as_ref()? {
+            PlanError::Failed(cause) => Some(cause.clone()),
+            malformed => Some(malformed.to_string()),
+        }
+    }
+}
+
+/// A follower for each seed of a batch. Beyond any other [`Actor`], each tells all that its plans do.
+pub(crate) struct Followers(pub OneByOne<Follower>);
+
+impl Followers {
+    fn of_plans(&self, part: impl Fn(&Plan) -> Option<Matrix>) -> Option<Stack> {
+        gathered(&Vec::from_iter(self.0.actors().map(|follower| part(follower?.plan()?))))
+    }
+}
+
+impl BatchActor for Followers {
+    fn act(&mut self, t: u64, x: &Stack) -> Stack {
+        self.0.act(t, x)
+    }
+
+    fn observe(&mut self, x: &Stack, u: &Stack, next: &Stack) {
+        self.0.observe(x, u, next);
+    }
+
+    fn report(&mut self) -> Report {
+        let accounts = self.0.actors().map(|follower| Some(follower?.planner.account)).collect();
+        Report { estimate: self.of_plans(|plan| plan.estimate.clone()), accounts, ..self.0.report() }
+    }
+
+    fn diverged(&mut self, place: usize) {
+        self.0.diverged(place);
+    }
+
+    fn failure(&self) -> Option<Failure> {
+        self.0.failure()
+    }
+
+    fn gains_played(&self) -> Option<Cow<'_, Stack>> {
+        self.of_plans(|plan| Some(plan.gain.clone())).map(Cow::Owned)
+    }
+}
