@@ -3,14 +3,14 @@
 use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex, PoisonError};
 
-use lqrbench::{BatchActor, Briefing, Purpose, Recipe, Report, Seed, Stack};
+use lqrbench::{BatchActor, Briefing, Failure, Purpose, Recipe, Report, Seed, Stack};
 use pyo3::intern;
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
 use pyo3::types::PyByteArray;
 
 use crate::packed::{Packed, to_bytes};
-use crate::raised::Raised;
+use crate::raised::{RAISED, Raised};
 use crate::refusal;
 
 /// Held for the whole of a batch. Two batches at once hand the GIL back and forth at each NumPy call, and take
@@ -74,11 +74,6 @@ impl PythonActor {
     }
 }
 
-/// After an exception, a stack that fits nothing makes the engine stop.
-fn misfit() -> Stack {
-    Stack::zeros(0, 0, 0)
-}
-
 impl BatchActor for PythonActor {
     fn act(&mut self, t: u64, x: &Stack) -> Stack {
         let inputs = self.call(|adapter| {
@@ -86,7 +81,7 @@ impl BatchActor for PythonActor {
             let inputs = adapter.call_method1(intern!(py, "act"), (t, to_bytes(py, &x.to_vec())?))?;
             Ok(Packed::new(inputs.extract()?, self.inputs, 1).stack())
         });
-        inputs.unwrap_or_else(misfit)
+        inputs.unwrap_or_else(|| Stack::zeros(x.seeds(), self.inputs, 1))
     }
 
     fn observe(&mut self, x: &Stack, u: &Stack, next: &Stack) {
@@ -114,6 +109,11 @@ impl BatchActor for PythonActor {
             report.check_names().map_err(refusal)?;
             Ok(report)
         });
-        report.unwrap_or_else(|| Report::default().with_gain(misfit()))
+        report.unwrap_or_default()
+    }
+
+    fn failure(&self) -> Option<Failure> {
+        // Once its exception has been raised to the caller, a Controller may be called again.
+        (self.adapter.is_none() || self.raised.is_set()).then(|| Failure::new(0, RAISED))
     }
 }

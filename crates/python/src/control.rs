@@ -8,7 +8,7 @@ use lqrbench_core::internal::{Cost, semidefinite_within_rounding};
 use pyo3::prelude::*;
 
 use crate::kind::{Kind, registry};
-use crate::learner::{PlanFields, STATUSES};
+use crate::learner::PlanFields;
 use crate::raised::Raised;
 use crate::{Rows, matrix, refusal};
 
@@ -111,20 +111,6 @@ impl Controller {
     }
 
     fn plan(&self) -> PyResult<Option<PlanFields>> {
-        Ok(self.inner()?.plan().map(|plan| {
-            let status =
-                STATUSES.iter().find(|known| known.1 == plan.status).map_or("playing", |known| known.0);
-            (
-                plan.gain.to_rows(),
-                plan.steps,
-                plan.exploration,
-                plan.guard,
-                status.to_owned(),
-                plan.estimate.as_ref().map(|estimate| estimate.to_rows()),
-                plan.covariance().map(|covariance| covariance.to_rows()),
-                plan.solves,
-                plan.numbers().clone(),
-            )
-        }))
+        Ok(self.inner()?.plan().map(PlanFields::of))
     }
 }

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use lqrbench::{Abort, History, Learner, Matrix, Plan, Recipe, Status};
 use pyo3::prelude::*;
 
-use crate::raised::Raised;
+use crate::raised::{RAISED, Raised};
 use crate::{Rows, matrix, refusal};
 
 pyo3::import_exception!(lqrbench._learner, PlanError);
@@ -31,10 +31,22 @@ struct PythonLearner {
     raised: Raised,
 }
 
-/// The fields of Python's `Plan`, in order.
-pub type PlanFields = (Rows, u64, f64, f64, String, Option<Rows>, Option<Rows>, u64, BTreeMap<String, f64>);
+/// A plan as it crosses to and from Python, where it is the dict `_learner.PlanFields`.
+#[derive(FromPyObject, IntoPyObject)]
+#[pyo3(from_item_all)]
+pub struct PlanFields {
+    gain: Rows,
+    steps: u64,
+    exploration: f64,
+    guard: f64,
+    status: String,
+    estimate: Option<Rows>,
+    covariance: Option<Rows>,
+    solves: u64,
+    report: BTreeMap<String, f64>,
+}
 
-pub const STATUSES: [(&str, Status); 5] = [
+const STATUSES: [(&str, Status); 5] = [
     ("warming-up", Status::WarmingUp),
     ("playing", Status::Playing),
     ("aborted-state", Status::Aborted(Abort::State)),
@@ -42,36 +54,53 @@ pub const STATUSES: [(&str, Status); 5] = [
     ("aborted-unsolvable", Status::Aborted(Abort::Unsolvable)),
 ];
 
+impl PlanFields {
+    pub fn of(plan: &Plan) -> Self {
+        let status = STATUSES.iter().find(|(_, status)| *status == plan.status);
+        Self {
+            gain: plan.gain.to_rows(),
+            steps: plan.steps,
+            exploration: plan.exploration,
+            guard: plan.guard,
+            status: status.map_or("playing", |(name, _)| name).to_owned(),
+            estimate: plan.estimate.as_ref().map(Matrix::to_rows),
+            covariance: plan.covariance().map(Matrix::to_rows),
+            solves: plan.solves,
+            report: plan.numbers().clone(),
+        }
+    }
+
+    fn into_plan(self) -> PyResult<Plan> {
+        let Some(&(_, status)) = STATUSES.iter().find(|(name, _)| *name == self.status) else {
+            let names = STATUSES.map(|(name, _)| name);
+            return Err(refusal(format!("the plan's status is `{}`; use one of {names:?}", self.status)));
+        };
+        let mut plan = Plan::new(matrix(&self.gain)?, self.steps).guarded(self.guard).with_status(status);
+        if let Some(covariance) = &self.covariance {
+            plan = plan.exploring_with(matrix(covariance)?);
+        }
+        for (name, &value) in &self.report {
+            plan = plan.with_number(name, value);
+        }
+        plan.exploration = self.exploration;
+        plan.solves = self.solves;
+        plan.estimate = self.estimate.as_ref().map(matrix).transpose()?;
+        Ok(plan)
+    }
+}
+
 impl Learner for PythonLearner {
     fn plan(&mut self, History { t, state, moments, guard_fired, .. }: &History) -> Plan {
         let call = |function: &Py<PyAny>, py: Python<'_>| {
             let sums = (moments.zz.to_rows(), moments.next_z.to_rows(), moments.samples);
             let answer = function.call1(py, (*t, state.as_slice(), sums, *guard_fired))?;
-            let (gain, steps, exploration, guard, status, estimate, covariance, solves, numbers): PlanFields =
-                answer.extract(py)?;
-            let status = STATUSES.iter().find(|known| known.0 == status).ok_or_else(|| {
-                refusal(format!(
-                    "the plan's status is `{status}`; use one of {:?}",
-                    STATUSES.map(|known| known.0)
-                ))
-            })?;
-            let mut plan = Plan::new(matrix(&gain)?, steps).guarded(guard).with_status(status.1);
-            if let Some(covariance) = covariance {
-                plan = plan.exploring_with(matrix(&covariance)?);
-            }
-            for (name, value) in numbers {
-                plan = plan.with_number(&name, value);
-            }
-            plan.exploration = exploration;
-            plan.solves = solves;
-            plan.estimate = estimate.as_ref().map(matrix).transpose()?;
+            let plan = answer.extract::<PlanFields>(py)?.into_plan()?;
             let inputs = moments.zz.rows() - state.rows();
             plan.check(state.rows(), inputs)
                 .map_err(|error| PlanError::new_err(format!("for seed {} at t = {t}, {error}", self.seed)))?;
             Ok(plan)
         };
-        // After an exception, a plan that cannot be played makes the engine stop.
         let planned = self.plan.as_ref().and_then(|function| self.raised.catch(|py| call(function, py)));
-        planned.unwrap_or_else(|| Plan::new(Matrix::default(), 0))
+        planned.unwrap_or_else(|| Plan::failed(RAISED))
     }
 }

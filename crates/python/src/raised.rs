@@ -4,6 +4,9 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use pyo3::prelude::*;
 
+/// The cause that a learner gives the engines for its failure.
+pub const RAISED: &str = "Python raised an exception";
+
 /// The first exception raised in a callback. The engines only learn that something failed, and the caller
 /// raises this in their error's place, with its traceback.
 #[derive(Clone, Default)]

@@ -91,9 +91,9 @@ class Controller:
         """The plan in force, with its gain, status and estimate. None before the first step, or if it acts."""
         if (fields := self._inner.plan()) is None:
             return None
-        gain, steps, exploration, guard, status, *matrices, solves, report = fields
-        estimate, covariance = (None if matrix is None else np.array(matrix) for matrix in matrices)
-        return Plan(np.array(gain), steps, exploration, guard, status, estimate, covariance, solves, report)
+        given: dict[str, Any] = dict(fields)
+        matrices = {name: np.array(given[name]) for name in ("gain", "estimate", "covariance") if given[name]}
+        return Plan(**given | matrices)
 
 
 def _learner(kind: str | type, params: dict[str, Any]) -> tuple[str, list[Kind], dict[str, Any]]:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import Literal, Protocol
+from typing import Literal, Protocol, TypedDict
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,11 +16,20 @@ FOREVER = 2**64 - 1
 """A number of steps that outlasts any horizon."""
 
 Status = Literal["warming-up", "playing", "aborted-state", "aborted-gain", "aborted-unsolvable"]
-PlanFields = tuple[Rows, int, float, float, Status, Rows | None, Rows | None, int, dict[str, float]]
 
 
-class PlanError(InputError, RuntimeError):
-    """A plan that cannot be played. Programs written against the first release catch it as a RuntimeError."""
+class PlanFields(TypedDict):
+    """A `Plan` as the native module takes and gives it."""
+
+    gain: Rows
+    steps: int
+    exploration: float
+    guard: float
+    status: Status
+    estimate: Rows | None
+    covariance: Rows | None
+    solves: int
+    report: dict[str, float]
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -106,11 +115,17 @@ def _fields(plan: Plan, column: bool) -> PlanFields:
         raise InputError(f"the plan's number of steps is {steps}; give a whole number of at least 1")
     if not (0 <= plan.solves < 2**32 and plan.solves == int(plan.solves)):
         raise InputError(f"the plan's number of solves is {plan.solves}; give a whole number from 0")
-    estimate = None if plan.estimate is None else rows("estimate", plan.estimate)
-    covariance = None if plan.covariance is None else rows("covariance", plan.covariance)
-    gain = rows("gain", plan.gain, column=column)
-    told = (estimate, covariance, int(plan.solves), _numbers(plan.report))
-    return gain, int(steps), plan.exploration, plan.guard, plan.status, *told
+    return PlanFields(
+        gain=rows("gain", plan.gain, column=column),
+        steps=int(steps),
+        exploration=plan.exploration,
+        guard=plan.guard,
+        status=plan.status,
+        estimate=None if plan.estimate is None else rows("estimate", plan.estimate),
+        covariance=None if plan.covariance is None else rows("covariance", plan.covariance),
+        solves=int(plan.solves),
+        report=_numbers(plan.report),
+    )
 
 
 def _numbers(report: Mapping[str, float]) -> dict[str, float]:
