@@ -1,13 +1,14 @@
 //! The two sides of Lemmas 14, 15 and 16, seed by seed.
 
-use lqrbench_core::{Purpose, Seed};
-use lqrbench_learners::Controller;
-use lqrbench_learners::internal::log_odds;
+use std::ops::ControlFlow;
+
+use lqrbench_learners::BatchActor;
+use lqrbench_learners::internal::{Observer, Outcome, Stage, Step, log_odds};
 
 use crate::model::{Cell, FormerColumn, PlantDesign, Probe, SeedColumn, Trial};
 use crate::paper::construction::Construction;
 
-/// Lemma 16 counts single states, which only the Controller sees. So it is measured up to this horizon,
+/// Lemma 16 counts single states, which the step kernel does not keep. So it is measured up to this horizon,
 pub(super) const REPLAY_HORIZON: u64 = 20_000;
 /// and on this many seeds.
 const REPLAY_SEEDS: u64 = 256;
@@ -78,19 +79,32 @@ impl Probe for LowerBoundProbe {
 }
 
 /// From a replay of the seed. `None` if it diverges.
-fn share_of_large_states(&Trial { job, system, cell, seed, .. }: &Trial<'_>) -> Option<f64> {
-    let arm = job.arm(seed);
-    let (a, b) = (arm.plant.a()[(0, 0)], arm.plant.b()[(0, 0)]);
-    let sigma = arm.plant.sigma();
-    let streams = Seed::new(job.master, seed);
-    let mut controller =
-        Controller::new(&arm.recipe, &system.briefing(&arm.plant, cell.horizon).ok()?, streams);
-    let mut noise = streams.stream(Purpose::Process);
-    let mut x = 0.0f64;
-    let mut large = 0u32;
-    for _ in 0..cell.horizon {
-        large += u32::from(x.abs() >= 0.4 * sigma);
-        x = a * x + b * controller.act(&[x]).ok()?[0] + sigma * noise.normal();
+fn share_of_large_states(&Trial { job, cell, seed, .. }: &Trial<'_>) -> Option<f64> {
+    let least = 0.4 * job.arm(seed).plant.sigma();
+    let replay = job.run_on(
+        seed..seed + 1,
+        |stage, _| Stage { observers: vec![Box::new(LargeStates { least, count: 0 })], ..stage },
+        |_| ControlFlow::Continue(()),
+    );
+    let outcome = replay.ok()?.pop().filter(|outcome| outcome.diverged_at.is_none())?;
+    Some(outcome.records[COUNT].last()? / cell.horizon as f64)
+}
+
+/// Where a replay notes its count. No learner can report a number under such a name.
+const COUNT: &str = "#large states";
+
+/// Counts the steps with |x| ≥ `least`, of one seed.
+struct LargeStates {
+    least: f64,
+    count: u32,
+}
+
+impl Observer for LargeStates {
+    fn step(&mut self, step: &Step<'_>, _: &dyn BatchActor) {
+        self.count += u32::from(step.x.get(0)[(0, 0)].abs() >= self.least);
     }
-    Some(f64::from(large) / cell.horizon as f64)
+
+    fn total(&self, _: usize, outcome: &mut Outcome) {
+        outcome.note(COUNT, f64::from(self.count));
+    }
 }
