@@ -128,7 +128,7 @@ impl Analysis {
             contests.extend(contest::contests(
                 &entrants,
                 needs.contests_by_setting,
-                model.design.extends_grids(),
+                model.design.policy.allows_for_luck,
             ));
         }
         let search = |(cell, stats)| aborts::search(workload, cell, stats, needs);

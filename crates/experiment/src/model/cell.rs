@@ -30,7 +30,7 @@ pub(crate) struct Cell {
     pub traits: Traits,
     /// How many candidates tuning chose it from; 1 without tuning.
     pub candidates: usize,
-    /// The tuned parameters whose best value is at an end of those tried. Only tuning in a regime notes them.
+    /// The tuned parameters whose best value is at an end of those tried. Only a search beyond them notes these.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub edges: BTreeMap<String, Edge>,
     /// The closed-form slope against ln t, where one applies.

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use lqrbench_learners::internal::{BRIEF_PLANS, MOST_ACTED_STEPS, Priming, Quantity};
 use serde::{Deserialize, Serialize};
 
-use super::{Cell, PlantDesign, setting_name};
+use super::{Cell, PlantDesign, Policy, setting_name};
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Design {
@@ -18,6 +18,7 @@ pub(crate) struct Design {
     /// A regime has its own engine and priming, so read them through [`Self::conditions_on`].
     #[serde(flatten)]
     pub conditions: Conditions,
+    pub policy: Policy,
     pub fit_from: Option<u64>,
     /// The names of the studies that it asks for.
     pub studies: Vec<String>,
@@ -76,11 +77,10 @@ impl Design {
     /// The longest horizon on the plant with this index, which regimes can make shorter than others'.
     pub fn longest_on(&self, plant: usize) -> u64 {
         let horizons = self.cells.iter().filter(|cell| cell.plant == plant).map(|cell| cell.horizon);
-        horizons.max().filter(|_| self.has_regimes()).unwrap_or_else(|| self.longest_horizon())
-    }
-
-    pub fn has_regimes(&self) -> bool {
-        self.plants.iter().any(|plant| plant.regime.is_some())
+        match horizons.max() {
+            Some(longest) if self.plants[plant].regime.is_some() => longest,
+            _ => self.longest_horizon(),
+        }
     }
 
     pub fn conditions_on(&self, plant: &PlantDesign) -> Conditions {
@@ -104,13 +104,9 @@ impl Design {
         self.conditions_on(plant).engine == Engine::Leap && plant.system.noise.is_sub_gaussian()
     }
 
-    /// Whether a seed that cannot be leapt takes only this cell out, and does not end the run.
-    pub fn may_sit_out(&self, cell: &Cell) -> bool {
-        self.is_leapt_in_a_regime(self.plant_of(cell))
-    }
-
-    pub fn is_leapt_in_a_regime(&self, plant: &PlantDesign) -> bool {
-        plant.regime.is_some() && self.leaps_on(plant)
+    /// Whether a seed that cannot be leapt on this plant takes only its cell out, and does not end the run.
+    pub fn may_sit_out(&self, plant: &PlantDesign) -> bool {
+        self.policy.sits_out_unleapt && self.leaps_on(plant)
     }
 
     /// Notes that a cell was taken out for that.
@@ -131,11 +127,6 @@ impl Design {
     pub fn is_stepped(&self, cell: &Cell) -> bool {
         !self.leaps_on(self.plant_of(cell))
             || (cell.works_at_every_step() && cell.horizon <= MOST_ACTED_STEPS)
-    }
-
-    /// Whether tuning may go beyond the sweeps.
-    pub fn extends_grids(&self) -> bool {
-        self.tuning_seeds.is_some() && self.has_regimes()
     }
 
     /// The sets of cells that tuning chooses among, by index and in order. The rivals in each are of one

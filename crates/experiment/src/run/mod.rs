@@ -113,7 +113,10 @@ impl Workload {
         for cell in self.distinct_cells() {
             let of_design = &self.design().cells[cell];
             let gaps = match folder.map(|folder| CellStore::new(folder, &of_design.key)) {
-                Some(store) if self.design().may_sit_out(of_design) && store.unleapt(seeds).is_some() => {
+                Some(store)
+                    if self.design().may_sit_out(self.design().plant_of(of_design))
+                        && store.unleapt(seeds).is_some() =>
+                {
                     continue;
                 }
                 Some(store) => store.coverage(seeds).missing,

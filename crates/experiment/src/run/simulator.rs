@@ -51,7 +51,7 @@ impl<'a> Simulator<'a> {
             master: conditions.seed,
             priming: conditions.priming,
             leap: model.design.leaps_on(plant),
-            impatient: model.design.may_sit_out(cell),
+            impatient: model.design.may_sit_out(plant),
             known: cell.estimating(),
             keep_plans: probes.iter().any(|probe| probe.needs_plans()),
             keep_sums: probes.iter().any(|probe| probe.needs_sums()),

@@ -68,7 +68,7 @@ fn tuning(design: &Design, seeds: u64) -> String {
     let budgets = || design.cells.iter().filter(|cell| cell.known.is_some()).map(|cell| cell.candidates);
     let (fewest, most) = (budgets().min().unwrap_or(1), budgets().max().unwrap_or(1));
     let seeds = text::count(seeds);
-    if design.extends_grids() {
+    if design.policy.extends_grids {
         return format!(
             "Parameters that were swept are the best by the mean regret, with each seed capped at {CAP} times the \
              median. They were chosen for each plant, regime and setting on {seeds} seeds under another master seed, \

@@ -34,7 +34,8 @@ impl Lineup<'_> {
                     Ok(cell) => model.design.cells.push(cell),
                     Err(SetupError::NotApplicable(reason)) => {
                         // The candidates of a search are not named one by one.
-                        let learner = if model.design.extends_grids() { table_name } else { label }.clone();
+                        let learner =
+                            if model.design.policy.extends_grids { table_name } else { label }.clone();
                         let skipped = Skipped { plant, learner, reason };
                         if !model.design.skipped.contains(&skipped) {
                             model.design.skipped.push(skipped);
@@ -85,7 +86,7 @@ impl Entry<'_> {
         let prepared = plant.system.prepare(registry, self.kind, self.params, &oracle, horizon);
         let prepared =
             prepared.and_then(|prepared| feasible(prepared, &plant.system, conditions.engine, horizon));
-        let checkpoints = if model.design.is_leapt_in_a_regime(plant) {
+        let checkpoints = if model.design.policy.spares_leaps && model.design.leaps_on(plant) {
             grid::sparse_checkpoints
         } else {
             grid::checkpoints

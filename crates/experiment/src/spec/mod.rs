@@ -31,7 +31,7 @@ use plant::PlantTable;
 use plant_sweep::Variant;
 
 use crate::error::{Error, Result, tell};
-use crate::model::{Conditions, Design, Family, Model, PlantDesign, Truth};
+use crate::model::{Conditions, Design, Family, Model, PlantDesign, Policy, Truth};
 
 /// The plant families that belong to no paper.
 pub(crate) const FAMILIES: &[&dyn Family] = &[&random::Random];
@@ -238,6 +238,7 @@ fn outline(source: &Source, root: &Table<'_>, study_names: &[&str], overrides: O
     let studies = |field: &Field<'_>| {
         field.one_or_more(16)?.iter().map(|study| Ok(study.choice(&choices)?.to_owned())).collect()
     };
+    let tuning_seeds = root.read("tuning_seeds", |seeds| seeds.count(1, limits::SEEDS))?;
     Ok(Design {
         title: root.read("title", Field::name)?.unwrap_or_else(|| name.clone()),
         name,
@@ -249,10 +250,11 @@ fn outline(source: &Source, root: &Table<'_>, study_names: &[&str], overrides: O
             priming: regime::priming(root)?,
             record: Vec::new(),
         },
+        policy: Policy::of_file(root.get("regime").is_some(), tuning_seeds.is_some()),
         fit_from: root.read("fit_from", |from| from.count(0, limits::HORIZON))?,
         studies: root.read("studies", studies)?.unwrap_or_default(),
         awaited_numbers: Vec::new(),
-        tuning_seeds: root.read("tuning_seeds", |seeds| seeds.count(1, limits::SEEDS))?,
+        tuning_seeds,
         reference: None,
         guests: Vec::new(),
         plants: Vec::new(),

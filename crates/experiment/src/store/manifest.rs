@@ -58,7 +58,10 @@ impl Manifest {
 
     /// A seed for which this cell sits out, if `folder` has met one.
     pub fn unleapt(&self, folder: &Path, cell: &Cell) -> Option<u64> {
-        self.design.may_sit_out(cell).then(|| CellStore::new(folder, &cell.key).unleapt(&self.seeds()))?
+        if !self.design.may_sit_out(self.design.plant_of(cell)) {
+            return None;
+        }
+        CellStore::new(folder, &cell.key).unleapt(&self.seeds())
     }
 
     /// Without the cells that sit out.

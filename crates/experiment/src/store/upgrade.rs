@@ -1,9 +1,9 @@
-//! Between the results of the first release and today's.
+//! Between the results of earlier releases and today's.
 
 use lqrbench_learners::internal::{SIMULATOR_VERSION, traits_of_stored};
 use serde_json::{Value, json};
 
-use crate::model::{Cell, Design, KEY_PREFIX, key_of};
+use crate::model::{Cell, Design, KEY_PREFIX, Policy, key_of};
 
 /// The first release had no `family`, and marked the plants of this one with a flag.
 const FLAG: &str = "construction";
@@ -31,6 +31,11 @@ pub(super) fn upgrade(manifest: &mut Value) -> Result<(), String> {
         {
             cell.insert("traits".to_owned(), json!(traits_of_stored(kind, &resolved)));
         }
+    }
+    let has_regimes = entries(manifest, "/spec/plants").any(|plant| plant.contains_key("regime"));
+    if let Some(spec) = manifest.get_mut("spec").and_then(Value::as_object_mut) {
+        let is_tuned = spec.get("tuning_seeds").is_some_and(Value::is_u64);
+        spec.entry("policy").or_insert_with(|| json!(Policy::of_file(has_regimes, is_tuned)));
     }
     Ok(())
 }

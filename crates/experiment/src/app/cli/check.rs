@@ -47,7 +47,7 @@ fn describe(workload: &Workload, index: usize) -> Result<String> {
     ];
     rows.extend(plant_design.warnings.iter().map(|warning| row!["  warning", warning]));
     // A search tries risky candidates on purpose.
-    let is_settled = |rivals: &Vec<usize>| rivals.len() == 1 || !design.extends_grids();
+    let is_settled = |rivals: &Vec<usize>| rivals.len() == 1 || !design.policy.extends_grids;
     let mut settled: Vec<usize> = design.rivalries().into_iter().filter(is_settled).flatten().collect();
     settled.sort_unstable();
     let of_plant: Vec<&Cell> =

@@ -27,7 +27,7 @@ pub(super) fn tuned(
     let Some(seeds) = design.tuning_seeds else { return Ok(design.clone()) };
     // Every shard repeats the whole tuning, and so reaches the same choice.
     let (folder, options) = (out.join(FOLDER), RunOptions { shard: None, ..options.clone() });
-    let winners = if design.extends_grids() {
+    let winners = if design.policy.extends_grids {
         search::winners(experiment, seeds, executor, &folder, &options)?
     } else {
         let results = trials(experiment, seeds, design.cells.iter())?.run_on(executor, &folder, &options)?;
@@ -56,7 +56,7 @@ fn label(design: &Design, cell: &Cell) -> String {
 /// The trials that tuning starts with. `None` if sweeps are not for tuning.
 pub(super) fn first_trials(experiment: &Experiment) -> Result<Option<Experiment>> {
     let design = experiment.design();
-    let is_tried = |rivals: &Vec<usize>| rivals.len() > 1 || !design.extends_grids();
+    let is_tried = |rivals: &Vec<usize>| rivals.len() > 1 || !design.policy.extends_grids;
     let cells = design.rivalries().into_iter().filter(is_tried).flatten().map(|index| &design.cells[index]);
     design.tuning_seeds.map(|seeds| trials(experiment, seeds, cells)).transpose()
 }
@@ -79,12 +79,14 @@ fn trials<'c>(
         },
         studies: Vec::new(),
         tuning_seeds: None,
+        policy: design.policy.untuned(),
         cells: Vec::new(),
         ..design.clone()
     };
     for cell in cells {
         // A search has thousands of candidates, and looks only at their final regret.
-        let checkpoints = if design.extends_grids() { vec![cell.horizon] } else { cell.checkpoints.clone() };
+        let checkpoints =
+            if design.policy.extends_grids { vec![cell.horizon] } else { cell.checkpoints.clone() };
         let cell = Cell { checkpoints, ..cell.clone() };
         let key =
             Simulator::new(&experiment.workload, &cell)?.key(&trials.conditions_on(design.plant_of(&cell)));

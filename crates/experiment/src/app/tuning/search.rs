@@ -1,4 +1,4 @@
-//! Tuning in a regime: by the capped mean, and on beyond the end of a grid for as long as that pays.
+//! Tuning that extends grids: by the capped mean, and on beyond the end of a grid for as long as that pays.
 
 use std::collections::BTreeMap;
 use std::path::Path;

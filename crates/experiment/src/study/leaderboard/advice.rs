@@ -22,7 +22,7 @@ pub(super) fn conditions(design: &Design, division: &Division<'_>) -> String {
         Some(priming) => format!("after {} free steps of data", text::count(priming.steps)),
         None => "with no free data".to_owned(),
     };
-    let leaps = match design.is_leapt_in_a_regime(&design.plants[plant]) {
+    let leaps = match design.may_sit_out(&design.plants[plant]) {
         true => ", leapt. A learner that cannot be leapt on every plant sits out",
         false => "",
     };

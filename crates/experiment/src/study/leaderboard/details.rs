@@ -28,7 +28,7 @@ pub(super) fn method(design: &Design) -> Document {
         100.0 * MARGIN,
         100.0 * FAILURE_MARGIN
     ));
-    if !design.has_regimes() {
+    if !design.policy.ranks_only_overall {
         page.paragraph(format!("Each plant has a table of its own. {RANKING_METHOD}"));
     }
     page
@@ -104,7 +104,9 @@ fn plant_table(analysis: &Analysis, league: &League<'_>, column: usize) -> Table
     let contest = analysis.contests.iter().find(|contest| {
         contest.setting == Some(league.setting) && runs.iter().any(|(_, run)| run.index == contest.members[0])
     });
-    if let Some(contest) = contest.filter(|_| !analysis.design().has_regimes()) {
+    if !analysis.design().policy.ranks_only_overall
+        && let Some(contest) = contest
+    {
         return ranking_table(analysis, contest);
     }
     let score = |run: Run<'_>, measure| {

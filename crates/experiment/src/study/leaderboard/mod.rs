@@ -35,9 +35,6 @@ impl Study for Leaderboard {
         findings.section.heading(2, "Conditions");
         let introduction = introduction(analysis);
         findings.section.paragraph(escape(&introduction));
-        if design.has_regimes() {
-            findings.digest = format!("{introduction}\n");
-        }
         for (number, division) in (1..).zip(&divisions) {
             let conditions = advice::conditions(design, division);
             let mut advice: Vec<String> =
@@ -51,6 +48,9 @@ impl Study for Leaderboard {
                 findings.section.append(evidence);
                 continue;
             };
+            if findings.digest.is_empty() {
+                findings.digest = format!("{introduction}\n");
+            }
             findings.digest += &format!("\n{regime}: {conditions}\n");
             advice.iter().for_each(|line| findings.digest += &format!("- {line}\n"));
             let file = format!("{number}-{}.md", slug(regime));
