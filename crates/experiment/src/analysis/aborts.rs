@@ -1,11 +1,14 @@
 //! What is known of a cell's chance of an abort, from its seeds and from a search for rare ones.
 
+use std::path::Path;
+
 use super::track::rounding_of_costs;
 use super::{CellStats, Needs, Run};
 use crate::error::Result;
 use crate::model::Cell;
-use crate::risk::{self, Chance, Effort, Risk};
+use crate::risk::{self, Chance, Effort, Request, Risk};
 use crate::run::Workload;
+use crate::store::CellStore;
 
 /// From this horizon on, rare aborts are looked for unasked.
 const SCREENED_FROM: u64 = 100_000_000;
@@ -14,18 +17,34 @@ const MATERIAL: f64 = 0.1;
 /// With so many aborts among the seeds, counting them is best.
 const ENOUGH_TO_COUNT: u64 = 30;
 
+/// The search that the cell calls for, if any. It is made once, and then kept with the cell's seeds in `folder`.
 pub(super) fn search(
+    folder: &Path,
     workload: &Workload,
     cell: &Cell,
     stats: &CellStats,
     needs: Needs,
 ) -> Result<Option<Risk>> {
-    let warm_up_end = stats.warm_ups.median_end();
+    let Some(effort) = effort(workload, cell, stats, needs)? else { return Ok(None) };
+    let request = Request::new(effort, stats.warm_ups.median_end());
+    let store = CellStore::new(folder, &cell.key);
+    if let Some(risk) = store.read_search(&request) {
+        return Ok(Some(risk));
+    }
+    let risk = risk::assess(workload, cell, request)?;
+    if let Some(risk) = &risk {
+        store.write_search(&request, risk)?;
+    }
+    Ok(risk)
+}
+
+fn effort(workload: &Workload, cell: &Cell, stats: &CellStats, needs: Needs) -> Result<Option<Effort>> {
     if stats.last().aborted >= ENOUGH_TO_COUNT {
         return Ok(None);
     }
     if needs.abort_estimates {
-        return risk::assess(workload, cell, Effort::Full, warm_up_end);
+        let budget = workload.design().abort_budget.unwrap_or(risk::DEFAULT_BUDGET);
+        return Ok(Some(Effort::Full { budget: budget as f64 }));
     }
     let is_screened = needs.abort_screen || cell.horizon >= SCREENED_FROM;
     if !is_screened || stats.last().aborted > 0 || cell.traits.phased.is_none() {
@@ -38,7 +57,7 @@ pub(super) fn search(
     if material.is_nan() || material > 3.0 / stats.seeds() as f64 {
         return Ok(None);
     }
-    risk::assess(workload, cell, Effort::Screen { floor: 0.1 * material }, warm_up_end)
+    Ok(Some(Effort::Screen { floor: 0.1 * material }))
 }
 
 /// Where a chance of an abort comes from.

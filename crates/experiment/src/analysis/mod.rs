@@ -131,7 +131,7 @@ impl Analysis {
                 model.design.policy.allows_for_luck,
             ));
         }
-        let search = |(cell, stats)| aborts::search(workload, cell, stats, needs);
+        let search = |(cell, stats)| aborts::search(folder, workload, cell, stats, needs);
         let risks = cells.iter().zip(&stats).map(search).collect::<Result<_>>()?;
         Ok(Self { model: model.clone(), stats, oracles, risks, tracks, contests })
     }

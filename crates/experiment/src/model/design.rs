@@ -22,6 +22,9 @@ pub(crate) struct Design {
     pub fit_from: Option<u64>,
     /// The names of the studies that it asks for.
     pub studies: Vec<String>,
+    /// The work of a thorough search for aborts, if the file gives it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub abort_budget: Option<u64>,
     /// The names in `record` that learners are to report themselves. They are recorded with or without it.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub awaited_numbers: Vec<String>,

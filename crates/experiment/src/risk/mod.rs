@@ -15,19 +15,39 @@ mod subset;
 use learner::Learner;
 use lqrbench_learners::internal::Safeguard;
 use sampler::Sampler;
+use serde::{Deserialize, Serialize};
 
 use crate::error::Result;
 use crate::model::Cell;
 use crate::run::Workload;
 use crate::stats::Interval;
 
-#[derive(Debug, Clone, Copy)]
+/// Rises when a search would give other numbers, so that stored ones are made again.
+const METHOD_VERSION: u32 = 1;
+/// The work of one refined estimate, in normal numbers, unless the file gives `abort_budget`.
+pub(crate) const DEFAULT_BUDGET: u64 = 2_000_000_000;
+
+#[derive(Debug, Clone, Copy, Serialize)]
 pub(crate) enum Effort {
     /// Pilots only, which look for no smaller probability than this.
-    Screen {
-        floor: f64,
-    },
-    Full,
+    Screen { floor: f64 },
+    /// Each route that matters is refined, with about so many normal numbers.
+    Full { budget: f64 },
+}
+
+/// All that a search depends on, beside its cell.
+#[derive(Debug, Clone, Copy, Serialize)]
+pub(crate) struct Request {
+    version: u32,
+    effort: Effort,
+    /// When the learner's warm-up typically ends, if that is known.
+    warm_up_end: Option<u64>,
+}
+
+impl Request {
+    pub fn new(effort: Effort, warm_up_end: Option<u64>) -> Self {
+        Self { version: METHOD_VERSION, effort, warm_up_end }
+    }
 }
 
 impl Effort {
@@ -35,13 +55,13 @@ impl Effort {
     fn largest_run(self) -> usize {
         match self {
             Self::Screen { .. } => 1 << 14,
-            Self::Full => 1 << 16,
+            Self::Full { .. } => 1 << 16,
         }
     }
 }
 
 /// A probability with its 95% interval.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
 pub(crate) struct Chance {
     pub estimate: f64,
     pub interval: Interval,
@@ -69,7 +89,7 @@ impl Chance {
     }
 }
 
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 pub(crate) struct Risk {
     pub total: Chance,
     /// Each stage that was examined, by the time of its fit. A learner that certifies its gains has none, and
@@ -81,13 +101,8 @@ pub(crate) struct Risk {
 
 /// `None` for a learner that has no phases, a family of several plants, noise that is not Gaussian, or a warm-up too
 /// long to replay.
-/// `warm_up_end` is when its warm-up typically ends, if that is known.
-pub(crate) fn assess(
-    workload: &Workload,
-    cell: &Cell,
-    effort: Effort,
-    warm_up_end: Option<u64>,
-) -> Result<Option<Risk>> {
+pub(crate) fn assess(workload: &Workload, cell: &Cell, request: Request) -> Result<Option<Risk>> {
+    let Request { effort, warm_up_end, .. } = request;
     let oracles = workload.model.truth_of(cell).plants(cell.horizon)?;
     let (Some(phased), [oracle]) = (&cell.traits.phased, &oracles[..]) else { return Ok(None) };
     // The search moves normal numbers.
@@ -107,8 +122,8 @@ pub(crate) fn assess(
     }
     match (phased.safeguard, effort) {
         (Safeguard::Limits { kappa, .. }, _) => sampler.add_stages(&learner, first, kappa, &mut risk)?,
-        (Safeguard::Certificate { radius }, Effort::Full) => {
-            risk.total = sampler.doubt(&learner, first, radius, warm_up_end)?
+        (Safeguard::Certificate { radius }, Effort::Full { budget }) => {
+            risk.total = sampler.doubt(&learner, first, radius, warm_up_end, budget)?
         }
         (Safeguard::Certificate { .. }, Effort::Screen { .. }) => return Ok(None),
     }

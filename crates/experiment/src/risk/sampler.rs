@@ -20,8 +20,7 @@ const MINOR: f64 = 1e-3;
 /// One that has less than this share gets that share of the budget.
 const LESSER: f64 = 0.1;
 const MOVES: usize = 6;
-/// The work of one refined estimate, in normal numbers. Making a fit counts as so many.
-const BUDGET: f64 = 2e9;
+/// The work of making a fit, in normal numbers.
 const FIT_WORK: f64 = 1500.0;
 
 pub(super) struct Sampler {
@@ -47,7 +46,7 @@ impl Sampler {
         loop {
             let floor = match self.effort {
                 Effort::Screen { floor } => floor.max(risk.total.estimate),
-                Effort::Full => MINOR * risk.total.estimate,
+                Effort::Full { .. } => MINOR * risk.total.estimate,
             };
             let (chance, bad_fit) = self.examine(&stage, kappa, floor.max(FLOOR), risk.total.estimate);
             risk.total = risk.total.or(chance);
@@ -107,14 +106,16 @@ impl Sampler {
     /// One route from the pilots of its guides, of which those above the `floor` are refined.
     fn conclude(&mut self, mut pilots: Vec<(Search<'_>, Found)>, floor: f64, largest: f64) -> Found {
         let matters = |pilot: &Found| pilot.chance.estimate > floor;
-        if matches!(self.effort, Effort::Full) && pilots.iter().any(|(_, pilot)| matters(pilot)) {
+        if let Effort::Full { budget } = self.effort
+            && pilots.iter().any(|(_, pilot)| matters(pilot))
+        {
             pilots.retain(|(_, pilot)| matters(pilot));
             for (search, found) in &mut pilots {
                 let expected = found.chance.estimate;
                 *found = self.refined(
                     search,
                     expected,
-                    if expected < LESSER * largest { LESSER * BUDGET } else { BUDGET },
+                    if expected < LESSER * largest { LESSER * budget } else { budget },
                 );
             }
         }
@@ -132,6 +133,7 @@ impl Sampler {
         mut stage: Stage,
         radius: f64,
         warm_up_end: Option<u64>,
+        budget: f64,
     ) -> Result<Chance> {
         while stage.t + stage.steps <= warm_up_end.unwrap_or(0) {
             match learner.stage(stage.t + stage.steps)? {
@@ -144,7 +146,7 @@ impl Sampler {
         };
         let pilot = self.pilot(&search, FLOOR);
         let found = if pilot.chance.estimate > 0.0 {
-            self.refined(&search, pilot.chance.estimate, BUDGET / 4.0)
+            self.refined(&search, pilot.chance.estimate, budget / 4.0)
         } else {
             pilot
         };

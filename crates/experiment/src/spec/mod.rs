@@ -36,7 +36,7 @@ use crate::model::{Conditions, Design, Family, Model, PlantDesign, Policy, Truth
 /// The plant families that belong to no paper.
 pub(crate) const FAMILIES: &[&dyn Family] = &[&random::Random];
 
-const KEYS: [&str; 15] = [
+const KEYS: [&str; 16] = [
     "title",
     "horizon",
     "seeds",
@@ -46,6 +46,7 @@ const KEYS: [&str; 15] = [
     "fit_from",
     "priming",
     "studies",
+    "abort_budget",
     "record",
     "tuning_seeds",
     "reference",
@@ -253,6 +254,7 @@ fn outline(source: &Source, root: &Table<'_>, study_names: &[&str], overrides: O
         policy: Policy::of_file(root.get("regime").is_some(), tuning_seeds.is_some()),
         fit_from: root.read("fit_from", |from| from.count(0, limits::HORIZON))?,
         studies: root.read("studies", studies)?.unwrap_or_default(),
+        abort_budget: root.read("abort_budget", |budget| budget.count(1, limits::ABORT_BUDGET))?,
         awaited_numbers: Vec::new(),
         tuning_seeds,
         reference: None,

@@ -1,9 +1,14 @@
-//! The stored parts of one cell: `results/KEY/FIRST-END-CHECKSUM.{curves,seeds}.parquet`.
+//! The stored parts of one cell: `results/KEY/FIRST-END-CHECKSUM.{curves,seeds}.parquet`, and its searches for aborts.
 
 use std::collections::HashSet;
 use std::fs;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
+
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+use serde_json::json;
+use xxhash_rust::xxh3::xxh3_64;
 
 use super::{EncodedPart, Part, write_atomically};
 use crate::error::{Error, Result, tell};
@@ -106,6 +111,28 @@ impl CellStore {
             }
         }
         Ok(())
+    }
+
+    /// A search is the file `search-REQUEST-CHECKSUM.json`. This is its name up to the checksum.
+    fn search_prefix(request: &impl Serialize) -> String {
+        format!("search-{:016x}-", xxh3_64(json!(request).to_string().as_bytes()))
+    }
+
+    pub fn write_search(&self, request: &impl Serialize, found: &impl Serialize) -> Result<()> {
+        let text = json!(found).to_string();
+        let name = format!("{}{:016x}.json", Self::search_prefix(request), xxh3_64(text.as_bytes()));
+        write_atomically(&self.path.join(name), text.as_bytes())
+    }
+
+    /// What a search found. `None` if it has not been made, or its file is damaged.
+    pub fn read_search<T: DeserializeOwned>(&self, request: &impl Serialize) -> Option<T> {
+        let prefix = Self::search_prefix(request);
+        self.file_names().find_map(|name| {
+            let checksum =
+                u64::from_str_radix(name.strip_prefix(&prefix)?.strip_suffix(".json")?, 16).ok()?;
+            let bytes = fs::read(self.path.join(name)).ok().filter(|bytes| xxh3_64(bytes) == checksum)?;
+            serde_json::from_slice(&bytes).ok()
+        })
     }
 
     pub fn mark_unleapt(&self, seed: u64) -> Result<()> {

@@ -12,7 +12,7 @@ use crate::app::{Experiment, RunOptions};
 use crate::error::Result;
 use crate::model::{Cell, Model, Truth};
 use crate::paper::applicable_theorems;
-use crate::risk::{self, Effort};
+use crate::risk::{self, Effort, Request};
 use crate::run::{Workload, thread_pool};
 use crate::sections::remedy;
 use crate::spec::Overrides;
@@ -100,7 +100,8 @@ fn warnings(workload: &Workload, cell: &Cell, plant: &Plant) -> Result<Vec<Strin
 
     // An abort matters once it is likely to be seen, or costs more than the warm-up does.
     let harmless = (phased.tau0 as f64 / cell.horizon as f64).min(1.0 / design.seeds as f64);
-    if let Some(risk) = risk::assess(workload, cell, Effort::Screen { floor: 0.1 * harmless }, None)?
+    let request = Request::new(Effort::Screen { floor: 0.1 * harmless }, None);
+    if let Some(risk) = risk::assess(workload, cell, request)?
         && risk.total.estimate > harmless
     {
         let added = risk.total.estimate * plant.excess_cost(k0).unwrap_or(f64::NAN) * cell.horizon as f64;
