@@ -3,11 +3,15 @@
 use std::fs;
 use std::path::Path;
 
-use super::Results;
+use lqrbench_learners::Registry;
+
 use super::report::write_figures;
+use super::{Experiment, Results};
 use crate::error::{Error, Result};
+use crate::model::Design;
 use crate::paper::{Finished, FrontPage, SUITE};
 use crate::render::{Document, Markdown, escape, fold, link};
+use crate::spec::Overrides;
 use crate::store::{MARK, write_atomically};
 
 const INDEX: &str = "README.md";
@@ -51,11 +55,16 @@ pub(super) fn check(out: &Path) -> Result<()> {
 }
 
 /// Writes the page. For the paper's suite it returns the verdicts on the theorems, and otherwise nothing.
+///
+/// # Errors
+/// [`Error::Folder`], once the page is written, if an experiment that was run as it ships lacks a claim that the page
+/// quotes. One that was shortened or edited may well have no answer, and the page says so.
 pub(super) fn write(out: &Path, entries: &[Entry]) -> Result<String> {
     let finished: Vec<Finished<'_>> = entries.iter().filter_map(Entry::finished).collect();
     let is_suite = SUITE.iter().all(|(name, _)| finished.iter().any(|finished| finished.name == *name));
     let front = is_suite.then(|| FrontPage::new(&finished)).flatten();
     let verdicts = front.as_ref().map(FrontPage::verdicts);
+    let unanswered = front.as_ref().map(FrontPage::unanswered).unwrap_or_default();
 
     let rows: Vec<String> = entries.iter().flat_map(claim_rows).collect();
     let mut table = format!("| Claim | Measurement | Verdict |\n|---|---|---|\n{}", rows.join("\n"));
@@ -88,7 +97,29 @@ pub(super) fn write(out: &Path, entries: &[Entry]) -> Result<String> {
         write_figures(&out.join("figures"), &markdown.figures)?;
     }
     write_atomically(&out.join(INDEX), markdown.text.as_bytes())?;
+    for question in unanswered {
+        let is_its_own = |entry: &&Entry| entry.folder == question.experiment;
+        if entries.iter().filter(is_its_own).any(|entry| is_as_shipped(&entry.results.manifest.design)) {
+            let problem = format!(
+                "no claim here answers \"{}\"; this is a fault in lqrbench, so report it",
+                question.text
+            );
+            return Err(Error::folder(&out.join(question.experiment), problem));
+        }
+    }
     Ok(verdicts.unwrap_or_default())
+}
+
+/// Whether it has the seeds, the studies and the cells of the suite's experiment of its name.
+pub(super) fn is_as_shipped(design: &Design) -> bool {
+    let Some((name, text)) = SUITE.iter().find(|(name, _)| *name == design.name) else { return false };
+    let Ok(shipped) = Experiment::parse(name, text, &Registry::default(), Overrides::default()) else {
+        return false;
+    };
+    let shipped = shipped.design();
+    let has_its_cells =
+        design.cells.iter().map(|cell| &cell.key).eq(shipped.cells.iter().map(|cell| &cell.key));
+    has_its_cells && design.seeds == shipped.seeds && design.studies == shipped.studies
 }
 
 fn claim_rows(entry: &Entry) -> impl Iterator<Item = String> {

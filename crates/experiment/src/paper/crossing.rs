@@ -2,6 +2,7 @@
 
 use super::role::Role;
 use crate::analysis::{Analysis, CurvePoint, Run};
+use crate::paper::topics;
 use crate::study::{Claim, Verdict};
 use crate::text;
 
@@ -42,11 +43,8 @@ fn claim(baseline: Run<'_>, algorithm: Run<'_>) -> Option<Claim> {
             text::significant(point.t as f64, 2)
         ))
     );
-    Some(Claim::new(
-        format!("Where {} falls behind {}", baseline.name(), algorithm.cell.learner),
-        measurement,
-        Verdict::Measured,
-    ))
+    let claim = format!("Where {} falls behind {}", baseline.name(), algorithm.cell.learner);
+    Some(Claim::new(claim, measurement, Verdict::Measured).about(topics::CROSSING, algorithm.index))
 }
 
 #[cfg(test)]

@@ -2,6 +2,7 @@
 
 use crate::analysis::{Analysis, LocalExponent, Needs, Run};
 use crate::error::Result;
+use crate::paper::topics;
 use crate::render::figure::{Heatmap, Tile};
 use crate::render::{Document, Table};
 use crate::stats::{Growth, power_law};
@@ -31,7 +32,8 @@ impl Study for Degeneracy {
                 None => maps.push(Map { learner: &run.cell.learner, rows: vec![row] }),
             }
         }
-        Ok(Findings::new(maps.iter().map(Map::claim).collect(), section(&maps)))
+        let claims = maps.iter().map(|map| map.claim().about(topics::ONSET, None)).collect();
+        Ok(Findings::new(claims, section(&maps)))
     }
 }
 

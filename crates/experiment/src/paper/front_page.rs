@@ -1,6 +1,7 @@
 //! What the suite found, for a reader of the paper: each theorem, and then what goes beyond it.
 
 use super::lower_bound;
+use super::questions::{QUESTIONS, Question};
 use super::rates::rate_claim;
 use super::role::Role;
 use crate::analysis::{Analysis, Run, Track};
@@ -9,24 +10,6 @@ use crate::render::{Document, escape, link};
 use crate::stats::{Growth, Scale};
 use crate::study::{Claim, Verdict};
 use crate::text;
-
-/// A question, the experiment that answers it, and words that pick out its claim there.
-const BEYOND: [(&str, &str, &str); 10] = [
-    ("How sharp is the lower bound?", "theorem-3-optimal", "the hardest plant"),
-    ("Do the bounds hold with high probability?", "long-horizon", "The tail of Algorithm 1"),
-    ("And for pseudo-regret?", "long-horizon", "The pseudo-regret of Algorithm 1"),
-    ("When does the logarithm pay?", "long-horizon", "falls behind"),
-    ("What do quadrupling phases cost?", "phase-growth", "Algorithm 1"),
-    ("What happens near degeneracy?", "degeneracy", "turns logarithmic"),
-    ("Are the theorems' own parameters practical?", "theory-tuning", "how much of the bounds"),
-    ("Do aborts matter?", "long-horizon", "Aborts add"),
-    (
-        "Does a short, fixed warm-up survive a hard plant?",
-        "safe-tuning",
-        "rate: Algorithm 1 (tuning=practical)",
-    ),
-    ("Does a warm-up that the data certifies?", "safe-tuning", "rate: Algorithm 1 (tuning=safe)"),
-];
 
 /// One experiment of the suite.
 #[derive(Clone, Copy)]
@@ -108,6 +91,11 @@ impl<'a> FrontPage<'a> {
         STATEMENTS.iter().zip(&self.outcomes).map(line).collect()
     }
 
+    /// The questions beyond the paper that no claim answers.
+    pub fn unanswered(&self) -> Vec<&'static Question> {
+        QUESTIONS.iter().filter(|question| question.answer(self.suite).is_none()).collect()
+    }
+
     pub fn document(self) -> Document {
         let mut page = Document::default();
         page.heading(1, "Cassel, Cohen and Koren (2020) in simulation");
@@ -130,18 +118,20 @@ impl<'a> FrontPage<'a> {
         }
 
         page.heading(2, "Beyond the paper");
-        let answer = |&(question, name, words): &(&str, &str, &str)| {
-            let finished = self.suite.iter().find(|finished| finished.name == name)?;
-            let claim = finished.claims.iter().find(|claim| claim.claim.contains(words))?;
-            Some(format!("- **{question}** {}", sentence(name, claim)))
+        let item = |question: &Question| {
+            let answer = match question.answer(self.suite) {
+                Some(claim) => sentence(question.experiment, claim),
+                None => format!("This run of `{}` gives no answer.", question.experiment),
+            };
+            format!("- **{}** {answer}", question.text)
         };
-        page.paragraph(Vec::from_iter(BEYOND.iter().filter_map(answer)).join("\n"));
+        page.paragraph(QUESTIONS.each_ref().map(item).join("\n"));
         page
     }
 }
 
 /// A claim with its link, its measurement, and its verdict unless it is only a figure.
-fn sentence(experiment: &str, Claim { claim, measurement, verdict }: &Claim) -> String {
+fn sentence(experiment: &str, Claim { claim, measurement, verdict, .. }: &Claim) -> String {
     let verdict = if *verdict == Verdict::Measured {
         String::new()
     } else {

@@ -9,11 +9,13 @@ mod front_page;
 mod lemma_23;
 mod lower_bound;
 mod phase_growth;
+mod questions;
 mod rates;
 mod role;
 mod suite;
 mod tails;
 mod theory;
+mod topics;
 mod warm_up;
 
 pub(crate) use applicable::applicable_theorems;

@@ -5,6 +5,7 @@ use lqrbench_core::phase_factor;
 use super::rates::{SLOPE_TOLERANCE, slope_verdict};
 use crate::analysis::{Analysis, Run, Track};
 use crate::error::Result;
+use crate::paper::topics;
 use crate::render::figure::{Axis, Chart, Series, Stroke};
 use crate::render::{Document, Table};
 use crate::stats::{Estimate, Interval, Scale};
@@ -31,6 +32,7 @@ impl Study for PhaseGrowth {
 struct Point {
     /// "table on plant".
     sweep: String,
+    cell: usize,
     growth: f64,
     slope: Estimate,
     predicted: f64,
@@ -42,6 +44,7 @@ impl Point {
         let predicted = track.predicted(Scale::Log)?;
         Some(Self {
             sweep: format!("{} on {}", run.cell.table_name, run.plant_design.label),
+            cell: run.index,
             growth: run.cell.growth?,
             slope: track.slope(Scale::Log)?,
             predicted,
@@ -95,6 +98,7 @@ impl Sweep {
             Verdict::ShowsNothing
         };
         Claim::new(format!("The slope of {} follows c(g − 1)/ln g", finest.sweep), measurement, verdict)
+            .about(topics::PHASE_GROWTH, finest.cell)
     }
 
     /// The measured slopes, and the closed form.

@@ -7,6 +7,7 @@ use super::crossing;
 use super::role::Role;
 use crate::analysis::{Analysis, Needs, Run, Track};
 use crate::error::Result;
+use crate::paper::topics;
 use crate::render::Document;
 use crate::stats::{Growth, Interval, Power, Scale, TOLERANCE};
 use crate::study::{Claim, Findings, Study, Verdict};
@@ -93,7 +94,11 @@ impl Rate {
         let exponent = text::estimate(track.exponent());
         let measurement =
             format!("exponent {exponent} to T = {}: {}", text::count(run.cell.horizon), track.verdict());
-        explained(Claim::new(claim, measurement, self.verdict(track)), track, run)
+        explained(
+            Claim::new(claim, measurement, self.verdict(track)).about(topics::RATE, run.index),
+            track,
+            run,
+        )
     }
 
     fn verdict(&self, track: &Track) -> Verdict {

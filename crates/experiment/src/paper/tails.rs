@@ -2,6 +2,7 @@
 
 use crate::analysis::{Analysis, Needs, Run, Tails, Track};
 use crate::error::Result;
+use crate::paper::topics;
 use crate::render::figure::{Axis, Chart, Figure, Series, Stroke};
 use crate::render::{Document, Table};
 use crate::stats::{Scale, power_law};
@@ -72,18 +73,16 @@ impl<'a> Case<'a> {
              plain sum of costs has a standard deviation of {}",
             self.shown_spread()
         );
-        let mut claims = vec![Claim::new(format!("The tail of {}", self.run.name()), measurement, verdict)];
+        let tail = Claim::new(format!("The tail of {}", self.run.name()), measurement, verdict);
+        let mut claims = vec![tail.about(topics::TAIL, self.run.index)];
         if let Some(slope) = self.tails.pseudo_slope {
             let measurement = format!(
                 "Σ(J(Kₜ) − J⋆) has a slope on ln t of {}, and regret has {}",
                 text::estimate(slope),
                 text::estimate(self.track.slope(Scale::Log))
             );
-            claims.push(Claim::new(
-                format!("The pseudo-regret of {}", self.run.name()),
-                measurement,
-                verdict,
-            ));
+            let claim = Claim::new(format!("The pseudo-regret of {}", self.run.name()), measurement, verdict);
+            claims.push(claim.about(topics::PSEUDO_REGRET, self.run.index));
         }
         claims
     }

@@ -8,11 +8,22 @@ pub(crate) struct Claim {
     pub claim: String,
     pub measurement: String,
     pub verdict: Verdict,
+    /// What it is about, and the index of its cell, for a claim that another page quotes.
+    pub topic: Option<Topic>,
+    pub cell: Option<usize>,
 }
+
+/// A kind of claim, by which one is found whatever its wording.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) struct Topic(pub &'static str);
 
 impl Claim {
     pub fn new(claim: impl Into<String>, measurement: impl Into<String>, verdict: Verdict) -> Self {
-        Self { claim: claim.into(), measurement: measurement.into(), verdict }
+        Self { claim: claim.into(), measurement: measurement.into(), verdict, topic: None, cell: None }
+    }
+
+    pub fn about(self, topic: Topic, cell: impl Into<Option<usize>>) -> Self {
+        Self { topic: Some(topic), cell: cell.into(), ..self }
     }
 }
 

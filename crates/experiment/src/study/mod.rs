@@ -3,7 +3,7 @@
 mod claim;
 mod leaderboard;
 
-pub(crate) use claim::{Claim, Verdict};
+pub(crate) use claim::{Claim, Topic, Verdict};
 pub(crate) use leaderboard::standings;
 
 use crate::analysis::{Analysis, Needs};

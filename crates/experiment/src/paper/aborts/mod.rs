@@ -6,6 +6,7 @@ use sweep::Sweep;
 
 use crate::analysis::{Analysis, Needs, Run};
 use crate::error::Result;
+use crate::paper::topics;
 use crate::render::{Document, Table};
 use crate::risk::Chance;
 use crate::sections::tables;
@@ -66,7 +67,7 @@ fn harmless(run: Run<'_>) -> Claim {
     } else {
         Verdict::at_most(added, HARMLESS * others.value.abs())
     };
-    Claim::new(claim, measurement, verdict)
+    Claim::new(claim, measurement, verdict).about(topics::HARM_OF_ABORTS, run.index)
 }
 
 fn section(runs: &[Run<'_>]) -> Document {

@@ -4,6 +4,7 @@ use super::{Attempt, Evidence, claims, optimum_figures};
 use crate::analysis::Analysis;
 use crate::paper::construction::{LeastRegret, PAPER_CONSTANT, idle_constant};
 use crate::paper::role::Role;
+use crate::paper::topics;
 use crate::render::figure::Figure;
 use crate::render::{Document, Table};
 use crate::stats::Interval;
@@ -109,7 +110,8 @@ fn hardest(evidence: &Evidence<'_>) -> Option<Claim> {
         text::significant(hardest.least.value, 3),
         times_the_papers(hardest)
     );
-    Some(Claim::new("The least regret on the hardest plant of the family", measurement, Verdict::Measured))
+    let claim = "The least regret on the hardest plant of the family";
+    Some(Claim::new(claim, measurement, Verdict::Measured).about(topics::HARDEST_PLANT, None))
 }
 
 /// To two digits.

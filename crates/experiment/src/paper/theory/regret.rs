@@ -8,6 +8,7 @@ use super::probe::{MAIN_LOOP_EXCESS, MAIN_LOOP_REGRET, WARM_UP_REGRET};
 use super::{Case, Constants};
 use crate::analysis::Run;
 use crate::error::Result;
+use crate::paper::topics;
 use crate::render::Table;
 use crate::stats::{Estimate, Interval};
 use crate::study::{Claim, Verdict};
@@ -87,7 +88,10 @@ pub(super) fn claims(case: &Case<'_>) -> Result<Vec<Claim>> {
         );
         let claim =
             format!("{subject}: how much of the bounds on R₁, R₂ and R₃ {} uses", case.longest.name());
-        claims.push(Claim::new(claim, measurement, Verdict::Measured));
+        claims.push(
+            Claim::new(claim, measurement, Verdict::Measured)
+                .about(topics::SHARE_OF_BOUNDS, case.longest.index),
+        );
     }
     Ok(claims)
 }
