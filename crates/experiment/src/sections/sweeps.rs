@@ -7,7 +7,7 @@ use lqrbench_learners::{Params, Value};
 use super::swept_columns::with_swept;
 use super::{MOST_FIGURES, MOST_LINES};
 use crate::analysis::{Analysis, Run};
-use crate::model::PlantSweep;
+use crate::model::{PlantSweep, labelled};
 use crate::render::figure::{Axis, Chart, Series};
 use crate::render::{Document, Table, escape};
 use crate::stats::{Estimate, quantile};
@@ -87,11 +87,6 @@ impl<'a> Pool<'a> {
         means.sort_by(f64::total_cmp);
         quantile(&means, level)
     }
-}
-
-fn labelled<'v>(name: &str, values: impl Iterator<Item = (&'v String, &'v Value)>) -> String {
-    let values: Vec<String> = values.map(|(key, value)| format!("{key}={value}")).collect();
-    if values.is_empty() { name.to_owned() } else { format!("{name} ({})", values.join(", ")) }
 }
 
 /// `pooled.csv`, which has no rows without a sweep of plants.

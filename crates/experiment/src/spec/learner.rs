@@ -7,6 +7,7 @@ use super::field::{Field, Table, is_hidden};
 use super::limits;
 use super::matrix::{self, Shape};
 use crate::error::{Error, Result};
+use crate::model;
 
 /// One learner of an experiment.
 pub(super) struct LearnerSpec<'a> {
@@ -151,13 +152,8 @@ fn combination<'s>(sweeps: &'s [Sweep<'_>], mut index: usize) -> Vec<Choice<'s>>
     choices
 }
 
-/// `name (key=value, …)`, leaving out matrices.
 fn labelled<'c>(name: &str, choices: impl Iterator<Item = &'c Choice<'c>>) -> String {
-    let shown: Vec<String> = choices
-        .filter(|choice| !matches!(choice.value, Value::Matrix(_)))
-        .map(|choice| format!("{}={}", choice.key, choice.value).replace(is_hidden, ""))
-        .collect();
-    if shown.is_empty() { name.to_owned() } else { format!("{name} ({})", shown.join(", ")) }
+    model::labelled(name, choices.map(|choice| (choice.key.replace(is_hidden, ""), choice.value)))
 }
 
 /// The values of a parameter. A flat list is a sweep, except for a prior, where it is a column.

@@ -4,11 +4,11 @@ use std::collections::BTreeMap;
 
 use lqrbench_core::{Known, phase_factor};
 use lqrbench_learners::internal::{MOST_ACTED_STEPS, Prepared};
-use lqrbench_learners::{Params, Registry, SetupError, Value};
+use lqrbench_learners::{Params, Registry, SetupError};
 
 use super::learner::LearnerSpec;
 use crate::error::Result;
-use crate::model::{Cell, Engine, Model, Skipped, System, Truth, grid};
+use crate::model::{Cell, Engine, Model, Skipped, System, Truth, grid, labelled};
 use crate::text;
 
 pub(super) const HEAVY_TAILS: &str = "noise with heavier tails than a Gaussian's cannot be leapt: the bound on the chance that a guard fires fails for it";
@@ -57,10 +57,8 @@ pub(crate) fn with_params(
     cell: &Cell,
     params: &Params,
 ) -> Result<Option<Cell>> {
-    let shown = params.iter().filter(|(_, value)| !matches!(value, Value::Matrix(_)));
-    let shown: Vec<String> = shown.map(|(key, value)| format!("{key}={value}")).collect();
     let Cell { plant, horizon, kind, table_name, checkpoints, .. } = cell;
-    let label = &format!("{table_name} ({})", shown.join(", "));
+    let label = &labelled(table_name, params);
     let entry = Entry { plant: *plant, horizon: *horizon, kind, table_name, label, params, checkpoints };
     Ok(entry.cell(model, registry)?.ok())
 }

@@ -11,7 +11,7 @@ use super::plant_file::PlantFile;
 use super::plant_sweep::{self, Variant};
 use super::{catalogue, limits, noise};
 use crate::error::{Error, Result};
-use crate::model::{Family, Parameter, PlantDesign, System, Template, Values};
+use crate::model::{Family, Parameter, PlantDesign, System, Template, Values, labelled};
 use crate::text;
 
 const NAMES: [&str; 2] = ["name", "label"];
@@ -265,9 +265,7 @@ impl<'a> PlantTable<'a> {
         };
         let family = self.family.map(|family| family.name().to_owned());
         let kin = plant_sweep::kin(&self.table, &self.label, self.families);
-        let values: Vec<String> = self.swept.iter().map(|(key, value)| format!("{key}={value}")).collect();
-        let label =
-            if values.is_empty() { self.label } else { format!("{} ({})", self.label, values.join(", ")) };
+        let label = labelled(&self.label, self.swept.iter().map(|(key, value)| (key, value)));
         Ok(PlantDesign {
             kin: Some(kin),
             regime: None,

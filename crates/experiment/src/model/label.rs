@@ -1,0 +1,15 @@
+//! The one form of a name with the values that set it apart.
+
+use std::fmt::Display;
+
+use lqrbench_learners::Value;
+
+/// `name (key=value, …)`, leaving out matrices, or the bare name if that leaves nothing.
+pub(crate) fn labelled<'v>(
+    name: &str,
+    values: impl IntoIterator<Item = (impl Display, &'v Value)>,
+) -> String {
+    let shown = values.into_iter().filter(|(_, value)| !matches!(value, Value::Matrix(_)));
+    let shown: Vec<String> = shown.map(|(key, value)| format!("{key}={value}")).collect();
+    if shown.is_empty() { name.to_owned() } else { format!("{name} ({})", shown.join(", ")) }
+}
