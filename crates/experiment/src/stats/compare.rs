@@ -72,12 +72,23 @@ impl Comparison {
         self.pairs[first].get(second).copied().or_else(|| Some(self.pairs[second].get(first)?.reversed()))
     }
 
-    /// The best and the worst rank, from 1, that the significant differences leave open.
+    /// See [`open_ranks`].
     pub fn ranks(&self, learner: usize) -> (usize, usize) {
-        let verdicts =
-            || (0..self.pairs.len()).filter_map(|other| self.pair(learner, other)?.first_is_better);
-        (1 + verdicts().filter(|won| !won).count(), self.pairs.len() - verdicts().filter(|won| *won).count())
+        let beats =
+            |first, second| self.pair(first, second).is_some_and(|pair| pair.first_is_better == Some(true));
+        open_ranks(learner, self.pairs.len(), beats)
     }
+}
+
+/// The best and the worst rank, from 1, that the verdicts among so many learners leave open for one of them.
+pub(crate) fn open_ranks(
+    learner: usize,
+    learners: usize,
+    beats: impl Fn(usize, usize) -> bool,
+) -> (usize, usize) {
+    let better = (0..learners).filter(|&other| beats(other, learner)).count();
+    let worse = (0..learners).filter(|&other| beats(learner, other)).count();
+    (1 + better, learners - worse)
 }
 
 #[cfg(test)]

@@ -8,7 +8,7 @@ mod growth;
 mod scores;
 mod spread;
 
-pub(crate) use compare::{Comparison, Pair};
+pub(crate) use compare::{Comparison, Pair, open_ranks};
 pub(crate) use estimate::{Estimate, Interval, Running, binomial_interval, skewed_mean};
 pub(crate) use fit::{Fits, Scale, power_law, regress};
 pub(crate) use growth::{FEWEST_INCREMENTS, Growth, Power, TOLERANCE};

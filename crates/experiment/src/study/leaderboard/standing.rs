@@ -5,7 +5,7 @@
 
 use super::league::Entrant;
 use crate::analysis::MARGIN;
-use crate::stats::{Estimate, Interval, Measure, Profile, binomial_interval, bootstrap};
+use crate::stats::{Estimate, Interval, Measure, Profile, binomial_interval, bootstrap, open_ranks};
 
 /// A score counts as at most this many times the least on its plant, so that one plant cannot decide a summary alone.
 pub(super) const FARTHEST: f64 = 1e6;
@@ -119,13 +119,12 @@ impl<'a> Field<'a> {
                 // No failure seen is no proof of none.
                 high = high.max(binomial_interval(0, self.seeds, 1).high);
             }
-            let betters = beaten.iter().filter(|beaten| beaten.contains(&learner)).count();
             Summary {
                 on_plants: terms[learner].iter().copied().map(shown).collect(),
                 value: shown(mean(&terms)),
                 interval: Interval { low: shown(low), high: shown(high) },
                 beats: beaten[learner].iter().map(|&other| self.names[other]).collect(),
-                ranks: (1 + betters, self.names.len() - beaten[learner].len()),
+                ranks: open_ranks(learner, beaten.len(), |first, second| beaten[first].contains(&second)),
             }
         };
         learners.clone().map(summary).collect()
