@@ -52,6 +52,16 @@ fn half_width(seeds: u64) -> f64 {
     lqrbench::internal::half_width(seeds)
 }
 
+#[pyfunction]
+fn shown_number(value: f64, digits: i32) -> String {
+    lqrbench::internal::shown_number(value, digits)
+}
+
+#[pyfunction]
+fn shown_mean(value: f64, se: f64, seeds: u64) -> String {
+    lqrbench::internal::shown_mean(value, se, seeds)
+}
+
 #[pymodule]
 fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
@@ -62,6 +72,8 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(riccati::dare_batch, module)?)?;
     module.add_function(wrap_pyfunction!(riccati::check_costs, module)?)?;
     module.add_function(wrap_pyfunction!(half_width, module)?)?;
+    module.add_function(wrap_pyfunction!(shown_number, module)?)?;
+    module.add_function(wrap_pyfunction!(shown_mean, module)?)?;
     module.add_function(wrap_pyfunction!(run::run, module)?)?;
     module.add_function(wrap_pyfunction!(run::fulfil, module)?)
 }

@@ -14,6 +14,7 @@ pub use crate::run::remote::{Answer, Cluster, Shift};
 use crate::spec::{Overrides, Source};
 use crate::stats::Estimate;
 use crate::store::{CellStore, Piece};
+use crate::text;
 
 /// The experiment in TOML that a program made, whose line numbers would mean nothing to the user.
 pub fn experiment(text: &str, registry: &Registry) -> Result<Experiment> {
@@ -90,4 +91,14 @@ pub fn column_types(results: &Results) -> ColumnTypes {
 /// The half-width of the 95% interval for a mean over so many seeds, in standard errors.
 pub fn half_width(seeds: u64) -> f64 {
     Estimate { value: 0.0, se: 1.0, count: seeds }.interval().high
+}
+
+/// A number as reports print it, to so many significant digits.
+pub fn shown_number(value: f64, digits: i32) -> String {
+    text::significant(value, digits)
+}
+
+/// A mean over so many seeds as reports print it, with its 95% interval.
+pub fn shown_mean(value: f64, se: f64, seeds: u64) -> String {
+    text::estimate(Estimate { value, se, count: seeds })
 }

@@ -1,12 +1,11 @@
 """The final regrets as a LaTeX table."""
 
-import math
-from typing import Any
+import re
 
 import polars as pl
 
 from ._latex_text import as_latex
-from ._native import half_width
+from ._native import shown_mean, shown_number
 
 
 def table(final: pl.DataFrame) -> str:
@@ -21,9 +20,10 @@ def table(final: pl.DataFrame) -> str:
     for row in final.to_dicts():
         is_first = row["plant"] != plant
         plant = row["plant"]
-        cells = [as_latex(plant) if is_first else "", as_latex(row["learner"]), f"${_horizon(row['horizon'])}$"]
-        cells += [f"${_mean(row)}$", f"${_number(row['median'], 4)}$"]
-        cells += [f"${_number(100 * row[share], 2)}$\\%" for share in ("aborted", "diverged")]
+        cells = [as_latex(plant) if is_first else "", as_latex(row["learner"]), _horizon(row["horizon"])]
+        cells += [_math(shown_mean(row["regret"], row["regret_se"] or 0, row["seeds"]))]
+        cells += [_math(shown_number(row["median"], 4))]
+        cells += [_math(shown_number(100 * row[share], 2)) + r"\%" for share in ("aborted", "diverged")]
         lines += [r"\midrule"] * is_first + [" & ".join(cells) + r" \\"]
     return "\n".join([*lines, r"\bottomrule", r"\end{tabular}", ""])
 
@@ -31,29 +31,12 @@ def table(final: pl.DataFrame) -> str:
 def _horizon(steps: int) -> str:
     lead, power = str(steps).rstrip("0"), len(str(steps)) - 1
     if power < 4 or len(lead) > 2:
-        return f"{steps:,}".replace(",", "{,}")
-    return f"10^{{{power}}}" if lead == "1" else _number(steps, len(lead), plain_below=0)
+        return f"${steps:,}$".replace(",", "{,}")
+    return f"$10^{{{power}}}$" if lead == "1" else _math(f"{steps / 10**power:g}e{power}")
 
 
-def _magnitude(value: float) -> int:
-    return math.floor(math.log10(abs(value)))
-
-
-def _number(value: float, digits: int, plain_below: float = 1e6) -> str:
-    if math.isinf(value):
-        return r"\infty"
-    if value == 0 or 1e-3 <= abs(value) < plain_below:
-        return f"{value:.{max(digits - 1 - _magnitude(value), 0) if value else 0}f}"
-    mantissa, power = f"{value:.{digits - 1}e}".split("e")
-    return rf"{mantissa} \times 10^{{{int(power)}}}"
-
-
-def _mean(row: dict[str, Any]) -> str:
-    """To the second digit of its half-width, and to at most five."""
-    value, half = row["regret"], (row["regret_se"] or 0) * half_width(row["seeds"])
-    if not (0 < half < math.inf and value):
-        return _number(value, 4)
-    digits = min(max(_magnitude(value) - _magnitude(half) + 2, 1), 5)
-    if half < 1e-4 * abs(value):
-        return rf"{_number(value, digits)} \pm {{<}}0.01\%"
-    return rf"{_number(value, digits)} \pm {_number(half, 2)}"
+def _math(shown: str) -> str:
+    """A number as reports print it, in LaTeX."""
+    for sign, command in {"±": r"\pm", "∞": r"\infty", "<": "{<}", "%": r"\%", "–": r"\mbox{--}"}.items():
+        shown = shown.replace(sign, command)
+    return "$" + re.sub(r"e(-?\d+)", r" \\times 10^{\1}", shown) + "$"
