@@ -24,6 +24,7 @@ mod linalg;
 mod lyapunov;
 mod moments;
 mod plant;
+mod pool;
 mod precision;
 mod random;
 mod riccati;

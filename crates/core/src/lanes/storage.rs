@@ -1,11 +1,11 @@
 //! Aligned storage for stacks, recycled within each thread.
 
-use std::cell::RefCell;
 use std::ops::{Deref, DerefMut};
 
 use bytemuck::{Pod, Zeroable};
 
 use super::GROUP;
+use crate::pool::Pool;
 
 /// The most spare buffers that a thread keeps, and the most entries in one, which is 1 MiB.
 const SPARES: usize = 64;
@@ -17,8 +17,7 @@ const LARGEST_SPARE: usize = 1 << 14;
 pub(super) struct Entry(pub [f64; GROUP]);
 
 thread_local! {
-    /// The buffer that was freed last is taken first, since it is still in the cache.
-    static SPARE: RefCell<Vec<Vec<Entry>>> = const { RefCell::new(Vec::new()) };
+    static SPARE: Pool<Vec<Entry>, 1> = const { Pool::new() };
 }
 
 pub(super) struct Storage {
@@ -30,7 +29,7 @@ impl Storage {
     /// Entries of no particular value, for a caller that sets them all.
     #[inline]
     pub fn stale(len: usize) -> Self {
-        let mut entries = SPARE.try_with(|spare| spare.borrow_mut().pop()).ok().flatten().unwrap_or_default();
+        let mut entries = Pool::take(&SPARE, 0).unwrap_or_default();
         if entries.len() < len {
             entries = vec![Entry::zeroed(); len];
         }
@@ -52,13 +51,9 @@ impl Storage {
 impl Drop for Storage {
     #[inline]
     fn drop(&mut self) {
-        // While the thread is ending there is no store, and the storage is simply freed.
-        let _ = SPARE.try_with(|spare| {
-            let mut spare = spare.borrow_mut();
-            if spare.len() < SPARES && self.entries.len() <= LARGEST_SPARE {
-                spare.push(std::mem::take(&mut self.entries));
-            }
-        });
+        if self.entries.len() <= LARGEST_SPARE {
+            Pool::give_back(&SPARE, 0, std::mem::take(&mut self.entries), SPARES);
+        }
     }
 }
 

@@ -3,8 +3,9 @@
 //! Holding the entries inline would avoid the heap too, but then copying matrices from one value to the
 //! next takes a third to a half of a small solve.
 
-use std::cell::RefCell;
 use std::ops::{Deref, DerefMut};
+
+use crate::pool::Pool;
 
 /// The capacities that are recycled. The largest holds every matrix of a plant with d + k ≤ 22.
 const CAPACITIES: [usize; 2] = [48, 512];
@@ -12,7 +13,7 @@ const CAPACITIES: [usize; 2] = [48, 512];
 const SPARES: usize = 1024;
 
 thread_local! {
-    static SPARE: RefCell<[Vec<Box<[f64]>>; 2]> = const { RefCell::new([Vec::new(), Vec::new()]) };
+    static SPARE: Pool<Box<[f64]>, 2> = const { Pool::new() };
 }
 
 #[derive(Default)]
@@ -24,7 +25,7 @@ pub(super) struct Buffer {
 /// Storage for at least `len` entries, which hold whatever they last held.
 fn take(len: usize) -> Box<[f64]> {
     let class = CAPACITIES.iter().position(|&capacity| len <= capacity);
-    let spare = class.and_then(|class| SPARE.try_with(|spare| spare.borrow_mut()[class].pop()).ok()?);
+    let spare = class.and_then(|class| Pool::take(&SPARE, class));
     spare.unwrap_or_else(|| allocate(class.map_or(len, |class| CAPACITIES[class])))
 }
 
@@ -35,13 +36,7 @@ fn allocate(len: usize) -> Box<[f64]> {
 
 fn give_back(storage: Box<[f64]>) {
     let Some(class) = CAPACITIES.iter().position(|&capacity| storage.len() == capacity) else { return };
-    // While the thread is ending there is no store, and the storage is simply freed.
-    let _ = SPARE.try_with(|spare| {
-        let spare = &mut spare.borrow_mut()[class];
-        if spare.len() < SPARES {
-            spare.push(storage);
-        }
-    });
+    Pool::give_back(&SPARE, class, storage, SPARES);
 }
 
 impl Buffer {
