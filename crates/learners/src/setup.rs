@@ -45,25 +45,24 @@ impl<'a> Setup<'a> {
         if self.known.replace(known).is_some_and(|earlier| earlier != known) {
             return Err(SetupError::parameter("known", "was asked for in two settings; a learner has one"));
         }
-        let (d, k) = (self.base.states(), self.base.inputs());
         let mut briefing = Briefing { known, ..self.base.clone() };
-        for (key, name, first, width, told) in
-            [("A_prior", "A", 0, d, Known::A), ("B_prior", "B", d, k, Known::B)]
-        {
-            if let Some(prior) = self.matrix(key)?.filter(|_| !known.includes(told)) {
-                briefing = briefing.with_block(key, first, &prior)?;
-            }
-            match self.oracle {
-                Some(Oracle { plant, .. }) if known.includes(told) => {
-                    briefing.prior.set_block(0, first, &plant.theta().block(0, first, d, width));
+        for (name, told) in [("A", Known::A), ("B", Known::B)] {
+            // The matrix that one setting tells is the one that the other must estimate.
+            let other = if told == Known::A { Known::B } else { Known::A };
+            let (first, width) = other.regressors(self.base.states(), self.base.inputs());
+            let key = if told == Known::A { "A_prior" } else { "B_prior" };
+            let prior = self.matrix(key)?;
+            if !known.includes(told) {
+                if let Some(prior) = prior {
+                    briefing = briefing.with_block(key, first, &prior)?;
                 }
-                None if known.includes(told) && !self.base.known.includes(told) => {
-                    return Err(SetupError::parameter(
-                        name,
-                        "is missing, and this learner must be told it; give it",
-                    ));
-                }
-                _ => {}
+            } else if let Some(Oracle { plant, .. }) = self.oracle {
+                briefing.prior.set_block(0, first, &plant.theta().block(0, first, plant.states(), width));
+            } else if !self.base.known.includes(told) {
+                return Err(SetupError::parameter(
+                    name,
+                    "is missing, and this learner must be told it; give it",
+                ));
             }
         }
         if known == Known::A {

@@ -97,6 +97,16 @@ pub(super) struct Algebra<S, const U: usize, const SMALL: bool>(pub S);
 
 impl<S: Isa, const U: usize, const SMALL: bool> Algebra<S, U, SMALL> {
     #[inline(always)]
+    pub fn all_lanes(self) -> Bits<S, U> {
+        self.splat(0.0).at_most(self.splat(0.0))
+    }
+
+    #[inline(always)]
+    pub fn no_lanes(self) -> Bits<S, U> {
+        self.splat(1.0).at_most(self.splat(0.0))
+    }
+
+    #[inline(always)]
     pub fn splat(self, value: f64) -> Pack<S, U> {
         Pack::splat(self.0, value)
     }

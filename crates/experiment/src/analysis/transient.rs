@@ -6,6 +6,10 @@ use lqrbench_core::{Known, Matrix, Plant};
 
 use crate::model::{Cell, Model, Outset};
 
+/// ‖x‖² falls by a factor of about e in a mixing time, and fits start at 16n. A start state that is eʰ times the noise
+/// counts for h over this many mixing times, and so has twice the time that it needs.
+const LOG_FALL: f64 = 8.0;
+
 /// A number of steps n such that, from time t on, the transient is a share of about n/t of the regret's growth.
 pub(super) struct Transient {
     /// How many later steps one step of the warm-up counts for.
@@ -66,6 +70,12 @@ impl Transient {
     }
 }
 
+/// With a variance that falls as √(τ/t) after a warm-up of τ steps, exploration has given 2√(τt) samples by time t.
+/// This is the τt at which those match so many.
+fn explored_as_much_as(samples: f64) -> f64 {
+    (0.5 * samples).powi(2)
+}
+
 impl Outset<'_> {
     /// The steps that the loops which it plays take to forget the start.
     fn memory(&self) -> f64 {
@@ -78,7 +88,7 @@ impl Outset<'_> {
         let under_optimal = if self.cell.traits.plays_k0 { 0.0 } else { mixing_time(plant.optimal_gain()) };
         // A start state far above the noise takes several mixing times to fall to it.
         let height = (plant.start().norm().powi(2) / plant.w().trace()).ln();
-        under_k0.max(under_optimal) * (height / 8.0).max(1.0)
+        under_k0.max(under_optimal) * (height / LOG_FALL).max(1.0)
     }
 
     /// The steps under K⋆ that outweigh priming, the start state and the ridge, and after which errors are small.
@@ -112,7 +122,8 @@ impl Outset<'_> {
             return 0.0;
         };
         let difference = whitening * (self.k0() - self.plant.optimal_gain());
-        (0.5 * difference.sandwich(&self.gram_under_k0(Known::B, noise)).eigenvalue_range().1).powi(2)
+        let (_, ratio) = difference.sandwich(&self.gram_under_k0(Known::B, noise)).eigenvalue_range();
+        explored_as_much_as(ratio)
     }
 
     /// After a warm-up of τ steps, noise with the covariance √(τ/t)·`noise` goes on. It comes to dominate at a
@@ -135,7 +146,7 @@ impl Outset<'_> {
             .design
             .priming_of(self.cell)
             .map_or(0.0, |priming| priming.steps as f64 * priming.noise.powi(2));
-        let against_head_start = 0.5 * (primed + ridge * (1.0 + bias)) * whitening.operator_norm().powi(2);
-        against_fits.max(against_head_start).powi(2)
+        let head_start = (primed + ridge * (1.0 + bias)) * whitening.operator_norm().powi(2);
+        against_fits.powi(2).max(explored_as_much_as(head_start))
     }
 }

@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 
 use lqrbench_learners::internal::{Job, Outcome};
 
-use super::{Cell, PlantDesign, System};
+use super::{Cell, PlantDesign};
 
 /// A number for each seed, in the stored table of seeds. NaN means that it was not measured.
 pub(crate) struct SeedColumn {
@@ -35,7 +35,6 @@ impl SeedColumn {
 /// One finished seed.
 pub(crate) struct Trial<'a> {
     pub job: &'a Job,
-    pub system: &'a System,
     pub cell: &'a Cell,
     pub seed: u64,
     pub outcome: &'a Outcome,

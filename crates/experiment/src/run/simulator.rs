@@ -113,13 +113,7 @@ impl<'a> Simulator<'a> {
         probe: &dyn Probe,
         outcomes: impl Iterator<Item = (u64, &'o Outcome)>,
     ) -> Table {
-        let trial = |(seed, outcome)| Trial {
-            job: &self.job,
-            system: &self.plant.system,
-            cell: self.cell,
-            seed,
-            outcome,
-        };
+        let trial = |(seed, outcome)| Trial { job: &self.job, cell: self.cell, seed, outcome };
         let rows: Vec<Vec<(SeedColumn, f64)>> = outcomes.map(|seed| probe.measure(&trial(seed))).collect();
         for column in probe.columns() {
             let value = |row: &Vec<(SeedColumn, f64)>| {

@@ -3,7 +3,7 @@
 
 use lqrbench_core::{Matrix, Moments};
 
-use crate::parts::{Chooser, DeterminantRule, Ellipsoid, Fitter};
+use crate::parts::{Chooser, DeterminantRule, Ellipsoid, Fitter, LastChoice, RuleDefaults};
 use crate::{History, Recipe, Setup, SetupError};
 
 #[derive(Clone)]
@@ -35,14 +35,15 @@ pub(super) fn build(setup: &mut Setup<'_>) -> Result<Recipe, SetupError> {
     let (prior, nothing) = (briefing.prior.clone(), Moments::new(briefing.states(), briefing.inputs()));
     let fitter = Fitter::new(briefing, setup.positive("lambda", 5.0)?);
     let start = fitter.clone().solve(&prior);
-    let mut learner = DeterminantRule::new(setup, fitter, bonus, (1, 0))?;
+    let mut learner = DeterminantRule::new(setup, fitter, bonus, RuleDefaults::PLAIN)?;
     if least_cost <= 0.0 {
         return Err(SetupError::NotApplicable(
             "`ir-lqr` needs a positive definite cost, to take a bonus from".to_owned(),
         ));
     }
     // It starts with K(Θ₀), and first refits when det V is twice det λI.
-    learner.last = learner.fitter.information(&nothing).log_determinant().map(|log_det| (0, log_det));
+    learner.last =
+        learner.fitter.information(&nothing).log_determinant().map(|log_det| LastChoice { t: 0, log_det });
     if let Some(solution) = start {
         learner.gain = solution.k;
     }

@@ -4,7 +4,7 @@
 use lqrbench_core::Matrix;
 use lqrbench_core::internal::try_lyapunov;
 
-use crate::parts::{Chooser, DeterminantRule, Ellipsoid, Fitter, Radius};
+use crate::parts::{Chooser, DeterminantRule, Ellipsoid, Fitter, Radius, RuleDefaults};
 use crate::{History, Recipe, Setup, SetupError};
 
 /// The bisection ends when the multiplier is known within this factor.
@@ -67,7 +67,7 @@ pub(super) fn build(setup: &mut Setup<'_>) -> Result<Recipe, SetupError> {
         multiplier: 1.0,
     };
     let fitter = Fitter::new(briefing, setup.positive("lambda", 1.0)?);
-    Ok(Recipe::cloning(DeterminantRule::new(setup, fitter, chooser, (1, 0))?))
+    Ok(Recipe::cloning(DeterminantRule::new(setup, fitter, chooser, RuleDefaults::PLAIN)?))
 }
 
 #[cfg(test)]

@@ -1,7 +1,7 @@
 //! Optimism in the face of uncertainty (Abbasi-Yadkori and Szepesvári, 2011): under the determinant rule,
 //! play the gain of the model with the least optimal cost in the confidence set.
 
-use crate::parts::{DeterminantRule, Fitter, Optimist};
+use crate::parts::{DeterminantRule, Fitter, Optimist, RuleDefaults};
 use crate::{Briefing, Recipe, Setup, SetupError};
 
 pub(super) fn build(setup: &mut Setup<'_>) -> Result<Recipe, SetupError> {
@@ -18,5 +18,10 @@ pub(super) fn optimistic(
 ) -> Result<Recipe, SetupError> {
     let optimist = Optimist::read(setup, &briefing, fit_weight)?;
     let fitter = Fitter::new(briefing, setup.positive("lambda", 1.0)?);
-    Ok(Recipe::cloning(DeterminantRule::new(setup, fitter, optimist, (10, noise_steps))?))
+    Ok(Recipe::cloning(DeterminantRule::new(
+        setup,
+        fitter,
+        optimist,
+        RuleDefaults { min_gap: 10, noise_steps },
+    )?))
 }

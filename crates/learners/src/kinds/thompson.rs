@@ -3,7 +3,7 @@
 
 use lqrbench_core::{Matrix, Purpose, Seed, Stream};
 
-use crate::parts::{Chooser, DeterminantRule, Ellipsoid, Fitter, Radius};
+use crate::parts::{Chooser, DeterminantRule, Ellipsoid, Fitter, Radius, RuleDefaults};
 use crate::{History, Recipe, Setup, SetupError};
 
 /// Draws that may be rejected before the old gain is kept.
@@ -43,7 +43,7 @@ pub(super) fn build(setup: &mut Setup<'_>) -> Result<Recipe, SetupError> {
         stream: Seed::new(0, 0).stream(Purpose::Learner),
     };
     let fitter = Fitter::new(briefing, setup.positive("lambda", 1.0)?);
-    let learner = DeterminantRule::new(setup, fitter, sampler, (1, 0))?;
+    let learner = DeterminantRule::new(setup, fitter, sampler, RuleDefaults::PLAIN)?;
     Ok(Recipe::new(move |stream| {
         let mut learner = learner.clone();
         learner.chooser.stream = stream;

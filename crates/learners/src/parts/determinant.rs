@@ -10,29 +10,48 @@ pub(crate) trait Chooser: Send {
     fn choose(&mut self, fitter: &mut Fitter, set: &Ellipsoid, history: &History) -> Option<Matrix>;
 }
 
+/// When a gain was chosen, and ln det V then.
+#[derive(Clone, Copy)]
+pub(crate) struct LastChoice {
+    pub t: u64,
+    pub log_det: f64,
+}
+
+/// A learner's defaults for the parameters of these names.
+pub(crate) struct RuleDefaults {
+    pub min_gap: u64,
+    pub noise_steps: u64,
+}
+
+impl RuleDefaults {
+    /// No gap between choices, and no input noise.
+    pub const PLAIN: Self = Self { min_gap: 1, noise_steps: 0 };
+}
+
 #[derive(Clone)]
 pub(crate) struct DeterminantRule<C> {
     pub chooser: C,
     pub fitter: Fitter,
     pub gain: Matrix,
-    /// (t, ln det V) at the last choice. Without one, the first plan chooses.
-    pub last: Option<(u64, f64)>,
+    /// Without one, the first plan chooses.
+    pub last: Option<LastChoice>,
     /// The factor by which det V must grow. With 1, every test brings a new choice.
     det_growth: f64,
     /// The determinant is tested as time grows by this factor; 1 tests it at every step.
     check_growth: f64,
     min_gap: u64,
-    /// Input noise: (for how many steps from the start, its standard deviation).
-    noise: (u64, f64),
+    /// The steps from the start that have input noise, and its standard deviation.
+    noise_steps: u64,
+    noise: f64,
 }
 
 impl<C: Chooser> DeterminantRule<C> {
-    /// Starts from K0. `min_gap` and `noise_steps` are the defaults of those parameters.
+    /// Starts from K0.
     pub fn new(
         setup: &mut Setup<'_>,
         fitter: Fitter,
         chooser: C,
-        (min_gap, noise_steps): (u64, u64),
+        defaults: RuleDefaults,
     ) -> Result<Self, SetupError> {
         Ok(Self {
             chooser,
@@ -41,8 +60,9 @@ impl<C: Chooser> DeterminantRule<C> {
             last: None,
             det_growth: setup.at_least("det_growth", 1.0, 2.0)?,
             check_growth: setup.at_least("check_growth", 1.0, 1.02)?,
-            min_gap: setup.count("min_gap", 1, min_gap)?,
-            noise: (setup.count("noise_steps", 0, noise_steps)?, setup.at_least("noise", 0.0, 2.0)?),
+            min_gap: setup.count("min_gap", 1, defaults.min_gap)?,
+            noise_steps: setup.count("noise_steps", 0, defaults.noise_steps)?,
+            noise: setup.at_least("noise", 0.0, 2.0)?,
         })
     }
 }
@@ -54,23 +74,23 @@ impl<C: Chooser> Learner for DeterminantRule<C> {
         let untried = t == 1
             && history.moments.gram(Known::A).trace() == 0.0
             && briefing.split(&briefing.prior).1.norm() == 0.0;
-        if untried && briefing.known != Known::B && (self.noise.0 == 0 || self.noise.1 == 0.0) {
+        if untried && briefing.known != Known::B && (self.noise_steps == 0 || self.noise == 0.0) {
             let (steps, sigma) = (briefing.inputs() as u64, briefing.sigma);
             return self.fitter.fall_back(steps).exploring(sigma).with_status(Status::WarmingUp);
         }
         // Where rounding has made V singular there is no determinant, and the old gain stays.
         if let Some(log_det) = self.fitter.information(&history.moments).log_determinant()
-            && self.last.is_none_or(|(then, before)| {
-                t - then >= self.min_gap && log_det > before + self.det_growth.ln()
+            && self.last.is_none_or(|last| {
+                t - last.t >= self.min_gap && log_det > last.log_det + self.det_growth.ln()
             })
         {
-            self.last = Some((t, log_det));
+            self.last = Some(LastChoice { t, log_det });
             let set = Ellipsoid::fit(&mut self.fitter, &history.moments);
             if let Some(gain) = set.and_then(|set| self.chooser.choose(&mut self.fitter, &set, history)) {
                 self.gain = gain;
             }
         }
-        let earliest = self.last.map_or(0, |(then, _)| then.saturating_add(self.min_gap));
+        let earliest = self.last.map_or(0, |last| last.t.saturating_add(self.min_gap));
         // Where every test brings a choice, testing as soon as the gap allows would override the grid.
         let keeps_to_grid = self.det_growth == 1.0 && next_refit(t, self.check_growth) >= earliest;
         let plan = if earliest > t + 1 && !keeps_to_grid {
@@ -82,10 +102,10 @@ impl<C: Chooser> Learner for DeterminantRule<C> {
                 .plan(self.gain.clone(), next_refit(t, self.check_growth) - t)
                 .guarded(2.0 * energy + self.fitter.lambda)
         };
-        match self.noise.0.saturating_sub(t - 1) {
+        match self.noise_steps.saturating_sub(t - 1) {
             0 => plan,
             left => Plan { steps: plan.steps.min(left), ..plan }
-                .exploring(self.noise.1)
+                .exploring(self.noise)
                 .with_status(Status::WarmingUp),
         }
     }

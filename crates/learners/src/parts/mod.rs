@@ -15,7 +15,7 @@ mod unknown_sign;
 
 pub(crate) use batch_fitter::{BatchFitter, keep_at_most, keep_marked};
 pub(crate) use confidence::{Ellipsoid, Radius};
-pub(crate) use determinant::{Chooser, DeterminantRule};
+pub(crate) use determinant::{Chooser, DeterminantRule, LastChoice, RuleDefaults};
 pub(crate) use fitter::Fitter;
 pub(crate) use main_loop::{MainLoop, Tuning};
 pub(crate) use optimism::Optimist;

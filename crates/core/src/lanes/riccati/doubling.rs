@@ -47,7 +47,7 @@ impl<S: Isa, const U: usize, const SMALL: bool> Solver<'_, S, U, SMALL> {
         let next_a = &mut spare[..d * d];
         let shift = algebra.squared_norm(self.p);
         let mut running = wanted;
-        let mut converged = wanted.without(wanted);
+        let mut converged = self.algebra.no_lanes();
         for _ in 0..STEPS {
             // H ← H + AᵀH(I + GH)⁻¹A, and the next A is A(I + GH)⁻¹A.
             let a = Block::new(self.a, d, d);

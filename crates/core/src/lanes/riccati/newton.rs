@@ -1,6 +1,9 @@
 //! Newton's method for one group, from the solution of a nearby problem: P ← P + Δ with Δ = LᵀΔL + residual(P).
 //!
 //! After one more sample, two steps mostly suffice. They need no factors of I + GH, and so less work than doubling.
+//!
+//! Lanes cannot branch apart, so all do the same arithmetic, and masks say whose results count. A lane leaves `running`
+//! when it settles or fails, and its P is not written again.
 
 use super::solver::{Problem, Solver};
 use crate::lanes::algebra::Block;
@@ -15,6 +18,10 @@ const NEWTON_STEPS: u32 = 6;
 /// step leaves an error of second order anyway, and can be rough.
 const ROUGH: f64 = 0.04;
 const FINE: f64 = 1e-3;
+/// While ‖Lⁿ‖²/d is above this, the loop still remembers its state after n steps.
+const REMEMBERED: f64 = 0.5;
+/// A loop whose ‖Lⁿ‖² passes this is taken for unstable, before a square can overflow.
+const EXPLODED: f64 = 1e100;
 
 impl<S: Isa, const U: usize, const SMALL: bool> Solver<'_, S, U, SMALL> {
     /// Improves P, and returns those of the `wanted` lanes in which it has settled. Such a lane keeps its P, however
@@ -23,14 +30,15 @@ impl<S: Isa, const U: usize, const SMALL: bool> Solver<'_, S, U, SMALL> {
     pub fn by_newton(&mut self, problem: Problem<'_, S, U>, wanted: Bits<S, U>) -> Bits<S, U> {
         let algebra = self.algebra;
         let mut running = wanted;
-        let mut settled = wanted.without(wanted);
+        let mut settled = algebra.no_lanes();
         let mut memory = algebra.splat(1.0);
         for step in 0..=NEWTON_STEPS {
-            running = running.both(self.set_policy(problem));
+            let has_gain = self.set_policy(problem);
+            running = running.both(has_gain);
             if step > 0 {
                 // The error of P is about the residual times the loop's memory.
-                settled =
-                    settled.or(running.both(self.has_residual_within(algebra.splat(RESIDUAL) / memory)));
+                let is_accurate = self.has_residual_within(algebra.splat(RESIDUAL) / memory);
+                settled = settled.or(running.both(is_accurate));
                 running = running.without(settled);
             }
             if step == NEWTON_STEPS || !running.any() {
@@ -45,7 +53,7 @@ impl<S: Isa, const U: usize, const SMALL: bool> Solver<'_, S, U, SMALL> {
     #[inline(always)]
     fn has_residual_within(&self, share: Pack<S, U>) -> Bits<S, U> {
         let (algebra, d) = (self.algebra, self.d);
-        let mut within = share.at_most(share);
+        let mut within = algebra.all_lanes();
         for i in 0..d {
             let allowed = share * share * algebra.pack(self.p[i * d + i]);
             for j in 0..d {
@@ -65,7 +73,7 @@ impl<S: Isa, const U: usize, const SMALL: bool> Solver<'_, S, U, SMALL> {
         let (algebra, d) = (self.algebra, self.d);
         let limit = algebra.splat((negligible * d as f64).min(0.5));
         let mut summing = running;
-        let mut summed = running.without(running);
+        let mut summed = algebra.no_lanes();
         let mut memory = algebra.splat(1.0);
         for _ in 0..STEPS {
             let power = Block::new(self.a, d, d);
@@ -74,14 +82,15 @@ impl<S: Isa, const U: usize, const SMALL: bool> Solver<'_, S, U, SMALL> {
             algebra.mirror(self.h, d);
 
             let size = algebra.squared_norm(self.a);
-            memory =
-                summing.without(size.at_most(algebra.splat(0.5 * d as f64))).select(memory + memory, memory);
+            let has_forgotten = size.at_most(algebra.splat(REMEMBERED * d as f64));
+            memory = summing.without(has_forgotten).select(memory + memory, memory);
             let ended = summing.both(size.at_most(limit));
             if ended.any() {
                 self.add_to_p(ended);
                 summed = summed.or(ended);
             }
-            summing = summing.without(ended).both(size.at_most(algebra.splat(1e100)));
+            let is_bounded = size.at_most(algebra.splat(EXPLODED));
+            summing = summing.without(ended).both(is_bounded);
             if !summing.any() {
                 break;
             }

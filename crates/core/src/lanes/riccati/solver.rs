@@ -143,7 +143,7 @@ impl<'a, S: Isa, const U: usize, const SMALL: bool> Solver<'a, S, U, SMALL> {
     fn dying_out(&mut self, candidates: Bits<S, U>, definite: Bits<S, U>) -> Bits<S, U> {
         let algebra = self.algebra;
         let mut in_doubt = candidates;
-        let mut stable = candidates.without(candidates);
+        let mut stable = self.algebra.no_lanes();
         for squarings in 0..=STEPS {
             stable = stable.or(in_doubt.both(algebra.squared_norm(self.a).at_most(algebra.splat(0.9))));
             in_doubt = in_doubt.without(stable);
