@@ -6,7 +6,7 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use crate::stats::{Estimate, Interval, quantile};
-use crate::store::Table;
+use crate::store::DataTable;
 
 /// Quantiles need all seeds in memory. Beyond so many values of one quantity, the checkpoints are read in turns,
 const MOST_VALUES: u64 = 1 << 23;
@@ -66,7 +66,7 @@ impl<'a> Pass<'a> {
     }
 
     /// Takes in a part's table of curves.
-    pub fn add(&mut self, table: &Table) {
+    pub fn add(&mut self, table: &DataTable) {
         for (name, column) in table.all_numbers().filter(|(name, _)| !LEFT_OUT.contains(name)) {
             let kept =
                 self.values.entry(name.to_owned()).or_insert_with(|| vec![Vec::new(); self.kept.len()]);
@@ -99,7 +99,7 @@ mod tests {
         let checkpoints = [1, 2, 3, 4, 5];
         let mut values: Vec<f64> = (0..15).map(f64::from).collect();
         (values[0], values[14]) = (f64::NAN, f64::INFINITY);
-        let table = Table::default().with("mine", Column::Numbers(values));
+        let table = DataTable::default().with("mine", Column::Numbers(values));
         for (seeds, passes) in [(3, 1), (MOST_VALUES, 3)] {
             assert_eq!(Pass::all(&checkpoints, seeds).count(), passes);
             let mut curves = Curves::new();

@@ -12,7 +12,7 @@ use super::curves::{Curves, Pass};
 use crate::error::Error;
 use crate::model::{Cell, SeedColumn};
 use crate::stats::{Estimate, Outcomes, Running, Spread};
-use crate::store::{ABORT_CAUSES, CellStore, Part, Table, TableError};
+use crate::store::{ABORT_CAUSES, CellStore, DataTable, Part, TableError};
 
 /// Learners that refit at their own times have no common phases to tabulate.
 const MOST_PHASES: usize = 256;
@@ -154,7 +154,7 @@ impl Gatherer {
         Ok(())
     }
 
-    fn add_curves(&mut self, curves: &Table, aborted_at: &[u64]) -> Result<(), TableError> {
+    fn add_curves(&mut self, curves: &DataTable, aborted_at: &[u64]) -> Result<(), TableError> {
         let checkpoints: Vec<u64> = self.points.iter().map(|point| point.t).collect();
         if curves.get_counts("t")? != checkpoints.repeat(aborted_at.len()) {
             return Err(TableError::Rows);
@@ -223,7 +223,7 @@ impl Gatherer {
 }
 
 /// From the column itself, or else from its former form.
-fn probed_values(seeds: &Table, column: &SeedColumn) -> Option<Vec<f64>> {
+fn probed_values(seeds: &DataTable, column: &SeedColumn) -> Option<Vec<f64>> {
     if let Ok(values) = seeds.get_numbers(column.name) {
         return Some(values.to_vec());
     }

@@ -8,7 +8,7 @@ use super::Results;
 use crate::analysis::Analysis;
 use crate::error::{Error, Result};
 use crate::sections::{pooled, tables};
-use crate::store::{CellStore, Column, Nan, Part, Table};
+use crate::store::{CellStore, Column, DataTable, Nan, Part};
 use crate::study::standings;
 
 /// Each table has the columns of the file that it is named after, which `docs/results.md` defines, and the
@@ -95,18 +95,18 @@ impl Results {
         self.stored(|part| part.seeds)
     }
 
-    fn statistics(&self, table: fn(&Analysis) -> Table) -> Result<DataFrame> {
+    fn statistics(&self, table: fn(&Analysis) -> DataTable) -> Result<DataFrame> {
         table(self.analysis()?).into_user_frame(Nan::IsNull).map_err(|error| self.failure(error))
     }
 
-    fn stored(&self, table_of: fn(Part) -> Table) -> Result<DataFrame> {
+    fn stored(&self, table_of: fn(Part) -> DataTable) -> Result<DataFrame> {
         let design = &self.manifest.design;
         let mut frames = Vec::new();
         for cell in &design.cells {
             let store = CellStore::new(&self.folder, &cell.key);
             for piece in store.pieces(&self.manifest.seeds())? {
                 let table = table_of(store.load(&piece)?);
-                let names = Table::default()
+                let names = DataTable::default()
                     .with("plant", Column::Texts(vec![design.plant_of(cell).label.clone(); table.rows()]))
                     .with("learner", Column::Texts(vec![cell.learner.clone(); table.rows()]))
                     .with("horizon", Column::Counts(vec![cell.horizon; table.rows()]));

@@ -31,7 +31,7 @@ pub(super) fn locate<'r, 'a>(
     let (above, body) = rows.split_at(if has_names { wordy.len() } else { 0 });
     let margin = body.iter().map(indent).min().ok_or(InputError::Empty)?;
     let width = body.iter().map(|row| row.cells.len()).max().unwrap_or(margin) - margin;
-    let mut table = Table { body, header: None, margin, width, is_sheet, expect };
+    let mut table = Grid { body, header: None, margin, width, is_sheet, expect };
 
     let mut index = options.index;
     if let Some(row) = above.last() {
@@ -100,7 +100,7 @@ fn ask_header(row: &Row<'_>) -> InputError {
     InputError::ambiguous(row.line, row.text, "a header or a row of the matrix", fix)
 }
 
-struct Table<'r, 'a> {
+struct Grid<'r, 'a> {
     body: &'r [Row<'a>],
     /// The cells of the header, from the margin on.
     header: Option<&'r [&'a str]>,
@@ -110,7 +110,7 @@ struct Table<'r, 'a> {
     expect: Expect,
 }
 
-impl<'r, 'a> Table<'r, 'a> {
+impl<'r, 'a> Grid<'r, 'a> {
     fn cells(&self, row: &'r Row<'a>) -> &'r [&'a str] {
         row.cells.get(self.margin..).unwrap_or_default()
     }

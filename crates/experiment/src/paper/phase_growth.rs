@@ -20,8 +20,8 @@ impl Study for PhaseGrowth {
     }
 
     fn examine(&self, analysis: &Analysis) -> Result<Findings> {
-        let points: Vec<Point> =
-            analysis.tracks().filter_map(|(track, run)| Point::new(track, run)).collect();
+        let points: Vec<Slope> =
+            analysis.tracks().filter_map(|(track, run)| Slope::new(track, run)).collect();
         let sweeps: Vec<Sweep> = points.chunk_by(|a, b| a.sweep == b.sweep).map(Sweep::new).collect();
         Ok(Findings::new(sweeps.iter().map(Sweep::claim).collect(), section(&sweeps)))
     }
@@ -29,7 +29,7 @@ impl Study for PhaseGrowth {
 
 /// The slope of one learner, beside its closed form.
 #[derive(Clone)]
-struct Point {
+struct Slope {
     /// "table on plant".
     sweep: String,
     cell: usize,
@@ -39,7 +39,7 @@ struct Point {
     verdict: Verdict,
 }
 
-impl Point {
+impl Slope {
     fn new(track: &Track, run: Run<'_>) -> Option<Self> {
         let predicted = track.predicted(Scale::Log)?;
         Some(Self {
@@ -56,21 +56,21 @@ impl Point {
 /// One `[[learner]]` table on one plant.
 struct Sweep {
     /// By rising growth.
-    points: Vec<Point>,
+    points: Vec<Slope>,
 }
 
 impl Sweep {
-    fn new(points: &[Point]) -> Self {
+    fn new(points: &[Slope]) -> Self {
         let mut points = points.to_vec();
         points.sort_by(|a, b| a.growth.total_cmp(&b.growth));
         Self { points }
     }
 
-    fn finest(&self) -> &Point {
+    fn finest(&self) -> &Slope {
         &self.points[0]
     }
 
-    fn coarsest(&self) -> &Point {
+    fn coarsest(&self) -> &Slope {
         &self.points[self.points.len() - 1]
     }
 
@@ -81,7 +81,7 @@ impl Sweep {
 
     fn claim(&self) -> Claim {
         let (finest, coarsest) = (self.finest(), self.coarsest());
-        let error = |point: &Point| {
+        let error = |point: &Slope| {
             let Interval { low, high } = point.slope.interval();
             (point.predicted - low).max(high - point.predicted) / point.predicted
         };

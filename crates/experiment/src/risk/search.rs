@@ -7,7 +7,7 @@ use lqrbench_learners::{Abort, History, Plan, Status};
 
 use super::guard::{Crossing, covariance_after};
 use super::stage::{LARGE_START, Stage};
-use super::subset::{Chances, Event, Point, Random};
+use super::subset::{Chances, Event, Random, Sample};
 
 /// A run whose guard may fire with more than this chance is stepped, to see whether it does.
 const WORTH_STEPPING: f64 = 1e-3;
@@ -108,7 +108,7 @@ impl<'a> Search<'a> {
     }
 
     /// Adds what the fit alone tells of a run, and returns whether it has to be stepped to the stage's end.
-    fn add_fit(&self, Point { score, detail, .. }: &Point<Fit>, weight: f64, sum: &mut Chances) -> bool {
+    fn add_fit(&self, Sample { score, detail, .. }: &Sample<Fit>, weight: f64, sum: &mut Chances) -> bool {
         let Some(status) = detail.status else { return false };
         let is_played = status == Status::Playing;
         match self.route {
@@ -165,18 +165,18 @@ impl Event for Search<'_> {
         !self.stage.has_later_fits
     }
 
-    fn score(&self, normals: Vec<Vec<f64>>) -> Vec<Point<Fit>> {
+    fn score(&self, normals: Vec<Vec<f64>>) -> Vec<Sample<Fit>> {
         let outcomes =
             self.stage.replay(&self.stage.to_fit, &Vec::from_iter(normals.iter().map(Vec::as_slice)), 0);
         let point = |(normals, outcome): (Vec<f64>, &Outcome)| {
             let judged = self.stage.fitted(outcome).and_then(|(history, plan)| self.judge(history, plan));
             let (score, detail) = judged.unwrap_or((f64::NEG_INFINITY, Fit::default()));
-            Point { normals, score, detail }
+            Sample { normals, score, detail }
         };
         normals.into_iter().zip(&outcomes).map(point).collect()
     }
 
-    fn add(&self, runs: &[Point<Fit>], weight: f64, random: &mut Random, sum: &mut Chances) -> f64 {
+    fn add(&self, runs: &[Sample<Fit>], weight: f64, random: &mut Random, sum: &mut Chances) -> f64 {
         let mut to_step: Vec<&[f64]> = Vec::new();
         for run in runs {
             if self.add_fit(run, weight, sum) {

@@ -17,7 +17,7 @@ const NEGLIGIBLE: f64 = 0.05;
 
 /// A run: its normal numbers, and what they led to.
 #[derive(Clone)]
-pub(super) struct Point<T> {
+pub(super) struct Sample<T> {
     pub normals: Vec<f64>,
     pub score: f64,
     pub detail: T,
@@ -34,10 +34,10 @@ pub(super) trait Event: Sync {
     fn score_decides(&self) -> bool;
 
     /// The runs with these numbers. A higher score is nearer to the event.
-    fn score(&self, normals: Vec<Vec<f64>>) -> Vec<Point<Self::Detail>>;
+    fn score(&self, normals: Vec<Vec<f64>>) -> Vec<Sample<Self::Detail>>;
 
     /// Adds the value of each run, which stands for `weight` of all runs, and returns the sum found so far.
-    fn add(&self, runs: &[Point<Self::Detail>], weight: f64, random: &mut Random, sum: &mut Chances) -> f64;
+    fn add(&self, runs: &[Sample<Self::Detail>], weight: f64, random: &mut Random, sum: &mut Chances) -> f64;
 }
 
 /// Probabilities, as sums over weighted runs.
@@ -152,13 +152,13 @@ pub(super) fn descend<E: Event>(event: &E, settings: Settings, random: &mut Rand
 /// `threshold` and were taken.
 fn step<E: Event>(
     event: &E,
-    chains: &mut [Point<E::Detail>],
+    chains: &mut [Sample<E::Detail>],
     stride: f64,
     threshold: f64,
     random: &mut Random,
 ) -> usize {
     let kept = (1.0 - stride * stride).sqrt();
-    let propose = |chain: &Point<E::Detail>| {
+    let propose = |chain: &Sample<E::Detail>| {
         let mut normals = random.normals(chain.normals.len());
         normals.iter_mut().zip(&chain.normals).for_each(|(fresh, old)| *fresh = kept * old + stride * *fresh);
         normals
@@ -195,8 +195,8 @@ mod tests {
             true
         }
 
-        fn score(&self, normals: Vec<Vec<f64>>) -> Vec<Point<()>> {
-            let point = |normals: Vec<f64>| Point {
+        fn score(&self, normals: Vec<Vec<f64>>) -> Vec<Sample<()>> {
+            let point = |normals: Vec<f64>| Sample {
                 score: normals.iter().sum::<f64>() / 20f64.sqrt(),
                 normals,
                 detail: (),
@@ -204,7 +204,7 @@ mod tests {
             normals.into_iter().map(point).collect()
         }
 
-        fn add(&self, runs: &[Point<()>], weight: f64, _: &mut Random, sum: &mut Chances) -> f64 {
+        fn add(&self, runs: &[Sample<()>], weight: f64, _: &mut Random, sum: &mut Chances) -> f64 {
             sum.seen += weight * runs.iter().filter(|run| run.score > self.0).count() as f64;
             sum.seen
         }

@@ -11,7 +11,7 @@ use lqrbench_learners::internal::{Arm, EngineError, Job, Outcome};
 use super::Workload;
 use crate::error::{Error, Result};
 use crate::model::{Cell, Conditions, PlantDesign, Probe, SeedColumn, Trial};
-use crate::store::{Part, Table};
+use crate::store::{DataTable, Part};
 
 /// What came of a batch of seeds.
 pub(crate) enum Batch {
@@ -109,10 +109,10 @@ impl<'a> Simulator<'a> {
 
     fn with_columns<'o>(
         &self,
-        mut table: Table,
+        mut table: DataTable,
         probe: &dyn Probe,
         outcomes: impl Iterator<Item = (u64, &'o Outcome)>,
-    ) -> Table {
+    ) -> DataTable {
         let trial = |(seed, outcome)| Trial { job: &self.job, cell: self.cell, seed, outcome };
         let rows: Vec<Vec<(SeedColumn, f64)>> = outcomes.map(|seed| probe.measure(&trial(seed))).collect();
         for column in probe.columns() {

@@ -90,9 +90,9 @@ impl<'a> Pool<'a> {
 }
 
 /// `pooled.csv`, which has no rows without a sweep of plants.
-pub(crate) fn pooled(analysis: &Analysis) -> store::Table {
+pub(crate) fn pooled(analysis: &Analysis) -> store::DataTable {
     let pools = Pool::all(analysis);
-    let table = store::Table::default()
+    let table = store::DataTable::default()
         .with("plant", store::Column::Texts(pools.iter().map(Pool::plant).collect()))
         .texts("learner", &pools, Pool::learner)
         .counts("horizon", &pools, Pool::horizon)

@@ -4,10 +4,10 @@ use super::swept_columns::with_swept;
 use crate::analysis::{Analysis, Band, CurvePoint, Run, Track};
 use crate::model::swept_values;
 use crate::stats::{Estimate, Fits, Pair, Scale};
-use crate::store::Table;
+use crate::store::DataTable;
 
 /// Each file's name with its table.
-pub(crate) fn all(analysis: &Analysis) -> [(&'static str, Table); 5] {
+pub(crate) fn all(analysis: &Analysis) -> [(&'static str, DataTable); 5] {
     [
         ("summary.csv", summary(analysis)),
         ("curves.csv", curves(analysis)),
@@ -18,21 +18,23 @@ pub(crate) fn all(analysis: &Analysis) -> [(&'static str, Table); 5] {
 }
 
 /// The columns `plant` and `learner`.
-fn named<'r, T>(rows: &'r [T], run: impl Fn(&T) -> Run<'r>) -> Table {
-    Table::default()
-        .texts("plant", rows, |row| &run(row).plant_design.label)
-        .texts("learner", rows, |row| &run(row).cell.learner)
+fn named<'r, T>(rows: &'r [T], run: impl Fn(&T) -> Run<'r>) -> DataTable {
+    DataTable::default().texts("plant", rows, |row| &run(row).plant_design.label).texts(
+        "learner",
+        rows,
+        |row| &run(row).cell.learner,
+    )
 }
 
 /// Adds the swept values of each row's plant and learner.
-fn swept<'r, T>(table: Table, analysis: &Analysis, rows: &[T], run: impl Fn(&T) -> Run<'r>) -> Table {
+fn swept<'r, T>(table: DataTable, analysis: &Analysis, rows: &[T], run: impl Fn(&T) -> Run<'r>) -> DataTable {
     let values = swept_values(analysis.design());
     let (plants, learners): (Vec<_>, Vec<_>) =
         rows.iter().map(|row| &values[run(row).index]).map(|(a, b)| (a, b)).unzip();
     with_swept(with_swept(table, "plant", &plants), "learner", &learners)
 }
 
-pub(crate) fn summary(analysis: &Analysis) -> Table {
+pub(crate) fn summary(analysis: &Analysis) -> DataTable {
     struct Row<'a> {
         run: Run<'a>,
         point: &'a CurvePoint,
@@ -55,7 +57,7 @@ pub(crate) fn summary(analysis: &Analysis) -> Table {
     swept(table, analysis, &rows, |row| row.run)
 }
 
-pub(crate) fn curves(analysis: &Analysis) -> Table {
+pub(crate) fn curves(analysis: &Analysis) -> DataTable {
     struct Row<'a> {
         run: Run<'a>,
         quantity: &'a str,
@@ -82,7 +84,7 @@ pub(crate) fn curves(analysis: &Analysis) -> Table {
     swept(table, analysis, &rows, |row| row.run)
 }
 
-pub(crate) fn fits(analysis: &Analysis) -> Table {
+pub(crate) fn fits(analysis: &Analysis) -> DataTable {
     struct Row<'a> {
         run: Run<'a>,
         track: &'a Track,
@@ -125,7 +127,7 @@ pub(crate) fn fits(analysis: &Analysis) -> Table {
     swept(table, analysis, &rows, |row| row.run)
 }
 
-pub(crate) fn finals(analysis: &Analysis) -> Table {
+pub(crate) fn finals(analysis: &Analysis) -> DataTable {
     let rows: Vec<_> = analysis.runs().collect();
     let table = named(&rows, |&run| run)
         .counts("horizon", &rows, |run| run.cell.horizon)
@@ -152,7 +154,7 @@ pub(crate) fn finals(analysis: &Analysis) -> Table {
     swept(table, analysis, &rows, |&run| run)
 }
 
-pub(crate) fn comparisons(analysis: &Analysis) -> Table {
+pub(crate) fn comparisons(analysis: &Analysis) -> DataTable {
     struct Row<'a> {
         run: Run<'a>,
         other: Run<'a>,
@@ -187,7 +189,7 @@ pub(crate) fn comparisons(analysis: &Analysis) -> Table {
 }
 
 /// Only the study `aborts` writes this one.
-pub(crate) fn aborts(analysis: &Analysis) -> Table {
+pub(crate) fn aborts(analysis: &Analysis) -> DataTable {
     let rows: Vec<Run<'_>> = analysis.runs().filter(Run::can_abort).collect();
     let table = named(&rows, |&run| run)
         .counts("horizon", &rows, |run| run.cell.horizon)

@@ -127,7 +127,7 @@ impl<'a> Field<'a> {
         self.value.get_ref().is_table()
     }
 
-    pub fn table(&self) -> Result<Table<'a>> {
+    pub fn table(&self) -> Result<TomlTable<'a>> {
         let DeValue::Table(table) = self.value.get_ref() else {
             return Err(self.expected("a table of keys"));
         };
@@ -149,7 +149,7 @@ impl<'a> Field<'a> {
             }
             entries.push((name, field));
         }
-        Ok(Table { field: self.clone(), entries })
+        Ok(TomlTable { field: self.clone(), entries })
     }
 
     /// A flag, number or text. Text that spells a number is that number.
@@ -222,12 +222,12 @@ pub(super) fn is_hidden(c: char) -> bool {
 
 /// A table whose keys match in any letter case.
 #[derive(Clone)]
-pub(crate) struct Table<'a> {
+pub(crate) struct TomlTable<'a> {
     pub field: Field<'a>,
     pub entries: Vec<(&'a str, Field<'a>)>,
 }
 
-impl<'a> Table<'a> {
+impl<'a> TomlTable<'a> {
     pub fn get(&self, key: &str) -> Option<&Field<'a>> {
         self.entries.iter().find(|(name, _)| canonical(name) == canonical(key)).map(|(_, field)| field)
     }

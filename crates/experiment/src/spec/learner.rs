@@ -3,7 +3,7 @@
 use lqrbench_learners::internal::{BUILT_IN_PREFIX, canonical};
 use lqrbench_learners::{Params, Registry, SetupError, Value};
 
-use super::field::{Field, Table, is_hidden};
+use super::field::{Field, TomlTable, is_hidden};
 use super::limits;
 use super::matrix::{self, Shape};
 use crate::error::{Error, Result};
@@ -11,7 +11,7 @@ use crate::model;
 
 /// One learner of an experiment.
 pub(super) struct LearnerSpec<'a> {
-    table: Table<'a>,
+    table: TomlTable<'a>,
     pub kind: String,
     /// The label without the values of its sweeps.
     pub table_name: String,
@@ -53,7 +53,7 @@ struct Choice<'a> {
 
 pub(super) fn read<'a>(field: &Field<'a>) -> Result<Vec<LearnerSpec<'a>>> {
     let tables = field.one_or_more(limits::LEARNERS)?.iter().map(Field::table).collect::<Result<Vec<_>>>()?;
-    let kind = |table: &Table<'_>| {
+    let kind = |table: &TomlTable<'_>| {
         table.require("kind", "`kind = \"…\"`, with a learner from `lqrbench list`")?.name()
     };
     let kinds = tables.iter().map(kind).collect::<Result<Vec<_>>>()?;
@@ -135,7 +135,7 @@ pub(crate) fn host_name(name: &str, guests: &[String]) -> String {
     name
 }
 
-fn sweeps<'a>(table: &Table<'a>) -> Result<Vec<Sweep<'a>>> {
+fn sweeps<'a>(table: &TomlTable<'a>) -> Result<Vec<Sweep<'a>>> {
     let parameters =
         table.entries.iter().filter(|(key, _)| !matches!(canonical(key).as_str(), "kind" | "name"));
     parameters.map(|(key, field)| Ok(Sweep { key, values: values(key, field)? })).collect()

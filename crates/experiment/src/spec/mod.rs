@@ -20,7 +20,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 pub(crate) use field::Source;
-use field::{Field, Table};
+use field::{Field, TomlTable};
 pub(crate) use learner::host_name;
 use lineup::Lineup;
 pub(crate) use lineup::with_params;
@@ -103,8 +103,8 @@ pub(crate) fn read_joined(
 
 fn model<'a>(
     source: &Source,
-    root: &Table<'a>,
-    guests: Option<&Table<'a>>,
+    root: &TomlTable<'a>,
+    guests: Option<&TomlTable<'a>>,
     vocabulary: Vocabulary<'_>,
     overrides: Overrides,
 ) -> Result<Model> {
@@ -204,7 +204,7 @@ pub(crate) fn plant_designs(source: &Source, families: &[&'static dyn Family]) -
 }
 
 /// Every plant, with sweeps expanded.
-fn variants<'a>(root: &Table<'a>, families: &[&'static dyn Family]) -> Result<Vec<Variant<'a>>> {
+fn variants<'a>(root: &TomlTable<'a>, families: &[&'static dyn Family]) -> Result<Vec<Variant<'a>>> {
     let field = root.require("plant", "a `[plant]` table with `name = \"…\"`, from `lqrbench list`")?;
     let mut variants = Vec::new();
     for table in field.one_or_more(limits::PLANTS)? {
@@ -219,7 +219,12 @@ fn variants<'a>(root: &Table<'a>, families: &[&'static dyn Family]) -> Result<Ve
 }
 
 /// The design without its plants and learners.
-fn outline(source: &Source, root: &Table<'_>, study_names: &[&str], overrides: Overrides) -> Result<Design> {
+fn outline(
+    source: &Source,
+    root: &TomlTable<'_>,
+    study_names: &[&str],
+    overrides: Overrides,
+) -> Result<Design> {
     let stem = Path::new(&source.origin).file_stem().unwrap_or_default().to_string_lossy();
     let name = stem.replace(field::is_hidden, "");
     let mut command = format!("lqrbench run {}", shell_word(&source.origin));
@@ -273,7 +278,7 @@ fn shell_word(text: &str) -> String {
     }
 }
 
-fn checkpoints(root: &Table<'_>, latest: u64) -> Result<Vec<u64>> {
+fn checkpoints(root: &TomlTable<'_>, latest: u64) -> Result<Vec<u64>> {
     let Some(field) = root.get("checkpoints") else { return Ok(Vec::new()) };
     if field.list().is_some_and(|items| items.is_empty()) {
         return Ok(Vec::new());

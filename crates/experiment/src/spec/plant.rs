@@ -5,7 +5,7 @@ use lqrbench_core::{Matrix, Plant, PlantError, Riccati, zero_order_hold};
 use lqrbench_learners::internal::{canonical, suggest};
 use lqrbench_learners::{Params, Value};
 
-use super::field::{Field, Table};
+use super::field::{Field, TomlTable};
 use super::matrix::{self, Shape};
 use super::plant_file::PlantFile;
 use super::plant_sweep::{self, Variant};
@@ -19,7 +19,7 @@ const MATRICES: [&str; 11] = ["A", "B", "Q", "R", "N", "W", "sigma", "K0", "x0",
 const OTHER_KEYS: [&str; 5] = ["noise", "file", "ignore", "continuous", "dt"];
 
 pub(super) struct PlantTable<'a> {
-    table: Table<'a>,
+    table: TomlTable<'a>,
     pub file: PlantFile,
     template: Option<Template>,
     pub family: Option<&'static dyn Family>,
@@ -341,7 +341,7 @@ fn allowed_keys(family: Option<&dyn Family>) -> Vec<&'static str> {
 }
 
 /// Those of a family's parameters that the table gives.
-fn parameters(table: &Table<'_>, family: &dyn Family) -> Result<Params> {
+fn parameters(table: &TomlTable<'_>, family: &dyn Family) -> Result<Params> {
     let mut given = Params::new();
     for Parameter { key, values, required } in family.parameters() {
         let field = match (table.get(key), required) {

@@ -2,7 +2,7 @@
 //!
 //! Nothing is guessed. `S` is also the name of a Riccati solution, and `E` that of a disturbance matrix.
 
-use super::field::{Field, Table};
+use super::field::{Field, TomlTable};
 use super::matrix;
 use crate::error::Result;
 use crate::input::{self, Array, Expect, InputError, MAX_FILE_BYTES, Taken, Variables};
@@ -20,7 +20,7 @@ pub(super) struct PlantFile {
 
 impl PlantFile {
     /// Takes those of `matrices` that the table does not give itself.
-    pub fn read(table: &Table<'_>, matrices: &[&str]) -> Result<Self> {
+    pub fn read(table: &TomlTable<'_>, matrices: &[&str]) -> Result<Self> {
         let Some(file) = table.get("file") else {
             return match table.get("ignore") {
                 Some(ignore) => {
@@ -113,7 +113,12 @@ fn advice_on_options(error: &InputError, wanted: &[&str], file: &str) -> Option<
 }
 
 /// How to take a variable that looks like part of the model. `None` if it does not, or would change nothing.
-fn advice_on(variable: &str, variables: &mut Variables<'_>, table: &Table<'_>, file: &str) -> Option<String> {
+fn advice_on(
+    variable: &str,
+    variables: &mut Variables<'_>,
+    table: &TomlTable<'_>,
+    file: &str,
+) -> Option<String> {
     let key = variables.key(variable);
     let mut has_only = |entry: &dyn Fn(usize, usize) -> f64| {
         variables.read(variable, Expect::default()).is_ok_and(|Array { cols, values, .. }| {

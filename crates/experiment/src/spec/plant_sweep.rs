@@ -3,7 +3,7 @@
 use lqrbench_learners::internal::canonical;
 use lqrbench_learners::{Params, Value};
 
-use super::field::{Field, Table};
+use super::field::{Field, TomlTable};
 use super::limits;
 use crate::error::Result;
 use crate::model::{Family, Kin};
@@ -12,7 +12,7 @@ use crate::model::{Family, Kin};
 #[derive(Clone)]
 pub(super) struct Variant<'a> {
     /// With one value in place of each list.
-    pub table: Table<'a>,
+    pub table: TomlTable<'a>,
     /// The values that differ between the table's plants, in the order of their keys.
     pub swept: Vec<(String, Value)>,
 }
@@ -24,7 +24,7 @@ fn sweepable(name: &str, families: &[&'static dyn Family]) -> Option<&'static st
 }
 
 /// What relates the plant of a [`Variant`]'s table to others. `name` is its label without swept values.
-pub(super) fn kin(table: &Table<'_>, name: &str, families: &[&'static dyn Family]) -> Kin {
+pub(super) fn kin(table: &TomlTable<'_>, name: &str, families: &[&'static dyn Family]) -> Kin {
     let mut numbers = Params::new();
     let mut rest = Vec::new();
     for (key, field) in &table.entries {

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use lqrbench_learners::internal::Priming;
 
-use super::field::{Field, Table};
+use super::field::{Field, TomlTable};
 use super::lineup::HEAVY_TAILS;
 use super::{Overrides, limits};
 use crate::error::Result;
@@ -24,7 +24,7 @@ pub(super) struct RegimeSpec<'a> {
 }
 
 /// At least one.
-pub(super) fn read<'a>(root: &Table<'a>, overrides: Overrides) -> Result<Vec<RegimeSpec<'a>>> {
+pub(super) fn read<'a>(root: &TomlTable<'a>, overrides: Overrides) -> Result<Vec<RegimeSpec<'a>>> {
     let Some(field) = root.get("regime") else { return Ok(vec![RegimeSpec::new(None, root, overrides)?]) };
     let mut regimes: Vec<RegimeSpec<'a>> = Vec::new();
     for field in field.one_or_more(limits::REGIMES)? {
@@ -40,7 +40,7 @@ pub(super) fn read<'a>(root: &Table<'a>, overrides: Overrides) -> Result<Vec<Reg
 }
 
 impl<'a> RegimeSpec<'a> {
-    fn new(name: Option<String>, table: &Table<'a>, overrides: Overrides) -> Result<Self> {
+    fn new(name: Option<String>, table: &TomlTable<'a>, overrides: Overrides) -> Result<Self> {
         Ok(Self {
             name,
             horizons: horizons(table, overrides)?,
@@ -95,13 +95,13 @@ impl<'a> RegimeSpec<'a> {
     }
 }
 
-pub(super) fn engine(table: &Table<'_>) -> Result<Engine> {
+pub(super) fn engine(table: &TomlTable<'_>) -> Result<Engine> {
     let read = |field: &Field<'_>| field.choice(&[("step", Engine::Step), ("leap", Engine::Leap)]);
     Ok(table.read("engine", read)?.unwrap_or(Engine::Step))
 }
 
 /// `None` too for no steps.
-pub(super) fn priming(table: &Table<'_>) -> Result<Option<Priming>> {
+pub(super) fn priming(table: &TomlTable<'_>) -> Result<Option<Priming>> {
     let Some(field) = table.get("priming") else { return Ok(None) };
     let table = field.table()?.only(&["steps", "noise"])?;
     let noise = |noise: &Field<'_>| {
@@ -114,7 +114,7 @@ pub(super) fn priming(table: &Table<'_>) -> Result<Option<Priming>> {
     Ok((priming.steps > 0).then_some(priming))
 }
 
-fn horizons(table: &Table<'_>, overrides: Overrides) -> Result<Vec<u64>> {
+fn horizons(table: &TomlTable<'_>, overrides: Overrides) -> Result<Vec<u64>> {
     let read = |field: &Field<'_>| -> Result<BTreeSet<u64>> {
         field.one_or_more(limits::HORIZONS)?.iter().map(|horizon| horizon.count(1, limits::HORIZON)).collect()
     };

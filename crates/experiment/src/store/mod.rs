@@ -13,5 +13,5 @@ pub(crate) use folder::{DETAILS, Folder, MARK, is_generated, write_atomically};
 pub(crate) use manifest::Manifest;
 pub(crate) use part::{ABORT_CAUSES, EncodedPart, Part};
 pub use shard::Shard;
-pub(crate) use table::{Column, Nan, Table, TableError};
+pub(crate) use table::{Column, DataTable, Nan, TableError};
 pub(crate) use upgrade::first_release_key;

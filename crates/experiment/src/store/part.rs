@@ -7,7 +7,7 @@ use std::ops::Range;
 use lqrbench_learners::Abort;
 use lqrbench_learners::internal::{Outcome, Point};
 
-use super::{Column, Table, TableError};
+use super::{Column, DataTable, TableError};
 
 /// The causes of an abort, with their codes in the column `abort_cause`. It is 0 for none.
 pub(crate) const ABORT_CAUSES: [(u64, Abort); 3] =
@@ -17,9 +17,9 @@ pub(crate) const ABORT_CAUSES: [(u64, Abort); 3] =
 pub(crate) struct Part {
     pub range: Range<u64>,
     /// A row for each seed and checkpoint, seed by seed.
-    pub curves: Table,
+    pub curves: DataTable,
     /// A row for each seed.
-    pub seeds: Table,
+    pub seeds: DataTable,
 }
 
 /// The two tables as Parquet.
@@ -34,7 +34,7 @@ impl Part {
     pub fn new(range: Range<u64>, checkpoints: &[u64], outcomes: &[Outcome], seconds: f64) -> Self {
         let points: Vec<&Point> = outcomes.iter().flat_map(|outcome| &outcome.points).collect();
         let seed_of_point = range.clone().flat_map(|seed| std::iter::repeat_n(seed, checkpoints.len()));
-        let mut curves = Table::default()
+        let mut curves = DataTable::default()
             .with("seed", Column::Counts(seed_of_point.collect()))
             .with("t", Column::Counts(checkpoints.repeat(outcomes.len())))
             .numbers("regret", &points, |point| point.regret)
@@ -53,7 +53,7 @@ impl Part {
         }
         let code =
             |cause| ABORT_CAUSES.iter().find(|(_, known)| *known == cause).map_or(0, |&(code, _)| code);
-        let seeds = Table::default()
+        let seeds = DataTable::default()
             .with("seed", Column::Counts(range.clone().collect()))
             .counts("warm_up_end", outcomes, |outcome| outcome.account.warm_up_end.unwrap_or(0))
             .counts("aborted_at", outcomes, |outcome| outcome.account.abort.map_or(0, |(t, _)| t))
@@ -115,8 +115,8 @@ impl EncodedPart {
     pub fn decode(self) -> io::Result<Part> {
         Ok(Part {
             range: self.range,
-            curves: Table::from_parquet(self.curves)?,
-            seeds: Table::from_parquet(self.seeds)?,
+            curves: DataTable::from_parquet(self.curves)?,
+            seeds: DataTable::from_parquet(self.seeds)?,
         })
     }
 }

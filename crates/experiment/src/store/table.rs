@@ -20,7 +20,7 @@ pub(crate) enum Column {
 
 /// Columns of one length, in the order in which they were added.
 #[derive(Debug, Clone, Default, PartialEq)]
-pub(crate) struct Table {
+pub(crate) struct DataTable {
     columns: Vec<(String, Column)>,
 }
 
@@ -40,7 +40,7 @@ pub(crate) enum TableError {
     Rows,
 }
 
-impl Table {
+impl DataTable {
     pub fn counts<T>(self, name: &str, rows: &[T], value: impl Fn(&T) -> u64) -> Self {
         self.with(name, Column::Counts(rows.iter().map(value).collect()))
     }
@@ -261,7 +261,7 @@ mod tests {
 
     #[test]
     fn a_later_column_gives_way_to_an_earlier_one_of_its_name() {
-        let table = Table::default().counts("floor", &[3], |&x| x).numbers("floor", &[0.5], |&x| x);
+        let table = DataTable::default().counts("floor", &[3], |&x| x).numbers("floor", &[0.5], |&x| x);
         assert_eq!(table.into_csv().unwrap(), b"floor,lqrbench_floor\n3,0.5\n");
     }
 }

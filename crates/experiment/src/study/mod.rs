@@ -10,7 +10,7 @@ use crate::analysis::{Analysis, Needs};
 use crate::error::Result;
 use crate::model::Probe;
 use crate::render::Document;
-use crate::store::Table;
+use crate::store::DataTable;
 
 pub(crate) const STUDIES: &[&dyn Study] = &[&leaderboard::Leaderboard];
 
@@ -42,7 +42,7 @@ pub(crate) struct Findings {
     /// Whether the section stands in for those on growth, comparison and estimation.
     pub replaces_overview: bool,
     /// CSV files, by name.
-    pub files: Vec<(&'static str, Table)>,
+    pub files: Vec<(&'static str, DataTable)>,
     /// Pages in the folder `details`, by file name. With any, the report keeps to its findings, and its method and
     /// most warnings get pages there too.
     pub pages: Vec<(String, Document)>,

@@ -19,7 +19,7 @@ pub(crate) struct Optimist {
 }
 
 /// A model in the set, with its Riccati solution and its objective.
-pub(crate) struct Point {
+pub(crate) struct Candidate {
     pub offset: Matrix,
     pub solution: Solution,
     pub value: f64,
@@ -43,11 +43,11 @@ impl Optimist {
     }
 
     /// Descends from Θ̂, so the result is never worse than the estimate. `None` if Θ̂ is unsolvable.
-    pub fn minimise(&self, fitter: &mut Fitter, set: &Ellipsoid) -> Option<Point> {
+    pub fn minimise(&self, fitter: &mut Fitter, set: &Ellipsoid) -> Option<Candidate> {
         let beta = self.radius.beta(fitter, set);
         let mut evaluate = |offset: Matrix| {
             let solution = fitter.solve(&set.at(&offset))?;
-            Some(Point {
+            Some(Candidate {
                 value: self.fit_weight * offset.dot(&offset) + solution.p.trace(),
                 offset,
                 solution,

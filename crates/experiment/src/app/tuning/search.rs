@@ -16,7 +16,7 @@ use crate::model::{Cell, Design, Edge};
 use crate::run::{Executor, Workload, thread_pool};
 use crate::spec;
 use crate::stats::{Measure, Scores};
-use crate::store::{Folder, Manifest, Table, write_atomically};
+use crate::store::{DataTable, Folder, Manifest, write_atomically};
 
 /// How often a grid can be extended.
 const EXTENSIONS: usize = 5;
@@ -168,7 +168,7 @@ impl Search {
 }
 
 /// `trials.csv`.
-fn table(design: &Design, searches: &[Search]) -> Table {
+fn table(design: &Design, searches: &[Search]) -> DataTable {
     struct Row<'a> {
         cell: &'a Cell,
         scores: Option<Scores>,
@@ -181,7 +181,7 @@ fn table(design: &Design, searches: &[Search]) -> Table {
             rows.push(Row { cell, scores, is_chosen: best == Some(place) });
         }
     }
-    let names = Table::default()
+    let names = DataTable::default()
         .texts("plant", &rows, |row| &design.plant_of(row.cell).label)
         .texts("learner", &rows, |row| &row.cell.learner)
         .counts("horizon", &rows, |row| row.cell.horizon)

@@ -27,7 +27,7 @@ pub(super) struct Sweep<'a> {
 
 /// A τ₀ whose chance of an abort is rare and has been measured.
 #[derive(Clone, Copy)]
-struct Point {
+struct RareAbort {
     tau0: f64,
     chance: f64,
     interval: Interval,
@@ -73,15 +73,15 @@ impl<'a> Sweep<'a> {
     pub fn examine(&self) -> Findings {
         let point = |run: &Run<'_>| {
             let chance = run.abort_chance();
-            Point { tau0: tau0(run) as f64, chance: chance.estimate, interval: chance.interval }
+            RareAbort { tau0: tau0(run) as f64, chance: chance.estimate, interval: chance.interval }
         };
-        let measured: Vec<Point> =
+        let measured: Vec<RareAbort> =
             self.runs.iter().map(point).filter(|point| point.interval.low > 0.0).collect();
-        let rare: Vec<Point> = measured.iter().copied().filter(|point| point.chance < RARE).collect();
+        let rare: Vec<RareAbort> = measured.iter().copied().filter(|point| point.chance < RARE).collect();
         Findings::new(vec![claim(&self.name(), &rare)], self.section(&measured, &rare))
     }
 
-    fn section(&self, measured: &[Point], rare: &[Point]) -> Document {
+    fn section(&self, measured: &[RareAbort], rare: &[RareAbort]) -> Document {
         let mut page = Document::default();
         page.heading(3, format!("{}, against τ₀", self.name()));
         page.figure(Chart {
@@ -126,7 +126,7 @@ impl<'a> Sweep<'a> {
     }
 }
 
-fn claim(name: &str, rare: &[Point]) -> Claim {
+fn claim(name: &str, rare: &[RareAbort]) -> Claim {
     let claim = format!("The least harmless τ₀ of {name} grows no faster than log T");
     let [first, _, .., last] = *rare else {
         return Claim::new(
@@ -185,7 +185,7 @@ mod tests {
     #[test]
     fn only_a_chance_that_falls_exponentially_supports_the_claim() {
         let verdict = |law: fn(f64) -> f64| {
-            let point = |tau0: f64| Point {
+            let point = |tau0: f64| RareAbort {
                 tau0,
                 chance: law(tau0),
                 interval: Interval { low: 0.8, high: 1.25 }.scaled(law(tau0)),

@@ -29,19 +29,19 @@ pub(crate) struct Series {
     name: String,
     colour: usize,
     stroke: Stroke,
-    points: Vec<Point>,
+    points: Vec<Datum>,
 }
 
 /// A point, with the two ends of y's interval.
 #[derive(Debug, Clone, Copy)]
-struct Point {
+struct Datum {
     x: f64,
     y: f64,
     low: f64,
     high: f64,
 }
 
-impl Point {
+impl Datum {
     fn exact((x, y): (f64, f64)) -> Self {
         Self { x, y, low: y, high: y }
     }
@@ -52,9 +52,9 @@ impl Series {
     pub fn measured(name: &str, colour: usize, points: impl IntoIterator<Item = (f64, Estimate)>) -> Self {
         let point = |(x, y): (f64, Estimate)| {
             let Interval { low, high } = y.interval();
-            if y.se.is_finite() { Point { x, y: y.value, low, high } } else { Point::exact((x, y.value)) }
+            if y.se.is_finite() { Datum { x, y: y.value, low, high } } else { Datum::exact((x, y.value)) }
         };
-        let points: Vec<Point> = points.into_iter().map(point).collect();
+        let points: Vec<Datum> = points.into_iter().map(point).collect();
         Self {
             name: name.to_owned(),
             colour,
@@ -69,7 +69,7 @@ impl Series {
         colour: usize,
         points: impl IntoIterator<Item = (f64, f64, Interval)>,
     ) -> Self {
-        let points = points.into_iter().map(|(x, y, Interval { low, high })| Point { x, y, low, high });
+        let points = points.into_iter().map(|(x, y, Interval { low, high })| Datum { x, y, low, high });
         Self { name: name.to_owned(), colour, stroke: Stroke::Marked, points: points.collect() }
     }
 
@@ -85,7 +85,7 @@ impl Series {
         stroke: Stroke,
         points: impl IntoIterator<Item = (f64, f64)>,
     ) -> Self {
-        Self { name: name.to_owned(), colour, stroke, points: points.into_iter().map(Point::exact).collect() }
+        Self { name: name.to_owned(), colour, stroke, points: points.into_iter().map(Datum::exact).collect() }
     }
 
     /// With no line between its points.
@@ -165,12 +165,12 @@ pub(super) fn side_by_side(panels: &[Chart]) -> String {
 
 impl Chart {
     fn draw(&self, canvas: &Canvas<'_>, left: i32, right: i32) {
-        let drawable = |point: &&Point| {
+        let drawable = |point: &&Datum| {
             self.x.spacing.place(point.x).is_some() && self.y.spacing.place(point.y).is_some()
         };
         let points = || self.series.iter().flat_map(|series| &series.points).filter(drawable);
         // On a log axis, an interval that reaches towards zero would squash everything else.
-        let heights = |point: &Point| match self.y.spacing {
+        let heights = |point: &Datum| match self.y.spacing {
             Spacing::Linear => [point.low, point.y, point.high],
             Spacing::Log => [point.y, point.y, point.high],
         };
@@ -203,7 +203,7 @@ impl Chart {
             for stretch in
                 series.points.split(|point| !drawable(&point)).filter(|stretch| !stretch.is_empty())
             {
-                let path = |height: fn(&Point) -> f64| -> Vec<Pixel> {
+                let path = |height: fn(&Datum) -> f64| -> Vec<Pixel> {
                     stretch.iter().map(|point| (x(point.x), y(height(point)))).collect()
                 };
                 series.draw(canvas, path(|point| point.low), path(|point| point.y), path(|point| point.high));

@@ -15,7 +15,7 @@ use super::{Findings, Study};
 use crate::analysis::{Analysis, Needs};
 use crate::error::Result;
 use crate::render::{Document, escape, link, slug};
-use crate::store::{DETAILS, Table};
+use crate::store::{DETAILS, DataTable};
 
 pub(super) struct Leaderboard;
 
@@ -67,6 +67,6 @@ impl Study for Leaderboard {
 }
 
 /// `standings.csv`.
-pub(crate) fn standings(analysis: &Analysis) -> Table {
+pub(crate) fn standings(analysis: &Analysis) -> DataTable {
     table(&Division::all(analysis))
 }

@@ -4,9 +4,9 @@ use super::league::{Division, League};
 use super::standing::Summary;
 use crate::model::setting_name;
 use crate::stats::Measure;
-use crate::store::Table;
+use crate::store::DataTable;
 
-pub(super) fn table(divisions: &[Division<'_>]) -> Table {
+pub(super) fn table(divisions: &[Division<'_>]) -> DataTable {
     struct Row<'a> {
         regime: Option<&'a str>,
         league: &'a League<'a>,
@@ -33,7 +33,7 @@ pub(super) fn table(divisions: &[Division<'_>]) -> Table {
             }));
         }
     }
-    Table::default()
+    DataTable::default()
         .texts("regime", &rows, |row| row.regime.unwrap_or_default())
         .texts("setting", &rows, |row| setting_name(row.league.setting))
         .texts("learner", &rows, |row| row.learner)
