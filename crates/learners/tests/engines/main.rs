@@ -7,7 +7,9 @@ mod golden;
 mod laws;
 mod leaping;
 mod model_free;
+mod one_loop;
 mod rules;
+mod seams;
 
 use std::ops::ControlFlow;
 
