@@ -215,10 +215,10 @@ proptest! {
 }
 
 #[test]
+#[ignore = "it needs LQRBENCH_RICCATI_CORPUS"]
 fn the_corpus_named_by_the_environment_is_solved_to_fourteen_digits() {
-    let Ok(path) = std::env::var("LQRBENCH_RICCATI_CORPUS") else {
-        return eprintln!("skipped: LQRBENCH_RICCATI_CORPUS is not set");
-    };
+    let path =
+        std::env::var("LQRBENCH_RICCATI_CORPUS").expect("LQRBENCH_RICCATI_CORPUS should name the corpus");
     let cases: Vec<serde_json::Value> = serde_json::from_slice(&std::fs::read(path).unwrap()).unwrap();
     let (mut faults, mut worst) = (Vec::new(), 0.0f64);
     for case in &cases {

@@ -35,8 +35,7 @@ lqrbench.run({**SPEC, "learner": Inverts})
     assert done.returncode == 0 and "so far" not in done.stderr
 
 
-def test_a_forked_child_runs_and_raises_where_polars_would_hang():
-    done = python("""
+FORKED = """
 def child():
     results = lqrbench.run(SPEC)
     print(results.final["regret"][0], flush=True)
@@ -44,15 +43,29 @@ def child():
         print(len(results.seeds), flush=True)
     except RuntimeError as error:
         print(error, flush=True)
-results = lqrbench.run(SPEC)
-print(results.final["regret"][0], flush=True)
-assert len(results.seeds) == 8
 process = multiprocessing.get_context("fork").Process(target=child, daemon=True)
 process.start()
 process.join(30)
-""")
-    parent, child, seeds = done.stdout.splitlines()
-    assert parent == child and (seeds == "8" or "spawn" in seeds)
+"""
+
+
+def test_a_forked_child_has_all_its_tables_if_the_parent_left_polars_alone():
+    regret, seeds = python(FORKED).stdout.splitlines()
+    assert (float(regret), seeds) == (lqrbench.run(SPEC).final["regret"][0], "8")
+
+
+def test_a_forked_child_runs_and_raises_where_polars_would_hang():
+    # Whether a query hangs after a fork is up to polars' version, so here it is made to.
+    parent = """
+results = lqrbench.run(SPEC)
+print(results.final["regret"][0], flush=True)
+assert len(results.seeds) == 8
+import polars, time
+collect = polars.LazyFrame.collect
+polars.LazyFrame.collect = lambda frame, **options: collect(frame, **options) if options else time.sleep(60)
+"""
+    parent, child, seeds = python(parent + FORKED).stdout.splitlines()
+    assert parent == child and "spawn" in seeds
 
 
 def test_after_ctrl_c_a_slow_learner_is_hardly_called_again():
@@ -138,3 +151,21 @@ def test_a_state_space_warns_of_its_outputs_and_scipys_is_continuous_without_dt(
     expected = lqrbench.dare(system.A, system.B, 2, 3).K
     for solution in (lqrbench.dare(system, Q=2, R=3), lqrbench.dare(system, 2, R=3), lqrbench.dare(system, 2, 3)):
         np.testing.assert_array_equal(solution.K, expected)
+
+
+@pytest.mark.parametrize("method", ["plan", "act"])
+def test_a_controller_goes_on_after_its_learner_raised(method):
+    calls = []
+
+    def flaky(self, *arguments):
+        calls.append(arguments)
+        if len(calls) == 2:
+            raise KeyError
+        return lqrbench.Plan([[-0.5]], 1) if method == "plan" else -0.5 * arguments[1]
+
+    learner = type("Flaky", (), {"__init__": lambda self, briefing: None, method: flaky})
+    controller = lqrbench.Controller(learner, Q=1, R=1, K0=[[0]], horizon=10)
+    controller.act([1])
+    with pytest.raises(KeyError):
+        controller.act([2])
+    assert controller.act([2]) == [-1]

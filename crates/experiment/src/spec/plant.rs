@@ -331,7 +331,7 @@ fn mended_note(weight: &str) -> String {
     format!("{weight} was semidefinite only to the rounding of its entries, and was made so.")
 }
 
-fn allowed_keys(family: Option<&dyn Family>) -> Vec<&'static str> {
+pub(super) fn allowed_keys(family: Option<&dyn Family>) -> Vec<&'static str> {
     let mut keys = match family.and_then(Family::overridable) {
         Some(few) => [&NAMES, few].concat(),
         None => [&MATRICES[..], &NAMES, &OTHER_KEYS].concat(),

@@ -54,23 +54,44 @@ fn a_changed_default_changes_the_key_and_a_last_digit_does_not() {
     assert_ne!(key_with(1.001 * kappa), design.cells[0].key);
 }
 
-const TOP: [&str; 9] =
-    ["horizon", "seeds", "seed", "engine", "checkpoints", "fit_from", "priming", "studies", "title"];
-const PLANT: [&str; 14] =
-    ["A", "B", "Q", "R", "W", "sigma", "K0", "x0", "A_prior", "name", "file", "continuous", "dt", "states"];
-const LEARNER: [&str; 12] = [
-    "tau0", "lambda", "x_b", "kappa", "growth", "tuning", "known", "B_prior", "scale", "probe", "name",
+const LEARNER: [&str; 14] = [
+    "tau0",
+    "lambda",
+    "x_b",
+    "kappa",
+    "growth",
+    "tuning",
+    "known",
+    "B_prior",
+    "scale",
+    "probe",
+    "name",
     "eps0",
+    "exploration",
+    "min_gap",
 ];
 #[rustfmt::skip]
-const VALUES: [&str; 32] = [
+const VALUES: [&str; 44] = [
     "0", "1", "2", "-1", "0.5", "1e-300", "1e300", "1e18", "1e30", "nan", "inf", "99999999999999999999", "true", "''",
     "'theory'", "'a'", "'random'", "'lower-bound'", "'uav'", "'[1 2; 3'", "[]", "[[]]", "[1, 2]", "[[1, 0], [0, 1]]",
     "[[1e200, 1], [1, 1e-200]]", "[[1], [1, 2]]", "[[[1]]]", "[1, 'a']", "{}", "{ steps = 1 }", "{ file = '' }", "1979-05-27",
+    "'leap'", "'none'", "'both'", "'safe'", "'laplace'", "'aborts'", "['pseudo_regret']", "[0.1, 0]",
+    "{ law = 'student-t', dof = 3 }", "{ law = 'mixture', shift = [1, 2] }", "{ name = 'long', engine = 'leap' }",
+    "[{ name = 'a', priming = { steps = 5 } }, { name = 'b', horizon = 0 }]",
 ];
 
+/// Every key that the reader knows for a plant, those of families included.
+fn plant_keys() -> Vec<&'static str> {
+    let families = crate::app::Library::default().families;
+    families.into_iter().map(Some).chain([None]).flat_map(plant::allowed_keys).collect()
+}
+
+fn kinds() -> Vec<String> {
+    Registry::default().kinds().map(|(kind, _)| kind.to_owned()).collect()
+}
+
 /// A valid table in which a few keys are added or replaced.
-fn table(keys: &'static [&'static str], valid: &'static [(&str, &str)]) -> impl Strategy<Value = String> {
+fn table(keys: Vec<&'static str>, valid: &'static [(&str, &str)]) -> impl Strategy<Value = String> {
     prop::collection::vec((prop::sample::select(keys), prop::sample::select(&VALUES[..])), 0..3).prop_map(
         |changes| {
             let entries: std::collections::BTreeMap<_, _> = valid.iter().copied().chain(changes).collect();
@@ -84,12 +105,11 @@ proptest! {
 
     #[test]
     fn any_mix_of_keys_and_values_is_accepted_or_refused_with_a_fix(
-        top in prop_oneof![Just("horizon = 100\nseeds = 2\n".to_owned()), table(&TOP, &[("horizon", "100"), ("seeds", "2")])],
-        plant in table(&PLANT, &[("A", "'[0.5 1; 0 0.5]'"), ("B", "[0, 1]"), ("Q", "1"), ("R", "1")]),
-        learner in table(&LEARNER, &[]),
-        kind in 0..15usize,
+        top in prop_oneof![Just("horizon = 100\nseeds = 2\n".to_owned()), table(KEYS.into_iter().filter(|key| !["plant", "learner"].contains(key)).collect(), &[("horizon", "100"), ("seeds", "2")])],
+        plant in table(plant_keys(), &[("A", "'[0.5 1; 0 0.5]'"), ("B", "[0, 1]"), ("Q", "1"), ("R", "1")]),
+        learner in table(LEARNER.to_vec(), &[]),
+        kind in prop::sample::select(kinds()),
     ) {
-        let kind = Registry::default().kinds().nth(kind).unwrap().0.to_owned();
         match load(&format!("{top}[plant]\n{plant}[[learner]]\nkind = '{kind}'\n{learner}")) {
             Ok(design) => prop_assert_eq!(&design, &serde_json::from_value(serde_json::json!(design)).unwrap()),
             Err(error) => prop_assert!(error.to_string().starts_with("test.toml") && error.to_string().contains(';'), "{}", error),

@@ -29,11 +29,13 @@ fn a_guest_with_a_rivals_sweep_is_tuned_alike_and_meets_the_same_seeds() {
 
     // On one plant a summary is a plain ratio.
     let standings = sandbox.csv("out/standings.csv");
-    let median =
-        of_learner(&standings, "fixed").find(|row| row["measure"] == "median" && row["regime"] == "long");
-    let long =
-        |name| number(of_learner(&finals, name).find(|row| row["regime"] == "long").unwrap(), "median");
-    assert!((number(median.unwrap(), "value") / (long("fixed") / long("greedy")).min(1e6) - 1.0).abs() < 0.5);
+    for regime in ["cold", "primed", "long"] {
+        let median =
+            |name| number(of_learner(&finals, name).find(|row| row["regime"] == regime).unwrap(), "median");
+        let summary =
+            of_learner(&standings, "mine").find(|row| row["measure"] == "median" && row["regime"] == regime);
+        assert!((number(summary.unwrap(), "value") * median("greedy") / median("mine") - 1.0).abs() < 1e-12);
+    }
 }
 
 #[derive(Clone)]
