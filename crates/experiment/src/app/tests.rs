@@ -166,3 +166,15 @@ fn a_learner_that_declares_no_growth_is_not_fitted_through_its_scallops() {
         assert_eq!(results.analysis.unwrap().tracks().next().unwrap().0.is_across_horizons(), across);
     }
 }
+
+#[test]
+fn the_front_page_insists_on_its_claims_only_where_the_suite_ran_as_it_ships() {
+    let (name, text) = crate::paper::SUITE.iter().find(|(name, _)| *name == "phase-growth").unwrap();
+    let is_as_shipped = |text: &str, overrides| {
+        index::is_as_shipped(Experiment::parse(name, text, &Registry::default(), overrides).unwrap().design())
+    };
+    assert!(is_as_shipped(text, Overrides::default()));
+    assert!(!is_as_shipped(text, Overrides { seeds: Some(3), horizon: None }));
+    assert!(!is_as_shipped(text, Overrides { seeds: None, horizon: Some(1000) }));
+    assert!(!is_as_shipped(&text.replace("tau0 = 200", "tau0 = 20"), Overrides::default()));
+}

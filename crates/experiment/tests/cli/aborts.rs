@@ -132,3 +132,56 @@ fn check_warns_before_it_promises_a_slope() {
     }
     assert!(!check("plant = { name = 'laplacian' }", "kind = 'known-b'").contains("warning"));
 }
+
+/// A search of the first fit, with a small budget.
+fn brief_search(top: &str) -> Sandbox {
+    let sandbox =
+        Sandbox::with(&format!("studies = ['aborts']\nhorizon = 51\nseeds = 1\n{top}\n{SCALAR}\ntau0 = 51"));
+    sandbox.ok("run a.toml --out out");
+    sandbox
+}
+
+fn stored_searches(sandbox: &Sandbox) -> Vec<PathBuf> {
+    sandbox.parts("out").into_iter().filter(|path| path.extension().unwrap() == "json").collect()
+}
+
+#[test]
+fn a_report_takes_its_search_from_the_folder_unless_that_is_damaged() {
+    let (ours, other) = (brief_search("abort_budget = 1e7"), brief_search("abort_budget = 1e7\nseed = 1"));
+    let found = ours.read("out/aborts.csv");
+    assert_ne!(found, other.read("out/aborts.csv"));
+    let [search, others] = [&ours, &other].map(|sandbox| stored_searches(sandbox).pop().unwrap());
+
+    // No simulation of this folder's cell could give the other seed's numbers.
+    let planted = search.with_file_name(others.file_name().unwrap());
+    fs::remove_file(&search).unwrap();
+    fs::copy(&others, &planted).unwrap();
+    for command in ["report out", "run a.toml --out out"] {
+        ours.ok(command);
+        assert_eq!(
+            ours.csv("out/aborts.csv")[0]["probability"],
+            other.csv("out/aborts.csv")[0]["probability"]
+        );
+    }
+
+    fs::write(&planted, fs::read_to_string(&others).unwrap().replacen('0', "1", 1)).unwrap();
+    ours.ok("report out");
+    assert!(ours.read("out/aborts.csv") == found && search.exists());
+}
+
+#[test]
+fn a_larger_budget_searches_again_for_a_narrower_interval_and_computes_no_seed() {
+    let sandbox = brief_search("abort_budget = 1e7");
+    let width = || {
+        let row = sandbox.csv("out/aborts.csv").remove(0);
+        assert!(covers(&row, 2.825e-4), "{row:?}");
+        number(&row, "high") / number(&row, "low")
+    };
+    let wide = width();
+    sandbox.write("a.toml", sandbox.read("a.toml").replace("1e7", "1e9"));
+    assert!(sandbox.ok("run a.toml --out out").1.contains("0 seed runs to compute"));
+    assert!(width() < wide && stored_searches(&sandbox).len() == 2);
+
+    sandbox.write("a.toml", sandbox.read("a.toml").replace("1e9", "0"));
+    sandbox.refuses("run a.toml --out out", &["abort_budget"]);
+}

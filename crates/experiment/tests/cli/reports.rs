@@ -28,6 +28,13 @@ fn the_suite_runs_in_an_empty_folder_and_its_reports_rebuild_to_the_same_bytes()
     let opening: Vec<&str> = index.lines().take(10).filter(|line| line.starts_with("| Theorem")).collect();
     assert!(opening.len() == 3 && opening.iter().all(|row| !row.contains("supported")));
     assert!(index.contains("</summary>\n\n| Claim | Measurement | Verdict |"));
+    // Each question beyond the paper is there, with its claim or with the word that it has none.
+    let questions: Vec<&str> = index.lines().filter(|line| line.starts_with("- **")).collect();
+    assert!(
+        questions.len() == 10
+            && questions.iter().all(|line| line.contains("](") != line.contains("no answer"))
+    );
+    assert!(questions[8].contains("tuning=practical") && questions[9].contains("tuning=safe"));
     let linked: std::collections::BTreeSet<&str> =
         index.split("](").skip(1).map(|rest| rest.split(')').next().unwrap()).collect();
     assert_eq!(linked.len(), 13 + 3);
