@@ -1,6 +1,7 @@
 # Each recipe is a command or two that also work without `just`.
 
 bin := ".venv/bin"
+without_corpus := if env("LQRBENCH_RICCATI_CORPUS", "") == "" { "--skip the_corpus" } else { "" }
 
 _default:
     @just --list --unsorted
@@ -25,8 +26,12 @@ carry-winners: leaderboard
 test:
     cargo test --release
 
-# Hold the verdicts on every plant against the truth, in reports/audit.md
+# Run the long checks that the tests leave out, and the Riccati corpus if LQRBENCH_RICCATI_CORPUS names one
 audit:
+    cargo test --release --tests -- --ignored --skip the_whole_audit {{ without_corpus }}
+
+# Hold the verdicts on every plant against the truth, in reports/audit.md
+audit-report:
     cargo test --release --test cli -- --ignored --nocapture the_whole_audit
 
 # Time a step and a Riccati solve

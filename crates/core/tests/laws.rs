@@ -34,6 +34,7 @@ fn tail(law: &Law, level: f64) -> f64 {
 }
 
 #[test]
+#[ignore = "it is long; `just audit` runs it"]
 fn each_law_has_its_moments_and_tails_and_no_memory() {
     // With the second and the fourth moment, where a sample can show them.
     let laws = [

@@ -211,6 +211,7 @@ mod tests {
     }
 
     #[test]
+    #[ignore = "it is long; `just audit` runs it"]
     fn intervals_over_repeats_cover_a_gaussian_tail() {
         let exact = Normal::standard().sf(6.0);
         let settings = Settings { runs: 64, moves: 6, floor: 1e-30 };

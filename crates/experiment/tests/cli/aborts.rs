@@ -18,6 +18,7 @@ fn covers(row: &Row, chance: f64) -> bool {
 
 /// The exact values invert the moment generating function of a quadratic form in Gaussians.
 #[test]
+#[ignore = "it is long; `just audit` runs it"]
 fn the_exact_chances_are_met_down_to_one_in_ten_to_the_21() {
     let (rows, report) =
         study(&format!("horizon = 1e18\nseeds = 8\n{SCALAR}\ntau0 = [21, 51, 101, 201, 401]"), "");
@@ -31,6 +32,7 @@ fn the_exact_chances_are_met_down_to_one_in_ten_to_the_21() {
 }
 
 #[test]
+#[ignore = "it is long; `just audit` runs it"]
 fn intervals_cover_the_exact_chance_and_do_not_depend_on_the_threads() {
     // The run ends with its first fit.
     let experiment = |seed: u64| format!("horizon = 51\nseeds = 1\nseed = {seed}\n{SCALAR}\ntau0 = 51");
@@ -41,6 +43,7 @@ fn intervals_cover_the_exact_chance_and_do_not_depend_on_the_threads() {
 }
 
 #[test]
+#[ignore = "it is long; `just audit` runs it"]
 fn splitting_agrees_with_counting_on_every_route() {
     let scalar = "plant = { A = 0.9, B = 0.5, Q = 1, R = 1 }";
     for setup in [
@@ -67,6 +70,7 @@ fn splitting_agrees_with_counting_on_every_route() {
 }
 
 #[test]
+#[ignore = "it is long; `just audit` runs it"]
 fn a_first_fit_that_only_repeats_the_prior_does_not_end_the_search() {
     for learner in ["kappa = 0.46244047484, tau0 = 1", "kappa = 0.28, lambda = 200, tau0 = 10"] {
         let setup = format!(
@@ -83,6 +87,7 @@ fn a_first_fit_that_only_repeats_the_prior_does_not_end_the_search() {
 }
 
 #[test]
+#[ignore = "it is long; `just audit` runs it"]
 fn safe_tuning_has_a_harmless_bound_where_a_short_warm_up_is_harmful() {
     let run = |learner: &str| {
         study(

@@ -2,7 +2,7 @@
 //!
 //! The truth is the closed form: linear for `fixed`, a square root for ε-greedy, and a logarithm with its slope
 //! for the two algorithms. A long run on other seeds overrules it where it finds aborts, or a warm-up that
-//! never ends. `just audit` runs all of it, and writes `reports/audit.md`.
+//! never ends. `just audit-report` runs all of it, and writes `reports/audit.md`.
 
 use std::collections::BTreeMap;
 use std::fmt::Write;
@@ -211,6 +211,7 @@ fn assert_passes(tally: &Tally) {
 }
 
 #[test]
+#[ignore = "it is long; `just audit` runs it"]
 fn no_verdict_on_a_few_plants_is_confidently_wrong() {
     let plants = ["name = 'two-state'".to_owned(), "name = 'he1'".to_owned(), random(2, 1, 1, 1.05)];
     assert_passes(&audit(&plants, &[1e3, 1e6, 1e9, FAR], 128));
@@ -228,7 +229,7 @@ fn the_audit_marks_a_wrong_verdict_as_wrong() {
 }
 
 #[test]
-#[ignore = "it takes several minutes; `just audit` runs it"]
+#[ignore = "it takes many minutes; `just audit-report` runs it"]
 fn the_whole_audit() {
     let listed = Sandbox::new().ok("list").0;
     let names = listed.lines().skip(1).map_while(|line| line.split_whitespace().next());
@@ -246,7 +247,7 @@ fn the_whole_audit() {
     let tally = audit(&plants, &horizons, seeds);
     let page = format!(
         "# Audit of the verdicts\n\n\
-         `just audit` writes this page. It runs the {catalogued} plants of the catalogue and {} random ones, with {seeds} seeds\n\
+         `just audit-report` writes this page. It runs the {catalogued} plants of the catalogue and {} random ones, with {seeds} seeds\n\
          under leaping. The truth is the closed form, unless a run to 10¹⁸ on {} other seeds finds aborts that matter at\n\
          that horizon, or a warm-up that never ends. A rate that comes with a warning of unseen aborts is undetermined\n\
          where they exist. A run is refused if some seed can be neither leapt nor stepped. Claims are those of the study `rates`.\n\n\

@@ -71,6 +71,7 @@ fn merge_refuses_shards_that_are_missing_doubled_foreign_or_unfinished() {
 }
 
 #[test]
+#[ignore = "it is long; `just audit` runs it"]
 fn a_run_killed_at_random_moments_resumes_to_the_same_numbers() {
     let sandbox = Sandbox::with(LONG);
     sandbox.ok("run a.toml --out unbroken");

@@ -19,6 +19,7 @@ pub(super) fn report(experiment: &str) -> String {
 }
 
 #[test]
+#[ignore = "it is long; `just audit` runs it"]
 fn the_suite_runs_in_an_empty_folder_and_its_reports_rebuild_to_the_same_bytes() {
     let sandbox = Sandbox::new();
     let printed = sandbox.ok("run --seeds 3 --horizon 12000").0;

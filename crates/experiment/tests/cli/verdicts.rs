@@ -103,6 +103,7 @@ fn with_safe_tuning_the_units_of_states_and_inputs_change_nothing() {
 }
 
 #[test]
+#[ignore = "it is long; `just audit` runs it"]
 fn no_seed_aborts_on_the_hard_plants_with_safe_tuning_and_many_do_without() {
     let run = Outcome::of(
         "horizon = 1e12\nseeds = 64\nengine = 'leap'\nplant = [{ name = 'dis2' }, { name = 'boeing747-lateral' }]\n\
@@ -117,6 +118,7 @@ fn no_seed_aborts_on_the_hard_plants_with_safe_tuning_and_many_do_without() {
 }
 
 #[test]
+#[ignore = "it is long; `just audit` runs it"]
 fn a_closed_form_is_not_reached_until_priming_and_the_ridge_wear_off_and_then_it_is() {
     for setup in [
         "priming = { steps = 1e5 }\nplant = { name = 'two-state' }\nlearner = { kind = 'known-b' }"
@@ -176,6 +178,7 @@ fn a_large_start_is_data_that_has_to_wear_off_too() {
 }
 
 #[test]
+#[ignore = "it is long; `just audit` runs it"]
 fn no_limit_is_refuted_while_an_effect_that_is_only_bounded_may_last() {
     for (horizon, plant, learner) in [
         (1e10, "he2", "kind = 'known-a'"),

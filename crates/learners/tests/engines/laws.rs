@@ -16,6 +16,7 @@ fn cases() -> Vec<Case> {
 }
 
 #[test]
+#[ignore = "it is long; `just audit` runs it"]
 fn the_estimator_and_the_predicted_slope_need_only_the_covariance() {
     for case in cases() {
         let what = format!("{:?}", case.plant.law());
@@ -35,6 +36,7 @@ fn the_estimator_and_the_predicted_slope_need_only_the_covariance() {
 }
 
 #[test]
+#[ignore = "it is long; `just audit` runs it"]
 fn leaps_have_the_mean_and_the_spread_of_steps_under_sub_gaussian_noise() {
     for case in cases().into_iter().filter(|case| case.plant.law().is_sub_gaussian()) {
         for learner in ["optimal", "epsilon-greedy"] {

@@ -11,6 +11,7 @@ fn leaping(job: Job) -> Job {
 }
 
 #[test]
+#[ignore = "it is long; `just audit` runs it"]
 fn leaping_matches_stepping_in_mean_variance_and_quantiles() {
     for (case, learner, horizon, least_leapt) in [
         (Case::laplacian(), "known-b tau0=200", 51_199, 0.9),
@@ -85,6 +86,7 @@ fn learning_both_matrices_without_excitation_is_flagged_as_a_loss_of_precision()
 }
 
 #[test]
+#[ignore = "it is long; `just audit` runs it"]
 fn a_stretch_that_can_be_neither_leapt_nor_stepped_ends_with_its_cause() {
     for (learner, hint) in [
         ("known-b x_b=70", "raise the guard"),
