@@ -1,12 +1,10 @@
 //! Certainty-equivalence control with hysteresis switching (Jedra and Proutiere, 2022).
 
-use std::borrow::Cow;
+use lqrbench_core::{Known, Matrix, Stack};
 
-use lqrbench_core::{Known, Matrix, Normals, Stack};
-
-use crate::parts::{BatchFitter, Fitter, keep_marked, next_refit};
+use crate::parts::{BatchFitter, Fitter, RefitRule, Refitting, keep_marked, next_refit};
 use crate::traits::Traits;
-use crate::{BatchActor, History, Learner, Plan, Recipe, Report, Setup, SetupError};
+use crate::{History, Learner, Plan, Recipe, Setup, SetupError};
 
 /// The rules that both forms follow.
 #[derive(Clone, Copy)]
@@ -100,44 +98,25 @@ impl Learner for Cec {
 /// The form for a refit at every step.
 struct BatchedCec {
     rules: Rules,
-    fitter: BatchFitter,
-    normals: Normals,
     /// Each seed's Σ‖x‖² and switch.
     energies: Vec<f64>,
     switches: Vec<bool>,
 }
 
-impl BatchActor for BatchedCec {
-    fn act(&mut self, t: u64, x: &Stack) -> Stack {
+impl RefitRule for BatchedCec {
+    fn act(&mut self, fitter: &mut BatchFitter, t: u64, x: &Stack, eta: Stack) -> Stack {
         let (rules, time) = (self.rules, t as f64);
-        let exciting = self.fitter.least_squares.information().are_above(rules.excitation_needed(time));
-        let mut fitted = self.fitter.refit(t, exciting, time);
+        let exciting = fitter.least_squares.information().are_above(rules.excitation_needed(time));
+        let mut fitted = fitter.refit(t, exciting, time);
         for ((switch, energy), square) in self.switches.iter_mut().zip(&mut self.energies).zip(x.dot(x)) {
             *energy += square;
             *switch = rules.switch(*switch, *energy, time);
         }
         keep_marked(&mut fitted, &self.switches);
-        let inputs = self.fitter.play(&fitted, x);
-        let eta = self.normals.draw(inputs.shape().0);
+        let inputs = fitter.play(&fitted, x);
         let mut noise = rules.noise(time, false) * eta.clone();
         noise.replace_where(&fitted, &(rules.noise(time, true) * eta));
         inputs + noise
-    }
-
-    fn observe(&mut self, x: &Stack, u: &Stack, next: &Stack) {
-        self.fitter.least_squares.record(x, u, next);
-    }
-
-    fn report(&mut self) -> Report {
-        self.fitter.report()
-    }
-
-    fn diverged(&mut self, place: usize) {
-        self.fitter.diverged(place);
-    }
-
-    fn gains_played(&self) -> Option<Cow<'_, Stack>> {
-        Some(self.fitter.gains_played())
     }
 }
 
@@ -156,11 +135,9 @@ pub(super) fn build(setup: &mut Setup<'_>) -> Result<Recipe, SetupError> {
     if growth > 1.0 {
         return Ok(recipe);
     }
-    Ok(recipe.with_batched_form(move |seeds| BatchedCec {
-        rules,
-        fitter: BatchFitter::new(&fitter, seeds),
-        normals: seeds.normals(),
-        energies: vec![0.0; seeds.count()],
-        switches: vec![false; seeds.count()],
+    Ok(recipe.with_batched_form(move |seeds| {
+        let rule =
+            BatchedCec { rules, energies: vec![0.0; seeds.count()], switches: vec![false; seeds.count()] };
+        Refitting::new(rule, BatchFitter::new(&fitter, seeds), seeds)
     }))
 }

@@ -1,12 +1,10 @@
 //! Plain certainty equivalence: after τ₀ steps of K0x + sη, play K(Θ̂)x + s·t^(−1/4)η, with no guard.
 
-use std::borrow::Cow;
+use lqrbench_core::{Matrix, Stack};
 
-use lqrbench_core::{Matrix, Normals, Stack};
-
-use crate::parts::{BatchFitter, Fitter, next_refit};
+use crate::parts::{BatchFitter, Fitter, RefitRule, Refitting, next_refit};
 use crate::traits::Traits;
-use crate::{BatchActor, History, Learner, Plan, Recipe, Report, Setup, SetupError, Status};
+use crate::{History, Learner, Plan, Recipe, Setup, SetupError, Status};
 
 #[derive(Clone, Copy)]
 struct Rules {
@@ -46,36 +44,17 @@ impl Learner for Greedy {
 /// The form for a refit at every step.
 struct BatchedGreedy {
     rules: Rules,
-    fitter: BatchFitter,
-    normals: Normals,
     /// For each seed, whether it has had a gain of its own.
     fitted: Vec<bool>,
 }
 
-impl BatchActor for BatchedGreedy {
-    fn act(&mut self, t: u64, x: &Stack) -> Stack {
+impl RefitRule for BatchedGreedy {
+    fn act(&mut self, fitter: &mut BatchFitter, t: u64, x: &Stack, eta: Stack) -> Stack {
         if t > self.rules.tau0 {
-            let solved = self.fitter.refit(t, vec![true; x.seeds()], f64::INFINITY);
+            let solved = fitter.refit(t, vec![true; x.seeds()], f64::INFINITY);
             self.fitted.iter_mut().zip(solved).for_each(|(fitted, solved)| *fitted |= solved);
         }
-        let inputs = self.fitter.play(&self.fitted, x);
-        self.rules.noise(t) * self.normals.draw(inputs.shape().0) + inputs
-    }
-
-    fn observe(&mut self, x: &Stack, u: &Stack, next: &Stack) {
-        self.fitter.least_squares.record(x, u, next);
-    }
-
-    fn report(&mut self) -> Report {
-        self.fitter.report()
-    }
-
-    fn diverged(&mut self, place: usize) {
-        self.fitter.diverged(place);
-    }
-
-    fn gains_played(&self) -> Option<Cow<'_, Stack>> {
-        Some(self.fitter.gains_played())
+        self.rules.noise(t) * eta + fitter.play(&self.fitted, x)
     }
 }
 
@@ -94,10 +73,8 @@ pub(super) fn build(setup: &mut Setup<'_>) -> Result<Recipe, SetupError> {
     if growth > 1.0 {
         return Ok(recipe);
     }
-    Ok(recipe.with_batched_form(move |seeds| BatchedGreedy {
-        rules,
-        fitter: BatchFitter::new(&fitter, seeds).warming_up(rules.tau0),
-        normals: seeds.normals(),
-        fitted: vec![false; seeds.count()],
+    Ok(recipe.with_batched_form(move |seeds| {
+        let rule = BatchedGreedy { rules, fitted: vec![false; seeds.count()] };
+        Refitting::new(rule, BatchFitter::new(&fitter, seeds).warming_up(rules.tau0), seeds)
     }))
 }

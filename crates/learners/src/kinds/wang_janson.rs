@@ -1,11 +1,9 @@
 //! Stepwise noisy certainty equivalence (Wang and Janson, 2020). Their time n = t − 1 starts at 0.
 
-use std::borrow::Cow;
+use lqrbench_core::{Matrix, Moments, Stack};
 
-use lqrbench_core::{Matrix, Moments, Normals, Stack};
-
-use crate::parts::{BatchFitter, Fitter, keep_at_most, next_refit};
-use crate::{BatchActor, History, Learner, Plan, Recipe, Report, Setup, SetupError};
+use crate::parts::{BatchFitter, Fitter, RefitRule, Refitting, keep_at_most, next_refit};
+use crate::{History, Learner, Plan, Recipe, Setup, SetupError};
 
 /// The time of the first fit.
 const FIRST_FIT: u64 = 3;
@@ -78,39 +76,24 @@ impl Learner for WangJanson {
 /// The form for a refit at every step.
 struct BatchedWangJanson {
     rules: Rules,
-    fitter: BatchFitter,
-    normals: Normals,
     /// The last (x, u, x⁺), which the fit has yet to see.
     withheld: Option<[Stack; 3]>,
 }
 
-impl BatchActor for BatchedWangJanson {
-    fn act(&mut self, t: u64, x: &Stack) -> Stack {
+impl RefitRule for BatchedWangJanson {
+    fn act(&mut self, fitter: &mut BatchFitter, t: u64, x: &Stack, eta: Stack) -> Stack {
         let mut fitted = vec![false; x.seeds()];
         if t >= FIRST_FIT {
-            fitted = self.fitter.refit(t, vec![true; x.seeds()], self.rules.c_k);
+            fitted = fitter.refit(t, vec![true; x.seeds()], self.rules.c_k);
             keep_at_most(&mut fitted, &x.dot(x), self.rules.guard(t));
         }
-        let inputs = self.fitter.play(&fitted, x);
-        self.rules.noise(t) * self.normals.draw(inputs.shape().0) + inputs
+        self.rules.noise(t) * eta + fitter.play(&fitted, x)
     }
 
-    fn observe(&mut self, x: &Stack, u: &Stack, next: &Stack) {
+    fn observe(&mut self, fitter: &mut BatchFitter, x: &Stack, u: &Stack, next: &Stack) {
         if let Some([x, u, next]) = self.withheld.replace([x, u, next].map(Stack::clone)) {
-            self.fitter.least_squares.record(&x, &u, &next);
+            fitter.least_squares.record(&x, &u, &next);
         }
-    }
-
-    fn report(&mut self) -> Report {
-        self.fitter.report()
-    }
-
-    fn diverged(&mut self, place: usize) {
-        self.fitter.diverged(place);
-    }
-
-    fn gains_played(&self) -> Option<Cow<'_, Stack>> {
-        Some(self.fitter.gains_played())
     }
 }
 
@@ -133,10 +116,8 @@ pub(super) fn build(setup: &mut Setup<'_>) -> Result<Recipe, SetupError> {
     if growth > 1.0 {
         return Ok(recipe);
     }
-    Ok(recipe.with_batched_form(move |seeds| BatchedWangJanson {
-        rules,
-        fitter: BatchFitter::new(&fitter, seeds),
-        normals: seeds.normals(),
-        withheld: None,
+    Ok(recipe.with_batched_form(move |seeds| {
+        let rule = BatchedWangJanson { rules, withheld: None };
+        Refitting::new(rule, BatchFitter::new(&fitter, seeds), seeds)
     }))
 }

@@ -2,11 +2,21 @@
 
 use std::borrow::Cow;
 
-use lqrbench_core::{LeastSquares, RiccatiBatch, Stack};
+use lqrbench_core::{LeastSquares, Normals, RiccatiBatch, Stack};
 
 use super::Fitter;
 use crate::planner::Account;
-use crate::{Report, Seeds};
+use crate::{BatchActor, Report, Seeds};
+
+/// What sets one learner that refits at every step apart from another.
+pub(crate) trait RefitRule: Send {
+    /// The inputs, given the step's standard normal numbers η.
+    fn act(&mut self, fitter: &mut BatchFitter, t: u64, x: &Stack, eta: Stack) -> Stack;
+
+    fn observe(&mut self, fitter: &mut BatchFitter, x: &Stack, u: &Stack, next: &Stack) {
+        fitter.least_squares.record(x, u, next);
+    }
+}
 
 /// Fits, solves, and plays each seed's fitted gain or K0, with the accounts that plans would have kept.
 pub(crate) struct BatchFitter {
@@ -99,7 +109,7 @@ impl BatchFitter {
     }
 
     /// The gains of the last [`Self::play`].
-    pub fn gains_played(&self) -> Cow<'_, Stack> {
+    fn gains_played(&self) -> Cow<'_, Stack> {
         let mut gains = Cow::Borrowed(self.riccati.gains());
         if self.fell_back.contains(&true) {
             gains.to_mut().replace_where(&self.fell_back, &self.k0);
@@ -107,7 +117,7 @@ impl BatchFitter {
         gains
     }
 
-    pub fn report(&self) -> Report {
+    fn report(&self) -> Report {
         let account = |place: usize| Account {
             warm_up_end: (self.played > self.warm_up).then_some(self.warm_up + 1),
             abort: None,
@@ -123,9 +133,41 @@ impl BatchFitter {
             ..Report::default()
         }
     }
+}
 
-    pub fn diverged(&mut self, place: usize) {
-        self.alive[place] = false;
+/// The learner that follows a [`RefitRule`].
+pub(crate) struct Refitting<R> {
+    rule: R,
+    fitter: BatchFitter,
+    normals: Normals,
+}
+
+impl<R: RefitRule> Refitting<R> {
+    pub fn new(rule: R, fitter: BatchFitter, seeds: Seeds<'_>) -> Self {
+        Self { rule, fitter, normals: seeds.normals() }
+    }
+}
+
+impl<R: RefitRule> BatchActor for Refitting<R> {
+    fn act(&mut self, t: u64, x: &Stack) -> Stack {
+        let eta = self.normals.draw(self.fitter.k0.shape().0);
+        self.rule.act(&mut self.fitter, t, x, eta)
+    }
+
+    fn observe(&mut self, x: &Stack, u: &Stack, next: &Stack) {
+        self.rule.observe(&mut self.fitter, x, u, next);
+    }
+
+    fn report(&mut self) -> Report {
+        self.fitter.report()
+    }
+
+    fn diverged(&mut self, place: usize) {
+        self.fitter.alive[place] = false;
+    }
+
+    fn gains_played(&self) -> Option<Cow<'_, Stack>> {
+        Some(self.fitter.gains_played())
     }
 }
 

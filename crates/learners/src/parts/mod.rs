@@ -13,7 +13,7 @@ mod sign_problem;
 pub(crate) mod theory;
 mod unknown_sign;
 
-pub(crate) use batch_fitter::{BatchFitter, keep_at_most, keep_marked};
+pub(crate) use batch_fitter::{BatchFitter, RefitRule, Refitting, keep_at_most, keep_marked};
 pub(crate) use confidence::{Ellipsoid, Radius};
 pub(crate) use determinant::{Chooser, DeterminantRule, LastChoice, RuleDefaults};
 pub(crate) use fitter::Fitter;
