@@ -103,3 +103,28 @@ fn a_winner_at_an_end_extends_its_grid_until_a_natural_limit() {
     sandbox.ok("report out/tuning");
     assert_eq!(sandbox.csv("out/tuning/final.csv").len(), trials.len());
 }
+
+#[test]
+fn the_report_follows_the_stored_policy_and_a_manifest_without_one_gets_that_of_its_file() {
+    let sandbox = Sandbox::with(
+        "seeds = 16\ntuning_seeds = 8\nstudies = ['leaderboard']\nregime = { name = 'a', horizon = 500 }\n\
+         plant = { name = 'two-state' }\nlearner = [{ kind = 'known-b', tau0 = [20, 40] }, { kind = 'fixed' }]",
+    );
+    sandbox.ok("run a.toml --out out");
+    let manifest: serde_json::Value = serde_json::from_str(&sandbox.read("out/manifest.json")).unwrap();
+    let pages = || {
+        ["report.md", "details/1-a.md", "details/method.md"].map(|page| sandbox.read(&format!("out/{page}")))
+    };
+    let written = pages();
+    let report_after = |edit: &dyn Fn(&mut serde_json::Value)| {
+        let mut edited = manifest.clone();
+        edit(&mut edited["spec"]);
+        sandbox.write("out/manifest.json", edited.to_string());
+        sandbox.ok("report out");
+        pages()
+    };
+    assert_eq!(report_after(&|spec| drop(spec.as_object_mut().unwrap().remove("policy").unwrap())), written);
+    for switch in ["extends_grids", "ranks_only_overall"] {
+        assert_ne!(report_after(&|spec| spec["policy"][switch] = false.into()), written, "{switch}");
+    }
+}
