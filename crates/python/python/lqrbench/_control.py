@@ -92,8 +92,10 @@ class Controller:
         if (fields := self._inner.plan()) is None:
             return None
         given: dict[str, Any] = dict(fields)
-        matrices = {name: np.array(given[name]) for name in ("gain", "estimate", "covariance") if given[name]}
-        return Plan(**given | matrices)
+        for name in ("gain", "estimate", "covariance"):
+            if given[name] is not None:
+                given[name] = np.array(given[name])
+        return Plan(**given)
 
 
 def _learner(kind: str | type, params: dict[str, Any]) -> tuple[str, list[Kind], dict[str, Any]]:
