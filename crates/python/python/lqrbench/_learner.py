@@ -18,6 +18,10 @@ FOREVER = 2**64 - 1
 Status = Literal["warming-up", "playing", "aborted-state", "aborted-gain", "aborted-unsolvable"]
 
 
+class PlanError(InputError, RuntimeError):
+    """A plan that cannot be played. Programs written against the first release catch it as a RuntimeError."""
+
+
 class PlanFields(TypedDict):
     """A `Plan` as the native module takes and gives it."""
 
