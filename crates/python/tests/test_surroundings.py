@@ -93,21 +93,21 @@ def test_after_ctrl_c_a_slow_learner_is_hardly_called_again():
 
 
 def test_an_exception_names_its_seed_and_time():
-    class Fifth:
+    class Third:
         def __init__(self, briefing):
             self.gain, self.number = briefing.K0, briefing.rng.integers(2**60)
 
         def plan(self, history):
             if history.t == 1:
                 numbers.append(self.number)
-            if history.t == 11 and self.number == numbers[5]:
+            if history.t == 11 and self.number == numbers[2]:
                 raise KeyError
             return lqrbench.Plan(self.gain, 10)
 
     numbers = []
     with pytest.raises(KeyError) as raised:
-        lqrbench.run({**SPEC, "learner": Fifth}, threads=1)
-    assert raised.value.__notes__ == ["in `Fifth.plan`, for seed 5 at t = 11"]
+        lqrbench.run({**SPEC, "learner": Third}, threads=1)
+    assert raised.value.__notes__ == ["in `Third.plan`, for seed 2 at t = 11"]
 
 
 @dataclasses.dataclass
