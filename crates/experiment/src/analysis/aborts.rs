@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::track::rounding_of_costs;
-use super::{CellStats, Needs, Run};
+use super::{CellStats, Need, Run};
 use crate::error::Result;
 use crate::model::Cell;
 use crate::risk::{self, Chance, Effort, Request, Risk};
@@ -23,7 +23,7 @@ pub(super) fn search(
     workload: &Workload,
     cell: &Cell,
     stats: &CellStats,
-    needs: Needs,
+    needs: &[Need],
 ) -> Result<Option<Risk>> {
     let Some(effort) = effort(workload, cell, stats, needs)? else { return Ok(None) };
     let request = Request::new(effort, stats.warm_ups.median_end());
@@ -38,15 +38,15 @@ pub(super) fn search(
     Ok(risk)
 }
 
-fn effort(workload: &Workload, cell: &Cell, stats: &CellStats, needs: Needs) -> Result<Option<Effort>> {
+fn effort(workload: &Workload, cell: &Cell, stats: &CellStats, needs: &[Need]) -> Result<Option<Effort>> {
     if stats.last().aborted >= ENOUGH_TO_COUNT {
         return Ok(None);
     }
-    if needs.abort_estimates {
+    if needs.contains(&Need::AbortEstimates) {
         let budget = workload.design().abort_budget.unwrap_or(risk::DEFAULT_BUDGET);
         return Ok(Some(Effort::Full { budget: budget as f64 }));
     }
-    let is_screened = needs.abort_screen || cell.horizon >= SCREENED_FROM;
+    let is_screened = needs.contains(&Need::AbortScreen) || cell.horizon >= SCREENED_FROM;
     if !is_screened || stats.last().aborted > 0 || cell.traits.phased.is_none() {
         return Ok(None);
     }

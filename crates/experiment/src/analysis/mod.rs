@@ -48,33 +48,20 @@ pub(crate) struct Analysis {
 }
 
 /// What is worked out only if a study asks for it.
-#[derive(Debug, Clone, Copy, Default)]
-pub(crate) struct Needs {
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum Need {
     /// Learners are compared only with those that know what they know.
-    pub contests_by_setting: bool,
+    ContestsBySetting,
     /// [`CellStats::profile`].
-    pub profiles: bool,
+    Profiles,
     /// [`Track::local_exponents`].
-    pub local_exponents: bool,
+    LocalExponents,
     /// [`Track::tails`].
-    pub tails: bool,
+    Tails,
     /// A quick search for aborts that no seed met, whatever the horizon.
-    pub abort_screen: bool,
+    AbortScreen,
     /// A thorough one, with intervals.
-    pub abort_estimates: bool,
-}
-
-impl Needs {
-    pub fn union(self, other: Self) -> Self {
-        Self {
-            contests_by_setting: self.contests_by_setting || other.contests_by_setting,
-            profiles: self.profiles || other.profiles,
-            local_exponents: self.local_exponents || other.local_exponents,
-            tails: self.tails || other.tails,
-            abort_screen: self.abort_screen || other.abort_screen,
-            abort_estimates: self.abort_estimates || other.abort_estimates,
-        }
-    }
+    AbortEstimates,
 }
 
 /// One cell, with all that is known of it.
@@ -99,7 +86,7 @@ impl Run<'_> {
 }
 
 impl Analysis {
-    pub fn new(folder: &Path, workload: &Workload, needs: Needs) -> Result<Self> {
+    pub fn new(folder: &Path, workload: &Workload, needs: &[Need]) -> Result<Self> {
         let Workload { model, probes, .. } = workload;
         let cells = &model.design.cells;
         let oracles =
@@ -127,7 +114,7 @@ impl Analysis {
                 .collect();
             contests.extend(contest::contests(
                 &entrants,
-                needs.contests_by_setting,
+                needs.contains(&Need::ContestsBySetting),
                 model.design.policy.allows_for_luck,
             ));
         }
@@ -178,8 +165,8 @@ pub(crate) fn scores(folder: &Path, model: &Model, cell: &Cell) -> Result<Scores
 struct Reader<'a> {
     folder: &'a Path,
     model: &'a Model,
-    probes: &'a [&'static dyn Probe],
-    needs: Needs,
+    probes: &'a [Probe],
+    needs: &'a [Need],
 }
 
 impl Reader<'_> {
@@ -194,10 +181,10 @@ impl Reader<'_> {
             let is_fitted_along = !across && cell.horizon == longest.horizon;
             let sampled =
                 if is_fitted_along { grid::fit_times(cell.horizon, cell.growth) } else { Vec::new() };
-            let probes = self.probes.iter().filter(|probe| probe.applies(design.plant_of(cell), cell));
-            let columns = probes.flat_map(|probe| probe.columns()).collect();
+            let probes = self.probes.iter().filter(|probe| (probe.applies)(design.plant_of(cell), cell));
+            let columns = probes.flat_map(|probe| probe.columns).collect();
             let mut read = gather(self.folder, cell, design.seeds, &sampled, columns)?;
-            if self.needs.profiles {
+            if self.needs.contains(&Need::Profiles) {
                 let oracle = self.model.truth_of(cell).first(cell.horizon)?;
                 read.stats.profile = Some(read.outcomes(&oracle.plant).profile());
             }

@@ -5,7 +5,7 @@ use lqrbench_core::Plant;
 use super::gather::{Gathered, Sample};
 use super::transient::Transient;
 use super::window::{Candidate, Settling, Window};
-use super::{CellStats, Needs, Tails};
+use super::{CellStats, Need, Tails};
 use crate::error::Result;
 use crate::model::{Cell, Model, Truth, grid};
 use crate::stats::{Estimate, FEWEST_INCREMENTS, Fits, Growth, Power, Scale};
@@ -53,7 +53,7 @@ pub(super) struct Sampled<'a> {
 }
 
 impl Track {
-    pub(super) fn new(model: &Model, runs: &[Sampled<'_>], needs: Needs) -> Result<Self> {
+    pub(super) fn new(model: &Model, runs: &[Sampled<'_>], needs: &[Need]) -> Result<Self> {
         let longest = &runs[runs.len() - 1];
         let cell = &model.design.cells[longest.index];
         let plant = &model.truth_of(cell).first(cell.horizon)?.plant;
@@ -111,11 +111,15 @@ impl Track {
             points,
             fits,
             growth,
-            tails: if needs.tails { Tails::new(&window.samples) } else { None },
+            tails: if needs.contains(&Need::Tails) { Tails::new(&window.samples) } else { None },
             settling: window.settling,
             survivors,
             predicted: prediction(model, cell, runs.len() > 1),
-            local_exponents: if needs.local_exponents { local_exponents(&candidates) } else { Vec::new() },
+            local_exponents: if needs.contains(&Need::LocalExponents) {
+                local_exponents(&candidates)
+            } else {
+                Vec::new()
+            },
         })
     }
 

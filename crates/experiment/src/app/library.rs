@@ -8,7 +8,7 @@ use crate::{paper, spec};
 #[derive(Clone)]
 pub(crate) struct Library {
     pub families: Vec<&'static dyn Family>,
-    pub studies: Vec<&'static dyn Study>,
+    pub studies: Vec<Study>,
 }
 
 impl Default for Library {
@@ -22,25 +22,25 @@ impl Default for Library {
 
 impl Library {
     pub fn study_names(&self) -> Vec<&'static str> {
-        self.studies.iter().filter_map(|study| study.name()).collect()
+        self.studies.iter().filter_map(|study| study.name).collect()
     }
 
-    pub fn probes(&self) -> Vec<&'static dyn Probe> {
-        self.studies.iter().filter_map(|study| study.probe()).collect()
+    pub fn probes(&self) -> Vec<Probe> {
+        self.studies.iter().filter_map(|study| study.probe).collect()
     }
 
     /// Those that the design asks for, in its order, and then those that need no asking.
-    pub fn studies_of(&self, design: &Design) -> Result<Vec<&'static dyn Study>> {
+    pub fn studies_of(&self, design: &Design) -> Result<Vec<Study>> {
         let mut studies = Vec::new();
         for (position, name) in design.studies.iter().enumerate() {
             if design.studies[..position].contains(name) {
                 continue;
             }
-            let found = self.studies.iter().find(|study| study.name() == Some(name));
+            let found = self.studies.iter().find(|study| study.name == Some(name));
             let problem = format!("this program has no study `{name}`; upgrade lqrbench");
             studies.push(*found.ok_or_else(|| Error::spec(&design.name, problem))?);
         }
-        studies.extend(self.studies.iter().filter(|study| study.name().is_none()));
+        studies.extend(self.studies.iter().filter(|study| study.name.is_none()));
         Ok(studies)
     }
 }

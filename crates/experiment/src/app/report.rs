@@ -7,7 +7,7 @@ use lqrbench_learners::Registry;
 
 use super::results::ColumnTypes;
 use super::{Library, Results, RunOptions};
-use crate::analysis::{Analysis, Needs};
+use crate::analysis::{Analysis, Need};
 use crate::error::{Error, Result};
 use crate::model::Model;
 use crate::render::{Document, FigureFile, Markdown, Table, link};
@@ -57,13 +57,13 @@ pub(super) fn write(
     let manifest = manifest.without_unleapt(&folder.path);
     let workload = &workload.with_design(manifest.design.clone());
     let studies = library.studies_of(workload.design())?;
-    let needs = studies.iter().map(|study| study.needs()).fold(Needs::default(), Needs::union);
-    let analysis = run::thread_pool(threads)?.install(|| Analysis::new(&folder.path, workload, needs))?;
+    let needs: Vec<Need> = studies.iter().flat_map(|study| study.needs).copied().collect();
+    let analysis = run::thread_pool(threads)?.install(|| Analysis::new(&folder.path, workload, &needs))?;
     let mut findings = Findings::default();
     for study in studies {
-        findings.append(study.examine(&analysis)?);
+        findings.append((study.examine)(&analysis)?);
     }
-    let Findings { claims, section, closing, replaces_overview, files, mut pages, digest } = findings;
+    let Findings { claims, section, replaces_overview, files, mut pages, digest } = findings;
     let is_in_front =
         |learner: &str| pages.is_empty() || manifest.design.guests.iter().any(|guest| guest == learner);
     let warnings = sections::warnings(&analysis, is_in_front);
@@ -79,7 +79,6 @@ pub(super) fn write(
     } else {
         page.paragraph(set_aside(&analysis, details, &mut pages));
     }
-    page.append(closing);
     page.paragraph(manifest.signature());
 
     let pooled = Some(("pooled.csv", sections::pooled(&analysis))).filter(|(_, table)| table.rows() > 0);

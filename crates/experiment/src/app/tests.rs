@@ -7,9 +7,7 @@ use lqrbench_learners::{Params, Registry, Value};
 use super::*;
 use crate::analysis::Analysis;
 use crate::error::Result;
-use crate::model::{
-    Cell, Family, Parameter, PlantDesign, Probe, SeedColumn, System, Template, Trial, Values,
-};
+use crate::model::{Family, Parameter, Probe, SeedColumn, System, Template, Values};
 use crate::render::Document;
 use crate::spec::{Overrides, Source};
 use crate::study::{Claim, Findings, Study, Verdict};
@@ -79,44 +77,27 @@ fn a_new_family_is_read_run_stored_and_fitted_across_horizons() {
     assert!(report(&out).err().unwrap().to_string().contains("no plant family `nearly-marginal`"));
 }
 
-/// Claims that the final state is small, from a column of its own.
-struct FinalState {
-    read: SeedColumn,
-}
-
 const FINAL_STATE: SeedColumn = SeedColumn::new("final_state");
 
-impl Probe for FinalState {
-    fn applies(&self, _: &PlantDesign, _: &Cell) -> bool {
-        true
-    }
+/// Claims that the final state is small, from a column of its own.
+const STUDY: Study = Study {
+    probe: Some(Probe {
+        applies: |_, _| true,
+        columns: &[FINAL_STATE],
+        measure: |trial| vec![(FINAL_STATE, trial.outcome.history.state.norm().powi(2))],
+        needs_plans: false,
+        needs_sums: false,
+    }),
+    ..Study::named("final-state", &[], |analysis| examine(analysis, &FINAL_STATE))
+};
 
-    fn columns(&self) -> &'static [SeedColumn] {
-        &[FINAL_STATE]
-    }
-
-    fn measure(&self, trial: &Trial<'_>) -> Vec<(SeedColumn, f64)> {
-        vec![(FINAL_STATE, trial.outcome.history.state.norm().powi(2))]
-    }
-}
-
-impl Study for FinalState {
-    fn name(&self) -> Option<&'static str> {
-        Some("final-state")
-    }
-
-    fn probe(&self) -> Option<&'static dyn Probe> {
-        Some(&Self { read: FINAL_STATE })
-    }
-
-    fn examine(&self, analysis: &Analysis) -> Result<Findings> {
-        let mean = analysis.run(0).stats.tally(&self.read)?.mean();
-        let mut section = Document::default();
-        section.heading(2, "The final state");
-        // Under u = 0 the variance is 1/(1 − a²) = 4/3.
-        let claim = Claim::new("It is near 4/3", "a mean", Verdict::between(mean.interval(), 1.2, 1.5));
-        Ok(Findings::new(vec![claim], section))
-    }
+fn examine(analysis: &Analysis, column: &SeedColumn) -> Result<Findings> {
+    let mean = analysis.run(0).stats.tally(column)?.mean();
+    let mut section = Document::default();
+    section.heading(2, "The final state");
+    // Under u = 0 the variance is 1/(1 − a²) = 4/3.
+    let claim = Claim::new("It is near 4/3", "a mean", Verdict::between(mean.interval(), 1.2, 1.5));
+    Ok(Findings::new(vec![claim], section))
 }
 
 const WITH_STUDY: &str = "horizon = 50\nseeds = 4000\nstudies = ['final-state']\n\
@@ -125,7 +106,7 @@ const WITH_STUDY: &str = "horizon = 50\nseeds = 4000\nstudies = ['final-state']\
 #[test]
 fn a_new_study_is_asked_for_by_name_and_its_probe_and_findings_reach_the_report() {
     let mut library = Library::default();
-    library.studies.push(&FinalState { read: FINAL_STATE });
+    library.studies.push(STUDY);
     let out = tempfile::tempdir().unwrap();
     assert!(run_with(Library::default(), WITH_STUDY, out.path()).is_err());
     run_with(library, WITH_STUDY, out.path()).unwrap();
@@ -137,9 +118,9 @@ fn a_new_study_is_asked_for_by_name_and_its_probe_and_findings_reach_the_report(
 
 #[test]
 fn a_column_that_was_never_stored_is_an_error() {
-    const MISSPELT: FinalState = FinalState { read: SeedColumn::new("final_stat") };
+    let misspelt = |analysis: &Analysis| examine(analysis, &SeedColumn::new("final_stat"));
     let mut library = Library::default();
-    library.studies.push(&MISSPELT);
+    library.studies.push(Study { examine: misspelt, ..STUDY });
     let out = tempfile::tempdir().unwrap();
     assert!(run_with(library, WITH_STUDY, out.path()).err().unwrap().to_string().contains("`final_stat`"));
 }

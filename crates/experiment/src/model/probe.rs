@@ -40,22 +40,15 @@ pub(crate) struct Trial<'a> {
     pub outcome: &'a Outcome,
 }
 
-pub(crate) trait Probe: Sync {
+#[derive(Clone, Copy)]
+pub(crate) struct Probe {
     /// This must follow from what the cell's key covers, so that all of its parts have the same columns.
-    fn applies(&self, plant: &PlantDesign, cell: &Cell) -> bool;
-
-    fn columns(&self) -> &'static [SeedColumn];
-
-    /// Some of [`Self::columns`], with their values. The others are stored as not measured.
-    fn measure(&self, trial: &Trial<'_>) -> Vec<(SeedColumn, f64)>;
-
+    pub applies: fn(&PlantDesign, &Cell) -> bool,
+    pub columns: &'static [SeedColumn],
+    /// Some of those columns, with their values. The others are stored as not measured.
+    pub measure: fn(&Trial<'_>) -> Vec<(SeedColumn, f64)>,
     /// Whether it reads [`Outcome::plans`], which is otherwise left empty.
-    fn needs_plans(&self) -> bool {
-        false
-    }
-
+    pub needs_plans: bool,
     /// Whether it reads the sums in [`Outcome::history`], which a learner that acts otherwise goes without.
-    fn needs_sums(&self) -> bool {
-        false
-    }
+    pub needs_sums: bool,
 }

@@ -1,6 +1,6 @@
 //! A map of the growth exponent over plants and time: where degeneracy ends and logarithmic regret begins.
 
-use crate::analysis::{Analysis, LocalExponent, Needs, Run};
+use crate::analysis::{Analysis, LocalExponent, Need, Run};
 use crate::error::Result;
 use crate::paper::topics;
 use crate::render::figure::{Heatmap, Tile};
@@ -12,29 +12,19 @@ use crate::text::{self, row};
 /// The map leaves out earlier times.
 const FIRST_COLUMN: u64 = 1000;
 
-pub(super) struct Degeneracy;
+pub(super) const STUDY: Study = Study::named("degeneracy", &[Need::LocalExponents], examine);
 
-impl Study for Degeneracy {
-    fn name(&self) -> Option<&'static str> {
-        Some("degeneracy")
-    }
-
-    fn needs(&self) -> Needs {
-        Needs { local_exponents: true, ..Needs::default() }
-    }
-
-    fn examine(&self, analysis: &Analysis) -> Result<Findings> {
-        let mut maps: Vec<Map<'_>> = Vec::new();
-        for (track, run) in analysis.tracks() {
-            let row = Row { run, exponents: &track.local_exponents, has_failures: track.survivors.is_some() };
-            match maps.iter_mut().find(|map| map.learner == run.cell.learner) {
-                Some(map) => map.rows.push(row),
-                None => maps.push(Map { learner: &run.cell.learner, rows: vec![row] }),
-            }
+fn examine(analysis: &Analysis) -> Result<Findings> {
+    let mut maps: Vec<Map<'_>> = Vec::new();
+    for (track, run) in analysis.tracks() {
+        let row = Row { run, exponents: &track.local_exponents, has_failures: track.survivors.is_some() };
+        match maps.iter_mut().find(|map| map.learner == run.cell.learner) {
+            Some(map) => map.rows.push(row),
+            None => maps.push(Map { learner: &run.cell.learner, rows: vec![row] }),
         }
-        let claims = maps.iter().map(|map| map.claim().about(topics::ONSET, None)).collect();
-        Ok(Findings::new(claims, section(&maps)))
     }
+    let claims = maps.iter().map(|map| map.claim().about(topics::ONSET, None)).collect();
+    Ok(Findings::new(claims, section(&maps)))
 }
 
 /// One learner on every plant.

@@ -26,13 +26,13 @@ use crate::model::Family;
 use crate::study::Study;
 
 pub(crate) const FAMILIES: &[&dyn Family] = &[&construction::Construction];
-pub(crate) const STUDIES: &[&dyn Study] = &[
-    &rates::Rates,
-    &warm_up::WarmUp,
-    &degeneracy::Degeneracy,
-    &phase_growth::PhaseGrowth,
-    &aborts::Aborts,
-    &tails::TailStudy,
-    &lower_bound::LowerBound,
-    &theory::Theory,
+pub(crate) const STUDIES: &[Study] = &[
+    rates::STUDY,
+    warm_up::STUDY,
+    degeneracy::STUDY,
+    phase_growth::STUDY,
+    aborts::STUDY,
+    tails::STUDY,
+    lower_bound::STUDY,
+    theory::STUDY,
 ];

@@ -12,19 +12,12 @@ use crate::stats::{Estimate, Interval, Scale};
 use crate::study::{Claim, Findings, Study, Verdict};
 use crate::text::{self, row};
 
-pub(super) struct PhaseGrowth;
+pub(super) const STUDY: Study = Study::named("growth", &[], examine);
 
-impl Study for PhaseGrowth {
-    fn name(&self) -> Option<&'static str> {
-        Some("growth")
-    }
-
-    fn examine(&self, analysis: &Analysis) -> Result<Findings> {
-        let points: Vec<Slope> =
-            analysis.tracks().filter_map(|(track, run)| Slope::new(track, run)).collect();
-        let sweeps: Vec<Sweep> = points.chunk_by(|a, b| a.sweep == b.sweep).map(Sweep::new).collect();
-        Ok(Findings::new(sweeps.iter().map(Sweep::claim).collect(), section(&sweeps)))
-    }
+fn examine(analysis: &Analysis) -> Result<Findings> {
+    let points: Vec<Slope> = analysis.tracks().filter_map(|(track, run)| Slope::new(track, run)).collect();
+    let sweeps: Vec<Sweep> = points.chunk_by(|a, b| a.sweep == b.sweep).map(Sweep::new).collect();
+    Ok(Findings::new(sweeps.iter().map(Sweep::claim).collect(), section(&sweeps)))
 }
 
 /// The slope of one learner, beside its closed form.
@@ -162,7 +155,7 @@ mod tests {
                 "horizon = 1e12\nseeds = 512\nengine = 'leap'\n{fit_from}\nplant = {{ name = 'laplacian' }}\n\
                  learner = {{ kind = 'known-b', {learner} }}"
             ));
-            PhaseGrowth.examine(&analysis).unwrap().claims[0].verdict
+            examine(&analysis).unwrap().claims[0].verdict
         };
         assert_eq!(verdict("", "growth = [2, 4]"), Verdict::Supported);
         assert_eq!(verdict("", "growth = 4"), Verdict::ShowsNothing);

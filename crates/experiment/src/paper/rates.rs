@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 use super::construction::Construction;
 use super::crossing;
 use super::role::Role;
-use crate::analysis::{Analysis, Needs, Run, Track};
+use crate::analysis::{Analysis, Need, Run, Track};
 use crate::error::Result;
 use crate::paper::topics;
 use crate::render::Document;
@@ -16,37 +16,27 @@ use crate::text;
 /// The closed form is a limit, so a measured slope agrees if it is within this share of it.
 pub(super) const SLOPE_TOLERANCE: f64 = 0.05;
 
-pub(super) struct Rates;
+pub(super) const STUDY: Study = Study::named("rates", &[Need::AbortScreen], examine);
 
-impl Study for Rates {
-    fn name(&self) -> Option<&'static str> {
-        Some("rates")
-    }
-
-    fn needs(&self) -> Needs {
-        Needs { abort_screen: true, ..Needs::default() }
-    }
-
-    fn examine(&self, analysis: &Analysis) -> Result<Findings> {
-        let mut claims = Vec::new();
-        for (track, run) in analysis.tracks() {
-            if let Some(claim) = rate_claim(track, run) {
-                claims.push(claim);
-                claims.extend(slope_claim(track, run));
-            }
+fn examine(analysis: &Analysis) -> Result<Findings> {
+    let mut claims = Vec::new();
+    for (track, run) in analysis.tracks() {
+        if let Some(claim) = rate_claim(track, run) {
+            claims.push(claim);
+            claims.extend(slope_claim(track, run));
         }
-        claims.extend(crossing::claims(analysis));
-        let mut section = Document::default();
-        section.paragraph(format!(
-            "The theorems give upper bounds, so their rate is supported when the exponent's whole interval is below \
-             {TOLERANCE}, and contradicted when it is above. A baseline's exponent must be within {TOLERANCE} of its own, \
-             and a slope within {:.0}% of its closed form. What the transient could still explain is not reached yet. One \
-             abort contradicts every rate but linear. These verdicts are on the parameters that were run. The theorems \
-             prescribe their own, and promise nothing for others.",
-            100.0 * SLOPE_TOLERANCE
-        ));
-        Ok(Findings::new(claims, section))
     }
+    claims.extend(crossing::claims(analysis));
+    let mut section = Document::default();
+    section.paragraph(format!(
+        "The theorems give upper bounds, so their rate is supported when the exponent's whole interval is below \
+         {TOLERANCE}, and contradicted when it is above. A baseline's exponent must be within {TOLERANCE} of its own, \
+         and a slope within {:.0}% of its closed form. What the transient could still explain is not reached yet. One \
+         abort contradicts every rate but linear. These verdicts are on the parameters that were run. The theorems \
+         prescribe their own, and promise nothing for others.",
+        100.0 * SLOPE_TOLERANCE
+    ));
+    Ok(Findings::new(claims, section))
 }
 
 /// The claim on how a learner's regret grows, if the paper or its baselines make one.

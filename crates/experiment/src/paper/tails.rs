@@ -1,6 +1,6 @@
 //! The paper's two remarks on other notions of regret: bounds with high probability, and pseudo-regret.
 
-use crate::analysis::{Analysis, Needs, Run, Tails, Track};
+use crate::analysis::{Analysis, Need, Run, Tails, Track};
 use crate::error::Result;
 use crate::paper::topics;
 use crate::render::figure::{Axis, Chart, Figure, Series, Stroke};
@@ -11,27 +11,17 @@ use crate::text::{self, row};
 
 const MOST_FIGURES: usize = 2;
 
-pub(super) struct TailStudy;
+pub(super) const STUDY: Study = Study::named("tails", &[Need::Tails], examine);
 
-impl Study for TailStudy {
-    fn name(&self) -> Option<&'static str> {
-        Some("tails")
+fn examine(analysis: &Analysis) -> Result<Findings> {
+    let case = |(track, run)| Case::new(track, run);
+    let cases: Vec<Case<'_>> = analysis.tracks().filter_map(case).collect();
+    let mut claims: Vec<Claim> = cases.iter().flat_map(Case::claims).collect();
+    if cases.is_empty() {
+        let cause = "no learner here has a fit along one run, and a closed-form slope on ln t";
+        claims.push(Claim::new("The quantiles of regret", cause, Verdict::ShowsNothing));
     }
-
-    fn needs(&self) -> Needs {
-        Needs { tails: true, ..Needs::default() }
-    }
-
-    fn examine(&self, analysis: &Analysis) -> Result<Findings> {
-        let case = |(track, run)| Case::new(track, run);
-        let cases: Vec<Case<'_>> = analysis.tracks().filter_map(case).collect();
-        let mut claims: Vec<Claim> = cases.iter().flat_map(Case::claims).collect();
-        if cases.is_empty() {
-            let cause = "no learner here has a fit along one run, and a closed-form slope on ln t";
-            claims.push(Claim::new("The quantiles of regret", cause, Verdict::ShowsNothing));
-        }
-        Ok(Findings::new(claims, section(&cases)))
-    }
+    Ok(Findings::new(claims, section(&cases)))
 }
 
 /// A learner whose mean regret should be logarithmic.

@@ -11,19 +11,13 @@ use crate::text::{self, row};
 
 const CLAIM: &str = "Algorithm 2's warm-up keeps to Lemma 23's range with practical parameters";
 
-pub(super) struct WarmUp;
+pub(super) const STUDY: Study = Study::named("warm-up", &[], examine);
 
-impl Study for WarmUp {
-    fn name(&self) -> Option<&'static str> {
-        Some("warm-up")
-    }
-
-    fn examine(&self, analysis: &Analysis) -> Result<Findings> {
-        let cases: Vec<Case<'_>> =
-            analysis.runs().filter_map(|run| Some(Case { run, lemma: Lemma23::measure(run)? })).collect();
-        let lengths: Vec<Length> = cases.iter().filter_map(Case::length).collect();
-        Ok(Findings::new(vec![claim(&cases, &lengths)], section(&cases, &lengths)))
-    }
+fn examine(analysis: &Analysis) -> Result<Findings> {
+    let cases: Vec<Case<'_>> =
+        analysis.runs().filter_map(|run| Some(Case { run, lemma: Lemma23::measure(run)? })).collect();
+    let lengths: Vec<Length> = cases.iter().filter_map(Case::length).collect();
+    Ok(Findings::new(vec![claim(&cases, &lengths)], section(&cases, &lengths)))
 }
 
 struct Case<'a> {
@@ -137,7 +131,7 @@ mod tests {
                 "horizon = 1e7\nseeds = 256\nengine = 'leap'\nplant = {{ A = 0.5, B = 0.125, Q = 1, R = 1 }}\n\
                  learner = {{ kind = 'known-a', tau0 = {tau0}, mu0 = 0.05 }}"
             ));
-            WarmUp.examine(&analysis).unwrap().claims[0].verdict
+            examine(&analysis).unwrap().claims[0].verdict
         };
         assert_eq!([verdict(2000), verdict(2)], [Verdict::Supported, Verdict::Contradicted]);
     }

@@ -30,7 +30,7 @@ const MOST_ROWS: u64 = 1 << 19;
 pub(crate) struct Workload {
     pub model: Model,
     pub registry: Registry,
-    pub probes: Vec<&'static dyn Probe>,
+    pub probes: Vec<Probe>,
 }
 
 /// Some seeds of one cell.

@@ -97,7 +97,7 @@ pub(crate) fn fulfil(
     order: &str,
     registry: &Registry,
     families: &[&'static dyn Family],
-    probes: Vec<&'static dyn Probe>,
+    probes: Vec<Probe>,
     shift: &Shift<'_>,
 ) -> Result<Answer> {
     let mismatch = "the worker runs another version of lqrbench or of this learner than the client; install the same on both";

@@ -24,7 +24,7 @@ pub(crate) struct Simulator<'a> {
     job: Job,
     plant: &'a PlantDesign,
     cell: &'a Cell,
-    probes: Vec<&'static dyn Probe>,
+    probes: Vec<Probe>,
     /// The version of the learner's code, and the parameters that it resolved for the first plant.
     version: String,
     resolved: Params,
@@ -43,7 +43,7 @@ impl<'a> Simulator<'a> {
             arms.push(Arm { plant: oracle.plant.clone(), recipe: prepared.recipe });
         }
         let (version, resolved) = first.unwrap_or_default();
-        let probes: Vec<_> = probes.iter().copied().filter(|probe| probe.applies(plant, cell)).collect();
+        let probes: Vec<_> = probes.iter().copied().filter(|probe| (probe.applies)(plant, cell)).collect();
         let job = Job {
             arms,
             k0: plant.system.k0.clone(),
@@ -53,8 +53,8 @@ impl<'a> Simulator<'a> {
             leap: model.design.leaps_on(plant),
             impatient: model.design.may_sit_out(plant),
             known: cell.estimating(),
-            keep_plans: probes.iter().any(|probe| probe.needs_plans()),
-            keep_sums: probes.iter().any(|probe| probe.needs_sums()),
+            keep_plans: probes.iter().any(|probe| probe.needs_plans),
+            keep_sums: probes.iter().any(|probe| probe.needs_sums),
             record: conditions.record,
             instruction_set: InstructionSet::best(),
         };
@@ -110,12 +110,12 @@ impl<'a> Simulator<'a> {
     fn with_columns<'o>(
         &self,
         mut table: DataTable,
-        probe: &dyn Probe,
+        probe: Probe,
         outcomes: impl Iterator<Item = (u64, &'o Outcome)>,
     ) -> DataTable {
         let trial = |(seed, outcome)| Trial { job: &self.job, cell: self.cell, seed, outcome };
-        let rows: Vec<Vec<(SeedColumn, f64)>> = outcomes.map(|seed| probe.measure(&trial(seed))).collect();
-        for column in probe.columns() {
+        let rows: Vec<Vec<(SeedColumn, f64)>> = outcomes.map(|seed| (probe.measure)(&trial(seed))).collect();
+        for column in probe.columns {
             let value = |row: &Vec<(SeedColumn, f64)>| {
                 row.iter()
                     .find(|(measured, _)| measured.name == column.name)

@@ -6,28 +6,34 @@ mod leaderboard;
 pub(crate) use claim::{Claim, Topic, Verdict};
 pub(crate) use leaderboard::standings;
 
-use crate::analysis::{Analysis, Needs};
+use crate::analysis::{Analysis, Need};
 use crate::error::Result;
 use crate::model::Probe;
 use crate::render::Document;
 use crate::store::DataTable;
 
-pub(crate) const STUDIES: &[&dyn Study] = &[&leaderboard::Leaderboard];
+pub(crate) const STUDIES: &[Study] = &[leaderboard::STUDY];
 
-pub(crate) trait Study: Sync {
-    /// What an experiment's `studies` calls it. One without a name examines every experiment unasked, and
-    /// finds nothing in those that it has no business with.
-    fn name(&self) -> Option<&'static str>;
+type Examine = fn(&Analysis) -> Result<Findings>;
 
-    fn examine(&self, analysis: &Analysis) -> Result<Findings>;
-
+#[derive(Clone, Copy)]
+pub(crate) struct Study {
+    /// What an experiment's `studies` calls it.
+    pub name: Option<&'static str>,
+    pub needs: &'static [Need],
+    pub examine: Examine,
     /// Its measurements on each seed. They are stored wherever they apply, whether or not it is asked for.
-    fn probe(&self) -> Option<&'static dyn Probe> {
-        None
+    pub probe: Option<Probe>,
+}
+
+impl Study {
+    pub const fn named(name: &'static str, needs: &'static [Need], examine: Examine) -> Self {
+        Self { name: Some(name), needs, examine, probe: None }
     }
 
-    fn needs(&self) -> Needs {
-        Needs::default()
+    /// One that examines every experiment, and finds nothing in those that it has no business with.
+    pub const fn unasked(probe: Probe, examine: Examine) -> Self {
+        Self { name: None, needs: &[], examine, probe: Some(probe) }
     }
 }
 
@@ -37,8 +43,6 @@ pub(crate) struct Findings {
     pub claims: Vec<Claim>,
     /// The evidence, which follows that table.
     pub section: Document,
-    /// For the very end of the report.
-    pub closing: Document,
     /// Whether the section stands in for those on growth, comparison and estimation.
     pub replaces_overview: bool,
     /// CSV files, by name.
@@ -58,7 +62,6 @@ impl Findings {
     pub fn append(&mut self, next: Self) {
         self.claims.extend(next.claims);
         self.section.append(next.section);
-        self.closing.append(next.closing);
         self.files.extend(next.files);
         self.pages.extend(next.pages);
         self.digest += &next.digest;

@@ -4,7 +4,7 @@ mod sweep;
 
 use sweep::Sweep;
 
-use crate::analysis::{Analysis, Needs, Run};
+use crate::analysis::{Analysis, Need, Run};
 use crate::error::Result;
 use crate::paper::topics;
 use crate::render::{Document, Table};
@@ -16,35 +16,25 @@ use crate::text::{self, row};
 /// Aborts are harmless if they add less than this share to the regret of the other seeds.
 const HARMLESS: f64 = 0.1;
 
-pub(super) struct Aborts;
+pub(super) const STUDY: Study = Study::named("aborts", &[Need::AbortEstimates], examine);
 
-impl Study for Aborts {
-    fn name(&self) -> Option<&'static str> {
-        Some("aborts")
+fn examine(analysis: &Analysis) -> Result<Findings> {
+    let runs: Vec<Run<'_>> = analysis.runs().filter(Run::can_abort).collect();
+    let sweeps = Sweep::all(&runs);
+    let alone = runs.iter().filter(|run| !sweeps.iter().any(|sweep| sweep.has(run)));
+    let mut findings = Findings::new(alone.map(|&run| harmless(run)).collect(), section(&runs));
+    if runs.is_empty() {
+        findings.claims.push(Claim::new(
+            "Aborts are harmless",
+            "no learner here can abort",
+            Verdict::ShowsNothing,
+        ));
     }
-
-    fn needs(&self) -> Needs {
-        Needs { abort_estimates: true, ..Needs::default() }
+    for sweep in &sweeps {
+        findings.append(sweep.examine());
     }
-
-    fn examine(&self, analysis: &Analysis) -> Result<Findings> {
-        let runs: Vec<Run<'_>> = analysis.runs().filter(Run::can_abort).collect();
-        let sweeps = Sweep::all(&runs);
-        let alone = runs.iter().filter(|run| !sweeps.iter().any(|sweep| sweep.has(run)));
-        let mut findings = Findings::new(alone.map(|&run| harmless(run)).collect(), section(&runs));
-        if runs.is_empty() {
-            findings.claims.push(Claim::new(
-                "Aborts are harmless",
-                "no learner here can abort",
-                Verdict::ShowsNothing,
-            ));
-        }
-        for sweep in &sweeps {
-            findings.append(sweep.examine());
-        }
-        findings.files.push(("aborts.csv", tables::aborts(analysis)));
-        Ok(findings)
-    }
+    findings.files.push(("aborts.csv", tables::aborts(analysis)));
+    Ok(findings)
 }
 
 fn harmless(run: Run<'_>) -> Claim {

@@ -13,30 +13,20 @@ use rayon::prelude::*;
 use super::construction::{self, Construction, LeastRegret, PAPER_C, c_of};
 use crate::analysis::{Analysis, CellStats, Run, Track};
 use crate::error::Result;
-use crate::model::{Cell, Probe};
+use crate::model::Cell;
 use crate::stats::Estimate;
 use crate::study::{Findings, Study};
 
 pub(super) use optimum::summary;
 
-pub(super) struct LowerBound;
+pub(super) const STUDY: Study = Study::unasked(probe::PROBE, examine);
 
-impl Study for LowerBound {
-    fn name(&self) -> Option<&'static str> {
-        None
-    }
-
-    fn probe(&self) -> Option<&'static dyn Probe> {
-        Some(&probe::LowerBoundProbe)
-    }
-
-    fn examine(&self, analysis: &Analysis) -> Result<Findings> {
-        let Some(evidence) = Evidence::of(analysis) else { return Ok(Findings::default()) };
-        let mut findings = Findings::new(claims::all(&evidence)?, section::section(&evidence));
-        findings.append(optimum::examine(&evidence));
-        findings.append(lemmas::examine(&evidence)?);
-        Ok(findings)
-    }
+fn examine(analysis: &Analysis) -> Result<Findings> {
+    let Some(evidence) = Evidence::of(analysis) else { return Ok(Findings::default()) };
+    let mut findings = Findings::new(claims::all(&evidence)?, section::section(&evidence));
+    findings.append(optimum::examine(&evidence));
+    findings.append(lemmas::examine(&evidence)?);
+    Ok(findings)
 }
 
 /// All that was run on `lower-bound` plants.

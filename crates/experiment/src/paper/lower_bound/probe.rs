@@ -5,7 +5,7 @@ use std::ops::ControlFlow;
 use lqrbench_learners::BatchActor;
 use lqrbench_learners::internal::{Observer, Outcome, Stage, Step, log_odds};
 
-use crate::model::{Cell, FormerColumn, PlantDesign, Probe, SeedColumn, Trial};
+use crate::model::{FormerColumn, Probe, SeedColumn, Trial};
 use crate::paper::construction::Construction;
 
 /// Lemma 16 counts single states, which the step kernel does not keep. So it is measured up to this horizon,
@@ -35,47 +35,47 @@ pub(super) const LARGE_STATES: SeedColumn = SeedColumn {
     }),
 };
 
-pub(super) struct LowerBoundProbe;
+pub(super) const PROBE: Probe = Probe {
+    applies: |plant, _| Construction::made(plant),
+    columns: &[
+        FIRST_BOUND,
+        FIRST_SLACK,
+        SECOND_BOUND,
+        SECOND_SLACK,
+        INPUT_ENERGY,
+        TOTAL_VARIATION,
+        LARGE_STATES,
+    ],
+    measure,
+    needs_plans: false,
+    needs_sums: true,
+};
 
-impl Probe for LowerBoundProbe {
-    fn applies(&self, plant: &PlantDesign, _: &Cell) -> bool {
-        Construction::made(plant)
+fn measure(trial: &Trial<'_>) -> Vec<(SeedColumn, f64)> {
+    let Trial { job, cell, seed, outcome, .. } = *trial;
+    let plant = &job.arm(seed).plant;
+    let moments = &outcome.history.moments;
+    let variance = plant.w()[(0, 0)];
+    let energy = moments.zz[(1, 1)];
+    let optimal_gain = plant.optimal_gain()[(0, 0)];
+
+    let first = 0.99 * outcome.excess / plant.curvature()[(0, 0)] - 4.0 * variance;
+    let second =
+        energy / 3.0 - 5.0 / 6.0 * variance * optimal_gain.powi(2) * cell.horizon as f64 - 4.0 * variance;
+    let odds = log_odds(moments, plant.a()[(0, 0)], plant.b()[(0, 0)].abs(), plant.sigma());
+    let mut values = vec![
+        (FIRST_BOUND, first),
+        (FIRST_SLACK, outcome.regret() - first),
+        (SECOND_BOUND, second),
+        (SECOND_SLACK, outcome.regret() - second),
+        (INPUT_ENERGY, energy),
+        (TOTAL_VARIATION, odds.tanh().abs()),
+    ];
+    // A batched learner would be replayed one seed at a time, at hundreds of times the cost of its run.
+    if cell.horizon <= REPLAY_HORIZON && seed < REPLAY_SEEDS && cell.traits.batch.is_none() {
+        values.extend(share_of_large_states(trial).map(|share| (LARGE_STATES, share)));
     }
-
-    fn columns(&self) -> &'static [SeedColumn] {
-        &[FIRST_BOUND, FIRST_SLACK, SECOND_BOUND, SECOND_SLACK, INPUT_ENERGY, TOTAL_VARIATION, LARGE_STATES]
-    }
-
-    fn needs_sums(&self) -> bool {
-        true
-    }
-
-    fn measure(&self, trial: &Trial<'_>) -> Vec<(SeedColumn, f64)> {
-        let Trial { job, cell, seed, outcome, .. } = *trial;
-        let plant = &job.arm(seed).plant;
-        let moments = &outcome.history.moments;
-        let variance = plant.w()[(0, 0)];
-        let energy = moments.zz[(1, 1)];
-        let optimal_gain = plant.optimal_gain()[(0, 0)];
-
-        let first = 0.99 * outcome.excess / plant.curvature()[(0, 0)] - 4.0 * variance;
-        let second =
-            energy / 3.0 - 5.0 / 6.0 * variance * optimal_gain.powi(2) * cell.horizon as f64 - 4.0 * variance;
-        let odds = log_odds(moments, plant.a()[(0, 0)], plant.b()[(0, 0)].abs(), plant.sigma());
-        let mut values = vec![
-            (FIRST_BOUND, first),
-            (FIRST_SLACK, outcome.regret() - first),
-            (SECOND_BOUND, second),
-            (SECOND_SLACK, outcome.regret() - second),
-            (INPUT_ENERGY, energy),
-            (TOTAL_VARIATION, odds.tanh().abs()),
-        ];
-        // A batched learner would be replayed one seed at a time, at hundreds of times the cost of its run.
-        if cell.horizon <= REPLAY_HORIZON && seed < REPLAY_SEEDS && cell.traits.batch.is_none() {
-            values.extend(share_of_large_states(trial).map(|share| (LARGE_STATES, share)));
-        }
-        values
-    }
+    values
 }
 
 /// From a replay of the seed. `None` if it diverges.

@@ -12,34 +12,24 @@ use lqrbench_core::Known;
 use super::construction::Construction;
 use crate::analysis::{Analysis, Run, Track};
 use crate::error::Result;
-use crate::model::{Design, Outset, Probe};
+use crate::model::{Design, Outset};
 use crate::render::Document;
 use crate::study::{Claim, Findings, Study, Verdict};
 use crate::text;
 
-pub(super) struct Theory;
+pub(super) const STUDY: Study = Study::unasked(probe::PROBE, examine);
 
-impl Study for Theory {
-    fn name(&self) -> Option<&'static str> {
-        None
+fn examine(analysis: &Analysis) -> Result<Findings> {
+    let cases: Vec<Case<'_>> =
+        analysis.tracks().filter_map(|(track, _)| Case::new(analysis, track)).collect();
+    if cases.is_empty() {
+        return Ok(Findings::default());
     }
-
-    fn probe(&self) -> Option<&'static dyn Probe> {
-        Some(&probe::TheoryProbe)
+    let mut claims = Vec::new();
+    for case in &cases {
+        claims.extend(case.claims(analysis.design())?);
     }
-
-    fn examine(&self, analysis: &Analysis) -> Result<Findings> {
-        let cases: Vec<Case<'_>> =
-            analysis.tracks().filter_map(|(track, _)| Case::new(analysis, track)).collect();
-        if cases.is_empty() {
-            return Ok(Findings::default());
-        }
-        let mut claims = Vec::new();
-        for case in &cases {
-            claims.extend(case.claims(analysis.design())?);
-        }
-        Ok(Findings::new(claims, section(&cases)?))
-    }
+    Ok(Findings::new(claims, section(&cases)?))
 }
 
 /// One algorithm on one plant, to each horizon.

@@ -5,7 +5,7 @@ use lqrbench_learners::internal::lemma_4_ratio;
 use lqrbench_learners::{History, Plan, Status};
 
 use super::Constants;
-use crate::model::{Cell, PlantDesign, Probe, SeedColumn, Trial};
+use crate::model::{Probe, SeedColumn, Trial};
 
 /// The largest ratio, over a seed's phases, of a lemma's measured side to its bound.
 const fn ratio(name: &'static str) -> SeedColumn {
@@ -25,47 +25,39 @@ pub(super) const WARM_UP_REGRET: SeedColumn = SeedColumn::new("warm_up_regret");
 pub(super) const MAIN_LOOP_EXCESS: SeedColumn = SeedColumn::new("main_loop_excess");
 pub(super) const MAIN_LOOP_REGRET: SeedColumn = SeedColumn::new("main_loop_regret");
 
-pub(super) struct TheoryProbe;
+pub(super) const PROBE: Probe = Probe {
+    applies: |_, cell| Constants::of(cell).is_some(),
+    columns: &[GAIN, FIT, STABILITY, ESTIMATION, STATE, WARM_UP_REGRET, MAIN_LOOP_REGRET, MAIN_LOOP_EXCESS],
+    measure,
+    needs_plans: true,
+    needs_sums: false,
+};
 
-impl Probe for TheoryProbe {
-    fn applies(&self, _: &PlantDesign, cell: &Cell) -> bool {
-        Constants::of(cell).is_some()
-    }
-
-    fn columns(&self) -> &'static [SeedColumn] {
-        &[GAIN, FIT, STABILITY, ESTIMATION, STATE, WARM_UP_REGRET, MAIN_LOOP_REGRET, MAIN_LOOP_EXCESS]
-    }
-
-    fn needs_plans(&self) -> bool {
-        true
-    }
-
-    fn measure(&self, &Trial { job, cell, seed, outcome, .. }: &Trial<'_>) -> Vec<(SeedColumn, f64)> {
-        let Some(constants) = Constants::of(cell) else { return Vec::new() };
-        let plant = &job.arm(seed).plant;
-        let phases: Vec<Phase<'_>> = outcome
-            .plans
-            .iter()
-            .filter_map(|(history, plan)| Phase::new(plant, &constants, history, plan))
-            .collect();
-        // `max` passes over NaN, which is a phase that a lemma does not speak of.
-        let largest = |ratio: &dyn Fn(&Phase<'_>) -> f64| phases.iter().map(ratio).fold(f64::NAN, f64::max);
-        let warm_up_end = outcome.account.warm_up_end.unwrap_or(u64::MAX);
-        let potential = |x: &Matrix| x.dot(&(plant.cost_to_go() * x));
-        vec![
-            (GAIN, largest(&|phase| phase.gain_ratio())),
-            (FIT, largest(&|phase| phase.fit_ratio(cell.horizon as f64))),
-            (STABILITY, largest(&|phase| phase.stability_ratio())),
-            (ESTIMATION, largest(&|phase| phase.estimation_ratio(warm_up_end))),
-            (STATE, outcome.peak / constants.x_b),
-            (MAIN_LOOP_EXCESS, outcome.excess_after_warm_up),
-            (WARM_UP_REGRET, outcome.excess - outcome.excess_after_warm_up),
-            (
-                MAIN_LOOP_REGRET,
-                outcome.excess_after_warm_up + potential(plant.start()) - potential(&outcome.history.state),
-            ),
-        ]
-    }
+fn measure(&Trial { job, cell, seed, outcome, .. }: &Trial<'_>) -> Vec<(SeedColumn, f64)> {
+    let Some(constants) = Constants::of(cell) else { return Vec::new() };
+    let plant = &job.arm(seed).plant;
+    let phases: Vec<Phase<'_>> = outcome
+        .plans
+        .iter()
+        .filter_map(|(history, plan)| Phase::new(plant, &constants, history, plan))
+        .collect();
+    // `max` passes over NaN, which is a phase that a lemma does not speak of.
+    let largest = |ratio: &dyn Fn(&Phase<'_>) -> f64| phases.iter().map(ratio).fold(f64::NAN, f64::max);
+    let warm_up_end = outcome.account.warm_up_end.unwrap_or(u64::MAX);
+    let potential = |x: &Matrix| x.dot(&(plant.cost_to_go() * x));
+    vec![
+        (GAIN, largest(&|phase| phase.gain_ratio())),
+        (FIT, largest(&|phase| phase.fit_ratio(cell.horizon as f64))),
+        (STABILITY, largest(&|phase| phase.stability_ratio())),
+        (ESTIMATION, largest(&|phase| phase.estimation_ratio(warm_up_end))),
+        (STATE, outcome.peak / constants.x_b),
+        (MAIN_LOOP_EXCESS, outcome.excess_after_warm_up),
+        (WARM_UP_REGRET, outcome.excess - outcome.excess_after_warm_up),
+        (
+            MAIN_LOOP_REGRET,
+            outcome.excess_after_warm_up + potential(plant.start()) - potential(&outcome.history.state),
+        ),
+    ]
 }
 
 /// The start of a phase, with the fit that was made then.
