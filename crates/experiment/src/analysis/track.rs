@@ -219,7 +219,7 @@ fn prediction(model: &Model, cell: &Cell, across_horizons: bool) -> Option<(Scal
     let truth = model.truth_of(cell);
     if across_horizons && truth.depends_on_horizon() {
         let template = &model.design.plant_of(cell).system;
-        return Some((Scale::Sqrt, truth.family?.root_slope(template, &cell.traits)?));
+        return Some((Scale::Sqrt, (truth.family?.root_slope)(template, &cell.traits)?));
     }
     // A warm-up that grows with T adds a slope of its own.
     if across_horizons && cell.traits.tuned_to_horizon {

@@ -7,7 +7,7 @@ use crate::{paper, spec};
 
 #[derive(Clone)]
 pub(crate) struct Library {
-    pub families: Vec<&'static dyn Family>,
+    pub families: Vec<Family>,
     pub studies: Vec<Study>,
 }
 

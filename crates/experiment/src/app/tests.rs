@@ -2,7 +2,7 @@
 
 use std::fs;
 
-use lqrbench_learners::{Params, Registry, Value};
+use lqrbench_learners::{Registry, Value};
 
 use super::*;
 use crate::analysis::Analysis;
@@ -25,45 +25,27 @@ pub(crate) fn analyse(text: &str) -> Analysis {
 }
 
 /// A scalar plant with a = 1 − `gap`/T.
-struct NearlyMarginal;
-
-impl Family for NearlyMarginal {
-    fn name(&self) -> &'static str {
-        "nearly-marginal"
-    }
-
-    fn summary(&self) -> &'static str {
-        "a = 1 − gap/T"
-    }
-
-    fn parameters(&self) -> &'static [Parameter] {
-        &[Parameter { key: "gap", values: Values::Real(0.0..=1.0), required: Some("0.5") }]
-    }
-
-    fn template(&self, given: &Params) -> Template {
+const NEARLY_MARGINAL: Family = Family {
+    name: "nearly-marginal",
+    summary: "a = 1 − gap/T",
+    parameters: &[Parameter { key: "gap", values: Values::Real(0.0..=1.0), required: Some("0.5") }],
+    template: |given| {
         let gap = given.get("gap").and_then(Value::as_number).unwrap();
-        Template::with_unit_costs(
-            self.name(),
-            self.summary().to_owned(),
-            [[1.0 - gap]].into(),
-            [[1.0]].into(),
-        )
-    }
-
-    fn members(&self, template: &System, horizon: u64) -> Vec<System> {
+        Template::with_unit_costs("nearly-marginal", String::new(), [[1.0 - gap]].into(), [[1.0]].into())
+    },
+    overridable: None,
+    members: Some(|template, horizon| {
         let gap = 1.0 - template.a[(0, 0)];
         vec![System { a: [[1.0 - gap / horizon as f64]].into(), ..template.clone() }]
-    }
-
-    fn depends_on_horizon(&self) -> bool {
-        true
-    }
-}
+    }),
+    secret: None,
+    root_slope: |_, _| None,
+};
 
 #[test]
 fn a_new_family_is_read_run_stored_and_fitted_across_horizons() {
     let mut library = Library::default();
-    library.families.push(&NearlyMarginal);
+    library.families.push(NEARLY_MARGINAL);
     let text = "horizon = [10, 30]\nseeds = 4\nplant = { name = 'nearly-marginal', gap = 0.5 }\nlearner = { kind = 'known-b' }";
     let out = tempfile::tempdir().unwrap();
     let analysis = run_with(library.clone(), text, out.path()).unwrap().analysis.unwrap();

@@ -81,42 +81,22 @@ pub(crate) enum Values {
 }
 
 /// Plants that are worked out, from some numbers and perhaps from the horizon and the seed.
-pub(crate) trait Family: Sync + std::panic::RefUnwindSafe {
+#[derive(Clone, Copy)]
+pub(crate) struct Family {
     /// Its `name` in a `[plant]` table, and in manifests.
-    fn name(&self) -> &'static str;
-
+    pub name: &'static str,
     /// A line for `lqrbench list`.
-    fn summary(&self) -> &'static str;
-
-    /// The plant for those of [`Self::parameters`] that are `given`, which have been checked.
-    fn template(&self, given: &Params) -> Template;
-
-    fn parameters(&self) -> &'static [Parameter] {
-        &[]
-    }
-
+    pub summary: &'static str,
+    pub parameters: &'static [Parameter],
+    /// The plant for those of the parameters that are given, which have been checked.
+    pub template: fn(&Params) -> Template,
     /// The keys of an ordinary `[plant]` that may override the template, if not all of them.
-    fn overridable(&self) -> Option<&'static [&'static str]> {
-        None
-    }
-
-    /// The systems that seeds meet in turn. They share their sizes and their noise covariance.
-    fn members(&self, template: &System, _horizon: u64) -> Vec<System> {
-        vec![template.clone()]
-    }
-
-    /// Whether [`Self::members`] looks at the horizon. Regret is then fitted across horizons.
-    fn depends_on_horizon(&self) -> bool {
-        false
-    }
-
+    pub overridable: Option<&'static [&'static str]>,
+    /// If the plant depends on the horizon, the systems that seeds meet in turn at one horizon. They share their sizes
+    /// and their noise covariance. Regret is then fitted across horizons.
+    pub members: Option<fn(&System, u64) -> Vec<System>>,
     /// What learners must pay to find out, so that priming is refused.
-    fn secret(&self) -> Option<&'static str> {
-        None
-    }
-
+    pub secret: Option<&'static str>,
     /// The closed-form slope of a learner's final regret against √T, if there is one.
-    fn root_slope(&self, _template: &System, _learner: &Traits) -> Option<f64> {
-        None
-    }
+    pub root_slope: fn(&System, &Traits) -> Option<f64>,
 }

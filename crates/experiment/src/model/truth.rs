@@ -15,7 +15,7 @@ const SLOPE_STATES: usize = 64;
 /// The plants that one `[plant]` table stands for.
 pub(crate) struct Truth {
     design: PlantDesign,
-    pub family: Option<&'static dyn Family>,
+    pub family: Option<Family>,
     /// By horizon, or under `None` if that makes no difference.
     solved: Mutex<BTreeMap<Option<u64>, Vec<Arc<Oracle>>>>,
     slopes: Mutex<Vec<(Known, Option<f64>)>>,
@@ -24,21 +24,18 @@ pub(crate) struct Truth {
 impl Truth {
     /// # Errors
     /// [`Error::Spec`] if the plant's family is not among `families`.
-    pub fn new(design: &PlantDesign, families: &[&'static dyn Family]) -> Result<Self> {
+    pub fn new(design: &PlantDesign, families: &[Family]) -> Result<Self> {
         let find = |name: &String| {
             let problem = format!("this program has no plant family `{name}`; upgrade lqrbench");
-            families
-                .iter()
-                .copied()
-                .find(|family| family.name() == name)
-                .ok_or(Error::spec(&design.label, problem))
+            let family = families.iter().find(|family| family.name == name);
+            family.copied().ok_or(Error::spec(&design.label, problem))
         };
         let family = design.family.as_ref().map(find).transpose()?;
         Ok(Self { design: design.clone(), family, solved: Mutex::default(), slopes: Mutex::default() })
     }
 
     pub fn depends_on_horizon(&self) -> bool {
-        self.family.is_some_and(|family| family.depends_on_horizon())
+        self.family.is_some_and(|family| family.members.is_some())
     }
 
     /// Seed i meets plant i, modulo their number.
@@ -49,8 +46,10 @@ impl Truth {
             return Ok(plants.clone());
         }
         let PlantDesign { label, system, .. } = &self.design;
-        let members =
-            self.family.map_or_else(|| vec![system.clone()], |family| family.members(system, horizon));
+        let members = match self.family.and_then(|family| family.members) {
+            Some(members) => members(system, horizon),
+            None => vec![system.clone()],
+        };
         let mut plants = Vec::new();
         for member in members {
             let plant = member.solve().map_err(|error| Error::spec(label, error.to_string()))?;
@@ -88,7 +87,7 @@ pub(crate) struct Model {
 }
 
 impl Model {
-    pub fn new(design: Design, families: &[&'static dyn Family]) -> Result<Self> {
+    pub fn new(design: Design, families: &[Family]) -> Result<Self> {
         let truths = design.plants.iter().map(|plant| Truth::new(plant, families).map(Arc::new));
         Ok(Self { truths: truths.collect::<Result<_>>()?, design })
     }

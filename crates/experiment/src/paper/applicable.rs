@@ -2,14 +2,14 @@
 
 use lqrbench_core::Plant;
 
-use super::construction::{Construction, PAPER_C, c_of};
+use super::construction::{PAPER_C, c_of, is_construction};
 use crate::model::PlantDesign;
 
 /// A line or two for `lqrbench check`.
 pub(crate) fn applicable_theorems(design: &PlantDesign, plant: &Plant) -> Vec<&'static str> {
-    let mut lines = vec![if Construction::made(design) && c_of(&design.system) != PAPER_C {
+    let mut lines = vec![if is_construction(design) && c_of(&design.system) != PAPER_C {
         "Theorem 3's construction with another c. Its bound is proved only for c = ¼"
-    } else if Construction::made(design) {
+    } else if is_construction(design) {
         "Theorem 3: with b's sign unknown, regret is at least of order √T"
     } else if plant.nondegeneracy() > 0.0 {
         "Theorem 1 if B is known, and Theorem 2 if A is known: polylogarithmic regret"

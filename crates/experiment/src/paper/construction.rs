@@ -14,62 +14,39 @@ pub(super) const PAPER_C: f64 = 0.25;
 /// g: under u = 0, a step costs gεσ² more than under the optimal gain.
 const IDLE_EXCESS: f64 = 25.0 / 64.0;
 
-pub(super) struct Construction;
+pub(super) const FAMILY: Family = Family {
+    name: "lower-bound",
+    summary: "Cassel, Cohen, Koren 2020, Theorem 13: a = 1/√5, b = ±√ε by the seed's parity, ε = c/√T, c = ¼ unless given",
+    parameters: &[Parameter { key: "c", values: Values::Real(0.001..=1000.0), required: None }],
+    template,
+    overridable: Some(&["sigma"]),
+    members: Some(members),
+    secret: Some("the sign"),
+    root_slope,
+};
 
-impl Construction {
-    pub fn made(plant: &PlantDesign) -> bool {
-        plant.family.as_deref() == Some(Self.name())
-    }
+pub(super) fn is_construction(plant: &PlantDesign) -> bool {
+    plant.family.as_deref() == Some(FAMILY.name)
 }
 
-impl Family for Construction {
-    fn name(&self) -> &'static str {
-        "lower-bound"
-    }
+/// Its b is that of the members over that of the paper's, and so carries c.
+fn template(given: &Params) -> Template {
+    let c = given.get("c").and_then(Value::as_number).unwrap_or(PAPER_C);
+    let a = [[5f64.sqrt().recip()]].into();
+    let b = [[(c / PAPER_C).sqrt()]].into();
+    let mut template = Template::with_unit_costs(FAMILY.name, FAMILY.summary.to_owned(), a, b);
+    template.k0 = Some([[0.0]].into());
+    template
+}
 
-    fn summary(&self) -> &'static str {
-        "Cassel, Cohen, Koren 2020, Theorem 13: a = 1/√5, b = ±√ε by the seed's parity, ε = c/√T, c = ¼ unless given"
-    }
+/// Even seeds have χ = +1, and odd ones χ = −1.
+fn members(template: &System, horizon: u64) -> Vec<System> {
+    let size = epsilon(c_of(template), horizon).sqrt();
+    [size, -size].map(|b| System { b: [[b]].into(), ..template.clone() }).into()
+}
 
-    fn parameters(&self) -> &'static [Parameter] {
-        &[Parameter { key: "c", values: Values::Real(0.001..=1000.0), required: None }]
-    }
-
-    /// Its b is that of the members over that of the paper's, and so carries c.
-    fn template(&self, given: &Params) -> Template {
-        let c = given.get("c").and_then(Value::as_number).unwrap_or(PAPER_C);
-        let a = [[5f64.sqrt().recip()]].into();
-        let mut template = Template::with_unit_costs(
-            self.name(),
-            self.summary().to_owned(),
-            a,
-            [[(c / PAPER_C).sqrt()]].into(),
-        );
-        template.k0 = Some([[0.0]].into());
-        template
-    }
-
-    fn overridable(&self) -> Option<&'static [&'static str]> {
-        Some(&["sigma"])
-    }
-
-    /// Even seeds have χ = +1, and odd ones χ = −1.
-    fn members(&self, template: &System, horizon: u64) -> Vec<System> {
-        let size = epsilon(c_of(template), horizon).sqrt();
-        [size, -size].map(|b| System { b: [[b]].into(), ..template.clone() }).into()
-    }
-
-    fn depends_on_horizon(&self) -> bool {
-        true
-    }
-
-    fn secret(&self) -> Option<&'static str> {
-        Some("the sign")
-    }
-
-    fn root_slope(&self, template: &System, learner: &Traits) -> Option<f64> {
-        learner.plays_k0.then(|| idle_constant(c_of(template)) * template.w[(0, 0)])
-    }
+fn root_slope(template: &System, learner: &Traits) -> Option<f64> {
+    learner.plays_k0.then(|| idle_constant(c_of(template)) * template.w[(0, 0)])
 }
 
 /// The c that was given, without the rounding of its passage through the template.

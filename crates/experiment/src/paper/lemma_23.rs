@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use super::construction::Construction;
+use super::construction::is_construction;
 use crate::analysis::Run;
 
 pub(super) struct Lemma23 {
@@ -20,7 +20,7 @@ pub(super) struct Lemma23 {
 impl Lemma23 {
     /// `None` unless the run is of Algorithm 2 on one plant, with phases that quadruple.
     pub fn measure(Run { cell, stats, plant, plant_design, .. }: Run<'_>) -> Option<Self> {
-        if cell.growth != Some(4.0) || Construction::made(plant_design) {
+        if cell.growth != Some(4.0) || is_construction(plant_design) {
             return None;
         }
         let tau0 = cell.number("tau0")?;

@@ -25,7 +25,7 @@ pub(crate) use suite::SUITE;
 use crate::model::Family;
 use crate::study::Study;
 
-pub(crate) const FAMILIES: &[&dyn Family] = &[&construction::Construction];
+pub(crate) const FAMILIES: &[Family] = &[construction::FAMILY];
 pub(crate) const STUDIES: &[Study] = &[
     rates::STUDY,
     warm_up::STUDY,

@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use super::construction::Construction;
+use super::construction::is_construction;
 use super::crossing;
 use super::role::Role;
 use crate::analysis::{Analysis, Need, Run, Track};
@@ -55,7 +55,7 @@ struct Rate {
 impl Rate {
     fn expected_of(run: Run<'_>) -> Option<Self> {
         // The construction has its own study, as each of its horizons is another plant.
-        if Construction::made(run.plant_design) {
+        if is_construction(run.plant_design) {
             return None;
         }
         let theorem = |source| Self {

@@ -96,7 +96,7 @@ impl Executor for Remote<'_> {
 pub(crate) fn fulfil(
     order: &str,
     registry: &Registry,
-    families: &[&'static dyn Family],
+    families: &[Family],
     probes: Vec<Probe>,
     shift: &Shift<'_>,
 ) -> Result<Answer> {

@@ -34,7 +34,7 @@ use crate::error::{Error, Result, tell};
 use crate::model::{Conditions, Design, Family, Model, PlantDesign, Policy, Truth};
 
 /// The plant families that belong to no paper.
-pub(crate) const FAMILIES: &[&dyn Family] = &[&random::Random];
+pub(crate) const FAMILIES: &[Family] = &[random::FAMILY];
 
 const KEYS: [&str; 16] = [
     "title",
@@ -76,7 +76,7 @@ pub struct Overrides {
 #[derive(Clone, Copy)]
 pub(crate) struct Vocabulary<'a> {
     pub registry: &'a Registry,
-    pub families: &'a [&'static dyn Family],
+    pub families: &'a [Family],
     pub studies: &'a [&'a str],
 }
 
@@ -179,12 +179,12 @@ fn unused_label(label: &str, earlier: &[PlantDesign]) -> String {
 }
 
 /// The validated plants of a file, which needs no learner and no K0. It tells what it takes from files, and warns.
-pub(crate) fn plants(source: &Source, families: &[&'static dyn Family]) -> Result<Vec<Plant>> {
+pub(crate) fn plants(source: &Source, families: &[Family]) -> Result<Vec<Plant>> {
     let document = source.parse()?;
     let root = Field::root(source, &document).table()?.only(&KEYS)?;
     let plant = |variant: Variant<'_>| {
         let mut table = PlantTable::new(variant, families)?;
-        if !table.family.is_some_and(|family| family.depends_on_horizon()) {
+        if table.family.is_none_or(|family| family.members.is_none()) {
             let plant = table.plant()?;
             table.file.note.iter().for_each(|note| tell(note));
             table.warnings.iter().for_each(|warning| tell(&format!("warning: {warning}")));
@@ -197,14 +197,14 @@ pub(crate) fn plants(source: &Source, families: &[&'static dyn Family]) -> Resul
 }
 
 /// The plants of a file, outside any regime.
-pub(crate) fn plant_designs(source: &Source, families: &[&'static dyn Family]) -> Result<Vec<PlantDesign>> {
+pub(crate) fn plant_designs(source: &Source, families: &[Family]) -> Result<Vec<PlantDesign>> {
     let document = source.parse()?;
     let variants = variants(&Field::root(source, &document).table()?, families)?;
     variants.into_iter().map(|variant| PlantTable::new(variant, families)?.design()).collect()
 }
 
 /// Every plant, with sweeps expanded.
-fn variants<'a>(root: &TomlTable<'a>, families: &[&'static dyn Family]) -> Result<Vec<Variant<'a>>> {
+fn variants<'a>(root: &TomlTable<'a>, families: &[Family]) -> Result<Vec<Variant<'a>>> {
     let field = root.require("plant", "a `[plant]` table with `name = \"…\"`, from `lqrbench list`")?;
     let mut variants = Vec::new();
     for table in field.one_or_more(limits::PLANTS)? {

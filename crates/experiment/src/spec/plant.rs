@@ -22,9 +22,9 @@ pub(super) struct PlantTable<'a> {
     table: TomlTable<'a>,
     pub file: PlantFile,
     template: Option<Template>,
-    pub family: Option<&'static dyn Family>,
+    pub family: Option<Family>,
     /// Every family, for suggestions.
-    families: &'a [&'static dyn Family],
+    families: &'a [Family],
     /// Without the values of its sweeps.
     label: String,
     swept: Vec<(String, Value)>,
@@ -33,13 +33,13 @@ pub(super) struct PlantTable<'a> {
 }
 
 impl<'a> PlantTable<'a> {
-    pub fn new(Variant { table, swept }: Variant<'a>, families: &'a [&'static dyn Family]) -> Result<Self> {
+    pub fn new(Variant { table, swept }: Variant<'a>, families: &'a [Family]) -> Result<Self> {
         let name = table.read("name", Field::name)?;
         let word = name.as_deref().map(canonical).unwrap_or_default();
-        let family = families.iter().copied().find(|family| family.name() == word);
+        let family = families.iter().copied().find(|family| family.name == word);
         let table = table.only(&allowed_keys(family))?;
         let template = match family {
-            Some(family) => Some(family.template(&parameters(&table, family)?)),
+            Some(family) => Some((family.template)(&parameters(&table, family)?)),
             None => catalogue::entries().iter().find(|entry| entry.name == word).cloned(),
         };
         let mut notes =
@@ -99,7 +99,7 @@ impl<'a> PlantTable<'a> {
             // Beside the user's own A and B, a name is only a label. Otherwise it is likely a slip.
             Some(name) if key == "A" || !self.own("B") => {
                 let fixed = catalogue::entries().iter().map(|entry| entry.name.as_str());
-                let names = fixed.chain(self.families.iter().map(|family| family.name()));
+                let names = fixed.chain(self.families.iter().map(|family| family.name));
                 let advice = suggest(name.as_text().unwrap_or(""), names);
                 name.fault(format!("is not in the catalogue, and `{key}` is not given; {advice}"))
             }
@@ -263,7 +263,7 @@ impl<'a> PlantTable<'a> {
             lacks_k0: k0.is_none(),
             k0: k0.unwrap_or_else(|| Matrix::zeros(k, d)),
         };
-        let family = self.family.map(|family| family.name().to_owned());
+        let family = self.family.map(|family| family.name.to_owned());
         let kin = plant_sweep::kin(&self.table, &self.label, self.families);
         let label = labelled(&self.label, self.swept.iter().map(|(key, value)| (key, value)));
         Ok(PlantDesign {
@@ -331,19 +331,19 @@ fn mended_note(weight: &str) -> String {
     format!("{weight} was semidefinite only to the rounding of its entries, and was made so.")
 }
 
-pub(super) fn allowed_keys(family: Option<&dyn Family>) -> Vec<&'static str> {
-    let mut keys = match family.and_then(Family::overridable) {
+pub(super) fn allowed_keys(family: Option<Family>) -> Vec<&'static str> {
+    let mut keys = match family.and_then(|family| family.overridable) {
         Some(few) => [&NAMES, few].concat(),
         None => [&MATRICES[..], &NAMES, &OTHER_KEYS].concat(),
     };
-    keys.extend(family.into_iter().flat_map(Family::parameters).map(|parameter| parameter.key));
+    keys.extend(family.into_iter().flat_map(|family| family.parameters).map(|parameter| parameter.key));
     keys
 }
 
 /// Those of a family's parameters that the table gives.
-fn parameters(table: &TomlTable<'_>, family: &dyn Family) -> Result<Params> {
+fn parameters(table: &TomlTable<'_>, family: Family) -> Result<Params> {
     let mut given = Params::new();
-    for Parameter { key, values, required } in family.parameters() {
+    for Parameter { key, values, required } in family.parameters {
         let field = match (table.get(key), required) {
             (Some(field), _) => field,
             (None, Some(example)) => return Err(table.missing(key, &format!("`{key} = {example}`"))),

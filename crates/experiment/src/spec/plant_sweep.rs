@@ -18,13 +18,13 @@ pub(super) struct Variant<'a> {
 }
 
 /// The proper spelling of a key that can be swept.
-fn sweepable(name: &str, families: &[&'static dyn Family]) -> Option<&'static str> {
-    let parameters = families.iter().flat_map(|family| family.parameters());
+fn sweepable(name: &str, families: &[Family]) -> Option<&'static str> {
+    let parameters = families.iter().flat_map(|family| family.parameters);
     parameters.map(|parameter| parameter.key).chain(["sigma"]).find(|key| canonical(key) == canonical(name))
 }
 
 /// What relates the plant of a [`Variant`]'s table to others. `name` is its label without swept values.
-pub(super) fn kin(table: &TomlTable<'_>, name: &str, families: &[&'static dyn Family]) -> Kin {
+pub(super) fn kin(table: &TomlTable<'_>, name: &str, families: &[Family]) -> Kin {
     let mut numbers = Params::new();
     let mut rest = Vec::new();
     for (key, field) in &table.entries {
@@ -57,7 +57,7 @@ fn content(field: &Field<'_>) -> String {
 }
 
 /// In order, with the last key varying fastest.
-pub(super) fn expand<'a>(field: &Field<'a>, families: &[&'static dyn Family]) -> Result<Vec<Variant<'a>>> {
+pub(super) fn expand<'a>(field: &Field<'a>, families: &[Family]) -> Result<Vec<Variant<'a>>> {
     let table = field.table()?;
     let mut variants = vec![Variant { table: table.clone(), swept: Vec::new() }];
     for (place, (name, field)) in table.entries.iter().enumerate() {

@@ -51,11 +51,11 @@ impl<'a> RegimeSpec<'a> {
     }
 
     /// Refuses priming for a family that it would give away.
-    pub fn check_secret(&self, family: Option<&dyn Family>) -> Result<()> {
+    pub fn check_secret(&self, family: Option<Family>) -> Result<()> {
         if let Some((priming, family)) = self.priming_field.as_ref().zip(family)
-            && let Some(secret) = family.secret()
+            && let Some(secret) = family.secret
         {
-            let problem = format!("would give away {secret} that `{}` hides; remove it", family.name());
+            let problem = format!("would give away {secret} that `{}` hides; remove it", family.name);
             return Err(priming.fault(problem));
         }
         Ok(())

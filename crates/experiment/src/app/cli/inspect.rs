@@ -49,11 +49,11 @@ pub(super) fn list(registry: &Registry) -> Result<()> {
             .map(|entry| row![entry.name, entry.b.rows(), entry.b.cols(), entry.source]),
     );
     for family in Library::default().families {
-        let size = |of: fn(&Matrix) -> usize| match family.parameters() {
-            [] => of(&family.template(&Params::new()).b).to_string(),
+        let size = |of: fn(&Matrix) -> usize| match family.parameters {
+            [] => of(&(family.template)(&Params::new()).b).to_string(),
             _ => "any".to_owned(),
         };
-        plants.push(row![family.name(), size(Matrix::rows), size(Matrix::cols), family.summary()]);
+        plants.push(row![family.name, size(Matrix::rows), size(Matrix::cols), family.summary]);
     }
     let learners: Vec<_> = [("LEARNER", "")]
         .into_iter()

@@ -10,7 +10,7 @@ mod section;
 use lqrbench_core::Known;
 use rayon::prelude::*;
 
-use super::construction::{self, Construction, LeastRegret, PAPER_C, c_of};
+use super::construction::{self, LeastRegret, PAPER_C, c_of, is_construction};
 use crate::analysis::{Analysis, CellStats, Run, Track};
 use crate::error::Result;
 use crate::model::Cell;
@@ -42,7 +42,7 @@ impl<'a> Evidence<'a> {
     fn of(analysis: &'a Analysis) -> Option<Self> {
         let plants = analysis.design().plants.par_iter();
         let least: Vec<Option<LeastRegret>> = plants
-            .map(|plant| Construction::made(plant).then(|| LeastRegret::new(c_of(&plant.system))))
+            .map(|plant| is_construction(plant).then(|| LeastRegret::new(c_of(&plant.system))))
             .collect();
         let attempt = |run: Run<'a>| Some(Attempt::new(run, least[run.cell.plant]?));
         let attempts: Vec<_> = analysis.runs().filter_map(attempt).collect();

@@ -6,7 +6,7 @@ use lqrbench_learners::BatchActor;
 use lqrbench_learners::internal::{Observer, Outcome, Stage, Step, log_odds};
 
 use crate::model::{FormerColumn, Probe, SeedColumn, Trial};
-use crate::paper::construction::Construction;
+use crate::paper::construction::is_construction;
 
 /// Lemma 16 counts single states, which the step kernel does not keep. So it is measured up to this horizon,
 pub(super) const REPLAY_HORIZON: u64 = 20_000;
@@ -36,7 +36,7 @@ pub(super) const LARGE_STATES: SeedColumn = SeedColumn {
 };
 
 pub(super) const PROBE: Probe = Probe {
-    applies: |plant, _| Construction::made(plant),
+    applies: |plant, _| is_construction(plant),
     columns: &[
         FIRST_BOUND,
         FIRST_SLACK,

@@ -9,7 +9,7 @@ mod regret;
 use constants::Constants;
 use lqrbench_core::Known;
 
-use super::construction::Construction;
+use super::construction::is_construction;
 use crate::analysis::{Analysis, Run, Track};
 use crate::error::Result;
 use crate::model::{Design, Outset};
@@ -80,7 +80,7 @@ impl<'a> Case<'a> {
         let has_prior = system.prior.norm() > 0.0 || cell.resolved.keys().any(|key| key.ends_with("_prior"));
         let (least_weight, _) = plant.q().diagonal_with(plant.r()).eigenvalue_range();
         let assumptions = [
-            ("one plant for all horizons", !Construction::made(plant_design)),
+            ("one plant for all horizons", !is_construction(plant_design)),
             ("Gaussian noise", plant.law().is_gaussian()),
             ("x₁ = 0", plant.start().norm() == 0.0),
             ("no priming and no prior", design.priming_of(cell).is_none() && !has_prior),
