@@ -25,6 +25,7 @@
 mod analysis;
 mod app;
 mod error;
+mod grouping;
 mod input;
 mod model;
 mod paper;

@@ -1,5 +1,7 @@
 //! Numbers, durations and names as people read them.
 
+use itertools::Itertools;
+
 use crate::stats::{Estimate, Interval};
 
 /// What stands where there is no number.
@@ -85,8 +87,7 @@ pub(crate) fn count(value: u64) -> String {
     if value >= 1_000_000_000_000 {
         return significant(value as f64, 4);
     }
-    let groups: Vec<_> = digits.as_bytes().rchunks(3).rev().map(String::from_utf8_lossy).collect();
-    groups.join(",")
+    digits.as_bytes().rchunks(3).rev().map(String::from_utf8_lossy).join(",")
 }
 
 /// In the largest unit of which there are at least two, or at least one below a minute.
@@ -106,9 +107,8 @@ pub(crate) fn columns(rows: &[Vec<String>]) -> String {
     };
     let widths: Vec<usize> = (0..rows.iter().map(Vec::len).max().unwrap_or(0)).map(width).collect();
     let line = |row: &Vec<String>| {
-        let cells: Vec<String> =
-            row.iter().zip(&widths).map(|(cell, width)| format!("{cell:width$}")).collect();
-        format!("{}\n", cells.join("  ").trim_end())
+        let cells = row.iter().zip(&widths).map(|(cell, width)| format!("{cell:width$}")).join("  ");
+        format!("{}\n", cells.trim_end())
     };
     rows.iter().map(line).collect()
 }

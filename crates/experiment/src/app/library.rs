@@ -1,5 +1,7 @@
 //! The plant families and the studies that the program carries.
 
+use itertools::Itertools;
+
 use crate::error::{Error, Result};
 use crate::model::{Design, Family, Probe};
 use crate::study::{self, Study};
@@ -32,10 +34,7 @@ impl Library {
     /// Those that the design asks for, in its order, and then those that need no asking.
     pub fn studies_of(&self, design: &Design) -> Result<Vec<Study>> {
         let mut studies = Vec::new();
-        for (position, name) in design.studies.iter().enumerate() {
-            if design.studies[..position].contains(name) {
-                continue;
-            }
+        for name in design.studies.iter().unique() {
             let found = self.studies.iter().find(|study| study.name == Some(name));
             let problem = format!("this program has no study `{name}`; upgrade lqrbench");
             studies.push(*found.ok_or_else(|| Error::spec(&design.name, problem))?);

@@ -1,5 +1,7 @@
 //! Chooses variables by name in a file that holds several.
 
+use itertools::Itertools;
+
 use super::error::excerpt;
 use super::{Array, Expect, InputError, Options};
 
@@ -155,10 +157,8 @@ fn find(names: &[String], wanted: &str, reserved: &[&str]) -> Result<Option<usiz
     if let Some(position) = last(wanted) {
         return Ok(Some(position));
     }
-    let mut similar: Vec<&str> = names.iter().map(String::as_str).collect();
-    similar.retain(|name| name.eq_ignore_ascii_case(wanted) && !reserved.contains(name));
-    similar.sort_unstable();
-    similar.dedup();
+    let is_similar = |name: &&str| name.eq_ignore_ascii_case(wanted) && !reserved.contains(name);
+    let similar = names.iter().map(String::as_str).filter(is_similar).sorted().dedup().collect_vec();
     match similar[..] {
         [] => Ok(None),
         [name] => Ok(last(name)),
@@ -168,12 +168,11 @@ fn find(names: &[String], wanted: &str, reserved: &[&str]) -> Result<Option<usiz
 
 fn list(names: &[impl AsRef<str>]) -> String {
     const SHOWN: usize = 20;
-    let shown: Vec<_> =
-        names.iter().take(SHOWN).map(|name| format!("`{}`", excerpt(name.as_ref()))).collect();
+    let shown = names.iter().take(SHOWN).map(|name| format!("`{}`", excerpt(name.as_ref()))).join(", ");
     match names.len() {
         0 => "nothing".to_owned(),
-        1..=SHOWN => shown.join(", "),
-        len => format!("{} and {} more", shown.join(", "), len - SHOWN),
+        1..=SHOWN => shown,
+        len => format!("{shown} and {} more", len - SHOWN),
     }
 }
 

@@ -5,6 +5,8 @@
 
 use std::cmp::Ordering;
 
+use itertools::Itertools;
+
 use super::array::Fit;
 use super::cells::Row;
 use super::number::{is_digits, is_name, is_number, words};
@@ -134,10 +136,7 @@ impl<'r, 'a> Grid<'r, 'a> {
     }
 
     fn is_labelled(&self, rows: &'r [Row<'a>]) -> bool {
-        let mut labels: Vec<_> = self.first_column(rows).collect();
-        labels.sort_unstable();
-        labels.dedup();
-        self.width > 1 && labels.len() == rows.len() && labels.into_iter().all(is_name)
+        self.width > 1 && self.first_column(rows).all_unique() && self.first_column(rows).all(is_name)
     }
 
     /// Takes the last line of text as the header, if it spans the data.

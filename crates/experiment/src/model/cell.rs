@@ -49,12 +49,9 @@ pub(crate) enum Edge {
 }
 
 impl Cell {
-    /// Whether tuning chooses between the two: they are of one `[[learner]]` table, plant, horizon and setting.
-    pub fn is_rival_of(&self, other: &Self) -> bool {
-        self.table_name == other.table_name
-            && self.plant == other.plant
-            && self.horizon == other.horizon
-            && self.known == other.known
+    /// What it shares with the cells that tuning chooses among: its `[[learner]]` table, plant, horizon and setting.
+    pub fn rivalry(&self) -> (&str, usize, u64, Option<&str>) {
+        (&self.table_name, self.plant, self.horizon, self.known.map(setting_name))
     }
 
     /// Whether it is more than a reference with a given gain.

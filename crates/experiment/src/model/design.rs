@@ -1,11 +1,10 @@
 //! An experiment with every default resolved and every sweep expanded. The manifest stores it whole.
 
-use std::collections::HashMap;
-
 use lqrbench_learners::internal::{BRIEF_PLANS, MOST_ACTED_STEPS, Priming, Quantity};
 use serde::{Deserialize, Serialize};
 
 use super::{Cell, PlantDesign, Policy, setting_name};
+use crate::grouping::grouped;
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Design {
@@ -132,19 +131,8 @@ impl Design {
             || (cell.works_at_every_step() && cell.horizon <= MOST_ACTED_STEPS)
     }
 
-    /// The sets of cells that tuning chooses among, by index and in order. The rivals in each are of one
-    /// `[[learner]]` table, plant, horizon and setting.
+    /// The sets of cells that tuning chooses among, by index and in order.
     pub fn rivalries(&self) -> Vec<Vec<usize>> {
-        let mut rivalries: Vec<Vec<usize>> = Vec::new();
-        let mut places = HashMap::new();
-        for (index, cell) in self.cells.iter().enumerate() {
-            let identity = (&cell.table_name, cell.plant, cell.horizon, cell.known.map(setting_name));
-            let place = *places.entry(identity).or_insert(rivalries.len());
-            match rivalries.get_mut(place) {
-                Some(rivals) => rivals.push(index),
-                None => rivalries.push(vec![index]),
-            }
-        }
-        rivalries
+        grouped(self.cells.iter().map(Cell::rivalry).zip(0..)).into_values().collect()
     }
 }

@@ -1,5 +1,7 @@
 //! The times at which regret is recorded, and those that fits may use.
 
+use itertools::Itertools;
+
 /// Fit times are about this factor apart.
 pub(crate) const FIT_RATIO: f64 = 4.0;
 /// Up to this horizon there are two checkpoints for each doubling of time, and beyond it one.
@@ -34,10 +36,6 @@ pub(crate) fn checkpoints(horizon: u64, growth: Option<f64>, extra: &[u64]) -> V
 
 /// Only the fit times and the `extra` times. Each checkpoint cuts a leap short, so this about halves a leapt run.
 pub(crate) fn sparse_checkpoints(horizon: u64, growth: Option<f64>, extra: &[u64]) -> Vec<u64> {
-    let mut times = fit_times(horizon, growth);
-    times.extend(extra);
-    times.retain(|t| (1..=horizon).contains(t));
-    times.sort_unstable();
-    times.dedup();
-    times
+    let times = fit_times(horizon, growth).into_iter().chain(extra.iter().copied());
+    times.filter(|t| (1..=horizon).contains(t)).sorted().dedup().collect()
 }

@@ -2,6 +2,7 @@
 
 use std::fmt::Display;
 
+use itertools::Itertools;
 use lqrbench_learners::Value;
 
 /// `name (key=value, …)`, leaving out matrices, or the bare name if that leaves nothing.
@@ -10,6 +11,6 @@ pub(crate) fn labelled<'v>(
     values: impl IntoIterator<Item = (impl Display, &'v Value)>,
 ) -> String {
     let shown = values.into_iter().filter(|(_, value)| !matches!(value, Value::Matrix(_)));
-    let shown: Vec<String> = shown.map(|(key, value)| format!("{key}={value}")).collect();
-    if shown.is_empty() { name.to_owned() } else { format!("{name} ({})", shown.join(", ")) }
+    let shown = shown.map(|(key, value)| format!("{key}={value}")).join(", ");
+    if shown.is_empty() { name.to_owned() } else { format!("{name} ({shown})") }
 }

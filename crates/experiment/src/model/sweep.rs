@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use lqrbench_learners::{Params, Value};
 
 use super::Design;
+use crate::grouping::grouped;
 
 /// Two or more plants that differ only in some numbers.
 pub(crate) struct PlantSweep<'a> {
@@ -18,15 +19,12 @@ impl<'a> PlantSweep<'a> {
         let kin =
             design.plants.iter().enumerate().filter_map(|(index, plant)| Some((index, plant.kin.as_ref()?)));
         let values = differing(kin.clone().map(|(_, kin)| (kin.rest.as_str(), &kin.numbers)));
-        let mut sweeps: Vec<(&str, Self)> = Vec::new();
-        for ((index, kin), values) in kin.zip(values) {
-            match sweeps.iter_mut().find(|(rest, _)| *rest == kin.rest) {
-                Some((_, sweep)) => sweep.plants.push((index, values)),
-                None => sweeps.push((&kin.rest, Self { name: &kin.name, plants: vec![(index, values)] })),
-            }
-        }
-        let has_values = |sweep: &Self| sweep.plants.iter().any(|(_, values)| !values.is_empty());
-        sweeps.into_iter().map(|(_, sweep)| sweep).filter(has_values).collect()
+        let by_kin = grouped(kin.zip(values).map(|((index, kin), values)| (&kin.rest, (index, values))));
+        let sweep = |plants: Vec<(usize, Params)>| {
+            let name = &design.plants[plants[0].0].kin.as_ref()?.name;
+            plants.iter().any(|(_, values)| !values.is_empty()).then_some(Self { name, plants })
+        };
+        by_kin.into_values().filter_map(sweep).collect()
     }
 }
 

@@ -2,6 +2,7 @@
 
 use crate::analysis::{Analysis, LocalExponent, Need, Run};
 use crate::error::Result;
+use crate::grouping::grouped;
 use crate::paper::topics;
 use crate::render::figure::{Heatmap, Tile};
 use crate::render::{Document, Table};
@@ -15,14 +16,11 @@ const FIRST_COLUMN: u64 = 1000;
 pub(super) const STUDY: Study = Study::named("degeneracy", &[Need::LocalExponents], examine);
 
 fn examine(analysis: &Analysis) -> Result<Findings> {
-    let mut maps: Vec<Map<'_>> = Vec::new();
-    for (track, run) in analysis.tracks() {
+    let rows = analysis.tracks().map(|(track, run)| {
         let row = Row { run, exponents: &track.local_exponents, has_failures: track.survivors.is_some() };
-        match maps.iter_mut().find(|map| map.learner == run.cell.learner) {
-            Some(map) => map.rows.push(row),
-            None => maps.push(Map { learner: &run.cell.learner, rows: vec![row] }),
-        }
-    }
+        (run.cell.learner.as_str(), row)
+    });
+    let maps = Vec::from_iter(grouped(rows).into_iter().map(|(learner, rows)| Map { learner, rows }));
     let claims = maps.iter().map(|map| map.claim().about(topics::ONSET, None)).collect();
     Ok(Findings::new(claims, section(&maps)))
 }

@@ -1,5 +1,7 @@
 //! A document as Markdown, with an SVG file for each figure.
 
+use itertools::Itertools;
+
 use super::{Block, Document, Table};
 use crate::store::MARK;
 
@@ -50,16 +52,14 @@ impl Markdown {
 }
 
 fn list(items: &[String]) -> String {
-    let lines: Vec<String> = items.iter().map(|item| format!("- {}", escape(item))).collect();
-    let body = lines.join("\n");
+    let body = items.iter().map(|item| format!("- {}", escape(item))).join("\n");
     if items.len() > MOST_OPEN_ITEMS { fold(&format!("{} notes", items.len()), &body) } else { body }
 }
 
 fn table(Table { header, rows, folded }: &Table) -> String {
     let line = |cells: &[String]| {
         // A value stays on one line with its interval.
-        let cells: Vec<String> =
-            cells.iter().map(|cell| escape(cell).replace(" ± ", "\u{a0}±\u{a0}")).collect();
+        let mut cells = cells.iter().map(|cell| escape(cell).replace(" ± ", "\u{a0}±\u{a0}"));
         format!("| {} |", cells.join(" | "))
     };
     let mut lines = vec![line(header), format!("|{}", "---|".repeat(header.len()))];
@@ -102,7 +102,6 @@ pub(crate) fn escape(text: &str) -> String {
 
 /// A short file name of lower-case ASCII letters, digits and hyphens.
 pub(crate) fn slug(text: &str) -> String {
-    let words: Vec<&str> =
-        text.split(|c: char| !c.is_ascii_alphanumeric()).filter(|word| !word.is_empty()).collect();
+    let mut words = text.split(|c: char| !c.is_ascii_alphanumeric()).filter(|word| !word.is_empty());
     words.join("-").to_ascii_lowercase().chars().take(60).collect::<String>().trim_end_matches('-').to_owned()
 }

@@ -6,11 +6,11 @@ mod progress;
 pub(crate) mod remote;
 mod simulator;
 
-use std::collections::HashSet;
 use std::ops::{ControlFlow, Range};
 use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering};
 
+use itertools::Itertools;
 pub use local::STACK_BYTES;
 pub(crate) use local::{Local, thread_pool};
 use lqrbench_learners::Registry;
@@ -102,9 +102,7 @@ impl Workload {
 
     /// The first cell with each key. Learners that differ only in name share their seeds.
     fn distinct_cells(&self) -> Vec<usize> {
-        let cells = &self.design().cells;
-        let mut keys = HashSet::new();
-        (0..cells.len()).filter(|&cell| keys.insert(&cells[cell].key)).collect()
+        (0..self.design().cells.len()).unique_by(|&cell| &self.design().cells[cell].key).collect()
     }
 
     /// Those of `seeds` that `folder` lacks, or all of them without a folder.

@@ -1,12 +1,13 @@
 //! The closing sections: the plants, the resolved parameters, the method and the command.
 
+use itertools::Itertools;
 use lqrbench_learners::Value;
 use lqrbench_learners::internal::{Priming, Safeguard};
 
 use super::MOST_DETAIL_ROWS;
 use crate::analysis::{Analysis, Run};
 use crate::error::Result;
-use crate::model::{Cell, Conditions, Design, Engine, Model};
+use crate::model::{Cell, Conditions, Design, Engine, Model, Regime};
 use crate::render::{Document, Table, escape};
 use crate::stats::{CAP, TOLERANCE};
 use crate::store::Manifest;
@@ -103,7 +104,7 @@ fn resolved(cell: &Cell) -> String {
         Value::Matrix(matrix) => format!("{key} = a {} × {} matrix", matrix.rows(), matrix.cols()),
         _ => format!("{key} = {value}"),
     };
-    cell.resolved.iter().map(shown).collect::<Vec<_>>().join(", ")
+    cell.resolved.iter().map(shown).join(", ")
 }
 
 fn method(design: &Design) -> String {
@@ -132,12 +133,11 @@ fn conditions(Manifest { program_version, design, .. }: &Manifest) -> String {
             format!(", primed with {} uncharged steps of input noise {}", priming.steps, priming.noise)
         })
     };
-    let mut regimes: Vec<String> = (design.plants.iter().filter_map(|plant| plant.regime.as_ref()))
-        .map(|regime| {
-            format!("{}: {}{}", escape(&regime.name), engine(regime.engine), primed(regime.priming))
-        })
-        .collect();
-    regimes.dedup();
+    let described = |regime: &Regime| {
+        format!("{}: {}{}", escape(&regime.name), engine(regime.engine), primed(regime.priming))
+    };
+    let regimes =
+        design.plants.iter().filter_map(|plant| plant.regime.as_ref()).map(described).dedup().collect_vec();
     let Conditions { seed, priming, .. } = design.conditions;
     let conditions = match regimes.is_empty() {
         true => format!("{}, master seed {seed}{}", engine(design.conditions.engine), primed(priming)),

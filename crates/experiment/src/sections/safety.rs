@@ -1,5 +1,6 @@
 //! The sections on aborts, and on the cost of leaping.
 
+use itertools::Itertools;
 use lqrbench_core::internal::{GUARD_RISK, MIXING_TIMES};
 use lqrbench_learners::internal::ROUNDING_WARNING;
 
@@ -45,12 +46,12 @@ fn aborts(analysis: &Analysis) -> Document {
 }
 
 fn abort_row(run: Run<'_>) -> Vec<String> {
-    let causes: Vec<String> =
-        run.stats.abort_causes.iter().map(|(cause, seeds)| format!("{seeds} {}", cause.name())).collect();
+    let causes =
+        run.stats.abort_causes.iter().map(|(cause, seeds)| format!("{seeds} {}", cause.name())).join(", ");
     row![
         run.name(),
         text::count(run.cell.horizon),
-        if causes.is_empty() { "0".to_owned() } else { causes.join(", ") },
+        if causes.is_empty() { "0".to_owned() } else { causes },
         scaled_chance(run, 1.0),
         if run.abort_method() == Method::Count { "count" } else { "splitting" },
         scaled_chance(run, run.abort_cost()),

@@ -2,11 +2,13 @@
 
 use std::collections::BTreeSet;
 
-use lqrbench_learners::{Params, Value};
+use itertools::Itertools;
+use lqrbench_learners::Params;
 
 use super::swept_columns::with_swept;
 use super::{MOST_FIGURES, MOST_LINES};
 use crate::analysis::{Analysis, Run};
+use crate::grouping::grouped;
 use crate::model::{PlantSweep, labelled};
 use crate::render::figure::{Axis, Chart, Series};
 use crate::render::{Document, Table, escape};
@@ -119,7 +121,7 @@ pub(super) fn section(analysis: &Analysis) -> Document {
         page.paragraph(format!(
             "Regret at T = {}. Plants that differ only in `seed` are pooled: the mean is that of their mean regrets, and \
              its 95% interval is over plants. Where one plant is far above the median, it is likely too narrow.",
-            Vec::from_iter(horizons.into_iter().map(text::count)).join(" or ")
+            horizons.into_iter().map(text::count).join(" or ")
         ));
     }
     let mut figures = 0;
@@ -154,26 +156,19 @@ pub(super) fn section(analysis: &Analysis) -> Document {
 
 /// A line for each learner and each value of the other keys. `None` for too many.
 fn chart(pools: &[Pool<'_>], key: &str) -> Option<Chart> {
-    let mut lines: Vec<(String, Vec<(f64, Estimate)>)> = Vec::new();
-    for pool in pools {
-        let Some(x) = pool.values.get(key).and_then(Value::as_number) else { continue };
+    let mut lines = grouped(pools.iter().filter_map(|pool| {
         let name = labelled(pool.learner(), pool.values.iter().filter(|(other, _)| *other != key));
-        match lines.iter_mut().find(|(known, _)| *known == name) {
-            Some((_, points)) => points.push((x, pool.regret())),
-            None => lines.push((name, vec![(x, pool.regret())])),
-        }
-    }
-    lines.iter_mut().for_each(|(_, points)| points.sort_by(|a, b| a.0.total_cmp(&b.0)));
-    let points = || lines.iter().flat_map(|(_, points)| points);
+        Some((name, (pool.values.get(key)?.as_number()?, pool.regret())))
+    }));
+    lines.values_mut().for_each(|points| points.sort_by(|a, b| a.0.total_cmp(&b.0)));
+    let points = || lines.values().flatten();
+    let series = |(colour, (name, points)): (usize, (&String, &Vec<_>))| {
+        Series::measured(name, colour, points.clone())
+    };
     (lines.len() <= MOST_LINES).then(|| Chart {
         title: format!("Regret against {key}, on {}", pools[0].sweep.1),
         x: Axis::suiting(key, points().map(|point| point.0)),
         y: Axis::suiting("mean regret", points().map(|point| point.1.value)),
-        series: Vec::from_iter(
-            lines
-                .iter()
-                .enumerate()
-                .map(|(colour, (name, points))| Series::measured(name, colour, points.iter().copied())),
-        ),
+        series: lines.iter().enumerate().map(series).collect(),
     })
 }

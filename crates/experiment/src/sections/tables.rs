@@ -1,5 +1,7 @@
 //! The CSV files. `docs/results.md` defines their columns.
 
+use itertools::Itertools;
+
 use super::swept_columns::with_swept;
 use crate::analysis::{Analysis, Band, CurvePoint, Run, Track};
 use crate::model::swept_values;
@@ -163,14 +165,8 @@ pub(crate) fn comparisons(analysis: &Analysis) -> DataTable {
     let mut rows = Vec::new();
     for contest in &analysis.contests {
         let run = |position: usize| analysis.run(contest.members[position]);
-        for i in 0..contest.members.len() {
-            for j in i + 1..contest.members.len() {
-                rows.extend(contest.comparison.pair(i, j).map(|pair| Row {
-                    run: run(i),
-                    other: run(j),
-                    pair,
-                }));
-            }
+        for (i, j) in (0..contest.members.len()).tuple_combinations() {
+            rows.extend(contest.comparison.pair(i, j).map(|pair| Row { run: run(i), other: run(j), pair }));
         }
     }
     let table = named(&rows, |row| row.run)

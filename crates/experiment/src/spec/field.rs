@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use itertools::Itertools;
 use lqrbench_learners::Value;
 use lqrbench_learners::internal::{canonical, suggest};
 use toml::Spanned;
@@ -180,7 +181,7 @@ impl<'a> Field<'a> {
 
     /// A title or label: one line of limited length, without characters that could hide or reorder text.
     pub fn name(&self) -> Result<String> {
-        let name = self.text()?.split_whitespace().collect::<Vec<_>>().join(" ");
+        let name = self.text()?.split_whitespace().join(" ");
         if name.is_empty() || name.chars().count() > limits::NAME || name.contains(is_hidden) {
             return Err(
                 self.fault(format!("must have 1 to {} printable characters; change it", limits::NAME))
@@ -204,6 +205,11 @@ impl<'a> Field<'a> {
         let count =
             self.scalar().and_then(|value| value.as_count()).filter(|count| (least..=most).contains(count));
         count.ok_or_else(|| self.expected(&format!("a whole number from {least} to {most}")))
+    }
+
+    /// The one of these words that this is, in any letter case.
+    pub fn word<'w>(&self, words: impl IntoIterator<Item = &'w str>) -> Result<&'w str> {
+        self.choice(&words.into_iter().map(|word| (word, word)).collect_vec())
     }
 
     /// The option that this word names, in any letter case.

@@ -1,5 +1,6 @@
 //! `[[learner]]` tables, with their sweeps expanded into labelled learners.
 
+use itertools::Itertools;
 use lqrbench_learners::internal::{BUILT_IN_PREFIX, canonical};
 use lqrbench_learners::{Params, Registry, SetupError, Value};
 
@@ -43,6 +44,12 @@ struct Sweep<'a> {
     values: Vec<Value>,
 }
 
+impl Sweep<'_> {
+    fn choices(&self) -> impl Iterator<Item = Choice<'_>> + Clone {
+        self.values.iter().map(|value| Choice { key: self.key, value, is_swept: self.values.len() > 1 })
+    }
+}
+
 /// One value of a [`Sweep`].
 #[derive(Clone, Copy)]
 struct Choice<'a> {
@@ -76,8 +83,7 @@ pub(super) fn read<'a>(field: &Field<'a>) -> Result<Vec<LearnerSpec<'a>>> {
         let base = name.unwrap_or_else(|| {
             if kind.contains(char::is_uppercase) { kind.clone() } else { canonical(kind) }
         });
-        for index in 0..count {
-            let choices = combination(&sweeps, index);
+        for choices in sweeps.iter().map(Sweep::choices).multi_cartesian_product() {
             let label = labelled(&base, choices.iter().filter(|choice| choice.is_swept || shows_all));
             if learners.iter().any(|earlier| earlier.label == label) {
                 return Err(table
@@ -98,18 +104,15 @@ pub(super) fn read<'a>(field: &Field<'a>) -> Result<Vec<LearnerSpec<'a>>> {
 
 /// The name of the table that `field` names, in any letter case.
 pub(super) fn table_named(field: &Field<'_>, learners: &[LearnerSpec<'_>]) -> Result<String> {
-    let mut names: Vec<(&str, &str)> =
-        learners.iter().map(|learner| (learner.table_name.as_str(), learner.table_name.as_str())).collect();
-    names.dedup();
-    Ok(field.choice(&names)?.to_owned())
+    let names = learners.iter().map(|learner| learner.table_name.as_str()).dedup();
+    Ok(field.word(names)?.to_owned())
 }
 
 /// Adds the learners of `field` to some `hosts`, and returns the names of their tables. A host gives way to a guest of
 /// its name, so that a later release can add hosts.
 pub(super) fn admit<'a>(field: &Field<'a>, hosts: &mut Vec<LearnerSpec<'a>>) -> Result<Vec<String>> {
     let guests = read(field)?;
-    let mut names: Vec<String> = guests.iter().map(|guest| guest.table_name.clone()).collect();
-    names.dedup();
+    let names = guests.iter().map(|guest| guest.table_name.clone()).dedup().collect_vec();
     for host in hosts.iter_mut() {
         let name = host_name(&host.table_name, &names);
         host.label = host.label.replacen(&host.table_name, &name, 1);
@@ -139,17 +142,6 @@ fn sweeps<'a>(table: &TomlTable<'a>) -> Result<Vec<Sweep<'a>>> {
     let parameters =
         table.entries.iter().filter(|(key, _)| !matches!(canonical(key).as_str(), "kind" | "name"));
     parameters.map(|(key, field)| Ok(Sweep { key, values: values(key, field)? })).collect()
-}
-
-/// Combination number `index` of the sweeps, the last varying fastest.
-fn combination<'s>(sweeps: &'s [Sweep<'_>], mut index: usize) -> Vec<Choice<'s>> {
-    let mut choices = Vec::new();
-    for Sweep { key, values } in sweeps.iter().rev() {
-        choices.push(Choice { key, value: &values[index % values.len()], is_swept: values.len() > 1 });
-        index /= values.len();
-    }
-    choices.reverse();
-    choices
 }
 
 fn labelled<'c>(name: &str, choices: impl Iterator<Item = &'c Choice<'c>>) -> String {

@@ -240,9 +240,12 @@ fn outline(
         }
     }
     let seeds = overrides.seeds.or(root.read("seeds", |seeds| seeds.count(1, limits::SEEDS))?);
-    let choices: Vec<(&str, &str)> = study_names.iter().map(|&name| (name, name)).collect();
     let studies = |field: &Field<'_>| {
-        field.one_or_more(16)?.iter().map(|study| Ok(study.choice(&choices)?.to_owned())).collect()
+        field
+            .one_or_more(16)?
+            .iter()
+            .map(|study| Ok(study.word(study_names.iter().copied())?.to_owned()))
+            .collect()
     };
     let tuning_seeds = root.read("tuning_seeds", |seeds| seeds.count(1, limits::SEEDS))?;
     Ok(Design {

@@ -18,8 +18,7 @@ pub(super) fn read(field: &Field<'_>, states: usize) -> Result<Law> {
         Some(table) => table.require("law", "`{ law = \"student-t\", dof = 5 }`")?,
         None => field,
     };
-    let names = ["gaussian", "uniform", "laplace", "sign", "student-t", "mixture"];
-    let name = word.choice(&names.map(|name| (name, name)))?;
+    let name = word.word(["gaussian", "uniform", "laplace", "sign", "student-t", "mixture"])?;
     let number = |key: &str, example: &str| {
         let example = format!("`noise = {{ law = \"{name}\", {key} = {example} }}`");
         match table.clone() {

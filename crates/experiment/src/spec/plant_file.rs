@@ -2,6 +2,8 @@
 //!
 //! Nothing is guessed. `S` is also the name of a Riccati solution, and `E` that of a disturbance matrix.
 
+use itertools::Itertools;
+
 use super::field::{Field, TomlTable};
 use super::matrix;
 use crate::error::Result;
@@ -62,11 +64,8 @@ impl PlantFile {
                 ));
             }
         }
-        let mut unused = variables.names().to_vec();
-        unused.retain(|variable| !ignored.contains(&variable.as_str()));
-        unused.sort();
-        unused.dedup();
-        for variable in unused {
+        let unused = variables.names().iter().filter(|variable| !ignored.contains(&variable.as_str()));
+        for variable in unused.cloned().sorted().dedup() {
             if let Some(advice) = advice_on(&variable, &mut variables, table, &name) {
                 warnings.push(format!(
                     "`{variable}` in {name} is not used. {advice} Otherwise add `ignore = [\"{variable}\"]` to the plant."

@@ -1,5 +1,6 @@
 //! A `[plant]` table whose numbers are lists, as one table for each combination.
 
+use itertools::Itertools;
 use lqrbench_learners::internal::canonical;
 use lqrbench_learners::{Params, Value};
 
@@ -45,12 +46,11 @@ pub(super) fn kin(table: &TomlTable<'_>, name: &str, families: &[Family]) -> Kin
 /// A value as text, whatever its layout in the file.
 fn content(field: &Field<'_>) -> String {
     if let Some(items) = field.list() {
-        return format!("[{}]", Vec::from_iter(items.iter().map(content)).join(","));
+        return format!("[{}]", items.iter().map(content).join(","));
     }
     match field.is_table().then(|| field.table()) {
         Some(Ok(table)) => {
-            Vec::from_iter(table.entries.iter().map(|(key, field)| format!("{key}={}", content(field))))
-                .join(";")
+            table.entries.iter().map(|(key, field)| format!("{key}={}", content(field))).join(";")
         }
         _ => field.scalar().map(|value| value.to_string()).unwrap_or_default(),
     }
@@ -70,9 +70,7 @@ pub(super) fn expand<'a>(field: &Field<'a>, families: &[Family]) -> Result<Vec<V
                 field.fault(format!("sweeps over more than {} plants; shorten the lists", limits::PLANTS))
             );
         }
-        if (1..values.len())
-            .any(|i| values[..i].iter().any(|value| value.to_string() == values[i].to_string()))
-        {
+        if !values.iter().map(Value::to_string).all_unique() {
             return Err(field.fault("has a value twice; remove one"));
         }
         let mut longer = Vec::new();

@@ -1,5 +1,6 @@
 //! Resampling the seeds. Every sample of one size meets the same resamples, so differences stay paired.
 
+use itertools::Itertools;
 use lqrbench_core::{Purpose, Seed};
 use rayon::prelude::*;
 
@@ -20,9 +21,7 @@ pub(crate) fn standard_error(replicates: impl IntoIterator<Item = f64>) -> f64 {
 
 /// The seeds by rising value. Repeating each as often as it was drawn gives a sorted resample.
 pub(crate) fn rising_order(values: &[f64]) -> Vec<usize> {
-    let mut order: Vec<usize> = (0..values.len()).collect();
-    order.sort_unstable_by(|&a, &b| values[a].total_cmp(&values[b]));
-    order
+    (0..values.len()).sorted_unstable_by(|&a, &b| values[a].total_cmp(&values[b])).collect()
 }
 
 /// How often each seed comes up in as many draws as there are seeds.

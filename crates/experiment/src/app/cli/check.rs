@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use itertools::Itertools;
 use lqrbench_core::internal::excitation;
 use lqrbench_core::{Known, Matrix, Plant, phase_factor};
 use lqrbench_learners::Registry;
@@ -48,10 +49,8 @@ fn describe(workload: &Workload, index: usize) -> Result<String> {
     rows.extend(plant_design.warnings.iter().map(|warning| row!["  warning", warning]));
     // A search tries risky candidates on purpose.
     let is_settled = |rivals: &Vec<usize>| rivals.len() == 1 || !design.policy.extends_grids;
-    let mut settled: Vec<usize> = design.rivalries().into_iter().filter(is_settled).flatten().collect();
-    settled.sort_unstable();
-    let of_plant: Vec<&Cell> =
-        settled.into_iter().map(|cell| &design.cells[cell]).filter(|cell| cell.plant == index).collect();
+    let settled = design.rivalries().into_iter().filter(is_settled).flatten().sorted();
+    let of_plant = settled.map(|cell| &design.cells[cell]).filter(|cell| cell.plant == index).collect_vec();
     for of_learner in of_plant.chunk_by(|a, b| a.learner == b.learner) {
         let cell = of_learner[of_learner.len() - 1];
         for warning in warnings(workload, cell, plant)? {

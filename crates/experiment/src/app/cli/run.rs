@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
+use itertools::Itertools;
 use lqrbench_learners::Registry;
 
 use super::{LeaderboardArgs, RunArgs, print};
@@ -24,8 +25,7 @@ pub(super) fn run(args: &RunArgs, registry: &Registry) -> Result<()> {
 
     let out = args.out.as_deref().unwrap_or(Path::new("reports"));
     let names: Vec<String> = experiments.iter().map(folder_name).collect();
-    let mut seen = BTreeSet::new();
-    if let Some(twice) = names.iter().find(|name| !seen.insert(name.to_lowercase())) {
+    if let Some(twice) = names.iter().duplicates_by(|name| name.to_lowercase()).next() {
         return Err(Error::spec(twice, "two files have this name, and would share a folder; rename one"));
     }
     index::check(out)?;
@@ -118,9 +118,8 @@ fn experiments_under(path: &Path) -> BTreeSet<String> {
 }
 
 fn in_suite_order(names: BTreeSet<String>) -> Vec<String> {
-    let mut names = Vec::from_iter(names);
-    names.sort_by_key(|name| SUITE.iter().position(|(known, _)| known == name).unwrap_or(SUITE.len()));
-    names
+    let place = |name: &String| SUITE.iter().position(|(known, _)| known == name).unwrap_or(SUITE.len());
+    names.into_iter().sorted_by_key(place).collect()
 }
 
 /// Does `work` with the position and the folder of each name under `out`, and then writes the index.

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use itertools::Itertools;
 use lqrbench_core::Known;
 use lqrbench_learners::Params;
 use serde::{Deserialize, Serialize};
@@ -50,7 +51,7 @@ impl Choice {
 
 /// A list with a line for each choice.
 pub(super) fn to_json(choices: &[Choice]) -> String {
-    let lines: Vec<String> = choices.iter().filter_map(|choice| serde_json::to_string(choice).ok()).collect();
+    let mut lines = choices.iter().filter_map(|choice| serde_json::to_string(choice).ok());
     format!("[\n{}\n]\n", lines.join(",\n"))
 }
 

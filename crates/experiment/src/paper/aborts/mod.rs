@@ -2,6 +2,7 @@
 
 mod sweep;
 
+use itertools::Itertools;
 use sweep::Sweep;
 
 use crate::analysis::{Analysis, Need, Run};
@@ -72,14 +73,14 @@ fn section(runs: &[Run<'_>]) -> Document {
     let chance = |chance: Chance| text::lopsided(chance.estimate, chance.interval);
     let rows = runs.iter().map(|run| {
         let stages = run.risk.iter().flat_map(|risk| &risk.stages);
-        let stages: Vec<String> =
-            stages.map(|&(t, stage)| format!("t = {}: {}", text::count(t), chance(stage))).collect();
+        let stages =
+            stages.map(|&(t, stage)| format!("t = {}: {}", text::count(t), chance(stage))).join("; ");
         row![
             run.name(),
             text::count(run.cell.horizon),
             text::lopsided(run.stats.share(run.stats.last().aborted), run.stats.abort_interval()),
             run.risk.map_or(text::BLANK.to_owned(), |risk| chance(risk.total)),
-            if stages.is_empty() { text::BLANK.to_owned() } else { stages.join("; ") },
+            if stages.is_empty() { text::BLANK.to_owned() } else { stages },
         ]
     });
     page.table(Table::new(&["Learner", "T", "By counting seeds", "By splitting", "By stage"], rows));

@@ -3,10 +3,12 @@
 //! An abort and a step of the warm-up both cost about J(K0) − J⋆ a step. So aborts cost less than the warm-up
 //! does as long as p·T ≤ τ₀, and if ln(1/p) grows in proportion to τ₀, the least such τ₀ grows as ln T.
 
+use itertools::Itertools;
 use lqrbench_learners::internal::Oracle;
 use lqrbench_learners::{Params, Registry, Value};
 
 use crate::analysis::Run;
+use crate::grouping::grouped;
 use crate::paper::role::Role;
 use crate::render::figure::{Axis, Chart, Series, Stroke};
 use crate::render::{Document, Table};
@@ -37,33 +39,23 @@ fn tau0(run: &Run<'_>) -> u64 {
     run.cell.traits.phased.as_ref().map_or(0, |phased| phased.tau0)
 }
 
-/// Whether two runs differ in nothing but τ₀.
-fn are_siblings(a: &Run<'_>, b: &Run<'_>) -> bool {
-    let others = |run: &Run<'_>| {
-        Params::from_iter(run.cell.resolved.clone().into_iter().filter(|(key, _)| key != "tau0"))
-    };
-    a.cell.is_rival_of(b.cell) && others(a) == others(b)
+/// All that is set for a run's learner, but τ₀.
+fn other_parameters(run: &Run<'_>) -> String {
+    format!("{:?}", Vec::from_iter(run.cell.resolved.iter().filter(|(key, _)| *key != "tau0")))
 }
 
 impl<'a> Sweep<'a> {
     /// Those with at least three values.
     pub fn all(runs: &[Run<'a>]) -> Vec<Self> {
-        let mut sweeps: Vec<Self> = Vec::new();
-        for &run in runs {
-            match sweeps.iter_mut().find(|sweep| sweep.has(&run)) {
-                Some(sweep) => sweep.runs.push(run),
-                None => sweeps.push(Self { runs: vec![run] }),
-            }
-        }
-        sweeps.iter_mut().for_each(|sweep| sweep.runs.sort_by_key(tau0));
-        sweeps.retain(|sweep| {
-            sweep.runs.len() >= 3 && sweep.runs.iter().any(|run| run.abort_chance().estimate > 0.0)
-        });
-        sweeps
+        let siblings = grouped(runs.iter().map(|run| ((run.cell.rivalry(), other_parameters(run)), *run)));
+        let is_sweep =
+            |runs: &Vec<Run<'_>>| runs.len() >= 3 && runs.iter().any(|run| run.abort_chance().estimate > 0.0);
+        let sweep = |runs: Vec<Run<'a>>| Self { runs: runs.into_iter().sorted_by_key(tau0).collect() };
+        siblings.into_values().filter(is_sweep).map(sweep).collect()
     }
 
     pub fn has(&self, run: &Run<'_>) -> bool {
-        are_siblings(&self.runs[0], run)
+        self.runs.iter().any(|own| own.index == run.index)
     }
 
     fn name(&self) -> String {

@@ -1,5 +1,7 @@
 //! Theorem 3 for every learner: the least regret from dynamic programming, against what the learners had.
 
+use itertools::Itertools;
+
 use super::{Attempt, Evidence, claims, optimum_figures};
 use crate::analysis::Analysis;
 use crate::paper::construction::{LeastRegret, PAPER_CONSTANT, idle_constant};
@@ -122,10 +124,13 @@ fn times_the_papers(attempt: &Attempt<'_>) -> String {
 
 /// By rising c.
 pub(super) fn one_for_each_c<'a>(evidence: &Evidence<'a>) -> Vec<Attempt<'a>> {
-    let mut plants = evidence.attempts.clone();
-    plants.sort_by(|a, b| a.c.total_cmp(&b.c));
-    plants.dedup_by_key(|attempt| attempt.c);
-    plants
+    evidence
+        .attempts
+        .iter()
+        .copied()
+        .sorted_by(|a, b| a.c.total_cmp(&b.c))
+        .dedup_by(|a, b| a.c == b.c)
+        .collect()
 }
 
 fn section(evidence: &Evidence<'_>) -> Document {

@@ -1,5 +1,6 @@
 //! The figures of the least regret: against c, and as the horizon grows.
 
+use itertools::Itertools;
 use rayon::prelude::*;
 
 use super::optimum::one_for_each_c;
@@ -27,12 +28,8 @@ pub(super) fn against_c(evidence: &Evidence<'_>) -> Option<Figure> {
     let mut finalists: Vec<&Attempt<'_>> =
         evidence.blind().filter(|attempt| attempt.cell.horizon == evidence.longest).collect();
     finalists.sort_by(|a, b| a.c.total_cmp(&b.c));
-    let mut learners: Vec<&str> = Vec::new();
-    for attempt in &finalists {
-        if attempt.constant().value <= HIGHEST && !learners.contains(&attempt.cell.learner.as_str()) {
-            learners.push(&attempt.cell.learner);
-        }
-    }
+    let drawable = finalists.iter().filter(|attempt| attempt.constant().value <= HIGHEST);
+    let learners = drawable.map(|attempt| attempt.cell.learner.as_str()).unique().collect_vec();
     let series = |highest: f64| {
         let mut series = vec![Series::line("the least possible", GREY, Stroke::Solid, line.iter().copied())];
         for (colour, &learner) in learners.iter().enumerate().take(MOST_LEARNERS).rev() {

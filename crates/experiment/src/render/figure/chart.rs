@@ -1,5 +1,6 @@
 //! Line charts with bands, side by side over one legend.
 
+use itertools::Itertools;
 use plotters::prelude::*;
 use plotters::style::text_anchor::HPos;
 
@@ -139,12 +140,7 @@ pub(crate) struct Chart {
 
 /// The charts in a row, as one SVG.
 pub(super) fn side_by_side(panels: &[Chart]) -> String {
-    let mut legend: Vec<&Series> = Vec::new();
-    for series in panels.iter().flat_map(|panel| &panel.series) {
-        if legend.iter().all(|listed| listed.name != series.name) {
-            legend.push(series);
-        }
-    }
+    let legend = panels.iter().flat_map(|panel| &panel.series).unique_by(|series| &series.name).collect_vec();
     let width = WIDTH / panels.len() as i32;
     let legend_top = BOTTOM + 66;
     let columns = if legend.iter().all(|series| series.name.chars().count() <= 28) { 3 } else { 2 };

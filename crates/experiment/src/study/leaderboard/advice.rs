@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use itertools::Itertools;
 use lqrbench_learners::internal::at_its_least;
 
 use super::league::{Division, Entrant, League};
@@ -84,8 +85,8 @@ pub(super) fn advice(design: &Design, league: &League<'_>) -> String {
         ));
     }
     if !league.unranked.is_empty() {
-        let names: Vec<&str> = league.unranked.iter().map(|entrant| entrant.name).collect();
-        sentences.push(format!("Sitting out: {}.", names.join(", ")));
+        sentences
+            .push(format!("Sitting out: {}.", league.unranked.iter().map(|entrant| entrant.name).join(", ")));
     }
     sentences.join(" ")
 }

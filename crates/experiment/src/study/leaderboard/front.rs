@@ -1,5 +1,7 @@
 //! The first page: the conditions, and for each regime its advice and its picture.
 
+use itertools::Itertools;
+
 use super::advice::{self, short_percent, short_ratio};
 use super::league::{Division, League, plain_label};
 use super::standing::Standing;
@@ -19,13 +21,8 @@ pub(super) fn introduction(analysis: &Analysis) -> String {
         let is_untuned = run.cell.candidates == 1 && !design.guests.contains(&run.cell.table_name);
         is_untuned && run.stats.share(run.stats.last().aborted + run.stats.last().diverged) >= HARD
     };
-    let count = |mut labels: Vec<&str>| {
-        labels.sort_unstable();
-        labels.dedup();
-        labels.len()
-    };
-    let plants = count(design.plants.iter().map(plain_label).collect());
-    let hard = count(analysis.runs().filter(is_hard_on).map(|run| plain_label(run.plant_design)).collect());
+    let plants = design.plants.iter().map(plain_label).unique().count();
+    let hard = analysis.runs().filter(is_hard_on).map(|run| plain_label(run.plant_design)).unique().count();
 
     let mut text = format!(
         "The advice is for {}",

@@ -4,6 +4,7 @@ use lqrbench_core::Known;
 
 use super::standing::{self, Standing};
 use crate::analysis::{Analysis, Run, SETTINGS};
+use crate::grouping::grouped;
 use crate::model::{Cell, Design, PlantDesign};
 
 /// The leagues of one regime, or of a whole experiment without any.
@@ -71,23 +72,19 @@ impl<'a> League<'a> {
         let horizons: Vec<u64> = plants.iter().map(|&plant| design.longest_on(plant)).collect();
 
         // A learner with nothing to estimate is in every league. One that ran only in other regimes is listed too.
-        let mut entrants: Vec<Entrant<'a>> = Vec::new();
-        for run in analysis.runs().filter(|run| is_of_setting(run.cell) || run.cell.estimating().is_none()) {
-            let name = name_of(design, run.cell);
-            let place = entrants.iter().position(|entrant| entrant.name == name).unwrap_or_else(|| {
-                entrants.push(Entrant { name, runs: vec![None; plants.len()] });
-                entrants.len() - 1
+        let runs = analysis.runs().filter(|run| is_of_setting(run.cell) || run.cell.estimating().is_none());
+        let entrants =
+            grouped(runs.map(|run| (name_of(design, run.cell), run))).into_iter().map(|(name, runs)| {
+                let on = |(&plant, &horizon)| {
+                    runs.iter().rfind(|run| run.cell.plant == plant && run.cell.horizon == horizon).copied()
+                };
+                Entrant { name, runs: plants.iter().zip(&horizons).map(on).collect() }
             });
-            let column = plants.iter().position(|&plant| plant == run.cell.plant);
-            if let Some(column) = column.filter(|&column| run.cell.horizon == horizons[column]) {
-                entrants[place].runs[column] = Some(run);
-            }
-        }
         if plants.is_empty() {
             return None;
         }
         let (ranked, unranked): (Vec<_>, Vec<_>) =
-            entrants.into_iter().partition(|entrant| entrant.runs.iter().all(Option::is_some));
+            entrants.partition(|entrant| entrant.runs.iter().all(Option::is_some));
         let reference = ranked.iter().position(|entrant| entrant.table_name() == design.reference.as_deref());
         Some(Self {
             setting,
