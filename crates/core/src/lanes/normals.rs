@@ -3,14 +3,15 @@
 use bytemuck::cast_slice_mut;
 
 use super::stack::Run;
+use super::storage::Entry;
 use super::{GROUP, Stack, on_lanes};
-use crate::law::Law;
 use crate::simd::Isa;
-use crate::step::Generator;
+use crate::step::{Disturbance, Generator};
 use crate::{Plant, Purpose, Seed};
 
-/// The numbers that each seed draws at a time.
+/// The numbers that each seed draws at a time, or for process noise the steps.
 const BLOCK: usize = 32;
+const BLOCK_STEPS: usize = 16;
 
 /// Fills a stack with the block of that number.
 type Refill = Box<dyn FnMut(&mut Stack, u64) + Send>;
@@ -27,16 +28,11 @@ pub struct Normals {
 impl Normals {
     /// At the start of each seed's stream for `purpose`.
     pub fn new(seeds: &[Seed], purpose: Purpose) -> Self {
-        Self::of_law(seeds, purpose, &Law::Gaussian)
+        Self::of(on_lanes!(normals(seeds, purpose)), seeds.len(), BLOCK)
     }
 
-    fn of_law(seeds: &[Seed], purpose: Purpose, law: &Law) -> Self {
-        Self {
-            refill: on_lanes!(refill(seeds, purpose, law)),
-            blocks: 0,
-            block: Stack::zeros(seeds.len(), BLOCK, 1),
-            used: BLOCK,
-        }
+    fn of(refill: Refill, seeds: usize, block: usize) -> Self {
+        Self { refill, blocks: 0, block: Stack::zeros(seeds, block, 1), used: block }
     }
 
     /// A column of the next `count` standard normal numbers for each seed.
@@ -44,12 +40,12 @@ impl Normals {
         let mut out = Stack::stale(self.block.seeds(), count, 1);
         let mut filled = 0;
         while filled < count {
-            if self.used == BLOCK {
+            if self.used == self.block.size() {
                 (self.refill)(&mut self.block, self.blocks);
                 self.blocks += 1;
                 self.used = 0;
             }
-            let taken = (count - filled).min(BLOCK - self.used);
+            let taken = (count - filled).min(self.block.size() - self.used);
             out.copy_run(Run::along(filled), &self.block, self.used, taken);
             filled += taken;
             self.used += taken;
@@ -58,42 +54,36 @@ impl Normals {
     }
 }
 
-/// A plant's process noise for a batch, step by step. It is that of the step kernel.
-pub struct ProcessNoise {
-    numbers: Normals,
-    root: Stack,
-    /// For a mixture, its shift and its signs.
-    shift: Option<(Stack, Normals)>,
+/// A plant's process noise w for a batch, whose every draw must be of d numbers. It is that of the step kernel.
+pub fn process_noise(plant: &Plant, seeds: &[Seed], purpose: Purpose) -> Normals {
+    Normals::of(on_lanes!(disturbances(plant, seeds, purpose)), seeds.len(), BLOCK_STEPS * plant.states())
 }
 
-impl ProcessNoise {
-    /// At the start of each seed's stream for `purpose`.
-    pub fn new(plant: &Plant, seeds: &[Seed], purpose: Purpose) -> Self {
-        let signs =
-            || Normals::of_law(&Vec::from_iter(seeds.iter().map(|seed| seed.twin())), purpose, &Law::Sign);
-        Self {
-            numbers: Normals::of_law(seeds, purpose, plant.law()),
-            root: Stack::shared(plant.noise_root()),
-            shift: plant.law().shift().map(|shift| (Stack::shared(shift), signs())),
-        }
-    }
-
-    /// Each seed's next w.
-    pub fn draw(&mut self) -> Stack {
-        let noise = &self.root * self.numbers.draw(self.root.shape().1);
-        match &mut self.shift {
-            Some((shift, signs)) => noise + &*shift * signs.draw(1),
-            None => noise,
-        }
-    }
+fn normals<S: Isa, const U: usize>(simd: S, seeds: &[Seed], purpose: Purpose) -> Refill {
+    let generators = seeds.chunks(GROUP).map(|seeds| Generator::<S, U>::new(simd, seeds, purpose));
+    by_group(generators.collect(), |generator, entries, number| {
+        generator.fill(cast_slice_mut(entries), number, 1.0)
+    })
 }
 
-fn refill<S: Isa, const U: usize>(simd: S, seeds: &[Seed], purpose: Purpose, law: &Law) -> Refill {
-    let mut generators: Vec<Generator<S, U>> =
-        seeds.chunks(GROUP).map(|seeds| Generator::new(simd, seeds, purpose).with_law(law)).collect();
+fn disturbances<S: Isa, const U: usize>(simd: S, plant: &Plant, seeds: &[Seed], purpose: Purpose) -> Refill {
+    let sources =
+        seeds.chunks(GROUP).map(|seeds| Disturbance::<S, U>::new(simd, plant, seeds, purpose, false));
+    let d = plant.states();
+    by_group(sources.collect(), move |source, entries, number| {
+        source.fill(cast_slice_mut(entries), d, number)
+    })
+}
+
+/// Has each group's source fill that group's part of a block.
+fn by_group<T: Send + 'static>(
+    mut sources: Vec<T>,
+    fill: impl Fn(&mut T, &mut [Entry], u64) + Send + 'static,
+) -> Refill {
     Box::new(move |block, number| {
-        for (generator, entries) in generators.iter_mut().zip(block.storage.chunks_exact_mut(BLOCK)) {
-            generator.fill(cast_slice_mut(entries), number, 1.0);
+        let size = block.size();
+        for (source, entries) in sources.iter_mut().zip(block.storage.chunks_exact_mut(size)) {
+            fill(source, entries, number);
         }
     })
 }

@@ -65,7 +65,7 @@ impl<S: Isa, const U: usize> Lanes<S, U> {
             k,
             block_steps: steps,
             clock: 0,
-            disturbance: Disturbance::new(simd, plant, seeds, streams.0),
+            disturbance: Disturbance::new(simd, plant, seeds, streams.0, true),
             block: None,
             w: Rows::new(steps * d),
             closed_loop: Rows::new(d * d),

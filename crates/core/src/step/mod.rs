@@ -8,6 +8,7 @@ mod source;
 
 use batch::Lanes;
 pub(crate) use noise::Generator;
+pub(crate) use source::Disturbance;
 
 use crate::simd::{InstructionSet, Isa, Token};
 use crate::{Matrix, Plant, Purpose, Seed, StretchSums};

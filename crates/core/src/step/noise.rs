@@ -37,12 +37,6 @@ impl<S: Isa, const U: usize> Generator<S, U> {
         Self { law: law.clone(), ..self }
     }
 
-    /// For the signs of a mixture whose Gaussian part has these seeds.
-    pub fn of_signs(simd: S, seeds: &[Seed], purpose: Purpose) -> Self {
-        let twins: Vec<Seed> = seeds.iter().map(|seed| seed.twin()).collect();
-        Self::new(simd, &twins, purpose).with_law(&Law::Sign)
-    }
-
     /// Fills `out` with block number `block` of numbers with the standard deviation `scale`. Blocks have an even
     /// number of rows, and come in rising order.
     pub fn fill(&mut self, out: &mut [Row<S, U>], block: u64, scale: f64) {

@@ -4,6 +4,7 @@ use bytemuck::{Zeroable, cast_slice_mut};
 
 use super::noise::Generator;
 use super::rows::Rows;
+use crate::law::Law;
 use crate::simd::{Isa, Pack, Row};
 use crate::{Matrix, Plant, Purpose, Seed};
 
@@ -40,9 +41,9 @@ impl<S: Isa, const U: usize> Source<S, U> {
 }
 
 /// A plant's process noise.
-pub(super) struct Disturbance<S: Isa, const U: usize> {
+pub(crate) struct Disturbance<S: Isa, const U: usize> {
     simd: S,
-    pub source: Source<S, U>,
+    pub(super) source: Source<S, U>,
     /// What to multiply the source's numbers by, unless that is a multiple of I and the source has its scale.
     root: Option<Matrix>,
     /// For a mixture, its shift and the source of its signs.
@@ -51,18 +52,19 @@ pub(super) struct Disturbance<S: Isa, const U: usize> {
 }
 
 impl<S: Isa, const U: usize> Disturbance<S, U> {
-    pub fn new(simd: S, plant: &Plant, seeds: &[Seed], purpose: Purpose) -> Self {
+    /// With `may_scale`, the generator takes over a root that is a multiple of I, which is faster and rounds otherwise.
+    pub fn new(simd: S, plant: &Plant, seeds: &[Seed], purpose: Purpose, may_scale: bool) -> Self {
         let root = plant.noise_root();
-        let is_scalar = *root == root[(0, 0)] * Matrix::identity(root.rows());
+        let scale = if may_scale { root[(0, 0)] } else { 1.0 };
+        let is_scalar = *root == scale * Matrix::identity(root.rows());
+        let twins: Vec<Seed> = seeds.iter().map(|seed| seed.twin()).collect();
+        let signs = || Generator::new(simd, &twins, purpose).with_law(&Law::Sign);
         let generator = Generator::new(simd, seeds, purpose).with_law(plant.law());
         Self {
             simd,
-            source: Source::new(generator, if is_scalar { root[(0, 0)] } else { 1.0 }),
+            source: Source::new(generator, if is_scalar { scale } else { 1.0 }),
             root: (!is_scalar).then(|| root.clone()),
-            shift: plant
-                .law()
-                .shift()
-                .map(|shift| (shift.clone(), Generator::of_signs(simd, seeds, purpose))),
+            shift: plant.law().shift().map(|shift| (shift.clone(), signs())),
             scratch: Rows::new(0),
         }
     }
