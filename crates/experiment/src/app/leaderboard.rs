@@ -59,10 +59,6 @@ impl Experiment {
     }
 }
 
-fn is_guest(design: &Design, cell: &Cell) -> bool {
-    design.guests.contains(&cell.table_name)
-}
-
 /// The guests must apply somewhere, with no more candidates than the rivals.
 fn check_fairness(design: &Design) -> std::result::Result<(), String> {
     for guest in &design.guests {
@@ -74,8 +70,10 @@ fn check_fairness(design: &Design) -> std::result::Result<(), String> {
             ));
         }
     }
-    let (guests, rivals): (Vec<_>, Vec<_>) =
-        design.rivalries().into_iter().partition(|rivals| is_guest(design, &design.cells[rivals[0]]));
+    let (guests, rivals): (Vec<_>, Vec<_>) = design
+        .rivalries()
+        .into_iter()
+        .partition(|rivals| design.is_guest(&design.cells[rivals[0]].table_name));
     let budget = rivals.iter().map(Vec::len).max().unwrap_or(1);
     match guests.iter().find(|candidates| candidates.len() > budget) {
         Some(candidates) => Err(format!(
@@ -90,7 +88,7 @@ fn check_fairness(design: &Design) -> std::result::Result<(), String> {
 /// Drops the rivals that are told something else than any guest. A guest with nothing to estimate meets them all.
 fn keep_the_settings_of_guests(design: &mut Design) {
     let settings: Vec<_> =
-        design.cells.iter().filter(|cell| is_guest(design, cell)).map(Cell::estimating).collect();
+        design.cells.iter().filter(|cell| design.is_guest(&cell.table_name)).map(Cell::estimating).collect();
     if settings.is_empty() || settings.contains(&None) {
         return;
     }

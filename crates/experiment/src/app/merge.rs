@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use super::{Results, report};
 use crate::error::{Error, Result};
-use crate::store::{CellStore, Folder, Manifest, Shard};
+use crate::store::{CellStore, Folder, Manifest, Shard, unleapt_seed};
 
 /// Copies the results of all of an experiment's shards into `out`, and writes the report there.
 ///
@@ -17,8 +17,9 @@ pub fn merge(shards: &[PathBuf], out: &Path) -> Result<Results> {
     let keys: BTreeSet<&str> = whole.design.cells.iter().map(|cell| cell.key.as_str()).collect();
     let mut unleapt = BTreeMap::new();
     for (path, manifest) in shards.iter().zip(&manifests) {
-        let cells = whole.design.cells.iter();
-        unleapt.extend(cells.filter_map(|cell| Some((cell.key.as_str(), manifest.unleapt(path, cell)?))));
+        let seed_of = |cell| unleapt_seed(path, &manifest.design, cell, &manifest.seeds());
+        unleapt
+            .extend(whole.design.cells.iter().filter_map(|cell| Some((cell.key.as_str(), seed_of(cell)?))));
     }
     let mut copies = Vec::new();
     for (path, manifest) in shards.iter().zip(&manifests) {

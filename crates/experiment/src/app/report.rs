@@ -64,8 +64,7 @@ pub(super) fn write(
         findings.append((study.examine)(&analysis)?);
     }
     let Findings { claims, section, replaces_overview, files, mut pages, digest } = findings;
-    let is_in_front =
-        |learner: &str| pages.is_empty() || manifest.design.guests.iter().any(|guest| guest == learner);
+    let is_in_front = |learner: &str| pages.is_empty() || manifest.design.is_guest(learner);
     let warnings = sections::warnings(&analysis, is_in_front);
 
     let mut page = opening(&analysis, &claims, &warnings);

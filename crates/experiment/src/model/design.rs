@@ -97,6 +97,11 @@ impl Design {
         self.conditions_on(self.plant_of(cell)).priming
     }
 
+    /// Whether the `[[learner]]` table of this name was added to the leaderboard that the program carries.
+    pub fn is_guest(&self, table_name: &str) -> bool {
+        self.guests.iter().any(|guest| guest == table_name)
+    }
+
     /// Whether any plant is under the leap engine.
     pub fn asks_to_leap(&self) -> bool {
         self.plants.iter().any(|plant| self.conditions_on(plant).engine == Engine::Leap)

@@ -20,7 +20,7 @@ pub(crate) use simulator::Simulator;
 
 use crate::error::{Result, tell};
 use crate::model::{Design, Model, Probe};
-use crate::store::{CellStore, EncodedPart, Folder, first_release_key};
+use crate::store::{CellStore, EncodedPart, Folder, first_release_key, unleapt_seed};
 
 /// Rows of curves that may wait in memory, about 25 MB. This bounds the size of a part too.
 const MOST_ROWS: u64 = 1 << 19;
@@ -110,14 +110,9 @@ impl Workload {
         let mut tasks = Vec::new();
         for cell in self.distinct_cells() {
             let of_design = &self.design().cells[cell];
-            let gaps = match folder.map(|folder| CellStore::new(folder, &of_design.key)) {
-                Some(store)
-                    if self.design().may_sit_out(self.design().plant_of(of_design))
-                        && store.unleapt(seeds).is_some() =>
-                {
-                    continue;
-                }
-                Some(store) => store.coverage(seeds).missing,
+            let gaps = match folder {
+                Some(folder) if unleapt_seed(folder, self.design(), of_design, seeds).is_some() => continue,
+                Some(folder) => CellStore::new(folder, &of_design.key).coverage(seeds).missing,
                 None => vec![seeds.clone()],
             };
             tasks.extend(gaps.into_iter().map(|seeds| Task { cell, seeds }));

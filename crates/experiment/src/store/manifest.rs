@@ -56,19 +56,11 @@ impl Manifest {
         self.shard.unwrap_or(Shard::WHOLE).share_of(self.design.seeds)
     }
 
-    /// A seed for which this cell sits out, if `folder` has met one.
-    pub fn unleapt(&self, folder: &Path, cell: &Cell) -> Option<u64> {
-        if !self.design.may_sit_out(self.design.plant_of(cell)) {
-            return None;
-        }
-        CellStore::new(folder, &cell.key).unleapt(&self.seeds())
-    }
-
     /// Without the cells that sit out.
     pub fn without_unleapt(mut self, folder: &Path) -> Self {
         let cells = std::mem::take(&mut self.design.cells);
         for cell in cells {
-            match self.unleapt(folder, &cell) {
+            match unleapt_seed(folder, &self.design, &cell, &self.seeds()) {
                 Some(_) => self.design.sit_out(&cell),
                 None => self.design.cells.push(cell),
             }
@@ -142,6 +134,14 @@ impl Manifest {
         add_old_keys(&mut value);
         layout(&value, 0) + "\n"
     }
+}
+
+/// One of `seeds` for which this cell sits out, if `folder` has met one.
+pub(crate) fn unleapt_seed(folder: &Path, design: &Design, cell: &Cell, seeds: &Range<u64>) -> Option<u64> {
+    if !design.may_sit_out(design.plant_of(cell)) {
+        return None;
+    }
+    CellStore::new(folder, &cell.key).unleapt(seeds)
 }
 
 /// Spreads the two outer levels of objects, and lists of objects, over lines.

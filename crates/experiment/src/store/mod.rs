@@ -10,7 +10,7 @@ mod upgrade;
 
 pub(crate) use cell_store::{CellStore, Piece};
 pub(crate) use folder::{DETAILS, Folder, MARK, is_generated, write_atomically};
-pub(crate) use manifest::Manifest;
+pub(crate) use manifest::{Manifest, unleapt_seed};
 pub(crate) use part::{ABORT_CAUSES, EncodedPart, Part};
 pub use shard::Shard;
 pub(crate) use table::{Column, DataTable, Nan, TableError};

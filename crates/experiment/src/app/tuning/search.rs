@@ -16,7 +16,7 @@ use crate::model::{Cell, Design, Edge};
 use crate::run::{Executor, Workload, thread_pool};
 use crate::spec;
 use crate::stats::{Measure, Scores};
-use crate::store::{DataTable, Folder, Manifest, write_atomically};
+use crate::store::{DataTable, Folder, Manifest, unleapt_seed, write_atomically};
 
 /// How often a grid can be extended.
 const EXTENSIONS: usize = 5;
@@ -86,8 +86,7 @@ pub(super) fn winners(
 }
 
 fn read_scores(round: &Workload, path: &Path, options: &RunOptions) -> Result<Vec<Option<Scores>>> {
-    let manifest = Manifest::new(round.design().clone(), None);
-    let read = |cell: &Cell| match manifest.unleapt(path, cell) {
+    let read = |cell: &Cell| match unleapt_seed(path, round.design(), cell, &(0..round.design().seeds)) {
         Some(_) => Ok(None),
         None => analysis::scores(path, &round.model, cell).map(Some),
     };

@@ -18,7 +18,7 @@ const HARD: f64 = 0.01;
 pub(super) fn introduction(analysis: &Analysis) -> String {
     let design = analysis.design();
     let is_hard_on = |run: &Run<'_>| {
-        let is_untuned = run.cell.candidates == 1 && !design.guests.contains(&run.cell.table_name);
+        let is_untuned = run.cell.candidates == 1 && !design.is_guest(&run.cell.table_name);
         is_untuned && run.stats.share(run.stats.last().aborted + run.stats.last().diverged) >= HARD
     };
     let plants = design.plants.iter().map(plain_label).unique().count();

@@ -120,6 +120,6 @@ impl<'a> Entrant<'a> {
     }
 
     pub fn is_guest(&self, design: &Design) -> bool {
-        design.guests.iter().any(|guest| guest == self.table_name().unwrap_or(self.name))
+        design.is_guest(self.table_name().unwrap_or(self.name))
     }
 }
