@@ -1,5 +1,6 @@
 //! The true plant, as the harness lends it to a learner's builder.
 
+use std::collections::BTreeMap;
 use std::sync::{Mutex, PoisonError};
 
 use lqrbench_core::Plant;
@@ -9,13 +10,8 @@ use lqrbench_core::Plant;
 pub struct Oracle {
     /// The true plant.
     pub plant: Plant,
-    searches: Mutex<Vec<Search>>,
-}
-
-#[derive(Debug)]
-struct Search {
-    radius: f64,
-    found: Option<f64>,
+    /// By the bits of their radius.
+    searches: Mutex<BTreeMap<u64, Option<f64>>>,
 }
 
 impl Oracle {
@@ -31,11 +27,6 @@ impl Oracle {
         search: fn(&Plant, f64) -> Option<f64>,
     ) -> Option<f64> {
         let mut searches = self.searches.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some(earlier) = searches.iter().find(|earlier| earlier.radius == radius) {
-            return earlier.found;
-        }
-        let found = search(&self.plant, radius);
-        searches.push(Search { radius, found });
-        found
+        *searches.entry(radius.to_bits()).or_insert_with(|| search(&self.plant, radius))
     }
 }

@@ -2,11 +2,12 @@
 
 use std::collections::BTreeSet;
 
+use itertools::Itertools;
 use lqrbench_core::Known;
 
 use super::CellStats;
 use crate::model::Cell;
-use crate::stats::Comparison;
+use crate::stats::{Comparison, Pair};
 
 /// The settings in the order that reports show them.
 pub(crate) const SETTINGS: [Known; 4] = [Known::B, Known::A, Known::Neither, Known::Both];
@@ -37,31 +38,24 @@ pub(super) struct Entrant<'a> {
 pub(super) fn contests(entrants: &[Entrant<'_>], by_setting: bool, is_cautious: bool) -> Vec<Contest> {
     let horizons: BTreeSet<u64> = entrants.iter().map(|entrant| entrant.cell.horizon).collect();
     let settings = if by_setting { SETTINGS.map(Some).to_vec() } else { vec![None] };
-    let mut contests = Vec::new();
-    for horizon in horizons {
-        contests.extend(settings.iter().filter_map(|&setting| contest(entrants, horizon, setting)));
-    }
-    if is_cautious {
-        contests.iter_mut().for_each(|contest| contest.allow_for_luck(entrants));
-    }
-    contests
+    let contest = |(horizon, setting)| contest(entrants, horizon, setting, is_cautious);
+    horizons.into_iter().cartesian_product(settings).filter_map(contest).collect()
 }
 
-impl Contest {
-    /// Keeps the verdicts that are beyond the margin, and that no few seeds decide.
-    fn allow_for_luck(&mut self, entrants: &[Entrant<'_>]) {
-        let stats = |position: usize| entrants[self.members[position] - entrants[0].index].stats;
-        self.comparison.withdraw_verdicts(|first, second, pair| {
-            let both = [stats(first), stats(second)];
-            let margin = MARGIN * both[0].last().regret.value.abs().min(both[1].last().regret.value.abs());
-            let is_close = pair.difference.value.is_finite() && !pair.interval.misses(-margin, margin);
-            is_close || both.iter().any(|stats| stats.spread.is_heavy_tailed())
-        });
-    }
+/// Whether a difference is within the margin, or a few seeds decide it.
+fn may_be_luck(both: [&CellStats; 2], pair: &Pair) -> bool {
+    let margin = MARGIN * both[0].last().regret.value.abs().min(both[1].last().regret.value.abs());
+    let is_close = pair.difference.value.is_finite() && !pair.interval.misses(-margin, margin);
+    is_close || both.iter().any(|stats| stats.spread.is_heavy_tailed())
 }
 
 /// `None` with fewer than two members, or with none that is of the setting.
-fn contest(entrants: &[Entrant<'_>], horizon: u64, setting: Option<Known>) -> Option<Contest> {
+fn contest(
+    entrants: &[Entrant<'_>],
+    horizon: u64,
+    setting: Option<Known>,
+    is_cautious: bool,
+) -> Option<Contest> {
     let is_of_setting = |cell: &Cell| setting.is_none() || cell.known == setting;
     // A policy that estimates nothing is a reference in every setting.
     let enters = |cell: &Cell| cell.horizon == horizon && (is_of_setting(cell) || cell.known.is_none());
@@ -71,10 +65,14 @@ fn contest(entrants: &[Entrant<'_>], horizon: u64, setting: Option<Known>) -> Op
     }
     members.sort_by(|a, b| a.stats.ranking(b.stats));
     let finals: Vec<&[f64]> = members.iter().map(|member| member.finals).collect();
+    let mut comparison = Comparison::new(&finals);
+    comparison.withdraw_verdicts(|i, j, pair| {
+        is_cautious && may_be_luck([members[i].stats, members[j].stats], pair)
+    });
     Some(Contest {
         setting,
         horizon,
         members: members.iter().map(|member| member.index).collect(),
-        comparison: Comparison::new(&finals),
+        comparison,
     })
 }

@@ -26,11 +26,11 @@ use lqrbench_core::Plant;
 use lqrbench_learners::internal::Oracle;
 pub(crate) use tails::Tails;
 pub(crate) use tally::Tally;
+use track::fits_across_horizons;
 pub(crate) use track::{LocalExponent, Survivors, Track};
-use track::{Sampled, fits_across_horizons};
 
 use crate::error::Result;
-use crate::model::{Cell, Design, Model, PlantDesign, Probe, grid};
+use crate::model::{Cell, Design, Model, PlantDesign, grid};
 use crate::risk::Risk;
 use crate::run::Workload;
 use crate::stats::Scores;
@@ -87,11 +87,10 @@ impl Run<'_> {
 
 impl Analysis {
     pub fn new(folder: &Path, workload: &Workload, needs: &[Need]) -> Result<Self> {
-        let Workload { model, probes, .. } = workload;
+        let model = &workload.model;
         let cells = &model.design.cells;
         let oracles =
             cells.iter().map(|cell| model.truth_of(cell).first(cell.horizon)).collect::<Result<_>>()?;
-        let reader = Reader { folder, model, probes, needs };
         let mut stats = Vec::new();
         let mut tracks = Vec::new();
         let mut contests = Vec::new();
@@ -100,7 +99,8 @@ impl Analysis {
             let first = stats.len();
             let mut finals = Vec::new();
             for of_learner in of_plant.chunk_by(|a, b| a.learner == b.learner) {
-                let (gathered, track) = reader.read_learner(stats.len()..stats.len() + of_learner.len())?;
+                let (gathered, track) =
+                    read_learner(folder, workload, stats.len()..stats.len() + of_learner.len(), needs)?;
                 tracks.push(track);
                 for mut cell in gathered {
                     let at_the_horizon = cell.samples.pop();
@@ -162,38 +162,32 @@ pub(crate) fn scores(folder: &Path, model: &Model, cell: &Cell) -> Result<Scores
     Ok(gathered.outcomes(&model.truth_of(cell).first(cell.horizon)?.plant).scores())
 }
 
-struct Reader<'a> {
-    folder: &'a Path,
-    model: &'a Model,
-    probes: &'a [Probe],
-    needs: &'a [Need],
-}
-
-impl Reader<'_> {
-    /// Reads the cells of one learner on one plant, whose horizons rise, and fits its regret.
-    fn read_learner(&self, indices: Range<usize>) -> Result<(Vec<Gathered>, Track)> {
-        let design = &self.model.design;
-        let cells = &design.cells[indices.clone()];
-        let longest = &cells[cells.len() - 1];
-        let across = fits_across_horizons(self.model.truth_of(longest), cells);
-        let mut gathered = Vec::new();
-        for cell in cells {
-            let is_fitted_along = !across && cell.horizon == longest.horizon;
-            let sampled =
-                if is_fitted_along { grid::fit_times(cell.horizon, cell.growth) } else { Vec::new() };
-            let probes = self.probes.iter().filter(|probe| (probe.applies)(design.plant_of(cell), cell));
-            let columns = probes.flat_map(|probe| probe.columns).collect();
-            let mut read = gather(self.folder, cell, design.seeds, &sampled, columns)?;
-            if self.needs.contains(&Need::Profiles) {
-                let oracle = self.model.truth_of(cell).first(cell.horizon)?;
-                read.stats.profile = Some(read.outcomes(&oracle.plant).profile());
-            }
-            gathered.push(read);
+/// Reads the cells of one learner on one plant, whose horizons rise, and fits its regret.
+fn read_learner(
+    folder: &Path,
+    workload: &Workload,
+    indices: Range<usize>,
+    needs: &[Need],
+) -> Result<(Vec<Gathered>, Track)> {
+    let Workload { model, probes, .. } = workload;
+    let design = &model.design;
+    let cells = &design.cells[indices.clone()];
+    let longest = &cells[cells.len() - 1];
+    let across = fits_across_horizons(model.truth_of(longest), cells);
+    let mut gathered = Vec::new();
+    for cell in cells {
+        let is_fitted_along = !across && cell.horizon == longest.horizon;
+        let sampled = if is_fitted_along { grid::fit_times(cell.horizon, cell.growth) } else { Vec::new() };
+        let probes = probes.iter().filter(|probe| (probe.applies)(design.plant_of(cell), cell));
+        let columns = probes.flat_map(|probe| probe.columns).collect();
+        let mut read = gather(folder, cell, design.seeds, &sampled, columns)?;
+        if needs.contains(&Need::Profiles) {
+            let oracle = model.truth_of(cell).first(cell.horizon)?;
+            read.stats.profile = Some(read.outcomes(&oracle.plant).profile());
         }
-        let sampled: Vec<Sampled<'_>> =
-            indices.zip(&gathered).map(|(index, gathered)| Sampled { index, gathered }).collect();
-        let fitted = if across { &sampled[..] } else { &sampled[sampled.len() - 1..] };
-        let track = Track::new(self.model, fitted, self.needs)?;
-        Ok((gathered, track))
+        gathered.push(read);
     }
+    let first = if across { 0 } else { cells.len() - 1 };
+    let track = Track::new(model, indices.start + first..indices.end, &gathered[first..], needs)?;
+    Ok((gathered, track))
 }

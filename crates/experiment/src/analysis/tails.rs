@@ -30,9 +30,7 @@ impl Tails {
         // The quantiles at each time, with each seed taken so many times.
         let quantiles = |counts: &[usize]| -> Vec<[f64; 3]> {
             let at_one_time = |(sample, order): (&&Sample, &Vec<usize>)| {
-                let taken =
-                    order.iter().flat_map(|&seed| std::iter::repeat_n(sample.regrets[seed], counts[seed]));
-                let sorted: Vec<f64> = taken.collect();
+                let sorted = bootstrap::sorted(&sample.regrets, order, counts);
                 LEVELS.map(|level| quantile(&sorted, level))
             };
             samples.iter().zip(&orders).map(at_one_time).collect()

@@ -1,5 +1,7 @@
 //! One learner on one plant over time: its fits, and its verdict.
 
+use std::ops::Range;
+
 use lqrbench_core::Plant;
 
 use super::gather::{Gathered, Sample};
@@ -46,23 +48,17 @@ pub(crate) struct LocalExponent {
     pub power: Option<Power>,
 }
 
-/// A cell's index, with what was read of it.
-pub(super) struct Sampled<'a> {
-    pub index: usize,
-    pub gathered: &'a Gathered,
-}
-
 impl Track {
-    pub(super) fn new(model: &Model, runs: &[Sampled<'_>], needs: &[Need]) -> Result<Self> {
-        let longest = &runs[runs.len() - 1];
-        let cell = &model.design.cells[longest.index];
+    /// From what was read of the cells with these indices.
+    pub(super) fn new(model: &Model, cells: Range<usize>, runs: &[Gathered], needs: &[Need]) -> Result<Self> {
+        let cell = &model.design.cells[cells.end - 1];
         let plant = &model.truth_of(cell).first(cell.horizon)?.plant;
-        let stats = &longest.gathered.stats;
+        let stats = &runs[runs.len() - 1].stats;
         let warms_up = stats.warm_ups.last_end().is_some();
 
         let mut candidates = Vec::new();
         let mut points = Vec::new();
-        for Gathered { stats, samples, .. } in runs.iter().map(|run| run.gathered) {
+        for Gathered { stats, samples, .. } in runs {
             // Where the learner never leaves its warm-up, the warm-up is what there is to fit.
             let warm_up = if warms_up { stats.warm_ups.last_end().map(|end| end - 1) } else { Some(0) };
             candidates.extend(samples.iter().map(|sample| Candidate { sample, warm_up }));
@@ -79,11 +75,10 @@ impl Track {
             _ => Growth::Undetermined,
         };
 
-        let diverged = runs.iter().any(|run| run.gathered.stats.last().diverged > 0);
+        let diverged = runs.iter().any(|run| run.stats.last().diverged > 0);
         let fits = if diverged { None } else { with_columns(&window.samples, Fits::new) };
-        let survived: Vec<bool> = (0..stats.seeds() as usize)
-            .map(|seed| runs.iter().all(|run| run.gathered.survived[seed]))
-            .collect();
+        let survived: Vec<bool> =
+            (0..stats.seeds() as usize).map(|seed| runs.iter().all(|run| run.survived[seed])).collect();
         let survivors = survived.contains(&false).then(|| {
             let samples: Vec<Sample> = window.samples.iter().map(|sample| sample.among(&survived)).collect();
             let fits = if survived.contains(&true) {
@@ -107,7 +102,7 @@ impl Track {
             None => shown_by(&fits),
         };
         Ok(Self {
-            cells: runs.iter().map(|run| run.index).collect(),
+            cells: cells.collect(),
             points,
             fits,
             growth,

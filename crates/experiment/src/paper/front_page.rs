@@ -52,12 +52,12 @@ const STATEMENTS: [Statement; 3] = [
 ];
 
 /// What the suite says of a theorem.
-struct Outcome {
+pub(super) struct Outcome {
     /// In a few words.
-    finding: String,
-    figure: Option<Figure>,
+    pub finding: String,
+    pub figure: Option<Figure>,
     /// The claims that the verdict rests on, each with the name of its experiment.
-    evidence: Vec<(String, Claim)>,
+    pub evidence: Vec<(String, Claim)>,
 }
 
 impl Outcome {
@@ -73,13 +73,7 @@ impl<'a> FrontPage<'a> {
         let leapt = named("long-horizon")?;
         let first = upper_bound(Role::Algorithm1, named("theorem-1")?, leapt)?;
         let second = upper_bound(Role::Algorithm2, named("theorem-2")?, leapt)?;
-        let optimal = named("theorem-3-optimal")?;
-        let summary = lower_bound::summary(optimal.analysis)?;
-        let third = Outcome {
-            finding: summary.finding,
-            figure: summary.figure,
-            evidence: summary.claims.into_iter().map(|claim| (optimal.name.to_owned(), claim)).collect(),
-        };
+        let third = lower_bound::outcome(named("theorem-3-optimal")?)?;
         Some(Self { suite, outcomes: [first, second, third] })
     }
 

@@ -19,9 +19,16 @@ pub(crate) fn standard_error(replicates: impl IntoIterator<Item = f64>) -> f64 {
     mean.se * (mean.count as f64).sqrt()
 }
 
-/// The seeds by rising value. Repeating each as often as it was drawn gives a sorted resample.
+/// The seeds by rising value.
 pub(crate) fn rising_order(values: &[f64]) -> Vec<usize> {
     (0..values.len()).sorted_unstable_by(|&a, &b| values[a].total_cmp(&values[b])).collect()
+}
+
+/// A resample by rising value, from the values' [`rising_order`] and how often each seed was drawn.
+pub(crate) fn sorted(values: &[f64], order: &[usize], counts: &[usize]) -> Vec<f64> {
+    let mut sorted = Vec::with_capacity(order.len());
+    order.iter().for_each(|&seed| sorted.extend(std::iter::repeat_n(values[seed], counts[seed])));
+    sorted
 }
 
 /// How often each seed comes up in as many draws as there are seeds.

@@ -70,8 +70,7 @@ impl Outcomes<'_> {
 
     /// With each seed taken so many times.
     fn scores_of(&self, order: &[usize], counts: &[usize]) -> Scores {
-        let mut sorted = Vec::with_capacity(order.len());
-        order.iter().for_each(|&seed| sorted.extend(std::iter::repeat_n(self.regrets[seed], counts[seed])));
+        let sorted = bootstrap::sorted(self.regrets, order, counts);
         let (median, seeds) = (quantile(&sorted, 0.5), sorted.len() as f64);
         let cap = CAP * median.max(self.floor);
         let failed = order.iter().filter(|&&seed| !self.survived[seed] || self.regrets[seed] > cap);

@@ -17,7 +17,7 @@ use crate::model::Cell;
 use crate::stats::Estimate;
 use crate::study::{Findings, Study};
 
-pub(super) use optimum::summary;
+pub(super) use optimum::outcome;
 
 pub(super) const STUDY: Study = Study::unasked(probe::PROBE, examine);
 

@@ -3,11 +3,10 @@
 use itertools::Itertools;
 
 use super::{Attempt, Evidence, claims, optimum_figures};
-use crate::analysis::Analysis;
 use crate::paper::construction::{LeastRegret, PAPER_CONSTANT, idle_constant};
+use crate::paper::front_page::{Finished, Outcome};
 use crate::paper::role::Role;
 use crate::paper::topics;
-use crate::render::figure::Figure;
 use crate::render::{Document, Table};
 use crate::stats::Interval;
 use crate::study::{Claim, Findings, Verdict};
@@ -166,16 +165,8 @@ fn section(evidence: &Evidence<'_>) -> Document {
     page
 }
 
-/// What one experiment says of Theorem 3.
-pub(crate) struct Summary {
-    /// In a few words.
-    pub finding: String,
-    pub claims: Vec<Claim>,
-    pub figure: Option<Figure>,
-}
-
-/// `None` unless the paper's plant was run.
-pub(crate) fn summary(analysis: &Analysis) -> Option<Summary> {
+/// What one experiment says of Theorem 3. `None` unless the paper's plant was run.
+pub(in crate::paper) fn outcome(Finished { name, analysis, .. }: Finished<'_>) -> Option<Outcome> {
     let evidence = Evidence::of(analysis)?;
     let finalists =
         evidence.blind().filter(|attempt| attempt.has_papers_c() && attempt.cell.horizon == evidence.longest);
@@ -187,9 +178,9 @@ pub(crate) fn summary(analysis: &Analysis) -> Option<Summary> {
         times_the_papers(best)
     );
     let claims = [Some(claims::theorem(&evidence)), none_below(&evidence), attained(&evidence)];
-    Some(Summary {
+    Some(Outcome {
         finding,
-        claims: claims.into_iter().flatten().collect(),
+        evidence: claims.into_iter().flatten().map(|claim| (name.to_owned(), claim)).collect(),
         figure: optimum_figures::against_c(&evidence),
     })
 }
