@@ -97,15 +97,20 @@ pub(super) fn write(out: &Path, entries: &[Entry]) -> Result<String> {
         write_figures(&out.join("figures"), &markdown.figures)?;
     }
     write_atomically(&out.join(INDEX), markdown.text.as_bytes())?;
-    for question in unanswered {
-        let is_its_own = |entry: &&Entry| entry.folder == question.experiment;
-        if entries.iter().filter(is_its_own).any(|entry| is_as_shipped(&entry.results.manifest.design)) {
-            let problem = format!(
-                "no claim here answers \"{}\"; this is a fault in lqrbench, so report it",
-                question.text
-            );
-            return Err(Error::folder(&out.join(question.experiment), problem));
-        }
+    let ran_as_shipped = |name: &str| {
+        entries.iter().any(|entry| entry.folder == name && is_as_shipped(&entry.results.manifest.design))
+    };
+    let lacking = |folder: &Path, what: &str| {
+        Error::folder(
+            folder,
+            format!("no claim here answers {what}; this is a fault in lqrbench, so report it"),
+        )
+    };
+    if is_suite && verdicts.is_none() && SUITE.iter().all(|(name, _)| ran_as_shipped(name)) {
+        return Err(lacking(out, "one of the three theorems"));
+    }
+    if let Some(question) = unanswered.iter().find(|question| ran_as_shipped(question.experiment)) {
+        return Err(lacking(&out.join(question.experiment), &format!("\"{}\"", question.text)));
     }
     Ok(verdicts.unwrap_or_default())
 }

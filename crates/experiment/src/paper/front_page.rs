@@ -138,11 +138,13 @@ fn tracks_of(role: Role, finished: Finished<'_>) -> impl Iterator<Item = (&Track
     finished.analysis.tracks().filter(move |(_, run)| Role::of(run.cell) == role)
 }
 
-/// From an exact run and a long one.
+/// From an exact run and a long one. `None` unless each has a claim on the algorithm.
 fn upper_bound(role: Role, stepped: Finished<'_>, leapt: Finished<'_>) -> Option<Outcome> {
     let mut evidence = Vec::new();
     for finished in [stepped, leapt] {
-        let claims = tracks_of(role, finished).filter_map(|(track, run)| rate_claim(track, run));
+        let mut claims =
+            tracks_of(role, finished).filter_map(|(track, run)| rate_claim(track, run)).peekable();
+        claims.peek()?;
         evidence.extend(claims.map(|claim| (finished.name.to_owned(), claim)));
     }
     let (track, run) = tracks_of(role, leapt).next()?;
