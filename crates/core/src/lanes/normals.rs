@@ -9,9 +9,8 @@ use crate::simd::Isa;
 use crate::step::{Disturbance, Generator};
 use crate::{Plant, Purpose, Seed};
 
-/// The numbers that each seed draws at a time, or for process noise the steps.
+/// The numbers that each seed draws at a time.
 const BLOCK: usize = 32;
-const BLOCK_STEPS: usize = 16;
 
 /// Fills a stack with the block of that number.
 type Refill = Box<dyn FnMut(&mut Stack, u64) + Send>;
@@ -56,7 +55,9 @@ impl Normals {
 
 /// A plant's process noise w for a batch, whose every draw must be of d numbers. It is that of the step kernel.
 pub fn process_noise(plant: &Plant, seeds: &[Seed], purpose: Purpose) -> Normals {
-    Normals::of(on_lanes!(disturbances(plant, seeds, purpose)), seeds.len(), BLOCK_STEPS * plant.states())
+    // A block holds an even number of whole steps.
+    let block = BLOCK.next_multiple_of(2 * plant.states());
+    Normals::of(on_lanes!(disturbances(plant, seeds, purpose)), seeds.len(), block)
 }
 
 fn normals<S: Isa, const U: usize>(simd: S, seeds: &[Seed], purpose: Purpose) -> Refill {
