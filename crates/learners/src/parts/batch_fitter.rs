@@ -102,7 +102,7 @@ impl BatchFitter {
         self.fell_back.iter_mut().zip(fitted).for_each(|(fell_back, fitted)| *fell_back = !fitted);
         self.played += 1;
         let mut inputs = self.riccati.gains() * x;
-        if fitted.contains(&false) {
+        if is_any_marked(&self.fell_back) {
             inputs.replace_where(&self.fell_back, &(&self.k0 * x));
         }
         inputs
@@ -111,7 +111,7 @@ impl BatchFitter {
     /// The gains of the last [`Self::play`].
     fn gains_played(&self) -> Cow<'_, Stack> {
         let mut gains = Cow::Borrowed(self.riccati.gains());
-        if self.fell_back.contains(&true) {
+        if is_any_marked(&self.fell_back) {
             gains.to_mut().replace_where(&self.fell_back, &self.k0);
         }
         gains
@@ -169,6 +169,11 @@ impl<R: RefitRule> BatchActor for Refitting<R> {
     fn gains_played(&self) -> Option<Cow<'_, Stack>> {
         Some(self.fitter.gains_played())
     }
+}
+
+/// It never stops early, and so runs across lanes, which `contains` does not.
+fn is_any_marked(marks: &[bool]) -> bool {
+    marks.iter().fold(false, |any, mark| any | mark)
 }
 
 /// Unmarks the seeds whose value is above `limit`, or is not a number.
