@@ -57,8 +57,10 @@ impl<S: Isa, const U: usize> Disturbance<S, U> {
         let root = plant.noise_root();
         let scale = if may_scale { root[(0, 0)] } else { 1.0 };
         let is_scalar = *root == scale * Matrix::identity(root.rows());
-        let twins: Vec<Seed> = seeds.iter().map(|seed| seed.twin()).collect();
-        let signs = || Generator::new(simd, &twins, purpose).with_law(&Law::Sign);
+        let signs = || {
+            let twins: Vec<Seed> = seeds.iter().map(|seed| seed.twin()).collect();
+            Generator::new(simd, &twins, purpose).with_law(&Law::Sign)
+        };
         let generator = Generator::new(simd, seeds, purpose).with_law(plant.law());
         Self {
             simd,
