@@ -136,7 +136,7 @@ impl<'r, 'a> Grid<'r, 'a> {
     }
 
     fn is_labelled(&self, rows: &'r [Row<'a>]) -> bool {
-        self.width > 1 && self.first_column(rows).all_unique() && self.first_column(rows).all(is_name)
+        self.width > 1 && self.first_column(rows).all(is_name) && self.first_column(rows).all_unique()
     }
 
     /// Takes the last line of text as the header, if it spans the data.
