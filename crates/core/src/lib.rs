@@ -49,7 +49,7 @@ pub use slope::{limit_slope, phase_factor};
 #[doc(hidden)]
 pub mod internal {
     pub use crate::check::{cross_term, joint_weights, matrix_problem, weights};
-    pub use crate::lanes::{lyapunov_across_lanes, process_noise};
+    pub use crate::lanes::{ProcessNoise, lyapunov_across_lanes};
     pub use crate::law::Law;
     pub use crate::leap::{Assurance, GUARD_RISK, Leaper, MIXING_TIMES};
     pub use crate::ledger::{Prices, StretchSums};

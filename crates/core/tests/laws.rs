@@ -1,6 +1,6 @@
 //! Each law of the noise has its moments and tails, in the step kernel and in stacks, on every instruction set.
 
-use lqrbench_core::internal::{InstructionSet, Law, process_noise};
+use lqrbench_core::internal::{InstructionSet, Law, ProcessNoise};
 use lqrbench_core::{Matrix, Plant, Purpose, Seed};
 use statrs::distribution::{ContinuousCDF, Laplace, Normal, StudentsT};
 
@@ -50,8 +50,8 @@ fn each_law_has_its_moments_and_tails_and_no_memory() {
         InstructionSet::available().into_iter().flat_map(|set| laws.iter().map(move |law| (set, law)))
     {
         let steps: Vec<Vec<f64>> = set.scope(|| {
-            let mut noise = process_noise(&plant(Matrix::identity(1), law), &seeds(64), Purpose::Process);
-            (0..1 << 14).map(|_| noise.draw(1).to_vec()).collect()
+            let mut noise = ProcessNoise::new(&plant(Matrix::identity(1), law), &seeds(64), Purpose::Process);
+            (0..1 << 14).map(|_| noise.draw().to_vec()).collect()
         });
         let values = steps.concat();
         let check = |what: &str, sample: Vec<f64>, expected: f64| {
@@ -87,10 +87,10 @@ fn the_kernel_draws_the_same_noise_as_stacks_with_the_plants_covariance() {
         for set in InstructionSet::available() {
             let (plant, seeds) = (plant(singular.clone(), &law), seeds(4));
             let mut kernel = set.batch(&plant, &seeds, (Purpose::Process, Purpose::Exploration));
-            let mut stacks = process_noise(&plant, &seeds, Purpose::Process);
+            let mut stacks = ProcessNoise::new(&plant, &seeds, Purpose::Process);
             for _ in 0..300 {
                 kernel.advance(1);
-                assert!((kernel.state(3) - stacks.draw(plant.states()).get(3)).norm() < 1e-8, "{law:?}");
+                assert!((kernel.state(3) - stacks.draw().get(3)).norm() < 1e-8, "{law:?}");
             }
             kernel.advance(99_700);
             let (found, w) = (1e-5 * kernel.take_sums(0).yy, plant.w());

@@ -17,7 +17,7 @@ mod tiles;
 
 pub use least_squares::LeastSquares;
 pub use lyapunov::lyapunov_across_lanes;
-pub use normals::{Normals, process_noise};
+pub use normals::{Normals, ProcessNoise};
 pub use riccati::RiccatiBatch;
 pub use stack::Stack;
 

@@ -53,11 +53,27 @@ impl Normals {
     }
 }
 
-/// A plant's process noise w for a batch, whose every draw must be of d numbers. It is that of the step kernel.
-pub fn process_noise(plant: &Plant, seeds: &[Seed], purpose: Purpose) -> Normals {
-    // A block holds an even number of whole steps.
-    let block = BLOCK.next_multiple_of(2 * plant.states());
-    Normals::of(on_lanes!(disturbances(plant, seeds, purpose)), seeds.len(), block)
+/// A plant's process noise for a batch, step by step. It is that of the step kernel.
+pub struct ProcessNoise {
+    /// Its blocks hold the entries of w, of any law, step after step.
+    entries: Normals,
+    states: usize,
+}
+
+impl ProcessNoise {
+    /// At the start of each seed's stream for `purpose`.
+    pub fn new(plant: &Plant, seeds: &[Seed], purpose: Purpose) -> Self {
+        let states = plant.states();
+        // A block holds an even number of whole steps.
+        let block = BLOCK.next_multiple_of(2 * states);
+        let refill = on_lanes!(disturbances(plant, seeds, purpose));
+        Self { entries: Normals::of(refill, seeds.len(), block), states }
+    }
+
+    /// Each seed's next w.
+    pub fn draw(&mut self) -> Stack {
+        self.entries.draw(self.states)
+    }
 }
 
 fn normals<S: Isa, const U: usize>(simd: S, seeds: &[Seed], purpose: Purpose) -> Refill {

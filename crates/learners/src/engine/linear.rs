@@ -1,7 +1,7 @@
 //! The environment x⁺ = Ax + Bu + w, with the cost xᵀQx + uᵀRu + 2xᵀNu.
 
-use lqrbench_core::internal::{joint_weights, process_noise};
-use lqrbench_core::{Matrix, Normals, Plant, Purpose, Seed, Stack};
+use lqrbench_core::internal::{ProcessNoise, joint_weights};
+use lqrbench_core::{Matrix, Plant, Purpose, Seed, Stack};
 
 use super::{Environment, Step};
 
@@ -24,7 +24,7 @@ pub(super) struct LinearPlants<'a> {
     theta: Stack,
     /// [Q N; Nᵀ R].
     weights: Stack,
-    process: Normals,
+    process: ProcessNoise,
     /// The state that comes next.
     state: Stack,
     /// The rest of the last [`Step`].
@@ -45,7 +45,7 @@ impl<'a> LinearPlants<'a> {
             seeds,
             theta: stack_of(plants, |plant| plant.theta().clone()),
             weights: stack_of(plants, |plant| joint_weights(plant.q(), plant.r(), plant.n())),
-            process: process_noise(first, seeds, Purpose::Process),
+            process: ProcessNoise::new(first, seeds, Purpose::Process),
             state: start.clone(),
             start,
             x: Stack::zeros(0, 0, 0),
@@ -64,13 +64,13 @@ impl Environment for LinearPlants<'_> {
     fn step<'a>(&'a mut self, u: &'a Stack) -> Step<'a> {
         self.z = self.state.above(u);
         self.costs = self.z.dot(&(&self.weights * &self.z));
-        self.noise = self.process.draw(self.first.states());
+        self.noise = self.process.draw();
         self.x = std::mem::replace(&mut self.state, &self.theta * &self.z + &self.noise);
         Step { x: &self.x, u, z: &self.z, noise: &self.noise, next: &self.state, costs: &self.costs }
     }
 
     fn restart(&mut self, purpose: Purpose) {
-        self.process = process_noise(self.first, self.seeds, purpose);
+        self.process = ProcessNoise::new(self.first, self.seeds, purpose);
         self.state = self.start.clone();
     }
 
