@@ -1,6 +1,7 @@
 //! Numbers, durations and names as people read them.
 
 use itertools::Itertools;
+use lqrbench_learners::internal::Rate;
 
 use crate::stats::{Estimate, Interval};
 
@@ -67,6 +68,17 @@ pub(crate) fn estimate(estimate: impl Into<Option<Estimate>>) -> String {
     estimate
         .into()
         .map_or_else(|| BLANK.to_owned(), |estimate| plus_minus(estimate.value, estimate.interval()))
+}
+
+/// Such as √t, t^0.67 or √t (ln t)^2.
+pub(crate) fn rate(Rate { power, logs }: Rate) -> String {
+    let factor = |base: &str, exponent: f64| match exponent {
+        0.0 => None,
+        0.5 => Some(format!("√{base}")),
+        1.0 => Some(base.to_owned()),
+        _ => Some(format!("{base}^{}", (100.0 * exponent).round() / 100.0)),
+    };
+    [factor("t", power), factor("(ln t)", logs)].into_iter().flatten().join(" ")
 }
 
 pub(crate) fn percent(share: f64) -> String {

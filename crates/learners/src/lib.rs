@@ -56,7 +56,7 @@ pub mod internal {
         Arm, BRIEF_PLANS, Comparator, EngineError, Environment, Job, MOST_ACTED_STEPS, Noise, Observer,
         Outcome, Point, Priming, ROUNDING_WARNING, Regret, SIMULATOR_VERSION, Stage, Step, Supplied,
     };
-    pub use crate::kinds::{at_its_least, traits_of_stored};
+    pub use crate::kinds::{at_its_least, exploration_cost_of_stored, traits_of_stored};
     pub use crate::oracle::Oracle;
     pub use crate::params::{canonical, suggest};
     pub use crate::parts::theory::lemma_4_ratio;
@@ -64,5 +64,5 @@ pub mod internal {
     pub use crate::planner::Account;
     pub use crate::record::{Quantity, is_free_name};
     pub use crate::registry::{BUILT_IN_PREFIX, Prepared};
-    pub use crate::traits::{InputNoise, Phased, Safeguard, Traits};
+    pub use crate::traits::{InputNoise, Phased, Rate, Safeguard, Traits};
 }

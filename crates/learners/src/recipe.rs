@@ -6,7 +6,7 @@ use lqrbench_core::Stream;
 
 use crate::actor::OneByOne;
 use crate::substitution::{Substituted, Substitution};
-use crate::traits::Traits;
+use crate::traits::{Rate, Traits};
 use crate::{Actor, BatchActor, History, Learner, Plan, Seeds};
 
 type BuildLearner = Box<dyn Fn(Stream) -> Box<dyn Learner> + Send + Sync>;
@@ -80,6 +80,16 @@ impl Recipe {
     /// With [`Self::with_growth`], reports then show the closed-form slope beside the measured one.
     pub fn greedy(self) -> Self {
         Self { traits: Traits { greedy: true, ..self.traits }, ..self }
+    }
+
+    /// Declares that the cost of the learner's exploration grows as t to this power, above 0 and at most 1. Input
+    /// noise whose variance falls as t^(−p) has the power 1 − p. Reports then never name a slower rate for its regret.
+    pub fn with_exploration_cost(self, power: f64) -> Self {
+        self.exploring_at((power > 0.0 && power <= 1.0).then_some(Rate::power(power)))
+    }
+
+    pub(crate) fn exploring_at(self, exploration_cost: Option<Rate>) -> Self {
+        Self { traits: Traits { exploration_cost, ..self.traits }, ..self }
     }
 
     /// Declares that the learner takes account of [`Briefing::n`](crate::Briefing::n). Without this it is not

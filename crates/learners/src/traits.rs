@@ -19,6 +19,8 @@ pub struct Traits {
     pub schedule_unknown: bool,
     /// The λ of its least squares, where reports wait for that to wear off.
     pub ridge: f64,
+    /// How the cost of its input noise grows, if it never stops adding some. Its regret grows no more slowly.
+    pub exploration_cost: Option<Rate>,
     /// For a learner that warms up under K0, then refits in phases, and may abort.
     pub phased: Option<Phased>,
     /// It has no plans, and acts at every step.
@@ -30,6 +32,34 @@ pub struct Traits {
     /// F, if it works in the input v = u + Fx. Its limit on a gain is then on K + F.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub gain_offset: Option<Box<Matrix>>,
+}
+
+/// Growth as t^`power`·(ln t)^`logs`. The faster of two rates is the greater.
+#[derive(Debug, Clone, Copy, PartialEq, PartialOrd, Serialize, Deserialize)]
+pub struct Rate {
+    /// The power of t.
+    pub power: f64,
+    /// The power of ln t.
+    pub logs: f64,
+}
+
+impl Rate {
+    /// ln t.
+    pub const LOG: Self = Self { power: 0.0, logs: 1.0 };
+    /// √t, the sum of variances that fall as t^(−1/2).
+    pub const ROOT: Self = Self::power(0.5);
+    /// t.
+    pub const LINEAR: Self = Self::power(1.0);
+
+    /// t to this power.
+    pub const fn power(power: f64) -> Self {
+        Self { power, logs: 0.0 }
+    }
+
+    /// As the cost of input noise whose standard deviation is a multiple of `size`. There is none without noise.
+    pub(crate) fn unless_zero(self, size: f64) -> Option<Self> {
+        (size > 0.0).then_some(self)
+    }
 }
 
 /// A warm-up until τ₀ or later, and phases that start at τ₀gⁱ.

@@ -17,6 +17,7 @@ pub struct Kind {
     known: Option<String>,
     growth: Option<f64>,
     greedy: bool,
+    exploration_cost_power: Option<f64>,
     cross_term: bool,
     needs_k0: bool,
     /// The seeds in a batch, if it acts at every step.
@@ -80,6 +81,10 @@ fn recipe(kind: &Kind, setup: &mut Setup<'_>, turn: &Turn, raised: &Raised) -> R
     let recipe = recipe.ok_or_else(|| SetupError::parameter("kind", "raised an exception"))?;
     let growth = setup.value("growth").and_then(|growth| growth.as_number()).or(kind.growth);
     let recipe = if let Some(growth) = growth { recipe.with_growth(growth) } else { recipe };
+    let recipe = match kind.exploration_cost_power {
+        Some(power) => recipe.with_exploration_cost(power),
+        None => recipe,
+    };
     let recipe = if kind.cross_term { recipe.taking_cross_term() } else { recipe };
     Ok(if kind.greedy { recipe.greedy() } else { recipe })
 }

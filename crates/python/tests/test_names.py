@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 import pytest
+from algorithm1 import Algorithm1
 
 import lqrbench
 
@@ -161,3 +162,13 @@ def test_a_misspelt_attribute_gets_a_warning(slip, meant):
         assert any(slip in warning for warning in run(learner).warnings)
     with pytest.warns(UserWarning, match=slip):
         lqrbench.Controller(learner, **TOLD)
+
+
+def test_a_declared_exploration_cost_rules_out_a_slower_rate_and_other_values_are_the_users_own():
+    def verdict(value):
+        declaring = type("Declaring", (Algorithm1,), {"exploration_cost_power": value})
+        learner = {"kind": declaring, "tau0": 100, "x_b": 1e9, "kappa": 100}
+        spec = {"horizon": 1e12, "seeds": 128, "engine": "leap", "plant": "two-state", "learner": learner}
+        return lqrbench.run(spec, progress=False).fits["verdict"][0]
+
+    assert [verdict(value) for value in (0.5, "mine", 7)] == ["undetermined", "logarithmic", "logarithmic"]

@@ -70,6 +70,9 @@ impl Track {
         let shown_by = |fits: &Option<Fits>| match fits.as_ref().map(|fits| fits.growth(plant.optimal_cost()))
         {
             _ if !warms_up => Growth::WarmingUp,
+            Some(growth) if cell.traits.exploration_cost.is_some_and(|cost| growth.is_slower_than(cost)) => {
+                Growth::Undetermined
+            }
             Some(Growth::Bounded) if is_known_to_grow(model, cell, plant) => Growth::Undetermined,
             Some(growth) if !window.settling.short => growth,
             _ => Growth::Undetermined,

@@ -6,7 +6,7 @@ use crate::grouping::grouped;
 use crate::paper::topics;
 use crate::render::figure::{Heatmap, Tile};
 use crate::render::{Document, Table};
-use crate::stats::{Growth, power_law};
+use crate::stats::{Growth, TOLERANCE, power_law};
 use crate::study::{Claim, Findings, Study, Verdict};
 use crate::text::{self, row};
 
@@ -54,8 +54,12 @@ impl Row<'_> {
         self.exponents.iter().filter(|local| local.t >= FIRST_COLUMN)
     }
 
+    /// Four times are too few to show where an exponent is heading, so this asks only that it be near 0.
     fn is_logarithmic(&self, local: &LocalExponent) -> bool {
-        !self.has_failures && local.power.is_some_and(|power| power.growth() == Growth::Logarithmic)
+        let cost = self.run.cell.traits.exploration_cost;
+        let is_ruled_out =
+            self.has_failures || cost.is_some_and(|cost| Growth::Logarithmic.is_slower_than(cost));
+        !is_ruled_out && local.power.is_some_and(|power| power.fits_throughout && power.is_near(0.0))
     }
 }
 
@@ -130,13 +134,13 @@ fn tile(local: &LocalExponent, marked: bool) -> Tile {
 fn section(maps: &[Map<'_>]) -> Document {
     let mut page = Document::default();
     page.heading(2, "Where logarithmic regret begins");
-    page.paragraph(
+    page.paragraph(format!(
         "Each tile is the growth exponent over the four fit times that end at T: 1 is linear and 0 is logarithmic. A \
-         framed tile is logarithmic by the usual rule, and one with a dash has increments too noisy to tell. Regret is linear \
-         through the warm-up. It stays above logarithmic afterwards, until the learner's own inputs have told it more \
+         framed tile has its whole interval within {TOLERANCE} of 0, and one with a dash has increments too noisy to tell. \
+         Regret is linear through the warm-up. It stays above logarithmic afterwards, until the learner's own inputs have told it more \
          about B than the warm-up's noise did. The warm-up lasts about μ⋆⁻² and then wears off in 1/μ⋆ times as long, and \
-         for small b, μ⋆ = λmin(K⋆K⋆ᵀ) is proportional to b². So the onset should come to grow as |b| to the power −6.",
-    );
+         for small b, μ⋆ = λmin(K⋆K⋆ᵀ) is proportional to b². So the onset should come to grow as |b| to the power −6."
+    ));
     for map in maps {
         page.figure(map.figure());
         page.table(map.table());

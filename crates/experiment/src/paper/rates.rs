@@ -9,7 +9,7 @@ use crate::analysis::{Analysis, Need, Run, Track};
 use crate::error::Result;
 use crate::paper::topics;
 use crate::render::Document;
-use crate::stats::{Growth, Interval, Power, Scale, TOLERANCE};
+use crate::stats::{Growth, Interval, Scale, TOLERANCE};
 use crate::study::{Claim, Findings, Study, Verdict};
 use crate::text;
 
@@ -48,7 +48,8 @@ pub(super) fn rate_claim(track: &Track, run: Run<'_>) -> Option<Claim> {
 struct Rate {
     source: &'static str,
     name: &'static str,
-    /// The exponents that agree with it.
+    /// The power of t, and the exponents that do not contradict it.
+    power: f64,
     exponents: RangeInclusive<f64>,
 }
 
@@ -61,11 +62,13 @@ impl Rate {
         let theorem = |source| Self {
             source,
             name: "at most polylogarithmic",
+            power: 0.0,
             exponents: f64::NEG_INFINITY..=TOLERANCE,
         };
         let baseline = |name, exponent: f64| Self {
             source: "Baseline",
             name,
+            power: exponent,
             exponents: exponent - TOLERANCE..=exponent + TOLERANCE,
         };
         match Role::of(run.cell) {
@@ -99,11 +102,13 @@ impl Rate {
         if track.growth == Growth::Bounded {
             return if self.exponents.contains(&0.0) { Verdict::Supported } else { Verdict::Contradicted };
         }
-        let Some(Power { exponent, fits_throughout }) = track.power() else { return Verdict::Inconclusive };
+        let Some(power) = track.power() else { return Verdict::Inconclusive };
+        let is_settled =
+            if low.is_finite() { power.settles_at(self.power) } else { power.stays_within(self.power) };
         // A share r on the first of three increments, each 4 times as late, moves the exponent by r/ln 16.
         let allowance = track.settling.residue / 16f64.ln();
-        match allowing_for_the_transient(exponent.interval(), low, high, allowance) {
-            Verdict::Supported if !fits_throughout => Verdict::Inconclusive,
+        match allowing_for_the_transient(power.exponent.interval(), low, high, allowance) {
+            Verdict::Supported if !is_settled => Verdict::Inconclusive,
             verdict => verdict,
         }
     }

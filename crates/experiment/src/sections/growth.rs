@@ -44,14 +44,21 @@ pub(crate) fn shown_verdict(track: &Track, run: Run<'_>) -> String {
     if lacks_horizons(track, run) && track.growth != Growth::Diverged {
         return "a rate needs several horizons".to_owned();
     }
-    let is_sublinear = matches!(track.growth, Growth::Logarithmic | Growth::SquareRoot | Growth::Bounded);
-    track.verdict()
-        + if is_sublinear && run.unseen_regret().is_some() { ", but for unseen aborts" } else { "" }
+    let caveat = match (track.growth, run.cell.traits.exploration_cost) {
+        (Growth::Undetermined, Some(cost)) => format!(", at least {} by its exploration", text::rate(cost)),
+        (Growth::Logarithmic | Growth::SquareRoot | Growth::Bounded, _) if run.unseen_regret().is_some() => {
+            ", but for unseen aborts".to_owned()
+        }
+        _ => String::new(),
+    };
+    track.verdict() + &caveat
 }
 
 /// The slope on the scale that suits the verdict, and its closed form. Where no scale does, the exponent.
 pub(crate) fn shown_slope(track: &Track, run: Run<'_>) -> (String, Option<f64>) {
-    let could_be_logarithmic = track.survivors.is_none() && track.predicted(Scale::Log).is_some();
+    let could_be_logarithmic = track.survivors.is_none()
+        && track.predicted(Scale::Log).is_some()
+        && track.power().is_none_or(|power| power.may_be(0.0));
     let (scale, unit) = match track.growth {
         _ if lacks_horizons(track, run) => return (text::BLANK.to_owned(), None),
         Growth::Bounded | Growth::Diverged => return (text::BLANK.to_owned(), None),

@@ -120,9 +120,10 @@ fn method(design: &Design) -> String {
     format!(
         "Regret is Σ(u − K⋆x)ᵀM(u − K⋆x) + x₁ᵀPx₁ − xₜ₊₁ᵀPxₜ₊₁ with M = R + BᵀPB. It has the mean of Σ(cₜ − J⋆) \
          without its √T noise; `summary.csv` has both. Slopes are fitted seed by seed, at times a whole number of \
-         phases apart. The exponent α is that of the increments, R(gt) − R(t) ∝ t^α, and a verdict needs its whole \
-         interval within {TOLERANCE} of 0, ½ or 1, on three or more increments that all follow that power. One abort \
-         rules out every rate but linear. {window}"
+         phases apart. The exponent α is that of the increments, R(gt) − R(t) ∝ t^α, and needs three or more that \
+         all follow it. A rate is named if α's whole interval is within {TOLERANCE} of 0, ½ or 1, and α is at that value or \
+         is shown to be moving towards it. No rate is named that is slower than the learner's exploration is known to \
+         cost, and one abort rules out every rate but linear. {window}"
     )
 }
 

@@ -3,6 +3,7 @@
 pub(crate) mod bootstrap;
 mod compare;
 mod estimate;
+mod exponent;
 mod fit;
 mod growth;
 mod scores;

@@ -1,6 +1,6 @@
 //! Between the results of earlier releases and today's.
 
-use lqrbench_learners::internal::{SIMULATOR_VERSION, traits_of_stored};
+use lqrbench_learners::internal::{SIMULATOR_VERSION, exploration_cost_of_stored, traits_of_stored};
 use serde_json::{Value, json};
 
 use crate::model::{Cell, Design, KEY_PREFIX, Policy, key_of};
@@ -25,11 +25,14 @@ pub(super) fn upgrade(manifest: &mut Value) -> Result<(), String> {
         }
     }
     for cell in entries(manifest, "/spec/cells") {
-        if !cell.contains_key("traits")
-            && let Some(kind) = cell.get("kind").and_then(Value::as_str)
+        if let Some(kind) = cell.get("kind").and_then(Value::as_str).map(str::to_owned)
             && let Some(Ok(resolved)) = cell.get("resolved").cloned().map(serde_json::from_value)
+            && let Value::Object(traits) =
+                cell.entry("traits").or_insert_with(|| json!(traits_of_stored(&kind, &resolved)))
         {
-            cell.insert("traits".to_owned(), json!(traits_of_stored(kind, &resolved)));
+            traits
+                .entry("exploration_cost")
+                .or_insert_with(|| json!(exploration_cost_of_stored(&kind, &resolved)));
         }
     }
     let has_regimes = entries(manifest, "/spec/plants").any(|plant| plant.contains_key("regime"));

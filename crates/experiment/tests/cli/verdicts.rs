@@ -7,6 +7,7 @@ const RATES: &str = "engine = 'leap'\nstudies = ['rates']";
 
 struct Outcome {
     sandbox: Sandbox,
+    table: String,
     warnings: String,
     report: String,
 }
@@ -14,8 +15,8 @@ struct Outcome {
 impl Outcome {
     fn of(experiment: &str) -> Self {
         let sandbox = Sandbox::with(experiment);
-        let (_, warnings) = sandbox.ok("run a.toml --out out");
-        Self { warnings, report: sandbox.read("out/report.md"), sandbox }
+        let (table, warnings) = sandbox.ok("run a.toml --out out");
+        Self { table, warnings, report: sandbox.read("out/report.md"), sandbox }
     }
 
     /// A column of `fits.csv`, for each learner.
@@ -49,6 +50,22 @@ fn aborts_rule_out_a_logarithm_and_the_other_seeds_get_their_own_verdict() {
     let last = &few.sandbox.csv("out/final.csv")[0];
     assert!(number(last, "survivors_regret") < 100.0 && number(last, "regret") > 1e8);
     assert!((number(last, "aborted_low")..number(last, "aborted_high")).contains(&1.1018e-2));
+}
+
+#[test]
+fn no_rate_is_named_that_is_slower_than_the_learners_exploration() {
+    let primed = "seeds = 256\nengine = 'leap'\npriming = { steps = 100 }\nplant = { name = 'laplacian' }";
+    let run = Outcome::of(&format!(
+        "horizon = 1e7\n{primed}\nlearner = [{{ kind = 'greedy', known = 'b', exploration = [0.003, 0], growth = 2 }}]"
+    ));
+    // The two cannot be told apart by their seeds.
+    assert_eq!(run.fits("verdict"), ["undetermined", "logarithmic"]);
+    assert!(run.report.contains("undetermined, at least √t by its exploration"));
+
+    let run =
+        Outcome::of(&format!("horizon = 1e6\n{primed}\nlearner = {{ kind = 'nominal', growth = 1.2 }}"));
+    assert_eq!(run.fits("verdict"), ["undetermined"]);
+    assert!(run.table.contains("t^(0.6") && run.table.contains("at least t^0.67"), "{}", run.table);
 }
 
 #[test]

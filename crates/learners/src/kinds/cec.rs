@@ -3,7 +3,7 @@
 use lqrbench_core::{Known, Matrix, Stack};
 
 use crate::parts::{BatchFitter, Fitter, RefitRule, Refitting, keep_marked, next_refit};
-use crate::traits::Traits;
+use crate::traits::{Rate, Traits};
 use crate::{History, Learner, Plan, Recipe, Setup, SetupError};
 
 /// The rules that both forms follow.
@@ -130,7 +130,9 @@ pub(super) fn build(setup: &mut Setup<'_>) -> Result<Recipe, SetupError> {
     let fitter = Fitter::new(briefing, ridge);
     let learner =
         Cec { rules, fitter: fitter.clone(), gain: None, switch: false, primed: None, refit_at: 0, growth };
-    let traits = Traits { greedy: rules.known != Known::Neither, ridge, ..Traits::default() };
+    let greedy = rules.known != Known::Neither;
+    let exploration_cost = if greedy { None } else { Rate::ROOT.unless_zero(exploration) };
+    let traits = Traits { greedy, ridge, exploration_cost, ..Traits::default() };
     let recipe = Recipe::cloning(learner).with_growth(growth).with_traits(traits);
     if growth > 1.0 {
         return Ok(recipe);

@@ -8,6 +8,7 @@
 use lqrbench_core::{Known, LeastSquares, Matrix, Normals, Stack};
 
 use crate::parts::keep_at_most;
+use crate::traits::Rate;
 use crate::{BatchActor, Recipe, Report, Setup, SetupError};
 
 /// A loop counts as stable if so many squarings make it negligible, which allows poles up to about 1 − 10⁻⁶.
@@ -108,7 +109,7 @@ pub(super) fn build(setup: &mut Setup<'_>) -> Result<Recipe, SetupError> {
     let size = (briefing.states() + briefing.inputs()) as u64;
     let first_samples = setup.count("tau0", size, 8.max(size + 2))?;
     let (rate, exploration) = (setup.positive("rate", 0.01)?, setup.at_least("exploration", 0.0, 1.0)?);
-    Ok(Recipe::batched(move |seeds| Deepo {
+    let recipe = Recipe::batched(move |seeds| Deepo {
         q: Stack::shared(&briefing.q),
         r: Stack::shared(&briefing.r),
         rate,
@@ -120,5 +121,6 @@ pub(super) fn build(setup: &mut Setup<'_>) -> Result<Recipe, SetupError> {
             + Stack::shared(&briefing.k0),
         normals: seeds.normals(),
         alive: vec![true; seeds.count()],
-    }))
+    });
+    Ok(recipe.exploring_at(Rate::LINEAR.unless_zero(exploration)))
 }

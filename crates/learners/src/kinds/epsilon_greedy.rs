@@ -2,7 +2,7 @@
 //! doubling phases of K(Θ̂)x + sη with s² ∝ τᵢ^(−1/2). Its regret grows as √T.
 
 use crate::parts::{Exploration, MainLoop, SafeLoop, Tuning};
-use crate::traits::InputNoise;
+use crate::traits::{InputNoise, Rate};
 use crate::{History, Learner, Plan, Recipe, Setup, SetupError, Status};
 
 #[derive(Clone)]
@@ -37,5 +37,6 @@ pub(super) fn build(setup: &mut Setup<'_>) -> Result<Recipe, SetupError> {
     let growth = main.phases.growth;
     Ok(Recipe::cloning(EpsilonGreedy { main, exploration })
         .with_growth(growth)
-        .with_traits(tuning.traits(InputNoise::Deviation(exploration), true)))
+        .with_traits(tuning.traits(InputNoise::Deviation(exploration), true))
+        .exploring_at(Rate::ROOT.unless_zero(exploration)))
 }

@@ -3,7 +3,7 @@
 use lqrbench_core::{Matrix, Stack};
 
 use crate::parts::{BatchFitter, Fitter, RefitRule, Refitting, next_refit};
-use crate::traits::Traits;
+use crate::traits::{Rate, Traits};
 use crate::{History, Learner, Plan, Recipe, Setup, SetupError, Status};
 
 #[derive(Clone, Copy)]
@@ -69,7 +69,8 @@ pub(super) fn build(setup: &mut Setup<'_>) -> Result<Recipe, SetupError> {
     let (gain, fitter) = (briefing.k0.clone(), Fitter::new(briefing, ridge));
     let recipe = Recipe::cloning(Greedy { rules, fitter: fitter.clone(), gain, growth })
         .with_growth(growth)
-        .with_traits(Traits { greedy: rules.exploration == 0.0, ridge, ..Traits::default() });
+        .with_traits(Traits { greedy: rules.exploration == 0.0, ridge, ..Traits::default() })
+        .exploring_at(Rate::ROOT.unless_zero(rules.exploration));
     if growth > 1.0 {
         return Ok(recipe);
     }

@@ -160,6 +160,7 @@ pub(super) fn build(setup: &mut Setup<'_>) -> Result<Recipe, SetupError> {
     let count = rules.features.len();
     // Its sums are far larger than other learners', and stay in the cache only for a few seeds.
     let batch = (32_768 / (count * count)).clamp(8, 64).next_power_of_two();
+    let exploration_cost = Epochs::EXPLORATION_COST.unless_zero(rules.exploration);
     let recipe = Recipe::batched(move |seeds| Lspi {
         rules: Arc::clone(&rules),
         squares: Stack::zeros(seeds.count(), count, count),
@@ -171,5 +172,5 @@ pub(super) fn build(setup: &mut Setup<'_>) -> Result<Recipe, SetupError> {
         normals: seeds.normals(),
         alive: vec![true; seeds.count()],
     });
-    Ok(recipe.hosted(batch, |work| work()))
+    Ok(recipe.exploring_at(exploration_cost).hosted(batch, |work| work()))
 }

@@ -22,7 +22,7 @@ mod thompson;
 mod wang_janson;
 
 pub use limits::at_its_least;
-pub use stored::traits_of_stored;
+pub use stored::{exploration_cost_of_stored, traits_of_stored};
 
 use crate::{Recipe, Setup, SetupError};
 

@@ -26,10 +26,12 @@ impl Learner for Nominal {
 
 pub(super) fn build(setup: &mut Setup<'_>) -> Result<Recipe, SetupError> {
     let briefing = setup.learning_briefing()?;
-    Ok(Recipe::cloning(Nominal {
+    let learner = Nominal {
         gain: briefing.k0.clone(),
         fitter: Fitter::new(briefing, setup.positive("lambda", 1e-5)?),
         epochs: Epochs::read(setup)?,
         exploration: setup.at_least("exploration", 0.0, 0.1)?,
-    }))
+    };
+    let exploration_cost = Epochs::EXPLORATION_COST.unless_zero(learner.exploration);
+    Ok(Recipe::cloning(learner).exploring_at(exploration_cost))
 }

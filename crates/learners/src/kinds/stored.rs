@@ -1,6 +1,8 @@
 //! The traits of learners in results from before manifests held them.
 
-use crate::traits::{InputNoise, Phased, Safeguard, Traits};
+use super::wang_janson;
+use crate::parts::Epochs;
+use crate::traits::{InputNoise, Phased, Rate, Safeguard, Traits};
 use crate::{Params, Value};
 
 /// The built-in kinds of that time.
@@ -55,9 +57,27 @@ pub fn traits_of_stored(kind: &str, resolved: &Params) -> Traits {
         tuned_to_horizon: from_the_paper && word("tuning") == "theory",
         schedule_unknown: !KINDS.contains(&kind),
         ridge: if phased.is_some() || kind == "cec" { number("lambda").unwrap_or(0.0) } else { 0.0 },
+        exploration_cost: exploration_cost_of_stored(kind, resolved),
         phased,
         ..Traits::default()
     }
+}
+
+/// The one trait that the second release's manifests lack too.
+pub fn exploration_cost_of_stored(kind: &str, resolved: &Params) -> Option<Rate> {
+    let number = |key: &str| resolved.get(key).and_then(Value::as_number);
+    let rate = match kind {
+        "wang-janson" => {
+            return wang_janson::exploration_cost(number("tau")?, number("beta")?, number("alpha")?);
+        }
+        "epsilon-greedy" | "greedy" => Rate::ROOT,
+        "cec" if resolved.get("known") == Some(&Value::Text("none".to_owned())) => Rate::ROOT,
+        "nominal" | "lspi" => Epochs::EXPLORATION_COST,
+        "deepo" => Rate::LINEAR,
+        _ => return None,
+    };
+    // The first release's `cec` had no such parameter, and always explored.
+    rate.unless_zero(number("exploration").or((kind == "cec").then_some(1.0))?)
 }
 
 #[cfg(test)]
@@ -79,6 +99,12 @@ mod tests {
         for (kind, given) in KINDS.into_iter().map(|kind| (kind, Params::new())).chain(variants) {
             let prepared = Registry::default().prepare(kind, &given, &briefing, Some(&oracle)).unwrap();
             assert_eq!(traits_of_stored(kind, &prepared.resolved), prepared.traits, "{kind}");
+        }
+        for kind in ["greedy", "deepo", "lspi"] {
+            let prepared =
+                Registry::default().prepare(kind, &Params::new(), &briefing, Some(&oracle)).unwrap();
+            let stored = exploration_cost_of_stored(kind, &prepared.resolved);
+            assert_eq!(stored, prepared.traits.exploration_cost, "{kind}");
         }
     }
 }

@@ -3,6 +3,7 @@
 use lqrbench_core::{Matrix, Moments, Stack};
 
 use crate::parts::{BatchFitter, Fitter, RefitRule, Refitting, keep_at_most, next_refit};
+use crate::traits::Rate;
 use crate::{History, Learner, Plan, Recipe, Setup, SetupError};
 
 /// The time of the first fit.
@@ -33,6 +34,12 @@ impl Rules {
     fn guard(self, t: u64) -> f64 {
         (self.c_x * ((t - 1) as f64).ln()).powi(2)
     }
+}
+
+/// The sum of the noise's variances τ²n^(β−1)(ln n)^α. `None` if it grows more slowly than any power of ln n.
+pub(super) fn exploration_cost(tau: f64, beta: f64, alpha: f64) -> Option<Rate> {
+    let rate = Rate { power: beta, logs: if beta > 0.0 { alpha } else { alpha + 1.0 } };
+    if rate > Rate::power(0.0) { rate.unless_zero(tau) } else { None }
 }
 
 #[derive(Clone)]
@@ -112,7 +119,11 @@ pub(super) fn build(setup: &mut Setup<'_>) -> Result<Recipe, SetupError> {
         c_k: setup.positive("c_k", 5.0)?,
     };
     let learner = WangJanson { rules, fitter: fitter.clone(), lagged: None, gain: None, refit_at: 0, growth };
-    let recipe = Recipe::cloning(learner).with_growth(growth);
+    let recipe = Recipe::cloning(learner).with_growth(growth).exploring_at(exploration_cost(
+        rules.tau,
+        rules.beta,
+        rules.alpha,
+    ));
     if growth > 1.0 {
         return Ok(recipe);
     }

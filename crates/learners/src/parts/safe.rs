@@ -7,7 +7,7 @@ use lqrbench_core::{Known, Matrix};
 use super::certificate::{self, ConfidenceSet};
 use super::main_loop::{first_phase, guard_multiple};
 use super::{Fitter, Phases};
-use crate::traits::{InputNoise, Phased, Safeguard, Traits};
+use crate::traits::{InputNoise, Phased, Rate, Safeguard, Traits};
 use crate::{Abort, Briefing, History, Learner, Plan, Recipe, Setup, SetupError, Status, Value};
 
 /// Algorithm 2's μ₀, as a share of the warm-up's input covariance.
@@ -81,7 +81,12 @@ impl SafeLoop {
             keeps_exploring,
             safeguard: Safeguard::Certificate { radius },
         };
-        let traits = Traits { greedy: !keeps_exploring, phased: Some(phased), ..Traits::default() };
+        let traits = Traits {
+            greedy: !keeps_exploring,
+            exploration_cost: keeps_exploring.then_some(Rate::ROOT),
+            phased: Some(phased),
+            ..Traits::default()
+        };
         let fitter = Fitter::new(briefing, 0.0);
         let learner = Self {
             fitter,

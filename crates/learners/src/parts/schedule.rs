@@ -1,5 +1,6 @@
 //! The times at which learners refit.
 
+use crate::traits::Rate;
 use crate::{Setup, SetupError};
 
 /// Phases that start at τᵢ = τ₀gⁱ, rounded, and last at least one step.
@@ -49,6 +50,9 @@ pub(crate) struct Epochs {
 }
 
 impl Epochs {
+    /// Step t is in an epoch j ∝ √t, so noise that is divided by [`Self::damping`] has a variance ∝ t^(−1/3).
+    pub const EXPLORATION_COST: Rate = Rate::power(2.0 / 3.0);
+
     pub fn read(setup: &mut Setup<'_>) -> Result<Self, SetupError> {
         Ok(Self { first_length: setup.count("epoch", 1, 10)?, growth: setup.at_least("growth", 1.0, 1.0)? })
     }

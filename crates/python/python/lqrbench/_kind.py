@@ -11,7 +11,7 @@ from ._arrays import Rows
 from ._briefing import BatchBriefing, Briefing
 from ._fingerprint import fingerprint
 from ._learner import PlanFields, planner
-from ._names import declared, is_declared
+from ._names import declared, declared_number, is_declared
 from ._native import InputError, Normals
 from ._notes import add_note, named_seeds
 
@@ -26,6 +26,7 @@ class Kind(NamedTuple):
     known: str | None
     growth: float | None
     greedy: bool
+    exploration_cost_power: float | None
     cross_term: bool
     needs_k0: bool
     batch: int | None
@@ -51,9 +52,19 @@ class Kind(NamedTuple):
         if is_stored and not version:
             version = fingerprint(learner, "set the class's `version`, and change that with each edit")
         setting = None if known is None else str(known).lower()
-        growth, greedy = declared(learner, "growth"), bool(declared(learner, "greedy"))
-        cross_term, needs_k0 = is_declared(learner, "cross_term"), is_declared(learner, "needs_K0")
-        return cls(name, f"{setting} {version}", setting, growth, greedy, cross_term, needs_k0, batch, learner, objects)
+        return cls(
+            name=name,
+            version=f"{setting} {version}",
+            known=setting,
+            growth=declared(learner, "growth"),
+            greedy=bool(declared(learner, "greedy")),
+            exploration_cost_power=declared_number(learner, "exploration_cost_power"),
+            cross_term=is_declared(learner, "cross_term"),
+            needs_k0=is_declared(learner, "needs_K0"),
+            batch=batch,
+            learner=learner,
+            objects=objects,
+        )
 
     def prepare(
         self, matrices: list[Rows], sigma: float, horizon: int, told: tuple[bool, bool, bool], params: dict[str, Any]

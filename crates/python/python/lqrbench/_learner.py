@@ -77,8 +77,8 @@ class Plan:
 class Learner(Protocol):
     """A class that is built as `cls(briefing, **parameters)`, once for each seed.
 
-    It may set the class attributes `known` ("a", "b", "both" or "none"), `growth`, `greedy`, `cross_term`,
-    `needs_K0` and `version`.
+    It may set the class attributes `known` ("a", "b", "both" or "none"), `growth`, `greedy`,
+    `exploration_cost_power`, `cross_term`, `needs_K0` and `version`.
     """
 
     def plan(self, history: History) -> Plan:

@@ -2,6 +2,7 @@
 
 import difflib
 import inspect
+import numbers
 from typing import Any
 
 import numpy as np
@@ -23,6 +24,12 @@ def is_declared(learner: type, flag: str) -> bool:
     """Whether the class sets this to True. A matrix or a weight of that name is the user's own."""
     value = declared(learner, flag)
     return isinstance(value, int | np.bool_) and bool(value == 1)
+
+
+def declared_number(learner: type, name: str) -> float | None:
+    """A class attribute that is one number. Anything else of that name is the user's own."""
+    value = declared(learner, name)
+    return float(value) if isinstance(value, numbers.Real) else None
 
 
 def takes_keyword(learner: type, name: str) -> bool:
