@@ -41,6 +41,11 @@ impl Law {
         !matches!(self, Self::Laplace | Self::StudentT { .. })
     }
 
+    /// The random numbers that one step takes: each entry of ξ, and for a mixture a sign.
+    pub fn draws_per_step(&self, states: usize) -> usize {
+        states + usize::from(self.shift().is_some())
+    }
+
     /// The standard deviation of ξ², over that of a Gaussian ξ.
     pub(crate) fn spread_of_squares(&self) -> f64 {
         let fourth_moment: f64 = match self {

@@ -134,7 +134,8 @@ impl Plant {
         &self.law
     }
 
-    pub(crate) fn noise_root(&self) -> &Matrix {
+    #[doc(hidden)]
+    pub fn noise_root(&self) -> &Matrix {
         &self.noise_root
     }
 

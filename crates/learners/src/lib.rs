@@ -60,7 +60,7 @@ pub mod internal {
     pub use crate::oracle::Oracle;
     pub use crate::params::{canonical, suggest};
     pub use crate::parts::theory::lemma_4_ratio;
-    pub use crate::parts::{Phases, SignProblem, log_odds};
+    pub use crate::parts::{Phases, SignProblem, guard_multiple, log_odds};
     pub use crate::planner::Account;
     pub use crate::record::{Quantity, is_free_name};
     pub use crate::registry::{BUILT_IN_PREFIX, Prepared};

@@ -199,7 +199,7 @@ impl<S: Isa, const U: usize> Batch for Lanes<S, U> {
     }
 
     fn supply(&mut self, lane: usize, process: &[f64], exploration: &[f64]) {
-        self.disturbance.source.supply(lane, process);
+        self.disturbance.supply(lane, process, self.d);
         self.exploration.source.supply(lane, exploration);
     }
 

@@ -33,8 +33,9 @@ pub trait Batch {
     fn set_policy(&mut self, lane: usize, closed_loop: &Matrix, b: &Matrix, exploration: f64, guard: f64);
     /// Sets a lane's state.
     fn set_state(&mut self, lane: usize, state: &Matrix);
-    /// Has a lane take these standard normal numbers, step by step, for the first of its process noise and of
-    /// its exploration. Its own streams follow. Call it before the first step, with equally many for each lane.
+    /// Has a lane take these numbers, step by step, for the first ξ of its process noise and the first η of its
+    /// exploration. A mixture's signs follow all the ξ. The lane's own streams take over after them. Call it before
+    /// the first step, with equally many for each lane.
     fn supply(&mut self, lane: usize, process: &[f64], exploration: &[f64]);
     /// A lane's state.
     fn state(&self, lane: usize) -> Matrix;

@@ -21,11 +21,11 @@ impl<S: Isa, const U: usize> Source<S, U> {
         Self { generator, supplied: Rows::new(0), scale }
     }
 
-    pub fn supply(&mut self, lane: usize, normals: &[f64]) {
-        self.supplied.0.resize(normals.len(), Zeroable::zeroed());
+    pub fn supply(&mut self, lane: usize, numbers: &[f64]) {
+        self.supplied.0.resize(numbers.len(), Zeroable::zeroed());
         let rows = cast_slice_mut::<_, f64>(&mut self.supplied.0).chunks_exact_mut(Rows::<S, U>::LANES);
-        for (row, normal) in rows.zip(normals) {
-            row[lane] = self.scale * normal;
+        for (row, number) in rows.zip(numbers) {
+            row[lane] = self.scale * number;
         }
     }
 
@@ -43,11 +43,11 @@ impl<S: Isa, const U: usize> Source<S, U> {
 /// A plant's process noise.
 pub(crate) struct Disturbance<S: Isa, const U: usize> {
     simd: S,
-    pub(super) source: Source<S, U>,
+    source: Source<S, U>,
     /// What to multiply the source's numbers by, unless that is a multiple of I and the source has its scale.
     root: Option<Matrix>,
     /// For a mixture, its shift and the source of its signs.
-    shift: Option<(Matrix, Generator<S, U>)>,
+    shift: Option<(Matrix, Source<S, U>)>,
     scratch: Rows<S, U>,
 }
 
@@ -59,7 +59,7 @@ impl<S: Isa, const U: usize> Disturbance<S, U> {
         let is_scalar = *root == scale * Matrix::identity(root.rows());
         let signs = || {
             let twins: Vec<Seed> = seeds.iter().map(|seed| seed.twin()).collect();
-            Generator::new(simd, &twins, purpose).with_law(&Law::Sign)
+            Source::new(Generator::new(simd, &twins, purpose).with_law(&Law::Sign), 1.0)
         };
         let generator = Generator::new(simd, seeds, purpose).with_law(plant.law());
         Self {
@@ -69,6 +69,15 @@ impl<S: Isa, const U: usize> Disturbance<S, U> {
             shift: plant.law().shift().map(|shift| (shift.clone(), signs())),
             scratch: Rows::new(0),
         }
+    }
+
+    /// Has a lane start on these ξ, each of `d` entries. For a mixture, one more number for each step follows them
+    /// all, and gives its sign to the shift.
+    pub fn supply(&mut self, lane: usize, numbers: &[f64], d: usize) {
+        let Some((_, signs)) = &mut self.shift else { return self.source.supply(lane, numbers) };
+        let (entries, rest) = numbers.split_at(numbers.len() / (d + 1) * d);
+        self.source.supply(lane, entries);
+        signs.supply(lane, &Vec::from_iter(rest.iter().map(|number| number.signum())));
     }
 
     /// Fills `noise` with this block's steps, each of `d` rows.
@@ -98,7 +107,7 @@ impl<S: Isa, const U: usize> Disturbance<S, U> {
         }
         if let Some((shift, signs)) = &mut self.shift {
             scratch.resize(noise.len() / d, Zeroable::zeroed());
-            signs.fill(scratch, block, 1.0);
+            signs.fill(scratch, block);
             simd.run(
                 #[inline(always)]
                 || {

@@ -11,12 +11,12 @@ use lqrbench_core::{Moments, Purpose, Seed};
 use super::trial::Trial;
 use super::{EngineError, Job, Outcome, Priming};
 
-/// Standard normal numbers, step by step, for the start of a run or of its priming.
+/// Noise with a variance of 1, step by step, for the start of a run or of its priming.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Noise<'a> {
-    /// d for each step.
+    /// d for each step, of the plant's law. For a mixture, they are followed by one for each step's sign.
     pub process: &'a [f64],
-    /// k for each step, or none.
+    /// k normal numbers for each step, or none.
     pub exploration: &'a [f64],
 }
 

@@ -23,7 +23,7 @@ impl Tuning {
     /// The given values, or practical defaults that follow the plant's units.
     pub fn practical(setup: &mut Setup<'_>, briefing: &Briefing) -> Result<Self, SetupError> {
         let variance = briefing.sigma.powi(2);
-        let multiple = guard_multiple(briefing);
+        let multiple = guard_multiple(briefing.horizon);
         let given = setup.optional_positive("x_b")?;
         if given.is_none() {
             setup.record("x_b_over_warm_up", Value::Number(multiple));
@@ -54,8 +54,8 @@ impl Tuning {
 
 /// A Gaussian ‖x‖² passes 2 ln T times its mean about once in T steps. An abort is for ever, so a guard
 /// leaves a wide margin: it is this multiple of a mean ‖x‖².
-pub(super) fn guard_multiple(briefing: &Briefing) -> f64 {
-    100.0 * (3.0 * briefing.horizon as f64).ln()
+pub fn guard_multiple(horizon: u64) -> f64 {
+    100.0 * (3.0 * horizon as f64).ln()
 }
 
 /// Reads τ₀.

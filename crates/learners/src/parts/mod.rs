@@ -17,6 +17,7 @@ pub(crate) use batch_fitter::{BatchFitter, RefitRule, Refitting, keep_at_most, k
 pub(crate) use confidence::{Ellipsoid, Radius};
 pub(crate) use determinant::{Chooser, DeterminantRule, LastChoice, RuleDefaults};
 pub(crate) use fitter::Fitter;
+pub use main_loop::guard_multiple;
 pub(crate) use main_loop::{MainLoop, Tuning};
 pub(crate) use optimism::Optimist;
 pub(crate) use safe::{Exploration, SafeLoop};

@@ -155,7 +155,7 @@ impl Learner for SafeLoop {
             return self.warm_up(steps);
         };
 
-        let guard = guard_multiple(&self.fitter.briefing) * mean_square.max(self.warm_up_mean_square);
+        let guard = guard_multiple(self.fitter.briefing.horizon) * mean_square.max(self.warm_up_mean_square);
         let plan = self.fitter.plan(gain, steps).guarded(guard);
         if self.exploration != Exploration::Decaying {
             return plan;
