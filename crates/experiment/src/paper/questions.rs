@@ -21,7 +21,7 @@ pub(super) const QUESTIONS: [Question; 10] = [
     Question::new("Do the bounds hold with high probability?", "long-horizon", topics::TAIL)
         .on(is_algorithm_1),
     Question::new("And for pseudo-regret?", "long-horizon", topics::PSEUDO_REGRET).on(is_algorithm_1),
-    Question::new("When does the logarithm pay?", "long-horizon", topics::CROSSING),
+    Question::new("Does a little exploration help when B is known?", "long-horizon", topics::CROSSING),
     Question::new("What do quadrupling phases cost?", "phase-growth", topics::PHASE_GROWTH)
         .on(is_algorithm_1),
     Question::new("What happens near degeneracy?", "degeneracy", topics::ONSET),
