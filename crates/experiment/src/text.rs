@@ -63,6 +63,11 @@ pub(crate) fn lopsided(value: f64, Interval { low, high }: Interval) -> String {
     }
 }
 
+/// The two ends of an interval, if there is one.
+pub(crate) fn range(Interval { low, high }: Interval) -> String {
+    if low.is_nan() { BLANK.to_owned() } else { format!("{} to {}", number(low), number(high)) }
+}
+
 /// With its 95% interval.
 pub(crate) fn estimate(estimate: impl Into<Option<Estimate>>) -> String {
     estimate

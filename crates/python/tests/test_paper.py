@@ -37,6 +37,9 @@ def test_a_plot_draws_the_table_and_keeps_names_as_text(results, tmp_path):
     assert len(axes) == 6 and axes[0].get_yscale() == "linear"
     line = results.plot(against="states", learner=ODD).get_lines()[0]
     assert line.get_ydata().tolist() == results.pooled.filter(learner=ODD)["regret"].to_list()
+    ax = results.plot(against="states", statistic="median", learner=ODD)
+    assert ax.get_lines()[0].get_ydata().tolist() == results.pooled.filter(learner=ODD)["median"].to_list()
+    assert "median plant" in ax.get_ylabel()
 
 
 @pytest.mark.parametrize("wrong", [{"quantity": "gain_error"}, {"plant": "x"}, {"band": (0, 1)}, {"against": "c"}])

@@ -12,7 +12,7 @@ use crate::grouping::grouped;
 use crate::model::{PlantSweep, labelled};
 use crate::render::figure::{Axis, Chart, Series};
 use crate::render::{Document, Table, escape};
-use crate::stats::{Estimate, quantile};
+use crate::stats::{Estimate, FEWEST_FOR_A_MEDIAN, Interval, median_interval, quantile};
 use crate::store;
 use crate::text::{self, row};
 
@@ -83,6 +83,19 @@ impl<'a> Pool<'a> {
         }
     }
 
+    /// A 95% interval for the median of all such plants, whatever the law of their regrets. Each plant counts with the
+    /// whole interval of its own mean, since they share their noise.
+    fn median_interval(&self) -> Interval {
+        let ends = |run: &Run<'_>| match run.stats.last().regret {
+            regret if regret.value.is_finite() => regret.interval(),
+            regret => Interval { low: regret.value, high: regret.value },
+        };
+        match &self.runs[..] {
+            [only] if self.plants == 1 => only.stats.last().regret.interval(),
+            runs => median_interval(&Vec::from_iter(runs.iter().map(ends))),
+        }
+    }
+
     /// Among the plants' mean regrets.
     fn quantile(&self, level: f64) -> f64 {
         let mut means: Vec<f64> = self.runs.iter().map(|run| run.stats.last().regret.value).collect();
@@ -105,6 +118,26 @@ pub(crate) fn pooled(analysis: &Analysis) -> store::DataTable {
         .numbers("high", &pools, |pool| pool.regret().interval().high)
         .numbers("median", &pools, |pool| pool.quantile(0.5));
     with_swept(table, "plant", &Vec::from_iter(pools.iter().map(|pool| &pool.values)))
+        .numbers("median_low", &pools, |pool| pool.median_interval().low)
+        .numbers("median_high", &pools, |pool| pool.median_interval().high)
+}
+
+/// No sample shows whether it has missed the plants that carry the mean, so this is said of every pool.
+pub(super) fn warning(analysis: &Analysis) -> Option<String> {
+    let pools = Pool::all(analysis);
+    let fewest = pools.iter().filter(|pool| pool.plants > 1).map(|pool| pool.runs.len()).min()?;
+    let advice = match fewest {
+        FEWEST_FOR_A_MEDIAN.. => {
+            "Quote the median plant, whose interval holds whatever the tails.".to_owned()
+        }
+        _ => format!(
+            "Quote the median plant, which has an interval once there are {FEWEST_FOR_A_MEDIAN} plants to pool."
+        ),
+    };
+    Some(format!(
+        "The mean over random plants is heavy-tailed: a few hard plants carry it, and a small pool tends to miss them. Its \
+         interval in pooled.csv then cannot be trusted. {advice}"
+    ))
 }
 
 pub(super) fn section(analysis: &Analysis) -> Document {
@@ -119,8 +152,9 @@ pub(super) fn section(analysis: &Analysis) -> Document {
     let is_pooled = pools.iter().any(|pool| pool.plants > 1);
     if is_pooled {
         page.paragraph(format!(
-            "Regret at T = {}. Plants that differ only in `seed` are pooled: the mean is that of their mean regrets, and \
-             its 95% interval is over plants. Where one plant is far above the median, it is likely too narrow.",
+            "Regret at T = {}. Plants that differ only in `seed` are pooled, each by its mean regret. The 95% interval \
+             of the median plant is from their ranks, and needs {FEWEST_FOR_A_MEDIAN} plants. The mean over plants gets no \
+             interval here, because the hard plants that carry it may be missing from the pool.",
             horizons.into_iter().map(text::count).join(" or ")
         ));
     }
@@ -140,14 +174,23 @@ pub(super) fn section(analysis: &Analysis) -> Document {
             pool.plant(),
             pool.learner(),
             format!("{} of {}", pool.runs.len(), pool.plants),
-            text::estimate(pool.regret()),
             text::number(pool.quantile(0.5)),
+            text::range(pool.median_interval()),
+            text::number(pool.regret().value),
             text::number(pool.quantile(1.0))
         ]
     });
     if is_pooled {
         page.table(Table::new(
-            &["Plant", "Learner", "Plants", "Mean regret", "Median plant", "Worst plant"],
+            &[
+                "Plant",
+                "Learner",
+                "Plants",
+                "Median plant",
+                "Its 95% interval",
+                "Mean over plants",
+                "Worst plant",
+            ],
             rows,
         ));
     }
@@ -158,17 +201,19 @@ pub(super) fn section(analysis: &Analysis) -> Document {
 fn chart(pools: &[Pool<'_>], key: &str) -> Option<Chart> {
     let mut lines = grouped(pools.iter().filter_map(|pool| {
         let name = labelled(pool.learner(), pool.values.iter().filter(|(other, _)| *other != key));
-        Some((name, (pool.values.get(key)?.as_number()?, pool.regret())))
+        Some((name, (pool.values.get(key)?.as_number()?, pool.quantile(0.5), pool.median_interval())))
     }));
     lines.values_mut().for_each(|points| points.sort_by(|a, b| a.0.total_cmp(&b.0)));
     let points = || lines.values().flatten();
+    let is_pooled = pools.iter().any(|pool| pool.plants > 1);
+    let quantity = if is_pooled { "mean regret on the median plant" } else { "mean regret" };
     let series = |(colour, (name, points)): (usize, (&String, &Vec<_>))| {
-        Series::measured(name, colour, points.clone())
+        Series::with_intervals(name, colour, points.clone())
     };
     (lines.len() <= MOST_LINES).then(|| Chart {
         title: format!("Regret against {key}, on {}", pools[0].sweep.1),
         x: Axis::suiting(key, points().map(|point| point.0)),
-        y: Axis::suiting("mean regret", points().map(|point| point.1.value)),
+        y: Axis::suiting(quantity, points().map(|point| point.1)),
         series: lines.iter().enumerate().map(series).collect(),
     })
 }

@@ -1,5 +1,6 @@
 //! Means with Student's intervals, and exact intervals for rates.
 
+use itertools::Itertools;
 use serde::{Deserialize, Serialize};
 use statrs::distribution::{ContinuousCDF, Normal, StudentsT};
 use statrs::function::beta::beta_reg;
@@ -129,6 +130,22 @@ pub(crate) fn skewed_mean(values: &[f64]) -> (f64, Interval) {
     )
 }
 
+/// So many values all lie on one side of their law's median with a chance of 1/32. With fewer it is over 5%.
+pub(crate) const FEWEST_FOR_A_MEDIAN: usize = 6;
+
+/// A 95% interval for the median of a law, from independent draws that are each known to lie in an interval. It is the
+/// sign test's, from the kth lowest to the kth highest, and so holds for any law. NaN for too few draws.
+pub(crate) fn median_interval(draws: &[Interval]) -> Interval {
+    let count = draws.len();
+    // The chance that fewer than `rank` draws lie below the median.
+    let misses = |rank: usize| beta_reg((count - rank + 1) as f64, rank as f64, 0.5);
+    let Some(rank) = (1..=count / 2).take_while(|&rank| misses(rank) <= 0.025).last() else {
+        return Interval { low: f64::NAN, high: f64::NAN };
+    };
+    let sorted = |end: fn(&Interval) -> f64| draws.iter().map(end).sorted_by(f64::total_cmp).collect_vec();
+    Interval { low: sorted(|draw| draw.low)[rank - 1], high: sorted(|draw| draw.high)[count - rank] }
+}
+
 /// The Clopper–Pearson interval for `hits` in `trials`, such that `claims` of them hold together at 95%.
 pub(crate) fn binomial_interval(hits: u64, trials: u64, claims: usize) -> Interval {
     let tail = 0.025 / claims.max(1) as f64;
@@ -175,6 +192,17 @@ mod tests {
                 "{hits} of {trials}: {found:?}"
             );
         }
+    }
+
+    #[test]
+    fn the_interval_of_a_median_has_the_ranks_of_the_sign_test() {
+        let ranks = |count: usize| {
+            let draws = (1..=count).map(|rank| Interval { low: rank as f64, high: rank as f64 });
+            let Interval { low, high } = median_interval(&Vec::from_iter(draws.rev()));
+            [low, high]
+        };
+        assert!(ranks(FEWEST_FOR_A_MEDIAN - 1)[0].is_nan());
+        assert_eq!([FEWEST_FOR_A_MEDIAN, 10, 100].map(ranks), [[1.0, 6.0], [2.0, 9.0], [40.0, 61.0]]);
     }
 
     #[test]

@@ -10,7 +10,9 @@ mod scores;
 mod spread;
 
 pub(crate) use compare::{Comparison, Pair, open_ranks};
-pub(crate) use estimate::{Estimate, Interval, Running, binomial_interval, skewed_mean};
+pub(crate) use estimate::{
+    Estimate, FEWEST_FOR_A_MEDIAN, Interval, Running, binomial_interval, median_interval, skewed_mean,
+};
 pub(crate) use fit::{Fits, Scale, power_law, regress};
 pub(crate) use growth::{FEWEST_INCREMENTS, Growth, Power, TOLERANCE};
 pub(crate) use scores::{CAP, Measure, Outcomes, Profile, Scores};

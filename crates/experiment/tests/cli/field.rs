@@ -93,6 +93,36 @@ fn swept_values_are_columns_and_random_plants_are_pooled_over_their_seeds() {
 }
 
 #[test]
+fn over_groups_of_ten_random_plants_the_medians_interval_covers_and_the_means_is_warned_of() {
+    let groups = 25;
+    let pools = |seeds: std::ops::Range<usize>| {
+        let plant = format!(
+            "name = 'random', states = 4, inputs = 1, radius = 1.2, seed = {:?}",
+            Vec::from_iter(seeds)
+        );
+        let sandbox = experiment(
+            "horizon = 300\nseeds = 32",
+            &plant,
+            "{ kind = 'fixed' }, { kind = 'known-b', tau0 = 100 }",
+        );
+        sandbox.ok("run a.toml --out out");
+        assert!(sandbox.read("out/report.md").contains("cannot be trusted"));
+        sandbox.csv("out/pooled.csv")
+    };
+    let all = pools(0..10 * groups);
+    let of_groups = Vec::from_iter((0..groups).map(|group| pools(10 * group..10 * group + 10)));
+    for learner in 0..2 {
+        let covering = |value: &str, low: &str, high: &str| {
+            let intervals =
+                of_groups.iter().map(|pools| number(&pools[learner], low)..=number(&pools[learner], high));
+            intervals.filter(|interval| interval.contains(&number(&all[learner], value))).count()
+        };
+        assert!(10 * covering("median", "median_low", "median_high") >= 9 * groups);
+        assert!(10 * covering("regret", "low", "high") < 9 * groups);
+    }
+}
+
+#[test]
 fn the_fields_experiments_are_valid_and_run() {
     let folder = concat!(env!("CARGO_MANIFEST_DIR"), env!("LQRBENCH_SUITE"), "/field");
     for file in fs::read_dir(folder).unwrap().flatten() {

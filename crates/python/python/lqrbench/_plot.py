@@ -14,7 +14,8 @@ Row = dict[str, Any]
 Look = dict[str, Any]
 """The colour, the dashes and the marker of a line, as matplotlib's keywords."""
 _QUANTILES = {0.05: "q05", 0.25: "q25", 0.5: "median", 0.75: "q75", 0.95: "q95"}
-_POOLED = ("plant", "learner", "horizon", "plants", "regret", "regret_se", "low", "high", "median")
+_POOLED = ("plant", "learner", "horizon", "plants", "regret", "regret_se", "low", "high", "median", "median_low", "median_high")
+_OVER_PLANTS = {"mean": ("regret", "low", "high"), "median": ("median", "median_low", "median_high")}
 _DASHES = ("-", "--", ":", "-.")
 _MARKERS = "os^Dvx+*PX<>"
 
@@ -29,8 +30,6 @@ def curves(
     ax: Any,
 ) -> Any:
     """See `Results.plot`."""
-    if statistic not in ("median", "mean"):
-        raise InputError(f'`statistic` is {statistic!r}; give "median" or "mean"')
     if band is not None and not (len(band) == 2 and all(level in _QUANTILES for level in band)):
         raise InputError(f"`band` is {band!r}; give two of {list(_QUANTILES)}, or None")
     rows = _chosen(_chosen(_chosen(table.to_dicts(), "quantity", quantity), "plant", plants), "learner", learners)
@@ -57,8 +56,9 @@ def curves(
     return axes[0] if len(axes) == 1 else axes
 
 
-def sweep(table: pl.DataFrame | None, key: str, learners: str | Sequence[str] | None, ax: Any) -> Any:
-    """The final mean regret against a swept value of the plants."""
+def sweep(table: pl.DataFrame | None, key: str, statistic: str, learners: str | Sequence[str] | None, ax: Any) -> Any:
+    """The final mean regret against a swept value of the plants: its mean or its median over each pool."""
+    middle, low, high = _OVER_PLANTS[statistic]
     keys = [] if table is None else [name for name in table.columns if name not in _POOLED]
     if table is None or key not in keys:
         raise InputError(f"`against` is {key!r}, and the plants' swept values are {keys}; give one of them")
@@ -72,9 +72,10 @@ def sweep(table: pl.DataFrame | None, key: str, learners: str | Sequence[str] | 
         row["line"] = (f"{row['learner']} ({others})" if others else row["learner"]) + where
     (panel,) = _axes(ax, 1)
     for (name, own), look in zip(_grouped(rows, "line").items(), _unused_looks([panel], marked=True), strict=False):
-        edges = _column(own, "low"), _column(own, "high")
-        _draw(panel, name, look, _column(own, key), _column(own, "regret"), edges)
-    _finish(panel, "", key, "mean regret", list(_column(rows, "regret")))
+        edges = _column(own, low), _column(own, high)
+        _draw(panel, name, look, _column(own, key), _column(own, middle), edges)
+    label = "mean regret" if statistic == "mean" else "mean regret on the median plant"
+    _finish(panel, "", key, label, list(_column(rows, middle)))
     return panel
 
 

@@ -22,7 +22,7 @@ Part = tuple[str, str, int, list[Path], int, int]
 ColumnTypes = dict[str, list[str]]
 """For each CSV file that was written, whether each column holds "counts", "numbers" or "texts"."""
 
-_MAY_BE_ABSENT = ("verdict", "survivors_verdict", "method")
+_MAY_BE_ABSENT = ("verdict", "survivors_verdict", "method", "unseen_aborts")
 """The columns of text in which an empty cell is null."""
 _PLAIN_SIGNS = {"√": "sqrt ", "±": "+/-", "–": "-", "−": "-", "×": "x", "⋆": "*", "≤": "<=", "≥": ">=", "∞": "inf"}
 
@@ -123,7 +123,7 @@ class Results:
         self,
         quantity: str = "regret",
         *,
-        statistic: Literal["median", "mean"] = "median",
+        statistic: Literal["median", "mean"] | None = None,
         band: tuple[float, float] | None = (0.25, 0.75),
         plant: str | Sequence[str] | None = None,
         learner: str | Sequence[str] | None = None,
@@ -134,7 +134,9 @@ class Results:
 
         Args:
             quantity: "regret", or one that was recorded.
-            statistic: The median has the quantiles `band` around it, and the mean its 95% interval.
+            statistic: The median, which is the default, has the quantiles `band` around it, and the mean its 95%
+                interval. With `against` it is over pooled plants, and the default is the mean. Prefer the median
+                there: its 95% interval holds whatever the tails.
             band: Two of 0.05, 0.25, 0.5, 0.75 and 0.95, or None for no band.
             plant: The labels of the plants to draw; by default, all.
             learner: The same for learners.
@@ -144,11 +146,13 @@ class Results:
         Returns:
             The axes, or an array of them for several plants. Save them with `ax.figure.savefig("regret.pdf")`.
         """
+        if statistic not in (None, "median", "mean"):
+            raise InputError(f'`statistic` is {statistic!r}; give "median" or "mean"')
         if against is None:
-            return _plot.curves(self.curves, quantity, statistic, band, plant, learner, ax)
+            return _plot.curves(self.curves, quantity, statistic or "median", band, plant, learner, ax)
         if quantity != "regret" or plant is not None:
             raise InputError("`against` draws regret over all the swept plants; leave out `quantity` and `plant`")
-        return _plot.sweep(self.pooled, against, learner, ax)
+        return _plot.sweep(self.pooled, against, statistic or "mean", learner, ax)
 
     def to_latex(self) -> str:
         """`final` as a booktabs `tabular`, with the 95% interval of each mean. Names are escaped."""

@@ -51,26 +51,21 @@ impl Datum {
 impl Series {
     /// Means with their 95% intervals.
     pub fn measured(name: &str, colour: usize, points: impl IntoIterator<Item = (f64, Estimate)>) -> Self {
-        let point = |(x, y): (f64, Estimate)| {
-            let Interval { low, high } = y.interval();
-            if y.se.is_finite() { Datum { x, y: y.value, low, high } } else { Datum::exact((x, y.value)) }
-        };
-        let points: Vec<Datum> = points.into_iter().map(point).collect();
-        Self {
-            name: name.to_owned(),
-            colour,
-            stroke: if points.len() <= 12 { Stroke::Marked } else { Stroke::Solid },
-            points,
-        }
+        let series =
+            Self::with_intervals(name, colour, points.into_iter().map(|(x, y)| (x, y.value, y.interval())));
+        Self { stroke: if series.points.len() <= 12 { Stroke::Marked } else { Stroke::Solid }, ..series }
     }
 
-    /// Points with intervals of any shape.
+    /// Points with intervals of any shape, or none where that is NaN.
     pub fn with_intervals(
         name: &str,
         colour: usize,
         points: impl IntoIterator<Item = (f64, f64, Interval)>,
     ) -> Self {
-        let points = points.into_iter().map(|(x, y, Interval { low, high })| Datum { x, y, low, high });
+        let points = points.into_iter().map(|(x, y, Interval { low, high })| match low.is_nan() {
+            true => Datum::exact((x, y)),
+            false => Datum { x, y, low, high },
+        });
         Self { name: name.to_owned(), colour, stroke: Stroke::Marked, points: points.collect() }
     }
 
