@@ -6,9 +6,10 @@ use super::track::rounding_of_costs;
 use super::{CellStats, Need, Run};
 use crate::error::Result;
 use crate::model::Cell;
-use crate::risk::{self, Chance, Effort, Request, Risk};
+use crate::risk::{self, Assessment, Chance, Effort, Request, Risk, Unsearched};
 use crate::run::Workload;
 use crate::store::CellStore;
+use crate::text;
 
 /// From this horizon on, rare aborts are looked for unasked.
 const SCREENED_FROM: u64 = 100_000_000;
@@ -24,15 +25,15 @@ pub(super) fn search(
     cell: &Cell,
     stats: &CellStats,
     needs: &[Need],
-) -> Result<Option<Risk>> {
-    let Some(effort) = effort(workload, cell, stats, needs)? else { return Ok(None) };
+) -> Result<Assessment> {
+    let Some(effort) = effort(workload, cell, stats, needs)? else { return Ok(Err(Unsearched::NotAsked)) };
     let request = Request::new(effort, stats.warm_ups.median_end());
     let store = CellStore::new(folder, &cell.key);
     if let Some(risk) = store.read_search(&request) {
-        return Ok(Some(risk));
+        return Ok(Ok(risk));
     }
     let risk = risk::assess(workload, cell, request)?;
-    if let Some(risk) = &risk {
+    if let Ok(risk) = &risk {
         store.write_search(&request, risk)?;
     }
     Ok(risk)
@@ -52,12 +53,11 @@ fn effort(workload: &Workload, cell: &Cell, stats: &CellStats, needs: &[Need]) -
     }
     let plant = &workload.model.truth_of(cell).first(cell.horizon)?.plant;
     let excess = plant.excess_cost(&workload.design().plant_of(cell).system.k0).unwrap_or(0.0);
-    let material = MATERIAL * stats.last().regret.value / (excess * cell.horizon as f64);
-    // An abort that is likelier than 3 in so many seeds would have been seen.
-    if material.is_nan() || material > 3.0 / stats.seeds() as f64 {
+    let material = MATERIAL * (stats.last().regret.value / (excess * cell.horizon as f64)).abs();
+    if material.is_nan() || material >= stats.abort_interval().high {
         return Ok(None);
     }
-    Ok(Some(Effort::Screen { floor: 0.1 * material }))
+    Ok(Some(Effort::screen_for(material)))
 }
 
 /// Where a chance of an abort comes from.
@@ -76,6 +76,53 @@ impl Method {
             Self::Splitting => "splitting",
             Self::Bound => "bound",
         }
+    }
+}
+
+/// What aborts may add to the expected regret of a run in which no seed met one.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum UnseenAborts {
+    /// Less than [`MATERIAL`], by the count or by a search.
+    Harmless,
+    /// A search found that they add about so much.
+    Harmful { added: f64 },
+    /// A search leaves open that they add up to so much.
+    Open { most: f64 },
+    /// Only the count is known, and it leaves that much open.
+    NotExamined { most: f64, why: Unsearched },
+    /// The warm-up is the theorem's own. It is too long to search, and the theorem bounds their chance.
+    Assumed,
+}
+
+impl UnseenAborts {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Harmless => "harmless",
+            Self::Harmful { .. } => "harmful",
+            Self::Open { .. } => "not ruled out",
+            Self::NotExamined { .. } => "not examined",
+            Self::Assumed => "assumed harmless",
+        }
+    }
+
+    /// A clause for a claim's measurement, unless they are harmless.
+    pub fn caveat(self) -> Option<String> {
+        let rough = |regret: f64| text::significant(regret, 1);
+        Some(match self {
+            Self::Harmless => return None,
+            Self::Harmful { added } => format!("aborts that no seed met add about {}", rough(added)),
+            Self::Open { most } => {
+                format!("the search for aborts that no seed met leaves open that they add up to {}", rough(most))
+            }
+            Self::NotExamined { most, why } => format!(
+                "aborts that no seed met may add up to {}, and were not examined, because {}",
+                rough(most),
+                why.reason()
+            ),
+            Self::Assumed => {
+                "that aborts are harmless is assumed from the theorem, since its warm-up is too long to search".to_owned()
+            }
+        })
     }
 }
 
@@ -100,7 +147,7 @@ impl Run<'_> {
 
     /// Counting, if there was no search, or the search did no better or was shown wrong by the count.
     pub fn abort_method(&self) -> Method {
-        let Some(Risk { total, .. }) = self.risk else { return Method::Count };
+        let Ok(Risk { total, .. }) = self.risk else { return Method::Count };
         let aborted = self.stats.last().aborted;
         let counted = self.stats.abort_interval();
         let is_refuted = total.interval.high < counted.low;
@@ -117,7 +164,8 @@ impl Run<'_> {
     /// By [`Self::abort_method`].
     pub fn abort_chance(&self) -> Chance {
         let counted = self.stats.abort_interval();
-        let Some(&Risk { mut total, .. }) = self.risk.filter(|_| self.abort_method() != Method::Count) else {
+        let Some(&Risk { mut total, .. }) = self.risk.ok().filter(|_| self.abort_method() != Method::Count)
+        else {
             return Chance { estimate: self.stats.share(self.stats.last().aborted), interval: counted };
         };
         // A search that found no upper end takes the count's.
@@ -127,10 +175,50 @@ impl Run<'_> {
         total
     }
 
+    /// `None` if some seed failed, or the learner is not known to abort.
+    pub fn unseen_aborts(&self) -> Option<UnseenAborts> {
+        let last = self.stats.last();
+        if self.cell.traits.phased.is_none() || last.aborted + last.diverged > 0 {
+            return None;
+        }
+        let material = MATERIAL * last.regret.value.abs();
+        let added = self.risk.map_or(0.0, |risk| risk.total.estimate) * self.abort_cost();
+        let most =
+            self.abort_chance().interval.high.min(self.stats.abort_interval().high) * self.abort_cost();
+        Some(match self.risk {
+            _ if added > material => UnseenAborts::Harmful { added },
+            _ if most <= material || self.aborts_are_free() => UnseenAborts::Harmless,
+            Ok(risk) if risk.total.interval.high >= 1.0 => {
+                UnseenAborts::NotExamined { most, why: Unsearched::LateFits }
+            }
+            Ok(_) => UnseenAborts::Open { most },
+            Err(_) if self.cell.traits.tuned_to_horizon && self.plant.law().is_gaussian() => {
+                UnseenAborts::Assumed
+            }
+            Err(why) => UnseenAborts::NotExamined { most, why },
+        })
+    }
+
     /// What aborts would add to the expected regret, if no seed met one and yet that is material.
     pub fn unseen_regret(&self) -> Option<f64> {
-        let last = self.stats.last();
-        let added = self.risk?.total.estimate * self.abort_cost();
-        (last.aborted == 0 && added > MATERIAL * last.regret.value.abs()).then_some(added)
+        match self.unseen_aborts()? {
+            UnseenAborts::Harmful { added } => Some(added),
+            _ => None,
+        }
+    }
+
+    /// Whether a thorough search could settle what the quick one left open.
+    pub fn could_search_further(&self) -> bool {
+        match self.risk {
+            Ok(risk) => risk.is_rough && risk.total.interval.high < 1.0,
+            Err(Unsearched::LongWarmUp { size, .. }) => size <= risk::LARGEST_RUN,
+            Err(_) => false,
+        }
+    }
+
+    /// As [`Self::unseen_aborts`], but `None` too if they are harmless or no search was asked for.
+    pub fn doubt_about_aborts(&self) -> Option<UnseenAborts> {
+        let was_asked = !matches!(self.risk, Err(Unsearched::NotAsked));
+        self.unseen_aborts().filter(|unseen| was_asked && *unseen != UnseenAborts::Harmless)
     }
 }

@@ -16,7 +16,7 @@ use std::ops::Range;
 use std::path::Path;
 use std::sync::Arc;
 
-pub(crate) use aborts::Method;
+pub(crate) use aborts::{Method, UnseenAborts};
 pub(crate) use cell::{CellStats, CurvePoint};
 use contest::Entrant;
 pub(crate) use contest::{Contest, MARGIN, SETTINGS};
@@ -30,8 +30,8 @@ use track::fits_across_horizons;
 pub(crate) use track::{LocalExponent, Survivors, Track};
 
 use crate::error::Result;
-use crate::model::{Cell, Design, Model, PlantDesign, grid};
-use crate::risk::Risk;
+use crate::model::{Cell, Design, Model, Outset, PlantDesign, grid};
+use crate::risk::{Assessment, Risk, Unsearched};
 use crate::run::Workload;
 use crate::stats::Scores;
 
@@ -40,8 +40,8 @@ pub(crate) struct Analysis {
     /// For each cell, its statistics and the plant of its first seed.
     stats: Vec<CellStats>,
     oracles: Vec<Arc<Oracle>>,
-    /// For each cell, what a search for rare aborts found, if there was one.
-    risks: Vec<Option<Risk>>,
+    /// For each cell, what a search for rare aborts found, or why there was none.
+    risks: Vec<Assessment>,
     /// In the order of their cells.
     tracks: Vec<Track>,
     pub contests: Vec<Contest>,
@@ -71,14 +71,19 @@ pub(crate) struct Run<'a> {
     pub index: usize,
     pub cell: &'a Cell,
     pub stats: &'a CellStats,
+    pub model: &'a Model,
     pub plant_design: &'a PlantDesign,
     /// The plant of its first seed.
     pub plant: &'a Plant,
     pub plant_depends_on_horizon: bool,
-    pub risk: Option<&'a Risk>,
+    pub risk: std::result::Result<&'a Risk, Unsearched>,
 }
 
-impl Run<'_> {
+impl<'a> Run<'a> {
+    pub fn outset(&self) -> Outset<'a> {
+        Outset { model: self.model, cell: self.cell, plant: self.plant }
+    }
+
     /// "learner on plant".
     pub fn name(&self) -> String {
         format!("{} on {}", self.cell.learner, self.plant_design.label)
@@ -134,10 +139,11 @@ impl Analysis {
             index,
             cell,
             stats: &self.stats[index],
+            model: &self.model,
             plant_design: self.design().plant_of(cell),
             plant: &self.oracles[index].plant,
             plant_depends_on_horizon: self.model.truth_of(cell).depends_on_horizon(),
-            risk: self.risks[index].as_ref(),
+            risk: self.risks[index].as_ref().map_err(|why| *why),
         }
     }
 

@@ -65,7 +65,7 @@ impl Track {
             let shown = if runs.len() == 1 { &stats.curve[..] } else { std::slice::from_ref(stats.last()) };
             points.extend(shown.iter().map(|point| (point.t, point.regret)));
         }
-        let transient = Transient::new(model, cell, plant);
+        let transient = Transient::new(model, cell, plant, runs.len() > 1);
         let window = Window::new(&candidates, &transient, cell.growth.unwrap_or(1.0), model.design.fit_from);
         let shown_by = |fits: &Option<Fits>| match fits.as_ref().map(|fits| fits.growth(plant.optimal_cost()))
         {

@@ -24,7 +24,7 @@ pub(super) struct Transient {
 }
 
 impl Transient {
-    pub fn new(model: &Model, cell: &Cell, plant: &Plant) -> Self {
+    pub fn new(model: &Model, cell: &Cell, plant: &Plant, across_horizons: bool) -> Self {
         let learner = Outset { model, cell, plant };
         let mut transient = Self {
             warm_up_weight: 1.0,
@@ -34,7 +34,7 @@ impl Transient {
             warm_ups_at_worst: 0.0,
         };
         // Where the plant or the warm-up changes with the horizon, that is itself what is fitted.
-        if model.truth_of(cell).depends_on_horizon() || cell.traits.tuned_to_horizon {
+        if model.truth_of(cell).depends_on_horizon() || (across_horizons && cell.traits.tuned_to_horizon) {
             return transient;
         }
         let Some(known) = cell.estimating() else { return transient };

@@ -2,6 +2,7 @@
 
 mod aborts;
 mod applicable;
+mod assumptions;
 mod construction;
 mod crossing;
 mod degeneracy;

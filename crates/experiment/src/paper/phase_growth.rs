@@ -2,8 +2,8 @@
 
 use lqrbench_core::phase_factor;
 
-use super::rates::{SLOPE_TOLERANCE, slope_verdict};
-use crate::analysis::{Analysis, Run, Track};
+use super::rates::{SLOPE_TOLERANCE, slope_claim};
+use crate::analysis::{Analysis, Need, Run, Track};
 use crate::error::Result;
 use crate::paper::topics;
 use crate::render::figure::{Axis, Chart, Series, Stroke};
@@ -12,7 +12,7 @@ use crate::stats::{Estimate, Interval, Scale};
 use crate::study::{Claim, Findings, Study, Verdict};
 use crate::text::{self, row};
 
-pub(super) const STUDY: Study = Study::named("growth", &[], examine);
+pub(super) const STUDY: Study = Study::named("growth", &[Need::AbortScreen], examine);
 
 fn examine(analysis: &Analysis) -> Result<Findings> {
     let points: Vec<Slope> = analysis.tracks().filter_map(|(track, run)| Slope::new(track, run)).collect();
@@ -29,7 +29,8 @@ struct Slope {
     growth: f64,
     slope: Estimate,
     predicted: f64,
-    verdict: Verdict,
+    /// That it has its closed form.
+    claim: Claim,
 }
 
 impl Slope {
@@ -41,7 +42,7 @@ impl Slope {
             growth: run.cell.growth?,
             slope: track.slope(Scale::Log)?,
             predicted,
-            verdict: slope_verdict(track, predicted),
+            claim: slope_claim(track, run)?,
         })
     }
 }
@@ -78,7 +79,7 @@ impl Sweep {
             let Interval { low, high } = point.slope.interval();
             (point.predicted - low).max(high - point.predicted) / point.predicted
         };
-        let measurement = format!(
+        let mut measurement = format!(
             "every interval is within {} for g from {low} to {high}; g = {high} has {} times the slope of g = {low}",
             text::percent(self.points.iter().map(error).fold(0.0, f64::max)),
             text::significant(coarsest.slope.value / finest.slope.value, 3),
@@ -86,10 +87,15 @@ impl Sweep {
             high = coarsest.growth,
         );
         let verdict = if finest.growth < coarsest.growth {
-            Verdict::all(self.points.iter().map(|point| point.verdict))
+            Verdict::all(self.points.iter().map(|point| point.claim.verdict))
         } else {
             Verdict::ShowsNothing
         };
+        if let Some(point) = self.points.iter().find(|point| point.claim.verdict == verdict)
+            && verdict != Verdict::Supported
+        {
+            measurement += &format!("; with g = {} it is {}", point.growth, point.claim.measurement);
+        }
         Claim::new(format!("The slope of {} follows c(g − 1)/ln g", finest.sweep), measurement, verdict)
             .about(topics::PHASE_GROWTH, finest.cell)
     }
@@ -118,7 +124,7 @@ impl Sweep {
                 text::estimate(point.slope),
                 text::number(point.predicted),
                 text::estimate(point.slope.scaled(self.limit().recip())),
-                point.verdict.name()
+                point.claim.verdict.name()
             ]
         })
     }

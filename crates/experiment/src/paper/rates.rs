@@ -1,11 +1,10 @@
 //! Theorems 1 and 2: the growth of each learner's regret, and the slope against its closed form.
 
-use std::ops::RangeInclusive;
-
+use super::assumptions::broken_assumption;
 use super::construction::is_construction;
 use super::crossing;
 use super::role::Role;
-use crate::analysis::{Analysis, Need, Run, Track};
+use crate::analysis::{Analysis, Need, Run, Track, UnseenAborts};
 use crate::error::Result;
 use crate::paper::topics;
 use crate::render::Document;
@@ -29,11 +28,12 @@ fn examine(analysis: &Analysis) -> Result<Findings> {
     claims.extend(crossing::claims(analysis));
     let mut section = Document::default();
     section.paragraph(format!(
-        "The theorems give upper bounds, so their rate is supported when the exponent's whole interval is below \
-         {TOLERANCE}, and contradicted when it is above. A baseline's exponent must be within {TOLERANCE} of its own, \
-         and a slope within {:.0}% of its closed form. What the transient could still explain is not reached yet. One \
-         abort contradicts every rate but linear. These verdicts are on the parameters that were run. The theorems \
-         prescribe their own, and promise nothing for others.",
+        "The theorems give upper bounds. Their rate is supported when the exponent's whole interval is below \
+         {TOLERANCE}, and it is at most 0 or is shown to be moving there. It fails when the interval is above {TOLERANCE}, or \
+         a seed aborts. That contradicts a theorem only with Gaussian noise and its own parameters, since it promises \
+         nothing for others. A baseline's exponent must be at its rate or moving there, and a slope within {:.0}% of its \
+         closed form. What the transient could still explain is not reached yet. A claim is inconclusive unless aborts that \
+         no seed met are shown to be harmless.",
         100.0 * SLOPE_TOLERANCE
     ));
     Ok(Findings::new(claims, section))
@@ -45,12 +45,12 @@ pub(super) fn rate_claim(track: &Track, run: Run<'_>) -> Option<Claim> {
 }
 
 /// How a learner's regret is said to grow.
-struct Rate {
-    source: &'static str,
-    name: &'static str,
-    /// The power of t, and the exponents that do not contradict it.
-    power: f64,
-    exponents: RangeInclusive<f64>,
+#[derive(Clone, Copy)]
+enum Rate {
+    /// At most polylogarithmically, by the theorem with this number.
+    Theorem(u8),
+    /// As t to this power.
+    Baseline { name: &'static str, power: f64 },
 }
 
 impl Rate {
@@ -59,62 +59,60 @@ impl Rate {
         if is_construction(run.plant_design) {
             return None;
         }
-        let theorem = |source| Self {
-            source,
-            name: "at most polylogarithmic",
-            power: 0.0,
-            exponents: f64::NEG_INFINITY..=TOLERANCE,
-        };
-        let baseline = |name, exponent: f64| Self {
-            source: "Baseline",
-            name,
-            power: exponent,
-            exponents: exponent - TOLERANCE..=exponent + TOLERANCE,
-        };
         match Role::of(run.cell) {
-            Role::Algorithm1 => Some(theorem("Theorem 1's rate")),
-            Role::Algorithm2 if run.plant.nondegeneracy() > 0.0 => Some(theorem("Theorem 2's rate")),
-            Role::EpsilonGreedy if run.cell.number("exploration") != Some(0.0) => {
-                Some(baseline("square-root", 0.5))
+            Role::Algorithm1 => Some(Self::Theorem(1)),
+            Role::Algorithm2 if run.plant.nondegeneracy() > 0.0 => Some(Self::Theorem(2)),
+            Role::EpsilonGreedy if run.cell.traits.exploration_cost.is_some() => {
+                Some(Self::Baseline { name: "square-root", power: 0.5 })
             }
-            Role::Fixed => Some(baseline("linear", 1.0)),
+            Role::Fixed => Some(Self::Baseline { name: "linear", power: 1.0 }),
             _ => None,
         }
     }
 
-    fn claim(&self, track: &Track, run: Run<'_>) -> Claim {
-        let claim = format!("{}: {} has {} regret", self.source, run.name(), self.name);
+    fn claim(self, track: &Track, run: Run<'_>) -> Claim {
+        let claim = match self {
+            Self::Theorem(number) => {
+                format!("Theorem {number}'s rate: {} has at most polylogarithmic regret", run.name())
+            }
+            Self::Baseline { name, .. } => format!("Baseline: {} has {name} regret", run.name()),
+        };
         let exponent = text::estimate(track.exponent());
         let measurement =
             format!("exponent {exponent} to T = {}: {}", text::count(run.cell.horizon), track.verdict());
-        explained(
-            Claim::new(claim, measurement, self.verdict(track)).about(topics::RATE, run.index),
-            track,
-            run,
-        )
+        let mut claim = explained(Claim::new(claim, measurement, self.verdict(track)), track, run);
+        if let (Self::Theorem(_), Verdict::Contradicted) = (self, claim.verdict)
+            && let Some(assumption) = broken_assumption(run)
+        {
+            claim.measurement += &format!("; the paper assumes {assumption}");
+            claim.verdict = Verdict::FailsOutside;
+        }
+        claim.about(topics::RATE, run.index)
     }
 
-    fn verdict(&self, track: &Track) -> Verdict {
-        let (low, high) = (*self.exponents.start(), *self.exponents.end());
+    fn verdict(self, track: &Track) -> Verdict {
         if let Some(verdict) = decided_without_a_fit(track) {
             return verdict;
         }
         if track.growth == Growth::Bounded {
-            return if self.exponents.contains(&0.0) { Verdict::Supported } else { Verdict::Contradicted };
+            return if matches!(self, Self::Theorem(_)) { Verdict::Supported } else { Verdict::Contradicted };
         }
-        let Some(power) = track.power() else { return Verdict::Inconclusive };
-        let is_settled =
-            if low.is_finite() { power.settles_at(self.power) } else { power.stays_within(self.power) };
+        let Some(fitted) = track.power() else { return Verdict::Inconclusive };
+        let (low, high, is_settled) = match self {
+            Self::Theorem(_) => (f64::NEG_INFINITY, TOLERANCE, fitted.stays_within(0.0)),
+            Self::Baseline { power, .. } => (power - TOLERANCE, power + TOLERANCE, fitted.settles_at(power)),
+        };
         // A share r on the first of three increments, each 4 times as late, moves the exponent by r/ln 16.
         let allowance = track.settling.residue / 16f64.ln();
-        match allowing_for_the_transient(power.exponent.interval(), low, high, allowance) {
+        match allowing_for_the_transient(fitted.exponent.interval(), low, high, allowance) {
             Verdict::Supported if !is_settled => Verdict::Inconclusive,
             verdict => verdict,
         }
     }
 }
 
-fn slope_claim(track: &Track, run: Run<'_>) -> Option<Claim> {
+/// The claim that the slope on ln t has its closed form, if there is one.
+pub(super) fn slope_claim(track: &Track, run: Run<'_>) -> Option<Claim> {
     let predicted = track.predicted(Scale::Log)?;
     let measurement = format!(
         "{} against {} to T = {}",
@@ -127,7 +125,7 @@ fn slope_claim(track: &Track, run: Run<'_>) -> Option<Claim> {
 }
 
 /// Whether the measured slope on ln t agrees with a closed form.
-pub(super) fn slope_verdict(track: &Track, predicted: f64) -> Verdict {
+fn slope_verdict(track: &Track, predicted: f64) -> Verdict {
     if let Some(verdict) = decided_without_a_fit(track) {
         return verdict;
     }
@@ -169,10 +167,6 @@ fn explained(mut claim: Claim, track: &Track, run: Run<'_>) -> Claim {
         if track.growth != Growth::Diverged && run.aborts_are_free() {
             claim.verdict = Verdict::Inconclusive;
         }
-    } else if let Some(added) = run.unseen_regret() {
-        claim.measurement += &format!("; aborts that no seed met add about {}", text::significant(added, 1));
-        // The claim is about the expected regret, which the seeds then do not show.
-        claim.verdict = claim.verdict.max(Verdict::Inconclusive);
     } else if track.growth == Growth::OnlyK0 {
         claim.measurement += "; it never played a gain of its own";
         // Regret that does not grow is then K0's merit, and says nothing about learning.
@@ -184,5 +178,17 @@ fn explained(mut claim: Claim, track: &Track, run: Run<'_>) -> Claim {
     } else if claim.verdict == Verdict::NotReached {
         claim.measurement += &format!("; it takes about T = {:.0e}", track.settling.horizon_needed);
     }
-    claim
+    allowing_for_aborts(claim, run)
+}
+
+/// A claim about the expected regret is open unless aborts that no seed met are harmless. For the theorem's own
+/// warm-up that is assumed, and the claim says so.
+pub(super) fn allowing_for_aborts(mut claim: Claim, run: Run<'_>) -> Claim {
+    let Some(unseen) = run.doubt_about_aborts() else { return claim };
+    claim.measurement.extend(unseen.caveat().map(|caveat| format!("; {caveat}")));
+    if unseen == UnseenAborts::Assumed {
+        let Some(assumption) = broken_assumption(run) else { return claim };
+        claim.measurement += &format!(", but the paper assumes {assumption}");
+    }
+    Claim { verdict: claim.verdict.max(Verdict::Inconclusive), ..claim }
 }

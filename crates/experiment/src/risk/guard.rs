@@ -1,6 +1,9 @@
-//! The chance that a Gaussian state crosses a guard under a fixed gain.
+//! The chance that the state crosses a guard under a fixed gain.
 
-use lqrbench_core::Matrix;
+use lqrbench_core::internal::Law;
+use lqrbench_core::{Matrix, Plant};
+
+use super::law::tail;
 
 /// The covariance of the state after at least `steps` and at most twice as many steps from rest, of a loop
 /// that need not be stable. It stops growing at 10¹⁰⁰ times the drive's.
@@ -17,6 +20,25 @@ pub(super) fn covariance_after(closed_loop: &Matrix, drive: &Matrix, steps: u64)
     covariance
 }
 
+/// For each column r of `root` that is not zero, about the largest ‖Lʲr‖ over the lags j.
+fn peak_responses(closed_loop: &Matrix, root: &Matrix) -> Vec<f64> {
+    let mut peaks = vec![0.0f64; root.cols()];
+    let mut response = root.clone();
+    let mut stride = closed_loop.clone();
+    // Eight lags at each stride, which then doubles.
+    for _ in 0..24 {
+        for _ in 0..8 {
+            for (column, peak) in peaks.iter_mut().enumerate() {
+                *peak = peak.max(response.block(0, column, root.rows(), 1).norm());
+            }
+            response = &stride * &response;
+        }
+        stride = &stride * &stride;
+    }
+    peaks.retain(|&peak| peak > 0.0);
+    peaks
+}
+
 /// That ‖x‖² passes a guard within some steps.
 #[derive(Debug, Clone, Copy, Default)]
 pub(super) struct Crossing {
@@ -26,8 +48,40 @@ pub(super) struct Crossing {
 }
 
 impl Crossing {
-    /// From the cumulant function K(s) = −½ Σ ln(1 − 2sλᵢ) of ‖x‖², at the saddle point K′(s) = `guard`. The
-    /// bound is Chernoff's, exp(K(s) − s·guard), and the estimate divides it by s√(2πK″(s)).
+    /// Under K⋆, for the plant's own noise.
+    ///
+    /// With tails heavier than a Gaussian's, a far guard is passed by one large draw. The "bound" is then a wide
+    /// margin and no proof: the rest of the state is three times its usual size, or all of it has twice its variance.
+    pub fn under_optimal_gain(plant: &Plant, guard: f64, steps: u64) -> Self {
+        if steps == 0 {
+            return Self::default();
+        }
+        let closed_loop = plant.closed_loop(plant.optimal_gain());
+        let covariance = covariance_after(&closed_loop, plant.w(), steps);
+        if plant.law().is_sub_gaussian() {
+            return Self::new(&covariance, guard, steps as f64).under(plant.law());
+        }
+        let peaks = peak_responses(&closed_loop, plant.noise_root());
+        let some_draw_passes = |level: f64| {
+            let in_one_step: f64 = peaks.iter().map(|peak| tail(plant.law(), level.max(0.0) / peak)).sum();
+            -(-in_one_step * steps as f64).exp_m1()
+        };
+        let usual = covariance.trace();
+        let by_many_draws = Self::new(&(2.0 * covariance), guard, steps as f64).bound;
+        Self {
+            estimate: some_draw_passes((guard - usual).max(0.0).sqrt()),
+            bound: (some_draw_passes(guard.sqrt() - 3.0 * usual.sqrt()) + by_many_draws).min(1.0),
+        }
+    }
+
+    /// What is left of a Gaussian's under this law. Another law's far tail may be much lighter, or empty.
+    pub fn under(self, law: &Law) -> Self {
+        Self { estimate: if law.is_gaussian() { self.estimate } else { 0.0 }, ..self }
+    }
+
+    /// For a Gaussian state, from the cumulant function K(s) = −½ Σ ln(1 − 2sλᵢ) of ‖x‖², at the saddle
+    /// point K′(s) = `guard`. The bound is Chernoff's, exp(K(s) − s·guard), and the estimate divides it by
+    /// s√(2πK″(s)).
     pub fn new(covariance: &Matrix, guard: f64, steps: f64) -> Self {
         let trace = covariance.trace();
         if trace.is_nan() || trace >= guard {

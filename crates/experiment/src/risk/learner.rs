@@ -1,13 +1,17 @@
 //! A phased learner on its plant, cut into stages.
 
+use lqrbench_core::internal::try_lyapunov;
 use lqrbench_core::{Known, Matrix, Plant};
-use lqrbench_learners::internal::{Job, Phased, Phases, Safeguard};
+use lqrbench_learners::internal::{Job, Phased, Phases, Safeguard, guard_multiple};
 
-use super::guard::{Crossing, covariance_after};
+use super::Chance;
+use super::guard::Crossing;
+use super::law::Transform;
 use super::stage::{LARGE_START, Stage};
 use crate::error::Result;
 use crate::model::{Cell, Outset};
 use crate::run::{Simulator, Workload};
+use crate::stats::Interval;
 
 pub(super) struct Learner<'a> {
     pub workload: &'a Workload,
@@ -78,10 +82,11 @@ impl Learner<'_> {
             guard: self.guard(),
             large_start: Crossing::new(&self.warm_up_covariance(), LARGE_START * self.guard(), 1.0).bound,
             drive,
+            transform: Transform::to(self.plant.law()),
         })
     }
 
-    /// The guard on ‖x‖² after a typical warm-up. A certified gain's follows its own loop, and never binds.
+    /// The guard on ‖x‖² after a typical warm-up. A certified gain's follows its own loop, and only heavy tails reach it.
     fn guard(&self) -> f64 {
         let Safeguard::Limits { x_b, x_b_multiple, .. } = self.phased.safeguard else { return f64::INFINITY };
         x_b.max(x_b_multiple * self.warm_up_covariance().trace())
@@ -92,14 +97,32 @@ impl Learner<'_> {
         self.outset().gram_under_k0(Known::B, &self.noise())
     }
 
-    /// That the guard fires from time `t` on, when the gain is as good as K⋆.
-    pub fn steady_crossing(&self, t: u64) -> Crossing {
-        let plant = self.plant;
-        let steps = self.cell.horizon.saturating_sub(t);
-        if steps == 0 {
-            return Crossing::default();
-        }
-        let covariance = covariance_after(&plant.closed_loop(plant.optimal_gain()), plant.w(), steps);
-        Crossing::new(&covariance, self.guard(), steps as f64)
+    /// That the guard fires from time `t` on, when the gain is as good as K⋆. For safe tuning it is an upper end.
+    pub fn steady_crossing(&self, t: u64) -> Chance {
+        // No stage looks for a single large draw, so that is counted from the first fit on.
+        let t = if self.plant.law().is_sub_gaussian() { t } else { self.phased.tau0 };
+        let (estimate, high) = match self.phased.safeguard {
+            Safeguard::Limits { .. } => {
+                let crossing = Crossing::under_optimal_gain(
+                    self.plant,
+                    self.guard(),
+                    self.cell.horizon.saturating_sub(t),
+                );
+                (crossing.estimate, crossing.bound)
+            }
+            Safeguard::Certificate { .. } => (0.0, safe_crossing(self.outset(), self.phased).bound),
+        };
+        Chance { estimate, interval: Interval { low: 0.0, high } }
     }
+}
+
+/// That the guard of safe tuning fires under K⋆. It is taken at its lowest, where the state at each fit is zero.
+pub(super) fn safe_crossing(outset: Outset<'_>, phased: &Phased) -> Crossing {
+    let Outset { cell, plant, .. } = outset;
+    let noise = phased.noise.covariance(plant.sigma(), plant.inputs());
+    let in_warm_up = outset.gram_under_k0(Known::B, &noise).trace();
+    let afterwards = try_lyapunov(&plant.closed_loop(plant.optimal_gain()), plant.w())
+        .map_or(0.0, |states| states.trace());
+    let guard = guard_multiple(cell.horizon) * in_warm_up.max(afterwards);
+    Crossing::under_optimal_gain(plant, guard, cell.horizon.saturating_sub(phased.tau0))
 }

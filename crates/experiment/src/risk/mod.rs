@@ -6,6 +6,7 @@
 //! then repeated with more runs. `docs/aborts.md` has the method and its limits.
 
 mod guard;
+mod law;
 mod learner;
 mod sampler;
 mod search;
@@ -18,14 +19,17 @@ use sampler::Sampler;
 use serde::{Deserialize, Serialize};
 
 use crate::error::Result;
-use crate::model::Cell;
+use crate::model::{Cell, Outset};
 use crate::run::Workload;
 use crate::stats::Interval;
+use crate::text;
 
 /// Rises when a search would give other numbers, so that stored ones are made again.
 const METHOD_VERSION: u32 = 1;
 /// The work of one refined estimate, in normal numbers, unless the file gives `abort_budget`.
 pub(crate) const DEFAULT_BUDGET: u64 = 2_000_000_000;
+/// The most normal numbers that a run may take, if a thorough search is to replay it.
+pub(crate) const LARGEST_RUN: usize = 1 << 16;
 
 #[derive(Debug, Clone, Copy, Serialize)]
 pub(crate) enum Effort {
@@ -51,11 +55,17 @@ impl Request {
 }
 
 impl Effort {
+    /// A quick search, deep enough that its upper end is below `chance` if it finds nothing. That end adds up a few
+    /// routes and stages, each with a pilot's error.
+    pub fn screen_for(chance: f64) -> Self {
+        Self::Screen { floor: 1e-3 * chance }
+    }
+
     /// The most normal numbers that a run to be replayed may take.
     fn largest_run(self) -> usize {
         match self {
-            Self::Screen { .. } => 1 << 14,
-            Self::Full { .. } => 1 << 16,
+            Self::Screen { .. } => LARGEST_RUN / 4,
+            Self::Full { .. } => LARGEST_RUN,
         }
     }
 }
@@ -99,33 +109,73 @@ pub(crate) struct Risk {
     pub is_rough: bool,
 }
 
-/// `None` for a learner that has no phases, a family of several plants, noise that is not Gaussian, or a warm-up too
-/// long to replay.
-pub(crate) fn assess(workload: &Workload, cell: &Cell, request: Request) -> Result<Option<Risk>> {
-    let Request { effort, warm_up_end, .. } = request;
-    let oracles = workload.model.truth_of(cell).plants(cell.horizon)?;
-    let (Some(phased), [oracle]) = (&cell.traits.phased, &oracles[..]) else { return Ok(None) };
-    // The search moves normal numbers.
-    if !oracle.plant.law().is_gaussian() {
-        return Ok(None);
+/// Why no search was made, or none that goes far enough.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum Unsearched {
+    NotAsked,
+    /// The search knows only the routes of a learner that has phases.
+    OtherLearner,
+    SeveralPlants,
+    /// The search ended without an upper end.
+    LateFits,
+    /// The steps before the first fit take `size` random numbers, which is over the `limit`.
+    LongWarmUp {
+        size: usize,
+        limit: usize,
+    },
+}
+
+impl Unsearched {
+    pub fn reason(self) -> String {
+        match self {
+            Self::NotAsked => "no study asks for that at this horizon".to_owned(),
+            Self::OtherLearner => "only the two algorithms and `epsilon-greedy` can be searched".to_owned(),
+            Self::SeveralPlants => "the seeds meet different plants".to_owned(),
+            Self::LateFits => {
+                "fits that are too late to replay may still be bad, as when a large ridge outweighs the data"
+                    .to_owned()
+            }
+            Self::LongWarmUp { limit, .. } => format!(
+                "the steps before the first fit take more than the {} random numbers that a search replays",
+                text::count(limit as u64)
+            ),
+        }
     }
-    let learner = Learner { workload, cell, phased, plant: &oracle.plant };
+}
+
+/// What a search found, or why there was none.
+pub(crate) type Assessment = std::result::Result<Risk, Unsearched>;
+
+pub(crate) fn assess(workload: &Workload, cell: &Cell, request: Request) -> Result<Assessment> {
+    let Request { effort, warm_up_end, .. } = request;
+    let Some(phased) = &cell.traits.phased else { return Ok(Err(Unsearched::OtherLearner)) };
     let mut risk =
         Risk { total: Chance::NONE, stages: Vec::new(), is_rough: matches!(effort, Effort::Screen { .. }) };
     if phased.tau0 > cell.horizon {
-        return Ok(Some(risk));
+        return Ok(Ok(risk));
     }
+    let oracles = workload.model.truth_of(cell).plants(cell.horizon)?;
+    let [oracle] = &oracles[..] else { return Ok(Err(Unsearched::SeveralPlants)) };
+    let learner = Learner { workload, cell, phased, plant: &oracle.plant };
     let mut sampler = Sampler::new(workload.design().conditions.seed, effort);
     let first = learner.stage(phased.tau0)?;
     if first.size() > effort.largest_run() {
-        return Ok(None);
+        return Ok(Err(Unsearched::LongWarmUp { size: first.size(), limit: effort.largest_run() }));
     }
-    match (phased.safeguard, effort) {
-        (Safeguard::Limits { kappa, .. }, _) => sampler.add_stages(&learner, first, kappa, &mut risk)?,
-        (Safeguard::Certificate { radius }, Effort::Full { budget }) => {
-            risk.total = sampler.doubt(&learner, first, radius, warm_up_end, budget)?
+    match phased.safeguard {
+        Safeguard::Limits { kappa, .. } => sampler.add_stages(&learner, first, kappa, &mut risk)?,
+        Safeguard::Certificate { radius } => {
+            let doubt = sampler.doubt(&learner, first, radius, warm_up_end)?;
+            risk.total = doubt.or(learner.steady_crossing(phased.tau0));
         }
-        (Safeguard::Certificate { .. }, Effort::Screen { .. }) => return Ok(None),
     }
-    Ok(Some(risk))
+    Ok(Ok(risk))
+}
+
+/// About the most that the chance can be that one large draw passes the guard of safe tuning. It is `None` unless
+/// that would cost more than the warm-up does, which takes heavy tails.
+pub(crate) fn outlier_chance(outset: Outset<'_>) -> Option<f64> {
+    let phased = outset.cell.traits.phased.as_ref().filter(|_| !outset.plant.law().is_sub_gaussian())?;
+    let chance = learner::safe_crossing(outset, phased).estimate;
+    (chance > phased.tau0 as f64 / outset.cell.horizon as f64).then_some(chance)
 }

@@ -83,6 +83,7 @@ impl Sampler {
             risk.stages.push((stage.t, chance));
             let next = stage.t + stage.steps;
             if next > learner.cell.horizon {
+                risk.total = risk.total.or(learner.steady_crossing(next));
                 return Ok(());
             }
             let fits_improve = learner.data_rules_at(stage.t);
@@ -92,10 +93,7 @@ impl Sampler {
                 // Each later fit has four times the data, so together they are bad less often than this one.
                 let later_fits =
                     Chance::at_most(if fits_improve { bad_fit.max(chance.interval.high) } else { 1.0 });
-                let steady = learner.steady_crossing(next);
-                let guard =
-                    Chance { estimate: steady.estimate, interval: Interval { low: 0.0, high: steady.bound } };
-                risk.total = risk.total.or(later_fits).or(guard);
+                risk.total = risk.total.or(later_fits).or(learner.steady_crossing(next));
                 return Ok(());
             }
         }
@@ -161,7 +159,6 @@ impl Sampler {
         mut stage: Stage,
         radius: f64,
         warm_up_end: Option<u64>,
-        budget: f64,
     ) -> Result<Chance> {
         while stage.t + stage.steps <= warm_up_end.unwrap_or(0) {
             match learner.stage(stage.t + stage.steps)? {
@@ -172,13 +169,17 @@ impl Sampler {
         let Some(search) = Search::new(&stage, Route::Doubt { radius }) else {
             return Ok(Chance::at_most(1.0));
         };
-        let pilot = self.pilot(&search, FLOOR);
-        let found = if pilot.chance.estimate > 0.0 {
-            self.refined(&search, pilot.chance.estimate, budget / 4.0)
-        } else {
-            pilot
+        let fits = learner.fits().len() as f64;
+        let found = match self.effort {
+            Effort::Screen { floor } => self.pilot(&search, (floor / fits).max(FLOOR)),
+            Effort::Full { budget } => match self.pilot(&search, FLOOR) {
+                pilot if pilot.chance.estimate > 0.0 => {
+                    self.refined(&search, pilot.chance.estimate, budget / 4.0)
+                }
+                pilot => pilot,
+            },
         };
-        Ok(Chance::at_most((learner.fits().len() as f64 * found.chance.interval.high).min(1.0)))
+        Ok(Chance::at_most((fits * found.chance.interval.high).min(1.0)))
     }
 
     fn pilot(&mut self, search: &Search<'_>, floor: f64) -> Found {

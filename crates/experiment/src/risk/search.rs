@@ -128,7 +128,7 @@ impl<'a> Search<'a> {
                 sum.bad_fit += weight * crossing.estimate;
                 let is_stepped = self.stage.has_later_fits || (is_played && crossing.bound > WORTH_STEPPING);
                 if is_played && !is_stepped {
-                    sum.modelled += weight * crossing.estimate;
+                    sum.modelled += weight * crossing.under(self.stage.plant().law()).estimate;
                     sum.modelled_bound += weight * crossing.bound;
                 }
                 is_stepped

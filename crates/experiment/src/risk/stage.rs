@@ -1,10 +1,13 @@
 //! One fit and the time after it, replayed on chosen noise.
 
+use std::borrow::Cow;
 use std::ops::ControlFlow;
 
 use lqrbench_core::{Known, Matrix, Plant, Riccati, Solution};
 use lqrbench_learners::internal::{Job, Noise, Outcome, Supplied};
 use lqrbench_learners::{History, Plan, Status};
+
+use super::law::Transform;
 
 /// A state with this share of the guard may well pass it at once, under any gain.
 pub(super) const LARGE_START: f64 = 0.25;
@@ -29,6 +32,8 @@ pub(super) struct Stage {
     pub large_start: f64,
     /// The covariance of all that drives the state after the warm-up.
     pub drive: Matrix,
+    /// From normal numbers to the plant's noise, unless they are that already.
+    pub transform: Option<Transform>,
 }
 
 impl Stage {
@@ -38,13 +43,14 @@ impl Stage {
 
     /// The lengths of the priming's noise and exploration, and of the run's.
     fn lengths(&self) -> [usize; 4] {
-        let (d, k) = (self.plant().states(), self.plant().inputs());
+        let draws = self.plant().law().draws_per_step(self.plant().states());
+        let k = self.plant().inputs();
         let primed = self.to_fit.priming.map_or(0, |priming| priming.steps as usize);
         let steps = (self.t - 1) as usize;
         [
-            primed * d,
+            primed * draws,
             primed * k,
-            steps.saturating_mul(d),
+            steps.saturating_mul(draws),
             if self.explores { steps.saturating_mul(k) } else { 0 },
         ]
     }
@@ -54,10 +60,21 @@ impl Stage {
         self.lengths().into_iter().fold(0, usize::saturating_add)
     }
 
-    fn supplied<'a>(&self, mut normals: &'a [f64]) -> Supplied<'a> {
+    /// A run's normal numbers, with those of the process noise in the plant's law.
+    fn in_law<'a>(&self, normals: &'a [f64]) -> Cow<'a, [f64]> {
+        let mut numbers = Cow::Borrowed(normals);
+        if let Some(transform) = &self.transform {
+            let [primed, primed_inputs, process, _] = self.lengths();
+            transform.apply(&mut numbers.to_mut()[..primed]);
+            transform.apply(&mut numbers.to_mut()[primed + primed_inputs..][..process]);
+        }
+        numbers
+    }
+
+    fn supplied<'a>(&self, mut numbers: &'a [f64]) -> Supplied<'a> {
         let [primed, primed_inputs, process, exploration] = self.lengths().map(|length| {
-            let (first, rest) = normals.split_at(length);
-            normals = rest;
+            let (first, rest) = numbers.split_at(length);
+            numbers = rest;
             first
         });
         Supplied {
@@ -70,7 +87,8 @@ impl Stage {
     pub fn replay(&self, job: &Job, runs: &[&[f64]], first_seed: u64) -> Vec<Outcome> {
         let mut outcomes = Vec::new();
         for batch in runs.chunks(job.lanes()) {
-            let supplied: Vec<Supplied<'_>> = batch.iter().map(|normals| self.supplied(normals)).collect();
+            let numbers = Vec::from_iter(batch.iter().map(|normals| self.in_law(normals)));
+            let supplied = Vec::from_iter(numbers.iter().map(|numbers| self.supplied(numbers)));
             let first = first_seed + outcomes.len() as u64;
             let batch =
                 job.run_supplied(first..first + batch.len() as u64, &supplied, |_| ControlFlow::Continue(()));

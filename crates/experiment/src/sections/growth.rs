@@ -1,7 +1,7 @@
 //! The section on how regret grows.
 
 use super::{MOST_FIGURES, MOST_LINES, say_left_out};
-use crate::analysis::{Analysis, Band, Run, Track};
+use crate::analysis::{Analysis, Band, Run, Track, UnseenAborts};
 use crate::render::figure::{Axis, Chart, Figure, Series, Stroke};
 use crate::render::{Document, Table};
 use crate::stats::{Fits, Growth, Scale};
@@ -46,9 +46,11 @@ pub(crate) fn shown_verdict(track: &Track, run: Run<'_>) -> String {
     }
     let caveat = match (track.growth, run.cell.traits.exploration_cost) {
         (Growth::Undetermined, Some(cost)) => format!(", at least {} by its exploration", text::rate(cost)),
-        (Growth::Logarithmic | Growth::SquareRoot | Growth::Bounded, _) if run.unseen_regret().is_some() => {
-            ", but for unseen aborts".to_owned()
-        }
+        (Growth::Logarithmic | Growth::SquareRoot | Growth::Bounded, _) => match run.doubt_about_aborts() {
+            Some(UnseenAborts::Harmful { .. }) => ", but for unseen aborts".to_owned(),
+            Some(unseen) => format!(", with aborts {}", unseen.name()),
+            None => String::new(),
+        },
         _ => String::new(),
     };
     track.verdict() + &caveat

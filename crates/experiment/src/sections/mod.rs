@@ -1,5 +1,6 @@
 //! The sections and the tables that every report has, whatever its studies.
 
+mod advice;
 mod estimation;
 mod growth;
 mod method;
@@ -12,11 +13,12 @@ pub(crate) mod tables;
 mod timings;
 mod warnings;
 
+pub(crate) use advice::{cautions, remedy};
 pub(crate) use growth::{shown_slope, shown_verdict};
 pub(crate) use ranking::{RANKING_METHOD, ranking_table};
 pub(crate) use sweeps::pooled;
 pub(crate) use timings::timings;
-pub(crate) use warnings::{remedy, warnings};
+pub(crate) use warnings::warnings;
 
 use crate::analysis::Analysis;
 use crate::error::Result;

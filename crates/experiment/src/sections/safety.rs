@@ -5,7 +5,7 @@ use lqrbench_core::internal::{GUARD_RISK, MIXING_TIMES};
 use lqrbench_learners::internal::ROUNDING_WARNING;
 
 use super::MOST_DETAIL_ROWS;
-use crate::analysis::{Analysis, Method, Run, Track};
+use crate::analysis::{Analysis, Method, Run, Track, UnseenAborts};
 use crate::render::{Document, Table};
 use crate::stats::Scale;
 use crate::text::{self, row};
@@ -30,7 +30,8 @@ fn aborts(analysis: &Analysis) -> Document {
         "An abort costs J(K0) − J⋆ a step for ever, so one that is too rare to be seen can still outweigh a \
          logarithmic regret. A count has an exact binomial interval. Splitting replays the first fits on ever worse \
          noise: its interval is from independent repeats, and a quick search without one gives only \"about\". The \
-         study `aborts` runs it in full. What aborts add is their chance times J(K0) − J⋆ for every step after τ₀.",
+         study `aborts` runs it in full. Below T = 1e8 there is no search unless a study asks for one. What aborts add is \
+         their chance times J(K0) − J⋆ for every step after τ₀, and they are harmless if that is under a tenth of the regret.",
     );
     let header = [
         "Learner",
@@ -39,6 +40,7 @@ fn aborts(analysis: &Analysis) -> Document {
         "Chance of an abort",
         "From",
         "Adds to the expected regret",
+        "If no seed aborted, aborts are",
         "Unsolvable estimates per seed",
     ];
     page.table(Table::new(&header, rows).folded_beyond(MOST_DETAIL_ROWS));
@@ -55,13 +57,14 @@ fn abort_row(run: Run<'_>) -> Vec<String> {
         scaled_chance(run, 1.0),
         if run.abort_method() == Method::Count { "count" } else { "splitting" },
         scaled_chance(run, run.abort_cost()),
+        run.unseen_aborts().map_or(text::BLANK, UnseenAborts::name),
         text::significant(run.stats.counters.unsolvable.mean().value, 2),
     ]
 }
 
 fn scaled_chance(run: Run<'_>, factor: f64) -> String {
     let chance = run.abort_chance();
-    let is_rough = run.abort_method() != Method::Count && run.risk.is_some_and(|risk| risk.is_rough);
+    let is_rough = run.abort_method() != Method::Count && run.risk.is_ok_and(|risk| risk.is_rough);
     if is_rough && chance.estimate > 0.0 {
         return format!("about {}", text::significant(factor * chance.estimate, 1));
     }

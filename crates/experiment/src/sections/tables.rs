@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use super::swept_columns::with_swept;
-use crate::analysis::{Analysis, Band, CurvePoint, Run, Track};
+use crate::analysis::{Analysis, Band, CurvePoint, Run, Track, UnseenAborts};
 use crate::model::swept_values;
 use crate::stats::{Estimate, Fits, Pair, Scale};
 use crate::store::DataTable;
@@ -154,6 +154,7 @@ pub(crate) fn finals(analysis: &Analysis) -> DataTable {
         .numbers("survivors_regret_se", &rows, |run| run.stats.survivors_regret.se)
         .numbers("unseen_regret", &rows, |run| run.unseen_regret().unwrap_or(f64::NAN));
     swept(table, analysis, &rows, |&run| run)
+        .texts("unseen_aborts", &rows, |run| run.unseen_aborts().map_or("", UnseenAborts::name))
 }
 
 pub(crate) fn comparisons(analysis: &Analysis) -> DataTable {

@@ -1,9 +1,10 @@
 //! What a reader must know before trusting the numbers.
 
-use lqrbench_learners::internal::{ROUNDING_WARNING, Safeguard};
+use lqrbench_learners::internal::ROUNDING_WARNING;
 
-use crate::analysis::{Analysis, Run, Survivors, Track};
-use crate::model::{Cell, Edge, Skipped};
+use super::advice::{cautions, remedy};
+use crate::analysis::{Analysis, Run, Survivors, Track, UnseenAborts};
+use crate::model::{Edge, Skipped};
 use crate::text;
 
 /// Those on the plants and the seeds, and on the learners that are wanted, by the name of their table.
@@ -29,6 +30,7 @@ pub(crate) fn warnings(analysis: &Analysis, is_wanted: impl Fn(&str) -> bool) ->
         warnings.push(format!("{learner} does not apply to {}: {reason}.", design.plants[*plant].label));
     }
     warnings.extend(super::records::warnings(analysis));
+    warnings.extend(super::sweeps::warning(analysis));
     for (index, run) in analysis.runs().enumerate().filter(|(_, run)| is_wanted(&run.cell.table_name)) {
         let survivors = analysis.track_ending_in(index).and_then(survivors);
         let subject = format!("{}, T = {}", run.name(), text::count(run.cell.horizon));
@@ -47,29 +49,36 @@ fn survivors(track: &Track) -> Option<String> {
     ))
 }
 
-/// What to do about aborts.
-pub(crate) fn remedy(cell: &Cell) -> &'static str {
-    match cell.traits.phased.as_ref().map(|phased| phased.safeguard) {
-        Some(Safeguard::Limits { .. }) => {
-            "Set `tuning = \"safe\"`, whose warm-up lasts until the data certifies the gain."
+fn unseen_aborts(run: Run<'_>) -> Option<String> {
+    let unseen = run.doubt_about_aborts()?;
+    let mean = text::number(run.stats.last().regret.value);
+    let next_step = match unseen {
+        UnseenAborts::Harmless | UnseenAborts::Assumed => return None,
+        UnseenAborts::Harmful { added } => {
+            return Some(format!(
+                "no seed aborted, but about {} of all runs do. That adds about {} to the expected regret, which the \
+                 mean of {mean} leaves out. {}",
+                text::significant(run.abort_chance().estimate, 1),
+                text::significant(added, 1),
+                remedy(run.outset())
+            ));
         }
-        Some(Safeguard::Certificate { .. }) => {
-            "Raise `tau0`: even `tuning = \"safe\"` trusted a fit too early."
-        }
-        None => "Lengthen its warm-up or add priming, or take a learner that has `tuning = \"safe\"`.",
-    }
+        _ if run.could_search_further() => "The study `aborts` searches further.",
+        _ => "Run more seeds, or try a shorter warm-up and a smaller ridge, which can be searched.",
+    };
+    Some(format!("the mean of {mean} may be far too low: {}. {next_step}", unseen.caveat()?))
 }
 
 fn of_one_run(run: Run<'_>, survivors: Option<String>) -> Vec<String> {
     let Run { cell, stats, .. } = run;
-    let mut warnings = Vec::new();
+    let mut warnings = cautions(run.outset());
     let survivors = survivors.unwrap_or_default();
     let seeds = stats.seeds();
     let median = text::number(stats.spread.median);
     let diverged = stats.last().diverged;
     if diverged > 0 {
         warnings.push(format!(
-            "{diverged} of {seeds} seeds diverged, so the mean regret is infinite. The median is {median}.{survivors} {}", remedy(cell)
+            "{diverged} of {seeds} seeds diverged, so the mean regret is infinite. The median is {median}.{survivors} {}", remedy(run.outset())
         ));
     } else if stats.last().aborted > 0 {
         let chance = stats.abort_interval();
@@ -83,7 +92,7 @@ fn of_one_run(run: Run<'_>, survivors: Option<String>) -> Vec<String> {
             stats.last().aborted,
             text::percent(chance.low),
             text::percent(chance.high),
-            remedy(cell)
+            remedy(run.outset())
         ));
     } else if stats.spread.is_heavy_tailed() {
         let share = text::percent(stats.spread.extreme_share);
@@ -97,16 +106,7 @@ fn of_one_run(run: Run<'_>, survivors: Option<String>) -> Vec<String> {
             "its best `{key}` is at an end of the values tried, and a better one may lie beyond. Move its sweep that way."
         ));
     }
-    if let Some(added) = run.unseen_regret() {
-        warnings.push(format!(
-            "no seed aborted, but about {} of all runs do. That adds about {} to the expected regret, which the mean \
-             of {} leaves out. {}",
-            text::significant(run.abort_chance().estimate, 1),
-            text::significant(added, 1),
-            text::number(stats.last().regret.value),
-            remedy(cell)
-        ));
-    }
+    warnings.extend(unseen_aborts(run));
     // Where most seeds never left, the verdict says so.
     let unfinished = stats.warm_ups.unfinished;
     if unfinished > 0 && stats.warm_ups.last_end().is_some() {

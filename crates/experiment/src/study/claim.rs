@@ -35,6 +35,8 @@ pub(crate) enum Verdict {
     Inconclusive,
     /// The claim is about a limit, and the run ends before its transient does.
     NotReached,
+    /// It does not hold of this run, whose parameters or noise the theorem behind the claim excludes.
+    FailsOutside,
     Contradicted,
     ShowsNothing,
 }
@@ -46,6 +48,7 @@ impl Verdict {
             Self::Supported => "supported",
             Self::Inconclusive => "inconclusive",
             Self::NotReached => "not reached yet",
+            Self::FailsOutside => "fails outside the theorem",
             Self::Contradicted => "contradicted",
             Self::ShowsNothing => "shows nothing",
         }

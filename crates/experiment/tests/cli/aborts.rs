@@ -71,6 +71,51 @@ fn splitting_agrees_with_counting_on_every_route() {
 
 #[test]
 #[ignore = "it is long; `just audit` runs it"]
+fn splitting_agrees_with_counting_under_every_law() {
+    let laws = [
+        "'uniform'",
+        "'sign'",
+        "'laplace'",
+        "{ law = 'student-t', dof = 5 }",
+        "{ law = 'mixture', shift = [2, -1] }",
+    ];
+    for noise in laws {
+        let setup = format!(
+            "priming = {{ steps = 5 }}\nplant = {{ A = '[0.5 0.2; 0 0.4]', B = [1, 0.5], Q = 1, R = 1, W = '[1 0.3; 0.3 2]', noise = {noise} }}\n\
+             learner = {{ kind = 'known-b', tau0 = 60, kappa = 0.46, x_b = 1e9 }}"
+        );
+        let row = |seeds: u64| study(&format!("horizon = 60\nseeds = {seeds}\n{setup}"), "").0.remove(0);
+        let (split, counted) = (row(2), row(200_000));
+        assert_eq!([&split["method"], &counted["method"]], ["splitting", "count"], "{noise}");
+        let overlap = number(&split, "low") <= number(&counted, "high")
+            && number(&counted, "low") <= number(&split, "high");
+        assert!(
+            overlap && number(&split, "high") < 2.0 * number(&split, "low"),
+            "{noise}: {split:?}, {counted:?}"
+        );
+    }
+}
+
+#[test]
+#[ignore = "it is long; `just audit` runs it"]
+fn the_chance_that_one_large_draw_passes_the_guard_agrees_with_counting() {
+    for (noise, guard) in [("{ law = 'student-t', dof = 5 }", 4000), ("'laplace'", 250)] {
+        let setup = format!(
+            "plant = {{ A = '[0.5 2; 0 0.4]', B = [1, 0], Q = 1, R = 1, W = '[1 0; 0 0.3]', noise = {noise} }}\n\
+             learner = {{ kind = 'known-b', tau0 = 200, x_b = {guard} }}"
+        );
+        let row = |seeds: u64| study(&format!("horizon = 1e5\nseeds = {seeds}\n{setup}"), "").0.remove(0);
+        let (modelled, counted) = (row(1), number(&row(20_000), "probability"));
+        let ratio = number(&modelled, "probability") / counted;
+        assert!(
+            covers(&modelled, counted) && (0.1..3.0).contains(&ratio),
+            "{noise}: {modelled:?}, {counted}"
+        );
+    }
+}
+
+#[test]
+#[ignore = "it is long; `just audit` runs it"]
 fn a_first_fit_that_only_repeats_the_prior_does_not_end_the_search() {
     for learner in ["kappa = 0.46244047484, tau0 = 1", "kappa = 0.28, lambda = 200, tau0 = 10"] {
         let setup = format!(

@@ -54,14 +54,17 @@ fn the_suite_runs_in_an_empty_folder_and_its_reports_rebuild_to_the_same_bytes()
 }
 
 #[test]
-fn a_theorem_is_contradicted_by_a_run_that_does_not_show_it() {
+fn a_tuning_that_aborts_fails_without_contradicting_the_theorem() {
     let head =
         "horizon = 1e8\nseeds = 512\nengine = 'leap'\nstudies = ['rates']\nplant = { name = 'laplacian' }\n";
     let (sound, aborting) = (
         report(&format!("{head}learner = {{ kind = 'known-b' }}")),
         report(&format!("{head}learner = {{ kind = 'known-b', kappa = 0.9 }}")),
     );
-    assert_eq!([&sound, &aborting].map(|report| verdict(report, "Theorem 1")), ["supported", "contradicted"]);
+    assert_eq!(
+        [&sound, &aborting].map(|report| verdict(report, "Theorem 1")),
+        ["supported", "fails outside the theorem"]
+    );
     assert_eq!(verdict(&aborting, "its closed form"), "contradicted");
     assert!(aborting.contains("512 gain") && sound.contains("This run is an approximation"));
 }

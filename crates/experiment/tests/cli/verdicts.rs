@@ -37,7 +37,8 @@ fn aborts_rule_out_a_logarithm_and_the_other_seeds_get_their_own_verdict() {
         "horizon = 1e5\nseeds = 256\n{RATES}\nplant = {{ name = 'boeing747-lateral' }}\nlearner = {{ kind = 'known-a' }}"
     ));
     assert!(most.fits("verdict")[0].starts_with("undetermined"));
-    assert_eq!(most.claims(), ["contradicted", "contradicted"]);
+    assert_eq!(most.claims(), ["fails outside the theorem", "contradicted"]);
+    assert!(most.report.contains("the paper assumes the parameters of"));
     assert!(
         most.warnings.contains("seeds aborted, a chance of") && most.warnings.contains("tuning = \"safe\"")
     );
@@ -50,6 +51,104 @@ fn aborts_rule_out_a_logarithm_and_the_other_seeds_get_their_own_verdict() {
     let last = &few.sandbox.csv("out/final.csv")[0];
     assert!(number(last, "survivors_regret") < 100.0 && number(last, "regret") > 1e8);
     assert!((number(last, "aborted_low")..number(last, "aborted_high")).contains(&1.1018e-2));
+}
+
+#[test]
+fn constants_that_are_false_for_the_plant_show_nothing_of_the_theorem() {
+    let run = Outcome::of(&format!(
+        "horizon = 1e6\nseeds = 64\n{RATES}\nplant = {{ A = 0.5, B = 1, Q = 1, R = 1 }}\n\
+         learner = {{ kind = 'known-b', tuning = 'theory', eps0 = 1e3, c0 = 1e-12 }}"
+    ));
+    assert_eq!(reports::verdict(&run.report, "O(log² T)"), "shows nothing");
+    // Their ridge outlasts the run.
+    assert_eq!(run.claims(), ["not reached yet"; 2]);
+}
+
+#[test]
+fn fits_that_a_ridge_rules_beyond_the_search_are_not_taken_to_be_harmless() {
+    let run = Outcome::of(&format!(
+        "horizon = 1e16\nseeds = 128\n{RATES}\n{LAPLACIAN}\nlearner = {{ kind = 'known-b', tau0 = 200, lambda = 1000 }}"
+    ));
+    assert!(run.claims() == ["inconclusive"; 2] && run.warnings.contains("a large ridge"));
+}
+
+#[test]
+fn aborts_that_were_not_looked_for_leave_every_claim_inconclusive_and_the_report_says_why() {
+    let run = Outcome::of(
+        "horizon = 1e15\nseeds = 256\nengine = 'leap'\nstudies = ['rates', 'growth']\nplant = { name = 'cart-pole' }\n\
+         learner = { kind = 'known-b', tau0 = 4200, growth = [3, 4] }",
+    );
+    assert!(
+        !run.report.contains("| supported |") && run.table.contains("logarithmic, with aborts not examined")
+    );
+    assert_eq!(run.claims(), ["inconclusive"; 2]);
+    assert_eq!(reports::verdict(&run.report, "follows c(g"), "inconclusive");
+    assert!(run.warnings.contains("were not examined, because the steps before the first fit"));
+    assert_eq!(run.sandbox.csv("out/final.csv")[0]["unseen_aborts"], "not examined");
+    assert!(run.sandbox.ok("check a.toml").0.contains("aborts were not examined"));
+}
+
+#[test]
+fn the_theorems_bound_on_aborts_is_said_to_be_assumed_and_only_under_its_conditions() {
+    let run = |plant: &str| {
+        Outcome::of(&format!(
+            "horizon = 1e18\nseeds = 128\n{RATES}\nplant = {{ A = 0.5, B = 1, Q = 1, R = 1{plant} }}\n\
+             learner = {{ kind = 'known-b', tuning = 'theory' }}"
+        ))
+    };
+    let within = run("");
+    assert!(within.claims()[0] == "supported" && within.report.contains("assumed from the theorem"));
+    for outside in [", noise = 'uniform'", ", x0 = 1"] {
+        assert_eq!(run(outside).claims()[0], "inconclusive");
+    }
+}
+
+#[test]
+fn aborts_are_searched_for_under_noise_that_is_not_gaussian() {
+    let run = Outcome::of(&format!(
+        "horizon = 1e15\nseeds = 128\n{RATES}\nplant = {{ name = 'he1', noise = 'uniform' }}\n\
+         learner = {{ kind = 'known-b', tau0 = 1500 }}"
+    ));
+    assert_eq!(run.claims(), ["inconclusive"; 2]);
+    // About 3 in 10,000 seeds abort, which adds 6·10¹².
+    assert!((1e12..3e13).contains(&number(&run.sandbox.csv("out/final.csv")[0], "unseen_regret")));
+}
+
+#[test]
+fn safe_tuning_under_heavy_tails_is_warned_of_with_advice_that_helps() {
+    let run = |learner: &str| {
+        Outcome::of(&format!(
+            "horizon = 1e6\nseeds = 256\nstudies = ['rates']\nlearner = {{ kind = 'known-b', {learner} }}\n\
+             plant = {{ A = 0.5, B = 1, Q = 1, R = 1, noise = {{ law = 'student-t', dof = 4.5 }} }}"
+        ))
+    };
+    let safe = run("tuning = 'safe'");
+    assert_eq!(safe.claims()[0], "fails outside the theorem");
+    for told in [&safe.warnings, &safe.report, &safe.sandbox.ok("check a.toml").0] {
+        assert!(
+            told.contains("heavy tails")
+                && told.contains("raise its guard")
+                && !told.contains("Raise `tau0`")
+        );
+    }
+    let advised = run("x_b = 1e9");
+    assert_eq!((advised.claims()[0].as_str(), advised.warnings.contains("abort")), ("supported", false));
+}
+
+#[test]
+fn safe_tuning_with_a_cheap_input_is_warned_of_with_advice_that_helps() {
+    let run = |exploration: f64| {
+        Outcome::of(&format!(
+            "horizon = 1e6\nseeds = 128\nengine = 'leap'\nplant = {{ A = 0.9, B = 1, Q = 1, R = 1e-6 }}\n\
+             learner = {{ kind = 'epsilon-greedy', tuning = 'safe', exploration = {exploration} }}"
+        ))
+    };
+    let (costly, advised) = (run(1.0), run(1e-3));
+    for told in [&costly.warnings, &costly.sandbox.ok("check a.toml").0] {
+        assert!(told.contains("costs 1.0e6 times J⋆") && told.contains("`exploration = 1e-3`"), "{told}");
+    }
+    let regret = |run: &Outcome| number(&run.sandbox.csv("out/final.csv")[0], "regret");
+    assert!(!advised.warnings.contains("J⋆") && regret(&advised) < 1e-5 * regret(&costly));
 }
 
 #[test]
@@ -138,11 +237,11 @@ fn no_seed_aborts_on_the_hard_plants_with_safe_tuning_and_many_do_without() {
 #[ignore = "it is long; `just audit` runs it"]
 fn a_closed_form_is_not_reached_until_priming_and_the_ridge_wear_off_and_then_it_is() {
     for setup in [
-        "priming = { steps = 1e5 }\nplant = { name = 'two-state' }\nlearner = { kind = 'known-b' }"
+        "priming = { steps = 3000 }\nplant = { name = 'two-state' }\nlearner = { kind = 'known-b' }"
             .to_owned(),
-        format!("{LAPLACIAN}\nlearner = {{ kind = 'known-b', tau0 = 200, lambda = 1000 }}"),
+        format!("{LAPLACIAN}\nlearner = {{ kind = 'known-b', tau0 = 200, lambda = 30 }}"),
     ] {
-        let early = Outcome::of(&format!("horizon = 1e6\nseeds = 128\n{RATES}\n{setup}"));
+        let early = Outcome::of(&format!("horizon = 1e5\nseeds = 128\n{RATES}\n{setup}"));
         assert_eq!(early.claims(), ["not reached yet", "not reached yet"]);
         let needed = &early.fits("horizon_needed")[0];
         let just = Outcome::of(&format!("horizon = {needed}\nseeds = 2048\n{RATES}\n{setup}"));

@@ -6,16 +6,17 @@ use itertools::Itertools;
 use lqrbench_core::internal::excitation;
 use lqrbench_core::{Known, Matrix, Plant, phase_factor};
 use lqrbench_learners::Registry;
+use lqrbench_learners::internal::Safeguard;
 
 use super::print;
 use crate::app::experiment::LONG_SECONDS;
 use crate::app::{Experiment, RunOptions};
 use crate::error::Result;
-use crate::model::{Cell, Model, Truth};
+use crate::model::{Cell, Model, Outset, Truth};
 use crate::paper::applicable_theorems;
 use crate::risk::{self, Effort, Request};
 use crate::run::{Workload, thread_pool};
-use crate::sections::remedy;
+use crate::sections::{cautions, remedy};
 use crate::spec::Overrides;
 use crate::text::{self, columns, row};
 
@@ -85,7 +86,8 @@ fn warnings(workload: &Workload, cell: &Cell, plant: &Plant) -> Result<Vec<Strin
     let (Some(phased), Some(known)) = (&cell.traits.phased, cell.known) else { return Ok(Vec::new()) };
     let design = workload.design();
     let k0 = &design.plant_of(cell).system.k0;
-    let mut warnings = Vec::new();
+    let outset = Outset { model: &workload.model, cell, plant };
+    let mut warnings = cautions(outset);
 
     let primed = design.priming_of(cell).map_or(0.0, |priming| priming.noise.powi(2));
     let noise = phased.noise.covariance(plant.sigma(), plant.inputs()).plus_diagonal(primed);
@@ -100,16 +102,22 @@ fn warnings(workload: &Workload, cell: &Cell, plant: &Plant) -> Result<Vec<Strin
     // An abort matters once it is likely to be seen, or costs more than the warm-up does.
     let harmless = (phased.tau0 as f64 / cell.horizon as f64).min(1.0 / design.seeds as f64);
     let request = Request::new(Effort::Screen { floor: 0.1 * harmless }, None);
-    if let Some(risk) = risk::assess(workload, cell, request)?
-        && risk.total.estimate > harmless
-    {
-        let added = risk.total.estimate * plant.excess_cost(k0).unwrap_or(f64::NAN) * cell.horizon as f64;
-        warnings.push(format!(
-            "about {} of its runs abort, which adds about {} to the expected regret. {}",
-            text::significant(risk.total.estimate, 1),
-            text::significant(added, 1),
-            remedy(cell)
-        ));
+    // For safe tuning a search gives only an upper end, and the theorem speaks for its own warm-up.
+    if matches!(phased.safeguard, Safeguard::Certificate { .. }) || cell.traits.tuned_to_horizon {
+        return Ok(warnings);
+    }
+    match risk::assess(workload, cell, request)? {
+        Ok(risk) if risk.total.estimate > harmless => {
+            let added = risk.total.estimate * plant.excess_cost(k0).unwrap_or(f64::NAN) * cell.horizon as f64;
+            warnings.push(format!(
+                "about {} of its runs abort, which adds about {} to the expected regret. {}",
+                text::significant(risk.total.estimate, 1),
+                text::significant(added, 1),
+                remedy(outset)
+            ));
+        }
+        Ok(_) => {}
+        Err(why) => warnings.push(format!("aborts were not examined, because {}.", why.reason())),
     }
     Ok(warnings)
 }

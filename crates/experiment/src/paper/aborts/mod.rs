@@ -5,7 +5,7 @@ mod sweep;
 use itertools::Itertools;
 use sweep::Sweep;
 
-use crate::analysis::{Analysis, Need, Run};
+use crate::analysis::{Analysis, Need, Run, UnseenAborts};
 use crate::error::Result;
 use crate::paper::topics;
 use crate::render::{Document, Table};
@@ -47,12 +47,15 @@ fn harmless(run: Run<'_>) -> Claim {
         run.name(),
         text::count(run.cell.horizon)
     );
-    let measurement = format!(
+    let mut measurement = format!(
         "their chance is {}, and they add {}, where the other seeds have {}",
         text::lopsided(estimate, interval),
         text::lopsided(estimate * run.abort_cost(), added),
         text::number(others.value)
     );
+    if let Some(UnseenAborts::NotExamined { why, .. }) = run.unseen_aborts() {
+        measurement += &format!("; they were only counted, because {}", why.reason());
+    }
     let verdict = if others.count == 0 {
         Verdict::Contradicted
     } else {
@@ -68,11 +71,11 @@ fn section(runs: &[Run<'_>]) -> Document {
         "A stage starts with a fit, and lasts until t has quadrupled. The next fit then has four times the data, so \
          the stages' chances fall fast. The total allows for the stages that were not examined. With safe tuning \
          there are no stages: an abort needs a confidence set that misses the plant, and the total is a bound on that. \
-         Splitting is left out where 30 seeds or more aborted, where the noise is not Gaussian, and where the warm-up is too long to replay.",
+         Splitting is left out where 30 seeds or more aborted, and where the warm-up is too long to replay.",
     );
     let chance = |chance: Chance| text::lopsided(chance.estimate, chance.interval);
     let rows = runs.iter().map(|run| {
-        let stages = run.risk.iter().flat_map(|risk| &risk.stages);
+        let stages = run.risk.into_iter().flat_map(|risk| &risk.stages);
         let stages =
             stages.map(|&(t, stage)| format!("t = {}: {}", text::count(t), chance(stage))).join("; ");
         row![

@@ -7,7 +7,7 @@ use crate::model::Cell;
 
 /// In the paper's notation.
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Constants {
+pub(crate) struct Constants {
     /// B for Algorithm 1, and A for Algorithm 2.
     pub known: Known,
     pub tau0: u64,

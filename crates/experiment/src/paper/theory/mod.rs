@@ -6,13 +6,12 @@ mod lemmas;
 mod probe;
 mod regret;
 
-use constants::Constants;
+pub(super) use constants::Constants;
 use lqrbench_core::Known;
 
-use super::construction::is_construction;
+use super::assumptions::{broken_assumption, broken_beforehand};
 use crate::analysis::{Analysis, Run, Track};
 use crate::error::Result;
-use crate::model::{Design, Outset};
 use crate::render::Document;
 use crate::study::{Claim, Findings, Study, Verdict};
 use crate::text;
@@ -27,9 +26,14 @@ fn examine(analysis: &Analysis) -> Result<Findings> {
     }
     let mut claims = Vec::new();
     for case in &cases {
-        claims.extend(case.claims(analysis.design())?);
+        claims.extend(case.claims()?);
     }
     Ok(Findings::new(claims, section(&cases)?))
+}
+
+/// Whether some fit within ε₀ of the plant had a worse gain than C₀ allows.
+pub(super) fn refutes_lemma_4(run: Run<'_>) -> bool {
+    run.stats.tally(&probe::GAIN).is_ok_and(|ratios| ratios.outside > 0)
 }
 
 /// One algorithm on one plant, to each horizon.
@@ -50,8 +54,7 @@ impl<'a> Case<'a> {
             runs: track.cells.iter().map(|&index| analysis.run(index)).collect(),
             longest,
             constants,
-            warm_up_weight: Outset { model: &analysis.model, cell: longest.cell, plant: longest.plant }
-                .warm_up_weight(),
+            warm_up_weight: longest.outset().warm_up_weight(),
         })
     }
 
@@ -59,39 +62,21 @@ impl<'a> Case<'a> {
         self.constants.known == Known::B
     }
 
-    fn claims(&self, design: &Design) -> Result<Vec<Claim>> {
-        let mut claims = regret::claims(self)?;
-        claims.push(lemmas::claim(self)?);
-        if let Some(assumption) = self.broken_assumption(design) {
-            for claim in &mut claims {
-                claim.measurement = format!("the paper assumes {assumption}");
-                claim.verdict = Verdict::ShowsNothing;
-            }
-        }
+    fn claims(&self) -> Result<Vec<Claim>> {
+        let unless_broken = |claim: Claim, broken: Option<&str>| match broken {
+            Some(assumption) => Claim {
+                measurement: format!("the paper assumes {assumption}"),
+                verdict: Verdict::ShowsNothing,
+                ..claim
+            },
+            None => claim,
+        };
+        let broken = self.runs.iter().find_map(|&run| broken_assumption(run));
+        let mut claims =
+            Vec::from_iter(regret::claims(self)?.into_iter().map(|claim| unless_broken(claim, broken)));
+        // This one tests the constants too.
+        claims.push(unless_broken(lemmas::claim(self)?, broken_beforehand(self.longest)));
         Ok(claims)
-    }
-
-    /// An assumption of the theorems that the experiment does not meet.
-    fn broken_assumption(&self, design: &Design) -> Option<&'static str> {
-        let Run { cell, plant, plant_design, .. } = self.longest;
-        let Constants { alpha0, theta, nu, nu0, .. } = self.constants;
-        let system = &plant_design.system;
-        let at_most = |value: f64, bound: f64| value <= bound * (1.0 + 1e-9);
-        let has_prior = system.prior.norm() > 0.0 || cell.resolved.keys().any(|key| key.ends_with("_prior"));
-        let (least_weight, _) = plant.q().diagonal_with(plant.r()).eigenvalue_range();
-        let assumptions = [
-            ("one plant for all horizons", !is_construction(plant_design)),
-            ("Gaussian noise", plant.law().is_gaussian()),
-            ("x₁ = 0", plant.start().norm() == 0.0),
-            ("no priming and no prior", design.priming_of(cell).is_none() && !has_prior),
-            ("phases that quadruple", cell.growth == Some(4.0)),
-            ("K⋆K⋆ᵀ ≻ 0", self.is_algorithm_1() || plant.nondegeneracy() > 0.0),
-            ("ν ≥ J⋆", at_most(plant.optimal_cost(), nu)),
-            ("ν₀ ≥ J(K0)", plant.cost(&system.k0).is_ok_and(|cost| at_most(cost, nu0))),
-            ("ϑ ≥ ‖A‖, ‖B‖", at_most(plant.a().operator_norm().max(plant.b().operator_norm()), theta)),
-            ("α₀ ≤ λmin(Q), λmin(R)", at_most(alpha0, least_weight)),
-        ];
-        assumptions.into_iter().find(|(_, holds)| !holds).map(|(assumption, _)| assumption)
     }
 }
 

@@ -8,6 +8,7 @@ use super::probe::{MAIN_LOOP_EXCESS, MAIN_LOOP_REGRET, WARM_UP_REGRET};
 use super::{Case, Constants};
 use crate::analysis::Run;
 use crate::error::Result;
+use crate::paper::rates::allowing_for_aborts;
 use crate::paper::topics;
 use crate::render::Table;
 use crate::stats::{Estimate, Interval};
@@ -73,10 +74,8 @@ pub(super) fn claims(case: &Case<'_>) -> Result<Vec<Claim>> {
     let theorem = if case.is_algorithm_1() { 1 } else { 2 };
     let subject = format!("Theorem {theorem} with its own parameters");
     let splits = Split::all(case)?;
-    let mut claims = vec![growth(
-        format!("{subject}: the main loop of {} has regret O(log² T)", case.longest.name()),
-        &splits,
-    )];
+    let claim = format!("{subject}: the main loop of {} has regret O(log² T)", case.longest.name());
+    let mut claims = vec![allowing_for_aborts(growth(claim, &splits), case.longest)];
     if let Some(last) = splits.last().filter(|last| last.phases.is_some()) {
         let measurement = format!(
             "at T = {} the main loop's regret is {} of its bound, the warm-up's cost {} of its own, and {} seeds failed; {} of the regret is the warm-up's",

@@ -1,0 +1,65 @@
+//! What to tell the user of a learner that can abort, before a run or after it.
+
+use lqrbench_learners::internal::Safeguard;
+
+use crate::model::Outset;
+use crate::risk::outlier_chance;
+use crate::text;
+
+/// Safe tuning means its input noise to cost about what the process noise does. This many times J⋆ is far off that.
+const COSTLY: f64 = 30.0;
+
+const AGAINST_OUTLIERS: &str =
+    "A longer warm-up does not help. Set `tuning = \"practical\"`, and raise its guard `x_b`.";
+
+fn safeguard(outset: Outset<'_>) -> Option<Safeguard> {
+    outset.cell.traits.phased.as_ref().map(|phased| phased.safeguard)
+}
+
+/// What to do about aborts.
+pub(crate) fn remedy(outset: Outset<'_>) -> &'static str {
+    let meets_outliers = outlier_chance(outset).is_some();
+    match safeguard(outset) {
+        Some(Safeguard::Limits { .. }) if meets_outliers => {
+            "Raise `x_b`, which one large draw of this noise can pass, and `tau0`. Safe tuning would abort too."
+        }
+        Some(Safeguard::Limits { .. }) => {
+            "Set `tuning = \"safe\"`, whose warm-up lasts until the data certifies the gain."
+        }
+        Some(Safeguard::Certificate { .. }) if meets_outliers => AGAINST_OUTLIERS,
+        Some(Safeguard::Certificate { .. }) => {
+            "Raise `tau0`: even `tuning = \"safe\"` trusted a fit too early."
+        }
+        None => "Lengthen its warm-up or add priming, or take a learner that has `tuning = \"safe\"`.",
+    }
+}
+
+/// Where safe tuning does not suit the plant. This needs no run.
+pub(crate) fn cautions(outset: Outset<'_>) -> Vec<String> {
+    if !matches!(safeguard(outset), Some(Safeguard::Certificate { .. })) {
+        return Vec::new();
+    }
+    [heavy_tails(outset), costly_exploration(outset)].into_iter().flatten().collect()
+}
+
+fn heavy_tails(outset: Outset<'_>) -> Option<String> {
+    Some(format!(
+        "safe tuning sets its guard for Gaussian noise. Under these heavy tails one large draw passes it, and aborts \
+         up to about {} of all runs. {AGAINST_OUTLIERS}",
+        text::significant(outlier_chance(outset)?, 1)
+    ))
+}
+
+fn costly_exploration(Outset { cell, plant, .. }: Outset<'_>) -> Option<String> {
+    let noise = cell.traits.phased.as_ref()?.noise.covariance(plant.sigma(), plant.inputs());
+    let multiple = noise.dot(plant.curvature()) / plant.optimal_cost();
+    if !(multiple.is_finite() && multiple > COSTLY) {
+        return None;
+    }
+    Some(format!(
+        "safe tuning scales its input noise by R⁻¹, as if the input did not move the state. Here that noise costs {} \
+         times J⋆ a step. With `exploration = {}` it would cost about J⋆.",
+        text::significant(multiple, 2),
+        text::significant(cell.number("exploration")? / multiple.sqrt(), 1)
+    ))
+}
