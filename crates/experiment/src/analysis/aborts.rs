@@ -188,9 +188,7 @@ impl Run<'_> {
         Some(match self.risk {
             _ if added > material => UnseenAborts::Harmful { added },
             _ if most <= material || self.aborts_are_free() => UnseenAborts::Harmless,
-            Ok(risk) if risk.total.interval.high >= 1.0 => {
-                UnseenAborts::NotExamined { most, why: Unsearched::LateFits }
-            }
+            Ok(risk) if risk.is_cut_short => UnseenAborts::NotExamined { most, why: Unsearched::LateFits },
             Ok(_) => UnseenAborts::Open { most },
             Err(_) if self.cell.traits.tuned_to_horizon && self.plant.law().is_gaussian() => {
                 UnseenAborts::Assumed
@@ -210,7 +208,7 @@ impl Run<'_> {
     /// Whether a thorough search could settle what the quick one left open.
     pub fn could_search_further(&self) -> bool {
         match self.risk {
-            Ok(risk) => risk.is_rough && risk.total.interval.high < 1.0,
+            Ok(risk) => risk.is_rough && !risk.is_cut_short,
             Err(Unsearched::LongWarmUp { size, .. }) => size <= risk::LARGEST_RUN,
             Err(_) => false,
         }

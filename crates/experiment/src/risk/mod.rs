@@ -107,6 +107,9 @@ pub(crate) struct Risk {
     pub stages: Vec<(u64, Chance)>,
     /// Whether it is from pilots alone.
     pub is_rough: bool,
+    /// Whether it had to stop while later fits could still be worse than those that it saw.
+    #[serde(default)]
+    pub is_cut_short: bool,
 }
 
 /// Why no search was made, or none that goes far enough.
@@ -116,7 +119,7 @@ pub(crate) enum Unsearched {
     /// The search knows only the routes of a learner that has phases.
     OtherLearner,
     SeveralPlants,
-    /// The search ended without an upper end.
+    /// The search was cut short.
     LateFits,
     /// The steps before the first fit take `size` random numbers, which is over the `limit`.
     LongWarmUp {
@@ -149,8 +152,12 @@ pub(crate) type Assessment = std::result::Result<Risk, Unsearched>;
 pub(crate) fn assess(workload: &Workload, cell: &Cell, request: Request) -> Result<Assessment> {
     let Request { effort, warm_up_end, .. } = request;
     let Some(phased) = &cell.traits.phased else { return Ok(Err(Unsearched::OtherLearner)) };
-    let mut risk =
-        Risk { total: Chance::NONE, stages: Vec::new(), is_rough: matches!(effort, Effort::Screen { .. }) };
+    let mut risk = Risk {
+        total: Chance::NONE,
+        stages: Vec::new(),
+        is_rough: matches!(effort, Effort::Screen { .. }),
+        is_cut_short: false,
+    };
     if phased.tau0 > cell.horizon {
         return Ok(Ok(risk));
     }

@@ -93,6 +93,7 @@ impl Sampler {
                 // Each later fit has four times the data, so together they are bad less often than this one.
                 let later_fits =
                     Chance::at_most(if fits_improve { bad_fit.max(chance.interval.high) } else { 1.0 });
+                risk.is_cut_short = !fits_improve;
                 risk.total = risk.total.or(later_fits).or(learner.steady_crossing(next));
                 return Ok(());
             }
