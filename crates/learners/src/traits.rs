@@ -21,6 +21,9 @@ pub struct Traits {
     pub ridge: f64,
     /// How the cost of its input noise grows, if it never stops adding some. Its regret grows no more slowly.
     pub exploration_cost: Option<Rate>,
+    /// s, if it has no phases and adds s·t^(−1/4)η to its input. Reports wait for that to outweigh the fits' noise.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub decaying_noise: Option<f64>,
     /// For a learner that warms up under K0, then refits in phases, and may abort.
     pub phased: Option<Phased>,
     /// It has no plans, and acts at every step.

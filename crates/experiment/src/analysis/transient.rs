@@ -46,6 +46,11 @@ impl Transient {
             }
             None => transient.warm_up_weight = learner.warm_up_weight(),
         }
+        if let Some(deviation) = cell.traits.decaying_noise {
+            // This is exploration that decays from a warm-up of one step.
+            let noise = deviation * deviation * Matrix::identity(plant.inputs());
+            transient.fixed = transient.fixed.max(learner.exploration(known, &noise));
+        }
         let sensitivity = Sensitivity::new(plant, known);
         let head_start = match &sensitivity {
             Some(sensitivity) => learner.head_start(known, sensitivity),

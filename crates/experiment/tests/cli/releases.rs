@@ -43,6 +43,12 @@ impl Stored {
     /// Rebuilds the tables of `folder` from its seeds. They must have every value that the release gave.
     #[track_caller]
     fn assert_opens(&self, folder: &str) {
+        self.assert_opens_but_for(folder, |_, _| false);
+    }
+
+    /// `is_corrected` takes a file's name and one of its rows.
+    #[track_caller]
+    fn assert_opens_but_for(&self, folder: &str, is_corrected: fn(&str, &Row) -> bool) {
         for (name, _) in &self.tables {
             fs::remove_file(self.sandbox.path(&format!("{folder}/{name}"))).unwrap();
         }
@@ -51,7 +57,7 @@ impl Stored {
         for (name, stored) in &self.tables {
             let rebuilt = self.sandbox.csv(&format!("{folder}/{name}"));
             assert!(rebuilt.len() == stored.len() && !stored.is_empty(), "{name}");
-            for (old, new) in stored.iter().zip(&rebuilt) {
+            for (old, new) in stored.iter().zip(&rebuilt).filter(|(old, _)| !is_corrected(name, old)) {
                 for (column, value) in old {
                     assert!(agree(value, &new[column]), "{name}, {column}: {value} became {}", new[column]);
                 }
@@ -100,11 +106,13 @@ fn the_second_releases_folder_opens_before_and_after_a_run_which_reuses_its_seed
     assert!(
         sandbox.ok("run experiment.toml --out old").1.contains(" 0 seed runs to compute, 48 already stored")
     );
-    stored.assert_opens("old");
+    // In a new run, the fits of `greedy` wait until its exploration shows. Those of the release did not.
+    let is_fit_of_greedy = |name: &str, row: &Row| name == "fits.csv" && row["learner"].starts_with("greedy");
+    stored.assert_opens_but_for("old", is_fit_of_greedy);
 
     sandbox.write("experiment.toml", experiment.replace("[20, 50]", "[20, 60]"));
     assert!(sandbox.ok("run experiment.toml --out old").1.contains(" 16 seed runs to compute"));
-    stored.assert_opens("old/previous/1");
+    stored.assert_opens_but_for("old/previous/1", is_fit_of_greedy);
 }
 
 #[test]

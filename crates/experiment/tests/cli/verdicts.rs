@@ -155,11 +155,17 @@ fn safe_tuning_with_a_cheap_input_is_warned_of_with_advice_that_helps() {
 fn no_rate_is_named_that_is_slower_than_the_learners_exploration() {
     let primed = "seeds = 256\nengine = 'leap'\npriming = { steps = 100 }\nplant = { name = 'laplacian' }";
     let run = Outcome::of(&format!(
-        "horizon = 1e7\n{primed}\nlearner = [{{ kind = 'greedy', known = 'b', exploration = [0.003, 0], growth = 2 }}]"
+        "horizon = 1e7\nfit_from = 2e4\n{primed}\nlearner = [{{ kind = 'greedy', known = 'b', exploration = [0.003, 0], growth = 2 }}]"
     ));
     // The two cannot be told apart by their seeds.
     assert_eq!(run.fits("verdict"), ["undetermined", "logarithmic"]);
     assert!(run.report.contains("undetermined, at least √t by its exploration"));
+
+    let quiet = "learner = { kind = 'greedy', known = 'b', exploration = 0.03, growth = 2 }";
+    let verdict = |horizon: f64| {
+        Outcome::of(&format!("horizon = {horizon:e}\n{primed}\n{quiet}")).fits("verdict").remove(0)
+    };
+    assert_eq!([1e7, 1e14].map(verdict), ["undetermined (short run)", "square root"]);
 
     let run =
         Outcome::of(&format!("horizon = 1e6\n{primed}\nlearner = {{ kind = 'nominal', growth = 1.2 }}"));

@@ -67,10 +67,17 @@ pub(super) fn build(setup: &mut Setup<'_>) -> Result<Recipe, SetupError> {
     let (growth, ridge) =
         (setup.at_least("growth", 1.0, 1.1)?, setup.positive("lambda", briefing.sigma.powi(2))?);
     let (gain, fitter) = (briefing.k0.clone(), Fitter::new(briefing, ridge));
+    let explores = rules.exploration > 0.0;
+    let traits = Traits {
+        greedy: !explores,
+        ridge,
+        exploration_cost: explores.then_some(Rate::ROOT),
+        decaying_noise: explores.then_some(rules.exploration),
+        ..Traits::default()
+    };
     let recipe = Recipe::cloning(Greedy { rules, fitter: fitter.clone(), gain, growth })
         .with_growth(growth)
-        .with_traits(Traits { greedy: rules.exploration == 0.0, ridge, ..Traits::default() })
-        .exploring_at(Rate::ROOT.unless_zero(rules.exploration));
+        .with_traits(traits);
     if growth > 1.0 {
         return Ok(recipe);
     }
