@@ -31,8 +31,8 @@ class Doubling:
         return Plan(gain, steps=history.t)
 
 
-learners = [{"kind": Doubling, "warm_up": 100}, {"kind": "known-b", "name": "Algorithm 1", "tau0": 100}]
-results = lqrbench.run({"horizon": 1e6, "seeds": 1024, "plant": plant, "learner": learners})
+learners = [{"kind": Doubling, "warm_up": 100}, {"kind": "known-b", "name": "Algorithm 1", "tuning": "safe"}]
+results = lqrbench.run({"horizon": 1e9, "engine": "leap", "seeds": 1024, "plant": plant, "learner": learners})
 
 print(results)
 print(results.comparisons.select("learner", "verdict", "other", "difference", "low", "high"))

@@ -14,8 +14,8 @@ Row = dict[str, Any]
 Look = dict[str, Any]
 """The colour, the dashes and the marker of a line, as matplotlib's keywords."""
 _QUANTILES = {0.05: "q05", 0.25: "q25", 0.5: "median", 0.75: "q75", 0.95: "q95"}
-_POOLED = ("plant", "learner", "horizon", "plants", "regret", "regret_se", "low", "high", "median", "median_low", "median_high")
 _OVER_PLANTS = {"mean": ("regret", "low", "high"), "median": ("median", "median_low", "median_high")}
+_POOLED = ("plant", "learner", "horizon", "plants", "regret_se", *_OVER_PLANTS["mean"], *_OVER_PLANTS["median"])
 _DASHES = ("-", "--", ":", "-.")
 _MARKERS = "os^Dvx+*PX<>"
 
