@@ -15,6 +15,7 @@
 //! ```
 
 mod check;
+mod floor;
 mod hold;
 mod lanes;
 mod law;
@@ -34,6 +35,7 @@ mod small_gain;
 mod step;
 
 pub use check::MatrixError;
+pub use floor::root_floor;
 pub use hold::zero_order_hold;
 pub use lanes::{LeastSquares, Normals, RiccatiBatch, Stack};
 pub(crate) use ledger::StretchSums;
@@ -49,6 +51,7 @@ pub use slope::{limit_slope, phase_factor};
 #[doc(hidden)]
 pub mod internal {
     pub use crate::check::{cross_term, joint_weights, matrix_problem, weights};
+    pub use crate::floor::gamma;
     pub use crate::lanes::{ProcessNoise, lyapunov_across_lanes};
     pub use crate::law::Law;
     pub use crate::leap::{Assurance, GUARD_RISK, Leaper, MIXING_TIMES};
