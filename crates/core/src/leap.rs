@@ -31,10 +31,9 @@ pub struct Leaper {
     spreads: Vec<f64>,
     /// A root of Σ.
     state_root: Matrix,
-    /// Σ⁻¹, with Σ padded if it is singular.
+    /// Σ, padded if it is singular, and its inverse.
+    covariance: Matrix,
     precision: Matrix,
-    /// (tr Σ, a bound on λmax Σ).
-    spread: (f64, f64),
     /// Σₙ tr(Σ⁻¹LⁿΣLⁿᵀ), which is 1/(1 − L²) for one state and does not depend on the states' units.
     mixing_time: f64,
 }
@@ -76,7 +75,7 @@ impl Leaper {
         let precision = padded.inverse()?;
         Some(Self {
             mixing_time: precision.dot(&try_lyapunov(closed_loop, &padded)?),
-            spread: (padded.trace(), padded.norm()),
+            covariance: padded,
             closed_loop: closed_loop.clone(),
             to_drive,
             noise_root,
@@ -91,22 +90,27 @@ impl Leaper {
         self.mixing_time
     }
 
-    /// Whether `steps` steps from `state` may be leapt: they are many mixing times, the start's transient
-    /// is a small part of them, and the guard is all but sure not to fire.
-    pub fn assure(&self, state: &Matrix, steps: u64, guard: f64) -> Option<Assurance> {
-        let (n, (trace, largest)) = (steps as f64, self.spread);
+    /// Whether `steps` steps from `state` may be leapt: they are many mixing times, the start's transient is a small
+    /// part of them, and the state is all but sure to keep within the guard and the `fence`, ‖Cx‖² ≤ 1.
+    pub fn assure(
+        &self,
+        state: &Matrix,
+        steps: u64,
+        guard: f64,
+        fence: Option<&Matrix>,
+    ) -> Option<Assurance> {
+        let n = steps as f64;
         let energy = state.dot(&(&self.precision * state));
-        // xₜ = Lᵗx₁ + ξₜ with ‖Lᵗx₁‖² ≤ λmax·x₁ᵀΣ⁻¹x₁ and Cov ξₜ ⪯ Σ. By Gaussian concentration,
-        // ‖ξₜ‖ exceeds √(tr Σ) + r with a chance of at most exp(−r²/(2λmax)); add that over the steps.
-        let typical = (largest * energy).sqrt() + trace.sqrt();
-        let peak = (typical + (2.0 * largest * (n / GUARD_RISK).ln()).sqrt()).powi(2);
         let mixings = n / self.mixing_time;
-        let justified =
-            mixings >= MIXING_TIMES && energy <= 0.02 * mixings * state.rows() as f64 && peak <= guard;
-        justified.then(|| Assurance {
-            missed_guard: n * (-0.5 * (guard.sqrt() - typical).powi(2) / largest).exp(),
-            peak,
-        })
+        if !(mixings >= MIXING_TIMES && energy <= 0.02 * mixings * state.rows() as f64) {
+            return None;
+        }
+        let mut assurance = stays_below(guard, &self.covariance, energy, n)?;
+        if let Some(shape) = fence {
+            assurance.missed_guard +=
+                stays_below(1.0, &shape.sandwich(&self.covariance), energy, n)?.missed_guard;
+        }
+        Some(assurance)
     }
 
     /// The sums of `steps` steps from `state`, and the state after them. `None` if they overflow.
@@ -128,6 +132,21 @@ impl Leaper {
         let (wx, we) = (ex.block(0, 0, d, d), ee.block(0, d, d, k));
         Some((StretchSums::exploring(&xx, &wx, &ex.block(d, 0, k, d), &ee.block(d, d, k, k), &we), end))
     }
+}
+
+/// `None` unless ‖y‖² is all but sure to keep below `limit` for n steps. y is a linear image of the state, with this
+/// stationary covariance. `energy` is x₁ᵀΣ⁻¹x₁.
+fn stays_below(limit: f64, covariance: &Matrix, energy: f64, n: f64) -> Option<Assurance> {
+    // The Frobenius norm is a bound on λmax.
+    let largest = covariance.norm();
+    // yₜ is the start's transient, of squared size at most λmax·`energy`, plus ξₜ of at most that covariance. By Gaussian
+    // concentration, ‖ξₜ‖ exceeds √trace + r with a chance of at most exp(−r²/(2λmax)); add that over the steps.
+    let typical = (largest * energy).sqrt() + covariance.trace().sqrt();
+    let peak = (typical + (2.0 * largest * (n / GUARD_RISK).ln()).sqrt()).powi(2);
+    (peak <= limit).then(|| Assurance {
+        missed_guard: n * (-0.5 * (limit.sqrt() - typical).powi(2) / largest).exp(),
+        peak,
+    })
 }
 
 /// Bartlett's factor of a standard Wishart matrix with n degrees of freedom, and the spread of its first diagonal

@@ -39,9 +39,8 @@ impl Follower {
     pub fn input(&mut self, state: &Matrix) -> Result<Matrix, PlanError> {
         let planner = &mut self.planner;
         planner.history.state.as_mut_slice().copy_from_slice(state.as_slice());
-        let squared = state.dot(state);
         loop {
-            planner.history.guard_fired = planner.played() < planner.plan_end && squared > planner.plan.guard;
+            planner.history.guard_fired = planner.played() < planner.plan_end && planner.plan.stops_at(state);
             if !planner.needs_plan() {
                 break;
             }

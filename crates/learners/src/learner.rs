@@ -62,6 +62,8 @@ pub struct Plan {
     pub unsolvable: u64,
     /// Shared, so that the many plans without one stay small.
     pub(crate) covariance: Option<Arc<Matrix>>,
+    /// C, if the guard also fires where ‖Cx‖² > 1.
+    pub(crate) fence: Option<Arc<Matrix>>,
     pub(crate) numbers: BTreeMap<String, f64>,
     /// Why there is nothing to play.
     pub(crate) failure: Option<Arc<str>>,
@@ -143,6 +145,7 @@ impl Plan {
             solves: 0,
             unsolvable: 0,
             covariance: None,
+            fence: None,
             numbers: BTreeMap::new(),
             failure: None,
         }
@@ -178,6 +181,18 @@ impl Plan {
     /// Ends the plan before acting on a state with ‖x‖² > `guard`.
     pub fn guarded(self, guard: f64) -> Self {
         Self { guard, ..self }
+    }
+
+    /// Ends the plan before acting on a state with xᵀ`metric`x > 1, as if its guard had fired.
+    pub(crate) fn fenced(self, metric: &Matrix) -> Self {
+        Self { fence: Some(Arc::new(metric.covariance_root().t())), ..self }
+    }
+
+    /// Whether the plan ends before acting on this state.
+    pub(crate) fn stops_at(&self, state: &Matrix) -> bool {
+        let squared = |x: &Matrix| x.dot(x);
+        squared(state) > self.guard
+            || self.fence.as_deref().is_some_and(|shape| squared(&(shape * state)) > 1.0)
     }
 
     /// Sets the status, which is otherwise [`Status::Playing`].

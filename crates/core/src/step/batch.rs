@@ -2,6 +2,7 @@
 
 use bytemuck::cast_slice_mut;
 
+use super::fence::Fences;
 use super::kernel::{Block, add_outer, push, roll, roll_and_add, squared_norm};
 use super::noise::Generator;
 use super::rows::Rows;
@@ -43,6 +44,8 @@ pub(super) struct Lanes<S: Isa, const U: usize> {
     closed_loop: Rows<S, U>,
     guard: Rows<S, U>,
     peak: Rows<S, U>,
+    /// `None` until some lane has a fence.
+    fences: Option<Fences<S, U>>,
     /// The current state, then room for a block of later ones.
     path: Rows<S, U>,
     xx: Rows<S, U>,
@@ -71,6 +74,7 @@ impl<S: Isa, const U: usize> Lanes<S, U> {
             closed_loop: Rows::new(d * d),
             guard,
             peak: Rows::new(1),
+            fences: None,
             path: Rows::new((steps + 1) * d),
             xx: Rows::new(d * d),
             wx: Rows::new(d * d),
@@ -113,21 +117,26 @@ impl<S: Isa, const U: usize> Lanes<S, U> {
         push(simd, &mut drive.0[..steps * d], self.w.series(offset, d), &b.0, e.series(0, k));
     }
 
-    /// Takes the states of a rolled path into the peak up to the first one over its guard, if any is.
-    /// Returns the steps before that state, and the lanes in which it is over.
+    /// Takes the states of a rolled path into the peak up to the first one that fires, if any does.
+    /// Returns the steps before that state, and the lanes in which it is over its guard or outside its fence.
     fn watch_guard(&mut self, peak: Row<S, U>, steps: usize) -> (usize, u64) {
-        let simd = self.simd;
+        let (simd, path) = (self.simd, self.path.series(0, self.d));
+        let crossing = self.fences.as_mut().and_then(|fences| fences.first_crossing(simd, path, steps));
         simd.run(
             #[inline(always)]
             || {
-                if Pack(simd, peak).lanes_above(&self.guard.0[0]) == 0 {
+                if crossing.is_none() && Pack(simd, peak).lanes_above(&self.guard.0[0]) == 0 {
                     self.peak.0[0] = Pack(simd, peak).max(Pack(simd, self.peak.0[0])).1;
                     return (steps, 0);
                 }
                 for t in 0..steps {
                     let squared = squared_norm(simd, &self.path.0[t * self.d..][..self.d]);
                     self.peak.0[0] = squared.max(Pack(simd, self.peak.0[0])).1;
-                    match squared.lanes_above(&self.guard.0[0]) {
+                    let outside = match crossing {
+                        Some((at, lanes)) if at == t => lanes,
+                        _ => 0,
+                    };
+                    match outside | squared.lanes_above(&self.guard.0[0]) {
                         0 => {}
                         fired => return (t, fired),
                     }
@@ -156,7 +165,7 @@ impl<S: Isa, const U: usize> Lanes<S, U> {
                 xx: &mut self.xx.0,
                 wx: &mut self.wx.0,
             };
-            if roll_and_add(simd, d, block) {
+            if self.fences.is_none() && roll_and_add(simd, d, block) {
                 return (steps, 0);
             }
             &self.w.0[offset * d..]
@@ -186,12 +195,19 @@ impl<S: Isa, const U: usize> Batch for Lanes<S, U> {
     fn set_policy(&mut self, lane: usize, closed_loop: &Matrix, b: &Matrix, exploration: f64, guard: f64) {
         self.closed_loop.set(lane, closed_loop);
         *self.guard.at(0, lane) = guard;
+        if let Some(fences) = &mut self.fences {
+            fences.set(lane, &Matrix::zeros(self.d, self.d));
+        }
         *self.exploration.scale.at(0, lane) = exploration;
         self.exploring &= !(1 << lane);
         if exploration != 0.0 {
             self.exploring |= 1 << lane;
             self.exploration.b.set(lane, b);
         }
+    }
+
+    fn set_fence(&mut self, lane: usize, shape: &Matrix) {
+        self.fences.get_or_insert_with(|| Fences::new(self.d, self.block_steps)).set(lane, shape);
     }
 
     fn set_state(&mut self, lane: usize, state: &Matrix) {

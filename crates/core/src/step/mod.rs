@@ -1,6 +1,7 @@
 //! Exact simulation of many seeds at once, one in each SIMD lane.
 
 mod batch;
+mod fence;
 mod kernel;
 mod noise;
 mod rows;
@@ -21,7 +22,7 @@ pub type Streams = (Purpose, Purpose);
 pub struct Progress {
     /// The steps that every lane took.
     pub steps: u64,
-    /// A bit for each lane whose current state is over its guard, and was therefore not acted on.
+    /// A bit for each lane whose current state is over its guard or outside its fence, and was therefore not acted on.
     pub fired: u64,
 }
 
@@ -31,6 +32,8 @@ pub struct Progress {
 pub trait Batch {
     /// Sets a lane's A + BK, B, s and its guard on ‖x‖². Take its sums first.
     fn set_policy(&mut self, lane: usize, closed_loop: &Matrix, b: &Matrix, exploration: f64, guard: f64);
+    /// Has a lane stop too where ‖Cx‖² > 1 for this d × d matrix C, until its next policy.
+    fn set_fence(&mut self, lane: usize, shape: &Matrix);
     /// Sets a lane's state.
     fn set_state(&mut self, lane: usize, state: &Matrix);
     /// Has a lane take these numbers, step by step, for the first ξ of its process noise and the first η of its
@@ -39,7 +42,7 @@ pub trait Batch {
     fn supply(&mut self, lane: usize, process: &[f64], exploration: &[f64]);
     /// A lane's state.
     fn state(&self, lane: usize) -> Matrix;
-    /// Takes `most` steps, or stops before the first state that is over its guard in any lane.
+    /// Takes `most` steps, or stops before the first state that is over its guard, or outside its fence, in any lane.
     fn advance(&mut self, most: u64) -> Progress;
     /// A lane's sums since they were last taken.
     fn take_sums(&mut self, lane: usize) -> StretchSums;

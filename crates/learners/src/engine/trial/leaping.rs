@@ -67,7 +67,8 @@ impl Trial<'_> {
             return Ok(Attempt::StepFirst(span));
         }
         let state = &self.planner.history.state;
-        if let Some(assurance) = leaper.assure(state, length, self.guard())
+        if let Some(assurance) =
+            leaper.assure(state, length, self.guard(), self.planner.plan.fence.as_deref())
             && let Some((sums, end)) = leaper.draw(state, length, &mut self.leap_stream)
         {
             self.advance(length, end);

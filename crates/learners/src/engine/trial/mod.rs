@@ -94,6 +94,13 @@ impl<'a> Trial<'a> {
         self.planner.plan.guard.min(DIVERGED)
     }
 
+    /// Whether the lane, which has fired, did so for its state's size and not for a limit of the plan's.
+    fn has_diverged(&self) -> bool {
+        let Planner { plan, history: History { state, .. }, .. } = &self.planner;
+        let crossed_fence = plan.fence.is_some() && state.dot(state) < DIVERGED;
+        plan.guard >= DIVERGED && !crossed_fence
+    }
+
     /// From the steps that have been folded, at the state reached.
     fn regret(&self) -> f64 {
         regret_at(self.plant, self.outcome.excess, &self.planner.history.state)
@@ -138,7 +145,7 @@ impl<'a> Trial<'a> {
         self.fold(&batch.take_sums(self.lane));
         self.outcome.peak = self.outcome.peak.max(batch.peak(self.lane));
         self.planner.history.guard_fired = fired;
-        if fired && self.planner.plan.guard >= DIVERGED {
+        if fired && self.has_diverged() {
             self.diverge();
         }
         self.move_on(batch)
@@ -216,15 +223,7 @@ impl<'a> Trial<'a> {
                 let span = checkpoint.min(self.planner.plan_end) - self.played();
                 let attempt = if self.job.leap { self.try_leap(span)? } else { Attempt::StepFirst(span) };
                 if let Attempt::StepFirst(length) = attempt {
-                    let (closed_loop, exploration) =
-                        (&self.policy.closed_loop, self.planner.plan.exploration);
-                    batch.set_policy(
-                        self.lane,
-                        closed_loop,
-                        self.exploration_input(),
-                        exploration,
-                        self.guard(),
-                    );
+                    self.set_policy(batch);
                     self.start_stretch(length);
                     return Ok(());
                 }
@@ -242,6 +241,20 @@ impl<'a> Trial<'a> {
         batch.set_policy(self.lane, &(0.0 * self.plant.a()), self.plant.b(), 0.0, f64::INFINITY);
         self.stretch = None;
         Ok(())
+    }
+
+    fn set_policy(&self, batch: &mut dyn Batch) {
+        let plan = &self.planner.plan;
+        batch.set_policy(
+            self.lane,
+            &self.policy.closed_loop,
+            self.exploration_input(),
+            plan.exploration,
+            self.guard(),
+        );
+        if let Some(shape) = &plan.fence {
+            batch.set_fence(self.lane, shape);
+        }
     }
 
     fn replan(&mut self) -> Result<(), EngineError> {
