@@ -20,10 +20,11 @@ pub(super) fn radius(briefing: &Briefing) -> f64 {
 }
 
 /// The models Θ̂ + W^(1/2) G V^(−1/2) with ‖G‖ ≤ β, where V is the Gram matrix of the unknown block's regressors.
-pub(super) struct ConfidenceSet {
+pub(crate) struct ConfidenceSet {
     /// Θ̂.
     pub centre: Matrix,
-    inverse_gram: Matrix,
+    /// V⁻¹.
+    pub inverse_gram: Matrix,
 }
 
 impl ConfidenceSet {

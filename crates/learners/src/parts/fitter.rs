@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use lqrbench_core::internal::Cost;
 use lqrbench_core::{Matrix, Moments, Riccati, Solution};
 
 use crate::{Briefing, Plan};
@@ -42,6 +43,14 @@ impl Fitter {
     pub fn solve(&mut self, theta: &Matrix) -> Option<Solution> {
         let (a, b) = self.briefing.split(theta);
         let solution = self.briefing.riccati(&a, &b).solve_fast(self.warm.as_ref());
+        self.count(solution.ok())
+    }
+
+    /// The same for the stage cost plus zᵀ`penalty`z, which is semidefinite.
+    pub fn solve_penalised(&mut self, theta: &Matrix, penalty: &Matrix) -> Option<Solution> {
+        let (a, b) = self.briefing.split(theta);
+        let Cost { q, r, n } = Cost::of_joint(&(self.briefing.joint_cost() + penalty), a.rows());
+        let solution = Riccati::new(&a, &b, &q, &r).with_cross(&n).solve_fast(self.warm.as_ref());
         self.count(solution.ok())
     }
 

@@ -1,19 +1,17 @@
 //! `tuning = "safe"`: the warm-up and the phases of Algorithms 1 and 2 and of ε-greedy, where a gain is
 //! played only once the data certifies it. No rule here depends on the units of a state or an input.
 
+use lqrbench_core::Matrix;
 use lqrbench_core::internal::try_lyapunov;
-use lqrbench_core::{Known, Matrix};
 
 use super::certificate::{self, ConfidenceSet};
 use super::main_loop::{first_phase, guard_multiple};
-use super::{Fitter, Phases};
+use super::{Fitter, Phases, natural_noise, process_noise_suffices};
 use crate::traits::{InputNoise, Phased, Rate, Safeguard, Traits};
 use crate::{Abort, Briefing, History, Learner, Plan, Recipe, Setup, SetupError, Status, Value};
 
 /// Algorithm 2's μ₀, as a share of the warm-up's input covariance.
 const MU0: f64 = 0.01;
-/// With B known, the warm-up explores if that would excite some direction this much more than W does.
-const WORTH_EXPLORING: f64 = 100.0;
 
 /// Nothing is certified on fewer samples than this for each regressor. With no data K(Θ̂) can be zero, which
 /// leaves an unknown B out of the loop and passes the test, while the guard has nothing to go by.
@@ -163,27 +161,4 @@ impl Learner for SafeLoop {
         plan.exploring_with(self.noise.clone())
             .exploring((self.warm_up_end as f64 / history.t as f64).powf(0.25))
     }
-}
-
-/// Input noise that costs, in the next step, about what the process noise does: tr(QW)/k times the inverse
-/// of the inputs' cost, which is R, and BᵀQB too where B is known.
-fn natural_noise(briefing: &Briefing) -> Matrix {
-    let Briefing { q, r, w, k0, sigma, known, prior, .. } = briefing;
-    let (_, b) = briefing.split(prior);
-    let input_cost = if *known == Known::B { b.t().sandwich(q) + r } else { r.clone() };
-    let noise_cost = if q.dot(w) > 0.0 { q.dot(w) } else { 1.0 };
-    if input_cost.is_definite()
-        && let Some(inverse_root) = input_cost.covariance_root().inverse()
-    {
-        return noise_cost / briefing.inputs() as f64 * (inverse_root.t() * inverse_root);
-    }
-    // Some input is free, so the cost gives it no size. K0 may, and σ is the last resort.
-    let under_k0 = k0.sandwich(w).symmetrized();
-    if under_k0.is_definite() { under_k0 } else { sigma * sigma * Matrix::identity(briefing.inputs()) }
-}
-
-/// Whether W reaches every direction, and not far less than input noise of this covariance would. B is known.
-fn process_noise_suffices(briefing: &Briefing, noise: &Matrix) -> bool {
-    let (_, b) = briefing.split(&briefing.prior);
-    (WORTH_EXPLORING * &briefing.w - b.sandwich(noise)).is_definite()
 }
