@@ -64,5 +64,5 @@ pub mod internal {
     pub use crate::planner::Account;
     pub use crate::record::{Quantity, is_free_name};
     pub use crate::registry::{BUILT_IN_PREFIX, Prepared};
-    pub use crate::traits::{InputNoise, Phased, Rate, Safeguard, Traits};
+    pub use crate::traits::{InputNoise, Phased, Rate, Safeguard, TopUp, Traits};
 }

@@ -193,6 +193,13 @@ impl<'a> Setup<'a> {
         Ok(count)
     }
 
+    /// True or false, and false unless it is given.
+    pub(crate) fn flag(&mut self, key: &str) -> Result<bool, SetupError> {
+        let flag = self.choice(key, &["true", "false"], "false")? == "true";
+        self.record(key, Value::Flag(flag));
+        Ok(flag)
+    }
+
     /// One of some words, in any letter case.
     ///
     /// # Errors

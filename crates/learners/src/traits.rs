@@ -13,7 +13,7 @@ pub struct Traits {
     pub told_truth: bool,
     /// It plays K0 and nothing else.
     pub plays_k0: bool,
-    /// Its warm-up grows with T, so that runs to different horizons are different policies.
+    /// Its warm-up or its exploration grows with T, so that runs to different horizons are different policies.
     pub tuned_to_horizon: bool,
     /// Nobody has said when it refits, so it may have phases.
     pub schedule_unknown: bool,
@@ -24,6 +24,12 @@ pub struct Traits {
     /// s, if it has no phases and adds s·t^(−1/4)η to its input. Reports wait for that to outweigh the fits' noise.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub decaying_noise: Option<f64>,
+    /// Exploration that only makes up what feedback leaves unexcited. Reports wait for that to settle.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub top_up: Option<TopUp>,
+    /// It rests under K0 when a gain fails, and tries again. Reports advise it, so it needs other advice itself.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub recovers: bool,
     /// For a learner that warms up under K0, then refits in phases, and may abort.
     pub phased: Option<Phased>,
     /// It has no plans, and acts at every step.
@@ -63,6 +69,16 @@ impl Rate {
     pub(crate) fn unless_zero(self, size: f64) -> Option<Self> {
         (size > 0.0).then_some(self)
     }
+}
+
+/// The least that a learner lets the Gram matrix of its regressors be at time t, over √t.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum TopUp {
+    /// With B unknown: this multiple of √γ·M⁻¹, for the inputs.
+    Inputs(f64),
+    /// With B known: the covariance that input noise of this covariance gives the state.
+    States(Box<Matrix>),
 }
 
 /// A warm-up until τ₀ or later, and phases that start at τ₀gⁱ.

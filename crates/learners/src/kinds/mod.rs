@@ -3,6 +3,7 @@
 mod algorithm1;
 mod algorithm2;
 mod arbmle;
+mod auto;
 mod bayes_optimal;
 mod bayes_sign;
 mod cec;
@@ -30,7 +31,8 @@ pub(crate) type Builder = fn(&mut Setup<'_>) -> Result<Recipe, SetupError>;
 /// (name, summary, builder).
 pub(crate) type Kind = (&'static str, &'static str, Builder);
 
-pub(crate) const BUILT_IN: [Kind; 19] = [
+pub(crate) const BUILT_IN: [Kind; 20] = [
+    ("auto", "Learns in any setting with nothing to tune, and comes close to the floor", auto::build),
     ("known-b", "Algorithm 1 of Cassel, Cohen, Koren 2020: B is known, A is learnt", algorithm1::build),
     ("known-a", "Algorithm 2 of Cassel, Cohen, Koren 2020: A is known, B is learnt", algorithm2::build),
     ("fixed", "Plays K0 for ever", reference::fixed),

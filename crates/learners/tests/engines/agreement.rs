@@ -27,7 +27,7 @@ fn literal(case: &Case, job: &Job, index: u64) -> (f64, f64, Option<u64>) {
     (regret - form(plant.cost_to_go(), &x), realized, abort)
 }
 
-fn assert_matches_controller(case: &Case, learner: &str) -> usize {
+pub(super) fn assert_matches_controller(case: &Case, learner: &str) -> usize {
     let mut job = case.job(learner, &[7, 100, 333]);
     let expected: Vec<_> = (0..35).map(|index| literal(case, &job, index)).collect();
     for set in InstructionSet::available() {
@@ -95,7 +95,7 @@ fn a_seed_has_the_same_bits_in_any_lane_and_beside_any_neighbours() {
     for (case, leap) in
         [(Case::scalar(0.9, 0.5), false), (Case::dense(3, 2), false), (Case::dense(2, 1), true)]
     {
-        for learner in ["known-a tau0=10 mu0=0.5 x_b=30", "known-a tau0=10 mu0=0.5", "thompson"] {
+        for learner in ["known-a tau0=10 mu0=0.5 x_b=30", "known-a tau0=10 mu0=0.5", "thompson", "auto"] {
             let priming = Some(Priming { steps: 5, noise: 0.5 });
             let job = Job { leap, priming, ..case.job(learner, &[50, 20_000]) };
             for (index, together) in (0..).zip(run(&job, 37)) {

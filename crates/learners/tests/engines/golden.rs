@@ -17,7 +17,10 @@ const SEEDS: u64 = 3;
 const TOLERANCE: f64 = 1e-6;
 
 /// Rules that the defaults do not reach.
-const VARIANTS: [&str; 11] = [
+const VARIANTS: [&str; 14] = [
+    "auto known=a",
+    "auto known=b",
+    "auto anytime=true",
     "known-b tuning=safe",
     "known-a tuning=safe",
     "epsilon-greedy tuning=safe",

@@ -2,6 +2,7 @@
 
 mod acting;
 mod agreement;
+mod auto;
 mod cross_term;
 mod golden;
 mod laws;
