@@ -30,10 +30,10 @@ use track::fits_across_horizons;
 pub(crate) use track::{LocalExponent, Survivors, Track};
 
 use crate::error::Result;
-use crate::model::{Cell, Design, Model, Outset, PlantDesign, grid};
+use crate::model::{Cell, Design, Floor, Model, NoFloor, Outset, PlantDesign, grid};
 use crate::risk::{Assessment, Risk, Unsearched};
 use crate::run::Workload;
-use crate::stats::Scores;
+use crate::stats::{Estimate, Scores};
 
 pub(crate) struct Analysis {
     pub model: Model,
@@ -82,6 +82,21 @@ pub(crate) struct Run<'a> {
 impl<'a> Run<'a> {
     pub fn outset(&self) -> Outset<'a> {
         Outset { model: self.model, cell: self.cell, plant: self.plant }
+    }
+
+    /// That of its plant and setting.
+    pub fn floor(&self) -> std::result::Result<Floor, NoFloor> {
+        let known = self.cell.known.filter(|_| self.cell.is_meant_to_learn());
+        self.model.truth_of(self.cell).floor(known.ok_or(NoFloor::NothingToLearn)?)
+    }
+
+    /// The floor at its horizon. At T = 1, ln T gives none.
+    pub fn final_floor(&self) -> Option<f64> {
+        Some(self.floor().ok()?.at(self.cell.horizon)).filter(|floor| *floor > 0.0)
+    }
+
+    pub fn regret_over_floor(&self) -> Option<Estimate> {
+        Some(self.stats.last().regret.scaled(self.final_floor()?.recip()))
     }
 
     /// "learner on plant".

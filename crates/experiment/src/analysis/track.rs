@@ -9,7 +9,7 @@ use super::transient::Transient;
 use super::window::{Candidate, Settling, Window};
 use super::{CellStats, Need, Tails};
 use crate::error::Result;
-use crate::model::{Cell, Model, Truth, grid};
+use crate::model::{Cell, Floor, Model, Truth, grid};
 use crate::stats::{Estimate, FEWEST_INCREMENTS, Fits, Growth, Power, Scale};
 
 /// Regret along one run, or the final regrets of several horizons.
@@ -66,7 +66,10 @@ impl Track {
             points.extend(shown.iter().map(|point| (point.t, point.regret)));
         }
         let transient = Transient::new(model, cell, plant, runs.len() > 1);
-        let window = Window::new(&candidates, &transient, cell.growth.unwrap_or(1.0), model.design.fit_from);
+        let window = match runs.len() == 1 && cell.explores_for_its_horizon() {
+            true => Window::empty(),
+            false => Window::new(&candidates, &transient, cell.growth.unwrap_or(1.0), model.design.fit_from),
+        };
         let shown_by = |fits: &Option<Fits>| match fits.as_ref().map(|fits| fits.growth(plant.optimal_cost()))
         {
             _ if !warms_up => Growth::WarmingUp,
@@ -132,6 +135,11 @@ impl Track {
 
     pub fn slope(&self, scale: Scale) -> Option<Estimate> {
         Some(self.fits.as_ref()?.slope(scale))
+    }
+
+    /// The slope on the floor's own scale, over the floor's.
+    pub fn slope_over(&self, floor: Floor) -> Option<Estimate> {
+        Some(self.slope(floor.scale)?.scaled(floor.coefficient.recip()))
     }
 
     pub fn exponent(&self) -> Option<Estimate> {

@@ -1,8 +1,9 @@
 //! How long it takes for all that is not the limit to wear off. It follows from the plant and the learner's
 //! parameters, and never looks at the regret.
 
-use lqrbench_core::internal::{Leaper, Sensitivity};
-use lqrbench_core::{Known, Matrix, Plant};
+use lqrbench_core::internal::{Leaper, Sensitivity, try_lyapunov};
+use lqrbench_core::{Known, Matrix, Plant, root_floor};
+use lqrbench_learners::internal::TopUp;
 
 use crate::model::{Cell, Model, Outset};
 
@@ -56,7 +57,8 @@ impl Transient {
             Some(sensitivity) => learner.head_start(known, sensitivity),
             None => model.design.priming_of(cell).map_or(0.0, |priming| priming.steps as f64),
         };
-        transient.fixed = transient.fixed.max(head_start);
+        let top_up = learner.top_up(sensitivity.as_ref()).unwrap_or(0.0);
+        transient.fixed = transient.fixed.max(head_start).max(top_up);
         if let (Known::A, Some(sensitivity)) = (known, &sensitivity) {
             transient.at_worst = learner.self_excitation(sensitivity);
         }
@@ -113,6 +115,29 @@ impl Outset<'_> {
         steps
     }
 
+    /// The steps after which t samples under K⋆ outweigh a top-up to √t. If they never do, those after which its cost
+    /// outweighs the c/t of the fits.
+    fn top_up(&self, sensitivity: Option<&Sensitivity<'_>>) -> Option<f64> {
+        let plant = self.plant;
+        let gram = match self.cell.traits.top_up.as_ref()? {
+            TopUp::Inputs(factor) => {
+                let root_gamma = root_floor(plant)? / (2 * plant.inputs()) as f64;
+                factor * root_gamma * plant.curvature().inverse()?
+            }
+            TopUp::States(noise) => {
+                try_lyapunov(&plant.closed_loop(plant.optimal_gain()), &plant.b().sandwich(noise))?
+            }
+        };
+        let root = match sensitivity {
+            Some(sensitivity) => sensitivity.steps_to_match(&gram),
+            None if self.cell.traits.exploration_cost.is_some() => {
+                self.model.truth_of(self.cell).both_slopes() / gram.dot(plant.curvature())
+            }
+            None => return None,
+        };
+        Some(root * root)
+    }
+
     /// With B unknown, a gain's error δK excites the inputs too, by δKΣδKᵀ ⪯ (c/n)M⁻¹. These are the steps
     /// after which that is less than K⋆'s own excitation in every direction.
     fn self_excitation(&self, sensitivity: &Sensitivity<'_>) -> f64 {
@@ -137,8 +162,11 @@ impl Outset<'_> {
         let Some(whitening) = noise.covariance_root().inverse() else { return 0.0 };
         // It costs m√(τ/t) a step, and must outweigh the c/t of the fits.
         let truth = self.model.truth_of(self.cell);
-        let settings = if known == Known::Neither { vec![Known::A, Known::B] } else { vec![known] };
-        let slope: f64 = settings.into_iter().filter_map(|known| truth.limit_slope(known)).sum();
+        let slope = if known == Known::Neither {
+            truth.both_slopes()
+        } else {
+            truth.limit_slope(known).unwrap_or(0.0)
+        };
         let against_fits = slope / noise.dot(self.plant.curvature());
         if known != Known::Neither {
             return against_fits.powi(2);

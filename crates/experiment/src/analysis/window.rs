@@ -39,6 +39,14 @@ pub(super) struct Window<'a> {
 }
 
 impl<'a> Window<'a> {
+    /// For a run along which nothing is to be fitted, however long it is.
+    pub fn empty() -> Self {
+        Self {
+            samples: Vec::new(),
+            settling: Settling { short: false, residue: f64::INFINITY, horizon_needed: f64::NAN },
+        }
+    }
+
     /// `growth` is the factor between the learner's refits, by which its gain can lag behind the data.
     pub fn new(
         candidates: &[Candidate<'a>],

@@ -70,8 +70,17 @@ impl fmt::Display for Results {
         if !self.digest.is_empty() {
             return formatter.write_str(&self.digest);
         }
-        let mut rows =
-            vec![row!["plant", "learner", "T", "regret", "aborted", "grows as", "predicted", "verdict"]];
+        let mut rows = vec![row![
+            "plant",
+            "learner",
+            "T",
+            "regret",
+            "over floor",
+            "aborted",
+            "grows as",
+            "predicted",
+            "verdict"
+        ]];
         rows.extend(analysis.tracks().take(SHOWN).map(|(track, run)| {
             let (slope, predicted) = shown_slope(track, run);
             row![
@@ -79,6 +88,7 @@ impl fmt::Display for Results {
                 run.cell.learner,
                 text::count(run.cell.horizon),
                 text::estimate(run.stats.last().regret),
+                text::significant(run.regret_over_floor().map_or(f64::NAN, |ratio| ratio.value), 3),
                 text::percent(run.stats.share(run.stats.last().aborted)),
                 slope,
                 text::optional(predicted),

@@ -64,6 +64,11 @@ impl Cell {
         self.traits.acts || self.growth == Some(1.0)
     }
 
+    /// Whether it explores early, by an amount that it takes from T. Its regret along one run then has no rate.
+    pub fn explores_for_its_horizon(&self) -> bool {
+        self.traits.tuned_to_horizon && self.traits.top_up.is_some()
+    }
+
     /// Its setting, if that leaves it something to estimate.
     pub fn estimating(&self) -> Option<Known> {
         self.known.filter(|known| *known != Known::Both)

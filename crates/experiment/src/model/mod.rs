@@ -3,6 +3,7 @@
 mod cell;
 mod design;
 mod family;
+mod floor;
 pub(crate) mod grid;
 mod key;
 mod label;
@@ -16,6 +17,7 @@ mod truth;
 pub(crate) use cell::{Cell, Edge, setting_name};
 pub(crate) use design::{Conditions, Design, Engine, Skipped};
 pub(crate) use family::{Family, Parameter, Template, Values};
+pub(crate) use floor::{FLOOR_SETTINGS, Floor, NoFloor, needs_exploration};
 pub(crate) use key::{KEY_PREFIX, key_of};
 pub(crate) use label::labelled;
 pub(crate) use outset::Outset;

@@ -3,14 +3,12 @@
 use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex, PoisonError};
 
-use lqrbench_core::{Known, limit_slope};
+use lqrbench_core::Known;
 use lqrbench_learners::internal::Oracle;
 
-use super::{Cell, Design, Family, PlantDesign};
+use super::floor::affordable_slope;
+use super::{Cell, Design, Family, Floor, NoFloor, PlantDesign};
 use crate::error::{Error, Result};
-
-/// The closed-form slope takes d² Lyapunov solves, and is left out above this many states.
-const SLOPE_STATES: usize = 64;
 
 /// The plants that one `[plant]` table stands for.
 pub(crate) struct Truth {
@@ -66,16 +64,29 @@ impl Truth {
 
     /// c, the slope of refitting at every step, where there is one for all horizons and it is affordable.
     pub fn limit_slope(&self, known: Known) -> Option<f64> {
-        if self.depends_on_horizon() || self.design.system.states() > SLOPE_STATES {
+        if self.depends_on_horizon() {
             return None;
         }
         let mut slopes = self.slopes.lock().unwrap_or_else(PoisonError::into_inner);
         if let Some(&(_, slope)) = slopes.iter().find(|(setting, _)| *setting == known) {
             return slope;
         }
-        let slope = limit_slope(&self.first(1).ok()?.plant, known).filter(|slope| slope.is_finite());
+        let slope = affordable_slope(&self.first(1).ok()?.plant, known);
         slopes.push((known, slope));
         slope
+    }
+
+    pub fn floor(&self, known: Known) -> std::result::Result<Floor, NoFloor> {
+        let oracle = (!self.depends_on_horizon())
+            .then(|| self.first(1).ok())
+            .flatten()
+            .ok_or(NoFloor::PlantChanges)?;
+        Floor::with_slope(&oracle.plant, known, || self.limit_slope(known))
+    }
+
+    /// The slopes with B known and with A known, added up. With neither known, the fits cost about so much as well.
+    pub fn both_slopes(&self) -> f64 {
+        [Known::A, Known::B].into_iter().filter_map(|known| self.limit_slope(known)).sum()
     }
 }
 

@@ -1,6 +1,6 @@
 //! The section on how regret grows.
 
-use super::{MOST_FIGURES, MOST_LINES, say_left_out};
+use super::{MOST_FIGURES, MOST_LINES, floor, say_left_out};
 use crate::analysis::{Analysis, Band, Run, Track, UnseenAborts};
 use crate::render::figure::{Axis, Chart, Figure, Series, Stroke};
 use crate::render::{Document, Table};
@@ -34,9 +34,9 @@ pub(super) fn section(analysis: &Analysis) -> Document {
     page
 }
 
-/// Where each horizon has its own plant, the growth along one run says nothing of the growth with T.
+/// Where each horizon has its own plant or its own exploration, the growth along one run says nothing of that with T.
 fn lacks_horizons(track: &Track, run: Run<'_>) -> bool {
-    run.plant_depends_on_horizon && !track.is_across_horizons()
+    (run.plant_depends_on_horizon || run.cell.explores_for_its_horizon()) && !track.is_across_horizons()
 }
 
 /// The verdict on the seeds, with a caveat if aborts that none of them met would overturn it.
@@ -119,7 +119,7 @@ fn table(analysis: &Analysis) -> Table {
     Table::new(&header, analysis.tracks().map(row))
 }
 
-/// The mean beside the median. `None` for no learner, or too many.
+/// The mean, with the floors, beside the median. `None` for no learner, or too many.
 fn all_learners(analysis: &Analysis, plant: usize, time: &str) -> Option<Figure> {
     let (mut means, mut medians, mut is_negative) = (Vec::new(), Vec::new(), false);
     for (colour, (track, run)) in analysis.tracks().filter(|(_, run)| run.cell.plant == plant).enumerate() {
@@ -140,6 +140,7 @@ fn all_learners(analysis: &Analysis, plant: usize, time: &str) -> Option<Figure>
     let y = if is_negative { Axis::linear("regret") } else { Axis::log("regret, where positive") };
     let panel = |title: String, series| Chart { title, x: Axis::log(time), y: y.clone(), series };
     (1..=MOST_LINES).contains(&means.len()).then(|| {
+        means.extend(floor::lines(analysis, plant));
         let title = format!("Mean on {}", analysis.design().plants[plant].label);
         Figure::Charts(vec![panel(title, means), panel("Median, and the middle half".to_owned(), medians)])
     })

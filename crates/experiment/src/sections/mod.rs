@@ -2,6 +2,7 @@
 
 mod advice;
 mod estimation;
+mod floor;
 mod growth;
 mod method;
 mod ranking;
@@ -14,6 +15,7 @@ mod timings;
 mod warnings;
 
 pub(crate) use advice::{cautions, remedy};
+pub(crate) use floor::FLOOR_COLOUR;
 pub(crate) use growth::{shown_slope, shown_verdict};
 pub(crate) use ranking::{RANKING_METHOD, ranking_table};
 pub(crate) use sweeps::pooled;
@@ -28,7 +30,7 @@ use crate::store::Manifest;
 /// Beyond this many lines, a chart is better left out.
 const MOST_LINES: usize = 15;
 /// Beyond this many figures of a kind, a report is better served by its tables.
-const MOST_FIGURES: usize = 10;
+pub(crate) const MOST_FIGURES: usize = 10;
 /// A table of details with more rows than this is folded away.
 const MOST_DETAIL_ROWS: usize = 12;
 
@@ -50,10 +52,11 @@ fn say_left_out(
     page.paragraph(format!("There is no {what} for {}. {instead}", escape(&named)));
 }
 
-/// How regret varies over plants and grows with time, who is better, what was recorded, and how the estimates improve.
+/// How regret varies over plants and grows with time, how far it is above the floor, who is better, what was recorded, and how the estimates improve.
 pub(crate) fn overview(analysis: &Analysis) -> Document {
     let mut page = sweeps::section(analysis);
     page.append(growth::section(analysis));
+    page.append(floor::section(analysis));
     page.append(ranking::section(analysis));
     page.append(records::section(analysis));
     page.append(estimation::section(analysis));

@@ -93,25 +93,29 @@ pub(crate) fn fits(analysis: &Analysis) -> DataTable {
         quantity: &'static str,
         estimate: Option<Estimate>,
         predicted: Option<f64>,
+        floor: Option<f64>,
         verdict: String,
         survivors_verdict: String,
     }
     let mut rows = Vec::new();
     for (track, run) in analysis.tracks() {
-        let row = |quantity, estimate, predicted| Row {
+        let row = |quantity, estimate, predicted, floor| Row {
             run,
             track,
             quantity,
             estimate,
             predicted,
+            floor,
             verdict: track.verdict(),
             survivors_verdict: track
                 .qualified(track.survivors.map_or(track.growth, |survivors| survivors.growth)),
         };
-        rows.extend(
-            Scale::STORED.map(|scale| row(scale.quantity(), track.slope(scale), track.predicted(scale))),
-        );
-        rows.push(row("exponent", track.exponent(), None));
+        let floor = run.floor().ok();
+        rows.extend(Scale::STORED.map(|scale| {
+            let floor = floor.filter(|floor| floor.scale == scale).map(|floor| floor.coefficient);
+            row(scale.quantity(), track.slope(scale), track.predicted(scale), floor)
+        }));
+        rows.push(row("exponent", track.exponent(), None, None));
     }
     let table = named(&rows, |row| row.run)
         .texts("quantity", &rows, |row| row.quantity)
@@ -126,7 +130,7 @@ pub(crate) fn fits(analysis: &Analysis) -> DataTable {
         .numbers("horizon_needed", &rows, |row| {
             if row.track.settling.short { row.track.settling.horizon_needed } else { f64::NAN }
         });
-    swept(table, analysis, &rows, |row| row.run)
+    swept(table, analysis, &rows, |row| row.run).numbers("floor", &rows, |row| row.floor.unwrap_or(f64::NAN))
 }
 
 pub(crate) fn finals(analysis: &Analysis) -> DataTable {
@@ -155,6 +159,8 @@ pub(crate) fn finals(analysis: &Analysis) -> DataTable {
         .numbers("unseen_regret", &rows, |run| run.unseen_regret().unwrap_or(f64::NAN));
     swept(table, analysis, &rows, |&run| run)
         .texts("unseen_aborts", &rows, |run| run.unseen_aborts().map_or("", UnseenAborts::name))
+        .numbers("floor", &rows, |run| run.final_floor().unwrap_or(f64::NAN))
+        .numbers("over_floor", &rows, |run| run.regret_over_floor().map_or(f64::NAN, |ratio| ratio.value))
 }
 
 pub(crate) fn comparisons(analysis: &Analysis) -> DataTable {

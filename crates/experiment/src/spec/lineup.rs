@@ -2,13 +2,13 @@
 
 use std::collections::BTreeMap;
 
-use lqrbench_core::{Known, phase_factor};
-use lqrbench_learners::internal::{MOST_ACTED_STEPS, Prepared};
+use lqrbench_core::{Known, Plant, phase_factor};
+use lqrbench_learners::internal::{MOST_ACTED_STEPS, Prepared, Rate, TopUp};
 use lqrbench_learners::{Params, Registry, SetupError};
 
 use super::learner::LearnerSpec;
 use crate::error::Result;
-use crate::model::{Cell, Engine, Model, Skipped, System, Truth, grid, labelled};
+use crate::model::{Cell, Engine, Model, Skipped, System, Truth, grid, labelled, needs_exploration};
 use crate::text;
 
 pub(super) const HEAVY_TAILS: &str = "noise with heavier tails than a Gaussian's cannot be leapt: the bound on the chance that a guard fires fails for it";
@@ -89,7 +89,10 @@ impl Entry<'_> {
         } else {
             grid::checkpoints
         };
-        Ok(prepared.map(|prepared| {
+        Ok(prepared.map(|mut prepared| {
+            if tops_up_for_ever(&oracle.plant, &prepared) {
+                prepared.traits.exploration_cost = Some(Rate::ROOT);
+            }
             let mut cell = Cell {
                 key: String::new(),
                 plant: self.plant,
@@ -142,4 +145,10 @@ fn predict(truth: &Truth, learner: &Prepared) -> Option<f64> {
     let slope =
         truth.limit_slope(learner.known.filter(|known| *known != Known::Both)?)? * phase_factor(growth);
     slope.is_finite().then_some(slope)
+}
+
+/// Whether feedback never excites the inputs as much as the learner wants. The learner cannot tell beforehand.
+fn tops_up_for_ever(plant: &Plant, learner: &Prepared) -> bool {
+    let feedback_suffices = learner.known == Some(Known::A) && plant.nondegeneracy() > 0.0;
+    matches!(learner.traits.top_up, Some(TopUp::Inputs(_))) && !feedback_suffices && needs_exploration(plant)
 }

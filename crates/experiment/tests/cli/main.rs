@@ -4,6 +4,7 @@ mod aborts;
 mod audit;
 mod durability;
 mod field;
+mod floor;
 mod input;
 mod leaderboard;
 mod library;

@@ -8,11 +8,12 @@ use lqrbench_core::{Known, Matrix, Plant, phase_factor};
 use lqrbench_learners::Registry;
 use lqrbench_learners::internal::Safeguard;
 
+use super::inspect::shown_floor;
 use super::print;
 use crate::app::experiment::LONG_SECONDS;
 use crate::app::{Experiment, RunOptions};
 use crate::error::Result;
-use crate::model::{Cell, Model, Outset, Truth};
+use crate::model::{Cell, FLOOR_SETTINGS, Model, Outset, Truth, setting_name};
 use crate::paper::applicable_theorems;
 use crate::risk::{self, Effort, Request};
 use crate::run::{Workload, thread_pool};
@@ -65,6 +66,9 @@ fn describe(workload: &Workload, index: usize) -> Result<String> {
     };
     rows.push(row!["  slope on ln t, B known", format!("{caveat}{}", slope(&truths[index], Known::B))]);
     rows.push(row!["  slope on ln t, A known", slope(&truths[index], Known::A)]);
+    for (known, _) in FLOOR_SETTINGS {
+        rows.push(row![format!("  floor, {}", setting_name(known)), shown_floor(truths[index].floor(known))]);
+    }
     for (position, line) in applicable_theorems(plant_design, plant).into_iter().enumerate() {
         rows.push(row![if position == 0 { "  what applies" } else { "" }, line]);
     }
@@ -93,8 +97,8 @@ fn warnings(workload: &Workload, cell: &Cell, plant: &Plant) -> Result<Vec<Strin
     let noise = phased.noise.covariance(plant.sigma(), plant.inputs()).plus_diagonal(primed);
     if misses_a_direction(plant, k0, known, &noise) {
         warnings.push(
-            "under K0 some direction is never excited, so it may never learn. Set `tuning = \"safe\"`, which then \
-             explores, or give another K0."
+            "under K0 some direction is never excited, so it may never learn. Take `auto` or set \
+             `tuning = \"safe\"`, which then explore, or give another K0."
                 .to_owned(),
         );
     }
