@@ -70,6 +70,7 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<actor::Normals>()?;
     module.add_function(wrap_pyfunction!(riccati::dare, module)?)?;
     module.add_function(wrap_pyfunction!(riccati::dare_batch, module)?)?;
+    module.add_function(wrap_pyfunction!(riccati::floor, module)?)?;
     module.add_function(wrap_pyfunction!(riccati::check_costs, module)?)?;
     module.add_function(wrap_pyfunction!(half_width, module)?)?;
     module.add_function(wrap_pyfunction!(shown_number, module)?)?;

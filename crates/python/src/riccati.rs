@@ -1,4 +1,4 @@
-//! Riccati equations, one at a time and in batches.
+//! Riccati equations, one at a time and in batches, and the floor that follows from one.
 
 use lqrbench::{Matrix, MatrixError, Plant, RiccatiBatch, Stack};
 use lqrbench_core::internal::{Cost, cross_term, weights};
@@ -15,12 +15,23 @@ const BATCH: usize = 128;
 /// (P, K).
 #[pyfunction]
 pub fn dare(py: Python<'_>, a: Rows, b: Rows, q: Rows, r: Rows, n: Option<Rows>) -> PyResult<(Rows, Rows)> {
+    let plant = solved(py, [a, b, q, r], n)?;
+    Ok((plant.cost_to_go().to_rows(), plant.optimal_gain().to_rows()))
+}
+
+/// The floor's coefficients with B, with A and with neither known. `matrices` are A, B, Q and R.
+#[pyfunction]
+pub fn floor(py: Python<'_>, matrices: [Rows; 4], n: Option<Rows>, w: Rows) -> PyResult<[Option<f64>; 3]> {
+    let plant = solved(py, matrices, n)?.with_noise(matrix(&w)?).map_err(refusal)?;
+    Ok(py.detach(|| lqrbench::internal::floors(&plant)))
+}
+
+fn solved(py: Python<'_>, [a, b, q, r]: [Rows; 4], n: Option<Rows>) -> PyResult<Plant> {
     let (a, b, q, r) = (matrix(&a)?, matrix(&b)?, matrix(&q)?, matrix(&r)?);
     let n = n.as_ref().map(matrix).transpose()?.unwrap_or_else(|| Matrix::zeros(q.rows(), r.rows()));
     let mut cost = Cost { q, r, n };
     cost.mend();
-    let plant = py.detach(|| Plant::with_cross_term(a, b, cost.q, cost.r, cost.n)).map_err(refusal)?;
-    Ok((plant.cost_to_go().to_rows(), plant.optimal_gain().to_rows()))
+    py.detach(|| Plant::with_cross_term(a, b, cost.q, cost.r, cost.n)).map_err(refusal)
 }
 
 /// The P, the K and the marks of the solved problems. Those of the others are NaN.

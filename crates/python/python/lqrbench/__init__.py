@@ -3,6 +3,7 @@
 from ._actor import Actor
 from ._briefing import BatchBriefing, Briefing
 from ._control import Controller
+from ._floor import Floor, floor
 from ._learner import FOREVER, History, Learner, Plan
 from ._native import InputError, __version__
 from ._results import Results
@@ -15,6 +16,7 @@ __all__ = [
     "BatchBriefing",
     "Briefing",
     "Controller",
+    "Floor",
     "History",
     "InputError",
     "Learner",
@@ -25,6 +27,7 @@ __all__ = [
     "__version__",
     "dare",
     "dare_batch",
+    "floor",
     "leaderboard",
     "run",
 ]

@@ -41,6 +41,15 @@ def dare(
     Raises:
         InputError: For a malformed matrix, or if there is no stabilizing solution.
     """
+    (a, b, q, r), n = plant_rows(A, B, Q, R, N)
+    p, k = _native.dare(a, b, q, r, n)
+    return Solution(np.array(p), np.array(k))
+
+
+def plant_rows(
+    A: Any, B: ArrayLike | None, Q: ArrayLike | None, R: ArrayLike | None, N: ArrayLike | None
+) -> tuple[list[Rows], Rows | None]:
+    """([A, B, Q, R], N) from the arguments of `dare`."""
     weights = [weight for weight in (B, Q, R, N) if weight is not None]
     if is_state_space(A) and A.dt and len(weights) - (N is not None) >= 2 and len(weights) <= 3:
         A, B, Q, R, N = A.A, A.B, weights[0], weights[1], weights[2] if len(weights) == 3 else None
@@ -49,8 +58,7 @@ def dare(
     a = rows("A", A)
     b = rows("B", B, column=len(a) > 1)
     n = None if N is None else cross_term(N, len(a), len(b[0]) if b else 1)
-    p, k = _native.dare(a, b, rows("Q", Q, identity=len(a)), rows("R", R, identity=len(b[0]) if b else 1), n)
-    return Solution(np.array(p), np.array(k))
+    return [a, b, rows("Q", Q, identity=len(a)), rows("R", R, identity=len(b[0]) if b else 1)], n
 
 
 def cross_term(value: ArrayLike, states: int, inputs: int) -> Rows:
