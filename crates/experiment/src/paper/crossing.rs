@@ -64,7 +64,10 @@ impl<'a> Race<'a> {
             let measurement = format!("they differ in `{key}` too; give both the same to compare them");
             return last_ahead.map(|_| Claim::new(claim, measurement, Verdict::ShowsNothing));
         }
-        let time = |point: &CurvePoint| text::significant(point.t as f64, 2);
+        let time = |point: &CurvePoint| match point.t {
+            t @ ..1000 => t.to_string(),
+            t => text::significant(t as f64, 2),
+        };
         let lead = last_ahead.map_or("never ahead".to_owned(), |(ours, theirs)| {
             let (own, other) = (text::estimate(ours.regret), text::estimate(theirs.regret));
             format!("ahead as late as t = {}, with {own} against {other}", time(ours))
