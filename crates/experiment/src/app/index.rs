@@ -9,7 +9,7 @@ use super::report::write_figures;
 use super::{Experiment, Results};
 use crate::error::{Error, Result};
 use crate::model::Design;
-use crate::paper::{Finished, FrontPage, SUITE};
+use crate::paper::{FLOOR_EXPERIMENT, Finished, FrontPage, SUITE};
 use crate::render::{Document, Markdown, escape, fold, link};
 use crate::spec::Overrides;
 use crate::store::{MARK, write_atomically};
@@ -61,7 +61,8 @@ pub(super) fn check(out: &Path) -> Result<()> {
 /// quotes. One that was shortened or edited may well have no answer, and the page says so.
 pub(super) fn write(out: &Path, entries: &[Entry]) -> Result<String> {
     let finished: Vec<Finished<'_>> = entries.iter().filter_map(Entry::finished).collect();
-    let is_suite = SUITE.iter().all(|(name, _)| finished.iter().any(|finished| finished.name == *name));
+    let needed = || SUITE.iter().map(|(name, _)| *name).filter(|name| *name != FLOOR_EXPERIMENT);
+    let is_suite = needed().all(|name| finished.iter().any(|finished| finished.name == name));
     let front = is_suite.then(|| FrontPage::new(&finished)).flatten();
     let verdicts = front.as_ref().map(FrontPage::verdicts);
     let unanswered = front.as_ref().map(FrontPage::unanswered).unwrap_or_default();
@@ -106,7 +107,7 @@ pub(super) fn write(out: &Path, entries: &[Entry]) -> Result<String> {
             format!("no claim here answers {what}; this is a fault in lqrbench, so report it"),
         )
     };
-    if is_suite && verdicts.is_none() && SUITE.iter().all(|(name, _)| ran_as_shipped(name)) {
+    if is_suite && verdicts.is_none() && needed().all(ran_as_shipped) {
         return Err(lacking(out, "one of the three theorems"));
     }
     if let Some(question) = unanswered.iter().find(|question| ran_as_shipped(question.experiment)) {

@@ -1,9 +1,11 @@
 //! What the suite found, for a reader of the paper: each theorem, and then what goes beyond it.
 
-use super::lower_bound;
-use super::questions::{QUESTIONS, Question};
+use itertools::Itertools;
+
+use super::questions::{ON_THE_FLOOR, QUESTIONS, Question};
 use super::rates::rate_claim;
 use super::role::Role;
+use super::{FLOOR_EXPERIMENT, floor, lower_bound};
 use crate::analysis::{Analysis, Run, Track};
 use crate::render::figure::{Axis, Chart, Figure, Series, Stroke};
 use crate::render::{Document, escape, link};
@@ -87,7 +89,11 @@ impl<'a> FrontPage<'a> {
 
     /// The questions beyond the paper that no claim answers.
     pub fn unanswered(&self) -> Vec<&'static Question> {
-        QUESTIONS.iter().filter(|question| question.answer(self.suite).is_none()).collect()
+        ON_THE_FLOOR
+            .iter()
+            .chain(&QUESTIONS)
+            .filter(|question| question.answer(self.suite).is_none())
+            .collect()
     }
 
     pub fn document(self) -> Document {
@@ -111,7 +117,6 @@ impl<'a> FrontPage<'a> {
             page.paragraph(Vec::from_iter(items).join("\n"));
         }
 
-        page.heading(2, "Beyond the paper");
         let item = |question: &Question| {
             let answer = match question.answer(self.suite) {
                 Some(claim) => sentence(question.experiment, claim),
@@ -119,6 +124,19 @@ impl<'a> FrontPage<'a> {
             };
             format!("- **{}** {answer}", question.text)
         };
+        page.heading(2, "The floor: how little any learner can pay");
+        page.paragraph(
+            "The theorems give rates, and the floor gives their constants: c ln T with one matrix known, and 2k√(γT) with \
+             neither. It is a formal limit for Gaussian noise, and not a proof. The learner `auto` comes close to it in \
+             each setting, with nothing to tune.",
+        );
+        let floored = self.suite.iter().filter(|finished| finished.name == FLOOR_EXPERIMENT);
+        floored
+            .filter_map(|finished| floor::figure(finished.analysis, 0))
+            .for_each(|figure| page.figure(figure));
+        page.paragraph(ON_THE_FLOOR.each_ref().map(item).join("\n"));
+
+        page.heading(2, "Beyond the paper");
         page.paragraph(QUESTIONS.each_ref().map(item).join("\n"));
         page
     }
@@ -166,7 +184,10 @@ fn mean_regret(track: &Track, run: Run<'_>, colour: usize) -> Series {
 }
 
 fn beside_baselines(stepped: &Analysis, algorithm: Run<'_>) -> Chart {
-    let series = stepped.tracks().enumerate().map(|(colour, (track, run))| mean_regret(track, run, colour));
+    // The algorithm is drawn last, since a baseline that hardly explores would hide it.
+    let tracks =
+        stepped.tracks().enumerate().sorted_by_key(|(_, (_, run))| run.cell.kind == algorithm.cell.kind);
+    let series = tracks.map(|(colour, (track, run))| mean_regret(track, run, colour));
     Chart {
         title: format!("{} and the baselines", algorithm.cell.learner),
         x: Axis::log("t"),

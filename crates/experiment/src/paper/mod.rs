@@ -6,6 +6,7 @@ mod assumptions;
 mod construction;
 mod crossing;
 mod degeneracy;
+mod floor;
 mod front_page;
 mod lemma_23;
 mod lower_bound;
@@ -21,7 +22,7 @@ mod warm_up;
 
 pub(crate) use applicable::applicable_theorems;
 pub(crate) use front_page::{Finished, FrontPage};
-pub(crate) use suite::SUITE;
+pub(crate) use suite::{FLOOR_EXPERIMENT, SUITE};
 
 use crate::model::Family;
 use crate::study::Study;
@@ -32,6 +33,7 @@ pub(crate) const STUDIES: &[Study] = &[
     warm_up::STUDY,
     degeneracy::STUDY,
     phase_growth::STUDY,
+    floor::STUDY,
     aborts::STUDY,
     tails::STUDY,
     lower_bound::STUDY,

@@ -3,7 +3,7 @@
 use lqrbench_learners::Value;
 
 use super::role::Role;
-use super::{Finished, topics};
+use super::{FLOOR_EXPERIMENT, Finished, topics};
 use crate::model::Cell;
 use crate::study::{Claim, Topic};
 
@@ -15,6 +15,18 @@ pub(crate) struct Question {
     /// Whether a claim on this cell will do.
     suits: fn(&Cell) -> bool,
 }
+
+pub(super) const ON_THE_FLOOR: [Question; 5] = [
+    Question::new("Does any learner beat it?", FLOOR_EXPERIMENT, topics::ABOVE_THE_FLOOR),
+    Question::new("How far above it is the paper?", FLOOR_EXPERIMENT, topics::PHASES_OVER_THE_FLOOR)
+        .on(is_algorithm_1),
+    Question::new("Can it be reached with nothing to tune?", FLOOR_EXPERIMENT, topics::ATTAINS_THE_FLOOR)
+        .on(|cell| explores(cell, 1.0)),
+    Question::new("What does too little exploration cost?", FLOOR_EXPERIMENT, topics::ATTAINS_THE_FLOOR)
+        .on(|cell| explores(cell, 0.5)),
+    Question::new("And too much?", FLOOR_EXPERIMENT, topics::ATTAINS_THE_FLOOR)
+        .on(|cell| explores(cell, 2.0)),
+];
 
 pub(super) const QUESTIONS: [Question; 10] = [
     Question::new("How sharp is the lower bound?", "theorem-3-optimal", topics::HARDEST_PLANT),
@@ -35,6 +47,10 @@ pub(super) const QUESTIONS: [Question; 10] = [
 
 fn is_algorithm_1(cell: &Cell) -> bool {
     Role::of(cell) == Role::Algorithm1
+}
+
+fn explores(cell: &Cell, factor: f64) -> bool {
+    cell.number("exploration") == Some(factor)
 }
 
 fn has_tuning(cell: &Cell, tuning: &str) -> bool {

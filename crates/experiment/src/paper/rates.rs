@@ -151,7 +151,7 @@ fn decided_without_a_fit(track: &Track) -> Option<Verdict> {
 }
 
 /// As [`Verdict::between`], but a miss by less than `allowance` may be the transient's doing.
-fn allowing_for_the_transient(interval: Interval, low: f64, high: f64, allowance: f64) -> Verdict {
+pub(super) fn allowing_for_the_transient(interval: Interval, low: f64, high: f64, allowance: f64) -> Verdict {
     match Verdict::between(interval, low, high) {
         Verdict::Contradicted if !interval.misses(low - allowance, high + allowance) => Verdict::NotReached,
         verdict => verdict,

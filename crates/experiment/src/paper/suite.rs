@@ -20,5 +20,9 @@ pub(crate) const SUITE: &[(&str, &str)] = &suite![
     "aborts-hard",
     "theory-tuning",
     "degeneracy",
-    "phase-growth"
+    "phase-growth",
+    "floor"
 ];
+
+/// The front page can do without this one, which a list of files from an earlier release lacks.
+pub(crate) const FLOOR_EXPERIMENT: &str = "floor";

@@ -11,3 +11,6 @@ pub(super) const PHASE_GROWTH: Topic = Topic("phase growth");
 pub(super) const ONSET: Topic = Topic("onset");
 pub(super) const SHARE_OF_BOUNDS: Topic = Topic("share of the bounds");
 pub(super) const HARM_OF_ABORTS: Topic = Topic("harm of aborts");
+pub(super) const ABOVE_THE_FLOOR: Topic = Topic("above the floor");
+pub(super) const PHASES_OVER_THE_FLOOR: Topic = Topic("phases over the floor");
+pub(super) const ATTAINS_THE_FLOOR: Topic = Topic("attains the floor");

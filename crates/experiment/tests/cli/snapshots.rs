@@ -40,6 +40,14 @@ fn growth() {
 }
 
 #[test]
+fn floor() {
+    insta::assert_snapshot!(report(
+        "horizon = 1e10\nseeds = 128\nengine = 'leap'\nstudies = ['floor']\nplant = { name = 'laplacian' }\n\
+         learner = [{ kind = 'known-b' }, { kind = 'auto', known = ['a', 'none'], growth = 2 }]"
+    ));
+}
+
+#[test]
 fn leaderboard() {
     insta::assert_snapshot!(report(
         "horizon = 2000\nseeds = 128\ntuning_seeds = 32\nstudies = ['leaderboard']\npriming = { steps = 50 }\n\

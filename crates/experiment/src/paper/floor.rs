@@ -1,0 +1,282 @@
+//! The floor in simulation: no learner is below it, refitting in phases costs a known multiple of it, and `auto`
+//! attains it with neither matrix known.
+
+use itertools::Itertools;
+use lqrbench_core::{Known, phase_factor};
+use lqrbench_learners::internal::Priming;
+
+use super::rates::{SLOPE_TOLERANCE, allowing_for_the_transient, slope_claim};
+use super::topics;
+use crate::analysis::{Analysis, Need, Run, Track};
+use crate::error::Result;
+use crate::model::{FLOOR_SETTINGS, Floor, setting_name};
+use crate::render::Document;
+use crate::render::figure::{Axis, Chart, Figure, Series, Stroke};
+use crate::sections::{FLOOR_COLOUR, MOST_FIGURES};
+use crate::stats::{Estimate, Growth, Scale};
+use crate::study::{Claim, Findings, Study, Verdict};
+use crate::text;
+
+pub(super) const STUDY: Study = Study::named("floor", &[Need::AbortScreen], examine);
+
+/// Before this time, regret is mostly the start's, and would squash the rest of the figure.
+const DRAWN_FROM: u64 = 1000;
+
+fn examine(analysis: &Analysis) -> Result<Findings> {
+    let ratios = analysis.tracks().filter_map(|(track, run)| Ratio::new(track, run)).collect_vec();
+    let mut claims = vec![none_is_below(&ratios)];
+    let sweeps = ratios.iter().into_group_map_by(|ratio| ratio.sweep()).into_values();
+    claims
+        .extend(sweeps.sorted_by_key(|sweep| sweep[0].run.index).filter_map(|sweep| cost_of_phases(&sweep)));
+    claims.extend(ratios.iter().filter_map(cost_of_exploration));
+
+    let mut section = Document::default();
+    section.heading(2, "The floor in each setting");
+    section.paragraph(format!(
+        "With one matrix known, the claims are on the slope against ln t, over the floor's. With neither, they are on the \
+         regret at the longest horizon, over the floor. A claim is supported if its whole interval is within {:.0}% of \
+         what it says. What the start, priming or a good K0 could still explain is not reached yet.",
+        100.0 * SLOPE_TOLERANCE
+    ));
+    let plants = 0..analysis.design().plants.len().min(MOST_FIGURES);
+    plants.filter_map(|plant| figure(analysis, plant)).for_each(|figure| section.figure(figure));
+    Ok(Findings::new(claims, section))
+}
+
+/// What one learner pays in the long run, as a multiple of the floor.
+struct Ratio<'a> {
+    track: &'a Track,
+    run: Run<'a>,
+    floor: Floor,
+    value: Estimate,
+}
+
+impl<'a> Ratio<'a> {
+    fn new(track: &'a Track, run: Run<'a>) -> Option<Self> {
+        let floor = run.floor().ok()?;
+        let value = if floor.scale == Scale::Log { track.slope_over(floor) } else { run.regret_over_floor() };
+        Some(Self { track, run, floor, value: value? })
+    }
+
+    /// What the learners of one `[[learner]]` table share on one plant and in one setting.
+    fn sweep(&self) -> (&'a str, usize, Option<&'static str>) {
+        (&self.run.cell.table_name, self.run.cell.plant, self.run.cell.known.map(setting_name))
+    }
+
+    /// About the most by which a finite T moves this ratio. Neither this nor what it calls looks at the regret.
+    fn residue(&self) -> f64 {
+        let own =
+            if self.floor.scale == Scale::Log { self.track.settling.residue } else { self.other_costs() };
+        own.max(self.luck())
+    }
+
+    fn is_too_short(&self) -> bool {
+        let is_early = match self.floor.scale {
+            Scale::Log => self.track.settling.short,
+            _ => self.other_costs() > SLOPE_TOLERANCE,
+        };
+        is_early || self.luck() > SLOPE_TOLERANCE
+    }
+
+    /// The floor over T·(J(K0) − J⋆), which is what it costs to learn nothing.
+    fn luck(&self) -> f64 {
+        let Run { cell, plant, plant_design, .. } = self.run;
+        let excess =
+            plant.excess_cost(&plant_design.system.k0).map_or(f64::INFINITY, |excess| excess.max(0.0));
+        self.floor.at(cell.horizon) / (cell.horizon as f64 * excess)
+    }
+
+    /// With neither known, what the floor leaves out, as a share of it: the c ln T of the fits, and the worth of priming.
+    fn other_costs(&self) -> f64 {
+        let Run { cell, model, plant, .. } = self.run;
+        let fits = model.truth_of(cell).both_slopes() * (cell.horizon as f64).ln();
+        let worth =
+            |priming: Priming| priming.steps as f64 * priming.noise.powi(2) * plant.curvature().trace();
+        (fits + model.design.priming_of(cell).map_or(0.0, worth)) / self.floor.at(cell.horizon)
+    }
+
+    /// On the claim that it lies from `low` to `high` in the long run, with one of so many intervals.
+    fn verdict(&self, low: f64, high: f64, among: usize) -> Verdict {
+        if self.is_too_short() {
+            return Verdict::NotReached;
+        }
+        allowing_for_the_transient(self.value.interval_among(among), low, high, self.residue())
+    }
+}
+
+/// It rests on the runs that are long enough, and says how many are not.
+fn none_is_below(ratios: &[Ratio<'_>]) -> Claim {
+    let claim = "No learner is below the floor in the long run";
+    let verdict = |ratio: &Ratio<'_>| ratio.verdict(1.0 - SLOPE_TOLERANCE, f64::INFINITY, ratios.len());
+    let finite = ratios.iter().filter(|ratio| ratio.track.growth != Growth::Diverged);
+    let (early, long): (Vec<_>, Vec<_>) = finite.partition(|ratio| ratio.is_too_short());
+    let Some(lowest) = long.iter().min_by(|a, b| a.value.value.total_cmp(&b.value.value)) else {
+        return match early.is_empty() {
+            true => Claim::new(claim, "no run has both a floor and a finite regret", Verdict::ShowsNothing),
+            false => Claim::new(claim, "every run is too short for the floor to apply", Verdict::NotReached),
+        };
+    };
+    let mut measurement = format!(
+        "the lowest of {} is {}, at {} times the floor",
+        long.len(),
+        lowest.run.name(),
+        text::estimate(lowest.value)
+    );
+    if !early.is_empty() {
+        measurement += &format!("; {} more are too short for the floor to apply", early.len());
+    }
+    Claim::new(claim, measurement, Verdict::all(long.iter().map(|ratio| verdict(ratio))))
+        .about(topics::ABOVE_THE_FLOOR, None)
+}
+
+/// For learners that stop exploring, and refit as t grows by g: they pay (g − 1)/ln g times the floor.
+fn cost_of_phases(sweep: &[&Ratio<'_>]) -> Option<Claim> {
+    let judged = |ratio: &&Ratio<'_>| {
+        Some((ratio.run.cell.growth?, ratio.value, slope_claim(ratio.track, ratio.run)?))
+    };
+    let points = sweep.iter().filter_map(judged).sorted_by(|a, b| b.0.total_cmp(&a.0)).collect_vec();
+    let (longest, shortest) = (points.first()?.0, points.last()?.0);
+    let Run { cell, plant_design, index, .. } = sweep[0].run;
+    let claim = format!(
+        "With {}, {} on {} pays {:.2} times the floor{}",
+        setting_name(cell.known?),
+        cell.table_name,
+        plant_design.label,
+        phase_factor(longest),
+        if shortest < longest { ", and less as its phases shorten" } else { "" }
+    );
+    let shown = |(growth, ratio, _): &(f64, Estimate, Claim)| {
+        format!("{} against {:.3} at g = {growth}", text::estimate(*ratio), phase_factor(*growth))
+    };
+    let mut measurement = format!("its slope over the floor's is {}", points.iter().map(shown).join(", "));
+    let mut verdict = Verdict::all(points.iter().map(|(.., claim)| claim.verdict));
+    if verdict != Verdict::Supported {
+        let (growth, _, claim) = points.iter().find(|(.., claim)| claim.verdict == verdict)?;
+        measurement += &format!("; with g = {growth} the slope is {}", claim.measurement);
+    } else if points
+        .iter()
+        .tuple_windows()
+        .any(|(long, short)| short.0 < long.0 && short.1.interval().high >= long.1.interval().low)
+    {
+        measurement += "; neighbouring intervals meet";
+        verdict = Verdict::Inconclusive;
+    }
+    Some(Claim::new(claim, measurement, verdict).about(topics::PHASES_OVER_THE_FLOOR, index))
+}
+
+/// Exploring f times as much as the floor does costs f/2 of it, and leaves an error that costs 1/(2f) of it.
+fn cost_of_exploration(ratio: &Ratio<'_>) -> Option<Claim> {
+    let Ratio { run, floor, value, .. } = *ratio;
+    let factor = run.cell.number("exploration").filter(|_| run.cell.explores_for_its_horizon())?;
+    let expected = 0.5 * (factor + factor.recip());
+    let claim = match factor {
+        1.0 => format!("With neither known, {} attains the floor 2k√(γT)", run.name()),
+        _ => format!(
+            "With neither known and f = {factor} times the exploration, {} pays (f + 1/f)/2 times the floor",
+            run.name()
+        ),
+    };
+    let measurement = format!(
+        "{} against {}, times the floor of {} at T = {}",
+        text::estimate(value),
+        text::significant(expected, 3),
+        floor.formula(4),
+        text::count(run.cell.horizon)
+    );
+    // It spends at most J⋆ a step on exploring.
+    let steps_exploring = 0.5 * factor * floor.at(run.cell.horizon) / run.plant.optimal_cost();
+    let verdict = match steps_exploring > SLOPE_TOLERANCE * run.cell.horizon as f64 {
+        true => Verdict::NotReached,
+        false => ratio.verdict((1.0 - SLOPE_TOLERANCE) * expected, (1.0 + SLOPE_TOLERANCE) * expected, 1),
+    };
+    Some(Claim::new(claim, measurement, verdict).about(topics::ATTAINS_THE_FLOOR, run.index))
+}
+
+/// Each learner's mean regret over the floor, with a chart for each setting. `None` if no learner has a floor.
+pub(super) fn figure(analysis: &Analysis, plant: usize) -> Option<Figure> {
+    let floored = analysis.tracks().filter(|(_, run)| run.cell.plant == plant);
+    let floored =
+        floored.filter_map(|(track, run)| Some((track, run, run.floor().ok()?))).enumerate().collect_vec();
+    let chart = |known: Known| {
+        let mut series = Vec::new();
+        let mut times = Vec::new();
+        for (colour, (track, run, floor)) in
+            floored.iter().filter(|(_, (_, run, _))| run.cell.known == Some(known))
+        {
+            // A learner that explores for its horizon is to be judged there, and not on its way.
+            let from = match run.cell.explores_for_its_horizon() && !track.is_across_horizons() {
+                true => run.cell.horizon,
+                false => DRAWN_FROM.min(run.cell.horizon),
+            };
+            let points = track.points.iter().filter(|(t, _)| *t >= from.max(2));
+            times.extend(points.clone().map(|&(t, _)| t));
+            let points = points.map(|&(t, regret)| (t as f64, regret.scaled(floor.at(t).recip())));
+            series.push(Series::measured(&run.cell.learner, *colour, points));
+        }
+        let (first, last) = times.into_iter().minmax().into_option()?;
+        let ends = [first, last].map(|t| (t as f64, 1.0));
+        series.insert(0, Series::line("the floor", FLOOR_COLOUR, Stroke::Dashed, ends));
+        Some(Chart {
+            title: format!("With {}", setting_name(known)),
+            x: Axis::log("T"),
+            y: Axis::log("regret over the floor"),
+            series,
+        })
+    };
+    let charts = FLOOR_SETTINGS.into_iter().filter_map(|(known, _)| chart(known)).collect_vec();
+    (!charts.is_empty()).then_some(Figure::Charts(charts))
+}
+
+#[cfg(test)]
+mod tests {
+    use lqrbench_learners::Value;
+
+    use super::*;
+    use crate::app::tests::analyse;
+
+    fn verdicts(analysis: &Analysis) -> Vec<&'static str> {
+        examine(analysis).unwrap().claims.iter().map(|claim| claim.verdict.name()).collect()
+    }
+
+    fn leapt(horizon: &str, seeds: u64, more: &str) -> Analysis {
+        analyse(&format!("horizon = {horizon}\nseeds = {seeds}\nengine = 'leap'\n{more}"))
+    }
+
+    const PLANT: &str = "plant = { A = 0.9, B = 1, Q = 1, R = 1 }";
+
+    #[test]
+    fn a_learner_that_is_handed_the_answer_contradicts_the_floor_and_a_lucky_k0_is_not_judged() {
+        let told = "learner = { kind = 'greedy', lambda = 1e30, A_prior = 0.9, B_prior = 1, exploration = 0, growth = 4 }";
+        assert_eq!(verdicts(&leapt("1e12", 16, &format!("{PLANT}\n{told}"))), ["contradicted"]);
+        let lucky = PLANT.replace(" }", ", K0 = -0.5376665585 }");
+        assert_eq!(verdicts(&leapt("1e12", 16, &format!("{lucky}\n{told}"))), ["not reached yet"]);
+        assert_eq!(
+            verdicts(&leapt("100", 16, &format!("{PLANT}\nlearner = {{ kind = 'fixed' }}"))),
+            ["shows nothing"]
+        );
+    }
+
+    #[test]
+    fn the_formula_for_exploration_takes_a_long_run_and_the_right_factor() {
+        let learner = "learner = { kind = 'auto', exploration = 8, growth = 2 }";
+        let mut analysis = leapt("1e10", 64, &format!("{PLANT}\n{learner}"));
+        assert_eq!(verdicts(&analysis)[1], "supported");
+        analysis.model.design.cells[0].resolved.insert("exploration".to_owned(), Value::Number(6.0));
+        assert_eq!(verdicts(&analysis)[1], "contradicted");
+        assert_eq!(verdicts(&leapt("1e3", 64, &format!("{PLANT}\n{learner}")))[1], "not reached yet");
+    }
+
+    #[test]
+    fn phases_cost_their_multiple_unless_seeds_abort() {
+        let algorithm = |learner: &str| {
+            verdicts(&leapt(
+                "1e12",
+                512,
+                &format!("plant = {{ name = 'laplacian' }}\nlearner = {{ kind = 'known-b', {learner} }}"),
+            ))[1]
+        };
+        assert_eq!(algorithm("growth = [2, 4]"), "supported");
+        assert_eq!(algorithm("growth = [3.999, 4]"), "inconclusive");
+        assert_eq!(algorithm("kappa = 0.9"), "contradicted");
+    }
+}
