@@ -1,15 +1,14 @@
-//! Algorithm 1 as a Controller in your own loop.
+//! `auto` as a Controller in your own loop.
 
 use lqrbench_core::{Matrix, Purpose, Seed};
-use lqrbench_learners::{Briefing, Controller, Params, Registry, Value};
+use lqrbench_learners::{Briefing, Controller, Params, Registry};
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     // What the learner is told: the costs, a stabilizing gain, the noise level, the horizon and B.
     let (b, steps) = (Matrix::column(&[0.0, 1.0]), 100_000);
     let briefing = Briefing::new(Matrix::identity(2), Matrix::identity(1), Matrix::zeros(1, 2), 1.0, steps)?;
     let briefing = briefing.knowing_b(&b)?;
-    let params = Params::from([("tau0".to_owned(), Value::Count(200))]);
-    let recipe = Registry::default().recipe("known-b", &params, &briefing)?;
+    let recipe = Registry::default().recipe("auto", &Params::new(), &briefing)?;
     let mut controller = Controller::new(&recipe, &briefing, Seed::new(0, 0));
 
     // This stands in for your simulator or hardware. The controller never sees A.

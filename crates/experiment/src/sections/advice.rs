@@ -9,29 +9,39 @@ use crate::text;
 /// Safe tuning means its input noise to cost about what the process noise does. This many times J⋆ is far off that.
 const COSTLY: f64 = 30.0;
 
+const TAKE_AUTO: &str = "Take `auto`, which recovers and never aborts. To keep this learner,";
 const AGAINST_OUTLIERS: &str =
-    "A longer warm-up does not help. Set `tuning = \"practical\"`, and raise its guard `x_b`.";
+    "set `tuning = \"practical\"`, and raise its guard `x_b`. A longer warm-up does not help";
 
 fn safeguard(outset: Outset<'_>) -> Option<Safeguard> {
     outset.cell.traits.phased.as_ref().map(|phased| phased.safeguard)
 }
 
-/// What to do about aborts.
-pub(crate) fn remedy(outset: Outset<'_>) -> &'static str {
+/// What to do about aborts or divergence.
+pub(crate) fn remedy(outset: Outset<'_>) -> String {
+    let Outset { model, cell, .. } = outset;
+    if model.design.plant_of(cell).system.lacks_k0 {
+        return "Lengthen its warm-up or add priming. With a stabilizing K0, you could take `auto`."
+            .to_owned();
+    }
+    if cell.traits.recovers {
+        return "It falls back on K0, so check that K0 stabilizes the plant by a margin, and that W is not far too small.".to_owned();
+    }
     let meets_outliers = outlier_chance(outset).is_some();
-    match safeguard(outset) {
+    let mend = match safeguard(outset) {
         Some(Safeguard::Limits { .. }) if meets_outliers => {
-            "Raise `x_b`, which one large draw of this noise can pass, and `tau0`. Safe tuning would abort too."
+            "raise `x_b`, which one large draw of this noise can pass, and `tau0`. Safe tuning would abort too"
         }
         Some(Safeguard::Limits { .. }) => {
-            "Set `tuning = \"safe\"`, whose warm-up lasts until the data certifies the gain."
+            "set `tuning = \"safe\"`, whose warm-up lasts until the data certifies the gain"
         }
         Some(Safeguard::Certificate { .. }) if meets_outliers => AGAINST_OUTLIERS,
         Some(Safeguard::Certificate { .. }) => {
-            "Raise `tau0`: even `tuning = \"safe\"` trusted a fit too early."
+            "raise `tau0`: even `tuning = \"safe\"` trusted a fit too early"
         }
-        None => "Lengthen its warm-up or add priming, or take a learner that has `tuning = \"safe\"`.",
-    }
+        None => "lengthen its warm-up or add priming",
+    };
+    format!("{TAKE_AUTO} {mend}.")
 }
 
 /// Where safe tuning does not suit the plant. This needs no run.
@@ -45,7 +55,7 @@ pub(crate) fn cautions(outset: Outset<'_>) -> Vec<String> {
 fn heavy_tails(outset: Outset<'_>) -> Option<String> {
     Some(format!(
         "safe tuning sets its guard for Gaussian noise. Under these heavy tails one large draw passes it, and aborts \
-         up to about {} of all runs. {AGAINST_OUTLIERS}",
+         up to about {} of all runs. {TAKE_AUTO} {AGAINST_OUTLIERS}.",
         text::significant(outlier_chance(outset)?, 1)
     ))
 }

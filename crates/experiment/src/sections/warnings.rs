@@ -115,11 +115,13 @@ fn of_one_run(run: Run<'_>, survivors: Option<String>) -> Vec<String> {
         ));
     }
     if stats.stayed_on_k0 > 0 && cell.is_meant_to_learn() {
-        warnings.push(format!(
-            "{} of {seeds} seeds only ever played K0. The learner's thresholds may not suit the plant's units, or its \
-             data may miss a direction. Rescale the plant, or take a learner with `tuning = \"safe\"`.",
-            stats.stayed_on_k0
-        ));
+        let cause = if cell.traits.recovers {
+            "No fit was yet plausible, so run it for longer."
+        } else {
+            "The learner's thresholds may not suit the plant's units, or its data may miss a direction. Rescale the plant, \
+             or take `auto`."
+        };
+        warnings.push(format!("{} of {seeds} seeds only ever played K0. {cause}", stats.stayed_on_k0));
     }
     if stats.untracked_gains > 0 && cell.is_meant_to_learn() {
         warnings.push(format!(

@@ -176,6 +176,7 @@ fn check_warns_before_it_promises_a_slope() {
         let warned = check(plant, kind);
         assert!(
             warned.find(words).unwrap() < warned.find("slope on").unwrap()
+                && warned.contains("Take `auto`")
                 && warned.contains("tuning = \"safe\"")
         );
         assert!(!check(plant, &format!("{kind}, tuning = 'safe'")).contains("warning"));
