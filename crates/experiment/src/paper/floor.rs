@@ -26,8 +26,8 @@ fn examine(analysis: &Analysis) -> Result<Findings> {
     let ratios = analysis.tracks().filter_map(|(track, run)| Ratio::new(track, run)).collect_vec();
     let mut claims = vec![none_is_below(&ratios)];
     let sweeps = ratios.iter().into_group_map_by(|ratio| ratio.sweep()).into_values();
-    claims
-        .extend(sweeps.sorted_by_key(|sweep| sweep[0].run.index).filter_map(|sweep| cost_of_phases(&sweep)));
+    let sweeps = sweeps.sorted_by_key(|sweep| sweep[0].run.index);
+    claims.extend(sweeps.filter_map(|sweep| cost_of_phases(&sweep)));
     claims.extend(ratios.iter().filter_map(cost_of_exploration));
 
     let mut section = Document::default();
@@ -55,12 +55,23 @@ impl<'a> Ratio<'a> {
     fn new(track: &'a Track, run: Run<'a>) -> Option<Self> {
         let floor = run.floor().ok()?;
         let value = if floor.scale == Scale::Log { track.slope_over(floor) } else { run.regret_over_floor() };
-        Some(Self { track, run, floor, value: value? })
+        // A run without a fit stays in, so that no claim passes on the others alone.
+        Some(Self { track, run, floor, value: value.unwrap_or(Estimate::mean([])) })
     }
 
     /// What the learners of one `[[learner]]` table share on one plant and in one setting.
     fn sweep(&self) -> (&'a str, usize, Option<&'static str>) {
         (&self.run.cell.table_name, self.run.cell.plant, self.run.cell.known.map(setting_name))
+    }
+
+    /// The mean regret over the floor, against time.
+    fn curve(&self) -> Vec<(f64, Estimate)> {
+        let cell = self.run.cell;
+        // A learner that explores for its horizon is to be judged there, and not on its way.
+        let is_on_its_way = cell.explores_for_its_horizon() && !self.track.is_across_horizons();
+        let from = if is_on_its_way { cell.horizon } else { DRAWN_FROM.min(cell.horizon) };
+        let points = self.track.points.iter().filter(|&&(t, _)| t >= from);
+        points.map(|&(t, regret)| (t as f64, regret.scaled(self.floor.at(t).recip()))).collect()
     }
 
     /// About the most by which a finite T moves this ratio. Neither this nor what it calls looks at the regret.
@@ -129,13 +140,42 @@ fn none_is_below(ratios: &[Ratio<'_>]) -> Claim {
         .about(topics::ABOVE_THE_FLOOR, None)
 }
 
-/// For learners that stop exploring, and refit as t grows by g: they pay (g − 1)/ln g times the floor.
+/// A learner that stops exploring and refits as t grows by `growth`, with the claim that its slope has its closed form.
+struct Phases {
+    growth: f64,
+    ratio: Estimate,
+    claim: Claim,
+}
+
+impl Phases {
+    fn new(ratio: &Ratio<'_>) -> Option<Self> {
+        Some(Self {
+            growth: ratio.run.cell.growth?,
+            ratio: ratio.value,
+            claim: slope_claim(ratio.track, ratio.run)?,
+        })
+    }
+
+    fn measurement(&self) -> String {
+        format!(
+            "{} against {:.3} at g = {}",
+            text::estimate(self.ratio),
+            phase_factor(self.growth),
+            self.growth
+        )
+    }
+
+    /// Whether `shorter` has shorter phases, and yet is not shown to pay less.
+    fn meets(&self, shorter: &Self) -> bool {
+        shorter.growth < self.growth && shorter.ratio.interval().high >= self.ratio.interval().low
+    }
+}
+
+/// Such learners pay (g − 1)/ln g times the floor.
 fn cost_of_phases(sweep: &[&Ratio<'_>]) -> Option<Claim> {
-    let judged = |ratio: &&Ratio<'_>| {
-        Some((ratio.run.cell.growth?, ratio.value, slope_claim(ratio.track, ratio.run)?))
-    };
-    let points = sweep.iter().filter_map(judged).sorted_by(|a, b| b.0.total_cmp(&a.0)).collect_vec();
-    let (longest, shortest) = (points.first()?.0, points.last()?.0);
+    let points = sweep.iter().filter_map(|ratio| Phases::new(ratio));
+    let points = points.sorted_by(|a, b| b.growth.total_cmp(&a.growth)).collect_vec();
+    let (longest, shortest) = (points.first()?.growth, points.last()?.growth);
     let Run { cell, plant_design, index, .. } = sweep[0].run;
     let claim = format!(
         "With {}, {} on {} pays {:.2} times the floor{}",
@@ -145,19 +185,13 @@ fn cost_of_phases(sweep: &[&Ratio<'_>]) -> Option<Claim> {
         phase_factor(longest),
         if shortest < longest { ", and less as its phases shorten" } else { "" }
     );
-    let shown = |(growth, ratio, _): &(f64, Estimate, Claim)| {
-        format!("{} against {:.3} at g = {growth}", text::estimate(*ratio), phase_factor(*growth))
-    };
-    let mut measurement = format!("its slope over the floor's is {}", points.iter().map(shown).join(", "));
-    let mut verdict = Verdict::all(points.iter().map(|(.., claim)| claim.verdict));
+    let mut measurement =
+        format!("its slope over the floor's is {}", points.iter().map(Phases::measurement).join(", "));
+    let worst = points.iter().max_by_key(|point| point.claim.verdict)?;
+    let mut verdict = worst.claim.verdict;
     if verdict != Verdict::Supported {
-        let (growth, _, claim) = points.iter().find(|(.., claim)| claim.verdict == verdict)?;
-        measurement += &format!("; with g = {growth} the slope is {}", claim.measurement);
-    } else if points
-        .iter()
-        .tuple_windows()
-        .any(|(long, short)| short.0 < long.0 && short.1.interval().high >= long.1.interval().low)
-    {
+        measurement += &format!("; with g = {} the slope is {}", worst.growth, worst.claim.measurement);
+    } else if points.iter().tuple_windows().any(|(longer, shorter)| longer.meets(shorter)) {
         measurement += "; neighbouring intervals meet";
         verdict = Verdict::Inconclusive;
     }
@@ -194,28 +228,17 @@ fn cost_of_exploration(ratio: &Ratio<'_>) -> Option<Claim> {
 
 /// Each learner's mean regret over the floor, with a chart for each setting. `None` if no learner has a floor.
 pub(super) fn figure(analysis: &Analysis, plant: usize) -> Option<Figure> {
-    let floored = analysis.tracks().filter(|(_, run)| run.cell.plant == plant);
-    let floored =
-        floored.filter_map(|(track, run)| Some((track, run, run.floor().ok()?))).enumerate().collect_vec();
+    let of_plant = analysis.tracks().filter(|(_, run)| run.cell.plant == plant);
+    let ratios = of_plant.filter_map(|(track, run)| Ratio::new(track, run)).collect_vec();
     let chart = |known: Known| {
-        let mut series = Vec::new();
-        let mut times = Vec::new();
-        for (colour, (track, run, floor)) in
-            floored.iter().filter(|(_, (_, run, _))| run.cell.known == Some(known))
-        {
-            // A learner that explores for its horizon is to be judged there, and not on its way.
-            let from = match run.cell.explores_for_its_horizon() && !track.is_across_horizons() {
-                true => run.cell.horizon,
-                false => DRAWN_FROM.min(run.cell.horizon),
-            };
-            let points = track.points.iter().filter(|(t, _)| *t >= from.max(2));
-            times.extend(points.clone().map(|&(t, _)| t));
-            let points = points.map(|&(t, regret)| (t as f64, regret.scaled(floor.at(t).recip())));
-            series.push(Series::measured(&run.cell.learner, *colour, points));
-        }
-        let (first, last) = times.into_iter().minmax().into_option()?;
-        let ends = [first, last].map(|t| (t as f64, 1.0));
-        series.insert(0, Series::line("the floor", FLOOR_COLOUR, Stroke::Dashed, ends));
+        let of_setting = ratios.iter().enumerate().filter(|(_, ratio)| ratio.run.cell.known == Some(known));
+        let curves =
+            of_setting.map(|(colour, ratio)| (&ratio.run.cell.learner, colour, ratio.curve())).collect_vec();
+        let (first, last) =
+            curves.iter().flat_map(|(.., curve)| curve).map(|&(t, _)| t).minmax().into_option()?;
+        let mut series =
+            vec![Series::line("the floor", FLOOR_COLOUR, Stroke::Dashed, [(first, 1.0), (last, 1.0)])];
+        series.extend(curves.into_iter().map(|(name, colour, curve)| Series::measured(name, colour, curve)));
         Some(Chart {
             title: format!("With {}", setting_name(known)),
             x: Axis::log("T"),
