@@ -29,7 +29,7 @@ impl Transient {
         let learner = Outset { model, cell, plant };
         let mut transient = Self {
             warm_up_weight: 1.0,
-            fixed: learner.memory(),
+            fixed: learner.memory().max(learner.catching_up().unwrap_or(0.0)),
             exploration: 0.0,
             at_worst: 0.0,
             warm_ups_at_worst: 0.0,
@@ -113,6 +113,12 @@ impl Outset<'_> {
             }
         }
         steps
+    }
+
+    /// The steps after which exploration that may cost J⋆ a step has caught up with a top-up to √t. Regret is linear until then.
+    fn catching_up(&self) -> Option<f64> {
+        let Some(TopUp::Inputs(factor)) = self.cell.traits.top_up else { return None };
+        Some((0.5 * factor * root_floor(self.plant)? / self.plant.optimal_cost()).powi(2))
     }
 
     /// The steps after which t samples under K⋆ outweigh a top-up to √t. If they never do, those after which its cost

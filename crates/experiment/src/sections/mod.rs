@@ -52,7 +52,8 @@ fn say_left_out(
     page.paragraph(format!("There is no {what} for {}. {instead}", escape(&named)));
 }
 
-/// How regret varies over plants and grows with time, how far it is above the floor, who is better, what was recorded, and how the estimates improve.
+/// How regret varies over plants and grows with time, how far it is above the floor, who is better, what was
+/// recorded, and how the estimates improve.
 pub(crate) fn overview(analysis: &Analysis) -> Document {
     let mut page = sweeps::section(analysis);
     page.append(growth::section(analysis));

@@ -82,6 +82,8 @@ fn one_run_of_a_learner_that_explores_for_its_horizon_is_not_called_linear() {
     assert!(printed.contains("a rate needs several horizons"), "{printed}");
     assert_eq!((fit["verdict"].as_str(), fit["estimate"].as_str()), ("undetermined", ""));
     assert_eq!(run("[1e8, 1e10, 1e12, 1e14]", "").1["verdict"], "square root");
+    // So much exploration lasts for the whole of each run.
+    assert_eq!(run("[1e3, 4e3, 16e3, 64e3]", ", exploration = 1e5").1["verdict"], "undetermined (short run)");
     assert_ne!(run("1e12", ", anytime = true").1["estimate"], "");
 }
 
