@@ -1,7 +1,5 @@
 //! What the suite found, for a reader of the paper: each theorem, and then what goes beyond it.
 
-use itertools::Itertools;
-
 use super::questions::{ON_THE_FLOOR, QUESTIONS, Question};
 use super::rates::rate_claim;
 use super::role::Role;
@@ -127,8 +125,8 @@ impl<'a> FrontPage<'a> {
         page.heading(2, "The floor: how little any learner can pay");
         page.paragraph(
             "The theorems give rates, and the floor gives their constants: c ln T with one matrix known, and 2k√(γT) with \
-             neither. It is a formal limit for Gaussian noise, and not a proof. The learner `auto` comes close to it in \
-             each setting, with nothing to tune.",
+             neither. It is a formal limit for Gaussian noise, and not a proof. c ln T leaves out a constant of either \
+             sign, so with one matrix known the claims are on slopes. `auto` is a learner with nothing to tune.",
         );
         let floored = self.suite.iter().filter(|finished| finished.name == FLOOR_EXPERIMENT);
         floored
@@ -184,10 +182,7 @@ fn mean_regret(track: &Track, run: Run<'_>, colour: usize) -> Series {
 }
 
 fn beside_baselines(stepped: &Analysis, algorithm: Run<'_>) -> Chart {
-    // The algorithm is drawn last, since a baseline that hardly explores would hide it.
-    let tracks =
-        stepped.tracks().enumerate().sorted_by_key(|(_, (_, run))| run.cell.kind == algorithm.cell.kind);
-    let series = tracks.map(|(colour, (track, run))| mean_regret(track, run, colour));
+    let series = stepped.tracks().enumerate().map(|(colour, (track, run))| mean_regret(track, run, colour));
     Chart {
         title: format!("{} and the baselines", algorithm.cell.learner),
         x: Axis::log("t"),

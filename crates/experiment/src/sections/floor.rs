@@ -94,12 +94,17 @@ pub(super) fn lines(analysis: &Analysis, plant: usize) -> Vec<Series> {
         let mut tracks =
             analysis.tracks().filter(|(_, run)| run.cell.plant == plant && run.cell.known == Some(known));
         let (track, floor) = tracks.find_map(|(track, run)| Some((track, run.floor().ok()?)))?;
-        // ln 1 is no floor.
-        let times = track.points.iter().map(|&(t, _)| t).filter(|&t| t > 1);
+        // A log axis leaves out the first steps, whose regret is negative. The floor must not bring them back.
+        let times = track.points.iter().filter(|(t, regret)| *t > 1 && regret.value > 0.0).map(|&(t, _)| t);
         Some((known, Vec::from_iter(times.map(|t| (t as f64, floor.at(t))))))
     };
     let series = |(index, (known, points))| {
-        Series::line(&format!("floor, {}", setting_name(known)), FLOOR_COLOUR - index, Stroke::Dashed, points)
+        Series::line(
+            &format!("long-run floor, {}", setting_name(known)),
+            FLOOR_COLOUR - index,
+            Stroke::Dashed,
+            points,
+        )
     };
     FLOOR_SETTINGS.into_iter().filter_map(|(known, _)| line(known)).enumerate().map(series).collect()
 }
