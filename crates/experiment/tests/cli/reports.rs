@@ -32,13 +32,13 @@ fn the_suite_runs_in_an_empty_folder_and_its_reports_rebuild_to_the_same_bytes()
     // Each question beyond the paper is there, with its claim or with the word that it has none.
     let questions: Vec<&str> = index.lines().filter(|line| line.starts_with("- **")).collect();
     assert!(
-        questions.len() == 10
+        questions.len() == 15
             && questions.iter().all(|line| line.contains("](") != line.contains("no answer"))
     );
-    assert!(questions[8].contains("tuning=practical") && questions[9].contains("tuning=safe"));
+    assert!(questions[13].contains("tuning=practical") && questions[14].contains("tuning=safe"));
     let linked: std::collections::BTreeSet<&str> =
         index.split("](").skip(1).map(|rest| rest.split(')').next().unwrap()).collect();
-    assert_eq!(linked.len(), 13 + 3);
+    assert_eq!(linked.len(), 14 + 4);
     let pages: Vec<String> = linked.iter().map(|link| sandbox.read(&format!("reports/{link}"))).collect();
     sandbox.ok("report reports");
     assert_eq!(sandbox.read("reports/README.md"), index);
@@ -51,6 +51,11 @@ fn the_suite_runs_in_an_empty_folder_and_its_reports_rebuild_to_the_same_bytes()
             );
         }
     }
+    // A suite from before the floor keeps its front page.
+    fs::remove_dir_all(sandbox.path("reports/floor")).unwrap();
+    sandbox.ok("report reports");
+    let index = sandbox.read("reports/README.md");
+    assert!(index.contains("| Theorem 1") && index.contains("`floor` gives no answer"));
 }
 
 #[test]
