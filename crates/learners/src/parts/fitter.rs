@@ -56,9 +56,8 @@ impl Fitter {
 
     /// Solves for x⁺ = Ax + Bu with the stage cost (x, u)ᵀ`joint`(x, u), which may be indefinite.
     pub fn solve_joint(&mut self, a: &Matrix, b: &Matrix, joint: &Matrix) -> Option<Solution> {
-        let (d, k) = b.shape();
-        let (q, r, cross) = (joint.block(0, 0, d, d), joint.block(d, d, k, k), joint.block(0, d, d, k));
-        let solution = Riccati::new(a, b, &q, &r).with_cross(&cross).try_fast(self.warm.as_ref());
+        let Cost { q, r, n } = Cost::of_joint(joint, a.rows());
+        let solution = Riccati::new(a, b, &q, &r).with_cross(&n).try_fast(self.warm.as_ref());
         // Where R + BᵀPB is not positive definite, the gain is a saddle point and not a minimum.
         self.count(solution.filter(|found| (b.t().sandwich(&found.p) + &r).cholesky().is_some()))
     }
