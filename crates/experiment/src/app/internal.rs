@@ -3,13 +3,12 @@
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-use lqrbench_core::Plant;
 use lqrbench_learners::Registry;
 
 pub use super::results::ColumnTypes;
 use super::{Experiment, Library, Results, RunOptions};
 use crate::error::Result;
-use crate::model::{FLOOR_SETTINGS, Floor};
+pub use crate::model::floors;
 pub use crate::run::STACK_BYTES;
 use crate::run::remote::{self, Remote};
 pub use crate::run::remote::{Answer, Cluster, Shift};
@@ -34,11 +33,6 @@ pub fn leaderboard(text: &str, registry: &Registry) -> Result<Experiment> {
     experiment.workload.model.design.command =
         "# In Python, with the same arguments:\nlqrbench.leaderboard(learner)".to_owned();
     Ok(experiment)
-}
-
-/// The floor's coefficients with B, with A and with neither known.
-pub fn floors(plant: &Plant) -> [Option<f64>; 3] {
-    FLOOR_SETTINGS.map(|(known, _)| Floor::coefficient_of(plant, known))
 }
 
 /// As [`Experiment::run`], with the seeds computed by `cluster`.

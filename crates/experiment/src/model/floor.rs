@@ -5,9 +5,8 @@ use lqrbench_core::{Known, Plant, limit_slope, root_floor};
 use crate::stats::Scale;
 use crate::text;
 
-/// The settings that have a floor, each with the word that `known` takes for it.
-pub(crate) const FLOOR_SETTINGS: [(Known, &str); 3] =
-    [(Known::B, "b"), (Known::A, "a"), (Known::Neither, "none")];
+/// The settings that have a floor.
+pub(crate) const FLOOR_SETTINGS: [Known; 3] = [Known::B, Known::A, Known::Neither];
 
 /// The closed-form slope takes d² Lyapunov solves, and is left out above this many states.
 const SLOPE_STATES: usize = 64;
@@ -64,6 +63,14 @@ pub(crate) fn needs_exploration(plant: &Plant) -> bool {
     root_floor(plant).is_some_and(|coefficient| coefficient > ROUNDING * plant.optimal_cost())
 }
 
+/// The floor's coefficients with B, with A and with neither known, zero included, for a program to read.
+pub fn floors(plant: &Plant) -> [Option<f64>; 3] {
+    FLOOR_SETTINGS.map(|known| match Floor::of(plant, known) {
+        Ok(floor) => Some(floor.coefficient),
+        Err(why) => (why == NoFloor::Zero).then_some(0.0),
+    })
+}
+
 impl Floor {
     pub fn of(plant: &Plant, known: Known) -> Result<Self, NoFloor> {
         Self::with_slope(plant, known, || affordable_slope(plant, known))
@@ -86,14 +93,6 @@ impl Floor {
         match coefficient.ok_or(NoFloor::Unexcited)? {
             coefficient if coefficient > ROUNDING * plant.optimal_cost() => Ok(Self { coefficient, scale }),
             _ => Err(NoFloor::Zero),
-        }
-    }
-
-    /// The coefficient alone, zero included, for a program to read.
-    pub fn coefficient_of(plant: &Plant, known: Known) -> Option<f64> {
-        match Self::of(plant, known) {
-            Ok(floor) => Some(floor.coefficient),
-            Err(why) => (why == NoFloor::Zero).then_some(0.0),
         }
     }
 

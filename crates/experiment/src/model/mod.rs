@@ -17,6 +17,7 @@ mod truth;
 pub(crate) use cell::{Cell, Edge, setting_name};
 pub(crate) use design::{Conditions, Design, Engine, Skipped};
 pub(crate) use family::{Family, Parameter, Template, Values};
+pub use floor::floors;
 pub(crate) use floor::{FLOOR_SETTINGS, Floor, NoFloor, needs_exploration};
 pub(crate) use key::{KEY_PREFIX, key_of};
 pub(crate) use label::labelled;

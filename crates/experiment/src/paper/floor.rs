@@ -246,7 +246,7 @@ pub(super) fn figure(analysis: &Analysis, plant: usize) -> Option<Figure> {
             series,
         })
     };
-    let charts = FLOOR_SETTINGS.into_iter().filter_map(|(known, _)| chart(known)).collect_vec();
+    let charts = FLOOR_SETTINGS.into_iter().filter_map(chart).collect_vec();
     (!charts.is_empty()).then_some(Figure::Charts(charts))
 }
 

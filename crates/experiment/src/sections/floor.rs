@@ -106,5 +106,5 @@ pub(super) fn lines(analysis: &Analysis, plant: usize) -> Vec<Series> {
             points,
         )
     };
-    FLOOR_SETTINGS.into_iter().filter_map(|(known, _)| line(known)).enumerate().map(series).collect()
+    FLOOR_SETTINGS.into_iter().filter_map(line).enumerate().map(series).collect()
 }

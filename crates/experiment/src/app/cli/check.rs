@@ -66,7 +66,7 @@ fn describe(workload: &Workload, index: usize) -> Result<String> {
     };
     rows.push(row!["  slope on ln t, B known", format!("{caveat}{}", slope(&truths[index], Known::B))]);
     rows.push(row!["  slope on ln t, A known", slope(&truths[index], Known::A)]);
-    for (known, _) in FLOOR_SETTINGS {
+    for known in FLOOR_SETTINGS {
         rows.push(row![format!("  floor, {}", setting_name(known)), shown_floor(truths[index].floor(known))]);
     }
     for (position, line) in applicable_theorems(plant_design, plant).into_iter().enumerate() {

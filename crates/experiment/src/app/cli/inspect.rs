@@ -1,6 +1,5 @@
 //! `solve`, `list` and `init`: the commands that need no experiment.
 
-use std::collections::BTreeMap;
 use std::io::Write;
 use std::path::Path;
 
@@ -10,7 +9,7 @@ use lqrbench_learners::{Params, Registry};
 use super::print;
 use crate::app::Library;
 use crate::error::{Error, Result};
-use crate::model::{FLOOR_SETTINGS, Floor, NoFloor, setting_name};
+use crate::model::{FLOOR_SETTINGS, Floor, NoFloor, floors, setting_name};
 use crate::paper::SUITE;
 use crate::spec::{self, Source, catalogue};
 use crate::text::{columns, row};
@@ -20,10 +19,10 @@ pub(super) fn solve(file: &Path, json: bool) -> Result<()> {
     let radius = |plant: &Plant| plant.closed_loop(plant.optimal_gain()).spectral_radius();
     if json {
         let object = |plant: &Plant| {
-            let floors = FLOOR_SETTINGS.map(|(known, word)| (word, Floor::coefficient_of(plant, known)));
+            let [b, a, none] = floors(plant);
             serde_json::json!({
                 "P": plant.cost_to_go(), "K": plant.optimal_gain(), "cost": plant.optimal_cost(), "spectral_radius": radius(plant),
-                "floor": BTreeMap::from(floors),
+                "floor": { "b": b, "a": a, "none": none },
             })
         };
         let answer =
@@ -40,9 +39,8 @@ pub(super) fn solve(file: &Path, json: bool) -> Result<()> {
         let p = lines(plant.cost_to_go());
         let k = lines(plant.optimal_gain());
         let cost = plant.optimal_cost();
-        let floor = |(known, _)| {
-            format!("floor, {} = {}\n", setting_name(known), shown_floor(Floor::of(plant, known)))
-        };
+        let floor =
+            |known| format!("floor, {} = {}\n", setting_name(known), shown_floor(Floor::of(plant, known)));
         let floors = FLOOR_SETTINGS.map(floor).concat();
         format!(
             "P =\n{p}K = (for u = Kx)\n{k}cost = {cost:?}\nspectral_radius = {:?}\n{floors}",
