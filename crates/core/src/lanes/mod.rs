@@ -26,14 +26,8 @@ const GROUP: usize = 8;
 
 /// Calls `$function::<S, U>(simd, …)` for this thread's instruction set, whose `U` registers hold a group.
 macro_rules! on_lanes {
-    ($function:ident($($argument:expr),*)) => {
-        match $crate::simd::InstructionSet::current().0 {
-            #[cfg(target_arch = "x86_64")]
-            $crate::simd::Token::Avx512(simd) => $function::<_, 1>(simd, $($argument),*),
-            #[cfg(target_arch = "x86_64")]
-            $crate::simd::Token::Avx2(simd) => $function::<_, 2>(simd, $($argument),*),
-            $crate::simd::Token::Portable => $function::<_, 8>(pulp::Scalar, $($argument),*),
-        }
+    ($($call:tt)*) => {
+        $crate::simd::dispatch!($crate::simd::InstructionSet::current(), $($call)*)
     };
 }
 use on_lanes;

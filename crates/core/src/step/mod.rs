@@ -9,9 +9,10 @@ mod source;
 
 use batch::Lanes;
 pub(crate) use noise::Generator;
+use noise::in_bulk;
 pub(crate) use source::Disturbance;
 
-use crate::simd::{InstructionSet, Isa, Token};
+use crate::simd::{InstructionSet, Isa, dispatch};
 use crate::{Matrix, Plant, Purpose, Seed, StretchSums};
 
 /// The streams of the process noise and of the exploration.
@@ -58,42 +59,39 @@ impl InstructionSet {
     /// The fewest and the most seeds that a batch takes at full speed, for a plant with `states` states.
     /// Small plants have too little arithmetic to hide its latency within one register, so they take more.
     pub fn lanes(self, states: usize) -> (usize, usize) {
-        match self.0 {
-            #[cfg(target_arch = "x86_64")]
-            Token::Avx512(_) => (8, [32, 16].get(states - 1).copied().unwrap_or(8)),
-            #[cfg(target_arch = "x86_64")]
-            Token::Avx2(_) => (4, [16, 8].get(states - 1).copied().unwrap_or(4)),
-            Token::Portable => (4, 4),
-        }
+        dispatch!(self, widths(states))
     }
 
     /// `blocks` times 16 standard normal numbers, many times faster than a [`Stream`](crate::Stream) gives them.
     /// They come from the streams of eight seeds, and are the same on every instruction set.
     pub fn normals(self, seeds: &[Seed; 8], purpose: Purpose, blocks: usize) -> Vec<f64> {
-        match self.0 {
-            #[cfg(target_arch = "x86_64")]
-            Token::Avx512(simd) => noise::in_bulk::<_, 1>(simd, seeds, purpose, blocks),
-            #[cfg(target_arch = "x86_64")]
-            Token::Avx2(simd) => noise::in_bulk::<_, 2>(simd, seeds, purpose, blocks),
-            Token::Portable => noise::in_bulk::<_, 8>(pulp::Scalar, seeds, purpose, blocks),
-        }
+        dispatch!(self, in_bulk(seeds, purpose, blocks))
     }
 
     /// A batch of at most [`Self::lanes`] seeds with the noise of `plant`, all at x = 0.
     pub fn batch(self, plant: &Plant, seeds: &[Seed], streams: Streams) -> Box<dyn Batch> {
         assert!(seeds.len() <= self.lanes(plant.states()).1, "too many seeds for one batch");
-        match self.0 {
-            #[cfg(target_arch = "x86_64")]
-            Token::Avx512(simd) => narrowest(simd, plant, seeds, streams),
-            #[cfg(target_arch = "x86_64")]
-            Token::Avx2(simd) => narrowest(simd, plant, seeds, streams),
-            Token::Portable => Lanes::<_, 4>::boxed(pulp::Scalar, plant, seeds, streams),
-        }
+        dispatch!(self, narrowest(plant, seeds, streams))
     }
 }
 
-#[cfg_attr(not(target_arch = "x86_64"), expect(dead_code, reason = "only the x86 kernels vary in width"))]
-fn narrowest<S: Isa>(simd: S, plant: &Plant, seeds: &[Seed], streams: Streams) -> Box<dyn Batch> {
+/// Without SIMD, four numbers at a time suit every plant.
+const PORTABLE_LANES: usize = 4;
+
+fn widths<S: Isa, const U: usize>(_: S, states: usize) -> (usize, usize) {
+    let registers = [4, 2].get(states - 1).copied().unwrap_or(1);
+    if S::IS_SCALAR { (PORTABLE_LANES, PORTABLE_LANES) } else { (S::F64_LANES, registers * S::F64_LANES) }
+}
+
+fn narrowest<S: Isa, const U: usize>(
+    simd: S,
+    plant: &Plant,
+    seeds: &[Seed],
+    streams: Streams,
+) -> Box<dyn Batch> {
+    if S::IS_SCALAR {
+        return Lanes::<S, PORTABLE_LANES>::boxed(simd, plant, seeds, streams);
+    }
     match seeds.len().div_ceil(S::F64_LANES) {
         0 | 1 => Lanes::<S, 1>::boxed(simd, plant, seeds, streams),
         2 => Lanes::<S, 2>::boxed(simd, plant, seeds, streams),

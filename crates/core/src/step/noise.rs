@@ -131,7 +131,8 @@ pub(super) fn in_bulk<S: Isa, const U: usize>(
 fn draw<S: Isa, const U: usize>(state: &mut Bits<S, U>, increment: Bits<S, U>) -> Bits<S, U> {
     let next = state.times(MULTIPLIER).plus(increment);
     let bits = output(*state).and(0xffff_ffff).or(output(next).left(32));
-    *state = next.times(MULTIPLIER).plus(increment);
+    // Two steps in one, so that the next draw waits for one product and not for two.
+    *state = state.times(MULTIPLIER.wrapping_mul(MULTIPLIER)).plus(increment.times(MULTIPLIER + 1));
     bits
 }
 
@@ -161,11 +162,11 @@ mod tests {
     use rand::Rng;
 
     use super::*;
-    use crate::simd::{InstructionSet, Token};
+    use crate::simd::{InstructionSet, dispatch};
 
-    fn check<S: Isa>(simd: S) {
-        let seeds: Vec<Seed> = (0..2 * S::U64_LANES as u64).map(|index| Seed::new(7, index)).collect();
-        let mut generator = Generator::<S, 2>::new(simd, &seeds, Purpose::Process);
+    fn check<S: Isa, const U: usize>(simd: S) {
+        let seeds: Vec<Seed> = (0..8).map(|index| Seed::new(7, index)).collect();
+        let mut generator = Generator::<S, U>::new(simd, &seeds, Purpose::Process);
         for block in [0, 1, 1000] {
             generator.fill(&mut [Zeroable::zeroed(); 16], block, 1.0);
             let mut state = generator.state;
@@ -185,13 +186,7 @@ mod tests {
     #[test]
     fn lanes_match_rand_pcg_bit_for_bit_on_every_instruction_set() {
         for set in InstructionSet::available() {
-            match set.0 {
-                #[cfg(target_arch = "x86_64")]
-                Token::Avx512(simd) => check(simd),
-                #[cfg(target_arch = "x86_64")]
-                Token::Avx2(simd) => check(simd),
-                Token::Portable => check(pulp::Scalar),
-            }
+            dispatch!(set, check());
         }
     }
 }

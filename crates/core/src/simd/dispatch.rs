@@ -1,0 +1,91 @@
+//! The choice of an instruction set at run time.
+
+use std::cell::Cell;
+
+#[cfg(target_arch = "aarch64")]
+use pulp::aarch64::Neon;
+#[cfg(target_arch = "x86_64")]
+use pulp::x86::{V3, V4};
+
+/// An instruction set that the step kernel, the noise and the stacks can run on.
+#[derive(Debug, Clone, Copy)]
+pub struct InstructionSet(pub(crate) Token);
+
+#[derive(Debug, Clone, Copy)]
+pub(crate) enum Token {
+    #[cfg(target_arch = "x86_64")]
+    Avx512(V4),
+    #[cfg(target_arch = "x86_64")]
+    Avx2(V3),
+    #[cfg(target_arch = "aarch64")]
+    Neon(Neon),
+    Portable,
+}
+
+/// Calls `$function::<S, U>(simd, …)` for an instruction set, whose `U` registers hold eight numbers.
+macro_rules! dispatch {
+    ($set:expr, $function:ident($($argument:expr),*)) => {
+        match $set.0 {
+            #[cfg(target_arch = "x86_64")]
+            $crate::simd::Token::Avx512(simd) => $function::<_, 1>(simd, $($argument),*),
+            #[cfg(target_arch = "x86_64")]
+            $crate::simd::Token::Avx2(simd) => $function::<_, 2>(simd, $($argument),*),
+            #[cfg(target_arch = "aarch64")]
+            $crate::simd::Token::Neon(simd) => $function::<_, 4>(simd, $($argument),*),
+            $crate::simd::Token::Portable => $function::<_, 8>(pulp::Scalar, $($argument),*),
+        }
+    };
+}
+pub(crate) use dispatch;
+
+thread_local! {
+    static CURRENT: Cell<InstructionSet> = Cell::new(InstructionSet::best());
+}
+
+impl InstructionSet {
+    /// The one that this thread's [`Stack`](crate::Stack)s use: the fastest, outside [`Self::scope`].
+    #[inline]
+    pub(crate) fn current() -> Self {
+        CURRENT.get()
+    }
+
+    /// Has stacks use this one during `work`.
+    pub fn scope<T>(self, work: impl FnOnce() -> T) -> T {
+        let before = CURRENT.replace(self);
+        let result = work();
+        CURRENT.set(before);
+        result
+    }
+
+    /// Those this CPU has, fastest first.
+    pub fn available() -> Vec<Self> {
+        let tokens = [
+            #[cfg(target_arch = "x86_64")]
+            V4::try_new().map(Token::Avx512),
+            #[cfg(target_arch = "x86_64")]
+            V3::try_new().map(Token::Avx2),
+            #[cfg(target_arch = "aarch64")]
+            Neon::try_new().map(Token::Neon),
+            Some(Token::Portable),
+        ];
+        tokens.into_iter().flatten().map(Self).collect()
+    }
+
+    /// The fastest that this CPU has.
+    pub fn best() -> Self {
+        Self::available()[0]
+    }
+
+    /// `AVX-512`, `AVX2`, `NEON` or `portable`.
+    pub fn name(self) -> &'static str {
+        match self.0 {
+            #[cfg(target_arch = "x86_64")]
+            Token::Avx512(_) => "AVX-512",
+            #[cfg(target_arch = "x86_64")]
+            Token::Avx2(_) => "AVX2",
+            #[cfg(target_arch = "aarch64")]
+            Token::Neon(_) => "NEON",
+            Token::Portable => "portable",
+        }
+    }
+}
