@@ -43,6 +43,40 @@ impl Stack {
     }
 }
 
+#[doc(hidden)]
+impl Stack {
+    /// Each seed's matrix times that seed's factor.
+    pub fn scaled(&self, factors: &[f64]) -> Self {
+        let (rows, cols) = self.shape();
+        let mut out = Self::stale(common_seeds(self.seeds(), factors.len()), rows, cols);
+        on_lanes!(scale_each(&mut out, self, &Self::of_numbers(factors)));
+        out
+    }
+
+    /// For each seed, whether no entry is NaN or infinite.
+    pub fn are_finite(&self) -> Vec<bool> {
+        let (rows, cols) = self.shape();
+        self.dot(&Self::zeros(0, rows, cols)).into_iter().map(|zero| zero == 0.0).collect()
+    }
+}
+
+fn scale_each<S: Isa, const U: usize>(simd: S, out: &mut Stack, source: &Stack, factors: &Stack) {
+    let size = out.size();
+    simd.run(
+        #[inline(always)]
+        || {
+            for group in 0..out.groups() {
+                let factor = Pack(simd, factors.group::<S, U>(group)[0]);
+                for (out, entry) in
+                    out.group_mut::<S, U>(group)[..size].iter_mut().zip(source.group::<S, U>(group))
+                {
+                    *out = (factor * Pack(simd, *entry)).1;
+                }
+            }
+        },
+    );
+}
+
 fn add_multiple<S: Isa, const U: usize>(
     simd: S,
     out: &mut Stack,

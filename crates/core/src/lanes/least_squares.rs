@@ -53,13 +53,18 @@ impl LeastSquares {
     pub fn estimate(&self) -> Stack {
         let mut change = self.unexplained.clone();
         self.information.divide(&mut change);
-        let (count, states) = change.shape();
-        let make = if count == self.width { Stack::stale } else { Stack::zeros };
-        let mut whole = make(change.seeds(), states, self.width);
-        whole.set_transposed(self.first, &change);
-        match &self.prior {
-            Some(prior) => whole + prior,
-            None => whole,
-        }
+        moved(self.prior.as_ref(), self.width, self.first, &change)
+    }
+}
+
+/// Θ₀, which has `width` columns and may be zero, with the transpose of `change` added from column `first` on.
+pub(super) fn moved(prior: Option<&Stack>, width: usize, first: usize, change: &Stack) -> Stack {
+    let (count, states) = change.shape();
+    let make = if count == width { Stack::stale } else { Stack::zeros };
+    let mut whole = make(change.seeds(), states, width);
+    whole.set_transposed(first, change);
+    match prior {
+        Some(prior) => whole + prior,
+        None => whole,
     }
 }

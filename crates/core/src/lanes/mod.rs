@@ -8,17 +8,23 @@ mod entrywise;
 mod factor;
 mod least_squares;
 mod lyapunov;
+mod moments;
 mod normals;
+mod places;
 mod product;
 mod riccati;
+mod spectrum;
 mod stack;
 mod storage;
 mod tiles;
 
 pub use least_squares::LeastSquares;
 pub use lyapunov::lyapunov_across_lanes;
+pub use moments::BatchMoments;
 pub use normals::{Normals, ProcessNoise};
-pub use riccati::RiccatiBatch;
+pub use places::Places;
+pub(crate) use places::{Span, Strided, copy_lanes};
+pub use riccati::{RiccatiBatch, Solutions, Weights};
 pub use stack::Stack;
 
 /// The seeds in a group.

@@ -17,6 +17,12 @@ impl Stack {
         assert!(fits, "the columns do not fit the sums");
         on_lanes!(add_outer(self, left, right));
     }
+
+    /// self · middle · selfᵀ, for a symmetric `middle`.
+    #[doc(hidden)]
+    pub fn sandwich(&self, middle: &Self) -> Self {
+        (self * middle * self.t()).mirrored()
+    }
 }
 
 fn add_outer<S: Isa, const U: usize>(simd: S, sums: &mut Stack, left: &Stack, right: &Stack) {

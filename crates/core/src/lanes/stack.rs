@@ -1,5 +1,6 @@
 //! A matrix for each seed of a batch.
 
+use std::borrow::Borrow;
 use std::fmt;
 use std::ops::Range;
 
@@ -29,7 +30,7 @@ pub struct Stack {
     rows: usize,
     cols: usize,
     /// The distance between groups, which is 0 for a shared stack.
-    group_stride: usize,
+    pub(super) group_stride: usize,
     /// Group by group, and within a group row by row.
     pub(super) storage: Storage,
 }
@@ -187,6 +188,55 @@ impl Stack {
     #[inline(always)]
     pub(super) fn group_mut<S: Isa, const U: usize>(&mut self, group: usize) -> &mut [Row<S, U>] {
         cast_slice_mut(self.storage.tail_mut(group * self.group_stride))
+    }
+}
+
+#[doc(hidden)]
+impl Stack {
+    /// A seed for each of these matrices. There must be at least one.
+    pub fn of(matrices: &[impl Borrow<Matrix>]) -> Self {
+        let mut out = Self::to_fill(matrices.len(), matrices[0].borrow().shape());
+        matrices.iter().enumerate().for_each(|(seed, matrix)| out.set(seed, matrix.borrow()));
+        out
+    }
+
+    /// A 1 × 1 matrix for each of these numbers.
+    pub fn of_numbers(numbers: &[f64]) -> Self {
+        let mut out = Self::to_fill(numbers.len(), (1, 1));
+        cast_slice_mut(&mut out.storage)[..numbers.len()].copy_from_slice(numbers);
+        out
+    }
+
+    /// Entry (i, j) of one seed's matrix.
+    #[inline]
+    pub fn entry(&self, seed: usize, i: usize, j: usize) -> f64 {
+        self.storage[seed / GROUP * self.group_stride + i * self.cols + j].0[seed % GROUP]
+    }
+
+    /// The diagonals of square matrices, as columns.
+    pub fn diagonal(&self) -> Self {
+        let mut out = Self::stale(self.seeds, self.rows, 1);
+        (0..self.rows).for_each(|i| out.copy_run(Run::along(i), self, i * (self.cols + 1), 1));
+        out
+    }
+
+    /// The square matrices with `entry(seed, i)` on their diagonals, and zero elsewhere.
+    pub fn of_diagonals(seeds: usize, size: usize, entry: impl Fn(usize, usize) -> f64) -> Self {
+        let diagonals = Self::from_fn(seeds, size, 1, |seed, i, _| entry(seed, i));
+        let mut out = Self::zeros(seeds, size, size);
+        out.copy_run(Run { first: 0, step: size + 1 }, &diagonals, 0, size);
+        out
+    }
+
+    /// The symmetric matrices with the same lower triangles.
+    pub fn mirrored(mut self) -> Self {
+        let n = self.rows;
+        for matrix in self.storage.chunks_exact_mut((n * n).max(1)) {
+            for i in 0..n {
+                (0..i).for_each(|j| matrix[j * n + i] = matrix[i * n + j]);
+            }
+        }
+        self
     }
 }
 

@@ -42,7 +42,12 @@ impl Matrix {
     /// A lower triangular C with CCᵀ = self for a covariance, which may be singular.
     #[doc(hidden)]
     pub fn covariance_root(&self) -> Self {
-        self.semidefinite_root(8.0 * f64::EPSILON * self.rows() as f64)
+        self.semidefinite_root(Self::negligible_pivot(self.rows()))
+    }
+
+    /// The share of its diagonal entry up to which a pivot may be a rounding error, in a matrix of this size.
+    pub(crate) fn negligible_pivot(size: usize) -> f64 {
+        8.0 * f64::EPSILON * size as f64
     }
 
     /// Whether a symmetric matrix is positive definite by more than rounding.

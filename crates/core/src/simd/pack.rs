@@ -69,6 +69,11 @@ impl<S: Isa, const U: usize> Pack<S, U> {
         each!(sqrt_f64s(self))
     }
 
+    #[inline(always)]
+    pub fn abs(self) -> Self {
+        each!(abs_f64s(self))
+    }
+
     /// The larger value, or `other` where self is NaN.
     #[inline(always)]
     pub fn max(self, other: Self) -> Self {
