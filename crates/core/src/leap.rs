@@ -12,7 +12,8 @@
 
 use crate::law::Law;
 use crate::lyapunov::try_lyapunov;
-use crate::{Matrix, Plant, Stream, StretchSums};
+use crate::sums::{ExplorationSums, StretchSums};
+use crate::{Matrix, Plant, Stream};
 
 /// A stretch is leapt only if it lasts this many mixing times. The error in law is about its inverse root.
 pub const MIXING_TIMES: f64 = 1000.0;
@@ -114,7 +115,12 @@ impl Leaper {
     }
 
     /// The sums of `steps` steps from `state`, and the state after them. `None` if they overflow.
-    pub fn draw(&self, state: &Matrix, steps: u64, stream: &mut Stream) -> Option<(StretchSums, Matrix)> {
+    pub fn draw(
+        &self,
+        state: &Matrix,
+        steps: u64,
+        stream: &mut Stream,
+    ) -> Option<(StretchSums<Matrix>, Matrix)> {
         let (n, d, m) = (steps as f64, state.rows(), self.noise_root.rows());
         let sources = self.noise_root.cols();
         let ex = n.sqrt() * (&self.noise_root * stream.normals(sources, d) * self.state_root.t());
@@ -125,12 +131,13 @@ impl Leaper {
         let cross = 2.0 * (&self.to_drive * &ex * self.closed_loop.t());
         let source = cross + self.to_drive.sandwich(&ee) + state * state.t() - &end * end.t();
         let xx = try_lyapunov(&self.closed_loop, &source.symmetrized())?;
-        if m == d {
-            return Some((StretchSums { yy: xx, wy: ex }, end));
-        }
         let k = m - d;
-        let (wx, we) = (ex.block(0, 0, d, d), ee.block(0, d, d, k));
-        Some((StretchSums::exploring(&xx, &wx, &ex.block(d, 0, k, d), &ee.block(d, d, k, k), &we), end))
+        let exploration = (k > 0).then(|| ExplorationSums {
+            ex: ex.block(d, 0, k, d),
+            ee: ee.block(d, d, k, k),
+            we: ee.block(0, d, d, k),
+        });
+        Some((StretchSums { xx, wx: ex.block(0, 0, d, d), exploration }, end))
     }
 }
 

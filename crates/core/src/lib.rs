@@ -20,7 +20,6 @@ mod hold;
 mod lanes;
 mod law;
 mod leap;
-mod ledger;
 mod linalg;
 mod lyapunov;
 mod moments;
@@ -33,12 +32,12 @@ mod simd;
 mod slope;
 mod small_gain;
 mod step;
+mod sums;
 
 pub use check::MatrixError;
 pub use floor::root_floor;
 pub use hold::zero_order_hold;
 pub use lanes::{LeastSquares, Normals, RiccatiBatch, Stack};
-pub(crate) use ledger::StretchSums;
 pub use linalg::Matrix;
 pub use lyapunov::{Unstable, lyapunov};
 pub use moments::{Known, Moments};
@@ -55,11 +54,11 @@ pub mod internal {
     pub use crate::lanes::{BatchMoments, Places, ProcessNoise, Solutions, Weights, lyapunov_across_lanes};
     pub use crate::law::Law;
     pub use crate::leap::{Assurance, GUARD_RISK, Leaper, MIXING_TIMES};
-    pub use crate::ledger::{Prices, StretchSums};
     pub use crate::lyapunov::try_lyapunov;
     pub use crate::precision::{Cost, semidefinite_within_rounding};
     pub use crate::simd::InstructionSet;
     pub use crate::slope::{Sensitivity, excitation};
     pub use crate::small_gain::gain_is_below_one;
-    pub use crate::step::{Batch, Progress};
+    pub use crate::step::{Batch, Policies, Progress};
+    pub use crate::sums::{ExplorationSums, StretchSums};
 }

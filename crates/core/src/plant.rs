@@ -174,7 +174,8 @@ impl Plant {
     }
 
     /// [Q N; Nᵀ R].
-    pub(crate) fn joint_cost(&self) -> &Matrix {
+    #[doc(hidden)]
+    pub fn joint_cost(&self) -> &Matrix {
         &self.joint_cost
     }
 

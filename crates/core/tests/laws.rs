@@ -1,6 +1,6 @@
 //! Each law of the noise has its moments and tails, in the step kernel and in stacks, on every instruction set.
 
-use lqrbench_core::internal::{InstructionSet, Law, ProcessNoise};
+use lqrbench_core::internal::{InstructionSet, Law, Places, ProcessNoise};
 use lqrbench_core::{Matrix, Plant, Purpose, Seed};
 use statrs::distribution::{ContinuousCDF, Laplace, Normal, StudentsT};
 
@@ -85,15 +85,16 @@ fn the_kernel_draws_the_same_noise_as_stacks_with_the_plants_covariance() {
     let mixture = Law::Mixture { shift: Matrix::column(&[500.0, -1.0, 0.0]) };
     for law in [Law::Gaussian, Law::Uniform, Law::Laplace, Law::Sign, Law::StudentT { dof: 7.0 }, mixture] {
         for set in InstructionSet::available() {
-            let (plant, seeds) = (plant(singular.clone(), &law), seeds(4));
+            let (plant, seeds) = (plant(singular.clone(), &law), seeds(2));
+            let second = Places::from_iter([1]);
             let mut kernel = set.batch(&plant, &seeds, (Purpose::Process, Purpose::Exploration));
             let mut stacks = ProcessNoise::new(&plant, &seeds, Purpose::Process);
             for _ in 0..300 {
-                kernel.advance(1);
-                assert!((kernel.state(3) - stacks.draw().get(3)).norm() < 1e-8, "{law:?}");
+                kernel.advance(0, 1);
+                assert!((kernel.states(&second).get(0) - stacks.draw().get(1)).norm() < 1e-8, "{law:?}");
             }
-            kernel.advance(99_700);
-            let (found, w) = (1e-5 * kernel.take_sums(0).yy, plant.w());
+            kernel.advance(0, 99_700);
+            let (found, w) = (1e-5 * kernel.take_sums(&second, false).xx.get(0), plant.w());
             let error =
                 Matrix::from_fn(3, 3, |i, j| (found[(i, j)] - w[(i, j)]) / (w[(i, i)] * w[(j, j)]).sqrt());
             assert!(error.norm() < 0.04, "{law:?}: {found:?}");

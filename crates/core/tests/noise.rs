@@ -13,8 +13,9 @@ fn draw(set: InstructionSet, seeds: &[Seed], purpose: Purpose, steps: usize) -> 
     for (seeds, series) in seeds.chunks(lanes).zip(series.chunks_mut(lanes)) {
         let mut batch = set.batch(&plant, seeds, (purpose, Purpose::Exploration));
         for _ in 0..steps {
-            batch.advance(1);
-            series.iter_mut().enumerate().for_each(|(lane, series)| series.push(batch.state(lane)[(0, 0)]));
+            batch.advance(0, 1);
+            let states = batch.states(&(0..seeds.len()).collect()).to_vec();
+            series.iter_mut().zip(states).for_each(|(series, state)| series.push(state));
         }
     }
     series

@@ -5,11 +5,16 @@ use std::borrow::Cow;
 use lqrbench_core::{Matrix, Moments, Purpose, Seed, Stack, Stream};
 
 use crate::actor::{OneByOne, gathered};
-use crate::planner::Planner;
-use crate::{Actor, BatchActor, Failure, History, Plan, PlanError, Recipe, Report};
+use crate::batch_learner::Terms;
+use crate::plan_log::PlanLog;
+use crate::{Actor, BatchActor, Failure, History, Learner, Plan, PlanError, Recipe, Report};
 
 pub(crate) struct Follower {
-    planner: Planner,
+    learner: Box<dyn Learner>,
+    history: History,
+    /// Before the first plan, one of no steps.
+    plan: Plan,
+    log: PlanLog,
     exploration_root: Option<Matrix>,
     exploration: Stream,
     /// Draws of η that went unused. Passing over them ties each draw to its time step.
@@ -20,9 +25,11 @@ pub(crate) struct Follower {
 
 impl Follower {
     pub fn new(recipe: &Recipe, states: usize, inputs: usize, seed: Seed) -> Self {
-        let history = History::new(1, Matrix::zeros(states, 1), Moments::new(states, inputs));
         Self {
-            planner: Planner::new(recipe.build(seed.stream(Purpose::Learner)), history),
+            learner: recipe.build(seed.stream(Purpose::Learner)),
+            history: History::new(1, Matrix::zeros(states, 1), Moments::new(states, inputs)),
+            plan: Plan::new(Matrix::default(), 0),
+            log: PlanLog::default(),
             exploration_root: None,
             exploration: seed.stream(Purpose::Exploration),
             unused_draws: 0,
@@ -32,23 +39,20 @@ impl Follower {
 
     /// `None` before the first step.
     pub fn plan(&self) -> Option<&Plan> {
-        (self.planner.plans > 0).then_some(&self.planner.plan)
+        (self.log.plans > 0).then_some(&self.plan)
     }
 
     /// u = Kx + sη, under a new plan if the last one has ended.
     pub fn input(&mut self, state: &Matrix) -> Result<Matrix, PlanError> {
-        let planner = &mut self.planner;
-        planner.history.state.as_mut_slice().copy_from_slice(state.as_slice());
         loop {
-            planner.history.guard_fired = planner.played() < planner.plan_end && planner.plan.stops_at(state);
-            if !planner.needs_plan() {
+            self.log.guard_fired = self.log.played < self.log.plan_end && self.plan.stops_at(state);
+            if !self.log.needs_plan() {
                 break;
             }
-            planner.replan()?;
-            self.exploration_root = planner.plan.exploration_root();
+            self.replan(state)?;
         }
 
-        let Plan { gain, exploration, .. } = &planner.plan;
+        let Plan { gain, exploration, .. } = &self.plan;
         let mut input = gain * state;
         if *exploration == 0.0 {
             self.unused_draws += gain.rows() as u64;
@@ -60,8 +64,20 @@ impl Follower {
                 None => noise,
             };
         }
-        planner.advance(1);
+        self.log.advance(1);
         Ok(input)
+    }
+
+    /// Asks the learner for its next plan. After an error the old one stays.
+    fn replan(&mut self, state: &Matrix) -> Result<(), PlanError> {
+        let history = &mut self.history;
+        (history.t, history.state, history.guard_fired) = (self.log.t(), state.clone(), self.log.guard_fired);
+        let plan = self.learner.plan(history);
+        plan.check(state.rows(), history.moments.zz.rows() - state.rows())?;
+        self.log.enter(&Terms::of(&plan), plan.estimate != self.plan.estimate)?;
+        self.exploration_root = plan.exploration_root();
+        self.plan = plan;
+        Ok(())
     }
 }
 
@@ -74,7 +90,7 @@ impl Actor for Follower {
     }
 
     fn observe(&mut self, x: &Matrix, u: &Matrix, next: &Matrix) {
-        self.planner.history.moments.record(&x.above(u), next);
+        self.history.moments.record(&x.above(u), next);
     }
 
     fn gain(&self) -> Option<Matrix> {
@@ -82,7 +98,7 @@ impl Actor for Follower {
     }
 
     fn numbers(&self) -> Vec<(String, f64)> {
-        self.planner.plan.numbers().clone().into_iter().collect()
+        self.plan.numbers().clone().into_iter().collect()
     }
 
     fn failure(&self) -> Option<String> {
@@ -112,7 +128,7 @@ impl BatchActor for Followers {
     }
 
     fn report(&mut self) -> Report {
-        let accounts = self.0.actors().map(|follower| Some(follower?.planner.account)).collect();
+        let accounts = self.0.actors().map(|follower| Some(follower?.log.account)).collect();
         Report { estimate: self.of_plans(|plan| plan.estimate.clone()), accounts, ..self.0.report() }
     }
 

@@ -17,6 +17,7 @@
 //! ```
 
 mod actor;
+mod batch_learner;
 mod briefing;
 mod controller;
 mod engine;
@@ -27,7 +28,7 @@ mod learner;
 mod oracle;
 mod params;
 mod parts;
-mod planner;
+mod plan_log;
 mod recipe;
 mod record;
 mod registry;
@@ -61,7 +62,7 @@ pub mod internal {
     pub use crate::params::{canonical, suggest};
     pub use crate::parts::theory::lemma_4_ratio;
     pub use crate::parts::{Phases, SignProblem, guard_multiple, log_odds};
-    pub use crate::planner::Account;
+    pub use crate::plan_log::Account;
     pub use crate::record::{Quantity, is_free_name};
     pub use crate::registry::{BUILT_IN_PREFIX, Prepared};
     pub use crate::traits::{InputNoise, Phased, Rate, Safeguard, TopUp, Traits};

@@ -2,14 +2,16 @@
 
 use std::sync::Arc;
 
-use lqrbench_core::Stream;
+use lqrbench_core::{Purpose, Seed, Stream};
 
 use crate::actor::OneByOne;
+use crate::batch_learner::{Alone, BatchLearner};
 use crate::substitution::{Substituted, Substitution};
 use crate::traits::{Rate, Traits};
 use crate::{Actor, BatchActor, History, Learner, Plan, Seeds};
 
 type BuildLearner = Box<dyn Fn(Stream) -> Box<dyn Learner> + Send + Sync>;
+type BuildBatchLearner = Box<dyn Fn(usize) -> Box<dyn BatchLearner> + Send + Sync>;
 type BuildActor = Box<dyn Fn(Seeds<'_>) -> Box<dyn BatchActor> + Send + Sync>;
 type Host = dyn Fn(&mut dyn FnMut()) + Send + Sync;
 
@@ -18,6 +20,8 @@ type Host = dyn Fn(&mut dyn FnMut()) + Send + Sync;
 /// It has at least one of the two forms. With both, they follow the same rule, and the batched one is faster.
 pub struct Recipe {
     planner: Option<BuildLearner>,
+    /// The same learner for so many seeds, if it can plan across lanes.
+    batch_planner: Option<BuildBatchLearner>,
     pub(crate) actor: Option<BuildActor>,
     pub(crate) growth: Option<f64>,
     pub(crate) traits: Traits,
@@ -31,6 +35,7 @@ impl Recipe {
         Self {
             traits: Traits { acts: planner.is_none(), ..Traits::default() },
             planner,
+            batch_planner: None,
             actor: None,
             growth: None,
             takes_cross_term: false,
@@ -41,6 +46,25 @@ impl Recipe {
     /// `build` makes a learner from the random stream that is its own for that seed.
     pub fn new<L: Learner + 'static>(build: impl Fn(Stream) -> L + Send + Sync + 'static) -> Self {
         Self::of(Some(Box::new(move |stream| Box::new(build(stream)))))
+    }
+
+    /// For a learner that is written across lanes. `build` makes one for so many seeds.
+    pub(crate) fn planning_together<L: BatchLearner + 'static>(
+        build: impl Fn(usize) -> L + Clone + Send + Sync + 'static,
+    ) -> Self {
+        let of_one = build.clone();
+        Self::new(move |_| Alone(of_one(1))).with_batch_planner(build)
+    }
+
+    pub(crate) fn with_batch_planner<L: BatchLearner + 'static>(
+        self,
+        build: impl Fn(usize) -> L + Send + Sync + 'static,
+    ) -> Self {
+        Self { batch_planner: Some(Box::new(move |seeds| Box::new(build(seeds)))), ..self }
+    }
+
+    pub(crate) fn plans_together(&self) -> bool {
+        self.batch_planner.is_some()
     }
 
     /// For a learner that draws no random numbers: every seed starts from a copy.
@@ -106,6 +130,11 @@ impl Recipe {
             self.planner =
                 Some(Box::new(move |stream| Box::new(Substituted::new(build(stream), &substitution))));
         }
+        if let Some(build) = self.batch_planner.take() {
+            let substitution = Arc::clone(&substitution);
+            self.batch_planner =
+                Some(Box::new(move |seeds| Box::new(Substituted::new(build(seeds), &substitution))));
+        }
         if let Some(build) = self.actor.take() {
             self.actor = Some(Box::new(move |seeds| Box::new(Substituted::new(build(seeds), &substitution))));
         }
@@ -124,6 +153,16 @@ impl Recipe {
         match &self.planner {
             Some(build) => build(stream),
             None => Box::new(Planless),
+        }
+    }
+
+    /// A fresh learner for these seeds.
+    pub(crate) fn build_batch(&self, seeds: &[Seed]) -> Box<dyn BatchLearner> {
+        match &self.batch_planner {
+            Some(build) => build(seeds.len()),
+            None => {
+                Box::new(Vec::from_iter(seeds.iter().map(|seed| self.build(seed.stream(Purpose::Learner)))))
+            }
         }
     }
 }

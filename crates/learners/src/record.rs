@@ -1,6 +1,5 @@
 //! What is recorded at checkpoints beside regret.
 
-use lqrbench_core::{Matrix, Plant};
 use serde::{Deserialize, Serialize};
 
 /// The most names that one learner may report numbers under.
@@ -46,28 +45,6 @@ impl Quantity {
             Self::GainError => "gain_error",
             Self::StateNorm => "state_norm",
             Self::PseudoRegret => "pseudo_regret",
-        }
-    }
-
-    /// NaN where it needs more than it is given.
-    pub(crate) fn measure(
-        self,
-        plant: &Plant,
-        gain: Option<&Matrix>,
-        state: &Matrix,
-        pseudo_regret: f64,
-    ) -> f64 {
-        match (self, gain) {
-            (Self::StateNorm, _) => state.norm(),
-            (Self::PseudoRegret, _) => pseudo_regret,
-            (_, None) => f64::NAN,
-            (Self::GainError, Some(gain)) => (gain - plant.optimal_gain()).operator_norm(),
-            (Self::Suboptimality, Some(gain)) => match plant.excess_cost(gain) {
-                // J⋆ may be zero too.
-                Ok(0.0) => 0.0,
-                Ok(excess) => excess / plant.optimal_cost(),
-                Err(_) => f64::INFINITY,
-            },
         }
     }
 }

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use lqrbench_core::Stack;
 
-use crate::planner::Account;
+use crate::plan_log::Account;
 use crate::record::{MOST_NUMBERS, is_free_name};
 
 /// The state of a [`BatchActor`](crate::BatchActor) at a checkpoint. NaN stands for a seed with nothing to tell.

@@ -6,8 +6,10 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
+use lqrbench_core::internal::Places;
 use lqrbench_core::{Matrix, Stack};
 
+use crate::batch_learner::{BadPlan, BatchLearner, Histories, Plans};
 use crate::{BatchActor, Briefing, History, Learner, Plan, Report};
 
 pub(crate) struct Substitution {
@@ -75,6 +77,21 @@ impl Learner for Substituted<Box<dyn Learner>> {
         in_v.moments.next_z = &history.moments.next_z * forward.t();
         let plan = self.learner.plan(&in_v);
         Plan { gain: plan.gain - offset, estimate: plan.estimate.map(|estimate| estimate * forward), ..plan }
+    }
+}
+
+impl BatchLearner for Substituted<Box<dyn BatchLearner>> {
+    fn plan(&mut self, places: &Places, histories: &Histories) -> Result<Plans, BadPlan> {
+        let [offset, forward] = [&self.substitution.offset, &self.substitution.forward].map(Stack::shared);
+        let mut in_v = histories.clone();
+        in_v.moments.zz = forward.sandwich(&histories.moments.zz);
+        in_v.moments.next_z = &histories.moments.next_z * forward.t();
+        let plans = self.learner.plan(places, &in_v)?;
+        Ok(Plans {
+            gains: plans.gains - offset,
+            estimates: plans.estimates.map(|estimates| estimates * forward),
+            ..plans
+        })
     }
 }
 

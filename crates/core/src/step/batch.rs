@@ -1,271 +1,173 @@
-//! A batch of seeds in SIMD lanes: its buffers, and the loop over blocks of steps.
+//! Seeds that step together, each under its own policy u = Kx + sη.
 
-use bytemuck::cast_slice_mut;
+use super::lanes::{Array, Kernel, Lanes};
+use super::{Progress, Streams};
+use crate::lanes::{Places, Span, Strided, copy_lanes};
+use crate::simd::{InstructionSet, Isa, dispatch};
+use crate::sums::{ExplorationSums, StretchSums};
+use crate::{Matrix, Plant, Seed, Stack};
 
-use super::fence::Fences;
-use super::kernel::{Block, add_outer, push, roll, roll_and_add, squared_norm};
-use super::noise::Generator;
-use super::rows::Rows;
-use super::source::{Disturbance, Source};
-use super::{Batch, Progress, Streams};
-use crate::simd::{Isa, Pack, Row};
-use crate::{Matrix, Plant, Seed, StretchSums};
+/// Without SIMD, four numbers at a time suit every plant.
+const PORTABLE_LANES: usize = 4;
 
-/// Bytes of noise in one block. The noise and the path then share the first-level cache with the gains.
-const BLOCK_BYTES: usize = 8 << 10;
-
-/// The buffers that only exploring lanes need. Below, e = sη is the exploration added to the input.
-struct Exploration<S: Isa, const U: usize> {
-    source: Source<S, U>,
-    /// The block that `eta` holds.
-    block: Option<u64>,
-    eta: Rows<S, U>,
-    scale: Rows<S, U>,
-    b: Rows<S, U>,
-    e: Rows<S, U>,
-    /// w + Be.
-    drive: Rows<S, U>,
-    ex: Rows<S, U>,
-    ee: Rows<S, U>,
-    we: Rows<S, U>,
+/// What some seeds are to play.
+pub struct Policies<'a> {
+    /// A + BK.
+    pub closed_loops: &'a Stack,
+    /// The matrices through which sη enters the state: B, unless the exploration is shaped.
+    pub inputs: &'a Stack,
+    /// s.
+    pub explorations: &'a [f64],
+    /// A seed stops before it acts on a state whose ‖x‖² is above its guard,
+    pub guards: &'a [f64],
+    /// or whose ‖Cx‖² is above 1 for its d × d matrix C.
+    pub fences: Option<&'a Stack>,
 }
 
-pub(super) struct Lanes<S: Isa, const U: usize> {
-    simd: S,
+/// Any number of seeds, in teams of neighbours. A team has a seed on each lane of one step kernel, and its own clock.
+///
+/// A seed's numbers depend on itself and its policies alone.
+pub struct Batch {
+    teams: Vec<Box<dyn Kernel>>,
+    team_size: usize,
     d: usize,
     k: usize,
-    block_steps: usize,
-    /// The steps taken so far, which fix the position in both noise streams.
-    clock: u64,
-    disturbance: Disturbance<S, U>,
-    /// The block that `w` holds.
-    block: Option<u64>,
-    w: Rows<S, U>,
-    closed_loop: Rows<S, U>,
-    guard: Rows<S, U>,
-    peak: Rows<S, U>,
-    /// `None` until some lane has a fence.
-    fences: Option<Fences<S, U>>,
-    /// The current state, then room for a block of later ones.
-    path: Rows<S, U>,
-    xx: Rows<S, U>,
-    wx: Rows<S, U>,
-    /// A bit for each lane that explores.
-    exploring: u64,
-    exploration: Exploration<S, U>,
+    has_fences: bool,
 }
 
-impl<S: Isa, const U: usize> Lanes<S, U> {
-    pub fn boxed(simd: S, plant: &Plant, seeds: &[Seed], streams: Streams) -> Box<dyn Batch> {
-        let (d, k) = (plant.states(), plant.inputs());
-        let steps =
-            (BLOCK_BYTES / (d * size_of::<Row<S, U>>())).clamp(if d > 16 { 64 } else { 24 }, 128) / 8 * 8;
-        let mut guard = Rows::new(1);
-        cast_slice_mut(&mut guard.0).fill(f64::INFINITY);
-        Box::new(Self {
-            simd,
-            d,
-            k,
-            block_steps: steps,
-            clock: 0,
-            disturbance: Disturbance::new(simd, plant, seeds, streams.0, true),
-            block: None,
-            w: Rows::new(steps * d),
-            closed_loop: Rows::new(d * d),
-            guard,
-            peak: Rows::new(1),
-            fences: None,
-            path: Rows::new((steps + 1) * d),
-            xx: Rows::new(d * d),
-            wx: Rows::new(d * d),
-            exploring: 0,
-            exploration: Exploration {
-                source: Source::new(Generator::new(simd, seeds, streams.1), 1.0),
-                block: None,
-                eta: Rows::new(steps * k),
-                scale: Rows::new(1),
-                b: Rows::new(d * k),
-                e: Rows::new(steps * k),
-                drive: Rows::new(steps * d),
-                ex: Rows::new(k * d),
-                ee: Rows::new(k * k),
-                we: Rows::new(d * k),
-            },
-        })
+impl InstructionSet {
+    /// The fewest and the most seeds that a team takes at full speed, for a plant with `states` states.
+    /// Small plants have too little arithmetic to hide its latency within one register, so they take more.
+    pub fn lanes(self, states: usize) -> (usize, usize) {
+        dispatch!(self, team_sizes(states))
     }
 
-    fn draw_process_noise(&mut self, block: u64) {
-        self.disturbance.fill(&mut self.w.0, self.d, block);
-        self.block = Some(block);
-    }
-
-    /// Fills e = sη and the drive w + Be for `steps` steps from `offset` in `block`.
-    fn explore(&mut self, block: u64, offset: usize, steps: usize) {
-        let (simd, d, k) = (self.simd, self.d, self.k);
-        let Exploration { source, block: held, eta, scale, b, e, drive, .. } = &mut self.exploration;
-        if held.replace(block) != Some(block) {
-            source.fill(&mut eta.0, block);
-        }
-        simd.run(
-            #[inline(always)]
-            || {
-                for (e, eta) in e.0.iter_mut().zip(&eta.0[offset * k..][..steps * k]) {
-                    *e = (Pack(simd, scale.0[0]) * Pack(simd, *eta)).1;
-                }
-            },
-        );
-        push(simd, &mut drive.0[..steps * d], self.w.series(offset, d), &b.0, e.series(0, k));
-    }
-
-    /// Takes the states of a rolled path into the peak up to the first one that fires, if any does.
-    /// Returns the steps before that state, and the lanes in which it is over its guard or outside its fence.
-    fn watch_guard(&mut self, peak: Row<S, U>, steps: usize) -> (usize, u64) {
-        let (simd, path) = (self.simd, self.path.series(0, self.d));
-        let crossing = self.fences.as_mut().and_then(|fences| fences.first_crossing(simd, path, steps));
-        simd.run(
-            #[inline(always)]
-            || {
-                if crossing.is_none() && Pack(simd, peak).lanes_above(&self.guard.0[0]) == 0 {
-                    self.peak.0[0] = Pack(simd, peak).max(Pack(simd, self.peak.0[0])).1;
-                    return (steps, 0);
-                }
-                for t in 0..steps {
-                    let squared = squared_norm(simd, &self.path.0[t * self.d..][..self.d]);
-                    self.peak.0[0] = squared.max(Pack(simd, self.peak.0[0])).1;
-                    let outside = match crossing {
-                        Some((at, lanes)) if at == t => lanes,
-                        _ => 0,
-                    };
-                    match outside | squared.lanes_above(&self.guard.0[0]) {
-                        0 => {}
-                        fired => return (t, fired),
-                    }
-                }
-                (steps, 0)
-            },
-        )
-    }
-
-    /// Takes up to `most` steps within the current block.
-    fn advance_in_block(&mut self, most: u64) -> (usize, u64) {
-        let (simd, d, k) = (self.simd, self.d, self.k);
-        let (block, offset) =
-            (self.clock / self.block_steps as u64, (self.clock % self.block_steps as u64) as usize);
-        let steps = most.min((self.block_steps - offset) as u64) as usize;
-        if self.block != Some(block) {
-            self.draw_process_noise(block);
-        }
-        let drive = if self.exploring == 0 {
-            let block = Block {
-                closed_loop: &self.closed_loop.0,
-                noise: &self.w.0[offset * d..][..steps * d],
-                guard: &self.guard.0[0],
-                peak: &mut self.peak.0[0],
-                x: &mut self.path.0,
-                xx: &mut self.xx.0,
-                wx: &mut self.wx.0,
-            };
-            if self.fences.is_none() && roll_and_add(simd, d, block) {
-                return (steps, 0);
-            }
-            &self.w.0[offset * d..]
-        } else {
-            self.explore(block, offset, steps);
-            &self.exploration.drive.0
-        };
-        let peak = roll(simd, d, &self.closed_loop.0, &drive[..steps * d], &mut self.path.0);
-        let (steps, fired) = self.watch_guard(peak, steps);
-
-        let (x, w) = (self.path.series(0, d), self.w.series(offset, d));
-        add_outer(simd, &mut self.xx.0, (x, x), steps, true);
-        add_outer(simd, &mut self.wx.0, (w, x), steps, false);
-        if self.exploring != 0 {
-            let Exploration { e, ex, ee, we, .. } = &mut self.exploration;
-            let e = e.series(0, k);
-            add_outer(simd, &mut ex.0, (e, x), steps, false);
-            add_outer(simd, &mut ee.0, (e, e), steps, true);
-            add_outer(simd, &mut we.0, (w, e), steps, false);
-        }
-        self.path.0.copy_within(steps * d..(steps + 1) * d, 0);
-        (steps, fired)
+    /// A batch with the noise of `plant`, with every seed at x = 0 under x⁺ = w.
+    pub fn batch(self, plant: &Plant, seeds: &[Seed], streams: Streams) -> Batch {
+        let team_size = self.lanes(plant.states()).1;
+        let teams = seeds.chunks(team_size).map(|seeds| dispatch!(self, narrowest(plant, seeds, streams)));
+        Batch { teams: teams.collect(), team_size, d: plant.states(), k: plant.inputs(), has_fences: false }
     }
 }
 
-impl<S: Isa, const U: usize> Batch for Lanes<S, U> {
-    fn set_policy(&mut self, lane: usize, closed_loop: &Matrix, b: &Matrix, exploration: f64, guard: f64) {
-        self.closed_loop.set(lane, closed_loop);
-        *self.guard.at(0, lane) = guard;
-        if let Some(fences) = &mut self.fences {
-            fences.set(lane, &Matrix::zeros(self.d, self.d));
+fn team_sizes<S: Isa, const U: usize>(_: S, states: usize) -> (usize, usize) {
+    let registers = [4, 2].get(states - 1).copied().unwrap_or(1);
+    if S::IS_SCALAR { (PORTABLE_LANES, PORTABLE_LANES) } else { (S::F64_LANES, registers * S::F64_LANES) }
+}
+
+fn narrowest<S: Isa, const U: usize>(
+    simd: S,
+    plant: &Plant,
+    seeds: &[Seed],
+    streams: Streams,
+) -> Box<dyn Kernel> {
+    if S::IS_SCALAR {
+        return Lanes::<S, PORTABLE_LANES>::boxed(simd, plant, seeds, streams);
+    }
+    match seeds.len().div_ceil(S::F64_LANES) {
+        0 | 1 => Lanes::<S, 1>::boxed(simd, plant, seeds, streams),
+        2 => Lanes::<S, 2>::boxed(simd, plant, seeds, streams),
+        _ => Lanes::<S, 4>::boxed(simd, plant, seeds, streams),
+    }
+}
+
+impl Batch {
+    /// The seeds in each team but the last.
+    pub fn team_size(&self) -> usize {
+        self.team_size
+    }
+
+    /// Has a seed take these numbers, step by step, for the first ξ of its process noise and the first η of its
+    /// exploration. A mixture's signs follow all the ξ. The seed's own streams take over after them. Call it before
+    /// the first step, with equally many for each seed.
+    pub fn supply(&mut self, place: usize, process: &[f64], exploration: &[f64]) {
+        self.teams[place / self.team_size].supply(place % self.team_size, process, exploration);
+    }
+
+    /// Take their sums first.
+    pub fn set_policies(&mut self, places: &Places, policies: &Policies<'_>) {
+        self.write(Array::ClosedLoop, places, &policies.closed_loops.t());
+        self.write(Array::Input, places, &policies.inputs.t());
+        self.write(Array::Exploration, places, &Stack::of_numbers(policies.explorations));
+        self.write(Array::Guard, places, &Stack::of_numbers(policies.guards));
+        self.has_fences |= policies.fences.is_some();
+        if self.has_fences {
+            let none = || Stack::shared(&Matrix::zeros(self.d, self.d));
+            self.write(Array::Fence, places, &policies.fences.map_or_else(none, Stack::t));
         }
-        *self.exploration.scale.at(0, lane) = exploration;
-        self.exploring &= !(1 << lane);
-        if exploration != 0.0 {
-            self.exploring |= 1 << lane;
-            self.exploration.b.set(lane, b);
-        }
     }
 
-    fn set_fence(&mut self, lane: usize, shape: &Matrix) {
-        self.fences.get_or_insert_with(|| Fences::new(self.d, self.block_steps)).set(lane, shape);
+    /// Moves some seeds to these states.
+    pub fn set_states(&mut self, places: &Places, states: &Stack) {
+        self.write(Array::State, places, states);
     }
 
-    fn set_state(&mut self, lane: usize, state: &Matrix) {
-        self.path.set(lane, state);
+    /// Has a team take `most` steps, or stop before the first state that any of its seeds must not act on.
+    pub fn advance(&mut self, team: usize, most: u64) -> Progress {
+        self.teams[team].advance(most)
     }
 
-    fn supply(&mut self, lane: usize, process: &[f64], exploration: &[f64]) {
-        self.disturbance.supply(lane, process, self.d);
-        self.exploration.source.supply(lane, exploration);
+    /// The states that some seeds have reached.
+    pub fn states(&mut self, places: &Places) -> Stack {
+        self.read(Array::State, places, (self.d, 1))
     }
 
-    fn state(&self, lane: usize) -> Matrix {
-        Matrix::from_fn(self.d, 1, |i, _| self.path.get(i, lane))
+    /// The largest ‖x‖² that each of some seeds has tested against its guard.
+    pub fn peaks(&mut self, places: &Places) -> Vec<f64> {
+        self.read(Array::Peak, places, (1, 1)).to_vec()
     }
 
-    fn advance(&mut self, most: u64) -> Progress {
-        let mut progress = Progress { steps: 0, fired: 0 };
-        while progress.steps < most && progress.fired == 0 {
-            let (steps, fired) = self.advance_in_block(most - progress.steps);
-            self.clock += steps as u64;
-            progress = Progress { steps: progress.steps + steps as u64, fired };
-        }
-        progress
-    }
-
-    fn take_sums(&mut self, lane: usize) -> StretchSums {
+    /// The sums of some seeds since those were last taken. Those of e = sη are left out unless any of them `explores`.
+    pub fn take_sums(&mut self, places: &Places, explores: bool) -> StretchSums {
         let (d, k) = (self.d, self.k);
-        let (xx, wx) = (self.xx.take_symmetric(lane, d), self.wx.take(lane, d, d));
-        if self.exploring >> lane & 1 == 0 {
-            return StretchSums { yy: xx, wy: wx };
+        let mut take = |array: Array, rows: usize, cols: usize| {
+            let sums = self.read(array, places, (rows, cols));
+            self.write(array, places, &Stack::zeros(0, rows, cols));
+            sums
+        };
+        StretchSums {
+            xx: take(Array::Xx, d, d).mirrored(),
+            wx: take(Array::Wx, d, d),
+            exploration: explores.then(|| ExplorationSums {
+                ex: take(Array::Ex, k, d),
+                ee: take(Array::Ee, k, k).mirrored(),
+                we: take(Array::We, d, k),
+            }),
         }
-        let Exploration { ex, ee, we, .. } = &mut self.exploration;
-        StretchSums::exploring(
-            &xx,
-            &wx,
-            &ex.take(lane, k, d),
-            &ee.take_symmetric(lane, k),
-            &we.take(lane, d, k),
-        )
     }
 
-    fn running_squares(&self, lane: usize) -> Matrix {
-        let (d, k, Exploration { ex, ee, .. }) = (self.d, self.k, &self.exploration);
-        let width = if self.exploring >> lane & 1 == 0 { d } else { d + k };
-        Matrix::from_fn(width, width, |i, j| match (i.max(j), i.min(j)) {
-            (i, j) if i < d => self.xx.get(i * d + j, lane),
-            (i, j) if j < d => ex.get((i - d) * d + j, lane),
-            (i, j) => ee.get((i - d) * k + j - d, lane),
-        })
+    /// Draws the process noise of `steps` steps and nothing else, to measure the kernel's limit.
+    pub fn draw_noise_only(&mut self, steps: u64) {
+        self.teams.iter_mut().for_each(|team| team.draw_noise_only(steps));
     }
 
-    fn peak(&self, lane: usize) -> f64 {
-        self.peak.get(0, lane)
+    fn read(&mut self, array: Array, places: &Places, (rows, cols): (usize, usize)) -> Stack {
+        let mut out = Stack::to_fill(places.len(), (rows, cols));
+        self.each_span(array, places, |Strided { values, pitch }, Span { rank, len, .. }| {
+            copy_lanes(out.strided_mut(rank), Strided { values, pitch }, rows * cols, len);
+        });
+        out
     }
 
-    fn draw_noise_only(&mut self, steps: u64) {
-        let first = self.block.map_or(0, |block| block + 1);
-        (first..first + steps.div_ceil(self.block_steps as u64))
-            .for_each(|block| self.draw_process_noise(block));
+    fn write(&mut self, array: Array, places: &Places, source: &Stack) {
+        let (rows, cols) = source.shape();
+        self.each_span(array, places, |lanes, Span { rank, len, .. }| {
+            copy_lanes(lanes, source.strided(rank), rows * cols, len);
+        });
+    }
+
+    /// Visits `array` for each span of neighbours, cut where one team ends and the next begins.
+    #[inline(always)]
+    fn each_span(&mut self, array: Array, places: &Places, mut visit: impl FnMut(Strided<&mut [f64]>, Span)) {
+        // The size of a team is a power of two, and a shift is far quicker than a division.
+        let shift = self.team_size.trailing_zeros();
+        for &Span { mut place, mut rank, len: mut left } in places.spans() {
+            while left > 0 {
+                let lane = place & (self.team_size - 1);
+                let len = left.min(self.team_size - lane);
+                visit(self.teams[place >> shift].array(array, lane), Span { place, rank, len });
+                (place, rank, left) = (place + len, rank + len, left - len);
+            }
+        }
     }
 }

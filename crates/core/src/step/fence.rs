@@ -2,12 +2,11 @@
 
 use super::kernel::{Series, push, squared_norm};
 use super::rows::Rows;
-use crate::Matrix;
 use crate::simd::{Isa, Pack, Row};
 
 pub(super) struct Fences<S: Isa, const U: usize> {
-    /// C. It is zero in a lane without a fence.
-    shapes: Rows<S, U>,
+    /// C, column by column. It is zero in a lane without a fence.
+    pub shapes: Rows<S, U>,
     /// Room for Cx at each step of a block, and as many zeros.
     images: Rows<S, U>,
     zeros: Rows<S, U>,
@@ -20,10 +19,6 @@ impl<S: Isa, const U: usize> Fences<S, U> {
             images: Rows::new(block_steps * d),
             zeros: Rows::new(block_steps * d),
         }
-    }
-
-    pub fn set(&mut self, lane: usize, shape: &Matrix) {
-        self.shapes.set(lane, shape);
     }
 
     /// The first of `steps` states that is outside its fence in any lane, and a bit for each such lane.

@@ -3,7 +3,7 @@
 use bytemuck::{Zeroable, cast_slice, cast_slice_mut};
 
 use crate::law::Law;
-use crate::simd::{Bits, BoxMuller, Isa, Row, laws};
+use crate::simd::{Bits, BoxMuller, InstructionSet, Isa, Row, dispatch, laws};
 use crate::{Purpose, Seed};
 
 /// The multiplier of PCG's 64-bit congruential generator (O'Neill, 2014).
@@ -114,13 +114,16 @@ fn students<S: Isa, const U: usize>(
     *last = laws::student(begun, dof, scale).1;
 }
 
+impl InstructionSet {
+    /// `blocks` times 16 standard normal numbers, many times faster than a [`Stream`](crate::Stream) gives them.
+    /// They come from the streams of eight seeds, and are the same on every instruction set.
+    pub fn normals(self, seeds: &[Seed; 8], purpose: Purpose, blocks: usize) -> Vec<f64> {
+        dispatch!(self, in_bulk(seeds, purpose, blocks))
+    }
+}
+
 /// Two rows of the seeds' normal numbers for each block.
-pub(super) fn in_bulk<S: Isa, const U: usize>(
-    simd: S,
-    seeds: &[Seed],
-    purpose: Purpose,
-    blocks: usize,
-) -> Vec<f64> {
+fn in_bulk<S: Isa, const U: usize>(simd: S, seeds: &[Seed], purpose: Purpose, blocks: usize) -> Vec<f64> {
     let mut rows: Vec<Row<S, U>> = vec![Zeroable::zeroed(); 2 * blocks.max(1)];
     Generator::<S, U>::new(simd, seeds, purpose).fill(&mut rows, 0, 1.0);
     cast_slice(&rows[..2 * blocks]).to_vec()
@@ -162,7 +165,6 @@ mod tests {
     use rand::Rng;
 
     use super::*;
-    use crate::simd::{InstructionSet, dispatch};
 
     fn check<S: Isa, const U: usize>(simd: S) {
         let seeds: Vec<Seed> = (0..8).map(|index| Seed::new(7, index)).collect();

@@ -1,15 +1,14 @@
 //! The fast way for a learner that plans on a plant that does not change: a seed on each SIMD lane of the step kernel.
-//!
-//! Lanes step together, and each folds its sums only at its own boundaries: the end of a plan, a fired
-//! guard or a leap. A leap happens between two steps and uses none of the lanes' noise. So a
-//! seed's numbers never depend on its neighbours.
 
 use std::ops::{ControlFlow, Range};
 
-use lqrbench_core::{Moments, Purpose, Seed};
+use lqrbench_core::internal::{Batch, BatchMoments, Places, Policies};
+use lqrbench_core::{Plant, Purpose, Seed, Stack};
 
-use super::trial::Trial;
-use super::{EngineError, Job, Outcome, Priming};
+use super::trials::Trials;
+use super::truth::Truth;
+use super::watcher::Watcher;
+use super::{Arm, EngineError, Job, Outcome, Priming};
 
 /// Noise with a variance of 1, step by step, for the start of a run or of its priming.
 #[derive(Debug, Clone, Copy, Default)]
@@ -37,70 +36,92 @@ impl Job {
         supplied: &[Supplied<'_>],
         mut watch: impl FnMut(f64) -> ControlFlow<()>,
     ) -> Result<Vec<Outcome>, EngineError> {
-        let seeds = self.seeds(indices.clone());
-        let plant = &self.arms[0].plant;
-        // About a millisecond of work between two calls of `watch`.
-        let slice = (1 << 20) / (plant.states() + plant.inputs()).pow(2) as u64 + 1;
-        let primed = self.prime(indices.clone(), &seeds, supplied, slice, &mut watch)?;
-        let mut batch = self.instruction_set.batch(plant, &seeds, (Purpose::Process, Purpose::Exploration));
-        for (lane, Supplied { run, .. }) in supplied.iter().enumerate() {
-            batch.supply(lane, run.process, run.exploration);
-        }
-        let mut trials: Vec<Trial<'_>> = indices
-            .zip(primed)
-            .enumerate()
-            .map(|(lane, (seed, moments))| Trial::new(self, seed, lane, moments))
-            .collect();
-        trials.iter_mut().try_for_each(|trial| trial.begin(batch.as_mut()))?;
-
-        let mut unwatched = 0;
-        while let Some(due) = trials.iter().filter_map(Trial::steps_due).min() {
-            let progress = batch.advance(due.min(slice));
-            trials.iter_mut().try_for_each(|trial| trial.stepped(progress, batch.as_mut()))?;
-            // A round of plans costs about as much as this many steps.
-            unwatched += progress.steps + 1024;
-            if unwatched >= slice {
-                unwatched = 0;
-                if watch(trials.iter().map(Trial::share_done).sum::<f64>() / trials.len() as f64).is_break() {
-                    return Err(EngineError::Stopped);
-                }
+        let seeds = self.seeds(indices);
+        // The seeds of one arm share a plant and a learner, and run together.
+        let arms = self.arms.len().min(seeds.len());
+        let mut by_arm = Vec::new();
+        for first in 0..arms {
+            let of_arm = Vec::from_iter(seeds.iter().copied().skip(first).step_by(arms));
+            let supplied = Vec::from_iter(supplied.iter().copied().skip(first).step_by(arms));
+            let mut watch = |share| watch((first as f64 + share) / arms as f64);
+            let outcomes = self.instruction_set.scope(|| {
+                self.run_arm(self.arm(of_arm[0].index()), &of_arm, &supplied, &mut Watcher::new(&mut watch))
+            })?;
+            if arms == 1 {
+                return Ok(outcomes);
             }
+            by_arm.push(outcomes.into_iter());
         }
-        Ok(trials.into_iter().map(Trial::finish).collect())
+        Ok((0..seeds.len()).filter_map(|place| by_arm[place % arms].next()).collect())
+    }
+
+    fn run_arm(
+        &self,
+        arm: &Arm,
+        seeds: &[Seed],
+        supplied: &[Supplied<'_>],
+        watcher: &mut Watcher<'_>,
+    ) -> Result<Vec<Outcome>, EngineError> {
+        let plant = &arm.plant;
+        let moments = match self.priming {
+            Some(priming) => {
+                let streams = (Purpose::PrimingProcess, Purpose::PrimingExploration);
+                let batch = self.batch(plant, seeds, streams, supplied.iter().map(|noise| noise.priming));
+                self.prime(plant, batch, seeds.len(), priming, watcher)?
+            }
+            None => BatchMoments::new(seeds.len(), plant.states(), plant.inputs()),
+        };
+        let streams = (Purpose::Process, Purpose::Exploration);
+        let batch = self.batch(plant, seeds, streams, supplied.iter().map(|noise| noise.run));
+        Trials::new(self, arm, seeds, batch, moments).play(watcher)
+    }
+
+    /// With every seed at the plant's start.
+    fn batch<'a>(
+        &self,
+        plant: &Plant,
+        seeds: &[Seed],
+        streams: (Purpose, Purpose),
+        supplied: impl Iterator<Item = Noise<'a>>,
+    ) -> Batch {
+        let mut batch = self.instruction_set.batch(plant, seeds, streams);
+        batch.set_states(&(0..seeds.len()).collect(), &Stack::shared(plant.start()));
+        for (place, noise) in supplied.enumerate() {
+            batch.supply(place, noise.process, noise.exploration);
+        }
+        batch
     }
 
     /// Each seed's sums at t = 1.
     fn prime(
         &self,
-        indices: Range<u64>,
-        seeds: &[Seed],
-        supplied: &[Supplied<'_>],
-        slice: u64,
-        watch: &mut impl FnMut(f64) -> ControlFlow<()>,
-    ) -> Result<Vec<Moments>, EngineError> {
-        let first = &self.arms[0].plant;
-        let mut moments = vec![Moments::new(first.states(), first.inputs()); seeds.len()];
-        let Some(Priming { steps, noise }) = self.priming else { return Ok(moments) };
-        let plants = || indices.clone().map(|index| &self.arm(index).plant).enumerate();
-        let mut batch =
-            self.instruction_set.batch(first, seeds, (Purpose::PrimingProcess, Purpose::PrimingExploration));
-        for (lane, plant) in plants() {
-            batch.set_state(lane, plant.start());
-            batch.set_policy(lane, &plant.closed_loop(&self.k0), plant.b(), noise, f64::INFINITY);
-        }
-        for (lane, Supplied { priming, .. }) in supplied.iter().enumerate() {
-            batch.supply(lane, priming.process, priming.exploration);
-        }
-        let mut left = steps;
-        while left > 0 {
-            left -= batch.advance(left.min(slice)).steps;
-            if left > 0 && watch(0.0).is_break() {
-                return Err(EngineError::Stopped);
+        plant: &Plant,
+        mut batch: Batch,
+        seeds: usize,
+        Priming { steps, noise }: Priming,
+        watcher: &mut Watcher<'_>,
+    ) -> Result<BatchMoments, EngineError> {
+        let (truth, all, k0) = (Truth::new(&[plant]), Places::from_iter(0..seeds), Stack::shared(&self.k0));
+        let policies = Policies {
+            closed_loops: &truth.closed_loops(&k0),
+            inputs: &truth.b,
+            explorations: &vec![noise; seeds],
+            guards: &vec![f64::INFINITY; seeds],
+            fences: None,
+        };
+        batch.set_policies(&all, &policies);
+        for team in 0..seeds.div_ceil(batch.team_size()) {
+            let mut left = steps;
+            while left > 0 {
+                left -= batch.advance(team, left.min(steps_between_watches(plant))).steps;
+                watcher.look(|| 0.0)?;
             }
         }
-        for (lane, plant) in plants() {
-            batch.take_sums(lane).add_to(&mut moments[lane], plant, &self.k0, steps);
-        }
-        Ok(moments)
+        Ok(truth.price(&k0, &batch.take_sums(&all, true), vec![steps; seeds]).moments)
     }
+}
+
+/// About a millisecond of work for one team.
+pub(super) fn steps_between_watches(plant: &Plant) -> u64 {
+    (1 << 20) / (plant.states() + plant.inputs()).pow(2) as u64 + 1
 }

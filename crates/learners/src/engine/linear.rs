@@ -1,6 +1,6 @@
 //! The environment x⁺ = Ax + Bu + w, with the cost xᵀQx + uᵀRu + 2xᵀNu.
 
-use lqrbench_core::internal::{ProcessNoise, joint_weights};
+use lqrbench_core::internal::ProcessNoise;
 use lqrbench_core::{Matrix, Plant, Purpose, Seed, Stack};
 
 use super::{Environment, Step};
@@ -10,9 +10,7 @@ pub(super) fn stack_of(plants: &[&Plant], matrix: impl Fn(&Plant) -> Matrix) -> 
     if plants.iter().all(|plant| std::ptr::eq(*plant, plants[0])) {
         return Stack::shared(&matrix(plants[0]));
     }
-    let matrices: Vec<Matrix> = plants.iter().map(|plant| matrix(plant)).collect();
-    let (rows, cols) = matrices[0].shape();
-    Stack::from_fn(plants.len(), rows, cols, |seed, i, j| matrices[seed][(i, j)])
+    Stack::of(&Vec::from_iter(plants.iter().map(|plant| matrix(plant))))
 }
 
 pub(super) struct LinearPlants<'a> {
@@ -44,7 +42,7 @@ impl<'a> LinearPlants<'a> {
             first,
             seeds,
             theta: stack_of(plants, |plant| plant.theta().clone()),
-            weights: stack_of(plants, |plant| joint_weights(plant.q(), plant.r(), plant.n())),
+            weights: stack_of(plants, |plant| plant.joint_cost().clone()),
             process: ProcessNoise::new(first, seeds, Purpose::Process),
             state: start.clone(),
             start,

@@ -10,7 +10,9 @@ mod outcome;
 mod regret;
 mod run;
 mod seams;
-mod trial;
+mod trials;
+mod truth;
+mod watcher;
 
 use std::ops::{ControlFlow, Range};
 
@@ -21,9 +23,10 @@ use lqrbench_core::{Known, Matrix, Plant, Seed};
 use observers::{OffK0, Records, Sums};
 pub use outcome::{Outcome, Point, ROUNDING_WARNING};
 use regret::OptimalGain;
-use run::{Run, Watcher};
+use run::Run;
 pub use seams::{Comparator, Environment, Observer, Regret, Stage, Step};
 use serde::{Deserialize, Serialize};
+use watcher::Watcher;
 
 use crate::actor::OneByOne;
 use crate::follower::{Follower, Followers};
@@ -128,13 +131,26 @@ impl Job {
     /// The fewest and the most seeds that a batch takes at full speed.
     pub fn batch_sizes(&self) -> (usize, usize) {
         let Arm { plant, recipe } = &self.arms[0];
-        if !self.acts() {
-            return self.instruction_set.lanes(plant.states());
-        }
         // So many that the cost of starting an operation is shared, and so few that its operands stay in the cache.
         let size = plant.states() + plant.inputs();
         let cached = (2048 / (size * size)).next_power_of_two().clamp(8, 256);
-        recipe.traits.batch.map_or((8, cached), |batch| (batch, batch))
+        if self.acts() {
+            return recipe.traits.batch.map_or((8, cached), |batch| (batch, batch));
+        }
+        // Seeds that plan at different times fill the lanes only if there are many teams. But nothing is saved until a
+        // batch ends, so one that is stepped far stays narrow.
+        let crowded = match recipe.plans_together() {
+            _ if size > 32 => 8,
+            true => cached.max(64),
+            false => 32,
+        };
+        let brief = if self.leap {
+            usize::MAX
+        } else {
+            ((1 << 22) / self.horizon().max(1)).next_power_of_two() as usize
+        };
+        let (fewest, team) = self.instruction_set.lanes(plant.states());
+        (fewest * self.arms.len(), crowded.min(brief).max(team).max(8) * self.arms.len())
     }
 
     /// Whether the learner runs in its batched form. One that has both needs its plans only for a long leap, or if

@@ -2,10 +2,10 @@
 
 use std::collections::BTreeMap;
 
-use lqrbench_core::{Matrix, Moments};
+use lqrbench_core::{Matrix, Moments, Stack};
 
 use super::Job;
-use crate::planner::Account;
+use crate::plan_log::Account;
 use crate::record::{MOST_NUMBERS, Quantity};
 use crate::{ActError, History, Plan};
 
@@ -101,7 +101,7 @@ impl Outcome {
         numbers.for_each(|(name, value)| self.note(name, value));
         self.points.push(point);
         let is_own = |name: &&String| Quantity::ALL.iter().all(|quantity| quantity.name() != *name);
-        if self.records.keys().filter(is_own).count() > MOST_NUMBERS {
+        if self.records.len() > MOST_NUMBERS && self.records.keys().filter(is_own).count() > MOST_NUMBERS {
             return Err(ActError::TooManyNumbers);
         }
         Ok(())
@@ -125,17 +125,18 @@ impl Outcome {
 /// If the least excited regressor keeps a share p of its energy once the others are accounted for, a fit
 /// on n samples has a relative statistical error of 1/√(np), and a rounding error of ε/p. This is their
 /// ratio, and at least 1 where the sums are singular to rounding.
-pub(super) fn rounding_share(gram: &Matrix, samples: u64) -> f64 {
-    let n = gram.rows();
-    if (samples as usize) < n {
-        return 0.0;
-    }
-    // A regressor that is exactly zero carries no rounding, and is left out.
-    let unit = |i: usize| Some(gram[(i, i)].sqrt()).filter(|size| *size > 0.0).unwrap_or(1.0);
-    let correlation =
-        Matrix::from_fn(n, n, |i, j| if i == j { 1.0 } else { gram[(i, j)] / unit(i) / unit(j) });
-    let kept =
-        correlation.cholesky().map_or(0.0, |root| (0..n).map(|i| root[(i, i)].powi(2)).fold(1.0, f64::min));
-    let share = f64::EPSILON * (samples as f64 / kept.max(f64::EPSILON)).sqrt();
-    if kept < 64.0 * f64::EPSILON { share.max(1.0) } else { share }
+pub(super) fn rounding_shares(grams: &Stack, samples: &[u64]) -> Vec<f64> {
+    let (n, roots) = (grams.shape().0, grams.cholesky());
+    let share = |(seed, &samples): (usize, &u64)| {
+        if (samples as usize) < n {
+            return 0.0;
+        }
+        // A regressor that is exactly zero carries no rounding, and is left out.
+        let excited = (0..n).filter(|&i| grams.entry(seed, i, i) > 0.0);
+        let kept =
+            excited.map(|i| roots.entry(seed, i, i).powi(2) / grams.entry(seed, i, i)).fold(1.0, f64::min);
+        let share = f64::EPSILON * (samples as f64 / kept.max(f64::EPSILON)).sqrt();
+        if kept < 64.0 * f64::EPSILON { share.max(1.0) } else { share }
+    };
+    samples.iter().enumerate().map(share).collect()
 }

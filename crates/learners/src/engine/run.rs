@@ -1,43 +1,11 @@
 //! The loop that defines a run. The step kernel and leaps are faster ways to its result.
 
-use std::ops::ControlFlow;
-use std::time::{Duration, Instant};
-
 use lqrbench_core::{Normals, Purpose, Seed, Stack};
 
+use super::watcher::Watcher;
 use super::{DIVERGED, EngineError, Job, Outcome, Point, Priming, Regret, Stage};
 use crate::report::check_inputs;
 use crate::{ActError, BatchActor, Failure, Report};
-
-/// The time between two calls of `watch`, and the most steps between two looks at the clock.
-const WATCH_EVERY: Duration = Duration::from_millis(1);
-const MOST_UNTIMED_STEPS: u64 = 16;
-
-/// Calls `watch` by the clock, since a step can take anything from nanoseconds to seconds.
-pub(super) struct Watcher<'a> {
-    watch: &'a mut dyn FnMut(f64) -> ControlFlow<()>,
-    watched: Instant,
-    untimed_steps: u64,
-}
-
-impl<'a> Watcher<'a> {
-    pub fn new(watch: &'a mut dyn FnMut(f64) -> ControlFlow<()>) -> Self {
-        Self { watch, watched: Instant::now(), untimed_steps: 0 }
-    }
-
-    fn stepped(&mut self, share_done: f64) -> Result<(), EngineError> {
-        if self.untimed_steps > 0 {
-            self.untimed_steps -= 1;
-        } else if self.watched.elapsed() < WATCH_EVERY {
-            self.untimed_steps = MOST_UNTIMED_STEPS;
-        } else if (self.watch)(share_done).is_break() {
-            return Err(EngineError::Stopped);
-        } else {
-            self.watched = Instant::now();
-        }
-        Ok(())
-    }
-}
 
 pub(super) struct Run<'a> {
     job: &'a Job,
@@ -81,7 +49,7 @@ impl<'a> Run<'a> {
             while played < checkpoint && self.lost.contains(&false) {
                 played += 1;
                 self.step(played)?;
-                watcher.stepped(played as f64 / self.job.horizon() as f64)?;
+                watcher.stepped(|| played as f64 / self.job.horizon() as f64)?;
             }
             self.checkpoint(played)?;
             if !self.lost.contains(&false) {
@@ -100,7 +68,7 @@ impl<'a> Run<'a> {
             let step = environment.step(&u);
             self.learner.observe(step.x, step.u, step.next);
             observers.iter_mut().for_each(|observer| observer.primed(&step));
-            watcher.stepped(0.0)?;
+            watcher.stepped(|| 0.0)?;
         }
         self.samples = priming.steps;
         self.check_learner(0, Ok(()))
@@ -159,52 +127,59 @@ impl<'a> Run<'a> {
     }
 
     fn lose(&mut self, place: usize, t: u64) {
-        self.total(place);
+        self.total(place, self.stage.comparator.regrets(self.stage.environment.observe())[place]);
         self.outcomes[place].diverge(self.job, t);
         self.lost[place] = true;
         self.stage.environment.rest(place);
         self.learner.diverged(place);
     }
 
-    /// Brings a seed's outcome up to date, and returns its regret so far.
-    fn total(&mut self, place: usize) -> Regret {
+    /// Brings a seed's outcome up to date.
+    fn total(&mut self, place: usize, regret: Regret) {
         let outcome = &mut self.outcomes[place];
-        let regret = self.stage.comparator.regret(place, &outcome.history.state);
         outcome.excess = regret.excess;
         outcome.excess_after_warm_up = regret.excess;
         outcome.peak = self.peaks[place];
         outcome.history.moments.samples = self.samples;
         self.stage.observers.iter().for_each(|observer| observer.total(place, outcome));
-        regret
     }
 
     fn checkpoint(&mut self, played: u64) -> Result<(), EngineError> {
         let (inputs, states) = self.job.k0.shape();
         let report = self.learner.report();
         self.check_learner(played, report.check(self.seeds.len(), states, inputs))?;
-        for place in 0..self.seeds.len() {
+        let Stage { environment, comparator, observers } = &mut self.stage;
+        observers.iter_mut().for_each(|observer| observer.measure(played, environment.observe(), &report));
+        for (place, regret) in comparator.regrets(environment.observe()).into_iter().enumerate() {
             if let Some(account) = report.account(place) {
                 self.outcomes[place].account = account;
             }
             if !self.lost[place] {
-                self.checkpoint_of(place, played, &report)?;
+                self.checkpoint_of(place, played, regret, &report)?;
             }
         }
         Ok(())
     }
 
-    fn checkpoint_of(&mut self, place: usize, played: u64, report: &Report) -> Result<(), EngineError> {
+    fn checkpoint_of(
+        &mut self,
+        place: usize,
+        played: u64,
+        regret: Regret,
+        report: &Report,
+    ) -> Result<(), EngineError> {
         let history = &mut self.outcomes[place].history;
         history.t = played + 1;
         history.state = self.stage.environment.observe().get(place);
-        let Regret { estimate, realized, .. } = self.total(place);
+        self.total(place, regret);
+        let Regret { estimate, realized, .. } = regret;
         if !(estimate + realized).is_finite() {
             self.lose(place, played + 1);
             return Ok(());
         }
         let (outcome, mut point) = (&mut self.outcomes[place], Point::new(estimate, realized));
         for observer in &self.stage.observers {
-            observer.checkpoint(place, report, &mut point, outcome);
+            observer.checkpoint(place, &mut point, outcome);
         }
         let numbers = report.numbers.iter().map(|(name, values)| (name, values[place]));
         let seed = self.seeds[place].index();

@@ -2,7 +2,7 @@
 //!
 //! Each serves a batch of seeds, and a `place` is that of one seed in the batch.
 
-use lqrbench_core::{Matrix, Purpose, Stack};
+use lqrbench_core::{Purpose, Stack};
 
 use super::{Outcome, Point};
 use crate::{BatchActor, Report};
@@ -44,8 +44,8 @@ pub trait Comparator {
     /// Charges for a step.
     fn add(&mut self, step: &Step<'_>);
 
-    /// One seed's regret so far, if it stands at `state`.
-    fn regret(&self, place: usize, state: &Matrix) -> Regret;
+    /// Each seed's regret so far, if they stand at `states`.
+    fn regrets(&self, states: &Stack) -> Vec<Regret>;
 }
 
 /// One seed against a comparator.
@@ -70,8 +70,11 @@ pub trait Observer {
     /// Brings a seed's totals up to date. Called at each checkpoint, and when the seed diverges.
     fn total(&self, _place: usize, _outcome: &mut Outcome) {}
 
-    /// Called at each checkpoint for each seed that has not diverged, before `point` joins its outcome.
-    fn checkpoint(&self, _place: usize, _report: &Report, _point: &mut Point, _outcome: &mut Outcome) {}
+    /// Called at each checkpoint, after so many steps, for whatever is measured on all seeds at once.
+    fn measure(&mut self, _played: u64, _states: &Stack, _report: &Report) {}
+
+    /// Called next for each seed that has not diverged, before `point` joins its outcome.
+    fn checkpoint(&self, _place: usize, _point: &mut Point, _outcome: &mut Outcome) {}
 }
 
 /// All that a batch of seeds runs on, but for the learner.

@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use lqrbench_core::{LeastSquares, Normals, RiccatiBatch, Stack};
 
 use super::Fitter;
-use crate::planner::Account;
+use crate::plan_log::Account;
 use crate::{BatchActor, Report, Seeds};
 
 /// What sets one learner that refits at every step apart from another.

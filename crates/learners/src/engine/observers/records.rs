@@ -1,96 +1,85 @@
 //! What is measured at checkpoints against the true plant: the job's quantities, and the error of the estimate.
 
-use lqrbench_core::internal::lyapunov_across_lanes;
-use lqrbench_core::{Matrix, Plant, Stack};
+use lqrbench_core::{Plant, Stack};
 
-use crate::engine::linear::stack_of;
-use crate::engine::outcome::rounding_share;
+use crate::engine::outcome::rounding_shares;
+use crate::engine::truth::Truth;
 use crate::engine::{Job, Observer, Outcome, Point, Step};
 use crate::record::Quantity;
 use crate::{BatchActor, Report};
 
+/// Its vectors go by place.
 pub struct Records<'a> {
     job: &'a Job,
-    plants: Vec<&'a Plant>,
-    /// If the job records it.
-    pseudo_regret: Option<PseudoRegret>,
+    truth: Truth,
+    /// Σ(J(Kₜ) − J⋆), if the job records it.
+    pseudo_regrets: Vec<f64>,
+    /// From the last checkpoint: each of the job's quantities,
+    values: Vec<Vec<f64>>,
+    /// when the estimate was made and its error, if there is one,
+    estimates: Vec<Option<(u64, f64)>>,
+    /// and [`Outcome::rounding`], if the learner tells its sums.
+    roundings: Vec<f64>,
 }
 
 impl<'a> Records<'a> {
-    pub fn new(job: &'a Job, plants: &[&'a Plant]) -> Self {
-        let pseudo_regret = job.record.contains(&Quantity::PseudoRegret).then(|| PseudoRegret::new(plants));
-        Self { job, plants: plants.to_vec(), pseudo_regret }
+    pub fn new(job: &'a Job, plants: &[&Plant]) -> Self {
+        let (values, estimates, roundings) = Default::default();
+        Self {
+            job,
+            truth: Truth::new(plants),
+            pseudo_regrets: vec![0.0; plants.len()],
+            values,
+            estimates,
+            roundings,
+        }
     }
 }
 
 impl Observer for Records<'_> {
     fn step(&mut self, _: &Step<'_>, learner: &dyn BatchActor) {
-        let Some(pseudo_regret) = &mut self.pseudo_regret else { return };
-        match learner.gains_played() {
-            Some(gains) => pseudo_regret.add(&gains),
-            None => pseudo_regret.sums.fill(f64::NAN),
+        if !self.job.record.contains(&Quantity::PseudoRegret) {
+            return;
         }
+        let Some(gains) = learner.gains_played() else { return self.pseudo_regrets.fill(f64::NAN) };
+        self.pseudo_regrets
+            .iter_mut()
+            .zip(self.truth.excess_costs(&gains))
+            .for_each(|(sum, more)| *sum += more);
     }
 
-    fn checkpoint(&self, place: usize, report: &Report, point: &mut Point, outcome: &mut Outcome) {
-        let plant = self.plants[place];
-        let told =
-            |stack: &Option<Stack>| stack.as_ref().map(|stack| stack.get(place)).filter(Matrix::is_finite);
-        let gain = told(&report.gain);
-        let pseudo_regret = self.pseudo_regret.as_ref().map_or(f64::NAN, |recorded| recorded.sums[place]);
-        for quantity in &self.job.record {
-            let value = quantity.measure(plant, gain.as_ref(), &outcome.history.state, pseudo_regret);
-            outcome.note(quantity.name(), value);
-        }
+    fn measure(&mut self, played: u64, states: &Stack, report: &Report) {
+        // One matrix may stand for all the seeds.
+        let of_each = |stack: &Stack| Stack::zeros(states.seeds(), stack.shape().0, stack.shape().1) + stack;
+        let gains = report.gain.as_ref().map(of_each);
+        let measure =
+            |&quantity: &Quantity| self.truth.measure(quantity, gains.as_ref(), states, &self.pseudo_regrets);
+        self.values = self.job.record.iter().map(measure).collect();
 
-        // A learner that keeps no account is taken to have made its estimate just now.
-        let played = outcome.history.t - 1;
-        let estimated_at = report.account(place).map_or(played, |account| account.estimated_at);
-        if estimated_at > 0
-            && let Some(estimate) = told(&report.estimate)
-        {
-            point.estimated_at = estimated_at;
-            point.estimate_error = (estimate - plant.theta()).operator_norm();
-        }
+        self.estimates = report.estimate.as_ref().map(of_each).map_or_else(Vec::new, |estimates| {
+            let (errors, are_finite) = (self.truth.estimate_errors(&estimates), estimates.are_finite());
+            let estimate = |place: usize| {
+                // A learner that keeps no account is taken to have made its estimate just now.
+                let made_at = report.account(place).map_or(played, |account| account.estimated_at);
+                (made_at > 0 && are_finite[place]).then_some((made_at, errors[place]))
+            };
+            (0..states.seeds()).map(estimate).collect()
+        });
         if played == self.job.horizon()
-            && let Some(gram) = &report.gram
+            && let Some(grams) = &report.gram
         {
-            outcome.rounding = rounding_share(&gram.get(place), outcome.history.moments.samples);
-        }
-    }
-}
-
-/// Σ(J(Kₜ) − J⋆), which is [`Plant::excess_cost`] across lanes.
-struct PseudoRegret {
-    a: Stack,
-    b: Stack,
-    /// W, for each seed.
-    noise: Stack,
-    optimal_gain: Stack,
-    curvature: Stack,
-    sums: Vec<f64>,
-}
-
-impl PseudoRegret {
-    fn new(plants: &[&Plant]) -> Self {
-        let d = plants[0].states();
-        Self {
-            a: stack_of(plants, |plant| plant.a().clone()),
-            b: stack_of(plants, |plant| plant.b().clone()),
-            noise: Stack::from_fn(plants.len(), d, d, |seed, i, j| plants[seed].w()[(i, j)]),
-            optimal_gain: stack_of(plants, |plant| plant.optimal_gain().clone()),
-            curvature: stack_of(plants, |plant| plant.curvature().clone()),
-            sums: vec![0.0; plants.len()],
+            let samples = played + self.job.priming.map_or(0, |priming| priming.steps);
+            self.roundings = rounding_shares(grams, &vec![samples; states.seeds()]);
         }
     }
 
-    /// J(K) − J⋆ = tr(M(K − K⋆)Σ(K − K⋆)ᵀ), where Σ is the covariance of the state under K.
-    fn add(&mut self, gains: &Stack) {
-        let covariances = lyapunov_across_lanes(&self.b * gains + &self.a, self.noise.clone());
-        let error = gains - &self.optimal_gain;
-        let excesses = (&error * covariances).dot(&(&self.curvature * &error));
-        for (sum, excess) in self.sums.iter_mut().zip(excesses) {
-            *sum += if excess.is_nan() { f64::INFINITY } else { excess };
+    fn checkpoint(&self, place: usize, point: &mut Point, outcome: &mut Outcome) {
+        for (quantity, values) in self.job.record.iter().zip(&self.values) {
+            outcome.note(quantity.name(), values[place]);
         }
+        if let Some(&Some((made_at, error))) = self.estimates.get(place) {
+            (point.estimated_at, point.estimate_error) = (made_at, error);
+        }
+        outcome.rounding = self.roundings.get(place).copied().unwrap_or(0.0);
     }
 }

@@ -1,6 +1,6 @@
 //! A comparator that the engine has never heard of: u = 0 on the same disturbances.
 
-use lqrbench_core::Matrix;
+use lqrbench_core::Stack;
 use lqrbench_learners::internal::{Comparator, Regret, Step};
 
 pub struct DoingNothing {
@@ -23,8 +23,10 @@ impl Comparator for DoingNothing {
         }
     }
 
-    fn regret(&self, place: usize, _: &Matrix) -> Regret {
-        let regret = self.regrets[place];
-        Regret { estimate: regret, realized: regret, excess: regret }
+    fn regrets(&self, _: &Stack) -> Vec<Regret> {
+        self.regrets
+            .iter()
+            .map(|&regret| Regret { estimate: regret, realized: regret, excess: regret })
+            .collect()
     }
 }

@@ -1,7 +1,7 @@
 //! An observer that the engine has never heard of: the largest |u| so far.
 
+use lqrbench_learners::BatchActor;
 use lqrbench_learners::internal::{Observer, Outcome, Point, Step};
-use lqrbench_learners::{BatchActor, Report};
 
 pub struct LargestInput(pub Vec<f64>);
 
@@ -12,7 +12,7 @@ impl Observer for LargestInput {
         }
     }
 
-    fn checkpoint(&self, place: usize, _: &Report, _: &mut Point, outcome: &mut Outcome) {
+    fn checkpoint(&self, place: usize, _: &mut Point, outcome: &mut Outcome) {
         outcome.note("largest input", self.0[place]);
     }
 }
