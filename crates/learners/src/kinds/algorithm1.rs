@@ -2,16 +2,20 @@
 
 use lqrbench_core::Known;
 
-use crate::parts::{Exploration, MainLoop, SafeLoop, Tuning, theory};
+use crate::parts::{Choice, Exploration, Gain, MainLoop, PlanRule, SafeLoop, Seen, Tuning, theory};
 use crate::traits::InputNoise;
-use crate::{History, Learner, Plan, Recipe, Setup, SetupError};
+use crate::{Recipe, Setup, SetupError};
 
 #[derive(Clone)]
 struct Algorithm1(MainLoop);
 
-impl Learner for Algorithm1 {
-    fn plan(&mut self, history: &History) -> Plan {
-        self.0.warm_up(history.t, 0.0).unwrap_or_else(|| self.0.next(history))
+impl PlanRule for Algorithm1 {
+    fn refits(&self, seen: &Seen) -> bool {
+        self.0.refits(seen)
+    }
+
+    fn plan(&mut self, seen: &Seen, refitted: Option<Gain<'_>>) -> Choice {
+        self.0.warm_up(seen.t, 0.0).unwrap_or_else(|| self.0.next(seen, refitted))
     }
 }
 
@@ -23,9 +27,9 @@ pub(super) fn build(setup: &mut Setup<'_>) -> Result<Recipe, SetupError> {
         "theory" => theory::read(setup, &briefing)?.tuning,
         _ => Tuning::practical(setup, &briefing)?,
     };
-    let main = MainLoop::new(setup, briefing, tuning, 4.0)?;
+    let main = MainLoop::new(setup, tuning, 4.0)?;
     let growth = main.phases.growth;
-    Ok(Recipe::cloning(Algorithm1(main))
+    Ok(Recipe::following(Algorithm1(main), briefing, tuning.lambda)
         .with_growth(growth)
         .with_traits(tuning.traits(InputNoise::Deviation(0.0), false)))
 }

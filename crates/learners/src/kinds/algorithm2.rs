@@ -3,36 +3,40 @@
 
 use lqrbench_core::Known;
 
-use crate::parts::{Exploration, MainLoop, SafeLoop, Tuning, theory};
+use crate::parts::{Choice, Exploration, Gain, MainLoop, PlanRule, SafeLoop, Seen, Tuning, theory};
 use crate::traits::InputNoise;
-use crate::{History, Learner, Plan, Recipe, Setup, SetupError, Status};
+use crate::{Recipe, Setup, SetupError, Status};
 
 #[derive(Clone)]
 struct Algorithm2 {
     main: MainLoop,
+    sigma: f64,
     mu0: f64,
     warmed_up: bool,
 }
 
-impl Learner for Algorithm2 {
-    fn plan(&mut self, history: &History) -> Plan {
-        let (sigma, main) = (self.main.fitter.briefing.sigma, &mut self.main);
+impl PlanRule for Algorithm2 {
+    fn refits(&self, seen: &Seen) -> bool {
+        self.main.refits(seen)
+    }
+
+    fn plan(&mut self, seen: &Seen, refitted: Option<Gain<'_>>) -> Choice {
+        let main = &mut self.main;
         if self.warmed_up {
-            return main.next(history);
+            return main.next(seen, refitted);
         }
-        if let Some(initial) = main.warm_up(history.t, sigma) {
+        if let Some(initial) = main.warm_up(seen.t, self.sigma) {
             return initial;
         }
         // μᵢ = μ₀2⁻ⁱ halves as τᵢ quadruples, so for any growth it falls as τᵢ^(−1/2).
         let mu = self.mu0 * main.phases.growth.powf(-0.5 * f64::from(main.phases.index));
         // The paper prints KᵀK, which is singular whenever k < d. Its proofs use KKᵀ.
-        let gain =
-            main.fitter.gain(&history.moments).filter(|k| (k * k.t()).eigenvalue_range().0 >= 1.5 * mu);
-        if gain.is_some() {
-            self.warmed_up = true;
-            return main.play(gain, &history.moments);
+        self.warmed_up =
+            refitted.map(Gain::matrix).is_some_and(|k| (&k * k.t()).eigenvalue_range().0 >= 1.5 * mu);
+        if self.warmed_up {
+            return main.next(seen, refitted);
         }
-        main.fitter.fall_back(main.phases.enter()).exploring(sigma).with_status(Status::WarmingUp)
+        Choice::k0(main.phases.enter()).exploring(self.sigma).with_status(Status::WarmingUp)
     }
 }
 
@@ -48,9 +52,10 @@ pub(super) fn build(setup: &mut Setup<'_>) -> Result<Recipe, SetupError> {
             (Tuning::practical(setup, &briefing)?, setup.positive("mu0", mu0)?)
         }
     };
-    let main = MainLoop::new(setup, briefing, tuning, 4.0)?;
+    let main = MainLoop::new(setup, tuning, 4.0)?;
     let growth = main.phases.growth;
-    Ok(Recipe::cloning(Algorithm2 { main, mu0, warmed_up: false })
+    let rule = Algorithm2 { main, sigma: briefing.sigma, mu0, warmed_up: false };
+    Ok(Recipe::following(rule, briefing, tuning.lambda)
         .with_growth(growth)
         .with_traits(tuning.traits(InputNoise::Sigma, false)))
 }

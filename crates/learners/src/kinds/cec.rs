@@ -1,10 +1,12 @@
 //! Certainty-equivalence control with hysteresis switching (Jedra and Proutiere, 2022).
 
-use lqrbench_core::{Known, Matrix, Stack};
+use lqrbench_core::{Known, Stack};
 
-use crate::parts::{BatchFitter, Fitter, RefitRule, Refitting, keep_marked, next_refit};
+use crate::parts::{
+    BatchFitter, Choice, Gain, PlanRule, RefitRule, Refitting, Seen, keep_marked, next_refit,
+};
 use crate::traits::{Rate, Traits};
-use crate::{History, Learner, Plan, Recipe, Setup, SetupError};
+use crate::{Recipe, Setup, SetupError};
 
 /// The rules that both forms follow.
 #[derive(Clone, Copy)]
@@ -49,9 +51,8 @@ impl Rules {
 #[derive(Clone)]
 struct Cec {
     rules: Rules,
-    fitter: Fitter,
-    /// K(Θ̂), if it exists, ‖K‖_F ≤ t, and the data was exciting enough.
-    gain: Option<Matrix>,
+    /// Whether K(Θ̂) exists, ‖K‖_F ≤ t, and the data was exciting enough.
+    has_gain: bool,
     switch: bool,
     /// Σ‖x‖² from priming, which the switch does not count.
     primed: Option<f64>,
@@ -59,39 +60,33 @@ struct Cec {
     growth: f64,
 }
 
-impl Cec {
-    fn refit(&mut self, history: &History) -> Option<Matrix> {
-        let t = history.t as f64;
-        // λmin(V) > needed exactly when V − needed·I has a Cholesky factor.
-        self.fitter
-            .information(&history.moments)
-            .plus_diagonal(-self.rules.excitation_needed(t))
-            .cholesky()?;
-        self.fitter.gain(&history.moments).filter(|gain| gain.norm() <= t)
+impl PlanRule for Cec {
+    fn refits(&self, seen: &Seen) -> bool {
+        seen.t >= self.refit_at
     }
-}
 
-impl Learner for Cec {
-    fn plan(&mut self, history: &History) -> Plan {
-        let t = history.t as f64;
-        let total = history.moments.state_energy();
+    fn excitation_needed(&self, t: u64) -> Option<f64> {
+        Some(self.rules.excitation_needed(t as f64))
+    }
+
+    fn plan(&mut self, seen: &Seen, refitted: Option<Gain<'_>>) -> Choice {
+        let (t, total) = (seen.t as f64, seen.state_energy);
         let past = total - *self.primed.get_or_insert(total);
-        self.switch = self.rules.switch(self.switch, past + history.state.dot(&history.state), t);
-        if history.t >= self.refit_at {
-            self.gain = self.refit(history);
-            self.refit_at = next_refit(history.t, self.growth);
+        self.switch = self.rules.switch(self.switch, past + seen.state_square, t);
+        if self.refits(seen) {
+            self.has_gain = refitted.is_some_and(|gain| gain.norm() <= t);
+            self.refit_at = next_refit(seen.t, self.growth);
         }
-        let (steps, fitted) = (self.refit_at - history.t, self.gain.clone().filter(|_| self.switch));
-        let noise = self.rules.noise(t, fitted.is_some());
-        let plan = match fitted {
+        let (steps, is_fitted) = (self.refit_at - seen.t, self.has_gain && self.switch);
+        let choice = match is_fitted {
             // Between refits, a state that alone would turn the switch off ends the stretch.
-            Some(gain) if steps > 1 && !history.guard_fired => {
-                self.fitter.plan(gain, steps).guarded(self.rules.ceiling(t) - past)
+            true if steps > 1 && !seen.guard_fired => {
+                Choice::fitted(steps).guarded(self.rules.ceiling(t) - past)
             }
-            Some(gain) => self.fitter.plan(gain, 1),
-            None => self.fitter.fall_back(steps),
+            true => Choice::fitted(1),
+            false => Choice::k0(steps),
         };
-        plan.exploring(noise)
+        choice.exploring(self.rules.noise(t, is_fitted))
     }
 }
 
@@ -127,19 +122,17 @@ pub(super) fn build(setup: &mut Setup<'_>) -> Result<Recipe, SetupError> {
     let ridge = setup.positive("lambda", 1.0)?;
     let exploration = setup.at_least("exploration", 0.0, 1.0)?;
     let rules = Rules { known: briefing.known, states: briefing.states() as f64, exploration };
-    let fitter = Fitter::new(briefing, ridge);
-    let learner =
-        Cec { rules, fitter: fitter.clone(), gain: None, switch: false, primed: None, refit_at: 0, growth };
+    let rule = Cec { rules, has_gain: false, switch: false, primed: None, refit_at: 0, growth };
     let greedy = rules.known != Known::Neither;
     let exploration_cost = if greedy { None } else { Rate::ROOT.unless_zero(exploration) };
     let traits = Traits { greedy, ridge, exploration_cost, ..Traits::default() };
-    let recipe = Recipe::cloning(learner).with_growth(growth).with_traits(traits);
+    let recipe = Recipe::following(rule, briefing.clone(), ridge).with_growth(growth).with_traits(traits);
     if growth > 1.0 {
         return Ok(recipe);
     }
     Ok(recipe.with_batched_form(move |seeds| {
         let rule =
             BatchedCec { rules, energies: vec![0.0; seeds.count()], switches: vec![false; seeds.count()] };
-        Refitting::new(rule, BatchFitter::new(&fitter, seeds), seeds)
+        Refitting::new(rule, BatchFitter::new(&briefing, ridge, seeds), seeds)
     }))
 }

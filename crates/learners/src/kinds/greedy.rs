@@ -1,15 +1,16 @@
 //! Plain certainty equivalence: after τ₀ steps of K0x + sη, play K(Θ̂)x + s·t^(−1/4)η, with no guard.
 
-use lqrbench_core::{Matrix, Stack};
+use lqrbench_core::Stack;
 
-use crate::parts::{BatchFitter, Fitter, RefitRule, Refitting, next_refit};
+use crate::parts::{BatchFitter, Choice, Gain, PlanRule, RefitRule, Refitting, Seen, next_refit};
 use crate::traits::{Rate, Traits};
-use crate::{History, Learner, Plan, Recipe, Setup, SetupError, Status};
+use crate::{Recipe, Setup, SetupError, Status};
 
 #[derive(Clone, Copy)]
 struct Rules {
     tau0: u64,
     exploration: f64,
+    growth: f64,
 }
 
 impl Rules {
@@ -19,25 +20,18 @@ impl Rules {
     }
 }
 
-#[derive(Clone)]
-struct Greedy {
-    rules: Rules,
-    fitter: Fitter,
-    gain: Matrix,
-    growth: f64,
-}
+impl PlanRule for Rules {
+    fn refits(&self, seen: &Seen) -> bool {
+        seen.t > self.tau0
+    }
 
-impl Learner for Greedy {
-    fn plan(&mut self, &History { t, ref moments, .. }: &History) -> Plan {
-        let plan = if t <= self.rules.tau0 {
-            self.fitter.fall_back(self.rules.tau0).with_status(Status::WarmingUp)
+    fn plan(&mut self, &Seen { t, .. }: &Seen, _: Option<Gain<'_>>) -> Choice {
+        let choice = if t <= self.tau0 {
+            Choice::k0(self.tau0).with_status(Status::WarmingUp)
         } else {
-            if let Some(gain) = self.fitter.gain(moments) {
-                self.gain = gain;
-            }
-            self.fitter.plan(self.gain.clone(), next_refit(t, self.growth) - t)
+            Choice::fitted(next_refit(t, self.growth) - t)
         };
-        plan.exploring(self.rules.noise(t))
+        choice.exploring(self.noise(t))
     }
 }
 
@@ -63,10 +57,9 @@ pub(super) fn build(setup: &mut Setup<'_>) -> Result<Recipe, SetupError> {
     let rules = Rules {
         tau0: setup.count("tau0", 0, 10 * (briefing.states() + briefing.inputs()) as u64)?,
         exploration: setup.at_least("exploration", 0.0, briefing.sigma)?,
+        growth: setup.at_least("growth", 1.0, 1.1)?,
     };
-    let (growth, ridge) =
-        (setup.at_least("growth", 1.0, 1.1)?, setup.positive("lambda", briefing.sigma.powi(2))?);
-    let (gain, fitter) = (briefing.k0.clone(), Fitter::new(briefing, ridge));
+    let ridge = setup.positive("lambda", briefing.sigma.powi(2))?;
     let explores = rules.exploration > 0.0;
     let traits = Traits {
         greedy: !explores,
@@ -75,14 +68,13 @@ pub(super) fn build(setup: &mut Setup<'_>) -> Result<Recipe, SetupError> {
         decaying_noise: explores.then_some(rules.exploration),
         ..Traits::default()
     };
-    let recipe = Recipe::cloning(Greedy { rules, fitter: fitter.clone(), gain, growth })
-        .with_growth(growth)
-        .with_traits(traits);
-    if growth > 1.0 {
+    let recipe =
+        Recipe::following(rules, briefing.clone(), ridge).with_growth(rules.growth).with_traits(traits);
+    if rules.growth > 1.0 {
         return Ok(recipe);
     }
     Ok(recipe.with_batched_form(move |seeds| {
         let rule = BatchedGreedy { rules, fitted: vec![false; seeds.count()] };
-        Refitting::new(rule, BatchFitter::new(&fitter, seeds).warming_up(rules.tau0), seeds)
+        Refitting::new(rule, BatchFitter::new(&briefing, ridge, seeds).warming_up(rules.tau0), seeds)
     }))
 }

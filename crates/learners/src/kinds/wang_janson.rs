@@ -1,10 +1,12 @@
 //! Stepwise noisy certainty equivalence (Wang and Janson, 2020). Their time n = t − 1 starts at 0.
 
-use lqrbench_core::{Matrix, Moments, Stack};
+use lqrbench_core::Stack;
 
-use crate::parts::{BatchFitter, Fitter, RefitRule, Refitting, keep_at_most, next_refit};
+use crate::parts::{
+    BatchFitter, Choice, Gain, PlanRule, RefitRule, Refitting, Seen, keep_at_most, next_refit,
+};
 use crate::traits::Rate;
-use crate::{History, Learner, Plan, Recipe, Setup, SetupError};
+use crate::{Recipe, Setup, SetupError};
 
 /// The time of the first fit.
 const FIRST_FIT: u64 = 3;
@@ -45,38 +47,42 @@ pub(super) fn exploration_cost(tau: f64, beta: f64, alpha: f64) -> Option<Rate> 
 #[derive(Clone)]
 struct WangJanson {
     rules: Rules,
-    fitter: Fitter,
-    /// The sums as they stood one step ago.
-    lagged: Option<Moments>,
-    /// K(Θ̂), if it exists and ‖K‖_F ≤ C_K.
-    gain: Option<Matrix>,
+    /// Whether K(Θ̂) exists and ‖K‖_F ≤ C_K.
+    has_gain: bool,
     refit_at: u64,
     growth: f64,
 }
 
-impl Learner for WangJanson {
-    fn plan(&mut self, history: &History) -> Plan {
-        let t = history.t;
-        // On a coarser grid than every step there is no "one step ago", and the fit takes all data.
-        let lagged = if self.growth == 1.0 { self.lagged.replace(history.moments.clone()) } else { None };
+impl PlanRule for WangJanson {
+    fn refits(&self, seen: &Seen) -> bool {
+        seen.t >= self.refit_at
+    }
+
+    /// On a coarser grid than every step there is no "one step ago", and the fit takes all data.
+    fn lags(&self) -> bool {
+        self.growth == 1.0
+    }
+
+    fn plan(&mut self, seen: &Seen, refitted: Option<Gain<'_>>) -> Choice {
+        let t = seen.t;
         if t < FIRST_FIT {
-            return self.fitter.fall_back(1).exploring(self.rules.noise(t));
+            return Choice::k0(1).exploring(self.rules.noise(t));
         }
-        if t >= self.refit_at {
-            let gain = self.fitter.gain(lagged.as_ref().unwrap_or(&history.moments));
-            self.gain = gain.filter(|gain| gain.norm() <= self.rules.c_k);
+        if self.refits(seen) {
+            self.has_gain = refitted.is_some_and(|gain| gain.norm() <= self.rules.c_k);
             self.refit_at = next_refit(t, self.growth);
         }
         let (steps, guard) = (self.refit_at - t, self.rules.guard(t));
-        let plan = match &self.gain {
-            None => self.fitter.fall_back(steps),
-            Some(_) if history.guard_fired || history.state.dot(&history.state) > guard => {
-                self.fitter.fall_back(1)
-            }
-            Some(gain) if steps == 1 => self.fitter.plan(gain.clone(), 1),
-            Some(gain) => self.fitter.plan(gain.clone(), steps).guarded(guard),
+        let choice = if !self.has_gain {
+            Choice::k0(steps)
+        } else if seen.guard_fired || seen.state_square > guard {
+            Choice::k0(1)
+        } else if steps == 1 {
+            Choice::fitted(1)
+        } else {
+            Choice::fitted(steps).guarded(guard)
         };
-        plan.exploring(self.rules.noise(t))
+        choice.exploring(self.rules.noise(t))
     }
 }
 
@@ -110,7 +116,7 @@ pub(super) fn build(setup: &mut Setup<'_>) -> Result<Recipe, SetupError> {
     let growth = setup.at_least("growth", 1.0, 1.0)?;
     let beta = setup.optional("beta", "a number from 0 to 1", |x| (0.0..=1.0).contains(&x))?;
     let alpha = setup.optional("alpha", "a number from −10 to 10", |x| x.abs() <= 10.0)?;
-    let fitter = Fitter::new(briefing, setup.positive("lambda", 1e-5)?);
+    let ridge = setup.positive("lambda", 1e-5)?;
     let rules = Rules {
         tau: setup.at_least("tau", 0.0, 0.2)?,
         beta: setup.or_default("beta", beta, 0.5),
@@ -118,17 +124,15 @@ pub(super) fn build(setup: &mut Setup<'_>) -> Result<Recipe, SetupError> {
         c_x: setup.positive("c_x", 1.0)?,
         c_k: setup.positive("c_k", 5.0)?,
     };
-    let learner = WangJanson { rules, fitter: fitter.clone(), lagged: None, gain: None, refit_at: 0, growth };
-    let recipe = Recipe::cloning(learner).with_growth(growth).exploring_at(exploration_cost(
-        rules.tau,
-        rules.beta,
-        rules.alpha,
-    ));
+    let rule = WangJanson { rules, has_gain: false, refit_at: FIRST_FIT, growth };
+    let recipe = Recipe::following(rule, briefing.clone(), ridge)
+        .with_growth(growth)
+        .exploring_at(exploration_cost(rules.tau, rules.beta, rules.alpha));
     if growth > 1.0 {
         return Ok(recipe);
     }
     Ok(recipe.with_batched_form(move |seeds| {
         let rule = BatchedWangJanson { rules, withheld: None };
-        Refitting::new(rule, BatchFitter::new(&fitter, seeds), seeds)
+        Refitting::new(rule, BatchFitter::new(&briefing, ridge, seeds), seeds)
     }))
 }

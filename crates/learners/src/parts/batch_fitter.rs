@@ -4,9 +4,8 @@ use std::borrow::Cow;
 
 use lqrbench_core::{LeastSquares, Normals, RiccatiBatch, Stack};
 
-use super::Fitter;
 use crate::plan_log::Account;
-use crate::{BatchActor, Report, Seeds};
+use crate::{BatchActor, Briefing, Report, Seeds};
 
 /// What sets one learner that refits at every step apart from another.
 pub(crate) trait RefitRule: Send {
@@ -40,11 +39,11 @@ pub(crate) struct BatchFitter {
 }
 
 impl BatchFitter {
-    pub fn new(Fitter { briefing, lambda, .. }: &Fitter, seeds: Seeds<'_>) -> Self {
+    pub fn new(briefing: &Briefing, lambda: f64, seeds: Seeds<'_>) -> Self {
         let (count, d, k) = (seeds.count(), briefing.states(), briefing.inputs());
         let n = briefing.n.as_ref().map(Stack::shared);
         Self {
-            least_squares: LeastSquares::new(count, briefing.known, &briefing.prior, *lambda),
+            least_squares: LeastSquares::new(count, briefing.known, &briefing.prior, lambda),
             riccati: RiccatiBatch::new(
                 count,
                 &Stack::shared(&briefing.q),
@@ -59,7 +58,7 @@ impl BatchFitter {
             solves: vec![0; count],
             unsolvable: vec![0; count],
             estimated_at: vec![0; count],
-            lambda: *lambda,
+            lambda,
             alive: vec![true; count],
         }
     }

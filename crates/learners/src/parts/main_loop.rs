@@ -1,10 +1,8 @@
 //! The warm-up and main loop that Algorithms 1 and 2 share, and their parameters.
 
-use lqrbench_core::{Matrix, Moments};
-
-use super::{Fitter, Phases};
+use super::{Choice, Gain, Phases, Seen};
 use crate::traits::{InputNoise, Phased, Safeguard, Traits};
-use crate::{Abort, Briefing, History, Plan, Setup, SetupError, Status, Value};
+use crate::{Abort, Briefing, Plan, Setup, SetupError, Status, Value};
 
 /// The paper's τ₀, λ, x_b and κ.
 #[derive(Debug, Clone, Copy)]
@@ -65,51 +63,40 @@ pub(super) fn first_phase(setup: &mut Setup<'_>, briefing: &Briefing) -> Result<
 
 #[derive(Clone)]
 pub(crate) struct MainLoop {
-    pub fitter: Fitter,
     pub phases: Phases,
     tuning: Tuning,
 }
 
 impl MainLoop {
     /// Reads `growth`, the factor between the starts of phases.
-    pub fn new(
-        setup: &mut Setup<'_>,
-        briefing: Briefing,
-        tuning: Tuning,
-        growth: f64,
-    ) -> Result<Self, SetupError> {
-        let phases = Phases::new(tuning.tau0, setup.at_least("growth", 1.01, growth)?);
-        Ok(Self { fitter: Fitter::new(briefing, tuning.lambda), phases, tuning })
+    pub fn new(setup: &mut Setup<'_>, tuning: Tuning, growth: f64) -> Result<Self, SetupError> {
+        Ok(Self { phases: Phases::new(tuning.tau0, setup.at_least("growth", 1.01, growth)?), tuning })
+    }
+
+    /// It does so at the start of each phase.
+    pub fn refits(&self, seen: &Seen) -> bool {
+        seen.t >= self.phases.tau0 && !seen.guard_fired
     }
 
     /// u ~ N(K0x, s²I) until τ₀, or `None` from then on.
-    pub fn warm_up(&mut self, t: u64, exploration: f64) -> Option<Plan> {
+    pub fn warm_up(&self, t: u64, exploration: f64) -> Option<Choice> {
         let steps = self.phases.tau0.checked_sub(t).filter(|&steps| steps > 0)?;
-        Some(self.fitter.fall_back(steps).exploring(exploration).with_status(Status::WarmingUp))
+        Some(Choice::k0(steps).exploring(exploration).with_status(Status::WarmingUp))
     }
 
-    /// Aborts if the guard fired. Otherwise refits and plays the next phase.
-    pub fn next(&mut self, history: &History) -> Plan {
-        if history.guard_fired {
-            return self.abort(Abort::State);
+    /// Plays a fitted gain for one phase, guarded by x_b. Aborts if the guard has fired, or ‖K‖ > κ.
+    pub fn next(&mut self, seen: &Seen, gain: Option<Gain<'_>>) -> Choice {
+        let abort = |cause| Choice::k0(Plan::FOREVER).with_status(Status::Aborted(cause));
+        if seen.guard_fired {
+            return abort(Abort::State);
         }
-        let gain = self.fitter.gain(&history.moments);
-        self.play(gain, &history.moments)
-    }
-
-    /// Plays a fitted gain for one phase, guarded by x_b, unless ‖K‖ > κ.
-    pub fn play(&mut self, gain: Option<Matrix>, moments: &Moments) -> Plan {
-        let Some(gain) = gain else { return self.abort(Abort::Unsolvable) };
+        let Some(gain) = gain else { return abort(Abort::Unsolvable) };
         // The Frobenius norm bounds the operator norm, and is far cheaper.
-        if gain.norm() > self.tuning.kappa && gain.operator_norm() > self.tuning.kappa {
-            return self.abort(Abort::Gain);
+        if gain.norm() > self.tuning.kappa && gain.matrix().operator_norm() > self.tuning.kappa {
+            return abort(Abort::Gain);
         }
-        let mean_square = moments.state_energy() / moments.samples.max(1) as f64;
+        let mean_square = seen.state_energy / seen.samples.max(1) as f64;
         self.tuning.x_b = self.tuning.x_b.max(std::mem::take(&mut self.tuning.x_b_multiple) * mean_square);
-        self.fitter.plan(gain, self.phases.enter()).guarded(self.tuning.x_b)
-    }
-
-    fn abort(&mut self, cause: Abort) -> Plan {
-        self.fitter.fall_back(Plan::FOREVER).with_status(Status::Aborted(cause))
+        Choice::fitted(self.phases.enter()).guarded(self.tuning.x_b)
     }
 }
