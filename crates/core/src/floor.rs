@@ -1,12 +1,7 @@
 //! The floor: the least regret that any learner can have in the long run.
 
+use crate::Plant;
 use crate::lyapunov::try_lyapunov;
-use crate::{Matrix, Plant};
-
-/// γ = tr(W P L Σ Lᵀ P), from P, L, Σ and W. It says how much an error in B costs while L is known: see [`root_floor`].
-pub fn gamma(p: &Matrix, closed_loop: &Matrix, states: &Matrix, w: &Matrix) -> f64 {
-    (p * closed_loop).sandwich(states).dot(w).max(0.0)
-}
 
 /// C in the floor C√T on the regret of a learner that knows neither A nor B: C = 2k√γ, with γ = tr(W P L Σ Lᵀ P),
 /// L = A + BK⋆ and Σ = LΣLᵀ + W. With one matrix known the floor is c ln T, and [`limit_slope`](crate::limit_slope)
@@ -20,6 +15,6 @@ pub fn gamma(p: &Matrix, closed_loop: &Matrix, states: &Matrix, w: &Matrix) -> f
 pub fn root_floor(plant: &Plant) -> Option<f64> {
     let closed_loop = plant.closed_loop(plant.optimal_gain());
     let states = try_lyapunov(&closed_loop, plant.w())?;
-    let gamma = gamma(plant.cost_to_go(), &closed_loop, &states, plant.w());
+    let gamma = (plant.cost_to_go() * closed_loop).sandwich(&states).dot(plant.w()).max(0.0);
     Some(2.0 * plant.inputs() as f64 * gamma.sqrt())
 }

@@ -50,7 +50,6 @@ pub use slope::{limit_slope, phase_factor};
 #[doc(hidden)]
 pub mod internal {
     pub use crate::check::{cross_term, joint_weights, matrix_problem, weights};
-    pub use crate::floor::gamma;
     pub use crate::lanes::{BatchMoments, Places, ProcessNoise, Solutions, Weights, lyapunov_across_lanes};
     pub use crate::law::Law;
     pub use crate::leap::{Assurance, GUARD_RISK, Leaper, MIXING_TIMES};

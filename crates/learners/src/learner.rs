@@ -183,11 +183,6 @@ impl Plan {
         Self { guard, ..self }
     }
 
-    /// Ends the plan before acting on a state with xᵀ`metric`x > 1, as if its guard had fired.
-    pub(crate) fn fenced(self, metric: &Matrix) -> Self {
-        Self { fence: Some(Arc::new(metric.covariance_root().t())), ..self }
-    }
-
     /// Whether the plan ends before acting on this state.
     pub(crate) fn stops_at(&self, state: &Matrix) -> bool {
         let squared = |x: &Matrix| x.dot(x);

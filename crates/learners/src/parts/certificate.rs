@@ -1,8 +1,9 @@
 //! Least squares that no choice of units changes, and the test that a gain stabilizes all that the data allows.
 
-use lqrbench_core::internal::gain_is_below_one;
-use lqrbench_core::{Matrix, Moments};
+use lqrbench_core::internal::{BatchMoments, gain_is_below_one};
+use lqrbench_core::{Matrix, Stack};
 
+use super::keep_marked;
 use crate::Briefing;
 
 /// The ridge on each regressor, as a share of one average sample of it. It only keeps V invertible,
@@ -19,45 +20,45 @@ pub(super) fn radius(briefing: &Briefing) -> f64 {
         + (2.0 * (briefing.horizon as f64).ln()).sqrt()
 }
 
-/// The models Θ̂ + W^(1/2) G V^(−1/2) with ‖G‖ ≤ β, where V is the Gram matrix of the unknown block's regressors.
-pub(crate) struct ConfidenceSet {
+/// For each seed, the models Θ̂ + W^(1/2) G V^(−1/2) with ‖G‖ ≤ β, where V is the Gram matrix of the unknown block's
+/// regressors.
+pub(crate) struct ConfidenceSets {
+    /// For each seed, whether its fit is finite.
+    pub exist: Vec<bool>,
     /// Θ̂.
-    pub centre: Matrix,
+    pub centres: Stack,
     /// V⁻¹.
-    pub inverse_gram: Matrix,
+    pub inverse_grams: Stack,
 }
 
-impl ConfidenceSet {
-    /// `None` if the sums are not finite.
-    pub fn fit(briefing: &Briefing, moments: &Moments) -> Option<Self> {
-        let (first, count) = briefing.unknown();
-        let d = briefing.states();
-        let gram = moments.gram(briefing.known);
-        // In units in which each regressor has a sum of squares of 1. One that was always zero keeps its own.
-        let unit = |i: usize| if gram[(i, i)] > 0.0 { gram[(i, i)].sqrt().recip() } else { 1.0 };
-        let scale = Matrix::diagonal(count, unit);
-        let ridge = RIDGE_SAMPLES / moments.samples.max(1) as f64 + RIDGE_SHARE;
-        let scaled = scale.sandwich(&gram).plus_diagonal(ridge);
-
-        let unexplained = moments.next_z.block(0, first, d, count)
-            - &briefing.prior * moments.zz.block(0, first, moments.zz.rows(), count);
-        let change = (&scale * scaled.solve(&(&scale * unexplained.t()))?).t();
-        let mut centre = briefing.prior.clone();
-        centre.set_block(0, first, &(change + briefing.prior.block(0, first, d, count)));
-        Some(Self { centre, inverse_gram: scale.sandwich(&scaled.inverse()?) })
+impl ConfidenceSets {
+    pub fn fit(briefing: &Briefing, moments: &BatchMoments) -> Self {
+        let (gram, (_, count)) = (moments.gram(briefing.known), briefing.unknown());
+        let ridge = |seed: usize, i: usize| {
+            // A regressor that was always zero keeps its own unit.
+            let energy = Some(gram.entry(seed, i, i)).filter(|&energy| energy > 0.0).unwrap_or(1.0);
+            energy * (RIDGE_SAMPLES / moments.samples[seed].max(1) as f64 + RIDGE_SHARE)
+        };
+        // Elimination without pivots is as accurate in any units.
+        let information = Stack::of_diagonals(gram.seeds(), count, ridge) + &gram;
+        let centres = moments.ridge(briefing.known, &briefing.prior, &information);
+        let inverse_grams = information.solve_definite(&Stack::shared(&Matrix::identity(count))).mirrored();
+        let mut exist = centres.are_finite();
+        keep_marked(&mut exist, &inverse_grams.are_finite());
+        Self { exist, centres, inverse_grams }
     }
 
-    /// Whether `gain` stabilizes every model in the set. By the small-gain theorem it does if
+    /// Whether `gain` stabilizes every model in the set of this seed. By the small-gain theorem it does if
     ///
     /// β · max over |z| = 1 of ‖V^(−1/2) S (zI − L)⁻¹ W^(1/2)‖ < 1,
     ///
     /// where L = Â + B̂K, and S gives the regressors from the state: I, K, or both.
-    pub fn is_stabilized_by(&self, briefing: &Briefing, gain: &Matrix) -> bool {
+    pub fn is_stabilized_by(&self, seed: usize, briefing: &Briefing, gain: &Matrix) -> bool {
         let (first, count) = briefing.unknown();
         let lift = Matrix::identity(briefing.states()).above(gain);
         let to_regressors = lift.block(first, 0, count, briefing.states());
-        let weight = radius(briefing).powi(2) * to_regressors.t().sandwich(&self.inverse_gram);
-        gain_is_below_one(&(&self.centre * &lift), &briefing.w, &weight.symmetrized())
+        let weight = radius(briefing).powi(2) * to_regressors.t().sandwich(&self.inverse_grams.get(seed));
+        gain_is_below_one(&(self.centres.get(seed) * &lift), &briefing.w, &weight.symmetrized())
     }
 }
 
@@ -74,11 +75,12 @@ mod tests {
         let gain = plant().optimal_gain().clone();
         for known in [Known::A, Known::B, Known::Neither] {
             let briefing = with_setup(&[], |setup| setup.briefing(known).unwrap());
-            let set_after = |steps| ConfidenceSet::fit(&briefing, &history(steps).moments).unwrap();
-            assert!(!set_after(10).is_stabilized_by(&briefing, &gain));
+            let set_after =
+                |steps| ConfidenceSets::fit(&briefing, &BatchMoments::of(&history(steps).moments));
+            assert!(!set_after(10).is_stabilized_by(0, &briefing, &gain));
             let set = (1..200)
                 .map(|tens| set_after(10 * tens))
-                .find(|set| set.is_stabilized_by(&briefing, &gain))
+                .find(|set| set.is_stabilized_by(0, &briefing, &gain))
                 .unwrap();
             let (first, count) = briefing.unknown();
             let worst_radius = |stream: &mut lqrbench_core::Stream, stretch: f64| {
@@ -86,8 +88,12 @@ mod tests {
                     let direction = stream.normals(2, count);
                     let size = stretch * radius(&briefing) / direction.operator_norm();
                     let mut error = Matrix::zeros(2, 3);
-                    error.set_block(0, first, &(size * direction * set.inverse_gram.cholesky().unwrap().t()));
-                    ((&set.centre + error) * Matrix::identity(2).above(&gain)).spectral_radius()
+                    error.set_block(
+                        0,
+                        first,
+                        &(size * direction * set.inverse_grams.get(0).cholesky().unwrap().t()),
+                    );
+                    ((set.centres.get(0) + error) * Matrix::identity(2).above(&gain)).spectral_radius()
                 });
                 radii.fold(0.0, f64::max)
             };

@@ -34,23 +34,10 @@ impl Fitter {
         self.estimate.clone()
     }
 
-    /// Has plans report an estimate that was made in another way.
-    pub fn report(&mut self, estimate: Matrix) {
-        self.estimate = Some(estimate);
-    }
-
     /// P(Θ) and K(Θ).
     pub fn solve(&mut self, theta: &Matrix) -> Option<Solution> {
         let (a, b) = self.briefing.split(theta);
         let solution = self.briefing.riccati(&a, &b).solve_fast(self.warm.as_ref());
-        self.count(solution.ok())
-    }
-
-    /// The same for the stage cost plus zᵀ`penalty`z, which is semidefinite.
-    pub fn solve_penalised(&mut self, theta: &Matrix, penalty: &Matrix) -> Option<Solution> {
-        let (a, b) = self.briefing.split(theta);
-        let Cost { q, r, n } = Cost::of_joint(&(self.briefing.joint_cost() + penalty), a.rows());
-        let solution = Riccati::new(&a, &b, &q, &r).with_cross(&n).solve_fast(self.warm.as_ref());
         self.count(solution.ok())
     }
 

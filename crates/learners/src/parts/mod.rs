@@ -17,7 +17,7 @@ pub(crate) mod theory;
 mod unknown_sign;
 
 pub(crate) use batch_fitter::{BatchFitter, RefitRule, Refitting, keep_at_most, keep_marked};
-pub(crate) use certificate::ConfidenceSet;
+pub(crate) use certificate::ConfidenceSets;
 pub(crate) use confidence::{Ellipsoid, Radius};
 pub(crate) use determinant::{Chooser, DeterminantRule, LastChoice, RuleDefaults};
 pub(crate) use fits::Fits;

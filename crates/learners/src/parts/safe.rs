@@ -1,14 +1,17 @@
 //! `tuning = "safe"`: the warm-up and the phases of Algorithms 1 and 2 and of ε-greedy, where a gain is
 //! played only once the data certifies it. No rule here depends on the units of a state or an input.
 
-use lqrbench_core::Matrix;
-use lqrbench_core::internal::try_lyapunov;
+use std::sync::Arc;
 
-use super::certificate::{self, ConfidenceSet};
+use lqrbench_core::internal::{Places, try_lyapunov};
+use lqrbench_core::{Matrix, Stack};
+
+use super::certificate::{self, ConfidenceSets};
 use super::main_loop::{first_phase, guard_multiple};
-use super::{Fitter, Phases, natural_noise, process_noise_suffices};
+use super::{Fits, Phases, keep_marked, natural_noise, process_noise_suffices};
+use crate::batch_learner::{BadPlan, BatchLearner, Histories, Plans};
 use crate::traits::{InputNoise, Phased, Rate, Safeguard, Traits};
-use crate::{Abort, Briefing, History, Learner, Plan, Recipe, Setup, SetupError, Status, Value};
+use crate::{Abort, Briefing, History, Plan, Recipe, Setup, SetupError, Status, Value};
 
 /// Algorithm 2's μ₀, as a share of the warm-up's input covariance.
 const MU0: f64 = 0.01;
@@ -28,9 +31,10 @@ pub(crate) enum Exploration {
     Decaying,
 }
 
+/// The rule of one seed.
 #[derive(Clone)]
 pub(crate) struct SafeLoop {
-    fitter: Fitter,
+    briefing: Arc<Briefing>,
     phases: Phases,
     exploration: Exploration,
     /// The covariance of the warm-up's input noise, which may be zero.
@@ -47,6 +51,12 @@ struct Certified {
     gain: Matrix,
     /// The most that the fitted model expects of the mean ‖x‖² under it.
     mean_square: f64,
+}
+
+/// Θ̂, with a K(Θ̂) that stabilizes every model of its confidence set.
+struct Fitted {
+    theta: Matrix,
+    gain: Matrix,
 }
 
 impl SafeLoop {
@@ -85,9 +95,8 @@ impl SafeLoop {
             phased: Some(phased),
             ..Traits::default()
         };
-        let fitter = Fitter::new(briefing, 0.0);
-        let learner = Self {
-            fitter,
+        let rule = Self {
+            briefing: Arc::new(briefing),
             phases,
             exploration,
             noise,
@@ -95,23 +104,21 @@ impl SafeLoop {
             warm_up_end: 0,
             warm_up_mean_square: 0.0,
         };
-        Ok(Recipe::cloning(learner).with_growth(phases.growth).with_traits(traits))
+        let learner = move |seeds| SafeLoops {
+            fits: Fits::new(&rule.briefing, seeds),
+            rules: vec![rule.clone(); seeds],
+        };
+        Ok(Recipe::planning_together(learner).with_growth(phases.growth).with_traits(traits))
     }
 
-    /// K(Θ̂), if the data vouches for it.
-    fn certify(&mut self, History { moments, state, .. }: &History) -> Option<Certified> {
-        let (_, regressors) = self.fitter.briefing.unknown();
-        if moments.samples < FEWEST_SAMPLES * regressors as u64 {
-            return None;
-        }
-        let set = ConfidenceSet::fit(&self.fitter.briefing, moments)?;
-        self.fitter.report(set.centre.clone());
-        let gain = self.fitter.solve(&set.centre)?.k;
-        let briefing = &self.fitter.briefing;
-        if !set.is_stabilized_by(briefing, &gain) {
-            return None;
-        }
-        let (a, b) = briefing.split(&set.centre);
+    fn refits(&self, t: u64, samples: u64, guard_fired: bool) -> bool {
+        !guard_fired && t >= self.phases.tau0 && samples >= FEWEST_SAMPLES * self.briefing.unknown().1 as u64
+    }
+
+    /// A gain that stabilizes all that the data allows, if it also passes the other tests.
+    fn certify(&self, Fitted { theta, gain }: Fitted, state: &Matrix) -> Option<Certified> {
+        let briefing = &self.briefing;
+        let (a, b) = briefing.split(&theta);
         let closed_loop = a + &b * &gain;
         let states = try_lyapunov(&closed_loop, &briefing.w)?;
         if self.exploration == Exploration::UntilNondegenerate && self.certified.is_none() {
@@ -128,16 +135,15 @@ impl SafeLoop {
         Some(Certified { gain, mean_square: states.trace() + explored + dying })
     }
 
-    fn warm_up(&mut self, steps: u64) -> Plan {
-        let plan = self.fitter.fall_back(steps).with_status(Status::WarmingUp);
+    fn warm_up(&self, steps: u64) -> Plan {
+        let plan = Plan::new(self.briefing.k0.clone(), steps).with_status(Status::WarmingUp);
         if self.noise.norm() > 0.0 { plan.exploring_with(self.noise.clone()) } else { plan }
     }
-}
 
-impl Learner for SafeLoop {
-    fn plan(&mut self, history: &History) -> Plan {
+    fn plan(&mut self, history: &History, fitted: Option<Fitted>) -> Plan {
         if history.guard_fired {
-            return self.fitter.fall_back(Plan::FOREVER).with_status(Status::Aborted(Abort::State));
+            return Plan::new(self.briefing.k0.clone(), Plan::FOREVER)
+                .with_status(Status::Aborted(Abort::State));
         }
         if history.t < self.phases.tau0 {
             return self.warm_up(self.phases.tau0 - history.t);
@@ -147,18 +153,49 @@ impl Learner for SafeLoop {
             self.warm_up_mean_square = history.moments.state_energy() / history.moments.samples.max(1) as f64;
         }
         // A later fit that cannot be certified leaves the last certified gain in force.
-        self.certified = self.certify(history).or(self.certified.take());
+        self.certified =
+            fitted.and_then(|fitted| self.certify(fitted, &history.state)).or(self.certified.take());
         let steps = self.phases.enter();
         let Some(Certified { gain, mean_square }) = self.certified.clone() else {
             return self.warm_up(steps);
         };
 
-        let guard = guard_multiple(self.fitter.briefing.horizon) * mean_square.max(self.warm_up_mean_square);
-        let plan = self.fitter.plan(gain, steps).guarded(guard);
+        let guard = guard_multiple(self.briefing.horizon) * mean_square.max(self.warm_up_mean_square);
+        let plan = Plan::new(gain, steps).guarded(guard);
         if self.exploration != Exploration::Decaying {
             return plan;
         }
         plan.exploring_with(self.noise.clone())
             .exploring((self.warm_up_end as f64 / history.t as f64).powf(0.25))
+    }
+}
+
+/// Fits and solves across lanes, and leaves the rest to each seed's rule.
+struct SafeLoops {
+    rules: Vec<SafeLoop>,
+    fits: Fits,
+}
+
+impl BatchLearner for SafeLoops {
+    fn plan(&mut self, places: &Places, histories: &Histories) -> Result<Plans, BadPlan> {
+        let Histories { times, moments, guards_fired, .. } = histories;
+        let refits = |(seed, &place): (usize, &usize)| {
+            self.rules[place].refits(times[seed], moments.samples[seed], guards_fired[seed])
+        };
+        let mut wanted = Vec::from_iter(places.iter().enumerate().map(refits));
+        let briefing = Arc::clone(&self.rules[0].briefing);
+        let sets = ConfidenceSets::fit(&briefing, moments);
+        keep_marked(&mut wanted, &sets.exist);
+        Ok(self.fits.planning(places, |fits| {
+            fits.report(&wanted, &sets.centres);
+            let solved = fits.solve(Stack::shared(&briefing.joint_cost()), &wanted);
+            let plan = |(seed, &place): (usize, &usize)| {
+                let gain = solved[seed].then(|| fits.solutions.gains.get(seed));
+                let gain = gain.filter(|gain| sets.is_stabilized_by(seed, &briefing, gain));
+                let fitted = gain.map(|gain| Fitted { theta: sets.centres.get(seed), gain });
+                self.rules[place].plan(&histories.get(seed), fitted)
+            };
+            Plans::of(places.iter().enumerate().map(plan).collect())
+        }))
     }
 }

@@ -1,48 +1,46 @@
-//! What the data says of the plant, and how much doubt it leaves.
+//! What the data says of each seed's plant, and how much doubt it leaves.
 
-use lqrbench_core::{Matrix, Moments};
+use lqrbench_core::internal::BatchMoments;
+use lqrbench_core::{Matrix, Stack};
 
 use crate::Briefing;
-use crate::parts::ConfidenceSet;
+use crate::parts::ConfidenceSets;
 
 pub(super) struct Fit {
+    /// For each seed, whether it has more samples than regressors, and a finite fit.
+    pub exists: Vec<bool>,
     /// Θ̂ = [Â B̂], by least squares.
-    pub theta: Matrix,
+    pub theta: Stack,
     /// B̂.
-    pub b: Matrix,
+    pub b: Stack,
     /// V⁻¹, with zeros for the part of z that multiplies a known matrix. At z, the error of Θ̂z has the covariance
     /// (zᵀV⁻¹z)·W.
-    pub doubt: Matrix,
+    pub doubt: Stack,
+    /// S⁻¹. S is what the inputs have taught of B: Σuuᵀ, less what the states explain of it if A is unknown too.
+    pub input_doubt: Stack,
 }
 
 impl Fit {
-    /// `None` until there are more samples than regressors.
-    pub fn new(briefing: &Briefing, moments: &Moments) -> Option<Self> {
-        let (first, regressors) = briefing.unknown();
-        if moments.samples <= regressors as u64 {
-            return None;
-        }
-        let ConfidenceSet { centre, inverse_gram } = ConfidenceSet::fit(briefing, moments)?;
-        let mut doubt = Matrix::zeros(centre.cols(), centre.cols());
-        doubt.set_block(first, first, &inverse_gram.symmetrized());
+    pub fn new(told: &Briefing, moments: &BatchMoments) -> Self {
+        let ((k, d), (first, regressors)) = (told.k0.shape(), told.unknown());
+        let ConfidenceSets { mut exist, centres, inverse_grams } = ConfidenceSets::fit(told, moments);
+        exist
+            .iter_mut()
+            .zip(&moments.samples)
+            .for_each(|(exists, &samples)| *exists &= samples > regressors as u64);
+        let doubt = if regressors == d + k {
+            inverse_grams
+        } else {
+            Stack::shared(&Matrix::identity(d + k).block(0, first, d + k, regressors))
+                .sandwich(&inverse_grams)
+        };
         // That fit has a ridge at the level of rounding, whose bias would show by T = 10¹⁸. Fitting its residual removes it.
-        let theta = (&moments.next_z - &centre * &moments.zz) * &doubt + centre;
-        Some(Self { b: briefing.split(&theta).1, theta, doubt })
+        let theta = (&moments.next_z - &centres * &moments.zz) * &doubt + centres;
+        Self { exists: exist, b: theta.block(0, d, d, k), input_doubt: doubt.block(d, d, k, k), theta, doubt }
     }
 
-    /// S⁻¹. S is what the inputs have taught of B: Σuuᵀ, less what the states explain of it if A is unknown too.
-    pub fn input_doubt(&self) -> Matrix {
-        let (d, k) = self.b.shape();
-        self.doubt.block(d, d, k, k)
+    pub fn state_doubt(&self) -> Stack {
+        let d = self.b.shape().0;
+        self.doubt.block(0, 0, d, d)
     }
-
-    pub fn state_doubt(&self) -> Matrix {
-        self.doubt.block(0, 0, self.b.rows(), self.b.rows())
-    }
-}
-
-/// The inverse of a positive definite matrix, which is symmetric and as accurate in any units.
-pub(super) fn inverse(matrix: &Matrix) -> Option<Matrix> {
-    let inverse_root = matrix.cholesky()?.inverse()?;
-    Some(inverse_root.t() * inverse_root).filter(Matrix::is_finite)
 }

@@ -1,11 +1,11 @@
 //! The input noise that goes with K0. Nothing tells how strongly an input acts until it has been tried, so the noise
 //! starts tiny, and grows geometrically until the state shows it or the input's own cost limits it.
 
-use lqrbench_core::{Known, Matrix};
+use lqrbench_core::{Known, Matrix, Stack};
 
-use super::fit::{Fit, inverse};
+use super::fit::Fit;
 use crate::Briefing;
-use crate::parts::{natural_noise, noise_cost, process_noise_suffices};
+use crate::parts::{keep_marked, natural_noise, noise_cost, process_noise_suffices};
 
 /// At its largest, the probe's uᵀRu is this share of tr(QW). What it does to the state costs more on top.
 const LIMIT: f64 = 0.1;
@@ -22,13 +22,15 @@ const SETTLED: f64 = 2.0;
 /// The share of B̂'s doubt that is added to its effect. It bounds the growth where B̂ is small by luck.
 const LUCK: f64 = 0.25;
 
-#[derive(Clone)]
+/// What the probes of all seeds have in common.
 pub(super) struct Probe {
-    pub covariance: Matrix,
+    pub first_covariance: Stack,
     /// The inverse of the largest covariance. A free input has no such limit.
-    limit: Matrix,
+    limit: Stack,
     /// G. A move Δ of the state has the size ΔᵀGΔ, which for the process noise has a mean of at most 1.
-    visibility: Matrix,
+    visibility: Stack,
+    /// The projection on the states without noise.
+    noiseless: Matrix,
 }
 
 impl Probe {
@@ -49,41 +51,51 @@ impl Probe {
         let against_noise =
             |i: usize| if told.w[(i, i)] > 0.0 { (d as f64 * told.w[(i, i)]).recip() } else { 0.0 };
         let visibility = 0.5 * (noise_cost(told).recip() * &told.q + Matrix::diagonal(d, against_noise));
-        Some(Self { covariance, limit, visibility })
+        let [first_covariance, limit, visibility] = [&covariance, &limit, &visibility].map(Stack::shared);
+        let noiseless = Matrix::diagonal(d, |i| f64::from(told.w[(i, i)] == 0.0));
+        Some(Self { first_covariance, limit, visibility, noiseless })
     }
 
-    /// Resizes it by what the fit has seen of it. Returns whether it is still growing.
-    pub fn resize(&mut self, told: &Briefing, fit: &Fit) -> bool {
-        let k = told.inputs() as f64;
-        let (Some(information), Some(precision)) = (inverse(&fit.input_doubt()), inverse(&self.covariance))
-        else {
-            return false;
-        };
-        let effect = self.effect(told, fit);
+    /// Resizes the `wanted` seeds' covariances by what their fits have seen, and marks those that are still growing.
+    pub fn resize(&self, covariances: &mut Stack, fit: &Fit, mut wanted: Vec<bool>) -> Vec<bool> {
+        let k = covariances.shape().0 as f64;
+        let (information, precision) = (fit.input_doubt.inverse_definite(), covariances.inverse_definite());
+        let effect = self.effect(fit);
         let explained = effect.dot(&information);
-        let is_shown = explained > SHOWN * k;
-        let wanted = if is_shown {
-            SETTLED.recip() * (effect + LUCK * fit.input_doubt())
-        } else {
-            // All inputs grow by one factor. Sized one by one on so few samples, some would be left far behind.
-            (explained + LUCK * k) / (SEARCHING * information.dot(&precision)) * precision
-        };
-        let Some(covariance) = inverse(&(wanted + &self.limit)) else { return false };
-        self.covariance = covariance;
-        !is_shown && self.covariance.dot(&self.limit) < 0.5 * k
+        let is_shown = Vec::from_iter(explained.iter().map(|&explained| explained > SHOWN * k));
+
+        // Until then, all inputs grow by one factor. Sized one by one on so few samples, some would be left far behind.
+        let factor = |(explained, seen): (&f64, f64)| (explained + LUCK * k) / (SEARCHING * seen);
+        let mut next =
+            precision.scaled(&Vec::from_iter(explained.iter().zip(information.dot(&precision)).map(factor)));
+        next.replace_where(&is_shown, &(SETTLED.recip() * (effect + LUCK * fit.input_doubt.clone())));
+        let resized = (next + &self.limit).inverse_definite();
+        for inverse in [&precision, &resized] {
+            keep_marked(&mut wanted, &inverse.are_finite());
+        }
+        covariances.replace_where(&wanted, &resized);
+
+        let shares_of_limit = resized.dot(&self.limit);
+        (0..wanted.len())
+            .map(|seed| wanted[seed] && !is_shown[seed] && shares_of_limit[seed] < 0.5 * k)
+            .collect()
     }
 
     /// B̂ᵀGB̂. A state without noise, such as an actuator's, is followed to the states that it drives.
-    fn effect(&self, told: &Briefing, fit: &Fit) -> Matrix {
-        let d = told.states();
-        let noiseless = Matrix::diagonal(d, |i| f64::from(told.w[(i, i)] == 0.0));
-        let passed_on = fit.theta.block(0, 0, d, d) * &noiseless;
+    fn effect(&self, fit: &Fit) -> Stack {
+        let d = self.noiseless.rows();
         let mut response = fit.b.clone();
         let mut effect = response.t().sandwich(&self.visibility);
-        for _ in 0..noiseless.trace() as usize {
-            response = &passed_on * response;
-            effect += &response.t().sandwich(&self.visibility);
+        for _ in 0..self.noiseless.trace() as usize {
+            response = fit.theta.block(0, 0, d, d) * (Stack::shared(&self.noiseless) * response);
+            effect = effect + response.t().sandwich(&self.visibility);
         }
         effect
     }
+}
+
+/// The inverse of a positive definite matrix, which is symmetric and as accurate in any units.
+fn inverse(matrix: &Matrix) -> Option<Matrix> {
+    let inverse_root = matrix.cholesky()?.inverse()?;
+    Some(inverse_root.t() * inverse_root).filter(Matrix::is_finite)
 }
