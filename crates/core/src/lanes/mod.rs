@@ -39,11 +39,12 @@ macro_rules! on_lanes {
 use on_lanes;
 
 /// Runs `$body` compiled for the instruction set `$simd`, with `$algebra` an [`algebra::Algebra`]. For the listed
-/// values of `$size` it is compiled apart, so that its loops unroll and its bounds checks go.
+/// values of `$size` it is compiled apart, so that its loops unroll and its bounds checks go. The portable path
+/// does without, since its copies are the slowest to compile and the least used.
 macro_rules! sized {
     ($simd:expr, $size:ident in [$($small:literal)*], $algebra:ident => $body:expr) => {
         match $size {
-            $($small => $simd.run(#[inline(always)] || {
+            $($small if const { !S::IS_SCALAR } => $simd.run(#[inline(always)] || {
                 let ($size, $algebra) = ($small, $crate::lanes::algebra::Algebra::<S, U, true>($simd));
                 $body
             }),)*
@@ -63,7 +64,7 @@ macro_rules! with_factors {
     };
     (@sizes $simd:expr, $n:ident, $algebra:ident, $room:ident, $body:expr, $($small:literal)*) => {
         match $n {
-            $($small => $simd.run(#[inline(always)] || {
+            $($small if const { !S::IS_SCALAR } => $simd.run(#[inline(always)] || {
                 let ($n, $algebra) = ($small, $crate::lanes::algebra::Algebra::<S, U, true>($simd));
                 let $room: &mut [$crate::simd::Row<S, U>] = &mut [bytemuck::Zeroable::zeroed(); $small * $small];
                 $body

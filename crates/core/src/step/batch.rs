@@ -61,7 +61,7 @@ fn narrowest<S: Isa, const U: usize>(
     seeds: &[Seed],
     streams: Streams,
 ) -> Box<dyn Kernel> {
-    if S::IS_SCALAR {
+    if const { S::IS_SCALAR } {
         return Lanes::<S, PORTABLE_LANES>::boxed(simd, plant, seeds, streams);
     }
     match seeds.len().div_ceil(S::F64_LANES) {

@@ -109,7 +109,7 @@ fn solve_groups<S: Isa, const U: usize>(
     macro_rules! by_size {
         ($(($d:literal, $k:literal))*) => {
             match solutions.gains.shape() {
-                $(($k, $d) => with_room!(true, $d, $k, &mut [Zeroable::zeroed(); room($d, $k)], Newton Doubling),)*
+                $(($k, $d) if const { !S::IS_SCALAR } => with_room!(true, $d, $k, &mut [Zeroable::zeroed(); room($d, $k)], Newton Doubling),)*
                 (k, d) => {
                     let mut storage = Storage::stale(room(d, k));
                     with_room!(false, d, k, cast_slice_mut(&mut storage), Newton Doubling)
