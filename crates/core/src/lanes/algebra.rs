@@ -4,6 +4,7 @@
 //! Otherwise the work is done in tiles, by [`add_product`].
 
 use super::GROUP;
+use super::storage::Storage;
 use super::tiles::add_product;
 use crate::simd::{Bits, Isa, Pack, Row};
 
@@ -62,8 +63,19 @@ impl<'a, T: Copy> Block<'a, T> {
         }
     }
 
+    /// Copies the upper triangle of a square block, which must not be a transpose.
+    #[inline(always)]
+    pub fn copy_upper_to(self, out: &mut [T]) {
+        for i in 0..self.rows {
+            self.block(i, i, 1, self.cols - i).copy_to(&mut out[i * self.cols + i..]);
+        }
+    }
+
     #[inline(always)]
     pub fn copy_to(self, out: &mut [T]) {
+        if self.col_stride == 1 && self.row_stride == self.cols {
+            return out[..self.rows * self.cols].copy_from_slice(&self.entries[..self.rows * self.cols]);
+        }
         for i in 0..self.rows {
             let row = &mut out[i * self.cols..][..self.cols];
             if self.col_stride == 1 {
@@ -186,11 +198,40 @@ impl<S: Isa, const U: usize, const SMALL: bool> Algebra<S, U, SMALL> {
         sum.1
     }
 
+    /// Sets `out`, whose rows are `width` apart, to the transpose of (LU)⁻¹x.
+    #[inline(always)]
+    pub fn solve_transposed(
+        self,
+        factors: &[Row<S, U>],
+        x: Block<'_, Row<S, U>>,
+        out: &mut [Row<S, U>],
+        width: usize,
+    ) {
+        let (n, cols) = (x.rows, x.cols);
+        if SMALL {
+            for j in 0..cols {
+                let column = self.solved_column(Block::new(factors, n, n), x, j);
+                let row = &mut out[j * width..][..n];
+                for i in 0..n {
+                    row[i] = column[i].1;
+                }
+            }
+            return;
+        }
+        let mut storage = Storage::stale(n * cols);
+        let solution: &mut [Row<S, U>] = bytemuck::cast_slice_mut(&mut storage);
+        x.copy_to(solution);
+        self.solve(factors, n, solution, cols);
+        for j in 0..cols {
+            Block::new(solution, n, cols).t().block(j, 0, 1, n).copy_to(&mut out[j * width..]);
+        }
+    }
+
     /// Copies the lower triangle of an n × n matrix to the upper one.
     #[inline(always)]
     pub fn mirror(self, a: &mut [Row<S, U>], n: usize) {
         for i in 0..n {
-            for j in 0..n {
+            for j in 0..if SMALL { n } else { i } {
                 if j < i {
                     a[j * n + i] = a[i * n + j];
                 }
@@ -231,12 +272,18 @@ impl<S: Isa, const U: usize, const SMALL: bool> Algebra<S, U, SMALL> {
     /// one near the identity, and any other use must check its result.
     #[inline(always)]
     pub fn factor(self, a: &mut [Row<S, U>], n: usize, is_symmetric: bool) -> Bits<S, U> {
-        let mut positive = self.splat(0.0).at_most(self.splat(0.0));
+        let mut positive = self.all_lanes();
         for p in 0..n {
+            if is_symmetric && !SMALL {
+                self.eliminate_row(a, n, p);
+            }
             let pivot = self.pack(a[p * n + p]);
             positive = positive.both(self.splat(f64::MIN_POSITIVE).at_most(pivot));
             let reciprocal = self.splat(1.0) / pivot;
             a[p * n + p] = reciprocal.1;
+            if is_symmetric && !SMALL {
+                continue;
+            }
             for i in if SMALL { 0 } else { p + 1 }..n {
                 if i <= p {
                     continue;
@@ -262,13 +309,29 @@ impl<S: Isa, const U: usize, const SMALL: bool> Algebra<S, U, SMALL> {
         positive
     }
 
+    /// Works out row p of the factors of a symmetric matrix from the rows above it, in sums that stay in the registers.
+    #[inline(always)]
+    fn eliminate_row(self, a: &mut [Row<S, U>], n: usize, p: usize) {
+        if p == 0 {
+            return;
+        }
+        let (above, row) = a.split_at_mut(p * n);
+        let (lower, upper) = row[..n].split_at_mut(p);
+        for (m, factor) in lower.iter_mut().enumerate() {
+            *factor = (self.pack(above[m * n + p]) * self.pack(above[m * n + m])).1;
+        }
+        let above = Block::new(above, p, n).block(0, p, p, n - p);
+        add_product::<S, U>(self.0, upper, Update::Subtract, Part::Whole, &Block::new(lower, 1, p), &above);
+    }
+
     /// Turns the n × `cols` matrix `x` into (LU)⁻¹x.
     #[inline(always)]
     pub fn solve(self, factors: &[Row<S, U>], n: usize, x: &mut [Row<S, U>], cols: usize) {
         let factors = Block::new(factors, n, n);
         if SMALL {
             for j in 0..cols {
-                self.solve_column(factors, x, cols, j);
+                let column = self.solved_column(factors, Block::new(x, n, cols), j);
+                (0..n).for_each(|i| x[i * cols + j] = column[i].1);
             }
             return;
         }
@@ -300,12 +363,18 @@ impl<S: Isa, const U: usize, const SMALL: bool> Algebra<S, U, SMALL> {
         }
     }
 
+    /// Column j of (LU)⁻¹x, for a size that the compiler knows.
     #[inline(always)]
-    fn solve_column(self, factors: Block<'_, Row<S, U>>, x: &mut [Row<S, U>], cols: usize, j: usize) {
+    fn solved_column(
+        self,
+        factors: Block<'_, Row<S, U>>,
+        x: Block<'_, Row<S, U>>,
+        j: usize,
+    ) -> [Pack<S, U>; LARGEST_SMALL] {
         let n = factors.rows;
         let mut column = [self.splat(0.0); LARGEST_SMALL];
         for i in 0..n {
-            column[i] = self.pack(x[i * cols + j]);
+            column[i] = self.pack(x.at(i, j));
             for m in 0..n {
                 if m < i {
                     column[i] = self.pack(factors.at(i, m)).mul_sub_from(column[m], column[i]);
@@ -319,7 +388,7 @@ impl<S: Isa, const U: usize, const SMALL: bool> Algebra<S, U, SMALL> {
                 }
             }
             column[i] = column[i] * self.pack(factors.at(i, i));
-            x[i * cols + j] = column[i].1;
         }
+        column
     }
 }

@@ -28,10 +28,7 @@ impl Stack {
     /// Each seed's Frobenius inner product tr(selfᵀ other).
     pub fn dot(&self, other: &Self) -> Vec<f64> {
         assert_eq!(self.shape(), other.shape(), "an inner product needs equal shapes");
-        let seeds = common_seeds(self.seeds(), other.seeds()).max(1);
-        let mut products = on_lanes!(inner_products(seeds.div_ceil(GROUP), self, other));
-        products.truncate(seeds);
-        products
+        by_seed(self, other, |sums| on_lanes!(inner_products(sums, self, other)))
     }
 
     /// Gives the seeds that are marked in `chosen` their matrix of `other`.
@@ -51,6 +48,21 @@ impl Stack {
         let mut out = Self::stale(common_seeds(self.seeds(), factors.len()), rows, cols);
         on_lanes!(scale_each(&mut out, self, &Self::of_numbers(factors)));
         out
+    }
+
+    /// Each seed's ‖self − other‖², in the Frobenius norm.
+    pub fn squared_distances(&self, other: &Self) -> Vec<f64> {
+        assert_eq!(self.shape(), other.shape(), "a distance needs equal shapes");
+        by_seed(self, other, |sums| on_lanes!(squared_distances(sums, self, other)))
+    }
+
+    /// Each seed's zᵀ·self·z for a column z. Only the lower triangles are read.
+    pub fn quadratic_forms(&self, z: &Self) -> Vec<f64> {
+        assert!(
+            self.shape() == (z.size(), z.size()) && z.shape().1 == 1,
+            "the column does not fit the matrix"
+        );
+        by_seed(self, z, |sums| on_lanes!(quadratic_forms(sums, self, z)))
     }
 
     /// For each seed, whether no entry is NaN or infinite.
@@ -119,17 +131,70 @@ fn scale<S: Isa, const U: usize>(simd: S, stack: &mut Stack, factor: f64) {
     );
 }
 
-fn inner_products<S: Isa, const U: usize>(simd: S, groups: usize, first: &Stack, second: &Stack) -> Vec<f64> {
+/// A number for each seed of two operands, which `fill` pushes group by group.
+#[inline(always)]
+fn by_seed(first: &Stack, second: &Stack, fill: impl FnOnce(&mut Vec<[f64; GROUP]>)) -> Vec<f64> {
+    let seeds = common_seeds(first.seeds(), second.seeds()).max(1);
+    let mut groups = Vec::with_capacity(seeds.div_ceil(GROUP));
+    fill(&mut groups);
+    let mut numbers = groups.into_flattened();
+    numbers.truncate(seeds);
+    numbers
+}
+
+fn inner_products<S: Isa, const U: usize>(
+    simd: S,
+    sums: &mut Vec<[f64; GROUP]>,
+    first: &Stack,
+    second: &Stack,
+) {
     let size = first.size();
-    let mut products: Vec<[f64; GROUP]> = Vec::with_capacity(groups);
-    sized!(simd, size in [1 2 3], algebra => for group in 0..groups {
+    sized!(simd, size in [1 2 3 9], algebra => for group in 0..first.groups().max(second.groups()) {
         let mut sum = algebra.splat(0.0);
         for (a, b) in first.group::<S, U>(group)[..size].iter().zip(&second.group::<S, U>(group)[..size]) {
             sum = algebra.pack(*a).mul_add(algebra.pack(*b), sum);
         }
-        products.push(cast(sum.1));
+        sums.push(cast(sum.1));
     });
-    products.into_flattened()
+}
+
+fn squared_distances<S: Isa, const U: usize>(
+    simd: S,
+    sums: &mut Vec<[f64; GROUP]>,
+    first: &Stack,
+    second: &Stack,
+) {
+    let size = first.size();
+    sized!(simd, size in [1 9], algebra => for group in 0..first.groups().max(second.groups()) {
+        let mut sum = algebra.splat(0.0);
+        for (a, b) in first.group::<S, U>(group)[..size].iter().zip(&second.group::<S, U>(group)[..size]) {
+            let difference = algebra.pack(*a) - algebra.pack(*b);
+            sum = difference.mul_add(difference, sum);
+        }
+        sums.push(cast(sum.1));
+    });
+}
+
+fn quadratic_forms<S: Isa, const U: usize>(
+    simd: S,
+    sums: &mut Vec<[f64; GROUP]>,
+    matrices: &Stack,
+    columns: &Stack,
+) {
+    let n = columns.size();
+    sized!(simd, n in [1 2 3 4 5 6], algebra => for group in 0..matrices.groups().max(columns.groups()) {
+        let (a, z) = (&matrices.group::<S, U>(group)[..n * n], &columns.group::<S, U>(group)[..n]);
+        let mut sum = algebra.splat(0.0);
+        for i in 0..n {
+            let mut below = algebra.splat(0.0);
+            for (a, z) in a[i * n..][..i].iter().zip(z) {
+                below = algebra.pack(*a).mul_add(algebra.pack(*z), below);
+            }
+            let row = algebra.pack(a[i * n + i]).mul_add(algebra.pack(z[i]), below + below);
+            sum = row.mul_add(algebra.pack(z[i]), sum);
+        }
+        sums.push(cast(sum.1));
+    });
 }
 
 fn replace<S: Isa, const U: usize>(simd: S, stack: &mut Stack, chosen: &[bool], other: &Stack) {

@@ -24,14 +24,14 @@ impl Stack {
     pub fn solve_definite(&self, right: &Self) -> Self {
         let (rows, cols) = right.shape();
         assert_eq!(self.shape(), (rows, rows), "a linear system needs a square matrix that fits");
-        let mut solution = Self::zeros(common_seeds(self.seeds(), right.seeds()), rows, cols) + right;
-        self.divide(&mut solution);
-        solution
+        let mut transposed = Self::stale(common_seeds(self.seeds(), right.seeds()), cols, rows);
+        self.solve_transposed(right, &mut transposed, 0);
+        transposed.t()
     }
 
-    /// Turns `right` into self⁻¹`right`, for positive definite matrices.
-    pub(super) fn divide(&self, right: &mut Self) {
-        on_lanes!(divide(self, right));
+    /// Overwrites the columns of `out` from `first` on with the transposes of self⁻¹`right`.
+    pub(super) fn solve_transposed(&self, right: &Self, out: &mut Self, first: usize) {
+        on_lanes!(solve(self, right, out, first));
     }
 }
 
@@ -95,7 +95,7 @@ fn test<S: Isa, const U: usize>(simd: S, matrices: &Stack, factor: f64, shift: f
     let n = matrices.shape().0;
     let mut definite = Vec::with_capacity(matrices.groups() * GROUP);
     with_factors!(simd, n, algebra, factors => for group in 0..matrices.groups() {
-        Block::new(matrices.group::<S, U>(group), n, n).copy_to(factors);
+        Block::new(matrices.group::<S, U>(group), n, n).copy_upper_to(factors);
         for i in 0..n {
             factors[i * n + i] = algebra.pack(factors[i * n + i]).mul_add(algebra.splat(factor), algebra.splat(shift)).1;
         }
@@ -104,11 +104,12 @@ fn test<S: Isa, const U: usize>(simd: S, matrices: &Stack, factor: f64, shift: f
     definite
 }
 
-fn divide<S: Isa, const U: usize>(simd: S, matrices: &Stack, right: &mut Stack) {
-    let (n, cols) = right.shape();
-    with_factors!(simd, n, algebra, factors => for group in 0..right.groups() {
-        Block::new(matrices.group::<S, U>(group), n, n).copy_to(factors);
+fn solve<S: Isa, const U: usize>(simd: S, matrices: &Stack, right: &Stack, out: &mut Stack, first: usize) {
+    let ((n, cols), width) = (right.shape(), out.shape().1);
+    with_factors!(simd, n, algebra, factors => for group in 0..out.groups() {
+        Block::new(matrices.group::<S, U>(group), n, n).copy_upper_to(factors);
         algebra.factor(factors, n, true);
-        algebra.solve(factors, n, right.group_mut::<S, U>(group), cols);
+        let right = Block::new(right.group::<S, U>(group), n, cols);
+        algebra.solve_transposed(factors, right, &mut out.group_mut::<S, U>(group)[first..], width);
     });
 }

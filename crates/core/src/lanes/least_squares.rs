@@ -51,20 +51,24 @@ impl LeastSquares {
 
     /// Θ̂. Where V is singular to rounding, its entries may not be finite.
     pub fn estimate(&self) -> Stack {
-        let mut change = self.unexplained.clone();
-        self.information.divide(&mut change);
-        moved(self.prior.as_ref(), self.width, self.first, &change)
+        fit(self.prior.as_ref(), self.width, self.first, &self.information, &self.unexplained)
     }
 }
 
-/// Θ₀, which has `width` columns and may be zero, with the transpose of `change` added from column `first` on.
-pub(super) fn moved(prior: Option<&Stack>, width: usize, first: usize, change: &Stack) -> Stack {
-    let (count, states) = change.shape();
+/// Θ₀, which has `width` columns and may be zero, with (V⁻¹·`unexplained`)ᵀ added from column `first` on.
+pub(super) fn fit(
+    prior: Option<&Stack>,
+    width: usize,
+    first: usize,
+    information: &Stack,
+    unexplained: &Stack,
+) -> Stack {
+    let (count, states) = unexplained.shape();
     let make = if count == width { Stack::stale } else { Stack::zeros };
-    let mut whole = make(change.seeds(), states, width);
-    whole.set_transposed(first, change);
+    let mut change = make(unexplained.seeds(), states, width);
+    information.solve_transposed(unexplained, &mut change, first);
     match prior {
-        Some(prior) => whole + prior,
-        None => whole,
+        Some(prior) => change + prior,
+        None => change,
     }
 }

@@ -1,6 +1,6 @@
 //! The sums that learners see, for a batch of seeds.
 
-use super::least_squares::moved;
+use super::least_squares::fit;
 use super::{Places, Stack};
 use crate::{Known, Matrix, Moments};
 
@@ -77,9 +77,7 @@ impl BatchMoments {
         if let Some(prior) = &prior {
             unexplained = unexplained - prior * self.zz.block(0, first, width, count);
         }
-        let mut change = unexplained.t();
-        information.divide(&mut change);
-        moved(prior.as_ref(), width, first, &change)
+        fit(prior.as_ref(), width, first, information, &unexplained.t())
     }
 
     fn regressors(&self, known: Known) -> (usize, usize) {

@@ -2,7 +2,6 @@
 
 use bytemuck::cast_slice_mut;
 
-use super::stack::Run;
 use super::storage::Entry;
 use super::{GROUP, Stack, on_lanes};
 use crate::simd::Isa;
@@ -45,7 +44,7 @@ impl Normals {
                 self.used = 0;
             }
             let taken = (count - filled).min(self.block.size() - self.used);
-            out.copy_run(Run::along(filled), &self.block, self.used, taken);
+            out.copy_run(filled, &self.block, self.used, taken);
             filled += taken;
             self.used += taken;
         }

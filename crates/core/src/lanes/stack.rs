@@ -2,7 +2,6 @@
 
 use std::borrow::Borrow;
 use std::fmt;
-use std::ops::Range;
 
 use bytemuck::{Zeroable, cast_slice, cast_slice_mut};
 
@@ -122,7 +121,7 @@ impl Stack {
     /// The transposes.
     pub fn t(&self) -> Self {
         let mut out = Self::stale(self.seeds, self.cols, self.rows);
-        out.set_transposed(0, self);
+        out.copy_block(Grid::columns(self.rows), self, Grid::rows(0, self.cols), self.shape());
         out
     }
 
@@ -130,9 +129,12 @@ impl Stack {
     pub fn block(&self, top: usize, left: usize, rows: usize, cols: usize) -> Self {
         assert!(top + rows <= self.rows && left + cols <= self.cols, "the block lies outside the matrix");
         let mut out = Self::stale(self.seeds, rows, cols);
-        for i in 0..rows {
-            out.copy_run(Run::along(i * cols), self, (top + i) * self.cols + left, cols);
-        }
+        out.copy_block(
+            Grid::rows(0, cols),
+            self,
+            Grid::rows(top * self.cols + left, self.cols),
+            (rows, cols),
+        );
         out
     }
 
@@ -140,8 +142,8 @@ impl Stack {
     pub fn above(&self, below: &Self) -> Self {
         assert_eq!(self.cols, below.cols, "stacked matrices need equally many columns");
         let mut out = Self::stale(common_seeds(self.seeds, below.seeds), self.rows + below.rows, self.cols);
-        out.copy_run(Run::along(0), self, 0, self.size());
-        out.copy_run(Run::along(self.size()), below, 0, below.size());
+        out.copy_run(0, self, 0, self.size());
+        out.copy_run(self.size(), below, 0, below.size());
         out
     }
 
@@ -149,23 +151,19 @@ impl Stack {
     pub fn beside(&self, right: &Self) -> Self {
         assert_eq!(self.rows, right.rows, "matrices side by side need equally many rows");
         let mut out = Self::stale(common_seeds(self.seeds, right.seeds), self.rows, self.cols + right.cols);
-        for i in 0..self.rows {
-            out.copy_run(Run::along(i * out.cols), self, i * self.cols, self.cols);
-            out.copy_run(Run::along(i * out.cols + self.cols), right, i * right.cols, right.cols);
+        for (left, part) in [(0, self), (self.cols, right)] {
+            out.copy_block(Grid::rows(left, out.cols), part, Grid::rows(0, part.cols), part.shape());
         }
         out
     }
 
-    /// Overwrites the columns from `left` on with the rows of `source`.
-    pub(super) fn set_transposed(&mut self, left: usize, source: &Self) {
-        for i in 0..source.rows {
-            self.copy_run(Run { first: left + i, step: self.cols }, source, i * source.cols, source.cols);
-        }
+    /// Copies `len` entries in a row of each seed's matrix in `source`, from its entry `from` on to entry `to` on.
+    pub(super) fn copy_run(&mut self, to: usize, source: &Self, from: usize, len: usize) {
+        self.copy_block(Grid::rows(to, 0), source, Grid::rows(from, 0), (1, len));
     }
 
-    /// Copies `len` entries of each seed's matrix in `source`, from entry `first` on.
-    pub(super) fn copy_run(&mut self, target: Run, source: &Self, first: usize, len: usize) {
-        on_lanes!(copy(self, target, source, first..first + len));
+    fn copy_block(&mut self, to: Grid, source: &Self, from: Grid, shape: (usize, usize)) {
+        on_lanes!(copy(self, to, source, from, shape));
     }
 
     /// The entries of one matrix.
@@ -216,7 +214,7 @@ impl Stack {
     /// The diagonals of square matrices, as columns.
     pub fn diagonal(&self) -> Self {
         let mut out = Self::stale(self.seeds, self.rows, 1);
-        (0..self.rows).for_each(|i| out.copy_run(Run::along(i), self, i * (self.cols + 1), 1));
+        out.copy_block(Grid::rows(0, 1), self, Grid::rows(0, self.cols + 1), (self.rows, 1));
         out
     }
 
@@ -224,7 +222,7 @@ impl Stack {
     pub fn of_diagonals(seeds: usize, size: usize, entry: impl Fn(usize, usize) -> f64) -> Self {
         let diagonals = Self::from_fn(seeds, size, 1, |seed, i, _| entry(seed, i));
         let mut out = Self::zeros(seeds, size, size);
-        out.copy_run(Run { first: 0, step: size + 1 }, &diagonals, 0, size);
+        out.copy_block(Grid::rows(0, size + 1), &diagonals, Grid::rows(0, 1), (size, 1));
         out
     }
 
@@ -240,37 +238,46 @@ impl Stack {
     }
 }
 
-/// Evenly spaced places among a matrix's entries.
+/// Where a block lies among a matrix's entries: its entry (i, j) is number `first` + i·`down` + j·`across`.
 #[derive(Clone, Copy)]
-pub(super) struct Run {
+struct Grid {
     first: usize,
-    step: usize,
+    down: usize,
+    across: usize,
 }
 
-impl Run {
-    /// Row by row from this entry on.
-    pub fn along(first: usize) -> Self {
-        Self { first, step: 1 }
+impl Grid {
+    fn rows(first: usize, apart: usize) -> Self {
+        Self { first, down: apart, across: 1 }
+    }
+
+    fn columns(apart: usize) -> Self {
+        Self { first: 0, down: 1, across: apart }
     }
 }
 
-/// The inner loop is over the groups, since one over a few entries would become a call to copy any length.
 fn copy<S: Isa, const U: usize>(
     simd: S,
     out: &mut Stack,
-    target: Run,
+    to: Grid,
     source: &Stack,
-    entries: Range<usize>,
+    from: Grid,
+    (rows, cols): (usize, usize),
 ) {
     let (groups, to_stride, from_stride) = (out.groups(), out.group_stride, source.group_stride);
-    let (to, from) = (out.group_mut::<S, U>(0), source.group::<S, U>(0));
+    let (targets, sources) = (out.group_mut::<S, U>(0), source.group::<S, U>(0));
     simd.run(
         #[inline(always)]
         move || {
-            for (i, entry) in entries.enumerate() {
-                for group in 0..groups {
-                    to[group * to_stride + target.first + i * target.step] =
-                        from[group * from_stride + entry];
+            for i in 0..rows {
+                for j in 0..cols {
+                    let mut target = to.first + i * to.down + j * to.across;
+                    let mut source = from.first + i * from.down + j * from.across;
+                    // The inner loop is over the groups, since one over a few entries would become a call to copy any length.
+                    for _ in 0..groups {
+                        targets[target] = sources[source];
+                        (target, source) = (target + to_stride, source + from_stride);
+                    }
                 }
             }
         },

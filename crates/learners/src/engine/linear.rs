@@ -61,7 +61,7 @@ impl Environment for LinearPlants<'_> {
 
     fn step<'a>(&'a mut self, u: &'a Stack) -> Step<'a> {
         self.z = self.state.above(u);
-        self.costs = self.z.dot(&(&self.weights * &self.z));
+        self.costs = self.weights.quadratic_forms(&self.z);
         self.noise = self.process.draw();
         self.x = std::mem::replace(&mut self.state, &self.theta * &self.z + &self.noise);
         Step { x: &self.x, u, z: &self.z, noise: &self.noise, next: &self.state, costs: &self.costs }

@@ -133,7 +133,7 @@ impl Job {
         let Arm { plant, recipe } = &self.arms[0];
         // So many that the cost of starting an operation is shared, and so few that its operands stay in the cache.
         let size = plant.states() + plant.inputs();
-        let cached = (2048 / (size * size)).next_power_of_two().clamp(8, 256);
+        let cached = (8192 / (size * size)).next_power_of_two().clamp(8, 256);
         if self.acts() {
             return recipe.traits.batch.map_or((8, cached), |batch| (batch, batch));
         }

@@ -39,9 +39,7 @@ impl Comparator for OptimalGain {
             *sum += cost - optimal;
         }
         let deviation = &self.deviation * step.z;
-        for (sum, excess) in
-            self.excesses.iter_mut().zip(deviation.dot(&(&self.truth.curvature * &deviation)))
-        {
+        for (sum, excess) in self.excesses.iter_mut().zip(self.truth.curvature.quadratic_forms(&deviation)) {
             *sum += excess;
         }
     }

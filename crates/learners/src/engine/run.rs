@@ -20,6 +20,8 @@ pub(super) struct Run<'a> {
     /// For each seed, whether it has diverged, and its largest ‖x‖².
     lost: Vec<bool>,
     peaks: Vec<f64>,
+    /// The seeds that have not diverged.
+    alive: usize,
     outcomes: Vec<Outcome>,
 }
 
@@ -35,6 +37,7 @@ impl<'a> Run<'a> {
             samples: 0,
             lost: vec![false; seeds.len()],
             peaks: vec![0.0; seeds.len()],
+            alive: seeds.len(),
             outcomes: seeds.iter().map(|_| Outcome::new(job)).collect(),
         }
     }
@@ -46,13 +49,13 @@ impl<'a> Run<'a> {
         self.stage.environment.restart(Purpose::Process);
         let mut played = 0;
         for &checkpoint in &self.job.checkpoints {
-            while played < checkpoint && self.lost.contains(&false) {
+            while played < checkpoint && self.alive > 0 {
                 played += 1;
                 self.step(played)?;
                 watcher.stepped(|| played as f64 / self.job.horizon() as f64)?;
             }
             self.checkpoint(played)?;
-            if !self.lost.contains(&false) {
+            if self.alive == 0 {
                 break;
             }
         }
@@ -77,9 +80,12 @@ impl<'a> Run<'a> {
     fn step(&mut self, t: u64) -> Result<(), EngineError> {
         let x = self.stage.environment.observe();
         let squares = x.dot(x);
-        self.peaks.iter_mut().zip(&squares).for_each(|(peak, &square)| *peak = peak.max(square));
+        self.peaks
+            .iter_mut()
+            .zip(&squares)
+            .for_each(|(peak, &square)| *peak = if square > *peak { square } else { *peak });
         self.lose_beyond_limit(&squares, t);
-        if !self.lost.contains(&false) {
+        if self.alive == 0 {
             return Ok(());
         }
 
@@ -87,7 +93,7 @@ impl<'a> Run<'a> {
         let mut u = self.learner.act(t, self.stage.environment.observe());
         self.check_learner(t, check_inputs(&u, self.seeds.len(), inputs))?;
         self.lose_beyond_limit(&u.dot(&u), t);
-        if self.lost.contains(&true) {
+        if self.alive < self.seeds.len() {
             let idle = &self.k0 * self.stage.environment.observe() + self.idle_inputs.draw(inputs);
             u.replace_where(&self.lost, &idle);
         }
@@ -130,6 +136,7 @@ impl<'a> Run<'a> {
         self.total(place, self.stage.comparator.regrets(self.stage.environment.observe())[place]);
         self.outcomes[place].diverge(self.job, t);
         self.lost[place] = true;
+        self.alive -= 1;
         self.stage.environment.rest(place);
         self.learner.diverged(place);
     }

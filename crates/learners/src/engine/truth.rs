@@ -91,7 +91,7 @@ impl Truth {
 
     /// Each seed's excess + x₁ᵀPx₁ − xᵀPx at the state x, where the excess is Σ(u − K⋆x)ᵀM(u − K⋆x).
     pub fn regrets(&self, excesses: impl Iterator<Item = f64>, states: &Stack) -> Vec<f64> {
-        let mut regrets = states.dot(&(&self.cost_to_go * states));
+        let mut regrets = self.cost_to_go.quadratic_forms(states);
         for (seed, (regret, excess)) in regrets.iter_mut().zip(excesses).enumerate() {
             *regret = excess + self.start_height.entry(seed, 0, 0) - *regret;
         }

@@ -3,7 +3,7 @@
 use lqrbench_core::{Known, Stack};
 
 use crate::parts::{
-    BatchFitter, Choice, Gain, PlanRule, RefitRule, Refitting, Seen, keep_marked, next_refit,
+    BatchFitter, Choice, Gain, PlanRule, RefitRule, Refitting, Seen, are_all_marked, keep_marked, next_refit,
 };
 use crate::traits::{Rate, Traits};
 use crate::{Recipe, Setup, SetupError};
@@ -34,7 +34,7 @@ impl Rules {
     }
 
     fn switch(self, was_on: bool, energy: f64, t: f64) -> bool {
-        if was_on { energy <= self.ceiling(t) } else { energy < self.states * t * t }
+        (energy < self.states * t * t) | (was_on & (energy <= self.ceiling(t)))
     }
 
     /// The standard deviation of the input noise, under the fitted gain or under K0.
@@ -96,12 +96,30 @@ struct BatchedCec {
     /// Each seed's Σ‖x‖² and switch.
     energies: Vec<f64>,
     switches: Vec<bool>,
+    /// For each seed, whether its data is exciting enough for all of the present stretch of [`LOOK_AHEAD`] steps.
+    is_assured: Vec<bool>,
+}
+
+/// V only grows, so one test mostly serves for so many steps.
+const LOOK_AHEAD: u64 = 32;
+
+impl BatchedCec {
+    fn are_exciting(&mut self, information: &Stack, t: u64) -> Vec<bool> {
+        if t % LOOK_AHEAD == 1 {
+            self.is_assured = information.are_above(self.rules.excitation_needed((t + LOOK_AHEAD) as f64));
+        }
+        if are_all_marked(&self.is_assured) {
+            return self.is_assured.clone();
+        }
+        let now = information.are_above(self.rules.excitation_needed(t as f64));
+        now.into_iter().zip(&self.is_assured).map(|(now, assured)| now | assured).collect()
+    }
 }
 
 impl RefitRule for BatchedCec {
     fn act(&mut self, fitter: &mut BatchFitter, t: u64, x: &Stack, eta: Stack) -> Stack {
         let (rules, time) = (self.rules, t as f64);
-        let exciting = fitter.least_squares.information().are_above(rules.excitation_needed(time));
+        let exciting = self.are_exciting(fitter.least_squares.information(), t);
         let mut fitted = fitter.refit(t, exciting, time);
         for ((switch, energy), square) in self.switches.iter_mut().zip(&mut self.energies).zip(x.dot(x)) {
             *energy += square;
@@ -109,9 +127,10 @@ impl RefitRule for BatchedCec {
         }
         keep_marked(&mut fitted, &self.switches);
         let inputs = fitter.play(&fitted, x);
-        let mut noise = rules.noise(time, false) * eta.clone();
-        noise.replace_where(&fitted, &(rules.noise(time, true) * eta));
-        inputs + noise
+        if are_all_marked(&fitted) {
+            return inputs + rules.noise(time, true) * eta;
+        }
+        inputs + eta.scaled(&Vec::from_iter(fitted.iter().map(|&is_fitted| rules.noise(time, is_fitted))))
     }
 }
 
@@ -131,8 +150,12 @@ pub(super) fn build(setup: &mut Setup<'_>) -> Result<Recipe, SetupError> {
         return Ok(recipe);
     }
     Ok(recipe.with_batched_form(move |seeds| {
-        let rule =
-            BatchedCec { rules, energies: vec![0.0; seeds.count()], switches: vec![false; seeds.count()] };
+        let rule = BatchedCec {
+            rules,
+            energies: vec![0.0; seeds.count()],
+            switches: vec![false; seeds.count()],
+            is_assured: Vec::new(),
+        };
         Refitting::new(rule, BatchFitter::new(&briefing, ridge, seeds), seeds)
     }))
 }

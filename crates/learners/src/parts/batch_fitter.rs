@@ -29,10 +29,9 @@ pub(crate) struct BatchFitter {
     /// The steps played, and how many of the first are a warm-up.
     played: u64,
     warm_up: u64,
-    /// Those of each seed's [`Account`], side by side so that they are updated across lanes.
-    solves: Vec<u64>,
-    unsolvable: Vec<u64>,
-    estimated_at: Vec<u64>,
+    /// The refits in which all seeds took part are counted once, and all else for each seed.
+    of_all: Account,
+    of_each: Vec<Account>,
     lambda: f64,
     /// For each seed, whether it has not diverged.
     alive: Vec<bool>,
@@ -55,9 +54,8 @@ impl BatchFitter {
             fell_back: vec![true; count],
             played: 0,
             warm_up: 0,
-            solves: vec![0; count],
-            unsolvable: vec![0; count],
-            estimated_at: vec![0; count],
+            of_all: Account::default(),
+            of_each: vec![Account::default(); count],
             lambda,
             alive: vec![true; count],
         }
@@ -75,20 +73,16 @@ impl BatchFitter {
         keep_at_most(&mut wanted, &estimates.dot(&estimates), f64::MAX);
         keep_marked(&mut wanted, &self.alive);
         let mut usable = self.riccati.solve(&estimates, &wanted);
-        if wanted.contains(&false) {
-            self.estimates.replace_where(&wanted, &estimates);
-        } else {
+        if are_all_marked(&usable) {
             self.estimates = estimates;
-        }
-
-        let Self { solves, unsolvable, estimated_at, .. } = self;
-        for ((solves, estimated_at), &wanted) in solves.iter_mut().zip(estimated_at).zip(&wanted) {
-            *solves += u64::from(wanted);
-            *estimated_at = if wanted { t } else { *estimated_at };
-        }
-        if usable != wanted {
-            for (count, (wanted, solved)) in unsolvable.iter_mut().zip(wanted.iter().zip(&usable)) {
-                *count += u64::from(wanted != solved);
+            self.of_all.solves += 1;
+            self.of_all.estimated_at = t;
+        } else {
+            self.estimates.replace_where(&wanted, &estimates);
+            for (place, account) in self.of_each.iter_mut().enumerate().filter(|(place, _)| wanted[*place]) {
+                account.solves += 1;
+                account.unsolvable += u64::from(!usable[place]);
+                account.estimated_at = t;
             }
         }
         let gains = self.riccati.gains();
@@ -120,9 +114,9 @@ impl BatchFitter {
         let account = |place: usize| Account {
             warm_up_end: (self.played > self.warm_up).then_some(self.warm_up + 1),
             abort: None,
-            solves: self.solves[place],
-            unsolvable: self.unsolvable[place],
-            estimated_at: self.estimated_at[place],
+            solves: self.of_all.solves + self.of_each[place].solves,
+            unsolvable: self.of_each[place].unsolvable,
+            estimated_at: self.of_all.estimated_at.max(self.of_each[place].estimated_at),
         };
         Report {
             gain: Some(self.gains_played().into_owned()),
@@ -173,6 +167,10 @@ impl<R: RefitRule> BatchActor for Refitting<R> {
 /// It never stops early, and so runs across lanes, which `contains` does not.
 fn is_any_marked(marks: &[bool]) -> bool {
     marks.iter().fold(false, |any, mark| any | mark)
+}
+
+pub(crate) fn are_all_marked(marks: &[bool]) -> bool {
+    marks.iter().fold(true, |all, mark| all & mark)
 }
 
 /// Unmarks the seeds whose value is above `limit`, or is not a number.

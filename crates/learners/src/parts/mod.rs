@@ -16,7 +16,7 @@ mod sign_problem;
 pub(crate) mod theory;
 mod unknown_sign;
 
-pub(crate) use batch_fitter::{BatchFitter, RefitRule, Refitting, keep_at_most, keep_marked};
+pub(crate) use batch_fitter::{BatchFitter, RefitRule, Refitting, are_all_marked, keep_at_most, keep_marked};
 pub(crate) use certificate::ConfidenceSets;
 pub(crate) use confidence::{Ellipsoid, Radius};
 pub(crate) use determinant::{Chooser, DeterminantRule, LastChoice, RuleDefaults};

@@ -66,7 +66,7 @@ impl RiccatiBatch {
         common_seeds(models.seeds(), wanted.len());
         let warm: Vec<bool> = wanted.iter().zip(&self.is_warm).map(|(wanted, warm)| wanted & warm).collect();
         let mut solved = self.solutions.by_newton(&self.weights, models, &warm);
-        if self.is_guessed.contains(&true) {
+        if self.is_guessed.iter().fold(false, |any, is_guessed| any | is_guessed) {
             self.drop_poor_guesses(wanted, &solved);
         }
         if solved == wanted {

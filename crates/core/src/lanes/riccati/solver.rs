@@ -30,7 +30,7 @@ pub(super) struct Solver<'a, S: Isa, const U: usize, const SMALL: bool> {
     pub h: &'a mut [Row<S, U>],
     /// The new P.
     pub p: &'a mut [Row<S, U>],
-    /// Four more d × d matrices, or a d × (d + k) and a (d + k) × (d + k) one.
+    /// Four more d × d matrices, or one of those and two of d × k.
     pub spare: &'a mut [Row<S, U>],
     /// The factors of R + BᵀPB.
     pub curvature: &'a mut [Row<S, U>],
@@ -44,8 +44,7 @@ pub(super) const fn room(d: usize, k: usize) -> usize {
 
 #[inline(always)]
 const fn spare_room(d: usize, k: usize) -> usize {
-    let (squares, pair) = (4 * d * d, (2 * d + k) * (d + k));
-    if squares > pair { squares } else { pair }
+    d * d + if 3 * d > 2 * k { 3 * d * d } else { 2 * d * k }
 }
 
 impl<'a, S: Isa, const U: usize, const SMALL: bool> Solver<'a, S, U, SMALL> {
@@ -65,29 +64,36 @@ impl<'a, S: Isa, const U: usize, const SMALL: bool> Solver<'a, S, U, SMALL> {
     #[inline(always)]
     pub fn set_policy(&mut self, Problem { model, weights, .. }: Problem<'_, S, U>) -> Bits<S, U> {
         let (algebra, d, k) = (self.algebra, self.d, self.k);
-        let (p_model, value) = self.spare.split_at_mut(d * (d + k));
-        // The cost of z = (x, u) for one step, and P after it.
-        algebra.product(p_model, Set, Whole, Block::new(self.p, d, d), model);
-        weights.copy_lower_to(value);
-        algebra.product(value, Add, Lower, model.t(), Block::new(p_model, d, d + k));
-        let value = Block::new(value, d + k, d + k);
-        let pull = value.block(d, 0, k, d);
-
-        value.block(d, d, k, k).t().copy_to(self.curvature);
+        let (a, b, p) = (model.block(0, 0, d, d), model.block(0, d, d, k), Block::new(self.p, d, d));
+        let (pa, spare) = self.spare.split_at_mut(d * d);
+        let (pb, pull) = spare.split_at_mut(d * k);
+        // R + BᵀPB comes first, so that its divisions overlap with the products that follow.
+        algebra.product(pb, Set, Whole, p, b);
+        let pb = Block::new(pb, d, k);
+        weights.block(d, d, k, k).copy_lower_to(self.curvature);
+        algebra.product(self.curvature, Add, Lower, b.t(), pb);
+        algebra.mirror(self.curvature, k);
         let is_minimum = algebra.factor(self.curvature, k, true);
+
+        weights.block(d, 0, k, d).copy_to(pull);
+        algebra.product(pull, Add, Whole, pb.t(), a);
+        let pull = Block::new(pull, k, d);
+        algebra.product(pa, Set, Whole, p, a);
         pull.copy_to(self.negated_gain);
         algebra.solve(self.curvature, k, self.negated_gain, d);
         let negated_gain = Block::new(self.negated_gain, k, d);
 
+        // H = Q − P + AᵀPA + (BᵀPA + Nᵀ)ᵀK.
         for i in 0..d {
-            for j in 0..d {
-                self.h[i * d + j] = (algebra.pack(value.at(i, j)) - algebra.pack(self.p[i * d + j])).1;
+            for j in 0..if SMALL { d } else { i + 1 } {
+                self.h[i * d + j] = (algebra.pack(weights.at(i, j)) - algebra.pack(p.at(i, j))).1;
             }
         }
+        algebra.product(self.h, Add, Lower, a.t(), Block::new(pa, d, d));
         algebra.product(self.h, Subtract, Lower, pull.t(), negated_gain);
         algebra.mirror(self.h, d);
-        model.block(0, 0, d, d).copy_to(self.a);
-        algebra.product(self.a, Subtract, Whole, model.block(0, d, d, k), negated_gain);
+        a.copy_to(self.a);
+        algebra.product(self.a, Subtract, Whole, b, negated_gain);
         is_minimum
     }
 

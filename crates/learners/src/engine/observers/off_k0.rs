@@ -29,14 +29,14 @@ impl OffK0 {
 
 impl Observer for OffK0 {
     fn step(&mut self, step: &Step<'_>, learner: &dyn BatchActor) {
-        let mut count = |change: Stack, scales: &[f64]| {
-            for ((count, distance), &scale) in self.counts.iter_mut().zip(change.dot(&change)).zip(scales) {
+        let mut count = |distances: Vec<f64>, scales: &[f64]| {
+            for ((count, distance), &scale) in self.counts.iter_mut().zip(distances).zip(scales) {
                 *count += u64::from(is_off_k0(distance, scale));
             }
         };
         match learner.gains_played() {
-            Some(gains) => count(&*gains - &self.k0, &self.gain_scales),
-            None => count(step.u - &self.k0 * step.x, &step.u.dot(step.u)),
+            Some(gains) => count(gains.squared_distances(&self.k0), &self.gain_scales),
+            None => count(step.u.squared_distances(&(&self.k0 * step.x)), &step.u.dot(step.u)),
         }
     }
 

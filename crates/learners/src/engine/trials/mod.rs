@@ -244,8 +244,7 @@ impl<'a> Trials<'a> {
         let priced = self.truth.price(&gains, &sums, steps);
         self.moments.add_at(places, &priced.moments);
 
-        let from_k0 = gains - Stack::shared(&self.job.k0);
-        let distances = from_k0.dot(&from_k0);
+        let distances = gains.squared_distances(&Stack::shared(&self.job.k0));
         let scale = (self.plant.optimal_gain() - &self.job.k0).norm().powi(2);
         for (rank, &place) in places.iter().enumerate() {
             let (trial, outcome) = (&mut self.trials[place], &mut self.outcomes[place]);

@@ -39,9 +39,9 @@ impl Trials<'_> {
     /// Takes what the plans report into the accounts.
     fn enter(&mut self, places: &Places, plans: &mut Plans) -> Result<(), EngineError> {
         let changes = plans.estimates.as_ref().map_or_else(Vec::new, |estimates| {
-            let change = estimates - self.estimates.at(places);
+            let changes = estimates.squared_distances(&self.estimates.at(places));
             self.estimates.set_at(places, estimates);
-            change.dot(&change)
+            changes
         });
         for (rank, (&place, terms)) in places.iter().zip(&plans.terms).enumerate() {
             let trial = &mut self.trials[place];

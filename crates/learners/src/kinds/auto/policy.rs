@@ -81,7 +81,7 @@ impl Policy {
 
     /// xᵀPx.
     pub fn heights(&self, states: &Stack) -> Vec<f64> {
-        states.dot(&(&self.cost_to_go * states))
+        self.cost_to_go.quadratic_forms(states)
     }
 
     /// The mean of xᵀPx under that exploration.
