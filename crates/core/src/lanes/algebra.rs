@@ -9,7 +9,7 @@ use super::tiles::add_product;
 use crate::simd::{Bits, Isa, Pack, Row};
 
 /// The most rows of a system whose size the compiler knows.
-const LARGEST_SMALL: usize = 6;
+pub(super) const LARGEST_SMALL: usize = 6;
 
 /// A matrix to read, which may be a block or the transpose of another.
 #[derive(Clone, Copy)]

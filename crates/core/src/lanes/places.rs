@@ -60,7 +60,7 @@ pub(crate) struct Strided<T> {
 }
 
 /// Copies the first `entries` entries of `seeds` neighbours.
-#[inline]
+#[inline(always)]
 pub(crate) fn copy_lanes(to: Strided<&mut [f64]>, from: Strided<&[f64]>, entries: usize, seeds: usize) {
     macro_rules! copy {
         ($first:expr, $len:literal) => {
@@ -72,6 +72,9 @@ pub(crate) fn copy_lanes(to: Strided<&mut [f64]>, from: Strided<&[f64]>, entries
     }
     // A length that the compiler knows takes a few moves, and any other takes a call.
     match seeds {
+        8 if entries > 2 && (to.pitch, from.pitch) == (8, 8) => {
+            to.values[..8 * entries].copy_from_slice(&from.values[..8 * entries]);
+        }
         8 => copy!(0, 8),
         4 => copy!(0, 4),
         _ => (0..seeds).for_each(|lane| copy!(lane, 1)),
@@ -82,6 +85,9 @@ pub(crate) fn copy_lanes(to: Strided<&mut [f64]>, from: Strided<&[f64]>, entries
 impl Stack {
     /// The matrices of the seeds at these places, by rank. There must be at least one.
     pub fn at(&self, places: &Places) -> Self {
+        if places.len() == self.seeds() {
+            return self.clone();
+        }
         let mut out = Self::to_fill(places.len(), self.shape());
         for &Span { place, rank, len } in places.spans() {
             copy_lanes(out.strided_mut(rank), self.strided(place), self.size(), len);
@@ -92,6 +98,9 @@ impl Stack {
     /// Gives the seeds at these places the matrices of `source`, by rank.
     pub fn set_at(&mut self, places: &Places, source: &Self) {
         assert_eq!(self.shape(), source.shape(), "a replacement needs equal shapes");
+        if places.len() == self.seeds() && source.seeds() == self.seeds() {
+            return self.storage.copy_from_slice(&source.storage);
+        }
         for &Span { place, rank, len } in places.spans() {
             copy_lanes(self.strided_mut(place), source.strided(rank), source.size(), len);
         }

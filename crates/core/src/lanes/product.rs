@@ -1,9 +1,9 @@
-//! Products of stacks. Those with vectors, which every step takes, have loops of their own.
+//! Products of stacks. Those with vectors, which every step takes, and small ones have loops of their own.
 
 use std::borrow::Borrow;
 use std::ops::Mul;
 
-use super::algebra::{Algebra, Block, Part, Update};
+use super::algebra::{Algebra, Block, LARGEST_SMALL, Part, Update};
 use super::stack::common_seeds;
 use super::{Stack, on_lanes, sized};
 use crate::simd::Isa;
@@ -51,6 +51,28 @@ fn times_column<S: Isa, const U: usize>(simd: S, out: &mut Stack, left: &Stack, 
     });
 }
 
+/// For an inner dimension of at most [`LARGEST_SMALL`], so that a column of `right` stays in the registers.
+fn times_small<S: Isa, const U: usize>(simd: S, out: &mut Stack, left: &Stack, right: &Stack) {
+    let ((rows, inner), cols) = (left.shape(), right.shape().1);
+    sized!(simd, inner in [1 2 3 4 5 6], algebra => for group in 0..out.groups() {
+        let (left, right) = (&left.group::<S, U>(group)[..rows * inner], right.group::<S, U>(group));
+        let out = out.group_mut::<S, U>(group);
+        for j in 0..cols {
+            let mut column = [algebra.splat(0.0); LARGEST_SMALL];
+            for m in 0..inner {
+                column[m] = algebra.pack(right[m * cols + j]);
+            }
+            for (i, row) in left.chunks_exact(inner).enumerate() {
+                let mut sum = algebra.splat(0.0);
+                for (a, b) in row.iter().zip(&column) {
+                    sum = algebra.pack(*a).mul_add(*b, sum);
+                }
+                out[i * cols + j] = sum.1;
+            }
+        }
+    });
+}
+
 fn times_matrix<S: Isa, const U: usize>(simd: S, out: &mut Stack, left: &Stack, right: &Stack) {
     let ((rows, inner), cols) = (left.shape(), right.shape().1);
     for group in 0..out.groups() {
@@ -87,6 +109,8 @@ fn product(left: &Stack, right: &Stack) -> Stack {
     let mut out = Stack::stale(common_seeds(left.seeds(), right.seeds()), left.shape().0, right.shape().1);
     if right.shape().1 == 1 {
         on_lanes!(times_column(&mut out, left, right));
+    } else if (1..=LARGEST_SMALL).contains(&left.shape().1) {
+        on_lanes!(times_small(&mut out, left, right));
     } else {
         on_lanes!(times_matrix(&mut out, left, right));
     }

@@ -109,20 +109,27 @@ impl Batch {
 
     /// The states that some seeds have reached.
     pub fn states(&mut self, places: &Places) -> Stack {
-        self.read(Array::State, places, (self.d, 1))
+        let (d, mut states) = (self.d, Stack::to_fill(places.len(), (self.d, 1)));
+        self.each_span(Array::State, places, |Strided { values, pitch }, Span { rank, len, .. }| {
+            copy_lanes(states.strided_mut(rank), Strided { values, pitch }, d, len);
+        });
+        states
     }
 
-    /// The largest ‖x‖² that each of some seeds has tested against its guard.
-    pub fn peaks(&mut self, places: &Places) -> Vec<f64> {
-        self.read(Array::Peak, places, (1, 1)).to_vec()
+    /// The largest ‖x‖² that a seed has tested against its guard.
+    pub fn peak(&mut self, place: usize) -> f64 {
+        self.teams[place / self.team_size].array(Array::Peak, place % self.team_size).values[0]
     }
 
     /// The sums of some seeds since those were last taken. Those of e = sη are left out unless any of them `explores`.
     pub fn take_sums(&mut self, places: &Places, explores: bool) -> StretchSums {
         let (d, k) = (self.d, self.k);
         let mut take = |array: Array, rows: usize, cols: usize| {
-            let sums = self.read(array, places, (rows, cols));
-            self.write(array, places, &Stack::zeros(0, rows, cols));
+            let (mut sums, zeros) = (Stack::to_fill(places.len(), (rows, cols)), Stack::zeros(0, rows, cols));
+            self.each_span(array, places, |Strided { values, pitch }, Span { rank, len, .. }| {
+                copy_lanes(sums.strided_mut(rank), Strided { values, pitch }, rows * cols, len);
+                copy_lanes(Strided { values, pitch }, zeros.strided(0), rows * cols, len);
+            });
             sums
         };
         StretchSums {
@@ -139,14 +146,6 @@ impl Batch {
     /// Draws the process noise of `steps` steps and nothing else, to measure the kernel's limit.
     pub fn draw_noise_only(&mut self, steps: u64) {
         self.teams.iter_mut().for_each(|team| team.draw_noise_only(steps));
-    }
-
-    fn read(&mut self, array: Array, places: &Places, (rows, cols): (usize, usize)) -> Stack {
-        let mut out = Stack::to_fill(places.len(), (rows, cols));
-        self.each_span(array, places, |Strided { values, pitch }, Span { rank, len, .. }| {
-            copy_lanes(out.strided_mut(rank), Strided { values, pitch }, rows * cols, len);
-        });
-        out
     }
 
     fn write(&mut self, array: Array, places: &Places, source: &Stack) {

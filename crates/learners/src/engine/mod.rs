@@ -133,15 +133,15 @@ impl Job {
         let Arm { plant, recipe } = &self.arms[0];
         // So many that the cost of starting an operation is shared, and so few that its operands stay in the cache.
         let size = plant.states() + plant.inputs();
-        let cached = (8192 / (size * size)).next_power_of_two().clamp(8, 256);
+        let cached = |entries: usize| (entries / (size * size)).next_power_of_two().clamp(8, 256);
         if self.acts() {
-            return recipe.traits.batch.map_or((8, cached), |batch| (batch, batch));
+            return recipe.traits.batch.map_or((8, cached(8192)), |batch| (batch, batch));
         }
         // Seeds that plan at different times fill the lanes only if there are many teams. But nothing is saved until a
         // batch ends, so one that is stepped far stays narrow.
         let crowded = match recipe.plans_together() {
             _ if size > 32 => 8,
-            true => cached.max(64),
+            true => cached(4096).max(64),
             false => 32,
         };
         let brief = if self.leap {

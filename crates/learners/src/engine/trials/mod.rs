@@ -222,12 +222,11 @@ impl<'a> Trials<'a> {
         let explores = places.iter().any(|&place| self.trials[place].terms.exploration != 0.0);
         let sums = self.batch.take_sums(places, explores);
         self.fold(places, sums);
-        for ((&place, peak), square) in places.iter().zip(self.batch.peaks(places)).zip(states.dot(&states)) {
-            let (trial, outcome) = (&self.trials[place], &mut self.outcomes[place]);
-            outcome.peak = outcome.peak.max(peak);
+        for (rank, &place) in places.iter().enumerate() {
             // A lane also fires for its state's sheer size, where no limit of the plan's is lower.
-            let crossed_fence = trial.terms.has_fence && square < DIVERGED;
-            if trial.log.guard_fired && trial.terms.guard >= DIVERGED && !crossed_fence {
+            let Trial { log, terms, .. } = &self.trials[place];
+            let has_crossed_fence = || terms.has_fence && states.get(rank).norm().powi(2) < DIVERGED;
+            if log.guard_fired && terms.guard >= DIVERGED && !has_crossed_fence() {
                 self.diverge(place);
                 self.idle_those_over(&[place]);
             }
@@ -246,11 +245,12 @@ impl<'a> Trials<'a> {
 
         let distances = gains.squared_distances(&Stack::shared(&self.job.k0));
         let scale = (self.plant.optimal_gain() - &self.job.k0).norm().powi(2);
+        let optimal_cost = self.plant.optimal_cost();
         for (rank, &place) in places.iter().enumerate() {
             let (trial, outcome) = (&mut self.trials[place], &mut self.outcomes[place]);
             let (steps, excess) = (priced.moments.samples[rank], priced.excesses[rank]);
             trial.log.advance(steps);
-            trial.realized += priced.costs[rank] - steps as f64 * self.plant.optimal_cost();
+            trial.realized += priced.costs[rank] - steps as f64 * optimal_cost;
             if steps > 0 {
                 trial.pseudo_regret += steps as f64 * trial.excess_cost;
             }
@@ -283,6 +283,7 @@ impl<'a> Trials<'a> {
             let (state, moments) = (self.states.get(place), self.moments.get(place));
             outcome.history = History { t: log.t(), state, moments, guard_fired: log.guard_fired };
             outcome.account = log.account;
+            outcome.peak = outcome.peak.max(self.batch.peak(place));
             // A learner that planned once never looked at the sums.
             if log.plans == 1 {
                 outcome.rounding = 0.0;
