@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use crate::stats::{Estimate, Interval, quantile};
+use crate::stats::{Estimate, Interval, quantiles};
 use crate::store::DataTable;
 
 /// Quantiles need all seeds in memory. Beyond so many values of one quantity, the checkpoints are read in turns,
@@ -38,9 +38,7 @@ impl Band {
 
     fn of(t: u64, mut values: Vec<f64>) -> Option<Self> {
         let mean = Estimate::mean(values.iter().copied());
-        values.sort_unstable_by(f64::total_cmp);
-        let [q05, q25, median, q75, q95] =
-            [0.05, 0.25, 0.5, 0.75, 0.95].map(|level| quantile(&values, level));
+        let [q05, q25, median, q75, q95] = quantiles(&mut values, [0.05, 0.25, 0.5, 0.75, 0.95]);
         (mean.count > 0).then_some(Self { t, mean, q05, q25, median, q75, q95 })
     }
 }
@@ -49,6 +47,7 @@ impl Band {
 pub(super) struct Pass<'a> {
     checkpoints: &'a [u64],
     kept: Range<usize>,
+    seeds: usize,
     /// By quantity, and then by kept checkpoint.
     values: BTreeMap<String, Vec<Vec<f64>>>,
 }
@@ -61,6 +60,7 @@ impl<'a> Pass<'a> {
         (0..count).step_by(width).map(move |first| Self {
             checkpoints,
             kept: first..count.min(first + width),
+            seeds: seeds as usize,
             values: BTreeMap::new(),
         })
     }
@@ -68,8 +68,8 @@ impl<'a> Pass<'a> {
     /// Takes in a part's table of curves.
     pub fn add(&mut self, table: &DataTable) {
         for (name, column) in table.all_numbers().filter(|(name, _)| !LEFT_OUT.contains(name)) {
-            let kept =
-                self.values.entry(name.to_owned()).or_insert_with(|| vec![Vec::new(); self.kept.len()]);
+            let room = || self.kept.clone().map(|_| Vec::with_capacity(self.seeds)).collect();
+            let kept = self.values.entry(name.to_owned()).or_insert_with(room);
             for of_seed in column.chunks_exact(self.checkpoints.len()) {
                 for (values, &value) in kept.iter_mut().zip(&of_seed[self.kept.clone()]) {
                     if !value.is_nan() {

@@ -156,7 +156,10 @@ impl Gatherer {
 
     fn add_curves(&mut self, curves: &DataTable, aborted_at: &[u64]) -> Result<(), TableError> {
         let checkpoints: Vec<u64> = self.points.iter().map(|point| point.t).collect();
-        if curves.get_counts("t")? != checkpoints.repeat(aborted_at.len()) {
+        let times = curves.get_counts("t")?;
+        if times.len() != checkpoints.len() * aborted_at.len()
+            || times.chunks(checkpoints.len()).any(|of_seed| of_seed != checkpoints)
+        {
             return Err(TableError::Rows);
         }
         let regret = curves.get_numbers("regret")?;

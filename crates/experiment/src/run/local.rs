@@ -7,11 +7,13 @@ use std::sync::mpsc::{Receiver, RecvTimeoutError, SyncSender, sync_channel};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
-use super::{Batch, Executor, MOST_ROWS, Simulator, Sink, Task, Watch, Workload};
+use super::{Batch, Executor, Simulator, Sink, Task, Watch, Workload};
 use crate::error::{Error, Result};
 use crate::store::Part;
 
 const SAVE_EVERY: Duration = Duration::from_millis(500);
+/// Or once so many rows of curves wait, about 3 MB. Larger parts leave the cache, and fresh memory is slow to get.
+const SAVE_AFTER_ROWS: u64 = 1 << 16;
 const WATCH_EVERY: Duration = Duration::from_millis(100);
 const NAP: Duration = Duration::from_millis(2);
 /// The stack of a thread that calls learners. Libraries such as OpenBLAS count on a main thread's 8 MiB.
@@ -130,7 +132,7 @@ impl Local<'_> {
                 }
             }
             stop.store(fault.is_some(), Ordering::Relaxed);
-            if saved.elapsed() >= SAVE_EVERY || rows >= MOST_ROWS {
+            if saved.elapsed() >= SAVE_EVERY || rows >= SAVE_AFTER_ROWS {
                 saved = Instant::now();
                 rows = 0;
                 save(std::mem::take(&mut waiting), sink)?;
@@ -144,11 +146,15 @@ impl Local<'_> {
 /// Writes one part for each unbroken range of seeds.
 fn save(waiting: BTreeMap<(usize, u64), Part>, sink: &Sink<'_>) -> Result<()> {
     let mut batches = waiting.into_iter().peekable();
-    while let Some(((cell, _), mut part)) = batches.next() {
-        while let Some((_, next)) = batches.next_if(|(place, _)| *place == (cell, part.range.end)) {
-            part.append(next);
+    while let Some(&((cell, mut end), _)) = batches.peek() {
+        let mut unbroken = Vec::new();
+        while let Some((_, next)) = batches.next_if(|(place, _)| *place == (cell, end)) {
+            end = next.range.end;
+            unbroken.push(next);
         }
-        sink.store(cell, &part.encode().map_err(Error::io(&sink.folder.path))?)?;
+        if let Some(part) = Part::joined(unbroken) {
+            sink.store(cell, &part.encode().map_err(Error::io(&sink.folder.path))?)?;
+        }
     }
     Ok(())
 }

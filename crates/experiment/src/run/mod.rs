@@ -22,9 +22,6 @@ use crate::error::{Result, tell};
 use crate::model::{Design, Model, Probe};
 use crate::store::{CellStore, EncodedPart, Folder, first_release_key, unleapt_seed};
 
-/// Rows of curves that may wait in memory, about 25 MB. This bounds the size of a part too.
-const MOST_ROWS: u64 = 1 << 19;
-
 /// All that it takes to compute an experiment's seeds.
 #[derive(Clone)]
 pub(crate) struct Workload {

@@ -7,10 +7,13 @@ use std::time::{Duration, Instant};
 use lqrbench_learners::Registry;
 use serde::{Deserialize, Serialize};
 
-use super::{Batch, Executor, MOST_ROWS, Simulator, Sink, Task, Workload};
+use super::{Batch, Executor, Simulator, Sink, Task, Workload};
 use crate::error::{Error, Result};
 use crate::model::{Cell, Design, Family, Model, Probe};
 use crate::store::{EncodedPart, Part};
+
+/// The most rows of curves in one order, about 25 MB.
+const MOST_ROWS: u64 = 1 << 19;
 
 /// The curves and the seeds as Parquet, and the first seed that is left to do. With both empty, that seed could not
 /// be leapt.
@@ -110,21 +113,17 @@ pub(crate) fn fulfil(
     }
     let started = Instant::now();
     let watch = |_| if (shift.is_cancelled)() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) };
-    let mut whole: Option<Part> = None;
+    let mut parts = Vec::new();
     for batch in (Task { cell: 0, seeds }).split(simulator.lanes() as u64) {
-        let part = match simulator.run(batch.seeds, watch)? {
-            Batch::Done(part) => part,
+        match simulator.run(batch.seeds, watch)? {
+            Batch::Done(part) => parts.push(part),
             Batch::Unleapt(seed) => return Ok((Vec::new(), Vec::new(), seed)),
-        };
-        match &mut whole {
-            Some(whole) => whole.append(part),
-            None => whole = Some(part),
         }
         if started.elapsed() >= shift.length {
             break;
         }
     }
-    let whole = whole.ok_or_else(|| Error::spec("order", mismatch))?;
+    let whole = Part::joined(parts).ok_or_else(|| Error::spec("order", mismatch))?;
     let encoded = whole.encode().map_err(|error| simulator.failure(&error))?;
     Ok((encoded.curves, encoded.seeds, encoded.range.end))
 }

@@ -16,7 +16,7 @@ pub(crate) use estimate::{
 pub(crate) use fit::{Fits, Scale, power_law, regress};
 pub(crate) use growth::{FEWEST_INCREMENTS, Growth, Power, TOLERANCE};
 pub(crate) use scores::{CAP, Measure, Outcomes, Profile, Scores};
-pub(crate) use spread::{Spread, quantile};
+pub(crate) use spread::{Spread, quantile, quantiles};
 
 /// The last point from `low` to `high` at which `is_below` holds, to within so many halvings.
 pub(crate) fn bisect(mut low: f64, mut high: f64, halvings: u32, is_below: impl Fn(f64) -> bool) -> f64 {

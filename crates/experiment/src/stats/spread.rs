@@ -28,6 +28,26 @@ pub(crate) fn quantile(sorted: &[f64], level: f64) -> f64 {
     if below == above { below } else { below + place.fract() * (above - below) }
 }
 
+/// The same at several levels, of a sample in any order. It sorts the sample only as far as it must.
+pub(crate) fn quantiles<const N: usize>(values: &mut [f64], levels: [f64; N]) -> [f64; N] {
+    let last = values.len().saturating_sub(1) as f64;
+    let mut ranks = levels.map(|level| [(level * last).floor() as usize, (level * last).ceil() as usize]);
+    ranks.as_flattened_mut().sort_unstable();
+    put_in_place(values, 0, ranks.as_flattened());
+    levels.map(|level| quantile(values, level))
+}
+
+/// Gives these rising ranks their values, of which `values` holds those from rank `first` on.
+fn put_in_place(values: &mut [f64], first: usize, ranks: &[usize]) {
+    let ranks = &ranks[ranks.partition_point(|&rank| rank < first)
+        ..ranks.partition_point(|&rank| rank < first + values.len())];
+    if let Some(&middle) = ranks.get(ranks.len() / 2) {
+        let (below, _, above) = values.select_nth_unstable_by(middle - first, f64::total_cmp);
+        put_in_place(below, first, ranks);
+        put_in_place(above, middle + 1, ranks);
+    }
+}
+
 impl Spread {
     pub fn of(values: &[f64]) -> Self {
         let mut sorted = values.to_vec();
@@ -68,6 +88,18 @@ mod tests {
     use lqrbench_core::{Purpose, Seed};
 
     use super::*;
+
+    #[test]
+    fn quantiles_without_a_sort_are_those_with_one() {
+        let (mut stream, levels) =
+            (Seed::new(0, 0).stream(Purpose::Construction), [0.05, 0.25, 0.5, 0.75, 0.95]);
+        for count in [1, 2, 3, 5, 21, 1000] {
+            let mut values = Vec::from_iter((0..count).map(|_| (8.0 * stream.normal()).round()));
+            let found = quantiles(&mut values, levels);
+            values.sort_by(f64::total_cmp);
+            assert_eq!(found, levels.map(|level| quantile(&values, level)));
+        }
+    }
 
     #[test]
     fn robust_summaries_survive_a_diverged_seed() {

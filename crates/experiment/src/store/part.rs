@@ -86,11 +86,11 @@ impl Part {
         Ok(Self { range: seeds, ..self })
     }
 
-    /// Adds the seeds that come next.
-    pub fn append(&mut self, next: Self) {
-        self.range.end = next.range.end;
-        self.curves.append(next.curves);
-        self.seeds.append(next.seeds);
+    /// One part of several that follow one another. `None` if there are none.
+    pub fn joined(parts: Vec<Self>) -> Option<Self> {
+        let range = parts.first()?.range.start..parts.last()?.range.end;
+        let (curves, seeds) = parts.into_iter().map(|part| (part.curves, part.seeds)).unzip();
+        Some(Self { range, curves: DataTable::joined(curves), seeds: DataTable::joined(seeds) })
     }
 
     pub fn encode(self) -> io::Result<EncodedPart> {

@@ -4,8 +4,9 @@ use std::io::{self, Cursor};
 use std::ops::Range;
 
 use polars::prelude::{
-    CompatLevel, CsvWriter, DataFrame, DataType, Float64Chunked, IntoColumn, IntoSeries, NamedFrom,
-    ParallelStrategy, ParquetReader, PolarsResult, SchemaExt, SerReader, SerWriter, Series, UInt64Chunked,
+    CompatLevel, CsvWriter, DataFrame, DataType, Float64Chunked, Float64Type, IntoColumn, IntoSeries,
+    NamedFrom, ParallelStrategy, ParquetReader, PolarsNumericType, PolarsResult, SchemaExt, SerReader,
+    SerWriter, Series, UInt64Chunked, UInt64Type,
 };
 use polars_parquet::write::{
     CompressionOptions, Encoding, FileWriter, StatisticsOptions, Version, WriteOptions, row_group_iter,
@@ -126,26 +127,35 @@ impl DataTable {
         }
     }
 
-    /// Adds the rows of another table. A column of numbers that only one of them has is NaN in the other's rows.
-    pub fn append(&mut self, other: Self) {
-        let (own_rows, rows) = (self.rows(), self.rows() + other.rows());
-        for (name, more) in other.columns {
-            let place = self.columns.iter().position(|(own, _)| *own == name).unwrap_or_else(|| {
-                self.columns.push((name, Column::Numbers(vec![f64::NAN; own_rows])));
-                self.columns.len() - 1
-            });
-            match (&mut self.columns[place].1, more) {
-                (Column::Counts(values), Column::Counts(more)) => values.extend(more),
-                (Column::Numbers(values), Column::Numbers(more)) => values.extend(more),
-                (Column::Texts(values), Column::Texts(more)) => values.extend(more),
-                _ => unreachable!("the batches of one cell differ only in columns of numbers"),
+    /// The rows of these tables in turn. A column of numbers that only some of them have is NaN in the others' rows.
+    pub fn joined(tables: Vec<Self>) -> Self {
+        let all_rows = tables.iter().map(Self::rows).sum();
+        let (mut whole, mut rows) = (Self::default(), 0);
+        for table in tables {
+            let rows_before = rows;
+            rows += table.rows();
+            for (name, more) in table.columns {
+                let place = whole.columns.iter().position(|(own, _)| *own == name).unwrap_or_else(|| {
+                    whole.columns.push((name, more.with_room_for(all_rows)));
+                    whole.columns.len() - 1
+                });
+                match (&mut whole.columns[place].1, more) {
+                    (Column::Counts(values), Column::Counts(more)) => values.extend(more),
+                    (Column::Numbers(values), Column::Numbers(more)) => {
+                        values.resize(rows_before, f64::NAN);
+                        values.extend(more);
+                    }
+                    (Column::Texts(values), Column::Texts(more)) => values.extend(more),
+                    _ => unreachable!("the batches of one cell differ only in columns of numbers"),
+                }
             }
         }
-        for (_, column) in &mut self.columns {
+        for (_, column) in &mut whole.columns {
             if let Column::Numbers(values) = column {
-                values.resize(rows, f64::NAN);
+                values.resize(all_rows, f64::NAN);
             }
         }
+        whole
     }
 
     /// With the values as they are.
@@ -202,7 +212,9 @@ impl DataTable {
                 compression: CompressionOptions::Uncompressed,
                 data_page_size: None,
             };
-            let mut writer = FileWriter::try_new(Vec::new(), frame.schema().to_arrow(level), options)?;
+            // The values, with ample room for the headers.
+            let bytes = Vec::with_capacity(frame.width() * (9 * frame.height() + 1024));
+            let mut writer = FileWriter::try_new(bytes, frame.schema().to_arrow(level), options)?;
             for chunk in frame.iter_chunks(level, false) {
                 let rows = chunk.len() as u64;
                 let encodings = vec![vec![Encoding::Plain]; frame.width()];
@@ -220,13 +232,13 @@ impl DataTable {
             let frame =
                 ParquetReader::new(Cursor::new(bytes)).read_parallel(ParallelStrategy::None).finish()?;
             let mut table = Self::default();
-            for column in frame.columns() {
-                let column = column.rechunk();
-                let values = match column.dtype() {
-                    DataType::UInt64 => Column::Counts(column.u64()?.cont_slice()?.to_vec()),
-                    _ => Column::Numbers(column.f64()?.cont_slice()?.to_vec()),
+            for column in frame.into_columns() {
+                let (name, series) = (column.name().clone(), column.take_materialized_series());
+                let values = match series.dtype() {
+                    DataType::UInt64 => Column::Counts(into_values::<UInt64Type>(series)?),
+                    _ => Column::Numbers(into_values::<Float64Type>(series)?),
                 };
-                table = table.with(column.name(), values);
+                table = table.with(&name, values);
             }
             PolarsResult::Ok(table)
         };
@@ -234,7 +246,26 @@ impl DataTable {
     }
 }
 
+/// Takes over the storage of a series without nulls.
+fn into_values<T: PolarsNumericType>(series: Series) -> PolarsResult<Vec<T::Native>> {
+    let whole = series.unpack::<T>()?.rechunk().into_owned();
+    whole.cont_slice()?;
+    let values = whole.downcast_as_array().values().clone();
+    // With these gone, the values have no other owner, and need no copy.
+    drop((series, whole));
+    Ok(values.to_vec())
+}
+
 impl Column {
+    /// An empty one of the same type.
+    fn with_room_for(&self, rows: usize) -> Self {
+        match self {
+            Self::Counts(_) => Self::Counts(Vec::with_capacity(rows)),
+            Self::Numbers(_) => Self::Numbers(Vec::with_capacity(rows)),
+            Self::Texts(_) => Self::Texts(Vec::with_capacity(rows)),
+        }
+    }
+
     fn into_series(self, name: &str) -> Series {
         match self {
             Self::Counts(values) => UInt64Chunked::from_vec(name.into(), values).into_series(),
@@ -258,6 +289,16 @@ fn inert(text: String) -> String {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_column_that_some_tables_lack_is_nan_in_their_rows() {
+        let table = |seed: u64, name: &str| {
+            DataTable::default().counts("seed", &[seed], |&x| x).numbers(name, &[seed], |&x| x as f64)
+        };
+        let joined = DataTable::joined(vec![table(1, "a"), table(2, "b"), table(3, "a")]);
+        let stored = DataTable::from_parquet(joined.into_parquet().unwrap()).unwrap();
+        assert_eq!(stored.into_csv().unwrap(), b"seed,a,b\n1,1.0,\n2,,2.0\n3,3.0,\n");
+    }
 
     #[test]
     fn a_later_column_gives_way_to_an_earlier_one_of_its_name() {
