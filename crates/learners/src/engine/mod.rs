@@ -3,6 +3,7 @@
 //! The loop in [`run`] defines a run, for a learner of either contract on anything that fits the [`seams`]. For a
 //! learner that plans, on the plants of a job, [`kernel`] reaches the same result faster, and can leap.
 
+mod batching;
 mod kernel;
 mod linear;
 mod observers;
@@ -121,36 +122,6 @@ impl Job {
             record: Vec::new(),
             instruction_set: InstructionSet::best(),
         }
-    }
-
-    /// The most seeds that one batch takes.
-    pub fn lanes(&self) -> usize {
-        self.batch_sizes().1
-    }
-
-    /// The fewest and the most seeds that a batch takes at full speed.
-    pub fn batch_sizes(&self) -> (usize, usize) {
-        let Arm { plant, recipe } = &self.arms[0];
-        // So many that the cost of starting an operation is shared, and so few that its operands stay in the cache.
-        let size = plant.states() + plant.inputs();
-        let cached = |entries: usize| (entries / (size * size)).next_power_of_two().clamp(8, 256);
-        if self.acts() {
-            return recipe.traits.batch.map_or((8, cached(8192)), |batch| (batch, batch));
-        }
-        // Seeds that plan at different times fill the lanes only if there are many teams. But nothing is saved until a
-        // batch ends, so one that is stepped far stays narrow.
-        let crowded = match recipe.plans_together() {
-            _ if size > 32 => 8,
-            true => cached(4096).max(64),
-            false => 32,
-        };
-        let brief = if self.leap {
-            usize::MAX
-        } else {
-            ((1 << 22) / self.horizon().max(1)).next_power_of_two() as usize
-        };
-        let (fewest, team) = self.instruction_set.lanes(plant.states());
-        (fewest * self.arms.len(), crowded.min(brief).max(team).max(8) * self.arms.len())
     }
 
     /// Whether the learner runs in its batched form. One that has both needs its plans only for a long leap, or if
