@@ -1,6 +1,6 @@
 //! Arithmetic across lanes against the same on single matrices, on every instruction set.
 
-use lqrbench_core::internal::InstructionSet;
+use lqrbench_core::internal::{BatchMoments, InstructionSet, Places, Solutions, Weights};
 use lqrbench_core::{
     Known, LeastSquares, Matrix, Moments, Normals, Purpose, Riccati, RiccatiBatch, Seed, Stack, Stream,
 };
@@ -51,6 +51,91 @@ fn stacks_do_what_matrices_do() {
             assert!((a.dot(&b.t())[seed] - one.dot(&other.t())).abs() < 1e-12);
             assert_eq!(definite[seed], (&one * one.t()).eigenvalue_range().0 > 0.2);
             assert_eq!(&a.to_vec()[seed * d * k..][..d * k], one.as_slice());
+        }
+    });
+}
+
+#[test]
+fn seeds_are_picked_out_and_put_back() {
+    on_every_set(|stream, d, k| {
+        let (all, others) = (random(stream, d, k), random(stream, d, k));
+        for chosen in [0b1u32, 0x7_ffff, 0xff00, 0x7_fff8, 0x5_a3f6] {
+            let is_chosen = |seed: &usize| chosen >> seed & 1 == 1;
+            let places = Places::from_iter((0..SEEDS).filter(is_chosen));
+            let (picked, mut mixed) = (all.at(&places), others.clone());
+            mixed.set_at(&places, &picked);
+            assert_eq!(
+                picked.to_vec(),
+                Stack::of(&Vec::from_iter(places.iter().map(|&seed| all.get(seed)))).to_vec()
+            );
+            for seed in 0..SEEDS {
+                assert_eq!(mixed.get(seed), if is_chosen(&seed) { &all } else { &others }.get(seed));
+            }
+        }
+    });
+}
+
+#[test]
+fn roots_inverses_and_eigenvalues_are_those_of_matrices_in_any_units() {
+    on_every_set(|stream, d, k| {
+        let units = Matrix::diagonal(d, |i| 1e3f64.powi(i as i32 % 5 - 2));
+        let (wide, narrow, x) = (random(stream, d, 2 * d), random(stream, d, 1), random(stream, d, 1));
+        let (definite, singular) = (&wide * wide.t(), &narrow * narrow.t());
+        let inverses = Stack::shared(&units).sandwich(&definite).inverse_definite();
+        let (roots, singular_roots) = (definite.cholesky(), singular.covariance_root());
+        let (values, vectors) = definite.symmetric_eigen();
+        for seed in 0..SEEDS {
+            let (matrix, vectors, x_one) = (definite.get(seed), vectors.get(seed), x.get(seed));
+            assert_close(&units.sandwich(&inverses.get(seed)), &matrix.inverse().unwrap(), 1e-10);
+            assert_close(&roots.get(seed), &matrix.cholesky().unwrap(), 1e-12);
+            assert_close(&singular_roots.get(seed), &singular.get(seed).covariance_root(), 1e-12);
+            assert_close(
+                &vectors.sandwich(&Matrix::diagonal(d, |i| values.entry(seed, i, 0))),
+                &matrix,
+                1e-13,
+            );
+            assert_close(&(vectors.t() * &vectors), &Matrix::identity(d), 1e-13);
+            assert!(
+                (definite.quadratic_forms(&x)[seed] / x_one.dot(&(&matrix * &x_one)) - 1.0).abs() < 1e-12
+            );
+        }
+        assert!(!(-1.0 * definite).inverse_definite().are_finite().contains(&true));
+
+        let sizes =
+            Vec::from_iter([0.0, 1e-170, 1e170, f64::NAN, 1e-20, 1.0].into_iter().cycle().take(SEEDS));
+        for matrices in [random(stream, d, k).scaled(&sizes), random(stream, d + 8, 17).scaled(&sizes)] {
+            for (seed, found) in matrices.operator_norms().into_iter().enumerate() {
+                let expected = matrices.get(seed).operator_norm();
+                assert!(
+                    (found - expected).abs() <= 1e-13 * expected || (found.is_nan() && expected.is_nan())
+                );
+            }
+        }
+    });
+}
+
+#[test]
+fn fits_and_solves_from_sums_are_those_of_one_seed() {
+    on_every_set(|stream, d, k| {
+        let (z, prior) = (random(stream, d + k, 3 * (d + k)), 0.2 * stream.normals(d, d + k));
+        let next = 0.2 * random(stream, d, 3 * (d + k));
+        let moments = BatchMoments { zz: &z * z.t(), next_z: next * z.t(), samples: vec![0; SEEDS] };
+        let (q, r) = (Matrix::identity(d), 1e-6 * Matrix::identity(k));
+        let weights = Weights::new(SEEDS, Stack::shared(&q.diagonal_with(&r)));
+        let mut solutions = Solutions { p: Stack::zeros(SEEDS, d, d), gains: Stack::zeros(SEEDS, k, d) };
+        for known in [Known::A, Known::B, Known::Neither] {
+            let models = moments.ridge(known, &prior, &moments.gram(known).plus_diagonal(0.5));
+            assert_eq!(solutions.by_doubling(&weights, &models, &[true; SEEDS]), [true; SEEDS]);
+            for seed in 0..SEEDS {
+                let model = moments.get(seed).ridge(known, &prior, 0.5).unwrap();
+                assert_close(&models.get(seed), &model, 1e-12);
+                let (a, b) = (model.block(0, 0, d, d), model.block(0, d, d, k));
+                assert_close(
+                    &solutions.gains.get(seed),
+                    &Riccati::new(&a, &b, &q, &r).solve().unwrap().k,
+                    1e-7,
+                );
+            }
         }
     });
 }

@@ -1,7 +1,7 @@
 //! The step engine against the Controller, and against itself in other batches.
 
 use lqrbench_core::{Purpose, Seed};
-use lqrbench_learners::internal::{EngineError, Priming};
+use lqrbench_learners::internal::{EngineError, Priming, Quantity};
 use lqrbench_learners::{Controller, History, Learner, Plan, PlanError, Recipe, Status};
 
 use super::*;
@@ -82,6 +82,7 @@ fn it_matches_for_every_other_learner() {
     for learner in
         ["nominal lambda=1", "wang-janson lambda=1", "wang-janson growth=1.5 lambda=1", "cec", "cec known=a"]
             .into_iter()
+            .chain(["greedy", "greedy known=b tau0=0", "cec growth=1.3", "cec known=a growth=1.3", "auto"])
             .chain(["thompson", "ofu", "stabl", "arbmle", "laglq", "ir-lqr", "optimal", "fixed"])
     {
         assert_matches_controller(&Case::dense(2, 1), learner);
@@ -95,7 +96,10 @@ fn a_seed_has_the_same_bits_in_any_lane_and_beside_any_neighbours() {
     for (case, leap) in
         [(Case::scalar(0.9, 0.5), false), (Case::dense(3, 2), false), (Case::dense(2, 1), true)]
     {
-        for learner in ["known-a tau0=10 mu0=0.5 x_b=30", "known-a tau0=10 mu0=0.5", "thompson", "auto"] {
+        let guarded =
+            ["known-a tau0=10 mu0=0.5 x_b=30", "wang-janson growth=1.3 c_x=0.5", "thompson", "auto"];
+        for learner in guarded.into_iter().chain(["known-a tau0=10 mu0=0.5", "known-a tuning=safe", "greedy"])
+        {
             let priming = Some(Priming { steps: 5, noise: 0.5 });
             let job = Job { leap, priming, ..case.job(learner, &[50, 20_000]) };
             for (index, together) in (0..).zip(run(&job, 37)) {
@@ -104,6 +108,34 @@ fn a_seed_has_the_same_bits_in_any_lane_and_beside_any_neighbours() {
             }
         }
     }
+}
+
+#[test]
+fn what_is_measured_across_lanes_is_what_the_plant_says_of_each_plan() {
+    let case = Case::dense(3, 2);
+    let record = vec![Quantity::Suboptimality, Quantity::GainError, Quantity::StateNorm];
+    let job = Job { keep_plans: true, record, ..case.job("greedy tau0=4 lambda=1e-3", &[6]) };
+    let (plant, mut unstable) = (&case.plant, 0);
+    for outcome in run(&job, 40) {
+        let (_, plan) = outcome.plans.last().unwrap();
+        let suboptimality = plant.excess_cost(&plan.gain).unwrap_or(f64::INFINITY) / plant.optimal_cost();
+        unstable += usize::from(suboptimality.is_infinite());
+        for (found, expected) in [
+            (outcome.records["suboptimality"][0], suboptimality),
+            (outcome.records["gain_error"][0], (&plan.gain - plant.optimal_gain()).operator_norm()),
+            (outcome.records["state_norm"][0], outcome.history.state.norm()),
+            (
+                outcome.points[0].estimate_error,
+                (plan.estimate.clone().unwrap() - plant.theta()).operator_norm(),
+            ),
+        ] {
+            assert!(
+                found == expected || (found / expected - 1.0).abs() < 1e-10,
+                "{found} against {expected}"
+            );
+        }
+    }
+    assert!((1..40).contains(&unstable), "some gains should fail to stabilize, and not all");
 }
 
 #[test]
