@@ -26,6 +26,11 @@ carry-winners: leaderboard
 test:
     cargo test --release
 
+# Run the golden, kernel and noise tests for ARM, on NEON and on the portable path, under emulation
+test-arm:
+    .ci/arm test --release -p lqrbench-core -p lqrbench-learners --tests
+    LQRBENCH_PORTABLE=1 .ci/arm test --release -p lqrbench-core -p lqrbench-learners --tests
+
 # Run the long checks that the tests leave out, and the Riccati corpus if LQRBENCH_RICCATI_CORPUS names one
 audit:
     cargo test --release --tests -- --ignored --skip the_whole_audit {{ without_corpus }}

@@ -1,6 +1,6 @@
 //! The noise that SIMD lanes draw is Gaussian and independent.
 
-use lqrbench_core::internal::InstructionSet;
+use lqrbench_core::internal::{InstructionSet, Law, ProcessNoise};
 use lqrbench_core::{Matrix, Plant, Purpose, Seed};
 use statrs::distribution::{ChiSquared, ContinuousCDF, Normal};
 
@@ -87,5 +87,30 @@ fn a_lane_draws_its_seeds_stream_and_skipping_keeps_the_place() {
             assert!((stream.normal() - lane[at + skipped]).abs() < 1e-14);
             at += skipped + 1;
         }
+    }
+}
+
+/// The checksum was taken on x86, so on ARM this compares two kinds of processor.
+#[test]
+fn every_instruction_set_with_fused_products_draws_the_same_bits() {
+    let one = Matrix::identity(1);
+    let plant = Plant::new(Matrix::zeros(1, 1), one.clone(), one.clone(), one).unwrap();
+    let draws = || {
+        let mut numbers = Vec::new();
+        for law in [Law::Gaussian, Law::Uniform, Law::Laplace, Law::Sign, Law::StudentT { dof: 5.0 }] {
+            let plant = plant.clone().with_law(law).unwrap();
+            let mut noise = ProcessNoise::new(&plant, &seeds(3, 11), Purpose::Process);
+            (0..200).for_each(|_| numbers.extend(noise.draw().to_vec()));
+        }
+        numbers
+    };
+    let mut sets = InstructionSet::available();
+    let portable = sets.pop().unwrap().scope(draws);
+    for set in sets {
+        let numbers = set.scope(draws);
+        let checksum =
+            numbers.iter().fold(0u64, |sum, x| sum.wrapping_mul(1_000_003).wrapping_add(x.to_bits()));
+        assert_eq!(checksum, 4_296_822_190_138_827_054, "{}", set.name());
+        assert!(numbers.iter().zip(&portable).all(|(a, b)| (a - b).abs() < 1e-12), "{}", set.name());
     }
 }

@@ -1,6 +1,7 @@
 //! The choice of an instruction set at run time.
 
 use std::cell::Cell;
+use std::sync::LazyLock;
 
 #[cfg(target_arch = "aarch64")]
 use pulp::aarch64::Neon;
@@ -71,9 +72,11 @@ impl InstructionSet {
         tokens.into_iter().flatten().map(Self).collect()
     }
 
-    /// The fastest that this CPU has.
+    /// The fastest that this CPU has, or the portable one if the environment sets `LQRBENCH_PORTABLE=1`.
     pub fn best() -> Self {
-        Self::available()[0]
+        static IS_PORTABLE: LazyLock<bool> =
+            LazyLock::new(|| std::env::var_os("LQRBENCH_PORTABLE").is_some_and(|value| value == "1"));
+        if *IS_PORTABLE { Self(Token::Portable) } else { Self::available()[0] }
     }
 
     /// `AVX-512`, `AVX2`, `NEON` or `portable`.
