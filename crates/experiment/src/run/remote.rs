@@ -104,7 +104,9 @@ pub(crate) fn fulfil(
     shift: &Shift<'_>,
 ) -> Result<Answer> {
     let mismatch = "the worker runs another version of lqrbench or of this learner than the client; install the same on both";
-    let Order { design, seeds } = serde_json::from_str(order).map_err(|_| Error::spec("order", mismatch))?;
+    // By way of a `Value`, as manifests are, so that the reader of a design is compiled once.
+    let order = serde_json::from_slice(order.as_bytes()).and_then(serde_json::from_value);
+    let Order { design, seeds } = order.map_err(|_| Error::spec("order", mismatch))?;
     let workload = Workload { model: Model::new(design, families)?, registry: registry.clone(), probes };
     let design = workload.design();
     let simulator = Simulator::new(&workload, &design.cells[0])?;
