@@ -1,10 +1,9 @@
-//! Products and linear systems on the matrices of one group, which lie row by row in slices of registers.
+//! Products and norms on the matrices of one group, which lie row by row in slices of registers.
 //!
 //! All is `#[inline(always)]` with plain loops, so that a caller that knows its sizes gets straight-line code.
 //! Otherwise the work is done in tiles, by [`add_product`].
 
 use super::GROUP;
-use super::storage::Storage;
 use super::tiles::add_product;
 use crate::simd::{Bits, Isa, Pack, Row};
 
@@ -198,35 +197,6 @@ impl<S: Isa, const U: usize, const SMALL: bool> Algebra<S, U, SMALL> {
         sum.1
     }
 
-    /// Sets `out`, whose rows are `width` apart, to the transpose of (LU)⁻¹x.
-    #[inline(always)]
-    pub fn solve_transposed(
-        self,
-        factors: &[Row<S, U>],
-        x: Block<'_, Row<S, U>>,
-        out: &mut [Row<S, U>],
-        width: usize,
-    ) {
-        let (n, cols) = (x.rows, x.cols);
-        if SMALL {
-            for j in 0..cols {
-                let column = self.solved_column(Block::new(factors, n, n), x, j);
-                let row = &mut out[j * width..][..n];
-                for i in 0..n {
-                    row[i] = column[i].1;
-                }
-            }
-            return;
-        }
-        let mut storage = Storage::stale(n * cols);
-        let solution: &mut [Row<S, U>] = bytemuck::cast_slice_mut(&mut storage);
-        x.copy_to(solution);
-        self.solve(factors, n, solution, cols);
-        for j in 0..cols {
-            Block::new(solution, n, cols).t().block(j, 0, 1, n).copy_to(&mut out[j * width..]);
-        }
-    }
-
     /// Copies the lower triangle of an n × n matrix to the upper one.
     #[inline(always)]
     pub fn mirror(self, a: &mut [Row<S, U>], n: usize) {
@@ -263,132 +233,5 @@ impl<S: Isa, const U: usize, const SMALL: bool> Algebra<S, U, SMALL> {
         for (target, source) in target.iter_mut().zip(source) {
             *target = mask.select(self.pack(*source), self.pack(*target)).1;
         }
-    }
-
-    /// Turns an n × n matrix into its LU factors, with the pivots' reciprocals on the diagonal. Of a symmetric
-    /// one, only the upper triangle is read. Returns the lanes whose pivots are all positive.
-    ///
-    /// Lanes cannot pivot each in its own way, so none does. That is stable for a positive definite matrix and for
-    /// one near the identity, and any other use must check its result.
-    #[inline(always)]
-    pub fn factor(self, a: &mut [Row<S, U>], n: usize, is_symmetric: bool) -> Bits<S, U> {
-        let mut positive = self.all_lanes();
-        for p in 0..n {
-            if is_symmetric && !SMALL {
-                self.eliminate_row(a, n, p);
-            }
-            let pivot = self.pack(a[p * n + p]);
-            positive = positive.both(self.splat(f64::MIN_POSITIVE).at_most(pivot));
-            let reciprocal = self.splat(1.0) / pivot;
-            a[p * n + p] = reciprocal.1;
-            if is_symmetric && !SMALL {
-                continue;
-            }
-            for i in if SMALL { 0 } else { p + 1 }..n {
-                if i <= p {
-                    continue;
-                }
-                let factor = self.pack(a[if is_symmetric { p * n + i } else { i * n + p }]) * reciprocal;
-                a[i * n + p] = factor.1;
-                let first = if is_symmetric { i } else { p + 1 };
-                if SMALL {
-                    for j in 0..n {
-                        if j >= first {
-                            a[i * n + j] =
-                                factor.mul_sub_from(self.pack(a[p * n + j]), self.pack(a[i * n + j])).1;
-                        }
-                    }
-                } else {
-                    let (above, row) = a.split_at_mut(i * n);
-                    for (entry, other) in row[first..n].iter_mut().zip(&above[p * n + first..]) {
-                        *entry = factor.mul_sub_from(self.pack(*other), self.pack(*entry)).1;
-                    }
-                }
-            }
-        }
-        positive
-    }
-
-    /// Works out row p of the factors of a symmetric matrix from the rows above it, in sums that stay in the registers.
-    #[inline(always)]
-    fn eliminate_row(self, a: &mut [Row<S, U>], n: usize, p: usize) {
-        if p == 0 {
-            return;
-        }
-        let (above, row) = a.split_at_mut(p * n);
-        let (lower, upper) = row[..n].split_at_mut(p);
-        for (m, factor) in lower.iter_mut().enumerate() {
-            *factor = (self.pack(above[m * n + p]) * self.pack(above[m * n + m])).1;
-        }
-        let above = Block::new(above, p, n).block(0, p, p, n - p);
-        add_product::<S, U>(self.0, upper, Update::Subtract, Part::Whole, &Block::new(lower, 1, p), &above);
-    }
-
-    /// Turns the n × `cols` matrix `x` into (LU)⁻¹x.
-    #[inline(always)]
-    pub fn solve(self, factors: &[Row<S, U>], n: usize, x: &mut [Row<S, U>], cols: usize) {
-        let factors = Block::new(factors, n, n);
-        if SMALL {
-            for j in 0..cols {
-                let column = self.solved_column(factors, Block::new(x, n, cols), j);
-                (0..n).for_each(|i| x[i * cols + j] = column[i].1);
-            }
-            return;
-        }
-        for i in 1..n {
-            let (above, row) = x.split_at_mut(i * cols);
-            add_product::<S, U>(
-                self.0,
-                &mut row[..cols],
-                Update::Subtract,
-                Part::Whole,
-                &factors.block(i, 0, 1, i),
-                &Block::new(above, i, cols),
-            );
-        }
-        for i in (0..n).rev() {
-            let (row, below) = x[i * cols..].split_at_mut(cols);
-            let later = n - i - 1;
-            add_product::<S, U>(
-                self.0,
-                row,
-                Update::Subtract,
-                Part::Whole,
-                &factors.block(i, i + 1, 1, later),
-                &Block::new(below, later, cols),
-            );
-            for entry in row {
-                *entry = (self.pack(*entry) * self.pack(factors.at(i, i))).1;
-            }
-        }
-    }
-
-    /// Column j of (LU)⁻¹x, for a size that the compiler knows.
-    #[inline(always)]
-    fn solved_column(
-        self,
-        factors: Block<'_, Row<S, U>>,
-        x: Block<'_, Row<S, U>>,
-        j: usize,
-    ) -> [Pack<S, U>; LARGEST_SMALL] {
-        let n = factors.rows;
-        let mut column = [self.splat(0.0); LARGEST_SMALL];
-        for i in 0..n {
-            column[i] = self.pack(x.at(i, j));
-            for m in 0..n {
-                if m < i {
-                    column[i] = self.pack(factors.at(i, m)).mul_sub_from(column[m], column[i]);
-                }
-            }
-        }
-        for i in (0..n).rev() {
-            for m in (0..n).rev() {
-                if m > i {
-                    column[i] = self.pack(factors.at(i, m)).mul_sub_from(column[m], column[i]);
-                }
-            }
-            column[i] = column[i] * self.pack(factors.at(i, i));
-        }
-        column
     }
 }

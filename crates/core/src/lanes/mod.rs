@@ -4,6 +4,7 @@
 //! set-up is shared, and does the same arithmetic in every lane, so that no seed depends on another.
 
 mod algebra;
+mod elimination;
 mod entrywise;
 mod factor;
 mod least_squares;

@@ -273,7 +273,7 @@ fn copy<S: Isa, const U: usize>(
                 for j in 0..cols {
                     let mut target = to.first + i * to.down + j * to.across;
                     let mut source = from.first + i * from.down + j * from.across;
-                    // The inner loop is over the groups, since one over a few entries would become a call to copy any length.
+                    // The groups are innermost, since a loop over a few entries would become a call.
                     for _ in 0..groups {
                         targets[target] = sources[source];
                         (target, source) = (target + to_stride, source + from_stride);

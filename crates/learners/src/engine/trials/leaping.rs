@@ -29,7 +29,7 @@ const GUARD_IN_DOUBT: &str =
 /// What came of trying to leap.
 enum Attempt {
     /// With these sums, to this state.
-    Leapt(StretchSums<Matrix>, Matrix),
+    Leapt(Box<StretchSums<Matrix>>, Matrix),
     /// So many steps are to be taken before the next attempt.
     StepFirst(u64),
 }
@@ -78,7 +78,7 @@ impl Trials<'_> {
                 Attempt::StepFirst(steps) => self.trials[place].stage = Stage::Stepping(steps),
                 Attempt::Leapt(of_leap, end) => {
                     leapt.push(place);
-                    sums.push(of_leap);
+                    sums.push(*of_leap);
                     ends.push(end);
                 }
             }
@@ -125,7 +125,7 @@ impl Trials<'_> {
             outcome.leapt += length;
             outcome.missed_guard += assurance.missed_guard;
             outcome.peak = outcome.peak.max(assurance.peak);
-            return Ok(Attempt::Leapt(sums, end));
+            return Ok(Attempt::Leapt(Box::new(sums), end));
         }
         self.step_first(place, span.min(RETRY), &patience, GUARD_IN_DOUBT)
     }
