@@ -19,6 +19,9 @@ CORES = os.cpu_count() or 1
 ROUNDS = 3
 SEEDS = 512
 HORIZONS = {1: 6_000_000, 3: 2_000_000, 10: 300_000}
+# By learner, the sizes of plant and their seeds.
+PHASED = {"greedy": [(1, 65_536), (3, 32_768), (3, 4096), (10, 4096)], "auto": [(1, 16_384), (3, 8192), (10, 1024)]}
+EVERY_STEP = {"cec": [(1, 32_768), (3, 16_384), (3, 4096), (10, 512)]}
 
 
 def script(name: str, *arguments: object, python: str | Path = sys.executable) -> dict[str, Any]:
@@ -85,19 +88,29 @@ def stepping() -> str:
     return table(["d", "lqrbench", "Numba", "NumPy", "JAX", "Over the fastest"], rows)
 
 
-def refitting() -> str:
+def refit_rate(kind: str, d: int, seeds: int, horizon: int) -> float:
+    """The seed-steps per second of a whole run on the plant of `refit_peer.py`, as the best of three."""
+    a = [[0.01 + 0.69 * (i == j) for j in range(d)] for i in range(d)]
+    b = [[int(i == j) for j in range(d)] for i in range(d)]
+    plant = f"{{ A = {a}, B = {b}, Q = 1, R = 1 }}"
+    text = f"horizon = {horizon}\nseeds = {seeds}\nplant = {plant}\nlearner.kind = '{kind}'"
+    return seeds * horizon / min(timed_run(text)[0] for _ in range(3))
+
+
+def refitting(work: str, horizon: int, shapes: dict[str, list[tuple[int, int]]]) -> str:
+    """`shapes` has each learner's sizes of plant, with their seeds."""
+    cases = [(kind, d, seeds) for kind, of_kind in shapes.items() for d, seeds in of_kind]
+    rounds: dict[tuple[str, int, int], list[tuple[float, float]]] = {case: [] for case in cases}
+    for size in sorted({d for _, d, _ in cases}) * ROUNDS:
+        peer = script("refit_peer.py", work, size)["numba"]
+        for kind, d, seeds in cases:
+            if d == size:
+                rounds[kind, d, seeds].append((refit_rate(kind, d, seeds, horizon), peer))
     rows = []
-    for d, seeds in {1: 16_384, 3: 4096, 10: 128}.items():
-        a = [[0.01 + 0.69 * (i == j) for j in range(d)] for i in range(d)]
-        b = [[int(i == j) for j in range(d)] for i in range(d)]
-        text = f"horizon = 2000\nseeds = {seeds}\nplant = {{ A = {a}, B = {b}, Q = 1, R = 1 }}\nlearner.kind = 'cec'"
-        rounds = [
-            (seeds * 2000 / min(timed_run(text)[0] for _ in range(3)), script("refit_peer.py", d)["numba"])
-            for _ in range(ROUNDS)
-        ]
-        rates = [f"{median(side) / 1e6:.2f}" for side in zip(*rounds, strict=True)]
-        rows.append([d, f"{seeds:,}", *rates, ratio([ours / theirs for ours, theirs in rounds])])
-    return table(["d", "Seeds", "lqrbench", "Numba", "Times faster"], rows)
+    for (kind, d, seeds), pairs in rounds.items():
+        rates = [f"{median(side) / 1e6:.2f}" for side in zip(*pairs, strict=True)]
+        rows.append([f"`{kind}`", d, f"{seeds:,}", *rates, ratio([ours / theirs for ours, theirs in pairs])])
+    return table(["Learner", "d", "Seeds", "lqrbench", "Numba", "Times faster"], rows)
 
 
 def python() -> str:
@@ -175,12 +188,19 @@ only the main loop's steps ([`benches/peers.py`](../benches/peers.py)).
 
 {stepping()}
 
+## Refitting in phases
+
+Millions of seed-steps a second at T = 1,000, again for whole runs. The peer does the work of `greedy`, and stores
+nothing ([`benches/refit_peer.py`](../benches/refit_peer.py)). `auto` does several times as much at each refit. With few
+seeds, starting the program and writing its report take much of the time.
+
+{refitting("phased", 1000, PHASED)}
+
 ## Refitting at every step
 
-Millions of seed-steps a second at T = 2,000. lqrbench's figure is a whole run of `cec`. The peer makes none of its
-tests, and stores nothing ([`benches/refit_peer.py`](../benches/refit_peer.py)).
+Millions of seed-steps a second at T = 2,000. The peer makes none of the tests of `cec`.
 
-{refitting()}
+{refitting("every-step", 2000, EVERY_STEP)}
 
 ## Python
 
@@ -198,7 +218,7 @@ called from Python, whose overhead is much of their time at N = 3.
 
 ## Scaling
 
-Whole runs at d = 3. At short horizons the solves, the checkpoints and the output take most of the time.
+Whole runs at d = 3. At short horizons the checkpoints and the output take much of the time.
 
 {threads()}
 
@@ -215,7 +235,7 @@ states the gains, sums and noise of a batch no longer fit in the first-level cac
 ## Learners and runners
 
 Nanoseconds a seed-step on one core, from `cargo bench --bench step`. `epsilon-greedy` always explores, which doubles
-the noise. A short run is Algorithm 1 to T = 1,000 with its checkpoints. The rows named after an instruction set alone
+the noise. A short run is to T = 1,000 with its checkpoints. The rows named after an instruction set alone
 run Algorithm 1 on it. The Controller's rows include the plant.
 
 {runners(times)}

@@ -17,15 +17,19 @@ const SHORT_STEPS: u64 = 1000;
 
 /// A plant whose optimal loop is about that of `peers.py`, with one learner on it.
 fn job(kind: &str, d: usize, k: usize, instruction_set: InstructionSet) -> (Job, Briefing) {
+    job_to(STEPS, kind, d, k, instruction_set)
+}
+
+fn job_to(horizon: u64, kind: &str, d: usize, k: usize, instruction_set: InstructionSet) -> (Job, Briefing) {
     let a = Matrix::from_fn(d, d, |i, j| 0.01 * ((i * d + j) as f64).sin()).plus_diagonal(0.7);
     let b = Matrix::zeros(d, k).plus_diagonal(1.0);
     let (q, r, k0) = (Matrix::identity(d), Matrix::identity(k), Matrix::zeros(k, d));
-    let briefing = Briefing::new(q.clone(), r.clone(), k0.clone(), 1.0, STEPS).expect("a valid briefing");
+    let briefing = Briefing::new(q.clone(), r.clone(), k0.clone(), 1.0, horizon).expect("a valid briefing");
     let oracle = Oracle::new(Plant::new(a, b, q, r).expect("a valid plant"));
     let learner =
         Registry::default().prepare(kind, &Params::new(), &briefing, Some(&oracle)).expect("a known kind");
     let arms = vec![Arm { plant: oracle.plant, recipe: learner.recipe }];
-    let job = Job { instruction_set, ..Job::new(arms, k0, vec![STEPS], learner.known) };
+    let job = Job { instruction_set, ..Job::new(arms, k0, vec![horizon], learner.known) };
     (job, briefing)
 }
 
@@ -91,18 +95,17 @@ fn main() {
             controller(&mut group, BenchmarkId::new(format!("controller-{kind}"), d), &job, &briefing);
         }
         for kind in ["cec", "wang-janson"] {
-            let job = Job { checkpoints: vec![REFIT_STEPS], ..job(kind, d, d, best).0 };
+            let job = job_to(REFIT_STEPS, kind, d, d, best).0;
             engine(&mut group, BenchmarkId::new(format!("engine-{kind}"), d), &job);
         }
-        let checkpoints =
-            (0..10).rev().flat_map(|j| [3 * (SHORT_STEPS >> j) / 4, SHORT_STEPS >> j]).skip(1).collect();
-        engine(
-            &mut group,
-            BenchmarkId::new("engine-short-run", d),
-            &Job { checkpoints, ..job("known-b", d, d, best).0 },
-        );
+        for kind in ["known-b", "greedy", "auto"] {
+            let halvings = (0..10).rev().flat_map(|j| [3 * (SHORT_STEPS >> j) / 4, SHORT_STEPS >> j]);
+            let job =
+                Job { checkpoints: halvings.skip(1).collect(), ..job_to(SHORT_STEPS, kind, d, d, best).0 };
+            engine(&mut group, BenchmarkId::new(format!("engine-short-{kind}"), d), &job);
+        }
         for set in InstructionSet::available().into_iter().skip(1) {
-            let refitting = Job { checkpoints: vec![REFIT_STEPS], ..job("cec", d, d, set).0 };
+            let refitting = job_to(REFIT_STEPS, "cec", d, d, set).0;
             engine(&mut group, BenchmarkId::new(format!("engine-cec-{}", set.name()), d), &refitting);
             engine(
                 &mut group,
