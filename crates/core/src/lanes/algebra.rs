@@ -190,6 +190,8 @@ impl<S: Isa, const U: usize, const SMALL: bool> Algebra<S, U, SMALL> {
             let (factor, other) = (self.pack(factors.at(0, m)), self.pack(rows.at(m, j)));
             sum = if update == Update::Subtract {
                 factor.mul_sub_from(other, sum)
+            } else if update == Update::Set && m == 0 {
+                factor * other
             } else {
                 factor.mul_add(other, sum)
             };

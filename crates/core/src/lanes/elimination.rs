@@ -2,7 +2,7 @@
 
 use super::algebra::{Algebra, Block, LARGEST_SMALL, Part, Update};
 use super::storage::Storage;
-use super::tiles::add_product;
+use super::tiles::{add_product, substitute};
 use crate::simd::{Bits, Isa, Pack, Row};
 
 impl<S: Isa, const U: usize, const SMALL: bool> Algebra<S, U, SMALL> {
@@ -73,40 +73,13 @@ impl<S: Isa, const U: usize, const SMALL: bool> Algebra<S, U, SMALL> {
     /// Turns the n × `cols` matrix `x` into (LU)⁻¹x.
     #[inline(always)]
     pub fn solve(self, factors: &[Row<S, U>], n: usize, x: &mut [Row<S, U>], cols: usize) {
-        let factors = Block::new(factors, n, n);
-        if SMALL {
-            for j in 0..cols {
-                let column = self.solved_column(factors, Block::new(x, n, cols), j);
-                for i in 0..n {
-                    x[i * cols + j] = column[i].1;
-                }
-            }
-            return;
+        if !SMALL {
+            return substitute::<S, U>(self.0, factors, n, x, cols);
         }
-        for i in 1..n {
-            let (above, row) = x.split_at_mut(i * cols);
-            add_product::<S, U>(
-                self.0,
-                &mut row[..cols],
-                Update::Subtract,
-                Part::Whole,
-                &factors.block(i, 0, 1, i),
-                &Block::new(above, i, cols),
-            );
-        }
-        for i in (0..n).rev() {
-            let (row, below) = x[i * cols..].split_at_mut(cols);
-            let later = n - i - 1;
-            add_product::<S, U>(
-                self.0,
-                row,
-                Update::Subtract,
-                Part::Whole,
-                &factors.block(i, i + 1, 1, later),
-                &Block::new(below, later, cols),
-            );
-            for entry in row {
-                *entry = (self.pack(*entry) * self.pack(factors.at(i, i))).1;
+        for j in 0..cols {
+            let column = self.solved_column(Block::new(factors, n, n), Block::new(x, n, cols), j);
+            for i in 0..n {
+                x[i * cols + j] = column[i].1;
             }
         }
     }

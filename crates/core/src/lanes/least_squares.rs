@@ -1,6 +1,9 @@
 //! Ridge regression for a batch: the twin of [`Moments::ridge`](crate::Moments::ridge).
 
-use super::Stack;
+use std::sync::OnceLock;
+
+use super::{Stack, on_lanes, sized};
+use crate::simd::Isa;
 use crate::{Known, Matrix};
 
 /// Each seed's Θ̂ = argmin Σ‖x⁺ − Θz‖² + λ‖Θ − Θ₀‖² over the unknown block of Θ = [A B], with z = (x, u).
@@ -14,8 +17,9 @@ pub struct LeastSquares {
     width: usize,
     /// The first entry of z that multiplies the unknown block. Those entries are the regressors r.
     first: usize,
-    /// V = λI + Σrrᵀ.
-    information: Stack,
+    /// The upper triangle of V = λI + Σrrᵀ, which is all that a fit reads, and the whole once it has been asked for.
+    upper: Stack,
+    information: OnceLock<Stack>,
     /// Σr(x⁺ − Θ₀z)ᵀ.
     unexplained: Stack,
 }
@@ -29,7 +33,8 @@ impl LeastSquares {
             prior: (prior.norm() != 0.0).then(|| Stack::shared(prior)),
             width: prior.cols(),
             first,
-            information: Stack::zeros(seeds, count, count).plus_diagonal(lambda),
+            upper: Stack::zeros(seeds, count, count).plus_diagonal(lambda),
+            information: OnceLock::new(),
             unexplained: Stack::zeros(seeds, count, states),
         }
     }
@@ -38,21 +43,35 @@ impl LeastSquares {
     pub fn record(&mut self, x: &Stack, u: &Stack, next: &Stack) {
         let z = x.above(u);
         let surprise = self.prior.as_ref().map(|prior| next - prior * &z);
-        let count = self.information.shape().0;
+        let count = self.upper.shape().0;
         let regressors = if count == z.shape().0 { z } else { z.block(self.first, 0, count, 1) };
-        self.information.add_outer(&regressors, &regressors);
         self.unexplained.add_outer(&regressors, surprise.as_ref().unwrap_or(next));
+        on_lanes!(add_square(&mut self.upper, &regressors));
+        self.information.take();
     }
 
     /// V = λI + Σrrᵀ, where r is the part of z that multiplies the unknown block.
     pub fn information(&self) -> &Stack {
-        &self.information
+        self.information.get_or_init(|| self.upper.t().mirrored())
     }
 
     /// Θ̂. Where V is singular to rounding, its entries may not be finite.
     pub fn estimate(&self) -> Stack {
-        fit(self.prior.as_ref(), self.width, self.first, &self.information, &self.unexplained)
+        fit(self.prior.as_ref(), self.width, self.first, &self.upper, &self.unexplained)
     }
+}
+
+/// Adds rrᵀ to the upper triangles.
+fn add_square<S: Isa, const U: usize>(simd: S, sums: &mut Stack, regressors: &Stack) {
+    let n = sums.shape().0;
+    sized!(simd, n in [1 2 3 4 5 6], algebra => for group in 0..sums.groups() {
+        let (sums, r) = (&mut sums.group_mut::<S, U>(group)[..n * n], &regressors.group::<S, U>(group)[..n]);
+        for i in 0..n {
+            for (sum, entry) in sums[i * n..][i..n].iter_mut().zip(&r[i..]) {
+                *sum = algebra.pack(r[i]).mul_add(algebra.pack(*entry), algebra.pack(*sum)).1;
+            }
+        }
+    });
 }
 
 /// Θ₀, which has `width` columns and may be zero, with (V⁻¹·`unexplained`)ᵀ added from column `first` on.

@@ -1,4 +1,4 @@
-//! Products of any size for one group, in tiles of one or two rows whose sums stay in the registers.
+//! Products and substitutions of any size for one group, in tiles of one or two rows whose sums stay in the registers.
 
 use super::algebra::{Block, Part, Update};
 use crate::simd::{Isa, Pack, Row};
@@ -9,6 +9,87 @@ const fn widest<const U: usize>() -> usize {
         1 => 12,
         2 => 3,
         _ => 2,
+    }
+}
+
+/// The columns of the next tile, when so many are left. A last tile that is very narrow would wait on its own sums, so
+/// the last two share their columns.
+#[inline(always)]
+fn next_width<const U: usize>(left: usize) -> usize {
+    match left {
+        _ if left > 2 * widest::<U>() => widest::<U>(),
+        _ if left > widest::<U>() => left / 2,
+        _ => left,
+    }
+}
+
+/// Runs `$body` with the constant `$WIDTH` equal to `$width`.
+macro_rules! by_width {
+    ($width:expr, $WIDTH:ident => $body:expr) => {
+        by_width!($width, $WIDTH, $body, 1 2 3 4 5 6 7 8 9 10 11 12)
+    };
+    ($width:expr, $WIDTH:ident, $body:expr, $($each:literal)*) => {
+        match $width {
+            $($each if const { $each <= widest::<U>() } => {
+                const $WIDTH: usize = $each;
+                $body
+            })*
+            _ => unreachable!("a tile has at most twelve columns"),
+        }
+    };
+}
+
+/// As [`Algebra::solve`](super::algebra::Algebra::solve).
+#[inline(never)]
+pub(super) fn substitute<S: Isa, const U: usize>(
+    simd: S,
+    factors: &[Row<S, U>],
+    n: usize,
+    x: &mut [Row<S, U>],
+    cols: usize,
+) {
+    simd.run(
+        #[inline(always)]
+        move || {
+            let mut first = 0;
+            while first < cols {
+                let width = next_width::<U>(cols - first);
+                by_width!(width, WIDTH => substitute_tile::<S, U, WIDTH>(simd, factors, n, &mut x[first..], cols));
+                first += width;
+            }
+        },
+    );
+}
+
+/// Forwards through L and then backwards through U, for the first `WIDTH` columns of rows that are `cols` apart.
+#[inline(always)]
+fn substitute_tile<S: Isa, const U: usize, const WIDTH: usize>(
+    simd: S,
+    factors: &[Row<S, U>],
+    n: usize,
+    x: &mut [Row<S, U>],
+    cols: usize,
+) {
+    let mut sums = [Pack::<S, U>::splat(simd, 0.0); WIDTH];
+    for pass in 1..2 * n {
+        let is_forwards = pass < n;
+        let i = if is_forwards { pass } else { 2 * n - 1 - pass };
+        let (row, factors) = (&x[i * cols..][..WIDTH], &factors[i * n..][..n]);
+        for j in 0..WIDTH {
+            sums[j].1 = row[j];
+        }
+        for known in 0..if is_forwards { i } else { n - 1 - i } {
+            // The row that was solved last comes last, so that the others need not wait for it.
+            let m = if is_forwards { known } else { n - 1 - known };
+            let other = &x[m * cols..][..WIDTH];
+            for j in 0..WIDTH {
+                sums[j] = Pack(simd, factors[m]).mul_sub_from(Pack(simd, other[j]), sums[j]);
+            }
+        }
+        let row = &mut x[i * cols..][..WIDTH];
+        for j in 0..WIDTH {
+            row[j] = if is_forwards { sums[j] } else { sums[j] * Pack(simd, factors[i]) }.1;
+        }
     }
 }
 
@@ -55,21 +136,8 @@ impl<S: Isa, const U: usize> Tiles<'_, S, U> {
     fn across<const HEIGHT: usize>(&mut self, top: usize, len: usize) {
         let mut first = 0;
         while first < len {
-            // A last tile that is very narrow would wait on its own sums, so the last two share their columns.
-            let width = match len - first {
-                rest if rest > 2 * widest::<U>() => widest::<U>(),
-                rest if rest > widest::<U>() => rest / 2,
-                rest => rest,
-            };
-            macro_rules! by_width {
-                ($($width:literal)*) => {
-                    match width {
-                        $($width if const { $width <= widest::<U>() } => self.tile::<HEIGHT, $width>(top, first),)*
-                        _ => unreachable!("a tile has at most twelve columns"),
-                    }
-                };
-            }
-            by_width!(1 2 3 4 5 6 7 8 9 10 11 12);
+            let width = next_width::<U>(len - first);
+            by_width!(width, WIDTH => self.tile::<HEIGHT, WIDTH>(top, first));
             first += width;
         }
     }

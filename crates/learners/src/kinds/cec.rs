@@ -1,6 +1,6 @@
 //! Certainty-equivalence control with hysteresis switching (Jedra and Proutiere, 2022).
 
-use lqrbench_core::{Known, Stack};
+use lqrbench_core::{Known, LeastSquares, Stack};
 
 use crate::parts::{
     BatchFitter, Choice, Gain, PlanRule, RefitRule, Refitting, Seen, are_all_marked, keep_marked, next_refit,
@@ -104,14 +104,15 @@ struct BatchedCec {
 const LOOK_AHEAD: u64 = 32;
 
 impl BatchedCec {
-    fn are_exciting(&mut self, information: &Stack, t: u64) -> Vec<bool> {
+    fn are_exciting(&mut self, least_squares: &LeastSquares, t: u64) -> Vec<bool> {
         if t % LOOK_AHEAD == 1 {
-            self.is_assured = information.are_above(self.rules.excitation_needed((t + LOOK_AHEAD) as f64));
+            self.is_assured =
+                least_squares.information().are_above(self.rules.excitation_needed((t + LOOK_AHEAD) as f64));
         }
         if are_all_marked(&self.is_assured) {
             return self.is_assured.clone();
         }
-        let now = information.are_above(self.rules.excitation_needed(t as f64));
+        let now = least_squares.information().are_above(self.rules.excitation_needed(t as f64));
         now.into_iter().zip(&self.is_assured).map(|(now, assured)| now | assured).collect()
     }
 }
@@ -119,7 +120,7 @@ impl BatchedCec {
 impl RefitRule for BatchedCec {
     fn act(&mut self, fitter: &mut BatchFitter, t: u64, x: &Stack, eta: Stack) -> Stack {
         let (rules, time) = (self.rules, t as f64);
-        let exciting = self.are_exciting(fitter.least_squares.information(), t);
+        let exciting = self.are_exciting(&fitter.least_squares, t);
         let mut fitted = fitter.refit(t, exciting, time);
         for ((switch, energy), square) in self.switches.iter_mut().zip(&mut self.energies).zip(x.dot(x)) {
             *energy += square;

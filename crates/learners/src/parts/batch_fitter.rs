@@ -70,7 +70,6 @@ impl BatchFitter {
     /// Works out K(Θ̂) for the seeds that are `wanted`, and marks those for which it exists and ‖K‖_F ≤ `limit`.
     pub fn refit(&mut self, t: u64, mut wanted: Vec<bool>, limit: f64) -> Vec<bool> {
         let estimates = self.least_squares.estimate();
-        keep_at_most(&mut wanted, &estimates.dot(&estimates), f64::MAX);
         keep_marked(&mut wanted, &self.alive);
         let mut usable = self.riccati.solve(&estimates, &wanted);
         if are_all_marked(&usable) {
@@ -78,6 +77,8 @@ impl BatchFitter {
             self.of_all.solves += 1;
             self.of_all.estimated_at = t;
         } else {
+            // An estimate that is not finite does not count as an attempt.
+            keep_marked(&mut wanted, &estimates.are_finite());
             self.estimates.replace_where(&wanted, &estimates);
             for (place, account) in self.of_each.iter_mut().enumerate().filter(|(place, _)| wanted[*place]) {
                 account.solves += 1;

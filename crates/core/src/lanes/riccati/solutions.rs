@@ -143,6 +143,10 @@ fn each_group<S: Isa, const U: usize, const SMALL: bool>(
             };
             let p = solutions.p.group_mut::<S, U>(group);
             Block::new(p, d, d).copy_to(solver.p);
+            if SMALL {
+                // P is symmetric already. Told so, the compiler keeps fewer numbers in the registers.
+                algebra.mirror(solver.p, d);
+            }
             mask = match method {
                 Method::Newton => solver.by_newton(problem, mask),
                 Method::Doubling => solver.by_doubling(problem, mask),

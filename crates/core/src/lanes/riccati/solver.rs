@@ -30,7 +30,7 @@ pub(super) struct Solver<'a, S: Isa, const U: usize, const SMALL: bool> {
     pub h: &'a mut [Row<S, U>],
     /// The new P.
     pub p: &'a mut [Row<S, U>],
-    /// Four more d × d matrices, or one of those and two of d × k.
+    /// Four more d × d matrices, or two of d × k.
     pub spare: &'a mut [Row<S, U>],
     /// The factors of R + BᵀPB.
     pub curvature: &'a mut [Row<S, U>],
@@ -44,7 +44,7 @@ pub(super) const fn room(d: usize, k: usize) -> usize {
 
 #[inline(always)]
 const fn spare_room(d: usize, k: usize) -> usize {
-    d * d + if 3 * d > 2 * k { 3 * d * d } else { 2 * d * k }
+    if 2 * d > k { 4 * d * d } else { 2 * d * k }
 }
 
 impl<'a, S: Isa, const U: usize, const SMALL: bool> Solver<'a, S, U, SMALL> {
@@ -65,8 +65,7 @@ impl<'a, S: Isa, const U: usize, const SMALL: bool> Solver<'a, S, U, SMALL> {
     pub fn set_policy(&mut self, Problem { model, weights, .. }: Problem<'_, S, U>) -> Bits<S, U> {
         let (algebra, d, k) = (self.algebra, self.d, self.k);
         let (a, b, p) = (model.block(0, 0, d, d), model.block(0, d, d, k), Block::new(self.p, d, d));
-        let (pa, spare) = self.spare.split_at_mut(d * d);
-        let (pb, pull) = spare.split_at_mut(d * k);
+        let (pb, pull) = self.spare.split_at_mut(d * k);
         // R + BᵀPB comes first, so that its divisions overlap with the products that follow.
         algebra.product(pb, Set, Whole, p, b);
         let pb = Block::new(pb, d, k);
@@ -78,7 +77,8 @@ impl<'a, S: Isa, const U: usize, const SMALL: bool> Solver<'a, S, U, SMALL> {
         weights.block(d, 0, k, d).copy_to(pull);
         algebra.product(pull, Add, Whole, pb.t(), a);
         let pull = Block::new(pull, k, d);
-        algebra.product(pa, Set, Whole, p, a);
+        // A is not set until the end, so its room can hold PA.
+        algebra.product(self.a, Set, Whole, p, a);
         pull.copy_to(self.negated_gain);
         algebra.solve(self.curvature, k, self.negated_gain, d);
         let negated_gain = Block::new(self.negated_gain, k, d);
@@ -89,7 +89,7 @@ impl<'a, S: Isa, const U: usize, const SMALL: bool> Solver<'a, S, U, SMALL> {
                 self.h[i * d + j] = (algebra.pack(weights.at(i, j)) - algebra.pack(p.at(i, j))).1;
             }
         }
-        algebra.product(self.h, Add, Lower, a.t(), Block::new(pa, d, d));
+        algebra.product(self.h, Add, Lower, a.t(), Block::new(self.a, d, d));
         algebra.product(self.h, Subtract, Lower, pull.t(), negated_gain);
         algebra.mirror(self.h, d);
         a.copy_to(self.a);
@@ -100,9 +100,15 @@ impl<'a, S: Isa, const U: usize, const SMALL: bool> Solver<'a, S, U, SMALL> {
     /// P ← P + H in the lanes of `mask`.
     #[inline(always)]
     pub fn add_to_p(&mut self, mask: Bits<S, U>) {
-        let algebra = self.algebra;
-        for (p, h) in self.p.iter_mut().zip(&*self.h) {
-            *p = mask.select(algebra.pack(*p) + algebra.pack(*h), algebra.pack(*p)).1;
+        let (algebra, d) = (self.algebra, self.d);
+        for i in 0..d {
+            for j in 0..if SMALL { d } else { i + 1 } {
+                if j <= i {
+                    let p = algebra.pack(self.p[i * d + j]);
+                    let sum = mask.select(p + algebra.pack(self.h[i * d + j]), p).1;
+                    (self.p[i * d + j], self.p[j * d + i]) = (sum, sum);
+                }
+            }
         }
     }
 
