@@ -37,7 +37,7 @@ mod sums;
 pub use check::MatrixError;
 pub use floor::root_floor;
 pub use hold::zero_order_hold;
-pub use lanes::{LeastSquares, Normals, RiccatiBatch, Stack};
+pub use lanes::{LeastSquares, RiccatiBatch, Stack};
 pub use linalg::Matrix;
 pub use lyapunov::{Unstable, lyapunov};
 pub use moments::{Known, Moments};
@@ -45,12 +45,13 @@ pub use plant::{Plant, PlantError, StrongStability};
 pub use random::{Purpose, Seed, Stream};
 pub use riccati::{Riccati, RiccatiError, Solution};
 pub use slope::{limit_slope, phase_factor};
+pub use step::Normals;
 
 /// What the other lqrbench crates build their engines from. It may change in any release.
 #[doc(hidden)]
 pub mod internal {
     pub use crate::check::{cross_term, joint_weights, matrix_problem, weights};
-    pub use crate::lanes::{BatchMoments, Places, ProcessNoise, Solutions, Weights, lyapunov_across_lanes};
+    pub use crate::lanes::{BatchMoments, Places, Solutions, Weights, lyapunov_across_lanes};
     pub use crate::law::Law;
     pub use crate::leap::{Assurance, GUARD_RISK, Leaper, MIXING_TIMES};
     pub use crate::lyapunov::try_lyapunov;
@@ -58,6 +59,6 @@ pub mod internal {
     pub use crate::simd::InstructionSet;
     pub use crate::slope::{Sensitivity, excitation};
     pub use crate::small_gain::gain_is_below_one;
-    pub use crate::step::{Batch, Policies, Progress};
+    pub use crate::step::{Batch, Policies, ProcessNoise, Progress};
     pub use crate::sums::{ExplorationSums, StretchSums};
 }

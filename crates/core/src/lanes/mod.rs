@@ -10,7 +10,6 @@ mod factor;
 mod least_squares;
 mod lyapunov;
 mod moments;
-mod normals;
 mod places;
 mod product;
 mod riccati;
@@ -22,14 +21,14 @@ mod tiles;
 pub use least_squares::LeastSquares;
 pub use lyapunov::lyapunov_across_lanes;
 pub use moments::BatchMoments;
-pub use normals::{Normals, ProcessNoise};
 pub use places::Places;
 pub(crate) use places::{Span, Strided, copy_lanes};
 pub use riccati::{RiccatiBatch, Solutions, Weights};
 pub use stack::Stack;
+pub(crate) use storage::Entry;
 
 /// The seeds in a group.
-const GROUP: usize = 8;
+pub(crate) const GROUP: usize = 8;
 
 /// Calls `$function::<S, U>(simd, …)` for this thread's instruction set, whose `U` registers hold a group.
 macro_rules! on_lanes {
@@ -37,7 +36,7 @@ macro_rules! on_lanes {
         $crate::simd::dispatch!($crate::simd::InstructionSet::current(), $($call)*)
     };
 }
-use on_lanes;
+pub(crate) use on_lanes;
 
 /// Runs `$body` compiled for the instruction set `$simd`, with `$algebra` an [`algebra::Algebra`]. For the listed
 /// values of `$size` it is compiled apart, so that its loops unroll and its bounds checks go. The portable path

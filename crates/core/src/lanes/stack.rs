@@ -31,13 +31,13 @@ pub struct Stack {
     /// The distance between groups, which is 0 for a shared stack.
     pub(super) group_stride: usize,
     /// Group by group, and within a group row by row.
-    pub(super) storage: Storage,
+    pub(crate) storage: Storage,
 }
 
 impl Stack {
     /// A stack whose entries the caller must all set.
     #[inline]
-    pub(super) fn stale(seeds: usize, rows: usize, cols: usize) -> Self {
+    pub(crate) fn stale(seeds: usize, rows: usize, cols: usize) -> Self {
         Self {
             seeds,
             rows,
@@ -158,7 +158,7 @@ impl Stack {
     }
 
     /// Copies `len` entries in a row of each seed's matrix in `source`, from its entry `from` on to entry `to` on.
-    pub(super) fn copy_run(&mut self, to: usize, source: &Self, from: usize, len: usize) {
+    pub(crate) fn copy_run(&mut self, to: usize, source: &Self, from: usize, len: usize) {
         self.copy_block(Grid::rows(to, 0), source, Grid::rows(from, 0), (1, len));
     }
 
@@ -168,7 +168,7 @@ impl Stack {
 
     /// The entries of one matrix.
     #[inline]
-    pub(super) fn size(&self) -> usize {
+    pub(crate) fn size(&self) -> usize {
         self.rows * self.cols
     }
 

@@ -14,13 +14,13 @@ const LARGEST_SPARE: usize = 1 << 14;
 /// One entry of each seed of a group. It fills a cache line.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C, align(64))]
-pub(super) struct Entry(pub [f64; GROUP]);
+pub(crate) struct Entry(pub [f64; GROUP]);
 
 thread_local! {
     static SPARE: Pool<Vec<Entry>, 1> = const { Pool::new() };
 }
 
-pub(super) struct Storage {
+pub(crate) struct Storage {
     entries: Vec<Entry>,
     len: usize,
 }

@@ -5,12 +5,12 @@ mod fence;
 mod kernel;
 mod lanes;
 mod noise;
+mod normals;
 mod rows;
 mod source;
 
 pub use batch::{Batch, Policies};
-pub(crate) use noise::Generator;
-pub(crate) use source::Disturbance;
+pub use normals::{Normals, ProcessNoise};
 
 use crate::Purpose;
 

@@ -2,10 +2,10 @@
 
 use bytemuck::cast_slice_mut;
 
-use super::storage::Entry;
-use super::{GROUP, Stack, on_lanes};
+use super::noise::Generator;
+use super::source::Disturbance;
+use crate::lanes::{Entry, GROUP, Stack, on_lanes};
 use crate::simd::Isa;
-use crate::step::{Disturbance, Generator};
 use crate::{Plant, Purpose, Seed};
 
 /// The numbers that each seed draws at a time.
