@@ -90,7 +90,8 @@ def test_a_task_that_runs_out_of_time_hands_in_what_it_has(client, tmp_path, mon
     spec = {**SPEC, "horizon": 100, "seeds": 8192, "learner": "known-b"}
     monkeypatch.setattr(lqrbench._dask, "_TASK_SECONDS", 0.0)
     remote = lqrbench.run(spec, tmp_path, client)
-    assert len(list(tmp_path.glob("results/*/*.seeds.parquet"))) > 64
+    # The seeds are first cut into 16 tasks, and each of those is handed in batch by batch.
+    assert len(list(tmp_path.glob("results/*/*.seeds.parquet"))) > 2 * 16
     assert remote.runs.equals(lqrbench.run(spec).runs)
 
 
