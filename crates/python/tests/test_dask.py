@@ -87,11 +87,10 @@ def test_an_exception_on_a_worker_reaches_the_user(client):
 
 
 def test_a_task_that_runs_out_of_time_hands_in_what_it_has(client, tmp_path, monkeypatch):
-    spec = {**SPEC, "horizon": 100, "seeds": 8192, "learner": "known-b"}
+    spec = {**SPEC, "horizon": 100, "seeds": 32_768, "learner": "known-b"}
     monkeypatch.setattr(lqrbench._dask, "_TASK_SECONDS", 0.0)
     remote = lqrbench.run(spec, tmp_path, client)
-    # The seeds are first cut into 16 tasks, and each of those is handed in batch by batch.
-    assert len(list(tmp_path.glob("results/*/*.seeds.parquet"))) > 2 * 16
+    assert len(list(tmp_path.glob("results/*/*.seeds.parquet"))) > 64
     assert remote.runs.equals(lqrbench.run(spec).runs)
 
 
