@@ -26,6 +26,13 @@ impl<'a, T: Copy> Block<'a, T> {
         Self { entries: &entries[..rows * cols], rows, cols, row_stride: cols, col_stride: 1 }
     }
 
+    /// One whose entries are `step` apart. Only products of small sizes can read it, unless that is 1.
+    #[inline(always)]
+    pub fn interleaved(entries: &'a [T], step: usize, rows: usize, cols: usize) -> Self {
+        let entries = &entries[..=(rows * cols - 1) * step];
+        Self { entries, rows, cols, row_stride: cols * step, col_stride: step }
+    }
+
     #[inline(always)]
     pub fn t(self) -> Self {
         Self {

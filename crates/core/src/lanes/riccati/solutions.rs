@@ -1,13 +1,13 @@
 //! Each seed's P and K, and the passes over all groups that bring them up to date.
 
-use bytemuck::{Zeroable, cast_slice_mut};
+use bytemuck::{Zeroable, cast_slice, cast_slice_mut};
 
 use super::solver::{Problem, Solver, room};
 use crate::lanes::algebra::{Algebra, Block};
 use crate::lanes::stack::common_seeds;
 use crate::lanes::storage::Storage;
 use crate::lanes::{GROUP, Stack, on_lanes};
-use crate::simd::{Isa, Row};
+use crate::simd::{Bits, Isa, Row};
 use crate::{Matrix, Riccati, Solution};
 
 /// Above so many states, a group's work leaves the cache, and one seed after another is faster.
@@ -97,32 +97,35 @@ fn solve_groups<S: Isa, const U: usize>(
     wanted: &[bool],
 ) -> Vec<bool> {
     macro_rules! with_room {
-        ($small:literal, $d:expr, $k:expr, $room:expr, $($method:ident)*) => {
+        ($small:literal, $width:tt, $d:expr, $k:expr, $room:expr, $($method:ident)*) => {
             match method {
                 $(Method::$method => simd.run(#[inline(always)] || {
-                    let room: &mut [Row<S, U>] = $room;
-                    each_group(Solver::new(Algebra::<S, U, $small>(simd), $d, $k, room), solutions, weights, Method::$method, models, wanted)
+                    let room: &mut [Row<S, $width>] = $room;
+                    let solver = Solver::new(Algebra::<S, $width, $small>(simd), $d, $k, room);
+                    each_group::<S, U, $width, $small>(solver, solutions, weights, Method::$method, models, wanted)
                 }),)*
             }
         };
     }
     macro_rules! by_size {
-        ($(($d:literal, $k:literal))*) => {
+        ($(($d:literal, $k:literal, $width:tt))*) => {
             match solutions.gains.shape() {
-                $(($k, $d) if const { !S::IS_SCALAR } => with_room!(true, $d, $k, &mut [Zeroable::zeroed(); room($d, $k)], Newton Doubling),)*
+                $(($k, $d) if const { !S::IS_SCALAR } => with_room!(true, $width, $d, $k, &mut [Zeroable::zeroed(); room($d, $k)], Newton Doubling),)*
                 (k, d) => {
                     let mut storage = Storage::stale(room(d, k));
-                    with_room!(false, d, k, cast_slice_mut(&mut storage), Newton Doubling)
+                    with_room!(false, U, d, k, cast_slice_mut(&mut storage), Newton Doubling)
                 }
             }
         };
     }
-    by_size!((1, 1)(2, 1)(2, 2)(3, 1)(3, 2)(3, 3)(4, 1)(4, 2))
+    // From three states on, the matrices of a whole group overflow the registers.
+    by_size!((1, 1, U)(2, 1, U)(2, 2, U)(3, 1, 1)(3, 2, 1)(3, 3, 1)(4, 1, 1)(4, 2, 1))
 }
 
+/// A group takes `U` registers, and the solver works on a part of `W` at a time.
 #[inline(always)]
-fn each_group<S: Isa, const U: usize, const SMALL: bool>(
-    mut solver: Solver<'_, S, U, SMALL>,
+fn each_group<S: Isa, const U: usize, const W: usize, const SMALL: bool>(
+    mut solver: Solver<'_, S, W, SMALL>,
     solutions: &mut Solutions,
     weights: &Weights,
     method: Method,
@@ -130,19 +133,27 @@ fn each_group<S: Isa, const U: usize, const SMALL: bool>(
     wanted: &[bool],
 ) -> Vec<bool> {
     let Solver { algebra, d, k, .. } = solver;
+    let (whole, parts) = (Algebra::<S, U, SMALL>(algebra.0), U / W);
     let mut solved = Vec::with_capacity(wanted.len() + GROUP);
     for (group, (wanted, definite)) in
         wanted.chunks(GROUP).zip(weights.are_definite.chunks(GROUP)).enumerate()
     {
-        let mut mask = algebra.mask(wanted);
-        if mask.any() {
+        let (mut marked, definite) = (whole.mask(wanted), whole.mask(definite));
+        let model = cast_slice(models.group::<S, U>(group));
+        let joint = cast_slice(weights.joint.group::<S, U>(group));
+        let p = cast_slice_mut(solutions.p.group_mut::<S, U>(group));
+        let gain = cast_slice_mut(solutions.gains.group_mut::<S, U>(group));
+        for part in 0..parts {
+            let mut mask = Bits(algebra.0, marked.1.as_chunks::<W>().0[part]);
+            if !mask.any() {
+                continue;
+            }
             let problem = Problem {
-                model: Block::new(models.group::<S, U>(group), d, d + k),
-                weights: Block::new(weights.joint.group::<S, U>(group), d + k, d + k),
-                definite: algebra.mask(definite),
+                model: Block::interleaved(&model[part..], parts, d, d + k),
+                weights: Block::interleaved(&joint[part..], parts, d + k, d + k),
+                definite: Bits(algebra.0, definite.1.as_chunks::<W>().0[part]),
             };
-            let p = solutions.p.group_mut::<S, U>(group);
-            Block::new(p, d, d).copy_to(solver.p);
+            Block::interleaved(&p[part..], parts, d, d).copy_to(solver.p);
             if SMALL {
                 // P is symmetric already. Told so, the compiler keeps fewer numbers in the registers.
                 algebra.mirror(solver.p, d);
@@ -151,9 +162,11 @@ fn each_group<S: Isa, const U: usize, const SMALL: bool>(
                 Method::Newton => solver.by_newton(problem, mask),
                 Method::Doubling => solver.by_doubling(problem, mask),
             };
-            mask = solver.accept(problem, mask, p, solutions.gains.group_mut::<S, U>(group));
+            mask = solver.sound(problem, mask);
+            solver.hand_over(mask, &mut p[part..], &mut gain[part..], parts);
+            marked.1.as_chunks_mut::<W>().0[part] = mask.1;
         }
-        solved.extend(algebra.marks(mask));
+        solved.extend(whole.marks(marked));
     }
     solved.truncate(wanted.len());
     solved

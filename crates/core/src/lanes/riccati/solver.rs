@@ -125,15 +125,9 @@ impl<'a, S: Isa, const U: usize, const SMALL: bool> Solver<'a, S, U, SMALL> {
         }
     }
 
-    /// Hands P and the gain to those of the `candidates` whose loop is stable, and returns them.
+    /// Those of the `candidates` whose P is in range and whose loop is stable.
     #[inline(always)]
-    pub fn accept(
-        &mut self,
-        problem: Problem<'_, S, U>,
-        candidates: Bits<S, U>,
-        p: &mut [Row<S, U>],
-        gain: &mut [Row<S, U>],
-    ) -> Bits<S, U> {
+    pub fn sound(&mut self, problem: Problem<'_, S, U>, candidates: Bits<S, U>) -> Bits<S, U> {
         let algebra = self.algebra;
         let mut trace = algebra.splat(0.0);
         for i in 0..self.d {
@@ -141,12 +135,20 @@ impl<'a, S: Isa, const U: usize, const SMALL: bool> Solver<'a, S, U, SMALL> {
         }
         let is_in_range =
             algebra.splat(RANGE.recip()).at_most(trace).both(trace.at_most(algebra.splat(RANGE)));
-        let sound = self.dying_out(candidates.both(is_in_range), problem.definite);
-        algebra.replace(&mut p[..self.d * self.d], sound, self.p);
-        for (entry, negated) in gain[..self.k * self.d].iter_mut().zip(&*self.negated_gain) {
-            *entry = sound.select(algebra.splat(0.0) - algebra.pack(*negated), algebra.pack(*entry)).1;
+        self.dying_out(candidates.both(is_in_range), problem.definite)
+    }
+
+    /// Gives the lanes in `mask` their P and gain, in matrices whose entries are `step` apart.
+    #[inline(always)]
+    pub fn hand_over(&self, mask: Bits<S, U>, p: &mut [Row<S, U>], gain: &mut [Row<S, U>], step: usize) {
+        let algebra = self.algebra;
+        for place in 0..self.d * self.d {
+            p[place * step] = mask.select(algebra.pack(self.p[place]), algebra.pack(p[place * step])).1;
         }
-        sound
+        for place in 0..self.k * self.d {
+            let entry = algebra.splat(0.0) - algebra.pack(self.negated_gain[place]);
+            gain[place * step] = mask.select(entry, algebra.pack(gain[place * step])).1;
+        }
     }
 
     /// Those of the `candidates` in which a power of the closed loop has a norm below 1, which proves it stable.
