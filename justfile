@@ -14,13 +14,14 @@ experiment *arguments:
 field:
     cargo run --release -- run experiments/field/*.toml --out reports/field
 
-# Rank every learner on the catalogue, in reports/leaderboard
+# Rank every learner, and say which to run, in reports/leaderboard
 leaderboard *arguments:
     cargo run --release -- run experiments/leaderboard.toml {{ arguments }}
 
 # Run it, and have the binary and the wheel carry its tuned learners
 carry-winners: leaderboard
     cp reports/leaderboard/tuning/winners.json experiments/leaderboard-winners.json
+    cp reports/leaderboard/tuning/presets.json experiments/leaderboard-presets.json
 
 # Run the Rust tests
 test:

@@ -60,7 +60,7 @@ pub mod internal {
         Stage, Step, Supplied,
     };
     pub use crate::journal::{Journaled, ResumeError};
-    pub use crate::kinds::{at_its_least, exploration_cost_of_stored, traits_of_stored};
+    pub use crate::kinds::{at_its_least, exploration_cost_of_stored, greedy_without, traits_of_stored};
     pub use crate::oracle::Oracle;
     pub use crate::params::{canonical, suggest};
     pub use crate::parts::theory::lemma_4_ratio;

@@ -33,7 +33,7 @@ use crate::error::Result;
 use crate::model::{Cell, Design, Floor, Model, NoFloor, Outset, PlantDesign, grid};
 use crate::risk::{Assessment, Risk, Unsearched};
 use crate::run::Workload;
-use crate::stats::{Estimate, Scores};
+use crate::stats::{Estimate, Scorecard};
 
 pub(crate) struct Analysis {
     pub model: Model,
@@ -177,10 +177,10 @@ impl Analysis {
     }
 }
 
-/// The scores of one cell, without the rest of an analysis.
-pub(crate) fn scores(folder: &Path, model: &Model, cell: &Cell) -> Result<Scores> {
-    let gathered = gather(folder, cell, model.design.seeds, &[], Vec::new())?;
-    Ok(gathered.outcomes(&model.truth_of(cell).first(cell.horizon)?.plant).scores())
+/// The scores of a cell's first `seeds`, without the rest of an analysis.
+pub(crate) fn scorecard(folder: &Path, model: &Model, cell: &Cell, seeds: u64) -> Result<Scorecard> {
+    let gathered = gather(folder, cell, seeds, &[], Vec::new())?;
+    Ok(gathered.outcomes(&model.truth_of(cell).first(cell.horizon)?.plant).scorecard())
 }
 
 /// Reads the cells of one learner on one plant, whose horizons rise, and fits its regret.

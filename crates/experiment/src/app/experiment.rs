@@ -10,8 +10,8 @@ use super::{Library, Results, report, tuning};
 use crate::error::{Error, Result, tell};
 use crate::model::{Cell, Design, Model};
 use crate::run::{Executor, Local, Task, Watch, Workload};
-use crate::spec::{self, Overrides, Source, Vocabulary};
-use crate::store::{Folder, Manifest, Shard};
+use crate::spec::{self, Overrides, Source, Spec, Vocabulary};
+use crate::store::{Folder, Manifest, SECOND_TABLE, Shard};
 use crate::text::duration;
 
 /// A run that is expected to take longer than this says so at the start.
@@ -24,6 +24,8 @@ const ENDLESS_SECONDS: f64 = 3.15e8;
 pub struct Experiment {
     pub(super) workload: Workload,
     pub(super) library: Library,
+    /// Its learners on the plants that their parameters are to be chosen on, if those are others.
+    pub(super) tuning_ground: Option<Box<Self>>,
 }
 
 /// How to run an experiment. None of it changes a seed's numbers.
@@ -79,14 +81,16 @@ impl Experiment {
     pub(super) fn build(
         registry: &Registry,
         library: Library,
-        read: impl FnOnce(Vocabulary<'_>) -> Result<Model>,
+        read: impl FnOnce(Vocabulary<'_>) -> Result<Spec>,
     ) -> Result<Self> {
-        let model =
+        let Spec { model, tuning_ground } =
             read(Vocabulary { registry, families: &library.families, studies: &library.study_names() })?;
-        Ok(Self {
+        let of = |model: Model| Self {
             workload: Workload { model, registry: registry.clone(), probes: library.probes() },
-            library,
-        })
+            library: library.clone(),
+            tuning_ground: None,
+        };
+        Ok(Self { tuning_ground: tuning_ground.map(of).map(Box::new), ..of(model) })
     }
 
     pub(super) fn design(&self) -> &Design {
@@ -94,7 +98,11 @@ impl Experiment {
     }
 
     pub(super) fn with_design(&self, design: Design) -> Self {
-        Self { workload: self.workload.with_design(design), library: self.library.clone() }
+        Self {
+            workload: self.workload.with_design(design),
+            library: self.library.clone(),
+            tuning_ground: None,
+        }
     }
 
     /// Computes the seeds that `out` lacks, and writes the report there.
@@ -129,14 +137,27 @@ impl Experiment {
         options: &RunOptions,
     ) -> Result<Results> {
         let folder = self.claim(out, options)?;
-        let workload = self.workload.with_design(tuning::tuned(self, executor, out, options)?);
-        let manifest = Manifest::new(workload.design().clone(), options.shard);
-        folder.adopt(&manifest)?;
-        workload.complete(&folder, &manifest.seeds(), executor, options.progress)?;
-        if options.shard.is_some() {
-            return Ok(Results::of_shard(out, manifest.without_unleapt(out)));
+        let tuned = tuning::tuned(self, executor, out, options)?;
+        if let Some(second) = tuned.second_table {
+            second.run_settled(executor, &second.claim(&out.join(SECOND_TABLE), options)?, options)?;
         }
-        report::write(out, &folder, manifest, &workload, &self.library, options.thread_count())
+        self.with_design(tuned.design).run_settled(executor, &folder, options)
+    }
+
+    /// Runs the cells as they are, with nothing left to tune.
+    fn run_settled(
+        &self,
+        executor: &mut dyn Executor,
+        folder: &Folder,
+        options: &RunOptions,
+    ) -> Result<Results> {
+        let manifest = Manifest::new(self.design().clone(), options.shard);
+        folder.adopt(&manifest)?;
+        self.workload.complete(folder, &manifest.seeds(), executor, options.progress)?;
+        if options.shard.is_some() {
+            return Ok(Results::of_shard(&folder.path, manifest.without_unleapt(&folder.path)));
+        }
+        report::write(&folder.path, folder, manifest, &self.workload, &self.library, options.thread_count())
     }
 
     /// The seconds that a run would take from scratch.
@@ -165,15 +186,16 @@ impl Experiment {
     fn check_length(&self, out: &Path, options: &RunOptions) -> Result<()> {
         let seconds = self.seconds_left(Some(out), options, Workload::expected_seconds_if_long)?;
         let name = &self.design().name;
+        let longest = self.design().cells.iter().max_by_key(|cell| cell.horizon);
+        let way_around =
+            longest.and_then(|cell| self.design().way_around_regime(self.design().plant_of(cell)));
         let remedy = if self.design().cells.iter().any(Cell::works_at_every_step) {
             "shorten the horizon, as a learner that acts or refits at every step cannot be leapt"
         } else {
             "set `engine = \"leap\"`, whose time hardly depends on the horizon"
         };
-        let message = format!(
-            "stepping this will take about {}; {remedy}, or split the seeds with --shard",
-            duration(seconds)
-        );
+        let remedy = way_around.unwrap_or_else(|| format!("{remedy}, or split the seeds with --shard"));
+        let message = format!("stepping this will take about {}; {remedy}", duration(seconds));
         if seconds > ENDLESS_SECONDS {
             return Err(Error::spec(name, message));
         }

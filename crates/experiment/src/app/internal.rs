@@ -22,9 +22,9 @@ use crate::stats::{Estimate, Interval, binomial_interval};
 use crate::store::{CellStore, Piece};
 use crate::text;
 
-/// The experiment in TOML that a program made, whose line numbers would mean nothing to the user.
+/// The experiment in TOML that a program made.
 pub fn experiment(text: &str, registry: &Registry) -> Result<Experiment> {
-    let source = Source { numbered: false, ..Source::new(UNNAMED, text) };
+    let source = Source::unnumbered(UNNAMED, text);
     let mut experiment = Experiment::read(&source, registry, Library::default(), Overrides::default())?;
     experiment.workload.model.design.command =
         format!("{IN_PYTHON}, with the same dict:\nlqrbench.run(spec)");
@@ -33,8 +33,8 @@ pub fn experiment(text: &str, registry: &Registry) -> Result<Experiment> {
 
 /// [`Experiment::leaderboard`] for such a text.
 pub fn leaderboard(text: &str, registry: &Registry) -> Result<Experiment> {
-    let source = Source { numbered: false, ..Source::new("leaderboard", text) };
-    let mut experiment = Experiment::join_leaderboard(&source, registry, Overrides::default())?;
+    let source = Source::unnumbered("leaderboard", text);
+    let mut experiment = Experiment::join_leaderboard(&source, "", registry, Overrides::default())?;
     experiment.workload.model.design.command =
         format!("{IN_PYTHON}, with the same arguments:\nlqrbench.leaderboard(learner)");
     Ok(experiment)
@@ -42,9 +42,9 @@ pub fn leaderboard(text: &str, registry: &Registry) -> Result<Experiment> {
 
 /// The one plant of a text that has only `plant`, with its K0.
 pub fn plant(text: &str) -> Result<(Plant, Matrix)> {
-    let source = Source { numbered: false, ..Source::new("plant", text) };
+    let source = Source::unnumbered("plant", text);
     let families = Library::default().families;
-    let [design] = &spec::plant_designs(&source, &families)?[..] else {
+    let [design] = &spec::plant_designs(&source, "plant", &families)?[..] else {
         return Err(Error::spec("plant", "this is a sweep of several plants; give one value for each key"));
     };
     let truth = Truth::new(design, &families)?;

@@ -5,7 +5,7 @@ use lqrbench_learners::Registry;
 use super::tuning::{self, Choice};
 use super::{Experiment, Library};
 use crate::error::{Error, Result};
-use crate::model::{Cell, Design, PlantDesign};
+use crate::model::{Cell, Design, PlantDesign, Preset};
 use crate::spec::{self, Overrides, Source};
 
 const FILE: &str =
@@ -15,47 +15,68 @@ const WINNERS: &str =
     include_str!(concat!(env!("CARGO_MANIFEST_DIR"), env!("LQRBENCH_SUITE"), "/leaderboard-winners.json"));
 
 impl Experiment {
-    /// The published leaderboard, with your learners among its tuned rivals and on the same seeds.
+    /// The published leaderboard, with your learners among its rivals and on the same seeds.
     ///
     /// `text` is TOML with the `learner` of an experiment file, such as `learner = { kind = "mine", rate = [1, 2] }`.
-    /// A sweep is tuned as the rivals' were, and may have as many candidates as theirs start with. Only the settings of
-    /// your learners are run. The text may also give `plant`, `seeds` and `title`. On a plant that the leaderboard
-    /// lacks, the rivals are tuned first.
+    /// Only the settings of your learners are run. The text may also give `plant`, `regimes`, `seeds` and `title`.
+    ///
+    /// A sweep may have as many candidates as the rivals' start with. It is tuned as theirs were, on other plants than
+    /// the ranked ones. If you give plants too, it is tuned on each of those, and so are the rivals.
     ///
     /// # Errors
     /// [`Error::Spec`] as for [`Self::parse`], and for too large a sweep.
     pub fn leaderboard(text: &str, registry: &Registry, overrides: Overrides) -> Result<Self> {
-        Self::join_leaderboard(&Source::new("leaderboard", text), registry, overrides)
+        Self::join_leaderboard(&Source::new("leaderboard", text), "", registry, overrides)
     }
 
+    /// `flags` is TOML with the keys that the command line adds.
     pub(super) fn join_leaderboard(
         guests: &Source,
+        flags: &str,
         registry: &Registry,
         overrides: Overrides,
     ) -> Result<Self> {
-        let (host, library) = (Source::new("leaderboard", FILE), Library::default());
-        let mut joined = Self::build(registry, library, |vocabulary| {
-            spec::read_joined(&host, guests, vocabulary, overrides)
+        let (host, flags) = (Source::new("leaderboard", FILE), Source::unnumbered("leaderboard", flags));
+        let mut joined = Self::build(registry, Library::default(), |vocabulary| {
+            spec::read_joined(&host, [guests, &flags], vocabulary, overrides)
         })?;
         let design = &mut joined.workload.model.design;
         design.command = "# With your own learners, if any:\nlqrbench leaderboard".to_owned();
         check_fairness(design).map_err(|problem| Error::spec(&guests.origin, problem))?;
         keep_the_settings_of_guests(design);
+        if let Some(ground) = &mut joined.tuning_ground {
+            ground.workload.model.design.cells.retain(|cell| design.is_guest(&cell.table_name));
+        }
+        joined.workload.model.design = match design.is_tuned_on_its_plants() {
+            true => tuning::with_choices(&joined.workload, &joined.carried_choices(&host)?)?,
+            false => tuning::with_presets(&joined.workload, &joined.carried_presets())?,
+        };
+        Ok(joined)
+    }
 
-        let published = spec::plant_designs(&host, &joined.library.families)?;
-        let mut choices: Vec<Choice> = serde_json::from_str(WINNERS)
-            .map_err(|error| Error::spec("leaderboard-winners.json", error.to_string()))?;
+    fn carried_presets(&self) -> Vec<Preset> {
+        let mut presets = spec::preset::carried().to_vec();
+        for Preset { occasion, .. } in &mut presets {
+            occasion.learner = spec::host_name(&occasion.learner, &self.design().guests);
+        }
+        presets
+    }
+
+    /// The rivals' winners on those of its plants that are among the `host`'s tuning plants.
+    fn carried_choices(&self, host: &Source) -> Result<Vec<Choice>> {
+        let published = spec::plant_designs(host, "tuning_plant", &self.library.families)?;
         let is_published = |plant: &&PlantDesign| {
-            let label = plant.regime.as_ref().map(|regime| &regime.plant);
-            published.iter().any(|other| Some(&other.label) == label && other.system == plant.system)
+            published.iter().any(|other| other.label == plant.plain_label() && other.system == plant.system)
         };
         let labels: Vec<&String> =
-            joined.design().plants.iter().filter(is_published).map(|plant| &plant.label).collect();
+            self.design().plants.iter().filter(is_published).map(|plant| &plant.label).collect();
+        let mut choices: Vec<Choice> = serde_json::from_str(WINNERS)
+            .map_err(|error| Error::spec("leaderboard-winners.json", error.to_string()))?;
         choices.retain(|choice| labels.contains(&&choice.plant));
         for choice in &mut choices {
-            choice.learner = spec::host_name(&choice.learner, &joined.design().guests);
+            choice.learner = spec::host_name(&choice.learner, &self.design().guests);
         }
-        Ok(joined.with_design(tuning::settle(&joined.workload, &choices)?))
+        Ok(choices)
     }
 }
 
@@ -98,14 +119,36 @@ fn keep_the_settings_of_guests(design: &mut Design) {
 
 #[cfg(test)]
 mod tests {
+    use itertools::Itertools;
+
     use super::*;
+    use crate::model::Occasion;
+
+    fn joined(text: &str) -> Design {
+        Experiment::leaderboard(text, &Registry::default(), Overrides::default()).unwrap().design().clone()
+    }
 
     #[test]
-    fn every_rival_comes_tuned() {
-        let experiment = Experiment::leaderboard("", &Registry::default(), Overrides::default()).unwrap();
-        let design = experiment.design();
-        let untuned = design.rivalries().into_iter().find(|rivals| rivals.len() > 1);
-        assert_eq!(untuned.map(|rivals| &design.cells[rivals[0]].learner), None, "run `just carry-winners`");
-        assert!(design.cells.iter().filter(|cell| cell.candidates >= 8).count() > design.cells.len() / 2);
+    fn every_rival_comes_tuned_for_all_plants_and_for_each() {
+        let plants = FILE.parse::<toml::Table>().unwrap()["tuning_plant"].to_string();
+        let sweep = "{ kind = 'auto', name = 'mine', known = ['a', 'b', 'none'], growth = [2, 3] }";
+        let on_each = format!("plant = {plants}\nlearner = {sweep}");
+        for design in [joined(""), joined(&on_each)] {
+            let rivalries = design.rivalries().into_iter().filter(|rivals| rivals.len() > 1);
+            let mut untuned = rivalries.map(|rivals| &design.cells[rivals[0]].table_name);
+            assert_eq!(untuned.find(|name| !design.is_guest(name)), None, "run `just carry-winners`");
+            assert!(design.cells.iter().filter(|cell| cell.candidates >= 8).count() > design.cells.len() / 2);
+        }
+    }
+
+    #[test]
+    fn a_rival_has_one_set_of_parameters_on_twelve_other_plants() {
+        let design = joined("");
+        let by_occasion = design.cells.iter().into_group_map_by(|cell| Occasion::of(&design, cell));
+        assert!(by_occasion.values().all(|cells| cells.iter().map(|cell| &cell.given).all_equal()));
+        let ranked = design.plants.iter().map(PlantDesign::plain_label).unique().collect_vec();
+        assert!(
+            ranked.len() >= 12 && design.tuning_plants.iter().all(|plant| !ranked.contains(&plant.as_str()))
+        );
     }
 }

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use lqrbench_core::Known;
 use lqrbench_learners::Params;
-use lqrbench_learners::internal::Traits;
+use lqrbench_learners::internal::{Traits, canonical, greedy_without};
 use serde::{Deserialize, Serialize};
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -46,12 +46,20 @@ pub(crate) enum Edge {
     Limit,
     /// The grid was extended no further, and a better value may lie beyond it.
     Open,
+    /// It is not zero, but zero did as well.
+    Idle,
 }
 
 impl Cell {
     /// What it shares with the cells that tuning chooses among: its `[[learner]]` table, plant, horizon and setting.
     pub fn rivalry(&self) -> (&str, usize, u64, Option<&str>) {
         (&self.table_name, self.plant, self.horizon, self.known.map(setting_name))
+    }
+
+    /// Whether tuning took from this built-in learner what sets it apart from `greedy`.
+    pub fn is_tuned_into_greedy(&self) -> bool {
+        let own_idea = greedy_without(&self.kind);
+        self.edges.iter().any(|(key, edge)| *edge != Edge::Open && Some(canonical(key).as_str()) == own_idea)
     }
 
     /// Whether it is more than a reference with a given gain.

@@ -38,6 +38,12 @@ pub(crate) struct Design {
     pub awaited_numbers: Vec<String>,
     /// The seeds on which each sweep's best candidate is chosen, if sweeps are for tuning.
     pub tuning_seeds: Option<u64>,
+    /// The other plants on which one set of parameters was chosen for all of these. Without any, tuning is on each.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub tuning_plants: Vec<String>,
+    /// Whether the learners were also tuned on each of those, for a second table.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub has_second_table: bool,
     /// The name of the `[[learner]]` table that a leaderboard measures the others by.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub reference: Option<String>,
@@ -130,6 +136,22 @@ impl Design {
     /// Whether the `[[learner]]` table of this name was added to the leaderboard that the program carries.
     pub fn is_guest(&self, table_name: &str) -> bool {
         self.guests.iter().any(|guest| guest == table_name)
+    }
+
+    /// Whether its learners were tuned on the very plants that they are judged on.
+    pub fn is_tuned_on_its_plants(&self) -> bool {
+        self.tuning_seeds.is_some() && self.tuning_plants.is_empty()
+    }
+
+    /// Whether a cell is of a rival that tuning has turned into `greedy`. A user's own kind may share a rival's name.
+    pub fn has_become_greedy(&self, cell: &Cell) -> bool {
+        cell.is_tuned_into_greedy() && !self.is_guest(&cell.table_name)
+    }
+
+    /// How to avoid this plant's regime in the leaderboard that the program carries, which takes no engine or horizon.
+    pub fn way_around_regime(&self, plant: &PlantDesign) -> Option<String> {
+        let regime = &plant.regime.as_ref().filter(|_| !self.guests.is_empty())?.name;
+        Some(format!("to leave out the regime `{regime}`, name the others with `regimes` or --regime"))
     }
 
     /// Whether any plant is under the leap engine.

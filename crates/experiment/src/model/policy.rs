@@ -17,9 +17,9 @@ pub(crate) struct Policy {
 }
 
 impl Policy {
-    /// That of a file. One with regimes is taken for a survey of many learners, in which no single one may spoil the
+    /// That of a file. One with regimes or tuning plants is taken for a survey of many learners, in which no single one may spoil the
     /// run or win by luck. Released files rely on this.
-    pub fn of_file(has_regimes: bool, is_tuned: bool) -> Self {
+    pub fn of_file(is_survey: bool, is_tuned: bool) -> Self {
         let survey = Self {
             extends_grids: is_tuned,
             allows_for_luck: is_tuned,
@@ -27,7 +27,7 @@ impl Policy {
             sits_out_unleapt: true,
             ranks_only_overall: true,
         };
-        if has_regimes { survey } else { Self::default() }
+        if is_survey { survey } else { Self::default() }
     }
 
     /// That of the trials of tuning, which are not tuned in their turn.

@@ -32,6 +32,13 @@ pub(crate) struct PlantDesign {
     pub system: System,
 }
 
+impl PlantDesign {
+    /// Its label without its regime.
+    pub fn plain_label(&self) -> &str {
+        self.regime.as_ref().map_or(&self.label, |regime| &regime.plant)
+    }
+}
+
 /// The name under which swept steps of priming stand among a plant's swept values.
 pub(crate) const PRIMING: &str = "priming";
 

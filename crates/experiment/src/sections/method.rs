@@ -70,11 +70,21 @@ fn tuning(design: &Design, seeds: u64) -> String {
     let (fewest, most) = (budgets().min().unwrap_or(1), budgets().max().unwrap_or(1));
     let seeds = text::count(seeds);
     if design.policy.extends_grids {
+        let choice = match design.tuning_plants.is_empty() {
+            true => format!(
+                "are the best by the capped mean, which holds each seed to {CAP} times the median. They were chosen for \
+                 each plant, regime and setting"
+            ),
+            false => format!(
+                "are the same on every plant. They have the least geometric mean, over {}, of the mean regret, capped \
+                 at the level of a blow-up. They were chosen for each regime and setting",
+                escape(&text::listed(&design.tuning_plants))
+            ),
+        };
         return format!(
-            "Parameters that were swept are the best by the mean regret, with each seed capped at {CAP} times the \
-             median. They were chosen for each plant, regime and setting on {seeds} seeds under another master seed, \
-             which no result here uses. Where a built-in learner's best value was at an end of its grid, the grid was \
-             extended for as long as that gained 1%. No learner had more than {most} candidates."
+            "Parameters that were swept {choice} on {seeds} seeds under another master seed, which no result here uses. \
+             A built-in learner's grid was extended for as long as that gained 1%, and across plateaus on which it \
+             failed or did not learn. No learner had more than {most} candidates."
         );
     }
     format!(

@@ -157,11 +157,16 @@ pub(crate) fn finals(analysis: &Analysis) -> DataTable {
         .numbers("survivors_regret", &rows, |run| run.stats.survivors_regret.value)
         .numbers("survivors_regret_se", &rows, |run| run.stats.survivors_regret.se)
         .numbers("unseen_regret", &rows, |run| run.unseen_regret().unwrap_or(f64::NAN));
-    swept(table, analysis, &rows, |&run| run)
+    let table = swept(table, analysis, &rows, |&run| run)
         .texts("unseen_aborts", &rows, |run| run.unseen_aborts().map_or("", UnseenAborts::name))
         .numbers("floor", &rows, |run| run.final_floor().unwrap_or(f64::NAN))
         .numbers("over_floor", &rows, |run| run.regret_over_floor().map_or(f64::NAN, |ratio| ratio.value))
-        .numbers("failed", &rows, |run| run.stats.share(run.stats.failed()))
+        .numbers("failed", &rows, |run| run.stats.share(run.stats.failed()));
+    let design = analysis.design();
+    match design.policy.extends_grids || design.cells.iter().any(|cell| design.has_become_greedy(cell)) {
+        true => table.counts("tuned_into_greedy", &rows, |run| design.has_become_greedy(run.cell).into()),
+        false => table,
+    }
 }
 
 pub(crate) fn comparisons(analysis: &Analysis) -> DataTable {

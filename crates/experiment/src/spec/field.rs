@@ -27,6 +27,11 @@ impl Source {
         Self { origin: origin.to_owned(), text: text.to_owned(), base: PathBuf::new(), numbered: true }
     }
 
+    /// A text that a program made, whose line numbers would mean nothing to the user.
+    pub fn unnumbered(origin: &str, text: &str) -> Self {
+        Self { numbered: false, ..Self::new(origin, text) }
+    }
+
     pub fn read(path: &Path) -> Result<Self> {
         let origin = path.display().to_string();
         let decoded = input::read_bytes(path, limits::FILE_BYTES).and_then(|bytes| input::decode(&bytes));

@@ -8,7 +8,9 @@ use lqrbench_learners::{Params, Registry, SetupError};
 
 use super::learner::LearnerSpec;
 use crate::error::Result;
-use crate::model::{Cell, Engine, Model, Skipped, System, Truth, grid, labelled, needs_exploration};
+use crate::model::{
+    Cell, Design, Engine, Model, PlantDesign, Skipped, Truth, grid, labelled, needs_exploration,
+};
 use crate::text;
 
 pub(super) const HEAVY_TAILS: &str = "noise with heavier tails than a Gaussian's cannot be leapt: the bound on the chance that a guard fires fails for it";
@@ -64,6 +66,7 @@ pub(crate) fn with_params(
 }
 
 /// What a cell is made from.
+#[derive(Clone, Copy)]
 struct Entry<'a> {
     plant: usize,
     horizon: u64,
@@ -82,8 +85,7 @@ impl Entry<'_> {
         let (horizon, conditions) = (self.horizon, model.design.conditions_on(plant));
         let oracle = truth.first(horizon)?;
         let prepared = plant.system.prepare(registry, self.kind, self.params, &oracle, horizon);
-        let prepared =
-            prepared.and_then(|prepared| feasible(prepared, &plant.system, conditions.engine, horizon));
+        let prepared = prepared.and_then(|prepared| feasible(prepared, &model.design, plant, horizon));
         let checkpoints = if model.design.policy.spares_leaps && model.design.leaps_on(plant) {
             grid::sparse_checkpoints
         } else {
@@ -119,20 +121,24 @@ impl Entry<'_> {
 /// Under the leap engine, what cannot be leapt is stepped as far as is feasible.
 fn feasible(
     learner: Prepared,
-    system: &System,
-    engine: Engine,
+    design: &Design,
+    plant: &PlantDesign,
     horizon: u64,
 ) -> std::result::Result<Prepared, SetupError> {
-    let cause = match (learner.traits.acts, system.noise.is_sub_gaussian()) {
-        _ if engine == Engine::Step || horizon <= MOST_ACTED_STEPS => return Ok(learner),
+    let cause = match (learner.traits.acts, plant.system.noise.is_sub_gaussian()) {
+        _ if horizon <= MOST_ACTED_STEPS || design.conditions_on(plant).engine == Engine::Step => {
+            return Ok(learner);
+        }
         (false, true) => return Ok(learner),
         (true, _) => "it acts at every step, so it cannot be leapt",
         (false, false) => HEAVY_TAILS,
     };
+    let remedy = design.way_around_regime(plant);
     Err(SetupError::NotApplicable(format!(
-        "{cause}, and T = {} is beyond the {} to which it is stepped instead; set `engine = \"step\"` to step it further",
+        "{cause}, and T = {} is beyond the {} to which it is stepped instead; {}",
         text::count(horizon),
-        text::count(MOST_ACTED_STEPS)
+        text::count(MOST_ACTED_STEPS),
+        remedy.as_deref().unwrap_or("set `engine = \"step\"` to step it further")
     )))
 }
 

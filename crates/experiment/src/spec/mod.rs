@@ -2,6 +2,7 @@
 
 pub(crate) mod catalogue;
 mod field;
+mod joined;
 mod learner;
 mod limits;
 mod lineup;
@@ -10,6 +11,7 @@ mod noise;
 mod plant;
 mod plant_file;
 mod plant_sweep;
+pub(crate) mod preset;
 mod random;
 mod record;
 mod regime;
@@ -21,6 +23,7 @@ use std::sync::Arc;
 
 pub(crate) use field::Source;
 use field::{Field, TomlTable};
+pub(crate) use joined::read_joined;
 pub(crate) use learner::host_name;
 use lineup::Lineup;
 pub(crate) use lineup::with_params;
@@ -38,7 +41,7 @@ use crate::text::shell_word;
 /// The plant families that belong to no paper.
 pub(crate) const FAMILIES: &[Family] = &[random::FAMILY];
 
-const KEYS: [&str; 16] = [
+const KEYS: [&str; 17] = [
     "title",
     "horizon",
     "seeds",
@@ -51,14 +54,12 @@ const KEYS: [&str; 16] = [
     "abort_budget",
     "record",
     "tuning_seeds",
+    "tuning_plant",
     "reference",
     "regime",
     "plant",
     "learner",
 ];
-
-/// What can be brought to another file's experiment.
-const GUEST_KEYS: [&str; 4] = ["learner", "plant", "seeds", "title"];
 
 fn is_top_level(key: &str) -> bool {
     KEYS.iter().any(|known| canonical(known) == canonical(key))
@@ -82,43 +83,65 @@ pub(crate) struct Vocabulary<'a> {
     pub studies: &'a [&'a str],
 }
 
-pub(crate) fn read(source: &Source, vocabulary: Vocabulary<'_>, overrides: Overrides) -> Result<Model> {
+/// An experiment as it was read.
+pub(crate) struct Spec {
+    pub model: Model,
+    /// The same learners and regimes on the plants that their parameters are to be chosen on, if those are others.
+    pub tuning_ground: Option<Model>,
+}
+
+pub(crate) fn read(source: &Source, vocabulary: Vocabulary<'_>, overrides: Overrides) -> Result<Spec> {
     let document = source.parse()?;
     let root = Field::root(source, &document).table()?.only(&KEYS)?;
-    model(source, &root, None, vocabulary, overrides)
+    let reading = Reading { source, root, guests: None, vocabulary, overrides };
+    let mut spec = reading.with_tuning_ground()?;
+    spec.model.design.has_second_table = spec.tuning_ground.is_some();
+    Ok(spec)
 }
 
-/// The experiment `host`, joined by the learners of `guests`. Their plants, seeds and title replace its own.
-pub(crate) fn read_joined(
-    host: &Source,
-    guests: &Source,
-    vocabulary: Vocabulary<'_>,
+/// A file, with all that it is read by.
+#[derive(Clone)]
+struct Reading<'a> {
+    source: &'a Source,
+    root: TomlTable<'a>,
+    /// What was brought to the file, if it is the leaderboard that the program carries.
+    guests: Option<TomlTable<'a>>,
+    vocabulary: Vocabulary<'a>,
     overrides: Overrides,
-) -> Result<Model> {
-    let (host_document, guest_document) = (host.parse()?, guests.parse()?);
-    let host_root = Field::root(host, &host_document).table()?;
-    let guest_root = Field::root(guests, &guest_document).table()?.only(&GUEST_KEYS)?;
-    let mut replacements = guest_root.clone();
-    replacements.entries.retain(|(key, _)| canonical(key) != "learner");
-    model(host, &host_root.overlaid_with(&replacements), Some(&guest_root), vocabulary, overrides)
 }
 
-fn model<'a>(
-    source: &Source,
-    root: &TomlTable<'a>,
-    guests: Option<&TomlTable<'a>>,
-    vocabulary: Vocabulary<'_>,
-    overrides: Overrides,
-) -> Result<Model> {
-    let mut model =
-        Model { design: outline(source, root, vocabulary.studies, overrides)?, truths: Vec::new() };
-    let regimes = regime::read(root, overrides)?;
+impl Reading<'_> {
+    fn with_tuning_ground(&self) -> Result<Spec> {
+        let model = model(self)?;
+        let Some(plants) = self.root.get("tuning_plant") else {
+            return Ok(Spec { model, tuning_ground: None });
+        };
+        let mut ground = self.clone();
+        ground.root.entries.retain(|(key, _)| canonical(key) != "plant");
+        ground.root.entries.push(("plant", plants.clone()));
+        let mut ground = self::model(&ground)?;
+        ground.design.tuning_plants.clear();
+        let is_tuned_on =
+            |ranked: &&PlantDesign| ground.design.plants.iter().any(|plant| plant.system == ranked.system);
+        if let Some(plant) = model.design.plants.iter().find(is_tuned_on) {
+            let problem =
+                format!("has {}, which is ranked too; keep it in one of the two lists", plant.plain_label());
+            return Err(plants.fault(problem));
+        }
+        Ok(Spec { model, tuning_ground: Some(ground) })
+    }
+}
+
+fn model(reading: &Reading<'_>) -> Result<Model> {
+    let &Reading { source, ref root, ref guests, vocabulary, overrides } = reading;
+    let mut model = Model { design: outline(source, root, vocabulary, overrides)?, truths: Vec::new() };
+    let regimes = regime::read(root, guests.as_ref().and_then(|guests| guests.get("regimes")), overrides)?;
     let horizons = || regimes.iter().flat_map(|regime| &regime.horizons);
     // The file's checkpoints are no mistake just because `--horizon` cuts the run short.
     let latest =
         horizons().max().filter(|_| overrides.horizon.is_none()).map_or(limits::HORIZON, |&most| most);
     let mut checkpoints = checkpoints(root, latest)?;
-    let plants = variants(root, vocabulary.families)?;
+    let plants = variants(root, "plant", vocabulary.families)?;
     let learner_field =
         root.require("learner", "a `[[learner]]` table with `kind = \"…\"`, from `lqrbench list`")?;
     let mut learners = learner::read(learner_field)?;
@@ -126,7 +149,7 @@ fn model<'a>(
     if guests.is_some() {
         learner::keep_built_in(&mut learners, vocabulary.registry);
     }
-    if let Some(field) = guests.and_then(|guests| guests.get("learner")) {
+    if let Some(field) = guests.as_ref().and_then(|guests| guests.get("learner")) {
         let guests = learner::admit(field, &mut learners)?;
         model.design.reference = model.design.reference.map(|name| host_name(&name, &guests));
         model.design.guests = guests;
@@ -198,22 +221,22 @@ pub(crate) fn plants(source: &Source, families: &[Family]) -> Result<Vec<Plant>>
             table.warnings.iter().for_each(|warning| tell(&format!("warning: {warning}")));
             return Ok(plant);
         }
-        let shortest = regime::read(&root, Overrides::default())?[0].horizons[0];
+        let shortest = regime::read(&root, None, Overrides::default())?[0].horizons[0];
         Ok(Truth::new(&table.design()?, families)?.first(shortest)?.plant.clone())
     };
-    variants(&root, families)?.into_iter().map(plant).collect()
+    variants(&root, "plant", families)?.into_iter().map(plant).collect()
 }
 
-/// The plants of a file, outside any regime.
-pub(crate) fn plant_designs(source: &Source, families: &[Family]) -> Result<Vec<PlantDesign>> {
+/// The plants that a file lists under `key`, outside any regime.
+pub(crate) fn plant_designs(source: &Source, key: &str, families: &[Family]) -> Result<Vec<PlantDesign>> {
     let document = source.parse()?;
-    let variants = variants(&Field::root(source, &document).table()?, families)?;
+    let variants = variants(&Field::root(source, &document).table()?, key, families)?;
     variants.into_iter().map(|variant| PlantTable::new(variant, families)?.design()).collect()
 }
 
-/// Every plant, with sweeps expanded.
-fn variants<'a>(root: &TomlTable<'a>, families: &[Family]) -> Result<Vec<Variant<'a>>> {
-    let field = root.require("plant", "a `[plant]` table with `name = \"…\"`, from `lqrbench list`")?;
+/// Every plant under `key`, with sweeps expanded.
+fn variants<'a>(root: &TomlTable<'a>, key: &str, families: &[Family]) -> Result<Vec<Variant<'a>>> {
+    let field = root.require(key, "a `[plant]` table with `name = \"…\"`, from `lqrbench list`")?;
     let mut variants = Vec::new();
     for table in field.one_or_more(limits::PLANTS)? {
         variants.extend(plant_sweep::expand(&table, families)?);
@@ -230,7 +253,7 @@ fn variants<'a>(root: &TomlTable<'a>, families: &[Family]) -> Result<Vec<Variant
 fn outline(
     source: &Source,
     root: &TomlTable<'_>,
-    study_names: &[&str],
+    vocabulary: Vocabulary<'_>,
     overrides: Overrides,
 ) -> Result<Design> {
     let stem = Path::new(&source.origin).file_stem().unwrap_or_default().to_string_lossy();
@@ -248,37 +271,54 @@ fn outline(
         }
     }
     let seeds = overrides.seeds.or(root.read("seeds", |seeds| seeds.count(1, limits::SEEDS))?);
+    let seeds = seeds.ok_or_else(|| root.missing("seeds", "`seeds = 1024`, above the first table"))?;
     let studies = |field: &Field<'_>| {
         field
             .one_or_more(16)?
             .iter()
-            .map(|study| Ok(study.word(study_names.iter().copied())?.to_owned()))
+            .map(|study| Ok(study.word(vocabulary.studies.iter().copied())?.to_owned()))
             .collect()
     };
     let tuning_seeds = root.read("tuning_seeds", |seeds| seeds.count(1, limits::SEEDS))?;
+    let tuning_plants = tuning_plants(root, vocabulary.families)?;
+    let is_survey = root.get("regime").is_some() || !tuning_plants.is_empty();
     Ok(Design {
         title: root.read("title", Field::name)?.unwrap_or_else(|| name.clone()),
         name,
         command,
-        seeds: seeds.ok_or_else(|| root.missing("seeds", "`seeds = 1024`, above the first table"))?,
+        seeds,
         conditions: Conditions {
             seed: root.read("seed", |seed| seed.count(0, u64::MAX))?.unwrap_or(0),
             engine: regime::engine(root)?,
             priming: regime::priming(root)?,
             record: Vec::new(),
         },
-        policy: Policy::of_file(root.get("regime").is_some(), tuning_seeds.is_some()),
+        policy: Policy::of_file(is_survey, tuning_seeds.is_some()),
         fit_from: root.read("fit_from", |from| from.count(0, limits::HORIZON))?,
         studies: root.read("studies", studies)?.unwrap_or_default(),
         abort_budget: root.read("abort_budget", |budget| budget.count(1, limits::ABORT_BUDGET))?,
         awaited_numbers: Vec::new(),
         tuning_seeds,
+        tuning_plants,
+        has_second_table: false,
         reference: None,
         guests: Vec::new(),
         plants: Vec::new(),
         cells: Vec::new(),
         skipped: Vec::new(),
     })
+}
+
+/// Their labels.
+fn tuning_plants(root: &TomlTable<'_>, families: &[Family]) -> Result<Vec<String>> {
+    let Some(field) = root.get("tuning_plant") else { return Ok(Vec::new()) };
+    if root.get("tuning_seeds").is_none() {
+        return Err(
+            field.fault("is for tuning, which needs seeds; add `tuning_seeds = 64`, above the first table")
+        );
+    }
+    let label = |variant| Ok(PlantTable::new(variant, families)?.design()?.label);
+    variants(root, "tuning_plant", families)?.into_iter().map(label).collect()
 }
 
 fn checkpoints(root: &TomlTable<'_>, latest: u64) -> Result<Vec<u64>> {

@@ -25,8 +25,12 @@ pub(super) struct RegimeSpec<'a> {
     priming_field: Option<Field<'a>>,
 }
 
-/// At least one.
-pub(super) fn read<'a>(root: &TomlTable<'a>, overrides: Overrides) -> Result<Vec<RegimeSpec<'a>>> {
+/// At least one: those that `wanted` names, or all.
+pub(super) fn read<'a>(
+    root: &TomlTable<'a>,
+    wanted: Option<&Field<'_>>,
+    overrides: Overrides,
+) -> Result<Vec<RegimeSpec<'a>>> {
     let Some(field) = root.get("regime") else { return Ok(vec![RegimeSpec::new(None, root, overrides)?]) };
     let mut regimes: Vec<RegimeSpec<'a>> = Vec::new();
     for field in field.one_or_more(limits::REGIMES)? {
@@ -37,6 +41,12 @@ pub(super) fn read<'a>(root: &TomlTable<'a>, overrides: Overrides) -> Result<Vec
             return Err(name_field.fault("is that of an earlier regime; give each its own"));
         }
         regimes.push(RegimeSpec::new(name, &root.overlaid_with(&table), overrides)?);
+    }
+    if let Some(wanted) = wanted {
+        let names = || regimes.iter().filter_map(|regime| regime.name.as_deref());
+        let named = |name: &Field<'_>| Ok(Some(name.word(names())?.to_owned()));
+        let wanted: Vec<_> = wanted.one_or_more(limits::REGIMES)?.iter().map(named).collect::<Result<_>>()?;
+        regimes.retain(|regime| wanted.contains(&regime.name));
     }
     Ok(regimes)
 }

@@ -14,7 +14,7 @@ fn load(text: &str) -> Result<Design> {
         families: &library.families,
         studies: &library.study_names(),
     };
-    Ok(read(&Source::new("test.toml", text), vocabulary, Overrides::default())?.design)
+    Ok(read(&Source::new("test.toml", text), vocabulary, Overrides::default())?.model.design)
 }
 
 #[test]

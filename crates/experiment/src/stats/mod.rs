@@ -15,7 +15,7 @@ pub(crate) use estimate::{
 };
 pub(crate) use fit::{Fits, Scale, power_law, regress};
 pub(crate) use growth::{FEWEST_INCREMENTS, Growth, Power, TOLERANCE};
-pub(crate) use scores::{CAP, Measure, Outcomes, Profile, Scores};
+pub(crate) use scores::{BLOW_UP, CAP, Measure, Outcomes, Profile, Scorecard};
 pub(crate) use spread::{Spread, quantile, quantiles};
 
 /// The last point from `low` to `high` at which `is_below` holds, to within so many halvings.

@@ -105,6 +105,23 @@ fn a_winner_at_an_end_extends_its_grid_until_a_natural_limit() {
 }
 
 #[test]
+fn algorithm_1_is_epsilon_greedy_without_exploration_and_is_tuned_to_agree_with_it() {
+    // Warm-ups of 1 to 256 steps all abort on a tenth of the seeds or more, and only one grid leads off that plateau.
+    let head = "seeds = 64\nplant = { name = 'cart-pole' }\nregime = { name = 'long', horizon = 1e7, engine = 'leap' }";
+    let twins = |tau0: [&str; 2]| {
+        format!(
+            "learner = [{{ kind = 'known-b', growth = 1.5, tau0 = {} }}, \
+             {{ kind = 'epsilon-greedy', known = 'b', exploration = 0, growth = 1.5, tau0 = {} }}]",
+            tau0[0], tau0[1]
+        )
+    };
+    let ratio = |rows: Vec<Row>| number(&rows[0], "regret") / number(&rows[1], "regret");
+    assert!((ratio(finals(&format!("{head}\n{}", twins(["64", "64"])))) - 1.0).abs() < 1e-6);
+    let tuned = ratio(finals(&format!("tuning_seeds = 128\n{head}\n{}", twins(["[16, 64]", "[256, 2048]"]))));
+    assert!((0.5..2.0).contains(&tuned), "{tuned}");
+}
+
+#[test]
 fn the_report_follows_the_stored_policy_and_a_manifest_without_one_gets_that_of_its_file() {
     let sandbox = Sandbox::with(
         "seeds = 16\ntuning_seeds = 8\nstudies = ['leaderboard']\nregime = { name = 'a', horizon = 500 }\n\

@@ -28,7 +28,7 @@ struct Cli {
 enum Command {
     /// Run experiments and write their reports; with no file, the paper's suite
     Run(RunArgs),
-    /// Put a learner among the leaderboard's tuned rivals; with none, run the rivals alone
+    /// Put a learner among the leaderboard's rivals; with none, run the rivals alone
     Leaderboard(LeaderboardArgs),
     /// Join the shards of an experiment and write its report
     Merge {
@@ -97,12 +97,15 @@ struct RunArgs {
 
 #[derive(Args)]
 struct LeaderboardArgs {
-    /// A kind of learner, or a TOML file with [[learner]] tables and, if you like, plant, seeds and title
+    /// A kind of learner, or a TOML file with [[learner]] tables and, if you like, plant, regimes, seeds and title
     #[arg(value_name = "KIND|FILE")]
     learner: Option<String>,
     /// Only this plant of `lqrbench list`; it can be repeated [default: the leaderboard's]
     #[arg(long = "plant", value_name = "NAME")]
     plants: Vec<String>,
+    /// Only this regime: primed, cold or long; it can be repeated [default: all three]
+    #[arg(long = "regime", value_name = "NAME")]
+    regimes: Vec<String>,
     /// The results folder
     #[arg(long, value_name = "DIR", default_value = "reports/my-leaderboard")]
     out: PathBuf,

@@ -39,8 +39,8 @@ pub(super) fn run(args: &RunArgs, registry: &Registry) -> Result<()> {
 
 pub(super) fn leaderboard(args: &LeaderboardArgs, registry: &Registry) -> Result<()> {
     let quoted = |text: &str| serde_json::Value::from(text).to_string();
-    let typed = |text: &str| Source { numbered: false, ..Source::new("leaderboard", text) };
-    let mut guests = match &args.learner {
+    let typed = |text: &str| Source::unnumbered("leaderboard", text);
+    let guests = match &args.learner {
         Some(file) if file.to_lowercase().ends_with(".toml") || Path::new(file).is_file() => {
             Source::read(file.as_ref())?
         }
@@ -53,15 +53,24 @@ pub(super) fn leaderboard(args: &LeaderboardArgs, registry: &Registry) -> Result
         Some(kind) => typed(&format!("learner = {{ kind = {} }}", quoted(kind))),
         None => typed(""),
     };
-    if !args.plants.is_empty() && guests.has_key("plant")? {
-        return Err(Error::spec("--plant", "the file gives plants too; leave out one or the other"));
-    }
-    for name in &args.plants {
-        guests.text += &format!("\n[[plant]]\nname = {}", quoted(name));
+    let plants = args.plants.iter().map(|name| format!("{{ name = {} }}", quoted(name))).join(", ");
+    let regimes = args.regimes.iter().map(|name| quoted(name)).join(", ");
+    let mut flags = String::new();
+    for (flag, key, list) in [("--plant", "plant", plants), ("--regime", "regimes", regimes)] {
+        if list.is_empty() {
+            continue;
+        }
+        if guests.has_key(key)? {
+            return Err(Error::spec(flag, format!("the file has `{key}` too; leave out one or the other")));
+        }
+        flags += &format!("{key} = [{list}]\n");
     }
     let overrides = Overrides { seeds: args.seeds, horizon: None };
     let options = RunOptions { threads: args.threads, shard: None, replace: args.replace, progress: true };
-    show(&Experiment::join_leaderboard(&guests, registry, overrides)?.run(&args.out, &options)?, &args.out)
+    show(
+        &Experiment::join_leaderboard(&guests, &flags, registry, overrides)?.run(&args.out, &options)?,
+        &args.out,
+    )
 }
 
 /// The given files, or else the suite.

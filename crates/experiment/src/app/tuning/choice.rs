@@ -1,19 +1,15 @@
-//! What a search chose, in a form that can stand in for it later.
-
-use std::collections::BTreeMap;
+//! Putting what a search chose in place of the candidates.
 
 use itertools::Itertools;
 use lqrbench_core::Known;
-use lqrbench_learners::Params;
 use serde::{Deserialize, Serialize};
 
-use super::grid;
 use crate::error::Result;
-use crate::model::{Cell, Design, Edge};
+use crate::model::{Cell, Design, Occasion, Preset, Winner};
 use crate::run::Workload;
 use crate::spec;
 
-/// The outcome for one set of rivals.
+/// The winner on one plant, with only its swept values.
 #[derive(Debug, Serialize, Deserialize)]
 pub(crate) struct Choice {
     /// The plant's label, with its regime.
@@ -22,25 +18,15 @@ pub(crate) struct Choice {
     pub learner: String,
     known: Option<Known>,
     horizon: u64,
-    candidates: usize,
-    /// The winner's swept values, or `None` if no candidate could be leapt.
-    values: Option<Params>,
-    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
-    edges: BTreeMap<String, Edge>,
+    #[serde(flatten)]
+    winner: Winner,
 }
 
 impl Choice {
-    pub(super) fn new(design: &Design, winner: Option<&Cell>, candidates: &[&Cell]) -> Self {
-        let any = candidates[0];
-        Self {
-            plant: design.plant_of(any).label.clone(),
-            learner: any.table_name.clone(),
-            known: any.known,
-            horizon: any.horizon,
-            candidates: candidates.len(),
-            values: winner.map(|winner| grid::swept(winner, candidates)),
-            edges: winner.map(|winner| winner.edges.clone()).unwrap_or_default(),
-        }
+    /// For the rivals of `cell`.
+    pub(super) fn new(design: &Design, cell: &Cell, winner: Winner) -> Self {
+        let plant = design.plant_of(cell).label.clone();
+        Self { plant, learner: cell.table_name.clone(), known: cell.known, horizon: cell.horizon, winner }
     }
 
     fn is_for(&self, design: &Design, cell: &Cell) -> bool {
@@ -49,30 +35,46 @@ impl Choice {
     }
 }
 
-/// A list with a line for each choice.
-pub(super) fn to_json(choices: &[Choice]) -> String {
-    let mut lines = choices.iter().filter_map(|choice| serde_json::to_string(choice).ok());
+/// A list with a line for each item.
+pub(super) fn to_json(items: &[impl Serialize]) -> String {
+    let mut lines = items.iter().filter_map(|item| serde_json::to_string(item).ok());
     format!("[\n{}\n]\n", lines.join(",\n"))
 }
 
 /// The design with the winner in place of each set of rivals that has a choice. The others are still to be tuned.
-pub(crate) fn settle(Workload { model, registry, .. }: &Workload, choices: &[Choice]) -> Result<Design> {
-    let design = &model.design;
+pub(crate) fn with_choices(workload: &Workload, choices: &[Choice]) -> Result<Design> {
+    let design = workload.design();
+    settle(workload, |cell| Some(&choices.iter().find(|choice| choice.is_for(design, cell))?.winner))
+}
+
+/// The same, with one winner for all plants.
+pub(crate) fn with_presets(workload: &Workload, presets: &[Preset]) -> Result<Design> {
+    settle(workload, |cell| {
+        let occasion = Occasion::of(workload.design(), cell);
+        Some(&presets.iter().find(|preset| preset.occasion == occasion)?.winner)
+    })
+}
+
+fn settle<'w>(workload: &Workload, winner_for: impl Fn(&Cell) -> Option<&'w Winner>) -> Result<Design> {
+    let design = workload.design();
     let mut settled = Design { cells: Vec::new(), ..design.clone() };
     for rivals in design.rivalries() {
         let first = &design.cells[rivals[0]];
-        let Some(choice) = choices.iter().find(|choice| choice.is_for(design, first)) else {
+        let Some(Winner { candidates, values, edges }) = winner_for(first) else {
             settled.cells.extend(rivals.iter().map(|&index| design.cells[index].clone()));
             continue;
         };
-        let Some(values) = &choice.values else {
+        let Some(values) = values else {
             settled.sit_out(first);
             continue;
         };
         let params = first.given.clone().into_iter().chain(values.clone()).collect();
-        let winner = spec::with_params(model, registry, first, &params)?;
-        let (candidates, edges) = (choice.candidates, choice.edges.clone());
-        settled.cells.extend(winner.map(|winner| Cell { candidates, edges, ..winner }));
+        let winner = spec::with_params(&workload.model, &workload.registry, first, &params)?;
+        settled.cells.extend(winner.map(|cell| Cell {
+            candidates: *candidates,
+            edges: edges.clone(),
+            ..cell
+        }));
     }
     Ok(settled)
 }

@@ -1,34 +1,57 @@
 //! Choosing the best candidate of each sweep, on seeds that the results do not use.
 
+mod candidate;
 mod choice;
 mod grid;
+mod rounds;
 mod search;
 
 use std::path::Path;
 
-pub(super) use choice::{Choice, settle};
+use candidate::Goal;
+pub(super) use choice::{Choice, with_choices, with_presets};
 
 use super::{Experiment, RunOptions};
 use crate::error::Result;
-use crate::model::{Cell, Conditions, Design, setting_name};
+use crate::model::{Cell, Conditions, Design, Skipped, setting_name};
 use crate::run::{Executor, Simulator, Task};
 
 /// Where the trials are stored, within the experiment's folder.
 pub(super) const FOLDER: &str = "tuning";
 
-/// The design that is left to run: with one cell for each set of rivals, if sweeps are for tuning.
+/// What is left to run, with one cell for each set of rivals if sweeps are for tuning.
+pub(super) struct Tuned {
+    pub design: Design,
+    /// The tuning plants, each with its own winners, if the experiment has a second table.
+    pub second_table: Option<Experiment>,
+}
+
 pub(super) fn tuned(
     experiment: &Experiment,
     executor: &mut dyn Executor,
     out: &Path,
     options: &RunOptions,
-) -> Result<Design> {
+) -> Result<Tuned> {
     let design = experiment.design();
-    let Some(seeds) = design.tuning_seeds else { return Ok(design.clone()) };
-    // Every shard repeats the whole tuning, and so reaches the same choice.
+    let Some(seeds) = design.tuning_seeds else {
+        return Ok(Tuned { design: design.clone(), second_table: None });
+    };
+    // Every shard repeats the whole tuning, and so reaches the same choice. It has no second table to give.
+    let has_second_table = design.has_second_table && options.shard.is_none();
     let (folder, options) = (out.join(FOLDER), RunOptions { shard: None, ..options.clone() });
-    let winners = if design.policy.extends_grids {
-        search::winners(experiment, seeds, executor, &folder, &options)?
+    let mut second_table = None;
+    let winners = if let Some(ground) = &experiment.tuning_ground {
+        let goals: &[Goal] =
+            if has_second_table { &[Goal::EachPlant, Goal::AllPlants] } else { &[Goal::AllPlants] };
+        let found = rounds::search(ground, goals, seeds, executor, &folder, &options)?;
+        if has_second_table {
+            let winners = renamed(ground.design(), with_choices(&ground.workload, &found.choices)?);
+            second_table = Some(ground.with_design(as_second_table(winners, seeds)));
+        }
+        without_untuned(Design { has_second_table, ..with_presets(&experiment.workload, &found.presets)? })
+    } else if design.policy.extends_grids {
+        let found = rounds::search(experiment, &[Goal::EachPlant], seeds, executor, &folder, &options)?;
+        with_choices(&experiment.workload, &found.choices)?
     } else {
         let results = trials(experiment, seeds, design.cells.iter())?.run_on(executor, &folder, &options)?;
         let analysis = results.analysis()?;
@@ -39,8 +62,36 @@ pub(super) fn tuned(
         };
         Design { cells: design.rivalries().iter().filter_map(winner).collect(), ..design.clone() }
     };
-    let renamed = |cell: &Cell| Cell { learner: label(design, cell), ..cell.clone() };
-    Ok(Design { cells: winners.cells.iter().map(renamed).collect(), ..winners })
+    Ok(Tuned { design: renamed(design, winners), second_table })
+}
+
+/// No advice rests on the second table, so it gets only twice the seeds of tuning.
+fn as_second_table(winners: Design, tuning_seeds: u64) -> Design {
+    Design {
+        title: format!("{}, tuned on each plant", winners.title),
+        seeds: winners.seeds.min(2 * tuning_seeds),
+        ..winners
+    }
+}
+
+/// Leaves out the rivals that no tuning plant could choose among.
+fn without_untuned(mut design: Design) -> Design {
+    let (rivalries, cells) = (design.rivalries(), std::mem::take(&mut design.cells));
+    for rivals in rivalries {
+        let cell = &cells[rivals[0]];
+        if rivals.len() == 1 {
+            design.cells.push(cell.clone());
+            continue;
+        }
+        let reason = "its sweep applies to none of the tuning plants".to_owned();
+        design.skipped.push(Skipped { plant: cell.plant, learner: cell.table_name.clone(), reason });
+    }
+    design
+}
+
+fn renamed(candidates: &Design, winners: Design) -> Design {
+    let renamed = |cell: &Cell| Cell { learner: label(candidates, cell), ..cell.clone() };
+    Design { cells: winners.cells.iter().map(renamed).collect(), ..winners }
 }
 
 /// A winner is called by its table, and by its setting if the table has several.
@@ -55,6 +106,7 @@ fn label(design: &Design, cell: &Cell) -> String {
 
 /// The trials that tuning starts with. `None` if sweeps are not for tuning.
 pub(super) fn first_trials(experiment: &Experiment) -> Result<Option<Experiment>> {
+    let experiment = experiment.tuning_ground.as_deref().unwrap_or(experiment);
     let design = experiment.design();
     let is_tried = |rivals: &Vec<usize>| rivals.len() > 1 || !design.policy.extends_grids;
     let cells = design.rivalries().into_iter().filter(is_tried).flatten().map(|index| &design.cells[index]);

@@ -1,191 +1,196 @@
-//! Tuning that extends grids: by the capped mean, and on beyond the end of a grid for as long as that pays.
+//! The search among one set of rivals, which goes on beyond the ends of their grid for as long as that may pay.
 
+use std::cmp::Ordering::{self, Greater, Less};
 use std::collections::BTreeMap;
-use std::path::Path;
 
+use itertools::Itertools;
 use lqrbench_learners::Value;
-use rayon::prelude::*;
+use lqrbench_learners::internal::{canonical, greedy_without};
 
-use super::choice::{self, Choice};
+use super::candidate::{Candidate, Goal, Trial};
 use super::grid::{self, End};
-use super::trials;
-use crate::analysis;
-use crate::app::{Experiment, RunOptions};
-use crate::error::{Error, Result};
-use crate::model::{Cell, Design, Edge};
-use crate::run::{Executor, Workload, thread_pool};
+use crate::analysis::MARGIN;
+use crate::error::Result;
+use crate::grouping::grouped;
+use crate::model::{Cell, Design, Edge, Occasion, Winner};
+use crate::run::Workload;
 use crate::spec;
-use crate::stats::{Measure, Scores};
-use crate::store::{DataTable, Folder, Manifest, unleapt_seed, write_atomically};
+use crate::stats::Measure;
 
-/// How often a grid can be extended.
-const EXTENSIONS: usize = 5;
-/// A value beyond the file's grid must leave less than this share of the best score so far.
+/// A value beyond the file's grid must leave less than this share of the best loss so far.
 const WORTHWHILE: f64 = 0.99;
+/// The best candidate may be on a plateau if this share of its seeds fail, since the cap makes all such alike,
+const FAILING: f64 = 0.01;
+/// or if it pays this share of what K0 does, as all do that never learn.
+const STUCK: f64 = 0.5;
+/// On one plant, a plateau has ended where the loss is this many times the best. Several plants leave less to luck.
+const CLIFF: f64 = 4.0;
+/// The values that are tried on a plateau, beyond both the best and the file's grid.
+const PATIENCE: usize = 3;
 
-/// One set of rivals.
-struct Search {
+pub(super) struct Search {
+    pub goal: Goal,
     /// The file's candidates, and then those that extend them.
-    candidates: Vec<Cell>,
-    /// For those that have been tried. `None` for one that cannot be leapt.
-    scores: Vec<Option<Scores>>,
+    pub candidates: Vec<Candidate>,
     from_the_file: usize,
 }
 
-/// The design with the best of each set of rivals. A set in which none can be leapt sits out.
-pub(super) fn winners(
-    experiment: &Experiment,
-    seeds: u64,
-    executor: &mut dyn Executor,
-    path: &Path,
-    options: &RunOptions,
-) -> Result<Design> {
-    let (workload, design) = (&experiment.workload, experiment.design());
-    let mut searches: Vec<Search> =
-        design.rivalries().iter().map(|rivals| Search::new(design, rivals)).collect();
-    if searches.iter().all(|search| search.untried().is_empty()) {
-        return Ok(design.clone());
-    }
-    let folder = Folder::lock(path)?;
-    let mut tried = Vec::new();
-    for extensions in 0..=EXTENSIONS {
-        if extensions > 0 {
-            searches.iter_mut().try_for_each(|search| search.extend(workload))?;
-        }
-        let round = trials(experiment, seeds, searches.iter().flat_map(Search::untried))?.workload;
-        if round.design().cells.is_empty() {
-            break;
-        }
-        round.complete(&folder, &(0..seeds), executor, options.progress)?;
-        let mut scores = read_scores(&round, path, options)?.into_iter();
-        for search in &mut searches {
-            search.scores.extend(scores.by_ref().take(search.untried().len()));
-        }
-        tried.extend(round.model.design.cells);
-    }
-    tried.sort_by_key(|cell| cell.plant);
-    let outline = trials(experiment, seeds, std::iter::empty())?.workload.model.design;
-    folder.adopt(&Manifest::new(Design { cells: tried, ..outline }, None))?;
-
-    let mut winners = Design { cells: Vec::new(), ..design.clone() };
-    let mut choices = Vec::new();
-    for search in &searches {
-        let winner = search.winner(workload)?;
-        if !search.scores.is_empty() {
-            choices.push(Choice::new(design, winner.as_ref(), &search.all()));
-        }
-        match winner {
-            Some(winner) => winners.cells.push(winner),
-            None => winners.sit_out(&search.candidates[0]),
-        }
-    }
-    write_atomically(&path.join("winners.json"), choice::to_json(&choices).as_bytes())?;
-    let table_path = path.join("trials.csv");
-    write_atomically(&table_path, &table(design, &searches).into_csv().map_err(Error::io(&table_path))?)?;
-    Ok(winners)
-}
-
-fn read_scores(round: &Workload, path: &Path, options: &RunOptions) -> Result<Vec<Option<Scores>>> {
-    let read = |cell: &Cell| match unleapt_seed(path, round.design(), cell, &(0..round.design().seeds)) {
-        Some(_) => Ok(None),
-        None => analysis::scores(path, &round.model, cell).map(Some),
-    };
-    thread_pool(options.thread_count())?.install(|| round.design().cells.par_iter().map(read).collect())
-}
-
 impl Search {
-    fn new(design: &Design, rivals: &[usize]) -> Self {
-        let candidates = rivals.iter().map(|&index| design.cells[index].clone()).collect();
-        Self { candidates, scores: Vec::new(), from_the_file: rivals.len() }
+    /// One for each set of rivals that leaves a choice.
+    pub fn all(design: &Design, goal: Goal) -> Vec<Self> {
+        let rivalries = design.rivalries().into_iter().filter(|rivals| rivals.len() > 1);
+        let groups = match goal {
+            Goal::EachPlant => rivalries.map(|rivals| vec![rivals]).collect_vec(),
+            Goal::AllPlants => {
+                let occasion = |rivals: Vec<usize>| (Occasion::of(design, &design.cells[rivals[0]]), rivals);
+                grouped(rivalries.map(occasion)).into_values().collect()
+            }
+        };
+        let search = |on_plants: Vec<Vec<usize>>| {
+            let cells = on_plants.iter().flatten().map(|&index| &design.cells[index]);
+            let mut by_label = grouped(cells.map(|cell| (&cell.learner, cell.clone())));
+            by_label.retain(|_, cells| cells.len() == on_plants.len());
+            let candidates = by_label.into_values().map(Candidate::new).collect_vec();
+            (!candidates.is_empty()).then_some(Self { goal, from_the_file: candidates.len(), candidates })
+        };
+        groups.into_iter().filter_map(search).collect()
     }
 
-    fn all(&self) -> Vec<&Cell> {
-        self.candidates.iter().collect()
+    fn cells(&self) -> Vec<&Cell> {
+        self.candidates.iter().map(Candidate::cell).collect()
     }
 
-    /// A candidate without rivals needs no trial.
-    fn untried(&self) -> &[Cell] {
-        if self.from_the_file == 1 { &[] } else { &self.candidates[self.scores.len()..] }
-    }
-
-    /// The place of the best so far. The earlier wins a tie.
-    fn best(&self) -> Option<usize> {
+    /// The place of the best so far, with its loss. The earlier wins a tie.
+    pub fn best(&self) -> Option<(usize, f64)> {
         let mut best: Option<(usize, f64)> = None;
-        for (place, scores) in self.scores.iter().enumerate() {
-            let Some(score) = scores.map(|scores| scores[Measure::CappedMean]) else { continue };
+        for (place, candidate) in self.candidates.iter().enumerate() {
+            let Some(loss) = candidate.loss(self.goal) else { continue };
             let share = if place < self.from_the_file { 1.0 } else { WORTHWHILE };
-            if best.is_none_or(|(_, least)| score < least.min(share * least)) {
-                best = Some((place, score));
+            if best.is_none_or(|(_, least)| loss < least.min(share * least)) {
+                best = Some((place, loss));
             }
         }
         // A candidate that diverges needs no leaps, and does not speak for those that would have.
-        let is_any_unleapt = self.scores.iter().any(Option::is_none);
-        best.filter(|(_, score)| score.is_finite() || !is_any_unleapt).map(|(place, _)| place)
-    }
-
-    /// The candidates next to `best`, beyond one end of the grid, that the learner accepts.
-    fn neighbours(workload: &Workload, best: &Cell, End { key, beyond }: &End) -> Result<Vec<Cell>> {
-        let mut cells = Vec::new();
-        for value in beyond {
-            let mut params = best.given.clone();
-            params.insert(key.clone(), value.clone());
-            cells.extend(spec::with_params(&workload.model, &workload.registry, best, &params)?);
-        }
-        Ok(cells)
+        let is_any_unleapt =
+            self.candidates.iter().any(|candidate| matches!(candidate.trial, Trial::Unleapt));
+        best.filter(|(_, loss)| loss.is_finite() || !is_any_unleapt)
     }
 
     /// Nothing says which values a user's own learner can bear, so it gets none that its file lacks.
     fn may_extend(&self, workload: &Workload) -> bool {
-        !workload.registry.is_added(&self.candidates[0].kind)
+        !workload.registry.is_added(&self.candidates[0].cell().kind)
     }
 
-    fn extend(&mut self, workload: &Workload) -> Result<()> {
-        let Some(place) = self.best().filter(|_| self.may_extend(workload)) else { return Ok(()) };
-        let best = self.candidates[place].clone();
-        for end in grid::ends(&best, &self.all()) {
-            self.candidates.extend(Self::neighbours(workload, &best, &end)?);
+    /// Adds the candidates to try next.
+    pub fn extend(&mut self, workload: &Workload) -> Result<()> {
+        let Some((place, loss)) = self.best().filter(|_| self.may_extend(workload)) else { return Ok(()) };
+        let best = &self.candidates[place];
+        let mut frontier =
+            grid::ends(best.cell(), &self.cells()).into_iter().map(|end| (best, end)).collect_vec();
+        let is_stuck = loss >= STUCK * regret_of_k0(workload, best)?;
+        if is_stuck || best.score(Measure::Failures) >= Some(FAILING) {
+            // Smaller values, of a warm-up or of noise, are no cure for failures.
+            let directions: &[Ordering] = if is_stuck { &[Greater, Less] } else { &[Greater] };
+            let keys = grid::swept(best.cell(), &self.cells()).into_keys();
+            let ways = keys.cartesian_product(directions);
+            frontier.extend(ways.filter_map(|(key, &way)| self.edge_of_plateau(best, loss, &key, way)));
         }
+        let mut added = Vec::new();
+        for (candidate, end) in &frontier {
+            added.extend(neighbours(workload, candidate, end)?);
+        }
+        self.candidates.extend(added);
         Ok(())
     }
 
-    fn winner(&self, workload: &Workload) -> Result<Option<Cell>> {
-        if self.from_the_file == 1 {
-            return Ok(Some(self.candidates[0].clone()));
+    /// The best of the candidates at one end of the grid, if it is not far behind the `best` of all, and not many values
+    /// have been tried that way in vain.
+    fn edge_of_plateau(
+        &self,
+        best: &Candidate,
+        least: f64,
+        key: &str,
+        way: Ordering,
+    ) -> Option<(&Candidate, End)> {
+        let value = |candidate: &Candidate| candidate.cell().given.get(key).and_then(Value::as_number);
+        let is_that_way = |candidate: &&Candidate| value(candidate).partial_cmp(&value(best)) == Some(way);
+        let in_vain = self.candidates[self.from_the_file..].iter().filter(is_that_way).filter_map(value);
+        if in_vain.unique_by(|value| value.to_bits()).count() >= PATIENCE {
+            return None;
         }
-        let Some(best) = self.best().map(|place| &self.candidates[place]) else { return Ok(None) };
-        let mut edges = BTreeMap::new();
-        for end in grid::ends(best, &self.all()) {
+        let at_the_end = |candidate| {
+            let is_onwards = |end: &End| end.key == key && !end.beyond.is_empty();
+            let end = grid::ends(Candidate::cell(candidate), &self.cells()).into_iter().find(is_onwards)?;
+            Some((candidate.loss(self.goal)?, candidate, end))
+        };
+        let ends = self.candidates.iter().filter(is_that_way).filter_map(at_the_end);
+        let (loss, candidate, end) = ends.min_by(|a, b| a.0.total_cmp(&b.0))?;
+        let cliff = CLIFF.powf((best.cells.len() as f64).sqrt().recip());
+        (loss <= cliff * least).then_some((candidate, end))
+    }
+
+    /// With all of its parameters for several plants, and only the swept ones for one.
+    pub fn winner(&self, workload: &Workload) -> Result<Winner> {
+        let mut winner = Winner { candidates: self.candidates.len(), values: None, edges: BTreeMap::new() };
+        let Some((place, loss)) = self.best() else { return Ok(winner) };
+        let best = &self.candidates[place];
+        for end in grid::ends(best.cell(), &self.cells()) {
             // A count of 1 is the limit for a learner that refuses 0.
             let is_limit = end.beyond.is_empty()
                 || (end.beyond == [Value::Count(0)]
                     && self.may_extend(workload)
-                    && Self::neighbours(workload, best, &end)?.is_empty());
-            edges.insert(end.key, if is_limit { Edge::Limit } else { Edge::Open });
+                    && neighbours(workload, best, &end)?.is_empty());
+            winner.edges.insert(end.key, if is_limit { Edge::Limit } else { Edge::Open });
         }
-        Ok(Some(Cell { candidates: self.candidates.len(), edges, ..best.clone() }))
+        if let Some(key) = self.idle_idea(best, loss).filter(|_| self.may_extend(workload)) {
+            winner.edges.insert(key.clone(), Edge::Idle);
+        }
+        winner.values = Some(match self.goal {
+            Goal::EachPlant => grid::swept(best.cell(), &self.cells()),
+            Goal::AllPlants => best.cell().given.clone(),
+        });
+        Ok(winner)
+    }
+
+    /// The parameter that sets the learner apart from `greedy`, if it is not zero in `best`, and yet zero does as well.
+    fn idle_idea<'b>(&self, best: &'b Candidate, least: f64) -> Option<&'b String> {
+        let idea = greedy_without(&best.cell().kind)?;
+        let key = best.cell().given.keys().find(|key| canonical(key) == idea)?;
+        let is_zero = |cell: &Cell| cell.given.get(key).and_then(Value::as_number) == Some(0.0);
+        let does_as_well = |other: &Candidate| {
+            is_zero(other.cell()) && other.loss(self.goal).is_some_and(|loss| loss <= (1.0 + MARGIN) * least)
+        };
+        (!is_zero(best.cell()) && self.candidates.iter().any(does_as_well)).then_some(key)
     }
 }
 
-/// `trials.csv`.
-fn table(design: &Design, searches: &[Search]) -> DataTable {
-    struct Row<'a> {
-        cell: &'a Cell,
-        scores: Option<Scores>,
-        is_chosen: bool,
+/// The candidates that are `from` but for a value beyond one end of the grid, and that the learner accepts.
+fn neighbours(workload: &Workload, from: &Candidate, End { key, beyond }: &End) -> Result<Vec<Candidate>> {
+    let with = |value: &Value| -> Result<Option<Candidate>> {
+        let mut params = from.cell().given.clone();
+        params.insert(key.clone(), value.clone());
+        let on_plant = |cell| spec::with_params(&workload.model, &workload.registry, cell, &params);
+        let cells: Option<Vec<Cell>> = from.cells.iter().map(on_plant).collect::<Result<_>>()?;
+        Ok(cells.map(Candidate::new))
+    };
+    let is_above_one = from.cell().given.get(key).and_then(Value::as_count) > Some(1);
+    let mut candidates = Vec::new();
+    for value in beyond {
+        candidates.extend(match with(value)? {
+            None if *value == Value::Count(0) && is_above_one => with(&Value::Count(1))?,
+            accepted => accepted,
+        });
     }
-    let mut rows = Vec::new();
-    for search in searches {
-        let best = search.best();
-        for (place, (cell, &scores)) in search.candidates.iter().zip(&search.scores).enumerate() {
-            rows.push(Row { cell, scores, is_chosen: best == Some(place) });
-        }
+    Ok(candidates)
+}
+
+/// The geometric mean over a candidate's plants, leaving out the first steps. It is infinite if K0 is not stabilizing.
+fn regret_of_k0(Workload { model, .. }: &Workload, candidate: &Candidate) -> Result<f64> {
+    let mut logs = 0.0;
+    for cell in &candidate.cells {
+        let plant = &model.truth_of(cell).first(cell.horizon)?.plant;
+        let excess = plant.excess_cost(&model.design.plant_of(cell).system.k0).unwrap_or(f64::INFINITY);
+        logs += (excess * cell.horizon as f64).max(plant.optimal_cost()).ln();
     }
-    let names = DataTable::default()
-        .texts("plant", &rows, |row| &design.plant_of(row.cell).label)
-        .texts("learner", &rows, |row| &row.cell.learner)
-        .counts("horizon", &rows, |row| row.cell.horizon)
-        .counts("chosen", &rows, |row| row.is_chosen.into());
-    Measure::ALL.into_iter().fold(names, |table, measure| {
-        table.numbers(measure.name(), &rows, |row| row.scores.map_or(f64::NAN, |scores| scores[measure]))
-    })
+    Ok((logs / candidate.cells.len() as f64).exp())
 }

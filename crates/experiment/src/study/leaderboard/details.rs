@@ -110,7 +110,7 @@ fn plant_table(analysis: &Analysis, league: &League<'_>, column: usize) -> Table
         return ranking_table(analysis, contest);
     }
     let score = |run: Run<'_>, measure| {
-        run.stats.profile.as_ref().map_or(f64::NAN, |profile| profile.scores[measure])
+        run.stats.profile.as_ref().map_or(f64::NAN, |profile| profile.card.scores[measure])
     };
     runs.sort_by(|a, b| score(a.1, Measure::CappedMean).total_cmp(&score(b.1, Measure::CappedMean)));
     let rows = runs.into_iter().map(|(name, run)| {

@@ -75,8 +75,9 @@ struct Field<'a> {
 impl<'a> Field<'a> {
     /// `resample` is `None` for the seeds as they are.
     fn terms(&self, measure: Measure, resample: Option<usize>) -> Terms {
-        let score =
-            |profile: &Profile| resample.map_or(&profile.scores, |index| &profile.resampled[index])[measure];
+        let score = |profile: &Profile| {
+            resample.map_or(&profile.card.scores, |index| &profile.resampled[index])[measure]
+        };
         let mut terms = vec![Vec::new(); self.profiles.len()];
         for plant in 0..self.profiles[0].len() {
             let on_plant = || self.profiles.iter().map(|of_learner| of_learner[plant]);
@@ -85,7 +86,7 @@ impl<'a> Field<'a> {
                 continue;
             }
             let logs: Vec<f64> =
-                on_plant().map(|profile| score(profile).clamp(profile.floor, f64::MAX).ln()).collect();
+                on_plant().map(|profile| score(profile).clamp(profile.card.floor, f64::MAX).ln()).collect();
             let least = logs.iter().copied().fold(f64::INFINITY, f64::min);
             let above_least = |log: f64| (log - least).min(FARTHEST.ln());
             let base = self.reference.map_or(0.0, |reference| above_least(logs[reference]));

@@ -1,0 +1,141 @@
+//! Running the trials of many searches together, and writing down what they found.
+
+use std::collections::HashMap;
+use std::path::Path;
+
+use itertools::Itertools;
+use rayon::prelude::*;
+
+use super::candidate::{Candidate, Goal, Trial};
+use super::choice::{self, Choice};
+use super::search::Search;
+use super::trials;
+use crate::analysis;
+use crate::app::{Experiment, RunOptions};
+use crate::error::{Error, Result};
+use crate::model::{Cell, Design, Occasion, Preset};
+use crate::run::{Executor, Workload, thread_pool};
+use crate::stats::{Measure, Scorecard};
+use crate::store::{DataTable, Folder, Manifest, unleapt_seed, write_atomically};
+
+/// How often a grid can be extended.
+const EXTENSIONS: usize = 5;
+
+/// What the searches for each goal chose.
+#[derive(Default)]
+pub(super) struct Found {
+    pub choices: Vec<Choice>,
+    pub presets: Vec<Preset>,
+}
+
+/// Searches among all rivals of `experiment`, for each of the `goals`, with the trials in the folder `path`.
+pub(super) fn search(
+    experiment: &Experiment,
+    goals: &[Goal],
+    seeds: u64,
+    executor: &mut dyn Executor,
+    path: &Path,
+    options: &RunOptions,
+) -> Result<Found> {
+    let (workload, design) = (&experiment.workload, experiment.design());
+    let mut searches = goals.iter().flat_map(|&goal| Search::all(design, goal)).collect_vec();
+    if searches.is_empty() {
+        return Ok(Found::default());
+    }
+    let folder = Folder::lock(path)?;
+    // By the key of a candidate's cell, since searches share their trials. `None` for one that cannot be leapt.
+    let mut cards: HashMap<String, Option<Scorecard>> = HashMap::new();
+    let mut tried = Vec::new();
+    for extensions in 0..=EXTENSIONS {
+        if extensions > 0 {
+            searches.iter_mut().try_for_each(|search| search.extend(workload))?;
+        }
+        let candidates = searches.iter_mut().flat_map(|search| &mut search.candidates);
+        let awaited = candidates.filter(|candidate| matches!(candidate.trial, Trial::Awaited)).collect_vec();
+        let cells = awaited.iter().flat_map(|candidate| &candidate.cells);
+        let cells =
+            cells.filter(|cell| !cards.contains_key(&cell.key)).unique_by(|cell| &cell.key).collect_vec();
+        if !cells.is_empty() {
+            let round = trials(experiment, seeds, cells.iter().copied())?.workload;
+            round.complete(&folder, &(0..seeds), executor, options.progress)?;
+            cards.extend(cells.iter().map(|cell| cell.key.clone()).zip(read_cards(&round, path, options)?));
+            tried.extend(round.model.design.cells);
+        }
+        for candidate in awaited {
+            let on_plants: Option<_> = candidate.cells.iter().map(|cell| cards[&cell.key]).collect();
+            candidate.trial = on_plants.map_or(Trial::Unleapt, Trial::Scored);
+        }
+    }
+    tried.sort_by_key(|cell| cell.plant);
+    let outline = trials(experiment, seeds, std::iter::empty())?.workload.model.design;
+    folder.adopt(&Manifest::new(Design { cells: tried, ..outline }, None))?;
+
+    let found = found(workload, &searches)?;
+    for goal in goals {
+        let (name, text) = match goal {
+            Goal::EachPlant => ("winners.json", choice::to_json(&found.choices)),
+            Goal::AllPlants => ("presets.json", choice::to_json(&found.presets)),
+        };
+        write_atomically(&path.join(name), text.as_bytes())?;
+    }
+    let table_path = path.join("trials.csv");
+    write_atomically(&table_path, &table(design, &searches).into_csv().map_err(Error::io(&table_path))?)?;
+    Ok(found)
+}
+
+fn read_cards(round: &Workload, path: &Path, options: &RunOptions) -> Result<Vec<Option<Scorecard>>> {
+    let design = round.design();
+    let read = |cell: &Cell| match unleapt_seed(path, design, cell, &(0..design.seeds)) {
+        Some(_) => Ok(None),
+        None => analysis::scorecard(path, &round.model, cell, design.seeds).map(Some),
+    };
+    thread_pool(options.thread_count())?.install(|| design.cells.par_iter().map(read).collect())
+}
+
+fn found(workload: &Workload, searches: &[Search]) -> Result<Found> {
+    let (design, mut found) = (workload.design(), Found::default());
+    for search in searches {
+        let (cell, winner) = (search.candidates[0].cell(), search.winner(workload)?);
+        match search.goal {
+            Goal::EachPlant => found.choices.push(Choice::new(design, cell, winner)),
+            Goal::AllPlants => {
+                found.presets.push(Preset {
+                    occasion: Occasion::of(design, cell),
+                    kind: cell.kind.clone(),
+                    winner,
+                });
+            }
+        }
+    }
+    Ok(found)
+}
+
+/// `trials.csv`.
+fn table(design: &Design, searches: &[Search]) -> DataTable {
+    struct Row<'a> {
+        plant: String,
+        candidate: &'a Candidate,
+        is_chosen: bool,
+    }
+    let mut rows = Vec::new();
+    for search in searches {
+        let plant = design.plant_of(search.candidates[0].cell());
+        let plant = match search.goal {
+            Goal::EachPlant => plant.label.clone(),
+            Goal::AllPlants => plant.label.replacen(plant.plain_label(), "all plants", 1),
+        };
+        let best = search.best().map(|(place, _)| place);
+        for (place, candidate) in search.candidates.iter().enumerate() {
+            rows.push(Row { plant: plant.clone(), candidate, is_chosen: best == Some(place) });
+        }
+    }
+    let names = DataTable::default()
+        .texts("plant", &rows, |row| &row.plant)
+        .texts("learner", &rows, |row| &row.candidate.cell().learner)
+        .counts("horizon", &rows, |row| row.candidate.cell().horizon)
+        .counts("chosen", &rows, |row| row.is_chosen.into());
+    let scored = Measure::ALL.into_iter().fold(names, |table, measure| {
+        table.numbers(measure.name(), &rows, |row| row.candidate.score(measure).unwrap_or(f64::NAN))
+    });
+    scored.numbers("mean", &rows, |row| row.candidate.pooled(|card| card.mean.value).unwrap_or(f64::NAN))
+}
