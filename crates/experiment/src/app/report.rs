@@ -12,10 +12,15 @@ use crate::error::{Error, Result};
 use crate::model::Model;
 use crate::render::{Document, FigureFile, Markdown, Table, link};
 use crate::run::{self, Workload};
-use crate::sections::{self, tables};
+use crate::sections::{self, Warning, tables};
 use crate::store::{DETAILS, Folder, Manifest, is_generated, write_atomically};
 use crate::study::{Claim, Findings};
 use crate::text::{count, row};
+
+/// The file in `details` that lists every warning.
+const ALL_WARNINGS: &str = "warnings.csv";
+/// With such a file, the first page sums up more warnings than this by kind.
+const MOST_LISTED: usize = 3;
 
 /// Rebuilds the report, the figures and the CSV files of a results folder from its stored seeds.
 ///
@@ -79,7 +84,7 @@ pub(super) fn write(
     let is_in_front = |learner: &str| pages.is_empty() || manifest.design.is_guest(learner);
     let warnings = sections::warnings(&analysis, is_in_front);
 
-    let mut page = opening(&analysis, &claims, &warnings);
+    let mut page = opening(&analysis, &claims, &warnings, pages.is_empty());
     page.append(section);
     if !replaces_overview {
         page.append(sections::overview(&analysis));
@@ -88,7 +93,7 @@ pub(super) fn write(
     if pages.is_empty() {
         page.append(details);
     } else {
-        page.paragraph(set_aside(&analysis, details, &mut pages));
+        page.paragraph(set_aside(&analysis, details, &mut pages, folder)?);
     }
     page.paragraph(manifest.signature());
 
@@ -112,38 +117,58 @@ pub(super) fn write(
         manifest,
         analysis: Some(analysis),
         claims,
-        warnings,
+        warnings: warnings.into_iter().map(|warning| warning.text).collect(),
         digest,
         column_types,
     })
 }
 
-fn opening(analysis: &Analysis, claims: &[Claim], warnings: &[String]) -> Document {
+/// A report with further pages says for itself what its seeds and intervals are.
+fn opening(analysis: &Analysis, claims: &[Claim], warnings: &[Warning], is_one_page: bool) -> Document {
     let design = analysis.design();
     let mut page = Document::default();
     page.heading(1, design.shown_title());
-    page.paragraph(format!(
-        "{} seeds for each learner. Every ± is the half-width of a 95% interval over seeds.",
-        count(design.seeds)
-    ));
+    if is_one_page {
+        page.paragraph(format!(
+            "{} seeds for each learner. Every ± is the half-width of a 95% interval over seeds.",
+            count(design.seeds)
+        ));
+    }
     let rows = claims.iter().map(|claim| row![claim.claim, claim.measurement, claim.verdict.name()]);
     page.table(Table::new(&["Claim", "Measurement", "Verdict"], rows));
     if !warnings.is_empty() {
         page.heading(2, "Warnings");
-        page.list(warnings.to_vec());
+        match is_one_page || warnings.len() <= MOST_LISTED {
+            true => page.list(warnings.iter().map(|warning| warning.text.clone()).collect()),
+            false => page.append(sections::by_kind(warnings)),
+        }
     }
     page
 }
 
 /// Gives the method and all warnings pages of their own, and returns the links to them.
-fn set_aside(analysis: &Analysis, details: Document, pages: &mut Vec<(String, Document)>) -> String {
+fn set_aside(
+    analysis: &Analysis,
+    details: Document,
+    pages: &mut Vec<(String, Document)>,
+    folder: &Folder,
+) -> Result<String> {
     let warnings = sections::warnings(analysis, |_| true);
-    let warnings_title = format!("All {} warnings", count(warnings.len() as u64));
-    let mut list = Document::default();
-    list.list(warnings);
+    let mut list = sections::by_kind(&warnings);
+    list.paragraph(format!(
+        "A run also writes all {} to `{ALL_WARNINGS}`, beside this page.",
+        count(warnings.len() as u64)
+    ));
+    let path = folder.path.join(DETAILS);
+    fs::create_dir_all(&path).map_err(Error::io(&path))?;
+    write_atomically(
+        &path.join(ALL_WARNINGS),
+        &sections::warnings_table(&warnings).into_csv().map_err(Error::io(&path))?,
+    )?;
+
     let mut links = Vec::new();
     for (name, title, body) in
-        [("method.md", "Plants, parameters and method", details), ("warnings.md", &warnings_title, list)]
+        [("method.md", "Plants, parameters and method", details), ("warnings.md", "Warnings, by kind", list)]
     {
         let mut page = Document::default();
         page.heading(1, title);
@@ -151,7 +176,7 @@ fn set_aside(analysis: &Analysis, details: Document, pages: &mut Vec<(String, Do
         pages.push((name.to_owned(), page));
         links.push(link(title, &format!("{DETAILS}/{name}")));
     }
-    links.join(" · ")
+    Ok(links.join(" · "))
 }
 
 /// Writes the pages with their figures, and removes those that an earlier report generated and this one lacks.

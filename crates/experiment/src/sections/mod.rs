@@ -21,7 +21,7 @@ pub(crate) use growth::{shown_slope, shown_verdict};
 pub(crate) use ranking::{RANKING_METHOD, ranking_table};
 pub(crate) use sweeps::pooled;
 pub(crate) use timings::timings;
-pub(crate) use warnings::warnings;
+pub(crate) use warnings::{Warning, by_kind, warnings, warnings_table};
 
 use crate::analysis::Analysis;
 use crate::error::Result;

@@ -1,43 +1,88 @@
 //! What a reader must know before trusting the numbers.
 
+use itertools::Itertools;
 use lqrbench_learners::internal::ROUNDING_WARNING;
 
 use super::advice::{cautions, how_to_replay, remedy};
 use crate::analysis::{Analysis, Failures, Run, Survivors, Track, UnseenAborts};
+use crate::grouping::grouped;
 use crate::model::{Edge, Skipped};
-use crate::text;
+use crate::render::{Document, Table};
+use crate::store::DataTable;
+use crate::text::{self, row};
+
+/// A kind of warning names at most so many of its learners.
+const MOST_NAMED: usize = 3;
+
+pub(crate) struct Warning {
+    /// What it has in common with others, as a heading.
+    pub kind: &'static str,
+    /// The name of the `[[learner]]` table that it is about, if any.
+    pub learner: Option<String>,
+    pub text: String,
+}
 
 /// Those on the plants and the seeds, and on the learners that are wanted, by the name of their table.
-pub(crate) fn warnings(analysis: &Analysis, is_wanted: impl Fn(&str) -> bool) -> Vec<String> {
+pub(crate) fn warnings(analysis: &Analysis, is_wanted: impl Fn(&str) -> bool) -> Vec<Warning> {
     let design = analysis.design();
+    let general = |text: String| Warning { kind: "The experiment", learner: None, text };
     let mut warnings = Vec::new();
     for plant in &design.plants {
-        warnings.extend(plant.warnings.iter().map(|warning| format!("{}: {warning}", plant.label)));
+        warnings.extend(plant.warnings.iter().map(|warning| general(format!("{}: {warning}", plant.label))));
     }
     // The regret of one fixed gain is a long sum of like terms, which is not skewed.
     let is_one_sum = |(track, run): (&Track, Run<'_>)| {
         run.cell.traits.plays_k0 && run.plant.law().is_sub_gaussian() && !track.settling.short
     };
     if design.seeds < 100 && !analysis.tracks().all(is_one_sum) {
-        warnings.push(format!(
+        warnings.push(general(format!(
             "With {} seeds, intervals are too narrow for any skewed result. Use 100 or more.",
             design.seeds
-        ));
+        )));
     }
     for Skipped { plant, learner, reason } in
         design.skipped.iter().filter(|skipped| is_wanted(&skipped.learner))
     {
-        warnings.push(format!("{learner} does not apply to {}: {reason}.", design.plants[*plant].label));
+        let text = format!("{learner} does not apply to {}: {reason}.", design.plants[*plant].label);
+        warnings.push(Warning { kind: "Left out", learner: Some(learner.clone()), text });
     }
-    warnings.extend(super::records::warnings(analysis));
-    warnings.extend(super::sweeps::warning(analysis));
-    warnings.extend(super::priming::warnings(analysis));
+    warnings.extend(super::records::warnings(analysis).into_iter().map(general));
+    warnings.extend(super::sweeps::warning(analysis).map(general));
+    warnings.extend(super::priming::warnings(analysis).into_iter().map(general));
     for (index, run) in analysis.runs().enumerate().filter(|(_, run)| is_wanted(&run.cell.table_name)) {
         let survivors = analysis.track_ending_in(index).and_then(survivors);
         let subject = format!("{}, T = {}", run.name(), text::count(run.cell.horizon));
-        warnings.extend(of_one_run(run, survivors).iter().map(|warning| format!("{subject}: {warning}")));
+        warnings.extend(of_one_run(run, survivors).into_iter().map(|(kind, warning)| Warning {
+            kind,
+            learner: Some(run.cell.table_name.clone()),
+            text: format!("{subject}: {warning}"),
+        }));
     }
     warnings
+}
+
+/// A line for each kind, the commonest first, with the first of its warnings.
+pub(crate) fn by_kind(warnings: &[Warning]) -> Document {
+    let mut kinds = grouped(warnings.iter().map(|warning| (warning.kind, warning)));
+    kinds.sort_by(|_, one, _, other| other.len().cmp(&one.len()));
+    let row = |(kind, warnings): (&str, Vec<&Warning>)| {
+        let mut learners =
+            grouped(warnings.iter().filter_map(|warning| Some((warning.learner.as_ref()?, ()))));
+        learners.sort_by(|_, one, _, other| other.len().cmp(&one.len()));
+        let mut named =
+            learners.iter().take(MOST_NAMED).map(|(name, of_it)| format!("{name} ({})", of_it.len()));
+        row![kind, warnings.len(), named.join(", "), warnings[0].text]
+    };
+    let mut page = Document::default();
+    page.table(Table::new(&["Kind", "Warnings", "Most often", "For example"], kinds.into_iter().map(row)));
+    page
+}
+
+pub(crate) fn warnings_table(warnings: &[Warning]) -> DataTable {
+    DataTable::default()
+        .texts("kind", warnings, |warning| warning.kind)
+        .texts("learner", warnings, |warning| warning.learner.as_deref().unwrap_or_default())
+        .texts("warning", warnings, |warning| &warning.text)
 }
 
 /// A sentence on the seeds that neither aborted nor diverged, if there are some of each.
@@ -77,30 +122,33 @@ fn worst_seeds(run: Run<'_>, most: u64) -> String {
     format!("The worst {subject} {}. {}", text::listed(seeds), how_to_replay(run.outset(), seeds[0]))
 }
 
-fn of_one_run(run: Run<'_>, survivors: Option<String>) -> Vec<String> {
+/// Each with its kind.
+fn of_one_run(run: Run<'_>, survivors: Option<String>) -> Vec<(&'static str, String)> {
     let Run { cell, stats, .. } = run;
-    let mut warnings = cautions(run.outset());
+    let mut warnings = Vec::new();
+    warnings
+        .extend(cautions(run.outset()).into_iter().map(|text| ("Safe tuning does not suit the plant", text)));
     let survivors = survivors.unwrap_or_default();
     let seeds = stats.seeds();
     let median = text::number(stats.spread.median);
     let diverged = stats.last().diverged;
     if let Some(Failures { count, seed, t, cause }) = &stats.failures {
-        warnings.push(format!(
+        warnings.push(("The learner failed", format!(
             "the learner failed on {count} of {seeds} seeds. They count as diverged, so the mean regret is infinite. The \
              median is {median}.{survivors} {} It failed at t = {}, with: {}",
             how_to_replay(run.outset(), *seed),
             text::count(*t),
             cause.lines().next().unwrap_or_default()
-        ));
+        )));
     }
     if diverged > stats.failed() {
         let diverged = diverged - stats.failed();
-        warnings.push(format!(
+        warnings.push(("Seeds diverged", format!(
             "{diverged} of {seeds} seeds diverged, so the mean regret is infinite. The median is {median}.{survivors} \
              {} {}",
             remedy(run.outset()),
             worst_seeds(run, diverged)
-        ));
+        )));
     } else if stats.last().aborted > 0 {
         let chance = stats.abort_interval();
         let consequence = if run.aborts_are_free() {
@@ -108,32 +156,36 @@ fn of_one_run(run: Run<'_>, survivors: Option<String>) -> Vec<String> {
         } else {
             "so the mean regret grows linearly in the end"
         };
-        warnings.push(format!(
-            "{} of {seeds} seeds aborted, a chance of {} to {}, {consequence}.{survivors} {}",
-            stats.last().aborted,
-            text::percent(chance.low),
-            text::percent(chance.high),
-            remedy(run.outset())
+        warnings.push((
+            "Seeds aborted",
+            format!(
+                "{} of {seeds} seeds aborted, a chance of {} to {}, {consequence}.{survivors} {}",
+                stats.last().aborted,
+                text::percent(chance.low),
+                text::percent(chance.high),
+                remedy(run.outset())
+            ),
         ));
     } else if stats.spread.is_heavy_tailed() {
         let share = text::percent(stats.spread.extreme_share);
-        warnings.push(format!(
+        warnings.push(("Heavy tail", format!(
             "heavy tail. Five seeds hold {share} of the variance, so the intervals are likely too narrow. The \
              median is {median}. {}",
             worst_seeds(run, seeds)
-        ));
+        )));
     }
     for (key, _) in cell.edges.iter().filter(|(_, edge)| **edge == Edge::Open) {
-        warnings.push(format!(
+        warnings.push(("Best at an end of its grid", format!(
             "its best `{key}` is at an end of the values tried, and a better one may lie beyond. Move its sweep that way."
-        ));
+        )));
     }
-    warnings.extend(unseen_aborts(run));
+    warnings.extend(unseen_aborts(run).map(|text| ("Aborts that no seed met", text)));
     // Where most seeds never left, the verdict says so.
     let unfinished = stats.warm_ups.unfinished;
     if unfinished > 0 && stats.warm_ups.last_end().is_some() {
-        warnings.push(format!(
-            "{unfinished} of {seeds} seeds never left the warm-up, and are counted in every figure."
+        warnings.push((
+            "Still warming up",
+            format!("{unfinished} of {seeds} seeds never left the warm-up, and are counted in every figure."),
         ));
     }
     if stats.stayed_on_k0 > 0 && cell.is_meant_to_learn() {
@@ -143,21 +195,22 @@ fn of_one_run(run: Run<'_>, survivors: Option<String>) -> Vec<String> {
             "The learner's thresholds may not suit the plant's units, or its data may miss a direction. Rescale the plant, \
              or take `auto`."
         };
-        warnings.push(format!("{} of {seeds} seeds only ever played K0. {cause}", stats.stayed_on_k0));
+        warnings.push((
+            "Only played K0",
+            format!("{} of {seeds} seeds only ever played K0. {cause}", stats.stayed_on_k0),
+        ));
     }
     if stats.untracked_gains > 0 && cell.is_meant_to_learn() {
-        warnings.push(format!(
+        warnings.push(("Stored by the first release", format!(
             "{} of {seeds} seeds were stored by the first release, which did not note whether a learner ever left K0. \
              To have that checked, run the experiment in a new folder.",
             stats.untracked_gains
-        ));
+        )));
     }
     if stats.counters.rounding.largest > ROUNDING_WARNING {
-        warnings.push(
-            "loss of precision. The data excites some direction so little that Σzzᵀ is singular to rounding, and \
+        warnings.push(("Loss of precision", "loss of precision. The data excites some direction so little that Σzzᵀ is singular to rounding, and \
              estimates from it are unreliable. Explore more, or shorten the horizon."
-                .to_owned(),
-        );
+                .to_owned()));
     }
     warnings
 }

@@ -58,7 +58,13 @@ fn a_learner_that_cannot_be_leapt_sits_out_in_shards_too() {
     assert_eq!(ran, ["short greedy", "short nominal", "short deepo", "long greedy"]);
     let report = sandbox.read("whole/report.md");
     assert_eq!(report.matches("Sitting out: nominal, deepo.").count(), 1);
-    assert!(sandbox.read("whole/details/warnings.md").contains("it cannot be leapt: a seed made over"));
+    let left_out =
+        sandbox.csv("whole/details/warnings.csv").into_iter().filter(|row| row["kind"] == "Left out");
+    assert_eq!(
+        Vec::from_iter(left_out.map(|row| row["warning"].contains("a seed made over"))),
+        [false, true]
+    );
+    assert_eq!(sandbox.read("whole/details/warnings.md").matches("| Left out | 2 |").count(), 1);
     assert!(sandbox.ok("run a.toml --out whole").1.contains(" 0 seed runs to compute"));
 
     sandbox.ok("run a.toml --out 1 --shard 1/2");
