@@ -63,7 +63,7 @@ pub(super) fn gather(
 ) -> Result<Gathered, Error> {
     let point = |&t: &u64| RunningPoint {
         t,
-        sample: (t == cell.horizon || sampled.contains(&t)).then(|| Sample {
+        sample: (t == cell.last_step() || sampled.contains(&t)).then(|| Sample {
             t,
             regrets: Vec::new(),
             pseudo_regrets: Vec::new(),

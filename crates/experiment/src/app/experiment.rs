@@ -6,6 +6,7 @@ use std::path::Path;
 
 use lqrbench_learners::Registry;
 
+use super::follow_up::Runner;
 use super::{Library, Results, report, tuning};
 use crate::error::{Error, Result, tell};
 use crate::model::{Cell, Design, Model};
@@ -157,7 +158,8 @@ impl Experiment {
         if options.shard.is_some() {
             return Ok(Results::of_shard(&folder.path, manifest.without_unleapt(&folder.path)));
         }
-        report::write(&folder.path, folder, manifest, &self.workload, &self.library, options.thread_count())
+        let runner = Runner { executor, folder, options };
+        report::write(&folder.path, folder, manifest, &self.workload, &self.library, Some(runner))
     }
 
     /// The seconds that a run would take from scratch.

@@ -1,10 +1,13 @@
 //! Joining the shards of an experiment.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 
-use super::{Results, report};
+use super::follow_up::Runner;
+use super::{Results, RunOptions, report};
 use crate::error::{Error, Result};
+use crate::run::Local;
 use crate::store::{CellStore, Folder, Manifest, Shard, unleapt_seed};
 
 /// Copies the results of all of an experiment's shards into `out`, and writes the report there.
@@ -36,7 +39,9 @@ pub fn merge(shards: &[PathBuf], out: &Path) -> Result<Results> {
     for (pieces, source, target) in copies {
         pieces.iter().try_for_each(|piece| target.write(&source.read(&piece.part)?))?;
     }
-    report::write_stored(out, &folder, whole)
+    let options = RunOptions::default();
+    let executor = &mut Local { threads: options.thread_count(), watch: &mut |_| ControlFlow::Continue(()) };
+    report::write_stored(out, &folder, whole, Some(Runner { executor, folder: &folder, options: &options }))
 }
 
 /// The first manifest, if together they are each shard of one experiment once.

@@ -2,6 +2,7 @@
 
 mod cli;
 mod experiment;
+mod follow_up;
 mod frames;
 mod index;
 pub mod internal;

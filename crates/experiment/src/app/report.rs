@@ -5,6 +5,7 @@ use std::path::Path;
 
 use lqrbench_learners::Registry;
 
+use super::follow_up::Runner;
 use super::results::ColumnTypes;
 use super::{Library, Results, RunOptions};
 use crate::analysis::{Analysis, Need};
@@ -30,12 +31,12 @@ pub fn report(folder: impl AsRef<Path>) -> Result<Results> {
     let path = folder.as_ref();
     manifest_of_whole(path)?;
     // The manifest is read again under the lock, in case a run has just replaced it.
-    write_stored(path, &Folder::lock(path)?, manifest_of_whole(path)?)
+    write_stored(path, &Folder::lock(path)?, manifest_of_whole(path)?, None)
 }
 
 /// As [`report`], but the files are written to `scratch`, and those of `folder` stay as they are.
 pub fn load(folder: &Path, scratch: &Path) -> Result<Results> {
-    write_stored(folder, &Folder::lock(scratch)?, manifest_of_whole(folder)?)
+    write_stored(folder, &Folder::lock(scratch)?, manifest_of_whole(folder)?, None)
 }
 
 fn manifest_of_whole(folder: &Path) -> Result<Manifest> {
@@ -50,7 +51,12 @@ fn manifest_of_whole(folder: &Path) -> Result<Manifest> {
 }
 
 /// As [`write`], for results that this process did not compute.
-pub(super) fn write_stored(stored: &Path, folder: &Folder, manifest: Manifest) -> Result<Results> {
+pub(super) fn write_stored(
+    stored: &Path,
+    folder: &Folder,
+    manifest: Manifest,
+    runner: Option<Runner<'_>>,
+) -> Result<Results> {
     let library = Library::default();
     let model = Model::new(manifest.design.clone(), &library.families)?;
     for cell in &model.design.cells {
@@ -59,23 +65,32 @@ pub(super) fn write_stored(stored: &Path, folder: &Folder, manifest: Manifest) -
     }
     // Only built-in learners are ever searched for aborts, so the user's own need not be registered.
     let workload = Workload { model, registry: Registry::default(), probes: library.probes() };
-    write(stored, folder, manifest, &workload, &library, RunOptions::default().thread_count())
+    write(stored, folder, manifest, &workload, &library, runner)
 }
 
-/// Writes to `folder` the report of the seeds in `stored`. `workload` is that of the manifest's design.
+/// Writes to `folder` the report of the seeds in `stored`. `workload` is that of the manifest's design. With a `runner`,
+/// the runs that the results call for come first.
 pub(super) fn write(
     stored: &Path,
     folder: &Folder,
-    manifest: Manifest,
+    mut whole: Manifest,
     workload: &Workload,
     library: &Library,
-    threads: usize,
+    runner: Option<Runner<'_>>,
 ) -> Result<Results> {
-    let manifest = manifest.without_unleapt(stored);
+    let manifest = whole.clone().without_unleapt(stored);
     let workload = &workload.with_design(manifest.design.clone());
     let studies = library.studies_of(workload.design())?;
     let needs: Vec<Need> = studies.iter().flat_map(|study| study.needs).copied().collect();
-    let analysis = run::thread_pool(threads)?.install(|| Analysis::new(stored, workload, &needs))?;
+    let threads = runner.as_ref().map_or(&RunOptions::default(), |runner| runner.options).thread_count();
+    let mut analysis = run::thread_pool(threads)?.install(|| Analysis::new(stored, workload, &needs))?;
+    if let Some(mut runner) = runner {
+        runner.follow_up(workload, &mut analysis)?;
+        if !analysis.design().follow_ups.is_empty() {
+            whole.design.follow_ups = analysis.design().follow_ups.clone();
+            folder.write_manifest(&whole)?;
+        }
+    }
     let mut findings = Findings::default();
     for study in studies {
         findings.append((study.examine)(&analysis)?);

@@ -56,6 +56,11 @@ impl Cell {
         (&self.table_name, self.plant, self.horizon, self.known.map(setting_name))
     }
 
+    /// Its horizon, unless only the opening of its runs is wanted.
+    pub fn last_step(&self) -> u64 {
+        self.checkpoints.last().map_or(self.horizon, |&last| last)
+    }
+
     /// Whether tuning took from this built-in learner what sets it apart from `greedy`.
     pub fn is_tuned_into_greedy(&self) -> bool {
         let own_idea = greedy_without(&self.kind);

@@ -4,7 +4,7 @@ use itertools::Itertools;
 use lqrbench_learners::internal::{BRIEF_PLANS, MOST_ACTED_STEPS, Priming, Quantity};
 use serde::{Deserialize, Serialize};
 
-use super::{Cell, PlantDesign, Policy, setting_name};
+use super::{Cell, FollowUps, PlantDesign, Policy, setting_name};
 use crate::grouping::grouped;
 use crate::text;
 
@@ -44,6 +44,9 @@ pub(crate) struct Design {
     /// Whether the learners were also tuned on each of those, for a second table.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub has_second_table: bool,
+    /// The seeds, in all, of a learner that a leaderboard would advise.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub leader_seeds: Option<u64>,
     /// The name of the `[[learner]]` table that a leaderboard measures the others by.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub reference: Option<String>,
@@ -53,6 +56,8 @@ pub(crate) struct Design {
     pub plants: Vec<PlantDesign>,
     pub cells: Vec<Cell>,
     pub skipped: Vec<Skipped>,
+    #[serde(default, skip_serializing_if = "FollowUps::is_empty")]
+    pub follow_ups: FollowUps,
 }
 
 /// What the numbers of every cell depend on.

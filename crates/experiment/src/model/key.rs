@@ -17,7 +17,11 @@ impl Cell {
     pub fn compute_key(&self, plant: &PlantDesign, conditions: &Conditions, version: &str) -> String {
         let code = (KEY_PREFIX, SIMULATOR_VERSION, version);
         let learner = json!([self.kind, self.canonical_given(), rounded(&self.resolved)]);
-        key_of(&json!([code, plant.family, plant.system, conditions, learner, self.checkpoints]))
+        let times = match self.last_step() == self.horizon {
+            true => json!(self.checkpoints),
+            false => json!([self.checkpoints, self.horizon]),
+        };
+        key_of(&json!([code, plant.family, plant.system, conditions, learner, times]))
     }
 
     /// The parameters in the file, whatever their spelling.

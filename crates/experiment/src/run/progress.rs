@@ -23,7 +23,7 @@ impl Progress {
         let cost = |cell: &Cell| {
             let states = design.plant_of(cell).system.states() as f64;
             let steps = if design.is_stepped(cell) {
-                cell.horizon as f64
+                cell.last_step() as f64
             } else {
                 5e3 * cell.checkpoints.len() as f64
             };

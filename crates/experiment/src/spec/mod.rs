@@ -35,13 +35,13 @@ use plant_sweep::Variant;
 use regime::RegimeSpec;
 
 use crate::error::{Error, Result, tell};
-use crate::model::{Conditions, Design, Family, Model, PlantDesign, Policy, Truth};
+use crate::model::{Conditions, Design, Family, FollowUps, Model, PlantDesign, Policy, Truth};
 use crate::text::shell_word;
 
 /// The plant families that belong to no paper.
 pub(crate) const FAMILIES: &[Family] = &[random::FAMILY];
 
-const KEYS: [&str; 17] = [
+const KEYS: [&str; 18] = [
     "title",
     "horizon",
     "seeds",
@@ -55,11 +55,15 @@ const KEYS: [&str; 17] = [
     "record",
     "tuning_seeds",
     "tuning_plant",
+    "leader_seeds",
     "reference",
     "regime",
     "plant",
     "learner",
 ];
+
+/// A leader gets at most this many times the others' seeds, so that a quick trial of a file stays quick.
+const LEADER_FACTOR: u64 = 128;
 
 fn is_top_level(key: &str) -> bool {
     KEYS.iter().any(|known| canonical(known) == canonical(key))
@@ -282,6 +286,7 @@ fn outline(
     let tuning_seeds = root.read("tuning_seeds", |seeds| seeds.count(1, limits::SEEDS))?;
     let tuning_plants = tuning_plants(root, vocabulary.families)?;
     let is_survey = root.get("regime").is_some() || !tuning_plants.is_empty();
+    let leader_seeds = root.read("leader_seeds", |seeds| seeds.count(1, limits::SEEDS))?;
     Ok(Design {
         title: root.read("title", Field::name)?.unwrap_or_else(|| name.clone()),
         name,
@@ -301,11 +306,13 @@ fn outline(
         tuning_seeds,
         tuning_plants,
         has_second_table: false,
+        leader_seeds: leader_seeds.map(|wanted| wanted.min(LEADER_FACTOR * seeds)),
         reference: None,
         guests: Vec::new(),
         plants: Vec::new(),
         cells: Vec::new(),
         skipped: Vec::new(),
+        follow_ups: FollowUps::default(),
     })
 }
 

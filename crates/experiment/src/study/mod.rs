@@ -4,7 +4,7 @@ mod claim;
 mod leaderboard;
 
 pub(crate) use claim::{Claim, Topic, Verdict};
-pub(crate) use leaderboard::standings;
+pub(crate) use leaderboard::{leaders_short_of_seeds, standings};
 
 use crate::analysis::{Analysis, Need};
 use crate::error::Result;

@@ -15,6 +15,7 @@ fn a_guest_with_a_rivals_sweep_is_tuned_alike_and_meets_the_same_seeds() {
     );
     let printed = sandbox.ok("leaderboard a.toml --plant wang-janson --seeds 32 --out out").0;
     assert_eq!(printed.matches("learners with B known, mine ranks").count(), 3);
+    assert!(printed.contains("gives no advice"));
     assert!(!printed.contains("A known"));
 
     // Only the guest was tuned, and it found what its twin is carried with.
@@ -36,6 +37,35 @@ fn a_guest_with_a_rivals_sweep_is_tuned_alike_and_meets_the_same_seeds() {
             of_learner(&standings, "mine").find(|row| row["measure"] == "median" && row["regime"] == regime);
         assert!((number(summary.unwrap(), "value") * median("greedy") / median("mine") - 1.0).abs() < 1e-12);
     }
+}
+
+#[test]
+fn only_the_named_regimes_are_run_and_a_warning_names_that_option() {
+    let sandbox = Sandbox::new();
+    let (printed, _) = sandbox.ok("leaderboard known-b --plant stable-2d --regime cold --seeds 8 --out cold");
+    assert!(
+        sandbox.csv("cold/final.csv").iter().all(|row| row["regime"] == "cold")
+            && printed.contains("cold: Of")
+    );
+    assert!(!sandbox.path("cold/tuning").exists());
+    let (_, warned) =
+        sandbox.ok("leaderboard deepo --plant stable-2d --regime long --seeds 2 --regime primed --out both");
+    assert!(warned.contains("leave out the regime `long`") && !warned.contains("engine"), "{warned}");
+    sandbox.refuses("leaderboard greedy --regime colt", &["`cold`"]);
+    Sandbox::with("regimes = 'cold'")
+        .refuses("leaderboard a.toml --regime long", &["--regime", "one or the other"]);
+}
+
+#[test]
+fn a_guests_sweep_is_chosen_on_the_tuning_plants_as_its_twins_was() {
+    let sandbox = Sandbox::with(
+        "regimes = 'primed'\nseeds = 2\n\
+         learner = { kind = 'known-b', name = 'mine', growth = 4, tau0 = [1, 4, 16, 64], lambda = [0.01, 1] }",
+    );
+    sandbox.ok("leaderboard a.toml --out out");
+    let finals = sandbox.csv("out/final.csv");
+    let regrets = |name| Vec::from_iter(of_learner(&finals, name).map(|row| &row["regret"]));
+    assert_eq!((regrets("mine").len(), regrets("mine")), (12, regrets("Algorithm 1 (as printed)")));
 }
 
 #[derive(Clone)]

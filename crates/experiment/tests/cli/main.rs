@@ -1,6 +1,7 @@
 //! The real binary, driven as users drive it.
 
 mod aborts;
+mod advice;
 mod audit;
 mod durability;
 mod field;

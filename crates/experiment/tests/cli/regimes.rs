@@ -104,7 +104,9 @@ fn a_winner_at_an_end_extends_its_grid_until_a_natural_limit() {
     assert_eq!((trials.len(), least["chosen"].as_str()), (7, "1"));
     assert_eq!(least["learner"], "greedy (exploration=0, known=b, tau0=0)");
     assert_ne!(least["capped_mean"], sandbox.csv("out/final.csv")[0]["regret"]);
-    assert!(sandbox.read("out/report.md").contains("it has no exploration and no set warm-up."));
+    assert!(
+        sandbox.read("out/details/1-primed.md").contains("no exploration (on 1 of 1 plants), no set warm-up")
+    );
 
     sandbox.ok("report out/tuning");
     assert_eq!(sandbox.csv("out/tuning/final.csv").len(), trials.len());

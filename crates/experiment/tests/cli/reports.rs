@@ -141,7 +141,7 @@ fn sweeps_are_labelled_equals_are_tied_and_a_learner_that_cannot_apply_is_left_o
 }
 
 #[test]
-fn tuning_picks_each_sweeps_best_on_other_seeds_and_the_advice_follows() {
+fn tuning_picks_each_sweeps_best_on_other_seeds_and_the_ranks_follow() {
     let sandbox = Sandbox::with(
         "horizon = 2000\nseeds = 64\ntuning_seeds = 64\nstudies = ['leaderboard']\nplant = { name = 'wang-janson' }\n\
          learner = [{ kind = 'known-b', tau0 = [1500, 20] }, { kind = 'epsilon-greedy', known = ['b', 'none'], exploration = [1, 3] }]",
@@ -156,7 +156,7 @@ fn tuning_picks_each_sweeps_best_on_other_seeds_and_the_advice_follows() {
             && report.contains("of 2 candidates")
     );
     assert!(trials.iter().all(|trial| trial["regret"] != finals[0]["regret"]));
-    assert!(report.contains("With B known, start with known-b."));
+    assert!(report.contains("| B known | known-b |"));
 }
 
 #[test]

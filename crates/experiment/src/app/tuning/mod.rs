@@ -70,6 +70,7 @@ fn as_second_table(winners: Design, tuning_seeds: u64) -> Design {
     Design {
         title: format!("{}, tuned on each plant", winners.title),
         seeds: winners.seeds.min(2 * tuning_seeds),
+        leader_seeds: None,
         ..winners
     }
 }
@@ -131,6 +132,7 @@ fn trials<'c>(
         },
         studies: Vec::new(),
         tuning_seeds: None,
+        leader_seeds: None,
         policy: design.policy.untuned(),
         cells: Vec::new(),
         ..design.clone()

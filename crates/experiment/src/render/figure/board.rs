@@ -74,7 +74,8 @@ impl Panel {
     fn draw(&self, canvas: &Canvas<'_>, left: i32, width: i32, bottom: i32, columns: [&str; 2]) {
         let (start, end) = (left + NAMES + 4, left + width - 2 * NUMBERS - 4);
         let values = || self.lanes.iter().flat_map(|lane| [lane.dot, lane.tick, lane.ring]).chain([1.0]);
-        let most = (SPAN * self.lanes.iter().map(|lane| lane.dot).fold(1.0, f64::min)).max(2.0);
+        let most =
+            (SPAN * self.lanes.iter().map(|lane| lane.dot).fold(f64::MAX, f64::min)).clamp(2.0, f64::MAX);
         let ruler = Ruler::new(Spacing::Log, values().map(|value| value.min(most)));
         let x = |value: f64| start + (f64::from(end - start) * ruler.share(value)) as i32;
         let column = |place: i32| end + NUMBERS * (place + 1);

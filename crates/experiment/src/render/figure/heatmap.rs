@@ -24,6 +24,7 @@ pub(crate) struct Tile {
 pub(crate) struct Heatmap {
     pub title: String,
     pub caption: String,
+    /// A heading can have two lines.
     pub columns: Vec<String>,
     /// Each row's name and tiles.
     pub rows: Vec<(String, Vec<Tile>)>,
@@ -39,9 +40,22 @@ impl Heatmap {
             canvas.text(&shorten(&self.title, 110), (WIDTH / 2, 18), 18, HPos::Center);
             canvas.text(&self.caption, (WIDTH / 2, bottom + 20), 15, HPos::Center);
             for (j, column) in (0..).zip(&self.columns) {
+                let middle = LEFT + width * j + width / 2;
+                if let Some((upper, lower)) = column.split_once('\n') {
+                    for (line, y) in [(upper, TOP - 28), (lower, TOP - 12)] {
+                        canvas.text(
+                            &shorten(line, (width as usize / 5).max(4)),
+                            (middle, y),
+                            13,
+                            HPos::Center,
+                        );
+                    }
+                    continue;
+                }
                 // Long headings alternate between two lines.
                 let crowded = self.columns.iter().any(|column| 8 * column.chars().count() as i32 > width);
-                let at = (LEFT + width * j + width / 2, TOP - if crowded && j % 2 == 0 { 28 } else { 12 });
+                let within = middle.min(WIDTH - 4 * column.chars().count().min(width as usize / 3) as i32);
+                let at = (within, TOP - if crowded && j % 2 == 0 { 28 } else { 12 });
                 canvas.text(&shorten(column, (width as usize / 3).max(4)), at, size, HPos::Center);
             }
             for (i, (name, tiles)) in (0..).zip(&self.rows) {

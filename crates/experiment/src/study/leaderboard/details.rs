@@ -1,26 +1,41 @@
-//! The evidence behind one league's advice: its ranks, and each plant's figures.
+//! The evidence behind the first page: each league's ranks, and each plant's figures.
 
-use super::advice::{losses, ranks, ratio, short_percent, short_ratio};
-use super::league::{League, plain_label};
+use super::league::{Division, League};
+use super::picture;
 use super::standing::{FAILURE_MARGIN, FARTHEST, Standing};
+use super::wording::{self, left_without, ranks, ratio, short_percent};
 use crate::analysis::{Analysis, MARGIN, Run};
 use crate::model::{Design, Edge, setting_name};
-use crate::render::figure::{Heatmap, Tile};
+use crate::render::figure::Figure;
 use crate::render::{Document, Table, escape};
 use crate::sections::{RANKING_METHOD, ranking_table};
-use crate::stats::{CAP, Interval, Measure};
+use crate::stats::{Interval, Measure};
 use crate::text::{self, row};
 
-pub(super) fn method(design: &Design) -> Document {
+pub(super) fn of_division(analysis: &Analysis, division: &Division<'_>) -> Document {
+    let design = analysis.design();
     let mut page = Document::default();
+    match division.regime {
+        Some(_) => page.paragraph(
+            escape(&wording::conditions(design, division)) + " The first page explains the names.",
+        ),
+        None => page.heading(2, "Ranks"),
+    }
+    picture::board(design, division).into_iter().for_each(|board| page.figure(Figure::Board(board)));
+    page.append(method(design));
+    division.leagues.iter().for_each(|league| page.append(section(analysis, league)));
+    page
+}
+
+fn method(design: &Design) -> Document {
+    let mut page = Document::default();
+    page.paragraph(
+        "Each summary is the geometric mean over the plants of a regret over the floor, and for failures the mean share. \
+         A regret counts as at least J⋆. An interval is at 95% over plants, or over seeds if there is one plant. A plain \
+         mean is often one seed, so ranks go by four measures that repeat.",
+    );
     page.paragraph(format!(
-        "The capped mean holds each seed to {CAP} times the learner's median, since a plain mean is often one seed. A \
-         seed fails if it passes that cap, aborts or diverges. Each summary is the geometric mean over the plants of a \
-         ratio, and for failures the mean share. In a ratio, a regret counts as at least J⋆ and at most {FARTHEST:e} \
-         times the least on its plant."
-    ));
-    page.paragraph(format!(
-        "An interval is at 95% over plants, or over seeds if there is one plant. A rank is for these very plants. One \
+        "A rank is for these very plants, on each of which a regret counts as at most {FARTHEST:e} times the least. One \
          learner beats another if a paired bootstrap over the seeds puts it more than {}% ahead, or {} percentage \
          points in failures. With three plants or more, that must hold without the one that favours it most. On fewer, \
          tuning on other seeds could change the order. The verdicts hold together at 95% over all pairs in a column \
@@ -34,31 +49,51 @@ pub(super) fn method(design: &Design) -> Document {
     page
 }
 
-pub(super) fn section(analysis: &Analysis, league: &League<'_>) -> Document {
+fn section(analysis: &Analysis, league: &League<'_>) -> Document {
     let (design, setting) = (analysis.design(), setting_name(league.setting));
     let mut page = Document::default();
     page.heading(2, format!("With {setting}"));
-    page.paragraph(escape(&format!("Ratios are to {}.", league.base())));
-    let header =
-        ["Learner", "Capped mean", "Rank", "Median", "Rank", "99th percentile", "Rank", "Failures", "Rank"];
-    page.table(Table::new(&header, league.standings.iter().map(summary)));
-    if !league.standings.is_empty() {
-        page.figure(heatmap(design, league));
+    let caveat = league.yardstick.caveat().map_or(String::new(), |caveat| format!(", but {caveat}"));
+    page.paragraph(escape(&format!("Regrets are over the floor{caveat}.")));
+    let header = [
+        "Learner",
+        "Mean",
+        "Blow-ups",
+        "Capped mean",
+        "Rank",
+        "Median",
+        "Rank",
+        "99th percentile",
+        "Rank",
+        "Failures",
+        "Rank",
+    ];
+    page.table(Table::new(&header, league.standings().iter().map(|standing| summary(league, standing))));
+    if !league.ranked.is_empty() {
+        page.figure(picture::on_plants(design, league));
     }
     let tuned = league.entrants().filter_map(|entrant| {
-        let on_plants = |(what, plants)| format!("{what} ({plants} of {})", entrant.entered().count());
-        let losses: Vec<String> = losses(design, entrant).into_iter().map(on_plants).collect();
-        (!losses.is_empty()).then(|| row![entrant.name, losses.join(", ")])
+        let on_plants = |(what, plants)| match design.is_tuned_on_its_plants() {
+            true => format!("{what} (on {plants} of {} plants)", entrant.entered().count()),
+            false => what,
+        };
+        let lacks: Vec<String> = left_without(design, entrant).into_iter().map(on_plants).collect();
+        (!lacks.is_empty()).then(|| row![entrant.name, lacks.join(", ")])
     });
-    page.table(Table::new(&["Learner", "What tuning has left it with, and on how many plants"], tuned));
+    page.table(Table::new(&["Learner", "What tuning has left it with"], tuned));
     for (column, &plant) in league.plants.iter().enumerate() {
-        page.heading(4, format!("{}, {setting}", plain_label(&design.plants[plant])));
+        page.heading(4, format!("{}, {setting}", design.plants[plant].plain_label()));
         page.table(plant_table(analysis, league, column).folded());
     }
     page
 }
 
-fn summary(standing: &Standing<'_>) -> Vec<String> {
+fn summary(league: &League<'_>, standing: &Standing<'_>) -> Vec<String> {
+    let learner = &standing.learner;
+    let mean = match learner.blows_up() {
+        true => "blows up".to_owned(),
+        false => ratio(&league.yardstick.over_floor(&learner.means)),
+    };
     let cells = Measure::ALL.into_iter().flat_map(|measure| {
         let summary = standing.by(measure);
         let Interval { low, high } = summary.interval;
@@ -71,30 +106,11 @@ fn summary(standing: &Standing<'_>) -> Vec<String> {
                     short_percent(high)
                 )
             }
-            _ => ratio(summary),
+            _ => ratio(&league.yardstick.over_floor(&learner.by(measure))),
         };
         [value, ranks(summary)]
     });
-    std::iter::once(standing.name().to_owned()).chain(cells).collect()
-}
-
-fn heatmap(design: &Design, league: &League<'_>) -> Heatmap {
-    let tiles = |standing: &Standing<'_>| {
-        let on_plants =
-            standing.by(Measure::CappedMean).on_plants.iter().zip(&standing.by(Measure::Failures).on_plants);
-        let tile = |(&ratio, &failures): (&f64, &f64)| Tile {
-            shade: Some((ratio.log10() + 0.3) / 1.6),
-            text: short_ratio(ratio),
-            marked: failures >= 0.01,
-        };
-        (standing.name().to_owned(), on_plants.map(tile).collect())
-    };
-    Heatmap {
-        title: format!("Capped mean over {}, {}", league.base(), setting_name(league.setting)),
-        caption: "Framed: at least 1% of the seeds fail.".to_owned(),
-        columns: league.plants.iter().map(|&plant| plain_label(&design.plants[plant]).to_owned()).collect(),
-        rows: league.standings.iter().map(tiles).collect(),
-    }
+    [learner.entrant.marked_name(), mean, wording::blow_ups(learner)].into_iter().chain(cells).collect()
 }
 
 /// Tuning on one plant is too much a matter of luck for ranks, so a regime's table has none.

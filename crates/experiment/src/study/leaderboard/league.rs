@@ -1,8 +1,12 @@
 //! The learners of one setting, on the plants of one regime.
 
+use std::cell::OnceCell;
+
 use lqrbench_core::Known;
 
+use super::expectation::Expectation;
 use super::standing::{self, Standing};
+use super::yardstick::Yardstick;
 use crate::analysis::{Analysis, Run, SETTINGS};
 use crate::grouping::grouped;
 use crate::model::{Cell, Design, PlantDesign};
@@ -14,17 +18,22 @@ pub(super) struct Division<'a> {
 }
 
 pub(super) struct League<'a> {
+    pub regime: Option<&'a str>,
     pub setting: Known,
     /// Indices into the design's plants.
     pub plants: Vec<usize>,
-    /// The learners that ran on every plant, by rising capped mean.
-    pub standings: Vec<Standing<'a>>,
+    /// The learners that ran on every plant, in the order of the file.
+    pub ranked: Vec<Expectation<'a>>,
     /// The others.
     pub unranked: Vec<Entrant<'a>>,
-    /// The learner that ratios are to. Without one, they are to the least on each plant.
-    pub reference: Option<&'a str>,
+    /// The place in `ranked` of the learner that stands until another is shown to be better.
+    reference: Option<usize>,
+    pub yardstick: Yardstick,
+    /// They take a bootstrap over all pairs, which the advice can do without.
+    standings: OnceCell<Vec<Standing<'a>>>,
 }
 
+#[derive(Clone)]
 pub(super) struct Entrant<'a> {
     pub name: &'a str,
     /// For each plant of the league, at its longest horizon.
@@ -33,11 +42,6 @@ pub(super) struct Entrant<'a> {
 
 fn regime_of(plant: &PlantDesign) -> Option<&str> {
     plant.regime.as_ref().map(|regime| regime.name.as_str())
-}
-
-/// A plant's label without its regime.
-pub(super) fn plain_label(plant: &PlantDesign) -> &str {
-    plant.regime.as_ref().map_or(&plant.label, |regime| &regime.plant)
 }
 
 impl<'a> Division<'a> {
@@ -61,7 +65,7 @@ impl<'a> Division<'a> {
 
 impl<'a> League<'a> {
     /// `None` if no learner of the setting ran in the regime.
-    fn new(analysis: &'a Analysis, regime: Option<&str>, setting: Known) -> Option<Self> {
+    fn new(analysis: &'a Analysis, regime: Option<&'a str>, setting: Known) -> Option<Self> {
         let design = analysis.design();
         let is_of_setting = |cell: &Cell| cell.estimating().unwrap_or(Known::Both) == setting;
         let is_contested = |plant: &usize| {
@@ -86,23 +90,44 @@ impl<'a> League<'a> {
         let (ranked, unranked): (Vec<_>, Vec<_>) =
             entrants.partition(|entrant| entrant.runs.iter().all(Option::is_some));
         let reference = ranked.iter().position(|entrant| entrant.table_name() == design.reference.as_deref());
+        let ranked: Vec<Expectation<'a>> = ranked.into_iter().filter_map(Expectation::of).collect();
+        let yardstick = Yardstick::new(analysis, &plants, setting, &ranked);
         Some(Self {
+            regime,
             setting,
             plants,
-            reference: reference.map(|place| ranked[place].name),
-            standings: standing::rank(ranked, reference),
+            ranked,
             unranked,
+            reference,
+            yardstick,
+            standings: OnceCell::new(),
         })
     }
 
-    /// What ratios are to, in words.
-    pub fn base(&self) -> String {
-        self.reference.map_or("the least on each plant".to_owned(), |name| format!("that of {name}"))
+    pub fn reference(&self) -> Option<&Expectation<'a>> {
+        self.ranked.get(self.reference?)
+    }
+
+    /// Those of the ranked learners, by rising capped mean.
+    pub fn standings(&self) -> &[Standing<'a>] {
+        self.standings.get_or_init(|| standing::rank(self.ranked.clone(), self.reference))
+    }
+
+    pub fn standing_of(&self, name: &str) -> Option<&Standing<'a>> {
+        self.standings().iter().find(|standing| standing.name() == name)
+    }
+
+    /// Those that a user can choose. Nobody can choose a policy that is told more than the setting gives.
+    pub fn on_offer(&self) -> impl Iterator<Item = &Expectation<'a>> + Clone {
+        let is_fair = |run: Run<'_>| {
+            !run.cell.traits.told_truth && run.cell.known.is_none_or(|known| known == self.setting)
+        };
+        self.ranked.iter().filter(move |learner| learner.entrant.entered().all(is_fair))
     }
 
     /// Every learner, the ranked ones first.
     pub fn entrants(&self) -> impl Iterator<Item = &Entrant<'a>> {
-        self.standings.iter().map(|standing| &standing.entrant).chain(&self.unranked)
+        self.ranked.iter().map(|learner| &learner.entrant).chain(&self.unranked)
     }
 }
 
@@ -115,8 +140,23 @@ impl<'a> Entrant<'a> {
         self.runs.iter().flatten().copied()
     }
 
-    fn table_name(&self) -> Option<&'a str> {
+    pub fn table_name(&self) -> Option<&'a str> {
         self.entered().next().map(|run| run.cell.table_name.as_str())
+    }
+
+    pub fn is_tuned(&self) -> bool {
+        self.entered().any(|run| run.cell.candidates > 1)
+    }
+
+    /// Whether tuning has turned it into `greedy` on most of its plants.
+    pub fn has_become_greedy(&self) -> bool {
+        2 * self.entered().filter(|run| run.model.design.has_become_greedy(run.cell)).count()
+            > self.entered().count()
+    }
+
+    /// With the mark of one that has.
+    pub fn marked_name(&self) -> String {
+        format!("{}{}", self.name, if self.has_become_greedy() { "°" } else { "" })
     }
 
     pub fn is_guest(&self, design: &Design) -> bool {

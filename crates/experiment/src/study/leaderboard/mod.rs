@@ -2,62 +2,77 @@
 
 mod advice;
 mod details;
+mod expectation;
 mod front;
 mod league;
+mod names;
+mod picture;
 mod standing;
 mod table;
+mod wording;
+mod yardstick;
 
-use front::{introduction, overview};
+use advice::Advice;
 use league::Division;
 use table::table;
 
 use super::{Findings, Study};
 use crate::analysis::{Analysis, Need};
 use crate::error::Result;
-use crate::render::{Document, escape, link, slug};
-use crate::store::{DETAILS, DataTable};
+use crate::render::{Document, link, slug};
+use crate::store::{DETAILS, DataTable, SECOND_TABLE};
 
 pub(super) const STUDY: Study =
     Study::named("leaderboard", &[Need::ContestsBySetting, Need::Profiles], examine);
 
 fn examine(analysis: &Analysis) -> Result<Findings> {
     let (design, divisions) = (analysis.design(), Division::all(analysis));
-    let files = vec![("standings.csv", table(&divisions))];
-    let mut findings = Findings { replaces_overview: true, files, ..Findings::default() };
-    findings.section.heading(2, "Conditions");
-    let introduction = introduction(analysis);
-    findings.section.paragraph(escape(&introduction));
-    for (number, division) in (1..).zip(&divisions) {
-        let conditions = advice::conditions(design, division);
-        let mut advice: Vec<String> =
-            division.leagues.iter().flat_map(|league| advice::on_guests(design, league)).collect();
-        advice.extend(division.leagues.iter().map(|league| advice::advice(design, league)));
-        let mut evidence = details::method(design);
-        division.leagues.iter().for_each(|league| evidence.append(details::section(analysis, league)));
+    let (mut section, digest) = front::page(design, &divisions);
+    section.append(names::section(design, &divisions));
 
+    let (mut pages, mut links) = (Vec::new(), Vec::new());
+    for (number, division) in (1..).zip(&divisions) {
+        let evidence = details::of_division(analysis, division);
         let Some(regime) = division.regime else {
-            findings.section.append(overview(design, division, "Advice", &conditions, advice));
-            findings.section.append(evidence);
+            section.append(evidence);
             continue;
         };
-        if findings.digest.is_empty() {
-            findings.digest = format!("{introduction}\n");
-        }
-        findings.digest += &format!("\n{regime}: {conditions}\n");
-        advice.iter().for_each(|line| findings.digest += &format!("- {line}\n"));
         let file = format!("{number}-{}.md", slug(regime));
-        let lead = format!("{conditions} {}.", link("Ranks and plants", &format!("{DETAILS}/{file}")));
-        findings.section.append(overview(design, division, regime, &lead, advice));
+        links.push(link(regime, &format!("{DETAILS}/{file}")));
         let mut page = Document::default();
         page.heading(1, format!("{}: {regime}", design.shown_title()));
-        page.paragraph(conditions);
         page.append(evidence);
-        findings.pages.push((file, page));
+        pages.push((file, page));
     }
-    Ok(findings)
+    if !links.is_empty() {
+        section.heading(2, "More");
+        section.paragraph(format!("Ranks, intervals and each plant's figures: {}.", links.join(", ")));
+    }
+    if design.has_second_table {
+        let second = link("The second table", &format!("{SECOND_TABLE}/report.md"));
+        section.paragraph(format!(
+            "{second} tunes each learner on each tuning plant, to show what its rule can do at best."
+        ));
+    }
+    let files = vec![("standings.csv", table(design, &divisions))];
+    let digest = if pages.is_empty() { String::new() } else { digest };
+    Ok(Findings { section, replaces_overview: true, files, pages, digest, ..Findings::default() })
 }
 
 /// `standings.csv`.
 pub(crate) fn standings(analysis: &Analysis) -> DataTable {
-    table(&Division::all(analysis))
+    table(analysis.design(), &Division::all(analysis))
+}
+
+/// The learners that some advice waits for, each as the indices of its cells.
+pub(crate) fn leaders_short_of_seeds(analysis: &Analysis) -> Vec<Vec<usize>> {
+    let design = analysis.design();
+    let Some(wanted) = design.leader_seeds else { return Vec::new() };
+    let divisions = Division::all(analysis);
+    let advice = divisions
+        .iter()
+        .flat_map(|division| &division.leagues)
+        .filter_map(|league| Advice::of(design, league));
+    let short = advice.map(|advice| advice.leader).filter(|leader| leader.seeds < wanted);
+    short.map(|leader| leader.entrant.entered().map(|run| run.index).collect()).collect()
 }

@@ -3,7 +3,7 @@
 //! An interval is over plants, and says what to expect on others like them. A rank is for these very plants, and
 //! allows only for the luck of the seeds and of tuning.
 
-use super::league::Entrant;
+use super::expectation::Expectation;
 use crate::analysis::MARGIN;
 use crate::stats::{Estimate, Interval, Measure, Profile, binomial_interval, bootstrap, open_ranks};
 
@@ -13,15 +13,14 @@ pub(super) const FARTHEST: f64 = 1e6;
 pub(super) const FAILURE_MARGIN: f64 = 0.005;
 
 pub(super) struct Standing<'a> {
-    pub entrant: Entrant<'a>,
+    pub learner: Expectation<'a>,
     /// In the order of [`Measure::ALL`].
     summaries: Vec<Summary<'a>>,
 }
 
 /// One learner by one measure: ratios to the reference, or for failures the shares themselves.
 pub(super) struct Summary<'a> {
-    pub on_plants: Vec<f64>,
-    /// Their geometric mean, or for failures their mean.
+    /// Their geometric mean over the plants, or for failures their mean.
     pub value: f64,
     pub interval: Interval,
     /// The learners that it is shown to beat.
@@ -32,7 +31,7 @@ pub(super) struct Summary<'a> {
 
 impl<'a> Standing<'a> {
     pub fn name(&self) -> &'a str {
-        self.entrant.name
+        self.learner.name()
     }
 
     pub fn by(&self, measure: Measure) -> &Summary<'a> {
@@ -41,16 +40,16 @@ impl<'a> Standing<'a> {
 }
 
 /// The standings of learners that ran on every plant, by rising capped mean.
-pub(super) fn rank<'a>(entrants: Vec<Entrant<'a>>, reference: Option<usize>) -> Vec<Standing<'a>> {
-    let profiles = |entrant: &Entrant<'a>| entrant.entered().map(|run| run.stats.profile.as_ref()).collect();
-    let profiles: Option<Vec<Vec<&Profile>>> = entrants.iter().map(profiles).collect();
-    let (Some(profiles), Some(run)) = (profiles, entrants.iter().flat_map(Entrant::entered).next()) else {
-        return Vec::new();
+pub(super) fn rank<'a>(learners: Vec<Expectation<'a>>, reference: Option<usize>) -> Vec<Standing<'a>> {
+    let Some(first) = learners.first() else { return Vec::new() };
+    let field = Field {
+        names: learners.iter().map(Expectation::name).collect(),
+        profiles: learners.iter().map(|learner| learner.profiles.clone()).collect(),
+        reference,
+        seeds: first.profiles[0].card.mean.count,
     };
-    let names = entrants.iter().map(|entrant| entrant.name).collect();
-    let field = Field { names, profiles, reference, seeds: run.stats.seeds() };
     let mut standings: Vec<Standing<'a>> =
-        entrants.into_iter().map(|entrant| Standing { entrant, summaries: Vec::new() }).collect();
+        learners.into_iter().map(|learner| Standing { learner, summaries: Vec::new() }).collect();
     for measure in Measure::ALL {
         for (standing, summary) in standings.iter_mut().zip(field.summaries(measure)) {
             standing.summaries.push(summary);
@@ -115,13 +114,12 @@ impl<'a> Field<'a> {
         let summary = |learner: usize| {
             let mean = |terms: &Terms| Estimate::mean(terms[learner].iter().copied()).value;
             let se = bootstrap::standard_error(resampled.iter().map(mean));
-            let Interval { low, mut high } = self.over_plants(&terms[learner], se);
+            let Interval { low, mut high } = over_plants(&terms[learner], se, self.seeds);
             if measure == Measure::Failures {
                 // No failure seen is no proof of none.
                 high = high.max(binomial_interval(0, self.seeds, 1).high);
             }
             Summary {
-                on_plants: terms[learner].iter().copied().map(shown).collect(),
                 value: shown(mean(&terms)),
                 interval: Interval { low: shown(low), high: shown(high) },
                 beats: beaten[learner].iter().map(|&other| self.names[other]).collect(),
@@ -155,17 +153,18 @@ impl<'a> Field<'a> {
         let se = bootstrap::standard_error(resampled.iter().map(mean_lead));
         let pairs = self.names.len() * (self.names.len() - 1) / 2;
         let margin = if measure == Measure::Failures { FAILURE_MARGIN } else { MARGIN.ln_1p() };
-        Estimate { value: mean_lead(terms), se, count: self.seeds }.interval_among(pairs).low > margin
+        let lead = Estimate { value: mean_lead(terms), se, count: self.seeds };
+        lead.value > margin && lead.interval_among(pairs).low > margin
     }
+}
 
-    /// Student's interval for the mean of the terms. The plants share their seeds, so the error `se` from those does
-    /// not show in their spread, and is added whole. For one plant it is all that there is.
-    fn over_plants(&self, terms: &[f64], se: f64) -> Interval {
-        let mean = Estimate::mean(terms.iter().copied());
-        match terms.len() {
-            1 => Estimate { se, count: self.seeds, ..mean }.interval(),
-            _ => Estimate { se: mean.se.hypot(se), ..mean }.interval(),
-        }
+/// Student's interval for the mean of a term for each plant. The plants share their `seeds`, so the error `se` from
+/// those does not show in their spread, and is added whole. For one plant it is all that there is.
+pub(super) fn over_plants(terms: &[f64], se: f64, seeds: u64) -> Interval {
+    let mean = Estimate::mean(terms.iter().copied());
+    match terms.len() {
+        1 => Estimate { se, count: seeds, ..mean }.interval(),
+        _ => Estimate { se: mean.se.hypot(se), ..mean }.interval(),
     }
 }
 

@@ -1,0 +1,134 @@
+//! The runs that an experiment's results call for: further seeds for the leaders.
+//!
+//! They keep only each seed's final regret, and are stored beside the experiment's own seeds.
+
+use std::collections::HashSet;
+
+use itertools::Itertools;
+
+use super::RunOptions;
+use crate::analysis::{self, Analysis, Run};
+use crate::error::Result;
+use crate::model::{Cell, Design, Engine, Further};
+use crate::run::{Executor, Simulator, Workload};
+use crate::stats::Scorecard;
+use crate::store::{Folder, unleapt_seed};
+use crate::study::leaders_short_of_seeds;
+
+/// Most learners that blow up do so within few seeds, so the seeds come in stages that grow by this factor.
+const STAGE: u64 = 4;
+/// A leapt seed costs as much as dozens of short ones, and blows up early if at all. So further seeds stop at this
+/// time, or at this many times the end of the warm-up.
+const OPENING: u64 = 10_000;
+const WARM_UPS: u64 = 4;
+
+pub(super) struct Runner<'a> {
+    pub executor: &'a mut dyn Executor,
+    pub folder: &'a Folder,
+    pub options: &'a RunOptions,
+}
+
+impl Runner<'_> {
+    /// Adds what it finds to the design of `analysis`, which is that of `workload`.
+    pub fn follow_up(&mut self, workload: &Workload, analysis: &mut Analysis) -> Result<()> {
+        // A leader that blows up gives way to the next.
+        let mut tried = HashSet::new();
+        loop {
+            let mut leaders = leaders_short_of_seeds(analysis);
+            leaders
+                .retain(|cells| tried.insert(cells[0]) && is_at_hand(workload, analysis.run(cells[0]).cell));
+            if leaders.is_empty() {
+                return Ok(());
+            }
+            self.add_seeds(workload, analysis, leaders)?;
+        }
+    }
+
+    /// Each leader is the indices of its cells. It gets its seeds on all plants, unless it blows up on one.
+    fn add_seeds(
+        &mut self,
+        workload: &Workload,
+        analysis: &mut Analysis,
+        mut leaders: Vec<Vec<usize>>,
+    ) -> Result<()> {
+        let (mut seeds, wanted) = (analysis.design().seeds, analysis.design().leader_seeds.unwrap_or(0));
+        let mut stepped = workload.with_design(Design { cells: Vec::new(), ..workload.design().clone() });
+        step_everywhere(&mut stepped.model.design);
+        while seeds < wanted && !leaders.is_empty() {
+            seeds = wanted.min(STAGE * seeds);
+            let runs = leaders.iter().flatten().map(|&index| analysis.run(index)).collect_vec();
+            let cells = runs.iter().map(|run| Cell { checkpoints: vec![opening(*run)], ..run.cell.clone() });
+            let cards = self.scorecards(&stepped, cells.collect(), seeds, self.options.progress)?;
+            let found = |(run, card): (&Run<'_>, Option<Scorecard>)| {
+                Some((run.cell.key.clone(), further(*run, seeds, &card?)))
+            };
+            let found = runs.iter().zip(cards).filter_map(found).collect_vec();
+            analysis.model.design.follow_ups.further.extend(found);
+
+            let Design { cells, follow_ups, .. } = analysis.design();
+            let is_clear = |&index: &usize| {
+                follow_ups.further.get(&cells[index].key).is_some_and(|further| further.blow_ups == 0)
+            };
+            leaders.retain(|leader| leader.iter().all(is_clear));
+        }
+        Ok(())
+    }
+
+    /// Runs the first `seeds` of some cells, on the plants of `workload`. `None` for a cell that cannot be leapt.
+    fn scorecards(
+        &mut self,
+        workload: &Workload,
+        mut cells: Vec<Cell>,
+        seeds: u64,
+        progress: bool,
+    ) -> Result<Vec<Option<Scorecard>>> {
+        if cells.is_empty() {
+            return Ok(Vec::new());
+        }
+        let design = workload.design();
+        for cell in &mut cells {
+            cell.key = Simulator::new(workload, cell)?.key(&design.conditions_on(design.plant_of(cell)));
+        }
+        let name = format!("{} (further seeds)", design.name);
+        let extra = workload.with_design(Design { name, cells, ..design.clone() });
+        extra.complete(self.folder, &(0..seeds), self.executor, progress)?;
+        let card = |cell| match unleapt_seed(&self.folder.path, design, cell, &(0..seeds)) {
+            Some(_) => Ok(None),
+            None => analysis::scorecard(&self.folder.path, &extra.model, cell, seeds).map(Some),
+        };
+        extra.design().cells.iter().map(card).collect()
+    }
+}
+
+/// Whether this program has the learner that made the cell. One that joins shards may lack a user's own.
+fn is_at_hand(workload: &Workload, cell: &Cell) -> bool {
+    let conditions = workload.design().conditions_on(workload.design().plant_of(cell));
+    Simulator::new(workload, cell).is_ok_and(|simulator| simulator.key(&conditions) == cell.key)
+}
+
+fn step_everywhere(design: &mut Design) {
+    design.conditions.engine = Engine::Step;
+    for regime in design.plants.iter_mut().filter_map(|plant| plant.regime.as_mut()) {
+        regime.engine = Engine::Step;
+    }
+}
+
+/// The steps of a further seed.
+fn opening(run: Run<'_>) -> u64 {
+    match run.model.design.is_stepped(run.cell) {
+        true => run.cell.horizon,
+        false => {
+            let warm_up = run.stats.warm_ups.last_end().unwrap_or(0);
+            OPENING.max(warm_up.saturating_mul(WARM_UPS)).min(run.cell.horizon)
+        }
+    }
+}
+
+fn further(run: Run<'_>, seeds: u64, card: &Scorecard) -> Further {
+    let steps = opening(run);
+    let is_whole = steps == run.cell.horizon;
+    // An abort in the opening would cost on every step to the horizon.
+    let blow_ups = if is_whole { card.blow_ups } else { card.blow_ups.max(card.casualties) };
+    let has_mean = is_whole && blow_ups == 0 && card.mean.se.is_finite();
+    Further { seeds, steps, blow_ups, mean: has_mean.then_some((card.mean.value, card.mean.se)) }
+}
