@@ -1,17 +1,20 @@
-//! The runs that an experiment's results call for: further seeds for the leaders.
+//! The runs that an experiment's results call for: further seeds for the leaders, and presets beside straw men.
 //!
 //! They keep only each seed's final regret, and are stored beside the experiment's own seeds.
 
 use std::collections::HashSet;
 
 use itertools::Itertools;
+use lqrbench_learners::internal::canonical;
 
 use super::RunOptions;
 use crate::analysis::{self, Analysis, Run};
 use crate::error::Result;
-use crate::model::{Cell, Design, Engine, Further};
+use crate::grouping::grouped;
+use crate::model::{BehindPreset, Cell, Design, Engine, Further};
 use crate::run::{Executor, Simulator, Workload};
-use crate::stats::Scorecard;
+use crate::spec;
+use crate::stats::{Measure, Scorecard};
 use crate::store::{Folder, unleapt_seed};
 use crate::study::leaders_short_of_seeds;
 
@@ -22,6 +25,12 @@ const STAGE: u64 = 4;
 const OPENING: u64 = 10_000;
 const WARM_UPS: u64 = 4;
 
+/// A rival meets its preset on this many seeds, if another learner has less than this share of its mean.
+const PRESET_SEEDS: u64 = 64;
+const TRAILING: f64 = 0.5;
+/// It is far behind if its capped mean is then this many times the preset's.
+const FAR_BEHIND: f64 = 3.0;
+
 pub(super) struct Runner<'a> {
     pub executor: &'a mut dyn Executor,
     pub folder: &'a Folder,
@@ -31,6 +40,7 @@ pub(super) struct Runner<'a> {
 impl Runner<'_> {
     /// Adds what it finds to the design of `analysis`, which is that of `workload`.
     pub fn follow_up(&mut self, workload: &Workload, analysis: &mut Analysis) -> Result<()> {
+        self.try_presets(workload, analysis)?;
         // A leader that blows up gives way to the next.
         let mut tried = HashSet::new();
         loop {
@@ -70,6 +80,30 @@ impl Runner<'_> {
                 follow_ups.further.get(&cells[index].key).is_some_and(|further| further.blow_ups == 0)
             };
             leaders.retain(|leader| leader.iter().all(is_clear));
+        }
+        Ok(())
+    }
+
+    fn try_presets(&mut self, workload: &Workload, analysis: &mut Analysis) -> Result<()> {
+        let (mut rivals, mut presets) = (Vec::new(), Vec::new());
+        for run in trailing_rivals(analysis) {
+            if let Some(preset) = as_preset(workload, run.cell)? {
+                rivals.push(run.cell.clone());
+                presets.push(preset);
+            }
+        }
+        let seeds = PRESET_SEEDS.min(analysis.design().seeds);
+        // A preset that cannot be leapt must not end the run.
+        let mut lenient = workload.clone();
+        lenient.model.design.policy.sits_out_unleapt = true;
+        for (rival, preset) in rivals.into_iter().zip(self.scorecards(&lenient, presets, seeds, false)?) {
+            let Some(card) = preset else { continue };
+            let own = analysis::scorecard(&self.folder.path, &workload.model, &rival, seeds)?;
+            let [own, preset] = [own, card].map(|card| card.scores[Measure::CappedMean]);
+            if own > FAR_BEHIND * preset.max(card.floor) {
+                let behind = BehindPreset { seeds, own: own.is_finite().then_some(own), preset };
+                analysis.model.design.follow_ups.behind_preset.insert(rival.key, behind);
+            }
         }
         Ok(())
     }
@@ -131,4 +165,38 @@ fn further(run: Run<'_>, seeds: u64, card: &Scorecard) -> Further {
     let blow_ups = if is_whole { card.blow_ups } else { card.blow_ups.max(card.casualties) };
     let has_mean = is_whole && blow_ups == 0 && card.mean.se.is_finite();
     Further { seeds, steps, blow_ups, mean: has_mean.then_some((card.mean.value, card.mean.se)) }
+}
+
+/// The runs that a reader would take for beaten rivals. A study, a sweep and tuning vary parameters on purpose.
+fn trailing_rivals(analysis: &Analysis) -> Vec<Run<'_>> {
+    let design = analysis.design();
+    if design.tuning_seeds.is_some() || !design.studies.is_empty() {
+        return Vec::new();
+    }
+    let learners = analysis.runs().filter(|run| run.cell.is_meant_to_learn());
+    let mean = |run: &Run<'_>| run.stats.last().regret.value;
+    let mut trailing = Vec::new();
+    for (plant, mut runs) in grouped(learners.map(|run| (run.cell.plant, run))) {
+        let longest = design.longest_on(plant);
+        runs.retain(|run| run.cell.horizon == longest);
+        let candidates = runs.iter().counts_by(|run| run.cell.rivalry());
+        let is_behind = |run: &Run<'_>| {
+            runs.iter().any(|other| other.index != run.index && mean(other) < TRAILING * mean(run))
+        };
+        trailing.extend(runs.iter().filter(|run| candidates[&run.cell.rivalry()] == 1 && is_behind(run)));
+    }
+    trailing
+}
+
+/// The cell with its preset for all parameters but those that say what it is and knows. `None` if that is no other cell.
+fn as_preset(workload: &Workload, cell: &Cell) -> Result<Option<Cell>> {
+    if workload.registry.is_added(&cell.kind) || !is_at_hand(workload, cell) {
+        return Ok(None);
+    }
+    let mut kept = cell.given.clone();
+    kept.retain(|key, _| matches!(canonical(key).as_str(), "known" | "tuning" | "a-prior" | "b-prior"));
+    let Some(filled) = spec::preset_for(&workload.model, cell, &kept) else { return Ok(None) };
+    let preset = spec::with_params(&workload.model, &workload.registry, cell, &filled.params)?;
+    let preset = preset.filter(|preset| preset.resolved != cell.resolved);
+    Ok(preset.map(|preset| Cell { checkpoints: vec![cell.horizon], ..preset }))
 }

@@ -11,11 +11,13 @@ pub(crate) const ENOUGH_SEEDS: u64 = 30_000;
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct FollowUps {
     pub further: BTreeMap<String, Further>,
+    /// Only for the rivals that are far behind their preset.
+    pub behind_preset: BTreeMap<String, BehindPreset>,
 }
 
 impl FollowUps {
     pub fn is_empty(&self) -> bool {
-        self.further.is_empty()
+        self.further.is_empty() && self.behind_preset.is_empty()
     }
 }
 
@@ -29,4 +31,13 @@ pub(crate) struct Further {
     pub blow_ups: u64,
     /// The mean regret and its standard error, unless a seed blew up or the runs were cut short.
     pub mean: Option<(f64, f64)>,
+}
+
+/// The capped means of a rival and of its preset, on the same seeds.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub(crate) struct BehindPreset {
+    pub seeds: u64,
+    /// `None` if it is infinite.
+    pub own: Option<f64>,
+    pub preset: f64,
 }

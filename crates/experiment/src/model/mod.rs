@@ -21,7 +21,7 @@ pub(crate) use design::{Conditions, Design, Engine, IN_PYTHON, Skipped, UNNAMED}
 pub(crate) use family::{Family, Parameter, Template, Values};
 pub use floor::floors;
 pub(crate) use floor::{FLOOR_SETTINGS, Floor, NoFloor, needs_exploration};
-pub(crate) use follow_up::{ENOUGH_SEEDS, FollowUps, Further};
+pub(crate) use follow_up::{BehindPreset, ENOUGH_SEEDS, FollowUps, Further};
 pub(crate) use key::{KEY_PREFIX, key_of};
 pub(crate) use label::labelled;
 pub(crate) use outset::Outset;

@@ -6,7 +6,7 @@ use lqrbench_learners::internal::ROUNDING_WARNING;
 use super::advice::{cautions, how_to_replay, remedy};
 use crate::analysis::{Analysis, Failures, Run, Survivors, Track, UnseenAborts};
 use crate::grouping::grouped;
-use crate::model::{Edge, Skipped};
+use crate::model::{BehindPreset, Edge, Skipped};
 use crate::render::{Document, Table};
 use crate::store::DataTable;
 use crate::text::{self, row};
@@ -85,6 +85,16 @@ pub(crate) fn warnings_table(warnings: &[Warning]) -> DataTable {
         .texts("warning", warnings, |warning| &warning.text)
 }
 
+fn behind_preset(run: Run<'_>) -> Option<String> {
+    let BehindPreset { seeds, own, preset } = run.model.design.follow_ups.behind_preset.get(&run.cell.key)?;
+    Some(format!(
+        "it is far behind its preset, so beating it shows little. On the first {seeds} seeds its capped mean is {}, and \
+         with only `preset = \"leaderboard\"` for its parameters it is {}.",
+        text::significant(own.unwrap_or(f64::INFINITY), 3),
+        text::significant(*preset, 3)
+    ))
+}
+
 /// A sentence on the seeds that neither aborted nor diverged, if there are some of each.
 fn survivors(track: &Track) -> Option<String> {
     let Survivors { regret, growth, .. } = track.survivors.filter(|survivors| survivors.regret.count > 0)?;
@@ -125,9 +135,13 @@ fn worst_seeds(run: Run<'_>, most: u64) -> String {
 /// Each with its kind.
 fn of_one_run(run: Run<'_>, survivors: Option<String>) -> Vec<(&'static str, String)> {
     let Run { cell, stats, .. } = run;
-    let mut warnings = Vec::new();
+    let mut warnings = Vec::from_iter(behind_preset(run).map(|text| ("Far behind its preset", text)));
     warnings
         .extend(cautions(run.outset()).into_iter().map(|text| ("Safe tuning does not suit the plant", text)));
+    if cell.candidates == 1 && cell.is_tuned_into_greedy() {
+        let text = "its preset makes it plain certainty equivalence, since tuning found no use for what sets it apart.";
+        warnings.push(("Its preset is greedy", text.to_owned()));
+    }
     let survivors = survivors.unwrap_or_default();
     let seeds = stats.seeds();
     let median = text::number(stats.spread.median);

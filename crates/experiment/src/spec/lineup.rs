@@ -7,6 +7,7 @@ use lqrbench_learners::internal::{MOST_ACTED_STEPS, Prepared, Rate, TopUp};
 use lqrbench_learners::{Params, Registry, SetupError};
 
 use super::learner::LearnerSpec;
+use super::preset::{self, Filled};
 use crate::error::Result;
 use crate::model::{
     Cell, Design, Engine, Model, PlantDesign, Skipped, Truth, grid, labelled, needs_exploration,
@@ -32,7 +33,7 @@ impl Lineup<'_> {
                 let LearnerSpec { kind, table_name, label, params, .. } = learner;
                 let entry =
                     Entry { plant, horizon, kind, table_name, label, params, checkpoints: &self.checkpoints };
-                match entry.cell(model, self.registry)? {
+                match self.cell(model, entry)? {
                     Ok(cell) => model.design.cells.push(cell),
                     Err(SetupError::NotApplicable(reason)) => {
                         // The candidates of a search are not named one by one.
@@ -50,6 +51,36 @@ impl Lineup<'_> {
         }
         Ok(())
     }
+
+    /// The entry's cell, with its preset if it asks for that. A user's own learner may mean anything by the word.
+    fn cell(&self, model: &mut Model, entry: Entry<'_>) -> Result<std::result::Result<Cell, SetupError>> {
+        let asked =
+            if self.registry.is_added(entry.kind) { Ok(None) } else { preset::asked_for(entry.params) };
+        let own = match asked {
+            Ok(Some(own)) => own,
+            Ok(None) => return entry.cell(model, self.registry),
+            Err(error) => return Ok(Err(error)),
+        };
+        // The learner itself says which setting it is in. A short run is feasible whatever its schedule.
+        let plain = Entry { params: &own, horizon: entry.horizon.min(MOST_ACTED_STEPS), ..entry };
+        let plain = match plain.cell(model, self.registry)? {
+            Ok(cell) => Cell { horizon: entry.horizon, ..cell },
+            refusal => return Ok(refusal),
+        };
+        let Some(Filled { params, edges }) = preset_for(model, &plain, &own) else {
+            return Entry { params: &own, ..entry }.cell(model, self.registry);
+        };
+        let sigma = model.truths[entry.plant].first(entry.horizon)?.plant.sigma();
+        let warnings = &mut model.design.plants[entry.plant].warnings;
+        warnings.extend(preset::about_units(sigma).filter(|warning| !warnings.contains(warning)));
+        Ok(Entry { params: &params, ..entry }.cell(model, self.registry)?.map(|cell| Cell { edges, ..cell }))
+    }
+}
+
+/// `own`, with the values that it leaves out from the preset of this built-in learner, if it has one.
+pub(crate) fn preset_for(Model { design, .. }: &Model, cell: &Cell, own: &Params) -> Option<Filled> {
+    let priming = design.priming_of(cell).map_or(0, |priming| priming.steps);
+    preset::Request { kind: &cell.kind, known: cell.known, horizon: cell.horizon, priming }.fill_in(own)
 }
 
 /// A cell like `cell`, with other parameters. `None` if its learner refuses them.

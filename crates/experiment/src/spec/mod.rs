@@ -26,7 +26,7 @@ use field::{Field, TomlTable};
 pub(crate) use joined::read_joined;
 pub(crate) use learner::host_name;
 use lineup::Lineup;
-pub(crate) use lineup::with_params;
+pub(crate) use lineup::{preset_for, with_params};
 use lqrbench_core::Plant;
 use lqrbench_learners::Registry;
 use lqrbench_learners::internal::{Quantity, canonical};

@@ -11,6 +11,7 @@ mod leaderboard;
 mod library;
 mod numbers;
 mod plant_files;
+mod presets;
 mod priming;
 mod records;
 mod regimes;
