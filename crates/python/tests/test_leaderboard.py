@@ -48,6 +48,18 @@ def test_classes_meet_the_rivals_on_the_same_seeds():
     assert any("Acting does not apply" in warning for warning in results.warnings)
 
 
+def test_a_class_meets_the_presets_in_the_regimes_that_it_names():
+    results = lqrbench.leaderboard(Greedy, "wang-janson", 16, regimes="primed", progress=False)
+    assert set(results.standings["regime"]) == {"primed"} and "no advice" in repr(results)
+    spec = {"horizon": 10_000, "seeds": 16, "priming": {"steps": 100}, "plant": "wang-janson"}
+    alone = lqrbench.run({**spec, "learner": {"kind": "ofu", "known": "b", "preset": "leaderboard"}}, progress=False)
+    assert regrets(results, "ofu, B known") == regrets(alone, "ofu")
+
+    table = results.to_latex(ranks=True)
+    assert r"cec (grid)$^\circ$ &" in table and r"& greedy &" in table and "made it plain certainty" in table
+    assert r"$^\dagger$The floor does not apply" in table and r"$^\circ$" in results.to_latex()
+
+
 def test_a_sweep_beyond_the_rivals_budget_is_refused():
     with pytest.raises(lqrbench.InputError, match="9 candidates"):
         lqrbench.leaderboard({"kind": Greedy, "shift": list(range(9))}, ["laplacian"])

@@ -13,9 +13,15 @@ Row = dict[str, Any]
 T = TypeVar("T")
 
 _USUAL = ("plant", "learner", "horizon", "regret", "median", "aborted", "diverged")
-_USUAL_RANKED = ("regime", "setting", "learner", "rank", "value")
+_USUAL_RANKED = ("regime", "setting", "learner", "rank", "value", "over_floor", "mean_over_floor")
 _SHARES = ("aborted", "diverged", "failed", "leapt", "aborted_low", "aborted_high")
 _MEASURES = {"capped_mean": "Capped mean", "median": "Median", "q99": r"99\% quantile", "failures": "Failures"}
+
+_GREEDY, _NO_FLOOR = r"$^\circ$", r"$^\dagger$"
+_FOOTNOTES = {
+    _GREEDY: "Tuning has made it plain certainty equivalence.",
+    _NO_FLOOR: "The floor does not apply on every plant.",
+}
 
 
 class _Column(NamedTuple):
@@ -54,9 +60,18 @@ def ranks(standings: pl.DataFrame | None, names: Sequence[str] | None, statistic
     columns["rank"] = _Column("Rank", lambda row: "--".join(map(str, sorted({row["best_rank"], row["worst_rank"]}))))
     ratio = "" if measure == "failures" else ", relative"
     columns["value"] = _Column(rf"{heading}{ratio} [95\%]", lambda row: _within(row["value"], row["low"], row["high"]))
-    usual = [name for name in _USUAL_RANKED if name != "regime" or any(row["regime"] for row in rows)]
+    columns["over_floor"] = _Column("Over floor", lambda row: _over_floor(row, "over_floor"))
+    columns["mean_over_floor"] = _Column(
+        "Mean over floor", lambda row: "blows up" if row["blow_ups"] else _over_floor(row, "mean_over_floor")
+    )
+    empty = {"regime": not any(row["regime"] for row in rows), "over_floor": measure == "failures"}
+    usual = [name for name in _USUAL_RANKED if not empty.get(name)]
     note = "A range of ranks has all that the data leave open. The report defines each measure."
     return _table(rows, columns, usual if names is None else names, ("regime", "setting"), note)
+
+
+def _over_floor(row: Row, name: str) -> str:
+    return _number(row[name], 3) + (_NO_FLOOR if row["plants_with_floor"] < row["plants"] else "")
 
 
 def _plain_columns(table: pl.DataFrame, math: bool) -> dict[str, _Column]:
@@ -65,6 +80,8 @@ def _plain_columns(table: pl.DataFrame, math: bool) -> dict[str, _Column]:
 
     def column(name: str, dtype: pl.DataType) -> _Column:
         heading = as_latex(name[:1].upper() + name[1:].replace("_", " "))
+        if name == "learner":
+            return _Column(heading, lambda row: escape(row[name]) + _GREEDY * (row.get("tuned_into_greedy") == 1), "l")
         if dtype == pl.String:
             return _Column(heading, lambda row: escape(row[name] or ""), "l")
         if dtype == pl.Int64:
@@ -94,7 +111,9 @@ def _table(rows: list[Row], columns: dict[str, _Column], names: Sequence[str], g
         group = [row[name] for name in groups]
         cells = [columns[name].cell(row) if is_first or name not in groups else "" for name in names]
         lines += [r"\midrule"] * is_first + [" & ".join(cells) + r" \\"]
-    return "\n".join([*lines, r"\bottomrule", r"\end{tabular}", ""])
+    used = [f"{mark}{words}" for mark, words in _FOOTNOTES.items() if any(mark in line for line in lines)]
+    notes = [rf"\multicolumn{{{len(chosen)}}}{{l}}{{\footnotesize {words}}} \\" for words in used]
+    return "\n".join([*lines, r"\bottomrule", *notes, r"\end{tabular}", ""])
 
 
 def _one_of(argument: str, name: str, choices: Mapping[str, T]) -> T:

@@ -74,6 +74,7 @@ def leaderboard(
     plants: str | Mapping[str, Any] | Sequence[str | Mapping[str, Any]] | None = None,
     seeds: int | None = None,
     *,
+    regimes: str | Sequence[str] | None = None,
     out: str | os.PathLike[str] | None = None,
     client: Any = None,
     threads: int | None = None,
@@ -81,19 +82,21 @@ def leaderboard(
     progress: bool = True,
     on_error: Literal["raise", "fail-seed"] = "raise",
 ) -> Results:
-    """Puts your learner among the leaderboard's tuned rivals of its setting, in every regime and on the same seeds.
+    """Puts your learner among the leaderboard's rivals of its setting, on the same seeds.
 
     Args:
         learner: A class, a table such as `{"kind": Mine, "rate": [0.1, 1]}`, or a list of them. A sweep of up to
-            eight candidates is tuned as the rivals' were.
-        plants: Names or tables, as in `run`; by default, the leaderboard's. On any other, the rivals are tuned first.
+            eight candidates is tuned as the rivals' were, on other plants than the ranked ones.
+        plants: Names or tables, as in `run`; by default, the leaderboard's. Your learner is then run on no others, so
+            a sweep is tuned on each of them, and so are the rivals.
         seeds: By default, the leaderboard's 512.
+        regimes: Any of "primed", "cold" and "long"; by default, all. "long" is most of a slow learner's time.
 
     The other arguments and the errors are those of `run`. `standings` of the result has the ranks.
     """
     # With the prefix, a class called Greedy and the built-in `greedy` can both be among your learners.
     extras = Extras({}, prefix=GUEST_PREFIX)
-    text = to_toml({"learner": learner, "plant": plants, "seeds": seeds}, extras)
+    text = to_toml({"learner": learner, "plant": plants, "seeds": seeds, "regimes": regimes}, extras)
     return _execute(None, text, True, extras, out, client, threads, replace, progress, on_error)
 
 

@@ -39,9 +39,9 @@ class Extras:
 def to_toml(spec: Mapping[str, Any], extras: Extras) -> str:
     lines = []
     for key, value in spec.items():
-        if str(key).lower() in ("plant", "learner") and value is not None:
+        if str(key).lower() in ("plant", "tuning_plant", "learner") and value is not None:
             tables = value if isinstance(value, list | tuple) else [value]
-            value = [(_plant if str(key).lower() == "plant" else _learner)(table, extras) for table in tables]
+            value = [(_learner if str(key).lower() == "learner" else _plant)(table, extras) for table in tables]
         if value is not None:
             lines.append(f"{_text(key)} = {_value(str(key), value, 0)}\n")
         if str(key).lower() == "learner" and value is not None:
