@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use lqrbench_core::Known;
 use lqrbench_learners::Params;
-use lqrbench_learners::internal::{Traits, canonical, greedy_without};
+use lqrbench_learners::internal::{BUILT_IN_PREFIX, Traits, canonical, greedy_without};
 use serde::{Deserialize, Serialize};
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -61,9 +61,14 @@ impl Cell {
         self.checkpoints.last().map_or(self.horizon, |&last| last)
     }
 
+    /// Its kind, without what sets a built-in one apart from a user's own of that name.
+    pub fn plain_kind(&self) -> &str {
+        self.kind.strip_prefix(BUILT_IN_PREFIX).unwrap_or(&self.kind)
+    }
+
     /// Whether tuning took from this built-in learner what sets it apart from `greedy`.
     pub fn is_tuned_into_greedy(&self) -> bool {
-        let own_idea = greedy_without(&self.kind);
+        let own_idea = greedy_without(self.plain_kind());
         self.edges.iter().any(|(key, edge)| *edge != Edge::Open && Some(canonical(key).as_str()) == own_idea)
     }
 

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::sync::LazyLock;
 
 use lqrbench_core::Known;
-use lqrbench_learners::internal::{BUILT_IN_PREFIX, canonical};
+use lqrbench_learners::internal::canonical;
 use lqrbench_learners::{Params, SetupError, Value};
 
 use crate::model::{Edge, Occasion, Preset};
@@ -45,11 +45,11 @@ pub(crate) struct Filled {
 impl Request<'_> {
     /// `None` if the leaderboard does not tune this kind with the `tuning` that `own` gives.
     pub fn fill_in(&self, own: &Params) -> Option<Filled> {
-        let kind = self.kind.strip_prefix(BUILT_IN_PREFIX).unwrap_or(self.kind);
         let fitting = carried().iter().filter_map(|preset| {
             let values = preset.winner.values.as_ref()?;
-            let fits =
-                preset.kind == kind && preset.occasion.known == self.known && tuning(values) == tuning(own);
+            let fits = preset.kind == self.kind
+                && preset.occasion.known == self.known
+                && tuning(values) == tuning(own);
             fits.then_some((self.distance(&preset.occasion), values, &preset.winner.edges))
         });
         let (_, values, edges) =

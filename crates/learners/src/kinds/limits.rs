@@ -1,11 +1,10 @@
 //! What a built-in learner has lost when a parameter is as small as it can be.
 
 use crate::params::canonical;
-use crate::registry::BUILT_IN_PREFIX;
 
 /// The parameter that, at zero, leaves this kind as plain certainty equivalence but for its guards and its schedule.
 pub fn greedy_without(kind: &str) -> Option<&'static str> {
-    Some(match kind.strip_prefix(BUILT_IN_PREFIX).unwrap_or(kind) {
+    Some(match kind {
         "epsilon-greedy" | "nominal" | "cec" => "exploration",
         "wang-janson" => "tau",
         "thompson" | "ofu" | "stabl" | "laglq" => "scale",

@@ -154,7 +154,7 @@ impl Search {
 
     /// The parameter that sets the learner apart from `greedy`, if it is not zero in `best`, and yet zero does as well.
     fn idle_idea<'b>(&self, best: &'b Candidate, least: f64) -> Option<&'b String> {
-        let idea = greedy_without(&best.cell().kind)?;
+        let idea = greedy_without(best.cell().plain_kind())?;
         let key = best.cell().given.keys().find(|key| canonical(key) == idea)?;
         let is_zero = |cell: &Cell| cell.given.get(key).and_then(Value::as_number) == Some(0.0);
         let does_as_well = |other: &Candidate| {

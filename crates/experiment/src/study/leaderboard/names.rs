@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 use lqrbench_learners::Registry;
-use lqrbench_learners::internal::{BUILT_IN_PREFIX, canonical};
+use lqrbench_learners::internal::canonical;
 
 use super::league::Division;
 use super::wording::conditions;
@@ -64,8 +64,10 @@ fn learners(design: &Design) -> Table {
     let built_in = Registry::default();
     let row = |(name, cells): (&String, Vec<&Cell>)| {
         let first = cells[0];
-        let kind = first.kind.strip_prefix(BUILT_IN_PREFIX).unwrap_or(&first.kind);
-        let summary = built_in.kinds().find(|(known, _)| *known == kind).filter(|_| !design.is_guest(name));
+        let summary = built_in
+            .kinds()
+            .find(|(known, _)| *known == first.plain_kind())
+            .filter(|_| !design.is_guest(name));
         let is_fixed = |(key, value): &(&String, &_)| {
             let is_set = cells
                 .iter()
