@@ -113,6 +113,17 @@ fn a_winner_at_an_end_extends_its_grid_until_a_natural_limit() {
 }
 
 #[test]
+fn a_winner_has_the_numbers_of_a_file_with_its_values() {
+    let head =
+        "seeds = 16\nregime = { name = 'a', horizon = 1e7, engine = 'leap' }\nplant = { name = 'two-state' }";
+    let regret = |keys: &str, growth: &str| {
+        let learner = format!("learner = {{ kind = 'known-b', tau0 = 20, growth = {growth} }}");
+        finals(&format!("{keys}\n{head}\n{learner}"))[0]["regret"].clone()
+    };
+    assert_eq!(regret("tuning_seeds = 64", "[7, 1.5, 30]"), regret("", "1.5"));
+}
+
+#[test]
 fn algorithm_1_is_epsilon_greedy_without_exploration_and_is_tuned_to_agree_with_it() {
     // Warm-ups of 1 to 256 steps all abort on a tenth of the seeds or more, and only one grid leads off that plateau.
     let head = "seeds = 64\nplant = { name = 'cart-pole' }\nregime = { name = 'long', horizon = 1e7, engine = 'leap' }";

@@ -68,8 +68,13 @@ fn settle<'w>(workload: &Workload, winner_for: impl Fn(&Cell) -> Option<&'w Winn
             settled.sit_out(first);
             continue;
         };
-        let params = first.given.clone().into_iter().chain(values.clone()).collect();
-        let winner = spec::with_params(&workload.model, &workload.registry, first, &params)?;
+        // A cell takes its checkpoints from the one that it is made from, and those follow a swept `growth`.
+        let differences =
+            |cell: &&Cell| values.iter().filter(|(key, value)| cell.given.get(*key) != Some(value)).count();
+        let nearest =
+            rivals.iter().map(|&index| &design.cells[index]).min_by_key(differences).unwrap_or(first);
+        let params = nearest.given.clone().into_iter().chain(values.clone()).collect();
+        let winner = spec::with_params(&workload.model, &workload.registry, nearest, &params)?;
         settled.cells.extend(winner.map(|cell| Cell {
             candidates: *candidates,
             edges: edges.clone(),
