@@ -53,7 +53,7 @@ def test_a_class_meets_the_presets_in_the_regimes_that_it_names():
     assert set(results.standings["regime"]) == {"primed"} and "no advice" in repr(results)
     spec = {"horizon": 10_000, "seeds": 16, "priming": {"steps": 100}, "plant": "wang-janson"}
     alone = lqrbench.run({**spec, "learner": {"kind": "ofu", "known": "b", "preset": "leaderboard"}}, progress=False)
-    assert regrets(results, "ofu, B known") == regrets(alone, "ofu")
+    assert regrets(results, "ofu") == regrets(alone, "ofu")
 
     table = results.to_latex(ranks=True)
     assert r"cec (grid)$^\circ$ &" in table and r"& greedy &" in table and "made it plain certainty" in table
