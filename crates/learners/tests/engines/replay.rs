@@ -46,7 +46,19 @@ fn assert_replays(what: &str, plant: &Plant, job: impl Fn() -> Job) {
         let regret = plain_regret(plant, &path);
         assert_close(what, path.regrets[path.steps() - 1], regret);
         match outcome.diverged_at {
-            Some(t) => assert_eq!((&path.ending, path.steps() as u64), (&Ending::Diverged, t - 1), "{what}"),
+            Some(t) => {
+                // The loop also ends at an input above 10⁶⁰, which can come a step before such a state. Whether it does,
+                // on a seed that blows up, hangs on rounding.
+                let (d, k) = path.size;
+                let gain = Matrix::from_fn(k, d, |i, j| path.gains[path.gains.len() - k * d + i * d + j]);
+                let next_input = gain * Matrix::column(&path.states[path.states.len() - d..]);
+                let is_early = path.steps() as u64 == t - 2 && next_input.norm() > 1e60;
+                assert_eq!(
+                    (&path.ending, path.steps() as u64 + u64::from(is_early)),
+                    (&Ending::Diverged, t - 1),
+                    "{what}"
+                );
+            }
             None => {
                 assert_eq!((&path.ending, path.steps()), (&Ending::Horizon, 600), "{what}");
                 assert_close(what, regret, final_regret(&outcome));
