@@ -51,7 +51,7 @@ pub use step::Normals;
 #[doc(hidden)]
 pub mod internal {
     pub use crate::check::{cross_term, joint_weights, matrix_problem, weights};
-    pub use crate::lanes::{BatchMoments, Places, Solutions, Weights, lyapunov_across_lanes};
+    pub use crate::lanes::{BatchMoments, Places, Solutions, Squaring, Weights, lyapunov_across_lanes};
     pub use crate::law::Law;
     pub use crate::leap::{Assurance, GUARD_RISK, Leaper, MIXING_TIMES};
     pub use crate::lyapunov::try_lyapunov;

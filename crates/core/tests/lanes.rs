@@ -1,8 +1,11 @@
 //! Arithmetic across lanes against the same on single matrices, on every instruction set.
 
-use lqrbench_core::internal::{BatchMoments, InstructionSet, Places, Solutions, Weights};
+use lqrbench_core::internal::{
+    BatchMoments, InstructionSet, Places, Solutions, Squaring, Weights, lyapunov_across_lanes,
+};
 use lqrbench_core::{
     Known, LeastSquares, Matrix, Moments, Normals, Purpose, Riccati, RiccatiBatch, Seed, Stack, Stream,
+    lyapunov,
 };
 
 const SEEDS: usize = 19;
@@ -233,4 +236,28 @@ fn a_pole_on_the_unit_circle_is_refused_and_a_hidden_unstable_mode_is_stabilized
     let mut batch = RiccatiBatch::new(2, &Stack::zeros(2, 1, 1), &Stack::shared(&Matrix::identity(1)), None);
     assert_eq!(batch.solve(&models, &[true; 2]), [false, true]);
     assert!((batch.gains().get(1)[(0, 0)] + 1.5).abs() < 1e-12);
+}
+
+#[test]
+fn each_lane_sums_its_own_loop_and_an_unstable_one_gives_nan() {
+    on_every_set(|stream, d, _| {
+        // From loops that die at once to slow ones, with an unstable one in each group.
+        let radii = Vec::from_iter((0..SEEDS).map(|seed| [0.0, 0.5, 0.999, 1.001, 0.9][seed % 5]));
+        let with_radius = |&radius: &f64| {
+            let direction = stream.normals(d, d);
+            radius / direction.spectral_radius() * direction
+        };
+        let loops = stack(&Vec::from_iter(radii.iter().map(with_radius)));
+        let source = stream.normals(d, d).sandwich(&Matrix::identity(d));
+        let sums = lyapunov_across_lanes(&loops, &Stack::shared(&source));
+        let are_stable = Squaring { level: 0.9, most: 24 }.are_stable(&loops);
+        for (seed, &radius) in radii.iter().enumerate() {
+            assert_eq!(are_stable[seed], radius < 1.0);
+            match lyapunov(&loops.get(seed), &source) {
+                Ok(expected) => assert_close(&sums.get(seed), &expected, 1e-9),
+                Err(_) => assert!(sums.get(seed).as_slice().iter().all(|entry| entry.is_nan())),
+            }
+        }
+        assert!(!Squaring { level: 0.9, most: 3 }.are_stable(&loops)[2]);
+    });
 }

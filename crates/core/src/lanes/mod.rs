@@ -19,7 +19,7 @@ mod storage;
 mod tiles;
 
 pub use least_squares::LeastSquares;
-pub use lyapunov::lyapunov_across_lanes;
+pub use lyapunov::{Squaring, lyapunov_across_lanes};
 pub use moments::BatchMoments;
 pub use places::Places;
 pub(crate) use places::{Span, Strided, copy_lanes};

@@ -101,7 +101,7 @@ impl Truth {
     /// J(K) − J⋆ = tr(M(K − K⋆)Σ(K − K⋆)ᵀ), where Σ is the covariance of the state under K. It is infinite where K
     /// does not stabilize the plant.
     pub fn excess_costs(&self, gains: &Stack) -> Vec<f64> {
-        let covariances = lyapunov_across_lanes(self.closed_loops(gains), &self.noise);
+        let covariances = lyapunov_across_lanes(&self.closed_loops(gains), &self.noise);
         let error = gains - &self.optimal_gain;
         let excesses = (&error * covariances).dot(&(&self.curvature * &error));
         excesses.into_iter().map(|excess| if excess.is_nan() { f64::INFINITY } else { excess }).collect()

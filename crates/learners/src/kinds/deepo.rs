@@ -5,16 +5,15 @@
 //!
 //! K ← K − rate·(NᵀN)⁻¹·2(RK + B̂ᵀPL)Σ,    Σ = I + LΣLᵀ,    P = Q + KᵀRK + LᵀPL.
 
+use lqrbench_core::internal::Squaring;
 use lqrbench_core::{Known, LeastSquares, Matrix, Normals, Stack};
 
-use crate::parts::keep_at_most;
 use crate::traits::Rate;
 use crate::{BatchActor, Recipe, Report, Setup, SetupError};
 
-/// A loop counts as stable if so many squarings make it negligible, which allows poles up to about 1 − 10⁻⁶.
-const SQUARINGS: usize = 24;
-/// The ‖Lⁿ‖² at which the sums for Σ and P stop.
-const NEGLIGIBLE: f64 = 1e-12;
+/// For the sums Σ and P. So many squarings allow poles up to about 1 − 10⁻⁶.
+const UNTIL_NEGLIGIBLE: Squaring = Squaring { level: 1e-12, most: 24 };
+const UNTIL_PROVEN_STABLE: Squaring = Squaring { level: 0.9, ..UNTIL_NEGLIGIBLE };
 
 struct Deepo {
     q: Stack,
@@ -27,33 +26,6 @@ struct Deepo {
     fit: LeastSquares,
     gains: Stack,
     normals: Normals,
-    alive: Vec<bool>,
-}
-
-/// Calls `add` with L, L², L⁴, … and the `wanted` seeds whose power is still above `level` in squared norm.
-/// Returns those whose power fell to that.
-fn square_until(
-    level: f64,
-    closed_loop: &Stack,
-    wanted: &[bool],
-    mut add: impl FnMut(&Stack, &[bool]),
-) -> Vec<bool> {
-    let (mut power, mut running) = (closed_loop.clone(), wanted.to_vec());
-    let mut stable = vec![false; wanted.len()];
-    for _ in 0..=SQUARINGS {
-        let sizes = power.dot(&power);
-        for ((stable, running), &size) in stable.iter_mut().zip(&mut running).zip(&sizes) {
-            *stable |= *running && size <= level;
-            *running &= !*stable;
-        }
-        keep_at_most(&mut running, &sizes, 1e100);
-        if !running.contains(&true) {
-            break;
-        }
-        add(&power, &running);
-        power = &power * &power;
-    }
-    stable
 }
 
 impl Deepo {
@@ -63,21 +35,15 @@ impl Deepo {
         let (a, b) = (model.block(0, 0, d, d), model.block(0, d, d, k));
         let (closed_loop, r_gain) = (&a + &b * &self.gains, &self.r * &self.gains);
 
-        let mut sigma = Stack::zeros(self.gains.seeds(), d, d).plus_diagonal(1.0);
-        let mut p = self.gains.t() * &r_gain + &self.q;
-        let was_stable = square_until(NEGLIGIBLE, &closed_loop, &self.alive, |power, running| {
-            let transposed = power.t();
-            sigma.replace_where(running, &(power * &sigma * &transposed + &sigma));
-            p.replace_where(running, &(transposed * &p * power + &p));
-        });
+        // These are NaN for a loop that is not stable, and so is its next gain, which is then not taken.
+        let sigma = UNTIL_NEGLIGIBLE.sums(&closed_loop, &Stack::shared(&Matrix::identity(d)));
+        let p = UNTIL_NEGLIGIBLE.sums(&closed_loop.t(), &(self.gains.t() * &r_gain + &self.q));
         let gradient = (r_gain + b.t() * p * closed_loop) * sigma;
 
         let inputs_block = Stack::shared(&Matrix::zeros(d, k).above(&Matrix::identity(k)));
         let span = self.samples as f64 * self.fit.information().solve_definite(&inputs_block);
         let gains = &self.gains - 2.0 * self.rate * (span.t() * &span).solve_definite(&gradient);
-        // A power with a norm below 1 proves that the new loop is stable.
-        let is_stable = square_until(0.9, &(a + b * &gains), &was_stable, |_, _| {});
-        self.gains.replace_where(&is_stable, &gains);
+        self.gains.replace_where(&UNTIL_PROVEN_STABLE.are_stable(&(a + b * &gains)), &gains);
     }
 }
 
@@ -96,10 +62,6 @@ impl BatchActor for Deepo {
 
     fn report(&mut self) -> Report {
         Report::default().with_gain(self.gains.clone())
-    }
-
-    fn diverged(&mut self, place: usize) {
-        self.alive[place] = false;
     }
 }
 
@@ -120,7 +82,6 @@ pub(super) fn build(setup: &mut Setup<'_>) -> Result<Recipe, SetupError> {
         gains: Stack::zeros(seeds.count(), briefing.inputs(), briefing.states())
             + Stack::shared(&briefing.k0),
         normals: seeds.normals(),
-        alive: vec![true; seeds.count()],
     });
     Ok(recipe.exploring_at(Rate::LINEAR.unless_zero(exploration)))
 }

@@ -73,7 +73,7 @@ impl Policy {
         // A seed without a policy gets a loop that dies out at once, and so holds up no Lyapunov equation.
         let mut closed_loop = Stack::zeros(wanted.len(), d, d);
         closed_loop.replace_where(&exists, &(&fit.theta * &lift));
-        let states = lyapunov_across_lanes(closed_loop.clone(), &rules.w);
+        let states = lyapunov_across_lanes(&closed_loop, &rules.w);
         keep_marked(&mut exists, &states.are_finite());
         let doubts = (&lift * &states).dot(&(&fit.doubt * &lift));
         Self { exists, gain, cost_to_go: fits.solutions.p.clone(), costs, closed_loop, states, doubts }
@@ -97,7 +97,7 @@ impl Policy {
 
     /// What input noise of this covariance adds to Σ.
     fn response(&self, fit: &Fit, noise: &Stack) -> Stack {
-        lyapunov_across_lanes(self.closed_loop.clone(), &fit.b.sandwich(noise))
+        lyapunov_across_lanes(&self.closed_loop, &fit.b.sandwich(noise))
     }
 
     /// 4. The input noise for the phases that start at these times. `None` if no seed needs any.
