@@ -24,6 +24,7 @@ pub(crate) use curves::Band;
 use gather::{Gathered, gather};
 use lqrbench_core::Plant;
 use lqrbench_learners::internal::Oracle;
+use rayon::prelude::*;
 pub(crate) use tails::Tails;
 pub(crate) use tally::Tally;
 use track::fits_across_horizons;
@@ -32,8 +33,9 @@ pub(crate) use track::{LocalExponent, Survivors, Track};
 use crate::error::Result;
 use crate::model::{Cell, Design, Floor, Model, NoFloor, Outset, PlantDesign, grid};
 use crate::risk::{Assessment, Risk, Unsearched};
-use crate::run::Workload;
+use crate::run::{Workload, thread_pool};
 use crate::stats::{Estimate, Scorecard};
+use crate::store::unleapt_seed;
 
 pub(crate) struct Analysis {
     pub model: Model,
@@ -181,6 +183,20 @@ impl Analysis {
 pub(crate) fn scorecard(folder: &Path, model: &Model, cell: &Cell, seeds: u64) -> Result<Scorecard> {
     let gathered = gather(folder, cell, seeds, &[], Vec::new())?;
     Ok(gathered.outcomes(&model.truth_of(cell).first(cell.horizon)?.plant).scorecard())
+}
+
+/// The same for each cell of `model`, on so many threads. `None` for one that cannot be leapt.
+pub(crate) fn scorecards(
+    folder: &Path,
+    model: &Model,
+    seeds: u64,
+    threads: usize,
+) -> Result<Vec<Option<Scorecard>>> {
+    let read = |cell: &Cell| match unleapt_seed(folder, &model.design, cell, &(0..seeds)) {
+        Some(_) => Ok(None),
+        None => scorecard(folder, model, cell, seeds).map(Some),
+    };
+    thread_pool(threads)?.install(|| model.design.cells.par_iter().map(read).collect())
 }
 
 /// Reads the cells of one learner on one plant, whose horizons rise, and fits its regret.

@@ -12,10 +12,10 @@ use crate::analysis::{self, Analysis, Run};
 use crate::error::Result;
 use crate::grouping::grouped;
 use crate::model::{BehindPreset, Cell, Design, Engine, Further};
-use crate::run::{Executor, Simulator, Workload};
+use crate::run::{Executor, Workload};
 use crate::spec;
 use crate::stats::{Measure, Scorecard};
-use crate::store::{Folder, unleapt_seed};
+use crate::store::Folder;
 use crate::study::leaders_short_of_seeds;
 
 /// Most learners that blow up do so within few seeds, so the seeds come in stages that grow by this factor.
@@ -112,32 +112,23 @@ impl Runner<'_> {
     fn scorecards(
         &mut self,
         workload: &Workload,
-        mut cells: Vec<Cell>,
+        cells: Vec<Cell>,
         seeds: u64,
         progress: bool,
     ) -> Result<Vec<Option<Scorecard>>> {
         if cells.is_empty() {
             return Ok(Vec::new());
         }
-        let design = workload.design();
-        for cell in &mut cells {
-            cell.key = Simulator::new(workload, cell)?.key(&design.conditions_on(design.plant_of(cell)));
-        }
-        let name = format!("{} (further seeds)", design.name);
-        let extra = workload.with_design(Design { name, cells, ..design.clone() });
+        let mut extra = workload.with_cells(cells)?;
+        extra.model.design.name += " (further seeds)";
         extra.complete(self.folder, &(0..seeds), self.executor, progress)?;
-        let card = |cell| match unleapt_seed(&self.folder.path, design, cell, &(0..seeds)) {
-            Some(_) => Ok(None),
-            None => analysis::scorecard(&self.folder.path, &extra.model, cell, seeds).map(Some),
-        };
-        extra.design().cells.iter().map(card).collect()
+        analysis::scorecards(&self.folder.path, &extra.model, seeds, self.options.thread_count())
     }
 }
 
 /// Whether this program has the learner that made the cell. One that joins shards may lack a user's own.
 fn is_at_hand(workload: &Workload, cell: &Cell) -> bool {
-    let conditions = workload.design().conditions_on(workload.design().plant_of(cell));
-    Simulator::new(workload, cell).is_ok_and(|simulator| simulator.key(&conditions) == cell.key)
+    workload.key_of(cell).is_ok_and(|key| key == cell.key)
 }
 
 fn step_everywhere(design: &mut Design) {

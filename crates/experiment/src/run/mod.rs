@@ -19,7 +19,7 @@ use simulator::Batch;
 pub(crate) use simulator::Simulator;
 
 use crate::error::{Result, tell};
-use crate::model::{Design, Model, Probe};
+use crate::model::{Cell, Design, Model, Probe};
 use crate::store::{CellStore, EncodedPart, Folder, first_release_key, unleapt_seed};
 
 /// All that it takes to compute an experiment's seeds.
@@ -95,6 +95,18 @@ impl Workload {
     pub fn with_design(&self, design: Design) -> Self {
         let model = Model { design, truths: self.model.truths.clone() };
         Self { model, registry: self.registry.clone(), probes: self.probes.clone() }
+    }
+
+    /// The key that this program's learner gives `cell` under this design.
+    pub fn key_of(&self, cell: &Cell) -> Result<String> {
+        Ok(Simulator::new(self, cell)?.key(&self.design().conditions_on(self.design().plant_of(cell))))
+    }
+
+    /// The same design with these cells in place of its own, each under the key that it has here.
+    pub fn with_cells(&self, cells: impl IntoIterator<Item = Cell>) -> Result<Self> {
+        let keyed = |cell: Cell| Ok(Cell { key: self.key_of(&cell)?, ..cell });
+        let cells = cells.into_iter().map(keyed).collect::<Result<_>>()?;
+        Ok(self.with_design(Design { cells, ..self.design().clone() }))
     }
 
     /// The first cell with each key. Learners that differ only in name share their seeds.

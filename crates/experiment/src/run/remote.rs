@@ -110,7 +110,7 @@ pub(crate) fn fulfil(
     let workload = Workload { model: Model::new(design, families)?, registry: registry.clone(), probes };
     let design = workload.design();
     let simulator = Simulator::new(&workload, &design.cells[0])?;
-    if simulator.key(&design.conditions_on(&design.plants[0])) != design.cells[0].key {
+    if workload.key_of(&design.cells[0])? != design.cells[0].key {
         return Err(simulator.failure(&mismatch));
     }
     let started = Instant::now();

@@ -14,7 +14,7 @@ pub(super) use choice::{Choice, with_choices, with_presets};
 use super::{Experiment, RunOptions};
 use crate::error::Result;
 use crate::model::{Cell, Conditions, Design, Skipped, setting_name};
-use crate::run::{Executor, Simulator, Task};
+use crate::run::{Executor, Task};
 
 /// Where the trials are stored, within the experiment's folder.
 pub(super) const FOLDER: &str = "tuning";
@@ -121,7 +121,7 @@ fn trials<'c>(
     cells: impl Iterator<Item = &'c Cell>,
 ) -> Result<Experiment> {
     let design = experiment.design();
-    let mut trials = Design {
+    let trials = Design {
         name: format!("{} (tuning)", design.name),
         title: format!("Tuning for: {}", design.title),
         seeds,
@@ -137,16 +137,13 @@ fn trials<'c>(
         cells: Vec::new(),
         ..design.clone()
     };
-    for cell in cells {
-        // A search has thousands of candidates, and looks only at their final regret.
-        let checkpoints =
-            if design.policy.extends_grids { vec![cell.horizon] } else { cell.checkpoints.clone() };
-        let cell = Cell { checkpoints, ..cell.clone() };
-        let key =
-            Simulator::new(&experiment.workload, &cell)?.key(&trials.conditions_on(design.plant_of(&cell)));
-        trials.cells.push(Cell { key, ..cell });
-    }
-    Ok(experiment.with_design(trials))
+    // A search has thousands of candidates, and looks only at their final regret.
+    let as_trial = |cell: &Cell| match design.policy.extends_grids {
+        true => Cell { checkpoints: vec![cell.horizon], ..cell.clone() },
+        false => cell.clone(),
+    };
+    let keyed = experiment.workload.with_design(trials).with_cells(cells.map(as_trial))?;
+    Ok(experiment.with_design(keyed.model.design))
 }
 
 /// Of the tasks of all candidates, about as much as the winners will need. A candidate that has seeds stored

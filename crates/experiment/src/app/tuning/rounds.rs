@@ -4,7 +4,6 @@ use std::collections::HashMap;
 use std::path::Path;
 
 use itertools::Itertools;
-use rayon::prelude::*;
 
 use super::candidate::{Candidate, Goal, Trial};
 use super::choice::{self, Choice};
@@ -13,10 +12,10 @@ use super::trials;
 use crate::analysis;
 use crate::app::{Experiment, RunOptions};
 use crate::error::{Error, Result};
-use crate::model::{Cell, Design, Occasion, Preset};
-use crate::run::{Executor, Workload, thread_pool};
+use crate::model::{Design, Occasion, Preset};
+use crate::run::{Executor, Workload};
 use crate::stats::{Measure, Scorecard};
-use crate::store::{DataTable, Folder, Manifest, unleapt_seed, write_atomically};
+use crate::store::{DataTable, Folder, Manifest, write_atomically};
 
 /// How often a grid can be extended.
 const EXTENSIONS: usize = 5;
@@ -58,7 +57,8 @@ pub(super) fn search(
         if !cells.is_empty() {
             let round = trials(experiment, seeds, cells.iter().copied())?.workload;
             round.complete(&folder, &(0..seeds), executor, options.progress)?;
-            cards.extend(cells.iter().map(|cell| cell.key.clone()).zip(read_cards(&round, path, options)?));
+            let scored = analysis::scorecards(path, &round.model, seeds, options.thread_count())?;
+            cards.extend(cells.iter().map(|cell| cell.key.clone()).zip(scored));
             tried.extend(round.model.design.cells);
         }
         for candidate in awaited {
@@ -81,15 +81,6 @@ pub(super) fn search(
     let table_path = path.join("trials.csv");
     write_atomically(&table_path, &table(design, &searches).into_csv().map_err(Error::io(&table_path))?)?;
     Ok(found)
-}
-
-fn read_cards(round: &Workload, path: &Path, options: &RunOptions) -> Result<Vec<Option<Scorecard>>> {
-    let design = round.design();
-    let read = |cell: &Cell| match unleapt_seed(path, design, cell, &(0..design.seeds)) {
-        Some(_) => Ok(None),
-        None => analysis::scorecard(path, &round.model, cell, design.seeds).map(Some),
-    };
-    thread_pool(options.thread_count())?.install(|| design.cells.par_iter().map(read).collect())
 }
 
 fn found(workload: &Workload, searches: &[Search]) -> Result<Found> {
