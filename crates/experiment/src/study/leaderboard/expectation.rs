@@ -70,6 +70,11 @@ impl<'a> Expectation<'a> {
         self.profiles.iter().map(on_plant).collect()
     }
 
+    /// For each plant, the mean to show: the capped one if it blows up on any, and otherwise the plain one.
+    pub fn shown_means(&self) -> Vec<Estimate> {
+        if self.blows_up() { self.by(Measure::CappedMean) } else { self.means.clone() }
+    }
+
     /// The logarithm of the geometric mean of its means, to sort by.
     pub fn level(&self) -> f64 {
         self.means.iter().map(|mean| mean.value.ln()).sum::<f64>() / self.means.len() as f64

@@ -219,16 +219,13 @@ fn on_guests(design: &Design, league: &League<'_>) -> Vec<String> {
     let ranked = guests.map(|standing| {
         let [capped, median, q99, failed] = Measure::ALL.map(|measure| ranks(standing.by(measure)));
         let learner = &standing.learner;
-        let (mean, regrets) = match learner.blows_up() {
-            true => ("capped mean", learner.by(Measure::CappedMean)),
-            false => ("mean regret", learner.means.clone()),
-        };
+        let mean = if learner.blows_up() { "capped mean" } else { "mean regret" };
         format!(
             "{regime}Of {} learners with {setting}, {} ranks {capped} by capped mean, {median} by median, {q99} by 99th \
              percentile and {failed} by failures. Its {mean} over the floor is {}. Failures: {}. Blow-ups: {}.",
             league.ranked.len(),
             standing.name(),
-            qualified(league, &league.yardstick.over_floor(&regrets)),
+            qualified(league, &league.yardstick.over_floor(&learner.shown_means())),
             short_percent(standing.by(Measure::Failures).value),
             wording::blow_ups(learner),
         )

@@ -27,22 +27,15 @@ fn dagger(floor_applies: bool) -> &'static str {
 /// Every learner in every league, the best first. `None` if no learner has a rank.
 pub(super) fn overview(design: &Design, leagues: &[&League<'_>]) -> Option<Heatmap> {
     let is_capped = design.is_tuned_on_its_plants();
-    let ratio = |league: &League<'_>, learner: &Expectation<'_>| {
-        let regrets = if is_capped || learner.blows_up() {
-            learner.by(Measure::CappedMean)
-        } else {
-            learner.means.clone()
-        };
-        league.yardstick.over_floor(&regrets).value
-    };
-    let least = |league: &League<'_>| {
-        league.ranked.iter().map(|learner| ratio(league, learner)).fold(f64::MAX, f64::min)
-    };
     let mut entries = Vec::new();
     for (column, league) in leagues.iter().enumerate() {
-        let least = least(league);
-        for learner in &league.ranked {
-            let ratio = ratio(league, learner);
+        let ratio = |learner: &Expectation<'_>| {
+            let regrets = if is_capped { learner.by(Measure::CappedMean) } else { learner.shown_means() };
+            league.yardstick.over_floor(&regrets).value
+        };
+        let ratios = league.ranked.iter().map(ratio).collect_vec();
+        let least = ratios.iter().copied().fold(f64::MAX, f64::min);
+        for (learner, ratio) in league.ranked.iter().zip(ratios) {
             let mut tile = tile(ratio, learner.blows_up());
             tile.text += if learner.entrant.has_become_greedy() { "°" } else { "" };
             // Without tuning, a learner's label has its setting. Its table's name is the same in all.
