@@ -55,7 +55,7 @@ impl Transient {
         let sensitivity = Sensitivity::new(plant, known);
         let head_start = match &sensitivity {
             Some(sensitivity) => learner.head_start(known, sensitivity),
-            None => model.design.priming_of(cell).map_or(0.0, |priming| priming.steps as f64),
+            None => model.design.primed_steps(cell) as f64,
         };
         let top_up = learner.top_up(sensitivity.as_ref()).unwrap_or(0.0);
         transient.fixed = transient.fixed.max(head_start).max(top_up);

@@ -138,6 +138,11 @@ impl Design {
         self.conditions_on(self.plant_of(cell)).priming
     }
 
+    /// The free steps of data before a run of `cell`.
+    pub fn primed_steps(&self, cell: &Cell) -> u64 {
+        self.priming_of(cell).map_or(0, |priming| priming.steps)
+    }
+
     /// Whether the `[[learner]]` table of this name was added to the leaderboard that the program carries.
     pub fn is_guest(&self, table_name: &str) -> bool {
         self.guests.iter().any(|guest| guest == table_name)

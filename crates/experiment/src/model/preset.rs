@@ -35,7 +35,7 @@ impl Occasion {
         Self {
             regime: design.plant_of(cell).regime.as_ref().map(|regime| regime.name.clone()),
             horizon: cell.horizon,
-            priming: design.priming_of(cell).map_or(0, |priming| priming.steps),
+            priming: design.primed_steps(cell),
             learner: cell.table_name.clone(),
             known: cell.known,
         }

@@ -38,7 +38,7 @@ impl Learner<'_> {
     pub fn data_rules_at(&self, t: u64) -> bool {
         let outset = self.outset();
         let (known, ridge) = (self.known(), self.cell.traits.ridge);
-        let primed = self.workload.design().priming_of(self.cell).map_or(0, |priming| priming.steps);
+        let primed = self.workload.design().primed_steps(self.cell);
         let gram = outset.primed_gram(known) + (t - 1) as f64 * outset.gram_under_k0(known, &self.noise());
         let Some(inverse) = gram.inverse().filter(|_| gram.is_definite()) else { return false };
         // The square of the ridge's bias, in standard deviations of the fit.

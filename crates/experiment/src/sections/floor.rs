@@ -51,7 +51,7 @@ fn row(track: &Track, run: Run<'_>) -> Option<Vec<String>> {
 }
 
 fn is_primed(run: Run<'_>) -> bool {
-    run.model.design.priming_of(run.cell).is_some_and(|priming| priming.steps > 0)
+    run.model.design.primed_steps(run.cell) > 0
 }
 
 /// With the verdict, unless that is plainly the floor's own rate. A slope says nothing of regret that grows faster.

@@ -79,7 +79,7 @@ impl Lineup<'_> {
 
 /// `own`, with the values that it leaves out from the preset of this built-in learner, if it has one.
 pub(crate) fn preset_for(Model { design, .. }: &Model, cell: &Cell, own: &Params) -> Option<Filled> {
-    let priming = design.priming_of(cell).map_or(0, |priming| priming.steps);
+    let priming = design.primed_steps(cell);
     preset::Request { kind: cell.plain_kind(), known: cell.known, horizon: cell.horizon, priming }
         .fill_in(own)
 }
