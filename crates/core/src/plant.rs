@@ -129,6 +129,16 @@ impl Plant {
         Ok(Self { noise_root: law.root(&self.w), w, law, ..self })
     }
 
+    /// The plant with the same cost, noise and start, and the d × (d + k) matrix `theta` for [A B].
+    #[doc(hidden)]
+    pub fn with_dynamics(&self, theta: &Matrix) -> Result<Self, PlantError> {
+        let (d, k) = self.b.shape();
+        let Self { q, r, n, w, law, noise_root, start, .. } = self.clone();
+        let n = n.unwrap_or_else(|| Matrix::zeros(d, k));
+        let solved = Self::with_cross_term(theta.block(0, 0, d, d), theta.block(0, d, d, k), q, r, n)?;
+        Ok(Self { w, law, noise_root, start, ..solved })
+    }
+
     #[doc(hidden)]
     pub fn law(&self) -> &Law {
         &self.law

@@ -33,6 +33,12 @@ pub enum Purpose {
     Leap = 5,
     /// Random plants, and searches over plants.
     Construction = 6,
+    /// The moves of a disturbance that is a random walk.
+    Disturbance = 7,
+    /// The noise v on the outputs.
+    Measurement = 8,
+    /// The same while priming.
+    PrimingMeasurement = 9,
 }
 
 impl Seed {

@@ -261,3 +261,32 @@ fn each_lane_sums_its_own_loop_and_an_unstable_one_gives_nan() {
         assert!(!Squaring { level: 0.9, most: 3 }.are_stable(&loops)[2]);
     });
 }
+
+#[test]
+fn sums_in_place_kronecker_products_and_shifts_are_those_of_matrices() {
+    on_every_set(|stream, d, k| {
+        let (a, x, u) = (random(stream, d, k), random(stream, d, 1), random(stream, k, 1));
+        let (mut sum, mut squares) = (x.clone(), Stack::zeros(SEEDS, d, d));
+        sum.add_product(&a, &u);
+        squares.add_square(&x);
+        let (product, shifted) = (a.kronecker(&u.t()), x.shifted_in(&u));
+        for seed in 0..SEEDS {
+            let (a, x, u) = (a.get(seed), x.get(seed), u.get(seed));
+            assert_close(&sum.get(seed), &(&a * &u + &x), 1e-13);
+            assert_close(&squares.t().mirrored().get(seed), &(&x * x.t()), 1e-15);
+            assert_eq!(product.get(seed), Matrix::from_fn(d, k * k, |i, j| a[(i, j / k)] * u[(j % k, 0)]));
+            assert_eq!(shifted.get(seed), u.above(&x).block(0, 0, d, 1));
+        }
+    });
+}
+
+#[test]
+fn skipped_normals_leave_the_stream_where_drawn_ones_would() {
+    let seeds = Vec::from_iter((0..SEEDS as u64).map(|index| Seed::new(3, index)));
+    let [mut skipping, mut drawing] = [(); 2].map(|()| Normals::new(&seeds, Purpose::Exploration));
+    for count in [0, 5, 26, 32, 1, 1000, 31] {
+        skipping.skip(count);
+        drawing.draw(count);
+        assert_eq!(skipping.draw(3).to_vec(), drawing.draw(3).to_vec());
+    }
+}

@@ -97,10 +97,12 @@ fn add_multiple<S: Isa, const U: usize>(
     second: &Stack,
 ) {
     let size = out.size();
-    sized!(simd, size in [1 2 3], algebra => for group in 0..out.groups() {
-        let terms = first.group::<S, U>(group)[..size].iter().zip(&second.group::<S, U>(group)[..size]);
-        for (out, (a, b)) in out.group_mut::<S, U>(group)[..size].iter_mut().zip(terms) {
-            *out = algebra.pack(*b).mul_add(algebra.splat(factor), algebra.pack(*a)).1;
+    sized!(simd, size in [1 2 3], algebra => {
+        let (firsts, seconds, factor) = (first.by_group::<S, U>(), second.by_group::<S, U>(), algebra.splat(factor));
+        for (group, out) in out.each_group::<S, U>(size) {
+            for (out, (a, b)) in out.iter_mut().zip(firsts.of(group, size).iter().zip(seconds.of(group, size))) {
+                *out = algebra.pack(*b).mul_add(factor, algebra.pack(*a)).1;
+            }
         }
     });
 }
@@ -131,69 +133,73 @@ fn scale<S: Isa, const U: usize>(simd: S, stack: &mut Stack, factor: f64) {
     );
 }
 
-/// A number for each seed of two operands, which `fill` pushes group by group.
+/// A number for each seed of two operands, which `fill` sets group by group.
 #[inline(always)]
-fn by_seed(first: &Stack, second: &Stack, fill: impl FnOnce(&mut Vec<[f64; GROUP]>)) -> Vec<f64> {
+fn by_seed(first: &Stack, second: &Stack, fill: impl FnOnce(&mut [[f64; GROUP]])) -> Vec<f64> {
     let seeds = common_seeds(first.seeds(), second.seeds()).max(1);
-    let mut groups = Vec::with_capacity(seeds.div_ceil(GROUP));
+    let mut groups = vec![[0.0; GROUP]; seeds.div_ceil(GROUP)];
     fill(&mut groups);
     let mut numbers = groups.into_flattened();
     numbers.truncate(seeds);
     numbers
 }
 
-fn inner_products<S: Isa, const U: usize>(
-    simd: S,
-    sums: &mut Vec<[f64; GROUP]>,
-    first: &Stack,
-    second: &Stack,
-) {
+fn inner_products<S: Isa, const U: usize>(simd: S, sums: &mut [[f64; GROUP]], first: &Stack, second: &Stack) {
     let size = first.size();
-    sized!(simd, size in [1 2 3 9], algebra => for group in 0..first.groups().max(second.groups()) {
-        let mut sum = algebra.splat(0.0);
-        for (a, b) in first.group::<S, U>(group)[..size].iter().zip(&second.group::<S, U>(group)[..size]) {
-            sum = algebra.pack(*a).mul_add(algebra.pack(*b), sum);
+    sized!(simd, size in [1 2 3 9], algebra => {
+        let (firsts, seconds) = (first.by_group::<S, U>(), second.by_group::<S, U>());
+        for (group, out) in sums.iter_mut().enumerate() {
+            let mut sum = algebra.splat(0.0);
+            for (a, b) in firsts.of(group, size).iter().zip(seconds.of(group, size)) {
+                sum = algebra.pack(*a).mul_add(algebra.pack(*b), sum);
+            }
+            *out = cast(sum.1);
         }
-        sums.push(cast(sum.1));
     });
 }
 
 fn squared_distances<S: Isa, const U: usize>(
     simd: S,
-    sums: &mut Vec<[f64; GROUP]>,
+    sums: &mut [[f64; GROUP]],
     first: &Stack,
     second: &Stack,
 ) {
     let size = first.size();
-    sized!(simd, size in [1 9], algebra => for group in 0..first.groups().max(second.groups()) {
-        let mut sum = algebra.splat(0.0);
-        for (a, b) in first.group::<S, U>(group)[..size].iter().zip(&second.group::<S, U>(group)[..size]) {
-            let difference = algebra.pack(*a) - algebra.pack(*b);
-            sum = difference.mul_add(difference, sum);
+    sized!(simd, size in [1 9], algebra => {
+        let (firsts, seconds) = (first.by_group::<S, U>(), second.by_group::<S, U>());
+        for (group, out) in sums.iter_mut().enumerate() {
+            let mut sum = algebra.splat(0.0);
+            for (a, b) in firsts.of(group, size).iter().zip(seconds.of(group, size)) {
+                let difference = algebra.pack(*a) - algebra.pack(*b);
+                sum = difference.mul_add(difference, sum);
+            }
+            *out = cast(sum.1);
         }
-        sums.push(cast(sum.1));
     });
 }
 
 fn quadratic_forms<S: Isa, const U: usize>(
     simd: S,
-    sums: &mut Vec<[f64; GROUP]>,
+    sums: &mut [[f64; GROUP]],
     matrices: &Stack,
     columns: &Stack,
 ) {
     let n = columns.size();
-    sized!(simd, n in [1 2 3 4 5 6], algebra => for group in 0..matrices.groups().max(columns.groups()) {
-        let (a, z) = (&matrices.group::<S, U>(group)[..n * n], &columns.group::<S, U>(group)[..n]);
-        let mut sum = algebra.splat(0.0);
-        for i in 0..n {
-            let mut below = algebra.splat(0.0);
-            for (a, z) in a[i * n..][..i].iter().zip(z) {
-                below = algebra.pack(*a).mul_add(algebra.pack(*z), below);
+    sized!(simd, n in [1 2 3 4 5 6], algebra => {
+        let (matrices, columns) = (matrices.by_group::<S, U>(), columns.by_group::<S, U>());
+        for (group, out) in sums.iter_mut().enumerate() {
+            let (a, z) = (matrices.of(group, n * n), columns.of(group, n));
+            let mut sum = algebra.splat(0.0);
+            for i in 0..n {
+                let mut below = algebra.splat(0.0);
+                for (a, z) in a[i * n..][..i].iter().zip(z) {
+                    below = algebra.pack(*a).mul_add(algebra.pack(*z), below);
+                }
+                let row = algebra.pack(a[i * n + i]).mul_add(algebra.pack(z[i]), below + below);
+                sum = row.mul_add(algebra.pack(z[i]), sum);
             }
-            let row = algebra.pack(a[i * n + i]).mul_add(algebra.pack(z[i]), below + below);
-            sum = row.mul_add(algebra.pack(z[i]), sum);
+            *out = cast(sum.1);
         }
-        sums.push(cast(sum.1));
     });
 }
 

@@ -2,8 +2,7 @@
 
 use std::sync::OnceLock;
 
-use super::{Stack, on_lanes, sized};
-use crate::simd::Isa;
+use super::Stack;
 use crate::{Known, Matrix};
 
 /// Each seed's Θ̂ = argmin Σ‖x⁺ − Θz‖² + λ‖Θ − Θ₀‖² over the unknown block of Θ = [A B], with z = (x, u).
@@ -46,7 +45,15 @@ impl LeastSquares {
         let count = self.upper.shape().0;
         let regressors = if count == z.shape().0 { z } else { z.block(self.first, 0, count, 1) };
         self.unexplained.add_outer(&regressors, surprise.as_ref().unwrap_or(next));
-        on_lanes!(add_square(&mut self.upper, &regressors));
+        self.upper.add_square(&regressors);
+        self.information.take();
+    }
+
+    /// Shrinks the weight of all transitions so far by `factor`. The ridge, which was `lambda`, stays.
+    #[doc(hidden)]
+    pub fn discount(&mut self, factor: f64, lambda: f64) {
+        self.upper = (factor * self.upper.clone()).plus_diagonal((1.0 - factor) * lambda);
+        self.unexplained = factor * self.unexplained.clone();
         self.information.take();
     }
 
@@ -59,19 +66,6 @@ impl LeastSquares {
     pub fn estimate(&self) -> Stack {
         fit(self.prior.as_ref(), self.width, self.first, &self.upper, &self.unexplained)
     }
-}
-
-/// Adds rrᵀ to the upper triangles.
-fn add_square<S: Isa, const U: usize>(simd: S, sums: &mut Stack, regressors: &Stack) {
-    let n = sums.shape().0;
-    sized!(simd, n in [1 2 3 4 5 6], algebra => for group in 0..sums.groups() {
-        let (sums, r) = (&mut sums.group_mut::<S, U>(group)[..n * n], &regressors.group::<S, U>(group)[..n]);
-        for i in 0..n {
-            for (sum, entry) in sums[i * n..][i..n].iter_mut().zip(&r[i..]) {
-                *sum = algebra.pack(r[i]).mul_add(algebra.pack(*entry), algebra.pack(*sum)).1;
-            }
-        }
-    });
 }
 
 /// Θ₀, which has `width` columns and may be zero, with (V⁻¹·`unexplained`)ᵀ added from column `first` on.

@@ -187,6 +187,21 @@ impl Stack {
     pub(super) fn group_mut<S: Isa, const U: usize>(&mut self, group: usize) -> &mut [Row<S, U>] {
         cast_slice_mut(self.storage.tail_mut(group * self.group_stride))
     }
+
+    /// For a loop with little work in each group. [`Self::group`] would have it read this stack's fields every time.
+    #[inline(always)]
+    pub(super) fn by_group<S: Isa, const U: usize>(&self) -> ByGroup<'_, Row<S, U>> {
+        ByGroup { entries: self.group::<S, U>(0), stride: self.group_stride }
+    }
+
+    /// Each group's entries with its number, for such a loop. `size` is that of a matrix.
+    #[inline(always)]
+    pub(super) fn each_group<S: Isa, const U: usize>(
+        &mut self,
+        size: usize,
+    ) -> impl Iterator<Item = (usize, &mut [Row<S, U>])> {
+        cast_slice_mut(&mut self.storage).chunks_exact_mut(size.max(1)).enumerate()
+    }
 }
 
 #[doc(hidden)]
@@ -201,6 +216,22 @@ impl Stack {
     /// The same matrices with a copy for each of so many seeds, where one was [`Self::shared`].
     pub fn for_seeds(&self, seeds: usize) -> Self {
         Self::zeros(seeds, self.rows, self.cols) + self
+    }
+
+    /// The same entries, row by row, in another shape.
+    pub fn reshaped(self, rows: usize, cols: usize) -> Self {
+        assert_eq!(rows * cols, self.size(), "another shape needs equally many entries");
+        Self { rows, cols, ..self }
+    }
+
+    /// Columns of the same length, with `newest` at the top and their last entries dropped.
+    pub fn shifted_in(&self, newest: &Self) -> Self {
+        assert!(self.cols == 1 && newest.cols == 1, "only columns can be shifted");
+        let mut out = Self::stale(common_seeds(self.seeds, newest.seeds), self.rows, 1);
+        let new = newest.rows.min(self.rows);
+        out.copy_run(0, newest, 0, new);
+        out.copy_run(new, self, 0, self.rows - new);
+        out
     }
 
     /// A 1 × 1 matrix for each of these numbers.
@@ -240,6 +271,20 @@ impl Stack {
             }
         }
         self
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct ByGroup<'a, T> {
+    entries: &'a [T],
+    stride: usize,
+}
+
+impl<'a, T> ByGroup<'a, T> {
+    /// The `size` entries of one group.
+    #[inline(always)]
+    pub fn of(self, group: usize, size: usize) -> &'a [T] {
+        &self.entries[group * self.stride..][..size]
     }
 }
 

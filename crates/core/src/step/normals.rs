@@ -19,7 +19,7 @@ pub struct Normals {
     refill: Refill,
     blocks: u64,
     block: Stack,
-    /// How much of `block` has been handed out.
+    /// How much of `block` has been handed out. What is beyond its size was skipped in later blocks.
     used: usize,
 }
 
@@ -38,10 +38,10 @@ impl Normals {
         let mut out = Stack::stale(self.block.seeds(), count, 1);
         let mut filled = 0;
         while filled < count {
-            if self.used == self.block.size() {
-                (self.refill)(&mut self.block, self.blocks);
-                self.blocks += 1;
-                self.used = 0;
+            if self.used >= self.block.size() {
+                self.blocks += (self.used / self.block.size()) as u64;
+                self.used %= self.block.size();
+                (self.refill)(&mut self.block, self.blocks - 1);
             }
             let taken = (count - filled).min(self.block.size() - self.used);
             out.copy_run(filled, &self.block, self.used, taken);
@@ -49,6 +49,12 @@ impl Normals {
             self.used += taken;
         }
         out
+    }
+
+    /// Passes over so many numbers of each seed, at no cost.
+    #[doc(hidden)]
+    pub fn skip(&mut self, count: usize) {
+        self.used += count;
     }
 }
 
