@@ -122,14 +122,14 @@ impl<A> OneByOne<A> {
     }
 
     /// By place, with `None` for a seed that has diverged.
-    pub fn actors(&self) -> impl Iterator<Item = Option<&A>> {
+    fn actors(&self) -> impl Iterator<Item = Option<&A>> {
         self.0.iter().map(Option::as_ref)
     }
 }
 
 /// The stack of some seeds' matrices, with NaN for the others. It takes the shape of one that differs from the
 /// first, so that the engine's check finds fault with that.
-pub(crate) fn gathered(matrices: &[Option<Matrix>]) -> Option<Stack> {
+fn gathered(matrices: &[Option<Matrix>]) -> Option<Stack> {
     let mut shapes = matrices.iter().flatten().map(Matrix::shape);
     let (rows, cols) = shapes.next()?;
     if let Some(other) = shapes.find(|&shape| shape != (rows, cols)) {

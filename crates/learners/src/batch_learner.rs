@@ -85,6 +85,11 @@ impl Terms {
             has_fence: plan.fence.is_some(),
         }
     }
+
+    /// Whether its estimate is not that of the plan `before`. Where both have one, they are `distance` apart.
+    pub fn has_other_estimate(&self, before: &Self, distance: impl FnOnce() -> f64) -> bool {
+        self.has_estimate != before.has_estimate || (self.has_estimate && distance() != 0.0)
+    }
 }
 
 /// The [`Plan`] of each of some seeds. A stack that no seed's terms call for may be `None`.
@@ -122,6 +127,15 @@ impl Plans {
             fences: stack(|plan| plan.fence.as_deref(), &|| Matrix::zeros(d, d)),
             numbers: plans.into_iter().map(|plan| plan.numbers).collect(),
         }
+    }
+
+    /// Puts their estimates in these places of `held`, and returns the squared distance of each from the one it replaced.
+    pub fn copy_estimates_to(&self, held: &mut Stack, places: &Places) -> Vec<f64> {
+        self.estimates.as_ref().map_or_else(Vec::new, |estimates| {
+            let distances = estimates.squared_distances(&held.at(places));
+            held.set_at(places, estimates);
+            distances
+        })
     }
 
     pub fn get(&self, seed: usize) -> Plan {

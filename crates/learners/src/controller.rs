@@ -4,7 +4,7 @@ use lqrbench_core::{Matrix, Moments, Seed, Stack};
 
 use crate::follower::Follower;
 use crate::report::check_inputs;
-use crate::{ActError, Actor, BatchActor, Briefing, Plan, PlanError, Recipe, Report, Seeds};
+use crate::{ActError, BatchActor, Briefing, Plan, PlanError, Recipe, Report, Seeds};
 
 /// A learner as an online controller: give it each state, and apply the input that it returns.
 ///

@@ -1,13 +1,10 @@
-//! Following plans one step at a time, which makes a learner that plans into one that acts.
+//! Following one seed's plans step by step, for the Controller.
 
-use std::borrow::Cow;
+use lqrbench_core::{Matrix, Moments, Purpose, Seed, Stream};
 
-use lqrbench_core::{Matrix, Moments, Purpose, Seed, Stack, Stream};
-
-use crate::actor::{OneByOne, gathered};
 use crate::batch_learner::Terms;
 use crate::plan_log::PlanLog;
-use crate::{Actor, BatchActor, Failure, History, Learner, Plan, PlanError, Recipe, Report};
+use crate::{History, Learner, Plan, PlanError, Recipe};
 
 pub(crate) struct Follower {
     learner: Box<dyn Learner>,
@@ -19,8 +16,6 @@ pub(crate) struct Follower {
     exploration: Stream,
     /// Draws of η that went unused. Passing over them ties each draw to its time step.
     unused_draws: u64,
-    /// Why it could not act, as an [`Actor`].
-    error: Option<PlanError>,
 }
 
 impl Follower {
@@ -33,7 +28,6 @@ impl Follower {
             exploration_root: None,
             exploration: seed.stream(Purpose::Exploration),
             unused_draws: 0,
-            error: None,
         }
     }
 
@@ -80,6 +74,10 @@ impl Follower {
         Ok(input)
     }
 
+    pub fn observe(&mut self, x: &Matrix, u: &Matrix, next: &Matrix) {
+        self.history.moments.record(&x.above(u), next);
+    }
+
     /// Asks the learner for its next plan. After an error the old one stays.
     fn replan(&mut self, state: &Matrix) -> Result<(), PlanError> {
         let history = &mut self.history;
@@ -90,66 +88,5 @@ impl Follower {
         self.exploration_root = plan.exploration_root();
         self.plan = plan;
         Ok(())
-    }
-}
-
-impl Actor for Follower {
-    fn act(&mut self, _: u64, x: &Matrix) -> Matrix {
-        self.input(x).unwrap_or_else(|error| {
-            self.error = Some(error);
-            Matrix::default()
-        })
-    }
-
-    fn observe(&mut self, x: &Matrix, u: &Matrix, next: &Matrix) {
-        self.history.moments.record(&x.above(u), next);
-    }
-
-    fn gain(&self) -> Option<Matrix> {
-        Some(self.plan()?.gain.clone())
-    }
-
-    fn numbers(&self) -> Vec<(String, f64)> {
-        self.plan.numbers().clone().into_iter().collect()
-    }
-
-    fn failure(&self) -> Option<String> {
-        self.error.as_ref().map(PlanError::cause)
-    }
-}
-
-/// A follower for each seed of a batch. Beyond any other [`Actor`], each tells all that its plans do.
-pub(crate) struct Followers(pub OneByOne<Follower>);
-
-impl Followers {
-    fn of_plans(&self, part: impl Fn(&Plan) -> Option<Matrix>) -> Option<Stack> {
-        gathered(&Vec::from_iter(self.0.actors().map(|follower| part(follower?.plan()?))))
-    }
-}
-
-impl BatchActor for Followers {
-    fn act(&mut self, t: u64, x: &Stack) -> Stack {
-        self.0.act(t, x)
-    }
-
-    fn observe(&mut self, x: &Stack, u: &Stack, next: &Stack) {
-        self.0.observe(x, u, next);
-    }
-
-    fn report(&mut self) -> Report {
-        let accounts = self.0.actors().map(|follower| Some(follower?.log.account)).collect();
-        Report { estimate: self.of_plans(|plan| plan.estimate.clone()), accounts, ..self.0.report() }
-    }
-
-    fn diverged(&mut self, place: usize) {
-        self.0.diverged(place);
-    }
-
-    fn failure(&self) -> Option<Failure> {
-        self.0.failure()
-    }
-
-    fn gains_played(&self) -> Option<Cow<'_, Stack>> {
-        self.of_plans(|plan| Some(plan.gain.clone())).map(Cow::Owned)
     }
 }

@@ -23,6 +23,7 @@ mod controller;
 mod engine;
 mod error;
 mod follower;
+mod followers;
 mod journal;
 mod kinds;
 mod learner;

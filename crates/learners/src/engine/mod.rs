@@ -33,8 +33,7 @@ pub use seams::{Comparator, Environment, Observer, Regret, Stage, Step};
 use serde::{Deserialize, Serialize};
 use watcher::Watcher;
 
-use crate::actor::OneByOne;
-use crate::follower::{Follower, Followers};
+use crate::followers::Followers;
 use crate::record::Quantity;
 use crate::{ActError, BatchActor, PlanError, Recipe, Seeds};
 
@@ -235,7 +234,7 @@ impl Job {
             return build(Seeds(seeds));
         }
         let (inputs, states) = self.k0.shape();
-        let follower = |&seed: &Seed| Follower::new(&self.arm(seed.index()).recipe, states, inputs, seed);
-        Box::new(Followers(OneByOne::new(seeds.iter().map(follower))))
+        let recipes = seeds.iter().take(self.arms.len()).map(|seed| &self.arm(seed.index()).recipe);
+        Box::new(Followers::new(&Vec::from_iter(recipes), states, inputs, seeds))
     }
 }

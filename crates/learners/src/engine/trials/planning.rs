@@ -54,15 +54,10 @@ impl Trials<'_> {
 
     /// Takes what the plans report into the accounts.
     fn enter(&mut self, places: &Places, plans: &mut Plans) -> Result<(), EngineError> {
-        let changes = plans.estimates.as_ref().map_or_else(Vec::new, |estimates| {
-            let changes = estimates.squared_distances(&self.estimates.at(places));
-            self.estimates.set_at(places, estimates);
-            changes
-        });
+        let changes = plans.copy_estimates_to(&mut self.estimates, places);
         for (rank, (&place, terms)) in places.iter().zip(&plans.terms).enumerate() {
             let trial = &mut self.trials[place];
-            let has_other_estimate = terms.has_estimate != trial.terms.has_estimate
-                || (terms.has_estimate && changes[rank] != 0.0);
+            let has_other_estimate = terms.has_other_estimate(&trial.terms, || changes[rank]);
             if has_other_estimate {
                 trial.estimate_error = None;
             }
