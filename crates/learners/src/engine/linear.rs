@@ -13,13 +13,13 @@ pub(super) fn stack_of(plants: &[&Plant], matrix: impl Fn(&Plant) -> Matrix) -> 
     Stack::of(&Vec::from_iter(plants.iter().map(|plant| matrix(plant))))
 }
 
-pub(super) struct LinearPlants {
+pub(crate) struct LinearPlants {
     /// The plants share their noise, so one stands for all.
     first: Plant,
     seeds: Vec<Seed>,
     start: Stack,
     /// [A B].
-    theta: Stack,
+    pub theta: Stack,
     /// [Q N; Nᵀ R].
     weights: Stack,
     process: ProcessNoise,
@@ -52,19 +52,43 @@ impl LinearPlants {
             costs: Vec::new(),
         }
     }
+
+    /// With every seed on the same plant.
+    pub fn all_on(plant: &Plant, seeds: &[Seed]) -> Self {
+        Self::new(&vec![plant; seeds.len()], seeds)
+    }
+
+    /// Applies the inputs, with a `disturbance` on top of the noise.
+    pub fn advance(&mut self, u: &Stack, disturbance: Option<&Stack>) {
+        self.z = self.state.above(u);
+        self.noise = self.process.draw();
+        if let Some(disturbance) = disturbance {
+            self.noise = &self.noise + disturbance;
+        }
+        self.x = std::mem::replace(&mut self.state, &self.theta * &self.z + &self.noise);
+    }
+
+    /// The step that it last advanced by, under the inputs `u`. It has no costs.
+    pub fn last_step<'a>(&'a self, u: &'a Stack) -> Step<'a> {
+        let Self { x, z, noise, state: next, .. } = self;
+        Step { x, u, z, noise, next, shown: x, next_shown: next, costs: &[] }
+    }
+
+    /// The same with its costs.
+    pub fn priced<'a>(&'a mut self, u: &'a Stack) -> Step<'a> {
+        self.costs = self.weights.quadratic_forms(&self.z);
+        Step { costs: &self.costs, ..self.last_step(u) }
+    }
 }
 
 impl Environment for LinearPlants {
-    fn observe(&self) -> &Stack {
+    fn state(&self) -> &Stack {
         &self.state
     }
 
     fn step<'a>(&'a mut self, u: &'a Stack) -> Step<'a> {
-        self.z = self.state.above(u);
-        self.costs = self.weights.quadratic_forms(&self.z);
-        self.noise = self.process.draw();
-        self.x = std::mem::replace(&mut self.state, &self.theta * &self.z + &self.noise);
-        Step { x: &self.x, u, z: &self.z, noise: &self.noise, next: &self.state, costs: &self.costs }
+        self.advance(u, None);
+        self.priced(u)
     }
 
     fn restart(&mut self, purpose: Purpose) {

@@ -6,16 +6,54 @@ use super::linear::stack_of;
 use super::truth::Truth;
 use super::{Comparator, Regret, Step};
 
+/// Each seed's sums against a policy that is optimal in expectation.
+pub(crate) struct Deviations {
+    /// The costs, less that policy's expected ones.
+    realized: Vec<f64>,
+    /// Σ(u − u⋆)ᵀM(u − u⋆), where u⋆ is what that policy would have played.
+    excesses: Vec<f64>,
+}
+
+impl Deviations {
+    pub fn new(seeds: usize) -> Self {
+        Self { realized: vec![0.0; seeds], excesses: vec![0.0; seeds] }
+    }
+
+    /// Adds a step with these u − u⋆, and this M.
+    pub fn add(
+        &mut self,
+        deviations: &Stack,
+        curvature: &Stack,
+        costs: &[f64],
+        optimal_costs: impl Iterator<Item = f64>,
+    ) {
+        for ((sum, cost), optimal) in self.realized.iter_mut().zip(costs).zip(optimal_costs) {
+            *sum += cost - optimal;
+        }
+        for (sum, excess) in self.excesses.iter_mut().zip(curvature.quadratic_forms(deviations)) {
+            *sum += excess;
+        }
+    }
+
+    pub fn excesses(&self) -> impl Iterator<Item = f64> {
+        self.excesses.iter().copied()
+    }
+
+    /// `estimate` takes a place and its excess, and adds the terms for the two ends of the run.
+    pub fn regrets(&self, estimate: impl Fn(usize, f64) -> f64) -> Vec<Regret> {
+        let regret =
+            |(place, (&realized, excess))| Regret { estimate: estimate(place, excess), realized, excess };
+        self.realized.iter().zip(self.excesses()).enumerate().map(regret).collect()
+    }
+}
+
 pub(super) struct OptimalGain {
     truth: Truth,
     /// J⋆.
     optimal_costs: Vec<f64>,
     /// [−K⋆ I], which takes (x, u) to u − K⋆x.
     deviation: Stack,
-    /// Σ(cₜ − J⋆).
-    realized: Vec<f64>,
-    /// Σ(u − K⋆x)ᵀM(u − K⋆x).
-    excesses: Vec<f64>,
+    deviations: Deviations,
 }
 
 impl OptimalGain {
@@ -27,26 +65,19 @@ impl OptimalGain {
             deviation: stack_of(plants, |plant| {
                 (-plant.optimal_gain().clone()).beside(&Matrix::identity(plant.inputs()))
             }),
-            realized: vec![0.0; plants.len()],
-            excesses: vec![0.0; plants.len()],
+            deviations: Deviations::new(plants.len()),
         }
     }
 }
 
 impl Comparator for OptimalGain {
     fn add(&mut self, step: &Step<'_>) {
-        for ((sum, cost), optimal) in self.realized.iter_mut().zip(step.costs).zip(&self.optimal_costs) {
-            *sum += cost - optimal;
-        }
-        let deviation = &self.deviation * step.z;
-        for (sum, excess) in self.excesses.iter_mut().zip(self.truth.curvature.quadratic_forms(&deviation)) {
-            *sum += excess;
-        }
+        let optimal_costs = self.optimal_costs.iter().copied();
+        self.deviations.add(&(&self.deviation * step.z), &self.truth.curvature, step.costs, optimal_costs);
     }
 
     fn regrets(&self, states: &Stack) -> Vec<Regret> {
-        let estimates = self.truth.regrets(self.excesses.iter().copied(), states).into_iter();
-        let regret = |((estimate, &realized), &excess)| Regret { estimate, realized, excess };
-        estimates.zip(&self.realized).zip(&self.excesses).map(regret).collect()
+        let estimates = self.truth.regrets(self.deviations.excesses(), states);
+        self.deviations.regrets(|place, _| estimates[place])
     }
 }

@@ -71,7 +71,7 @@ impl<'a> Run<'a> {
         for _ in 0..priming.steps {
             let u = &self.k0 * environment.observe() + priming.noise * exploration.draw(self.job.k0.rows());
             let step = environment.step(&u);
-            self.learner.observe(step.x, step.u, step.next);
+            self.learner.observe(step.shown, step.u, step.next_shown);
             observers.iter_mut().for_each(|observer| observer.primed(&step));
             watcher.stepped(|| 0.0)?;
         }
@@ -80,7 +80,7 @@ impl<'a> Run<'a> {
     }
 
     fn step(&mut self, t: u64) -> Result<(), EngineError> {
-        let x = self.stage.environment.observe();
+        let x = self.stage.environment.state();
         let squares = x.dot(x);
         self.peaks
             .iter_mut()
@@ -109,7 +109,7 @@ impl<'a> Run<'a> {
         let step = environment.step(&u);
         comparator.add(&step);
         observers.iter_mut().for_each(|observer| observer.step(&step, self.learner.as_ref()));
-        self.learner.observe(step.x, step.u, step.next);
+        self.learner.observe(step.shown, step.u, step.next_shown);
         self.samples += 1;
         Ok(())
     }
@@ -149,7 +149,7 @@ impl<'a> Run<'a> {
     }
 
     fn lose(&mut self, place: usize, t: u64) {
-        self.total(place, self.stage.comparator.regrets(self.stage.environment.observe())[place]);
+        self.total(place, self.stage.comparator.regrets(self.stage.environment.state())[place]);
         self.outcomes[place].diverge(self.job, t);
         self.lost[place] = true;
         self.alive -= 1;
@@ -174,8 +174,8 @@ impl<'a> Run<'a> {
             return Ok(());
         }
         let Stage { environment, comparator, observers } = &mut self.stage;
-        observers.iter_mut().for_each(|observer| observer.measure(played, environment.observe(), &report));
-        for (place, regret) in comparator.regrets(environment.observe()).into_iter().enumerate() {
+        observers.iter_mut().for_each(|observer| observer.measure(played, environment.state(), &report));
+        for (place, regret) in comparator.regrets(environment.state()).into_iter().enumerate() {
             if let Some(account) = report.account(place) {
                 self.outcomes[place].account = account;
             }
@@ -195,7 +195,7 @@ impl<'a> Run<'a> {
     ) -> Result<(), EngineError> {
         let history = &mut self.outcomes[place].history;
         history.t = played + 1;
-        history.state = self.stage.environment.observe().get(place);
+        history.state = self.stage.environment.state().get(place);
         self.total(place, regret);
         let Regret { estimate, realized, .. } = regret;
         if !(estimate + realized).is_finite() {

@@ -16,18 +16,27 @@ pub struct Step<'a> {
     pub u: &'a Stack,
     /// (xₜ, uₜ).
     pub z: &'a Stack,
-    /// wₜ.
+    /// wₜ, with any disturbance.
     pub noise: &'a Stack,
     /// xₜ₊₁.
     pub next: &'a Stack,
+    /// What the learner is shown of xₜ.
+    pub shown: &'a Stack,
+    /// The same of xₜ₊₁.
+    pub next_shown: &'a Stack,
     /// cₜ.
     pub costs: &'a [f64],
 }
 
 /// The dynamics and their cost. It knows nothing of regret.
-pub trait Environment {
-    /// What the learner is shown before it acts.
-    fn observe(&self) -> &Stack;
+pub trait Environment: Send {
+    /// The states that the next inputs are for.
+    fn state(&self) -> &Stack;
+
+    /// What the learner is shown of them.
+    fn observe(&self) -> &Stack {
+        self.state()
+    }
 
     /// Applies the inputs.
     fn step<'a>(&'a mut self, u: &'a Stack) -> Step<'a>;
@@ -40,7 +49,7 @@ pub trait Environment {
 }
 
 /// The definition of regret. It is shown each step that is charged.
-pub trait Comparator {
+pub trait Comparator: Send {
     /// Charges for a step.
     fn add(&mut self, step: &Step<'_>);
 

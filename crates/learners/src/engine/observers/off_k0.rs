@@ -15,14 +15,18 @@ pub fn is_off_k0(distance: f64, scale: f64) -> bool {
 
 pub struct OffK0 {
     k0: Stack,
-    /// ‖K⋆ − K0‖_F².
+    /// ‖K⋆ − K0‖_F², or ‖K0‖_F² if K0 is a gain on fewer or more outputs than there are states.
     gain_scales: Vec<f64>,
     counts: Vec<u64>,
 }
 
 impl OffK0 {
     pub fn new(plants: &[&Plant], k0: &Matrix) -> Self {
-        let gain_scales = plants.iter().map(|plant| (plant.optimal_gain() - k0).norm().powi(2)).collect();
+        let scale = |plant: &&Plant| match plant.states() == k0.cols() {
+            true => (plant.optimal_gain() - k0).norm().powi(2),
+            false => k0.norm().powi(2),
+        };
+        let gain_scales = plants.iter().map(scale).collect();
         Self { k0: Stack::shared(k0), gain_scales, counts: vec![0; plants.len()] }
     }
 }
@@ -36,7 +40,7 @@ impl Observer for OffK0 {
         };
         match learner.gains_played() {
             Some(gains) => count(gains.squared_distances(&self.k0), &self.gain_scales),
-            None => count(step.u.squared_distances(&(&self.k0 * step.x)), &step.u.dot(step.u)),
+            None => count(step.u.squared_distances(&(&self.k0 * step.shown)), &step.u.dot(step.u)),
         }
     }
 

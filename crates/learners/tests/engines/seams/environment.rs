@@ -20,7 +20,7 @@ impl Periodic {
 }
 
 impl Environment for Periodic {
-    fn observe(&self) -> &Stack {
+    fn state(&self) -> &Stack {
         &self.state
     }
 
@@ -31,7 +31,8 @@ impl Environment for Periodic {
         self.z = self.x.above(u);
         self.costs = self.z.dot(&self.z);
         self.state = 0.5 * self.x.clone() + u + &self.disturbance;
-        Step { x: &self.x, u, z: &self.z, noise: &self.disturbance, next: &self.state, costs: &self.costs }
+        let Self { x, z, disturbance: noise, state: next, costs, .. } = self;
+        Step { x, u, z, noise, next, shown: x, next_shown: next, costs }
     }
 
     fn restart(&mut self, _: Purpose) {
