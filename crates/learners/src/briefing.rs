@@ -6,6 +6,8 @@ use lqrbench_core::{Known, Matrix, Riccati};
 use crate::SetupError;
 
 /// The costs, a stabilizing gain, the noise level, the horizon, and A or B where the setting gives them.
+///
+/// On a plant with outputs, y stands in for the state throughout.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct Briefing {
@@ -22,7 +24,8 @@ pub struct Briefing {
     pub has_stabilizing_gain: bool,
     /// σ, the process noise's standard deviation.
     pub sigma: f64,
-    /// W, the process noise's covariance. It is σ²I unless it is given.
+    /// W, the process noise's covariance. It is σ²I unless it is given. A disturbance adds its mean squares to the
+    /// diagonal. With outputs, it is the covariance of the part of y that no filter can predict.
     pub w: Matrix,
     /// T.
     pub horizon: u64,
@@ -30,9 +33,15 @@ pub struct Briefing {
     pub known: Known,
     /// Θ₀ = [A₀ B₀]: the true matrix where it is known, and elsewhere the prior mean, zero unless given.
     pub prior: Matrix,
+    /// H: under a disturbance, regret is against the policies that answer its last H values.
+    pub memory: usize,
 }
 
 impl Briefing {
+    /// H where none is given.
+    #[doc(hidden)]
+    pub const DEFAULT_MEMORY: usize = 3;
+
     /// A briefing in which neither matrix is known. The gain's shape, k × d, gives the plant's size.
     ///
     /// # Errors
@@ -62,6 +71,7 @@ impl Briefing {
             horizon,
             known: Known::Neither,
             prior: Matrix::zeros(d, d + k),
+            memory: Self::DEFAULT_MEMORY,
         })
     }
 

@@ -35,6 +35,7 @@ mod recipe;
 mod record;
 mod registry;
 mod report;
+mod scenario;
 mod setup;
 mod substitution;
 #[cfg(test)]
@@ -69,5 +70,6 @@ pub mod internal {
     pub use crate::plan_log::Account;
     pub use crate::record::{Quantity, is_free_name};
     pub use crate::registry::{BUILT_IN_PREFIX, Prepared};
+    pub use crate::scenario::{Disturbance, Scenario, ScenarioSpec, Signal};
     pub use crate::traits::{InputNoise, Phased, Rate, Safeguard, TopUp, Traits};
 }

@@ -26,6 +26,10 @@ pub struct Recipe {
     pub(crate) growth: Option<f64>,
     pub(crate) traits: Traits,
     pub(crate) takes_cross_term: bool,
+    /// Whether it can be shown outputs in place of the state.
+    pub(crate) takes_outputs: bool,
+    /// The rows of the matrices that it works on at every step, if they are larger than the plant's.
+    pub(crate) matrix_size: usize,
     /// Runs the work of one batch of an actor.
     pub(crate) host: Box<Host>,
     /// A number of seeds that no batch of an actor may have.
@@ -43,6 +47,8 @@ impl Recipe {
             actor: None,
             growth: None,
             takes_cross_term: false,
+            takes_outputs: false,
+            matrix_size: 0,
             host: Box::new(|work| work()),
             unwanted_batch: None,
             fails_alone: None,
@@ -151,6 +157,14 @@ impl Recipe {
     /// applicable to a plant whose cost has a cross term.
     pub fn taking_cross_term(self) -> Self {
         Self { takes_cross_term: true, ..self }
+    }
+
+    pub(crate) fn taking_outputs(self) -> Self {
+        Self { takes_outputs: true, ..self }
+    }
+
+    pub(crate) fn with_matrices_of(self, matrix_size: usize) -> Self {
+        Self { matrix_size, ..self }
     }
 
     /// The recipe for the plant itself, given this one for the plant after `substitution`.

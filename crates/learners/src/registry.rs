@@ -15,6 +15,9 @@ type Builder = dyn Fn(&mut Setup<'_>) -> Result<Recipe, SetupError> + Send + Syn
 const IGNORES_CROSS_TERM: &str = "the cost has a cross term N, and this learner does not say that it takes one; use the \
     briefing's N, and declare `taking_cross_term()` in Rust or `cross_term = True` in Python";
 
+const NEEDS_STATE: &str =
+    "it needs the state, and is shown only outputs; take `arx`, or a learner of your own that acts";
+
 /// Before a built-in kind, this names it even where a program has registered its own under that name.
 pub const BUILT_IN_PREFIX: &str = "built-in-";
 
@@ -85,6 +88,7 @@ impl Registry {
                 return Err(SetupError::NotApplicable(IGNORES_CROSS_TERM.to_owned()));
             }
             recipe.traits.schedule_unknown = recipe.growth.is_none();
+            recipe.takes_outputs = recipe.traits.acts;
             Ok(recipe)
         };
         self.0.push(Entry { kind: kind.to_owned(), summary, version, builder: Arc::new(builder) });
@@ -125,6 +129,9 @@ impl Registry {
         let mut setup = Setup::new(params, base, oracle);
         let recipe = (entry.builder)(&mut setup)?;
         setup.refuse_unread()?;
+        if setup.hides_state() && !recipe.takes_outputs {
+            return Err(SetupError::NotApplicable(NEEDS_STATE.to_owned()));
+        }
         Ok(Prepared {
             kind: entry.kind,
             version: entry.version,

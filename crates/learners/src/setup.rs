@@ -45,6 +45,10 @@ impl<'a> Setup<'a> {
         if self.known.replace(known).is_some_and(|earlier| earlier != known) {
             return Err(SetupError::parameter("known", "was asked for in two settings; a learner has one"));
         }
+        if known != Known::Neither && self.hides_state() {
+            let reason = "it is told A or B, which say nothing of the outputs that it sees; take a learner that knows neither";
+            return Err(SetupError::NotApplicable(reason.to_owned()));
+        }
         let mut briefing = Briefing { known, ..self.base.clone() };
         for (name, told) in [("A", Known::A), ("B", Known::B)] {
             // The matrix that one setting tells is the one that the other must estimate.
@@ -246,6 +250,21 @@ impl<'a> Setup<'a> {
         self.oracle.ok_or_else(|| {
             SetupError::NotApplicable(format!("{user} needs the true plant; run it in an experiment"))
         })
+    }
+
+    /// Whether the learner is shown outputs, and not the state.
+    pub(crate) fn hides_state(&self) -> bool {
+        self.oracle.is_some_and(Oracle::hides_state)
+    }
+
+    /// Declares that `user` rests on the paper's model.
+    pub(crate) fn need_plain_plant(&self, user: &str) -> Result<(), SetupError> {
+        match self.oracle.is_some_and(|oracle| oracle.scenario.is_some()) {
+            true => Err(SetupError::NotApplicable(format!(
+                "{user} is for a plant without a disturbance, changes or outputs"
+            ))),
+            false => Ok(()),
+        }
     }
 
     /// Refuses the first of these parameters that is given.

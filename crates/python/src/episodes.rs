@@ -28,12 +28,15 @@ impl Episodes {
     #[new]
     fn new(plant: &Plant, master: u64, seeds: Vec<u64>) -> Self {
         let seeds: Vec<Seed> = seeds.into_iter().map(|index| Seed::new(master, index)).collect();
-        let inner = Mutex::new(lqrbench_learners::internal::Episodes::new(&plant.inner, &seeds));
+        let inner = Mutex::new(lqrbench_learners::internal::Episodes::new(
+            &lqrbench_learners::internal::Oracle::new(plant.inner.clone()),
+            &seeds,
+        ));
         Self { inner, inputs: plant.inner.inputs() }
     }
 
     fn states<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyByteArray>> {
-        let states = self.inner().states().to_vec();
+        let states = self.inner().shown().to_vec();
         to_bytes(py, &states)
     }
 

@@ -46,6 +46,7 @@ impl<'a> Simulator<'a> {
         let probes: Vec<_> = probes.iter().copied().filter(|probe| (probe.applies)(plant, cell)).collect();
         let job = Job {
             arms,
+            scenario: None,
             k0: plant.system.k0.clone(),
             checkpoints: cell.checkpoints.clone(),
             master: conditions.seed,

@@ -28,11 +28,14 @@ impl Job {
     /// The fewest and the most seeds that a batch takes at full speed.
     pub fn batch_sizes(&self) -> (usize, usize) {
         let Arm { plant, recipe } = &self.arms[0];
-        let size = plant.states() + plant.inputs();
+        let size = recipe.matrix_size.max(plant.states() + plant.inputs());
         let with_entries =
             |entries: usize| (entries / (size * size)).next_power_of_two().clamp(GROUP, WIDEST);
-        if self.acts() {
-            return recipe.traits.batch.map_or((GROUP, with_entries(ENTRIES_TO_ACT)), |batch| (batch, batch));
+        if self.takes_loop() {
+            let widest = self.scenario.as_ref().map_or(usize::MAX, |scenario| scenario.widest_batch());
+            let (fewest, most) =
+                recipe.traits.batch.map_or((GROUP, with_entries(ENTRIES_TO_ACT)), |batch| (batch, batch));
+            return (fewest.min(widest), most.min(widest));
         }
         let wanted = if size > LARGE_PLANT {
             GROUP

@@ -1,26 +1,25 @@
 //! The plant and the regret of a run, for a loop that the user owns.
 
-use lqrbench_core::{Plant, Seed, Stack};
+use lqrbench_core::{Seed, Stack};
 
-use super::linear::LinearPlants;
-use super::regret::OptimalGain;
-use super::{Comparator, DIVERGED, Environment};
+use super::{Comparator, DIVERGED, Environment, ground};
+use crate::oracle::Oracle;
 
 /// Some seeds on one plant, with the noise that they meet in a run.
 pub struct Episodes {
-    environment: LinearPlants,
-    comparator: OptimalGain,
+    environment: Box<dyn Environment>,
+    comparator: Box<dyn Comparator>,
 }
 
 impl Episodes {
     /// At the plant's start.
-    pub fn new(plant: &Plant, seeds: &[Seed]) -> Self {
-        let plants = vec![plant; seeds.len()];
-        Self { environment: LinearPlants::new(&plants, seeds), comparator: OptimalGain::new(&plants) }
+    pub fn new(Oracle { plant, scenario, .. }: &Oracle, seeds: &[Seed]) -> Self {
+        let (environment, comparator) = ground(&vec![plant; seeds.len()], scenario.as_ref(), seeds);
+        Self { environment, comparator }
     }
 
-    /// The states that the next inputs are for.
-    pub fn states(&self) -> &Stack {
+    /// What is shown of the states that the next inputs are for.
+    pub fn shown(&self) -> &Stack {
         self.environment.observe()
     }
 

@@ -1,7 +1,7 @@
 //! Running a batch of seeds.
 //!
 //! The loop in [`run`] defines a run, for a learner of either contract on anything that fits the [`seams`]. For a
-//! learner that plans, on the plants of a job, [`kernel`] reaches the same result faster, and can leap.
+//! learner that plans, on a plant without a scenario, [`kernel`] reaches the same result faster, and can leap.
 
 mod batching;
 mod episodes;
@@ -18,23 +18,27 @@ mod truth;
 mod watcher;
 
 use std::ops::{ControlFlow, Range};
+use std::sync::Arc;
 
 pub use episodes::Episodes;
 pub use kernel::{Noise, Supplied};
-use linear::LinearPlants;
+pub(crate) use linear::LinearPlants;
 use lqrbench_core::internal::InstructionSet;
 use lqrbench_core::{Known, Matrix, Plant, Seed};
 use observers::{OffK0, Records, Sums};
 pub use outcome::{Outcome, Point, ROUNDING_WARNING};
+pub(crate) use regret::Deviations;
 use regret::OptimalGain;
 pub use replay::{Ending, SeedPath};
 use run::Run;
 pub use seams::{Comparator, Environment, Observer, Regret, Stage, Step};
 use serde::{Deserialize, Serialize};
+pub(crate) use truth::Truth;
 use watcher::Watcher;
 
 use crate::followers::Followers;
 use crate::record::Quantity;
+use crate::scenario::Scenario;
 use crate::{ActError, BatchActor, PlanError, Recipe, Seeds};
 
 /// Changes whenever the numbers of a built-in learner or an engine do. Stored results are keyed on it.
@@ -68,7 +72,9 @@ pub struct Arm {
 pub struct Job {
     /// Seed i plays arm i modulo their number. The arms share their sizes and their noise covariance.
     pub arms: Vec<Arm>,
-    /// The stabilizing gain, for priming.
+    /// What the one arm's plant faces beyond its noise, if anything.
+    pub scenario: Option<Arc<dyn Scenario>>,
+    /// The stabilizing gain on what the learner is shown, for priming.
     pub k0: Matrix,
     /// Rising counts of steps at which to record. The last is the horizon.
     pub checkpoints: Vec<u64>,
@@ -113,6 +119,7 @@ impl Job {
     pub fn new(arms: Vec<Arm>, k0: Matrix, checkpoints: Vec<u64>, known: Option<Known>) -> Self {
         Self {
             arms,
+            scenario: None,
             k0,
             checkpoints,
             master: 0,
@@ -135,6 +142,11 @@ impl Job {
         recipe.traits.acts || (recipe.actor.is_some() && !needs_plans)
     }
 
+    /// Whether it takes the loop, since the step kernel cannot run it.
+    fn takes_loop(&self) -> bool {
+        self.acts() || self.scenario.is_some()
+    }
+
     fn horizon(&self) -> u64 {
         self.checkpoints.last().copied().unwrap_or(0)
     }
@@ -155,11 +167,15 @@ impl Job {
         indices: Range<u64>,
         watch: impl FnMut(f64) -> ControlFlow<()>,
     ) -> Result<Vec<Outcome>, EngineError> {
-        if self.acts() { self.run_acting(indices, watch) } else { self.run_supplied(indices, &[], watch) }
+        if self.takes_loop() {
+            self.run_in_loop(indices, watch)
+        } else {
+            self.run_supplied(indices, &[], watch)
+        }
     }
 
     /// As one batch, or else in halves: if the learner does not want that size, or to find a seed that fails alone.
-    fn run_acting(
+    fn run_in_loop(
         &self,
         indices: Range<u64>,
         mut watch: impl FnMut(f64) -> ControlFlow<()>,
@@ -211,19 +227,18 @@ impl Job {
         outcomes
     }
 
-    /// The job's plants, against their optimal gains, with all that it records.
+    /// The job's plants, against their comparator, with all that it records.
     fn stage<'a>(&'a self, seeds: &'a [Seed]) -> Stage<'a> {
         let plants: Vec<&Plant> = seeds.iter().map(|seed| &self.arm(seed.index()).plant).collect();
-        let mut observers: Vec<Box<dyn Observer>> =
-            vec![Box::new(OffK0::new(&plants, &self.k0)), Box::new(Records::new(self, &plants))];
+        let mut observers: Vec<Box<dyn Observer>> = vec![Box::new(Records::new(self, &plants))];
+        if !self.arms[0].recipe.traits.plays_k0 {
+            observers.push(Box::new(OffK0::new(&plants, &self.k0)));
+        }
         if self.keep_sums {
             observers.push(Box::new(Sums::new(seeds.len(), self.k0.cols(), self.k0.rows())));
         }
-        Stage {
-            environment: Box::new(LinearPlants::new(&plants, seeds)),
-            comparator: Box::new(OptimalGain::new(&plants)),
-            observers,
-        }
+        let (environment, comparator) = ground(&plants, self.scenario.as_ref(), seeds);
+        Stage { environment, comparator, observers }
     }
 
     /// The learner, as one that acts.
@@ -236,5 +251,19 @@ impl Job {
         let (inputs, states) = self.k0.shape();
         let recipes = seeds.iter().take(self.arms.len()).map(|seed| &self.arm(seed.index()).recipe);
         Box::new(Followers::new(&Vec::from_iter(recipes), states, inputs, seeds))
+    }
+}
+
+/// What seeds act on and are measured against, from each one's plant.
+fn ground(
+    plants: &[&Plant],
+    scenario: Option<&Arc<dyn Scenario>>,
+    seeds: &[Seed],
+) -> (Box<dyn Environment>, Box<dyn Comparator>) {
+    match scenario {
+        Some(scenario) => {
+            (Arc::clone(scenario).environment(seeds), Arc::clone(scenario).comparator(seeds.len()))
+        }
+        None => (Box::new(LinearPlants::new(plants, seeds)), Box::new(OptimalGain::new(plants))),
     }
 }

@@ -1,7 +1,7 @@
 //! One seed again, with every step kept.
 //!
-//! A seed that blows up magnifies rounding, so its learner must do the very arithmetic of the run. One that acts does,
-//! in any batch. One that plans is first run on the kernel as before, and the loop then plays the plans that it made.
+//! A seed that blows up magnifies rounding, so its learner must do the very arithmetic of the run. The loop does, in
+//! any batch. A run that took the kernel is first made there as before, and the loop then plays the plans that it made.
 
 use std::cell::RefCell;
 use std::ops::ControlFlow;
@@ -18,15 +18,19 @@ use crate::{BatchActor, History, Learner, Plan, Recipe, Report};
 pub struct SeedPath {
     /// d and k.
     pub size: (usize, usize),
+    /// The entries of what the learner is shown, which a gain has as its columns.
+    pub shown: usize,
     /// xₜ, with the state after the last step.
     pub states: Vec<f64>,
+    /// yₜ. It is empty if the learner is shown the state.
+    pub outputs: Vec<f64>,
     /// uₜ.
     pub inputs: Vec<f64>,
-    /// wₜ.
+    /// wₜ, with any disturbance.
     pub noise: Vec<f64>,
     /// The gain of step t, which is NaN if the learner reports none.
     pub gains: Vec<f64>,
-    /// ρ(A + BK) for that gain.
+    /// The spectral radius of the true loop under that gain.
     pub radii: Vec<f64>,
     /// The regret after t steps.
     pub regrets: Vec<f64>,
@@ -56,22 +60,27 @@ impl SeedPath {
         self.regrets.len()
     }
 
-    /// The numbers that each step takes, on a plant of this size.
-    pub fn numbers_per_step(states: usize, inputs: usize) -> usize {
-        2 * states + inputs + inputs * states + 2
+    /// The numbers that each step takes, on a plant of this size that shows so many outputs, if any.
+    pub fn numbers_per_step(states: usize, inputs: usize, outputs: Option<usize>) -> usize {
+        2 * states + inputs + outputs.unwrap_or(0) + inputs * outputs.unwrap_or(states) + 2
     }
 
-    fn at_start(plant: &Plant) -> Self {
+    fn at_start(plant: &Plant, shown: usize) -> Self {
         let states = plant.start().as_slice().to_vec();
-        Self { size: (plant.states(), plant.inputs()), states, ..Self::default() }
+        Self { size: (plant.states(), plant.inputs()), shown, states, ..Self::default() }
     }
 
-    fn measure_radii(&mut self, plant: &Plant) {
-        let (d, k) = self.size;
-        let gains: Vec<&[f64]> = self.gains.chunks(k * d).collect();
-        for held in gains.chunk_by(|a, b| a == b) {
-            let gain = Matrix::from_fn(k, d, |i, j| held[0][i * d + j]);
-            self.radii.extend(std::iter::repeat_n(plant.closed_loop(&gain).spectral_radius(), held.len()));
+    /// `closed_loop` takes a step and its gain.
+    fn measure_radii(&mut self, closed_loop: impl Fn(u64, &Matrix) -> Matrix) {
+        let (k, shown) = (self.size.1, self.shown);
+        let (mut held, mut radius) = (Matrix::default(), f64::NAN);
+        for (t, gain) in (1..).zip(self.gains.chunks(k * shown)) {
+            let closed_loop = closed_loop(t, &Matrix::from_fn(k, shown, |i, j| gain[i * shown + j]));
+            if closed_loop != held {
+                radius = closed_loop.spectral_radius();
+                held = closed_loop;
+            }
+            self.radii.push(radius);
         }
     }
 }
@@ -95,7 +104,7 @@ impl Job {
         let mut steps = most_steps.min(self.horizon());
         let mut ending = if steps == self.horizon() { Ending::Horizon } else { Ending::Limit };
         self.record.clear();
-        if !self.acts() {
+        if !self.takes_loop() {
             // A checkpoint cuts a leap short, so the run must keep its own.
             self.checkpoints.truncate(self.checkpoints.partition_point(|&t| t < steps) + 1);
             self.keep_plans = true;
@@ -112,17 +121,22 @@ impl Job {
             self.priming = None;
         }
 
-        let path = Rc::new(RefCell::new(SeedPath::at_start(&plant)));
+        let path = Rc::new(RefCell::new(SeedPath::at_start(&plant, self.k0.cols())));
         self.checkpoints = (1..=steps).collect();
-        let recorder = || -> Vec<Box<dyn Observer>> { vec![Box::new(Recorder(Rc::clone(&path)))] };
+        let has_outputs = self.scenario.as_ref().is_some_and(|scenario| scenario.hides_state());
+        let recorder =
+            || -> Vec<Box<dyn Observer>> { vec![Box::new(Recorder { path: Rc::clone(&path), has_outputs })] };
         let outcomes =
             self.run_on(seed..seed + 1, |stage, _| Stage { observers: recorder(), ..stage }, watch)?;
 
         let mut path = path.take();
         let played = path.inputs.len() / plant.inputs();
         path.regrets = outcomes[0].points[..played].iter().map(|point| point.regret).collect();
-        path.gains.resize(played * plant.inputs() * plant.states(), f64::NAN);
-        path.measure_radii(&plant);
+        path.gains.resize(played * plant.inputs() * path.shown, f64::NAN);
+        path.measure_radii(|t, gain| match &self.scenario {
+            Some(scenario) => scenario.closed_loop(t, gain),
+            None => plant.closed_loop(gain),
+        });
         path.ending = Ending::mishap_of(&outcomes[0]).unwrap_or(ending);
         Ok(path)
     }
@@ -149,23 +163,29 @@ impl Learner for Script {
 }
 
 /// It expects a checkpoint after every step.
-struct Recorder(Rc<RefCell<SeedPath>>);
+struct Recorder {
+    path: Rc<RefCell<SeedPath>>,
+    has_outputs: bool,
+}
 
 impl Observer for Recorder {
     fn step(&mut self, step: &Step<'_>, _: &dyn BatchActor) {
-        let path = &mut *self.0.borrow_mut();
+        let path = &mut *self.path.borrow_mut();
         for (list, stack) in
             [(&mut path.states, step.next), (&mut path.inputs, step.u), (&mut path.noise, step.noise)]
         {
             list.extend_from_slice(stack.get(0).as_slice());
         }
+        if self.has_outputs {
+            path.outputs.extend_from_slice(step.shown.get(0).as_slice());
+        }
     }
 
     fn measure(&mut self, _: u64, _: &Stack, report: &Report) {
-        let path = &mut *self.0.borrow_mut();
+        let path = &mut *self.path.borrow_mut();
         match &report.gain {
             Some(gain) => path.gains.extend_from_slice(gain.get(0).as_slice()),
-            None => path.gains.extend(std::iter::repeat_n(f64::NAN, path.size.0 * path.size.1)),
+            None => path.gains.extend(std::iter::repeat_n(f64::NAN, path.size.1 * path.shown)),
         }
     }
 }

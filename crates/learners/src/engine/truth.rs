@@ -7,7 +7,7 @@ use super::linear::stack_of;
 use crate::record::Quantity;
 
 /// If all seeds play one plant, it fits a stack of any number of them.
-pub(super) struct Truth {
+pub(crate) struct Truth {
     a: Stack,
     pub b: Stack,
     /// Θ = [A B].
@@ -26,7 +26,7 @@ pub(super) struct Truth {
 }
 
 /// What a stretch adds for each seed.
-pub(super) struct Priced {
+pub(crate) struct Priced {
     pub moments: BatchMoments,
     /// Σ xᵀQx + uᵀRu + 2xᵀNu.
     pub costs: Vec<f64>,

@@ -36,7 +36,11 @@ pub(crate) const BUILT_IN: [Kind; 20] = [
     ("known-b", "Algorithm 1 of Cassel, Cohen, Koren 2020: B is known, A is learnt", algorithm1::build),
     ("known-a", "Algorithm 2 of Cassel, Cohen, Koren 2020: A is known, B is learnt", algorithm2::build),
     ("fixed", "Plays K0 for ever", reference::fixed),
-    ("optimal", "Plays K⋆: a reference that is told the plant", reference::optimal),
+    (
+        "optimal",
+        "Plays K⋆, or with changes or outputs the best controller: a reference that is told the plant",
+        reference::optimal,
+    ),
     ("epsilon-greedy", "Doubling phases with decaying noise (Mania, Tu, Recht 2019)", epsilon_greedy::build),
     ("bayes-sign", "Bayes learner for a scalar plant whose b is known up to its sign", bayes_sign::build),
     ("bayes-optimal", "The least regret on such a plant, by dynamic programming", bayes_optimal::build),

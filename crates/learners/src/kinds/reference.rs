@@ -1,4 +1,4 @@
-//! Policies that learn nothing: the stabilizing gain K0, and the optimal gain K⋆.
+//! Policies that learn nothing: the stabilizing gain K0, and the optimal policy, which on a plain plant is the gain K⋆.
 
 use lqrbench_core::Matrix;
 
@@ -17,10 +17,14 @@ impl Learner for Constant {
 pub(super) fn fixed(setup: &mut Setup<'_>) -> Result<Recipe, SetupError> {
     setup.need_stabilizing_gain()?;
     let traits = Traits { plays_k0: true, ..Traits::default() };
-    Ok(Recipe::cloning(Constant(setup.base().k0.clone())).with_traits(traits))
+    Ok(Recipe::cloning(Constant(setup.base().k0.clone())).with_traits(traits).taking_outputs())
 }
 
 pub(super) fn optimal(setup: &mut Setup<'_>) -> Result<Recipe, SetupError> {
-    let gain = setup.oracle("`optimal`")?.plant.optimal_gain().clone();
-    Ok(Recipe::cloning(Constant(gain)).with_traits(Traits { told_truth: true, ..Traits::default() }))
+    let oracle = setup.oracle("`optimal`")?;
+    let of_scenario = oracle.scenario.clone().and_then(|scenario| scenario.optimal());
+    let mut recipe =
+        of_scenario.unwrap_or_else(|| Recipe::cloning(Constant(oracle.plant.optimal_gain().clone())));
+    recipe.traits.told_truth = true;
+    Ok(recipe.taking_outputs())
 }

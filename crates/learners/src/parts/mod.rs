@@ -4,6 +4,7 @@ mod batch_fitter;
 mod certificate;
 mod confidence;
 mod determinant;
+mod disturbance_action;
 mod fits;
 mod fitter;
 mod input_noise;
@@ -20,6 +21,7 @@ pub(crate) use batch_fitter::{BatchFitter, RefitRule, Refitting, are_all_marked,
 pub(crate) use certificate::ConfidenceSets;
 pub(crate) use confidence::{Ellipsoid, Radius};
 pub(crate) use determinant::{Chooser, DeterminantRule, LastChoice, RuleDefaults};
+pub(crate) use disturbance_action::{Counterfactual, Hindsight, MOST_WEIGHTS, Told};
 pub(crate) use fits::Fits;
 pub(crate) use fitter::Fitter;
 pub(crate) use input_noise::{natural_noise, noise_cost, process_noise_suffices};

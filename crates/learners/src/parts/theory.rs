@@ -68,6 +68,7 @@ struct Bounds {
 impl Bounds {
     /// Takes each as given, or else as tight as the true plant allows.
     fn read(setup: &mut Setup<'_>, briefing: &Briefing) -> Result<Self, SetupError> {
+        setup.need_plain_plant("`tuning = \"theory\"`")?;
         let oracle = setup.oracle("`tuning = \"theory\"` without `theta`, `nu`, `nu0`, `c0` and `eps0`");
         let least = briefing.q.eigenvalue_range().0.min(briefing.r.eigenvalue_range().0);
         if least <= 0.0 || oracle.as_ref().is_ok_and(|oracle| !oracle.plant.has_isotropic_noise()) {

@@ -32,6 +32,7 @@ impl UnknownSign {
             return Err(SetupError::NotApplicable(format!("{name} needs a cost without a cross term")));
         }
         // Its prior is its declared knowledge: the size of b, and not the sign.
+        setup.need_plain_plant(name)?;
         let magnitude = setup.oracle(name)?.plant.b()[(0, 0)].abs();
         let solution = Riccati::new(&[[a]].into(), &[[magnitude]].into(), &briefing.q, &briefing.r).solve();
         let solution = solution.map_err(|error| SetupError::NotApplicable(error.to_string()))?;

@@ -74,7 +74,8 @@ pub fn replay(
     let stored = stored_regrets(folder, cell, seed)?;
 
     let plant = &workload.model.truth_of(cell).first(cell.horizon)?.plant;
-    let steps = step_limit(cell, wanted.steps, SeedPath::numbers_per_step(plant.states(), plant.inputs()))?;
+    let steps =
+        step_limit(cell, wanted.steps, SeedPath::numbers_per_step(plant.states(), plant.inputs(), None))?;
     let path = Simulator::new(&workload, cell)?.replay(seed, steps, watch)?;
     Ok(Replay {
         title: format!("Seed {seed} of {} on {}", cell.learner, design.plant_of(cell).label),

@@ -11,7 +11,8 @@ use crate::{BatchActor, Report};
 /// Its vectors go by place.
 pub struct Records<'a> {
     job: &'a Job,
-    truth: Truth,
+    /// The plants as of the last checkpoint. `None` where a scenario has nothing to measure a gain against.
+    truth: Option<Truth>,
     /// Σ(J(Kₜ) − J⋆), if the job records it.
     pseudo_regrets: Vec<f64>,
     /// From the last checkpoint: each of the job's quantities,
@@ -27,7 +28,7 @@ impl<'a> Records<'a> {
         let (values, estimates, roundings) = Default::default();
         Self {
             job,
-            truth: Truth::new(plants),
+            truth: job.scenario.is_none().then(|| Truth::new(plants)),
             pseudo_regrets: vec![0.0; plants.len()],
             values,
             estimates,
@@ -41,23 +42,31 @@ impl Observer for Records<'_> {
         if !self.job.record.contains(&Quantity::PseudoRegret) {
             return;
         }
-        let Some(gains) = learner.gains_played() else { return self.pseudo_regrets.fill(f64::NAN) };
-        self.pseudo_regrets
-            .iter_mut()
-            .zip(self.truth.excess_costs(&gains))
-            .for_each(|(sum, more)| *sum += more);
+        let (Some(truth), Some(gains)) = (&self.truth, learner.gains_played()) else {
+            return self.pseudo_regrets.fill(f64::NAN);
+        };
+        self.pseudo_regrets.iter_mut().zip(truth.excess_costs(&gains)).for_each(|(sum, more)| *sum += more);
     }
 
     fn measure(&mut self, played: u64, states: &Stack, report: &Report) {
+        if let Some(scenario) = &self.job.scenario
+            && (report.estimate.is_some() || !self.job.record.is_empty())
+        {
+            self.truth = scenario.plant_at(played).map(|plant| Truth::new(&[&plant]));
+        }
         // One matrix may stand for all the seeds.
         let of_each = |stack: &Stack| stack.for_seeds(states.seeds());
         let gains = report.gain.as_ref().map(of_each);
-        let measure =
-            |&quantity: &Quantity| self.truth.measure(quantity, gains.as_ref(), states, &self.pseudo_regrets);
+        let measure = |&quantity: &Quantity| match &self.truth {
+            Some(truth) => truth.measure(quantity, gains.as_ref(), states, &self.pseudo_regrets),
+            None if quantity == Quantity::StateNorm => states.operator_norms(),
+            None => vec![f64::NAN; states.seeds()],
+        };
         self.values = self.job.record.iter().map(measure).collect();
 
-        self.estimates = report.estimate.as_ref().map(of_each).map_or_else(Vec::new, |estimates| {
-            let (errors, are_finite) = (self.truth.estimate_errors(&estimates), estimates.are_finite());
+        let estimates = report.estimate.as_ref().map(of_each).zip(self.truth.as_ref());
+        self.estimates = estimates.map_or_else(Vec::new, |(estimates, truth)| {
+            let (errors, are_finite) = (truth.estimate_errors(&estimates), estimates.are_finite());
             let estimate = |place: usize| {
                 // A learner that keeps no account is taken to have made its estimate just now.
                 let made_at = report.account(place).map_or(played, |account| account.estimated_at);
