@@ -3,12 +3,14 @@
 //! Each scenario has an environment and a comparator, which plug into the loop of a run. All else that differs from a
 //! plain plant is asked of the trait [`Scenario`]. `docs/scenarios.md` derives the comparators.
 
+mod changing;
 mod disturbed;
 
 use std::fmt::Debug;
 use std::panic::RefUnwindSafe;
 use std::sync::Arc;
 
+pub use changing::{Change, Changes};
 pub use disturbed::{Disturbance, Signal};
 use lqrbench_core::{Known, Matrix, Plant, Seed};
 use serde::{Deserialize, Serialize};
@@ -23,6 +25,8 @@ use crate::record::Quantity;
 pub enum ScenarioSpec {
     /// x⁺ = Ax + Bu + w + dₜ.
     Disturbance(Disturbance),
+    /// x⁺ = Aₜx + Bₜu + w.
+    Changes(Changes),
 }
 
 impl ScenarioSpec {
@@ -37,6 +41,7 @@ impl ScenarioSpec {
     pub fn fits(&self, states: usize, inputs: usize) -> bool {
         match self {
             Self::Disturbance(disturbance) => disturbance.fits(states, inputs),
+            Self::Changes(changes) => changes.fit(states, inputs),
         }
     }
 
@@ -47,6 +52,7 @@ impl ScenarioSpec {
     pub fn solve(&self, plant: &Plant) -> Result<Arc<dyn Scenario>, String> {
         Ok(match self.clone() {
             Self::Disturbance(disturbance) => Arc::new(disturbed::Disturbed::new(plant, disturbance)),
+            Self::Changes(changes) => Arc::new(changing::Changing::new(plant, changes)?),
         })
     }
 }
