@@ -5,6 +5,7 @@
 
 mod changing;
 mod disturbed;
+mod observed;
 
 use std::fmt::Debug;
 use std::panic::RefUnwindSafe;
@@ -13,6 +14,7 @@ use std::sync::Arc;
 pub use changing::{Change, Changes};
 pub use disturbed::{Disturbance, Signal};
 use lqrbench_core::{Known, Matrix, Plant, Seed};
+pub use observed::Outputs;
 use serde::{Deserialize, Serialize};
 
 use crate::Recipe;
@@ -27,12 +29,15 @@ pub enum ScenarioSpec {
     Disturbance(Disturbance),
     /// x⁺ = Aₜx + Bₜu + w.
     Changes(Changes),
+    /// The learner sees y = Cx + v.
+    Outputs(Outputs),
 }
 
 impl ScenarioSpec {
     /// How many numbers a learner is shown, on a plant with so many states.
     pub fn shown(&self, states: usize) -> usize {
         match self {
+            Self::Outputs(outputs) => outputs.c.rows(),
             _ => states,
         }
     }
@@ -42,6 +47,7 @@ impl ScenarioSpec {
         match self {
             Self::Disturbance(disturbance) => disturbance.fits(states, inputs),
             Self::Changes(changes) => changes.fit(states, inputs),
+            Self::Outputs(outputs) => outputs.fit(states),
         }
     }
 
@@ -53,6 +59,7 @@ impl ScenarioSpec {
         Ok(match self.clone() {
             Self::Disturbance(disturbance) => Arc::new(disturbed::Disturbed::new(plant, disturbance)),
             Self::Changes(changes) => Arc::new(changing::Changing::new(plant, changes)?),
+            Self::Outputs(outputs) => Arc::new(observed::Observed::new(plant, outputs)?),
         })
     }
 }
