@@ -9,6 +9,8 @@ mod bayes_sign;
 mod cec;
 mod deepo;
 mod epsilon_greedy;
+mod ftl;
+mod gpc;
 mod greedy;
 mod ir_lqr;
 mod laglq;
@@ -31,7 +33,7 @@ pub(crate) type Builder = fn(&mut Setup<'_>) -> Result<Recipe, SetupError>;
 /// (name, summary, builder).
 pub(crate) type Kind = (&'static str, &'static str, Builder);
 
-pub(crate) const BUILT_IN: [Kind; 20] = [
+pub(crate) const BUILT_IN: [Kind; 22] = [
     ("auto", "Learns in any setting with nothing to tune, and comes close to the floor", auto::build),
     ("known-b", "Algorithm 1 of Cassel, Cohen, Koren 2020: B is known, A is learnt", algorithm1::build),
     ("known-a", "Algorithm 2 of Cassel, Cohen, Koren 2020: A is known, B is learnt", algorithm2::build),
@@ -56,4 +58,6 @@ pub(crate) const BUILT_IN: [Kind; 20] = [
     ("ir-lqr", "An uncertainty bonus in the stage cost (Bartos et al. 2026)", ir_lqr::build),
     ("deepo", "A policy gradient step for each sample (Zhao et al. 2024)", deepo::build),
     ("lspi", "Least-squares policy iteration, with no model (Krauth, Tu, Recht 2019)", lspi::build),
+    ("gpc", "Gradient steps on an answer to past disturbances (Agarwal et al. 2019)", gpc::build),
+    ("ftl", "The answer to past disturbances that would have been best so far", ftl::build),
 ];
