@@ -48,8 +48,8 @@ fn every_built_in_learner_takes_it_and_a_given_value_stands() {
     let tables: Vec<String> =
         registry.kinds().map(|(kind, _)| format!("{{ kind = '{kind}', preset = 'leaderboard' }}")).collect();
     let cells = given(&format!("horizon = 50\nlearner = [{}]", tables.join(", ")));
-    // The Bayes learners are for another plant. `auto` and the two references have nothing to tune.
-    assert_eq!(cells.iter().filter(|given| given.as_object().unwrap().is_empty()).count(), 3);
+    // The Bayes learners are for another plant. `auto`, the two references and the four for scenarios are not tuned.
+    assert_eq!(cells.iter().filter(|given| given.as_object().unwrap().is_empty()).count(), 7);
     assert_eq!(cells.len(), tables.len() - 2);
 
     let own = &given("horizon = 50\nlearner = { kind = 'greedy', preset = 'leaderboard', TAU0 = 7 }")[0];

@@ -3,12 +3,14 @@
 mod algorithm1;
 mod algorithm2;
 mod arbmle;
+mod arx;
 mod auto;
 mod bayes_optimal;
 mod bayes_sign;
 mod cec;
 mod deepo;
 mod epsilon_greedy;
+mod forgetting;
 mod ftl;
 mod gpc;
 mod greedy;
@@ -33,7 +35,7 @@ pub(crate) type Builder = fn(&mut Setup<'_>) -> Result<Recipe, SetupError>;
 /// (name, summary, builder).
 pub(crate) type Kind = (&'static str, &'static str, Builder);
 
-pub(crate) const BUILT_IN: [Kind; 22] = [
+pub(crate) const BUILT_IN: [Kind; 24] = [
     ("auto", "Learns in any setting with nothing to tune, and comes close to the floor", auto::build),
     ("known-b", "Algorithm 1 of Cassel, Cohen, Koren 2020: B is known, A is learnt", algorithm1::build),
     ("known-a", "Algorithm 2 of Cassel, Cohen, Koren 2020: A is known, B is learnt", algorithm2::build),
@@ -60,4 +62,6 @@ pub(crate) const BUILT_IN: [Kind; 22] = [
     ("lspi", "Least-squares policy iteration, with no model (Krauth, Tu, Recht 2019)", lspi::build),
     ("gpc", "Gradient steps on an answer to past disturbances (Agarwal et al. 2019)", gpc::build),
     ("ftl", "The answer to past disturbances that would have been best so far", ftl::build),
+    ("forgetting", "Certainty equivalence on discounted data, for a plant that changes", forgetting::build),
+    ("arx", "Certainty equivalence on past outputs and inputs, without the state", arx::build),
 ];

@@ -46,6 +46,7 @@ fn jobs(learner: &str, nudge: f64) -> [(String, Job); 3] {
     // Learners that plan at every step cannot go far, and the theorems' warm-up is very long.
     let far = match learner {
         "cec" | "wang-janson" | "deepo" | "lspi" | "known-b x_b=12" => 10_000,
+        "gpc" | "ftl" | "forgetting" | "arx" => 10_000,
         "nominal" => 5_000_000,
         _ if learner.ends_with("theory") => 1_000_000_000_000_000_000,
         _ => 10_000_000_000,
