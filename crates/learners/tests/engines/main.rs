@@ -12,6 +12,7 @@ mod model_free;
 mod one_loop;
 mod replay;
 mod rules;
+mod scenarios;
 mod seams;
 
 use std::ops::ControlFlow;
@@ -66,6 +67,10 @@ impl Case {
 
     /// `learner` is a kind followed by `key=value` words.
     fn job(&self, learner: &str, checkpoints: &[u64]) -> Job {
+        self.job_with(&Oracle::new(self.plant.clone()), learner, checkpoints)
+    }
+
+    fn job_with(&self, oracle: &Oracle, learner: &str, checkpoints: &[u64]) -> Job {
         let mut words = learner.split(' ');
         let kind = words.next().unwrap();
         let value = |text: &str| text.parse().map_or_else(|_| Value::Text(text.to_owned()), Value::Number);
@@ -73,11 +78,11 @@ impl Case {
             .map(|word| word.split_once('=').unwrap())
             .map(|(key, text)| (key.to_owned(), value(text)))
             .collect();
-        let briefing = self.briefing(*checkpoints.last().unwrap());
-        let oracle = Oracle::new(self.plant.clone());
-        let prepared = Registry::default().prepare(kind, &params, &briefing, Some(&oracle)).unwrap();
+        let briefing = oracle.briefing(self.k0.clone(), *checkpoints.last().unwrap()).unwrap();
+        let prepared = Registry::default().prepare(kind, &params, &briefing, Some(oracle)).unwrap();
         let arms = vec![Arm { plant: self.plant.clone(), recipe: prepared.recipe }];
-        Job::new(arms, self.k0.clone(), checkpoints.to_vec(), prepared.known)
+        let scenario = oracle.scenario.clone();
+        Job { scenario, ..Job::new(arms, self.k0.clone(), checkpoints.to_vec(), prepared.known) }
     }
 }
 
