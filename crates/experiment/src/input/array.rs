@@ -1,6 +1,6 @@
 //! The matrix that every reader returns, and the checks they share.
 
-use super::{InputError, MAX_DIMENSION};
+use super::{InputError, MAX_DIMENSION, MAX_ENTRIES};
 
 /// A non-empty matrix of finite numbers.
 #[derive(Debug, Clone, PartialEq)]
@@ -73,6 +73,14 @@ impl Array {
         Self::sparse(shape, places.map(|(col, at)| (rows[at], col as f64, values[at])))
     }
 
+    /// Readers of binary formats take a sequence wherever they take a matrix. This refuses one that was not asked for.
+    pub(super) fn within(self, expect: Expect) -> Result<Self, InputError> {
+        match self.rows.max(self.cols) <= expect.longest_side() {
+            true => Ok(self),
+            false => Err(InputError::Shape { rows: self.rows, cols: self.cols }),
+        }
+    }
+
     pub(super) fn transposed(self) -> Self {
         let Self { rows, cols, values, flat } = self;
         let values = (0..rows * cols).map(|i| values[i % rows * cols + i / rows]).collect();
@@ -90,7 +98,7 @@ pub(super) fn check_shape(shape: &[usize]) -> Result<(usize, usize), InputError>
     };
     if rows == 0 || cols == 0 {
         Err(InputError::Empty)
-    } else if rows.max(cols) > MAX_DIMENSION {
+    } else if rows.saturating_mul(cols) > MAX_ENTRIES {
         Err(InputError::Shape { rows, cols })
     } else {
         Ok((rows, cols))
@@ -104,9 +112,14 @@ pub(super) struct Rows {
     rows: usize,
     cols: usize,
     first_line: usize,
+    is_sequence: bool,
 }
 
 impl Rows {
+    pub(super) fn new(expect: Expect) -> Self {
+        Self { is_sequence: expect.is_sequence, ..Self::default() }
+    }
+
     /// Adds `row`, unless it is empty.
     pub(super) fn push(&mut self, line: usize, row: &[f64]) -> Result<(), InputError> {
         if row.is_empty() {
@@ -122,7 +135,7 @@ impl Rows {
             let (first_line, expected) = (self.first_line, self.cols);
             return Err(InputError::Ragged { line, found: row.len(), first_line, expected });
         }
-        if self.rows == MAX_DIMENSION {
+        if self.rows == MAX_DIMENSION && !self.is_sequence {
             return Err(InputError::TooMany { line, what: "rows" });
         }
         self.values.extend(row);
@@ -135,12 +148,14 @@ impl Rows {
     }
 }
 
-/// What is already known of a shape. It chooses between readings of a table and is never enforced.
+/// What is already known of a shape. It chooses between readings of a table, and sets the limit on its size.
 #[derive(Debug, Default, Clone, Copy)]
 pub struct Expect {
     pub rows: Option<usize>,
     pub cols: Option<usize>,
     pub square: bool,
+    /// Whether it has a row for each step, and so may be longer than any matrix.
+    pub is_sequence: bool,
 }
 
 /// How well a shape agrees with an [`Expect`], from worst to best.
@@ -153,6 +168,10 @@ pub(super) enum Fit {
 }
 
 impl Expect {
+    pub fn longest_side(self) -> usize {
+        if self.is_sequence { MAX_ENTRIES } else { MAX_DIMENSION }
+    }
+
     pub(super) fn fit(self, rows: usize, cols: usize) -> Fit {
         let agrees = |r, c| {
             self.rows.is_none_or(|n| n == r) && self.cols.is_none_or(|n| n == c) && (!self.square || r == c)

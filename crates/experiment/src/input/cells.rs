@@ -2,10 +2,12 @@
 
 use super::array::Fit;
 use super::number::{self, content_lines, is_comma_pair, is_name, is_number, is_space, trim, words};
-use super::{Expect, InputError, MAX_DIMENSION};
+use super::{Expect, InputError, MAX_DIMENSION, MAX_ENTRIES};
 
 /// Rows or columns allowed around a matrix for titles, labels and margins.
 pub(super) const MARGIN: usize = 64;
+/// Room for a sequence of one column, with its labels. No matrix has so many.
+const MOST_CELLS: usize = 3 * MAX_ENTRIES;
 const DELIMITERS: [char; 4] = [';', '\t', ',', '|'];
 /// What comments start with.
 const MARKS: [char; 3] = ['#', '%', '/'];
@@ -52,8 +54,11 @@ pub(super) fn split(
             && let Some(delimiter) = declaration(content)
         {
             declared = Some(delimiter);
-        } else if lines.len() == MAX_DIMENSION + MARGIN {
-            return Err(InputError::TooMany { line, what: "rows" });
+        } else if lines.len() == expect.longest_side() + MARGIN {
+            return Err(match expect.is_sequence {
+                true => InputError::LongSequence { line },
+                false => InputError::TooMany { line, what: "rows" },
+            });
         } else if !content.chars().all(is_separator) {
             lines.push((line, content));
         }
@@ -63,8 +68,15 @@ pub(super) fn split(
     let mut whole_lines = Vec::from_iter((1..).zip(text.lines()).take(MAX_DIMENSION));
     let evidence = if has_numbers { &mut lines } else { &mut whole_lines };
     let delimiter = declared.map_or_else(|| detect(evidence, decimal, expect), Ok)?;
-    let mut rows: Vec<_> =
-        lines.iter().map(|&(line, text)| row(line, text, delimiter)).collect::<Result<_, _>>()?;
+    let (mut rows, mut cells) = (Vec::new(), 0);
+    for &(line, text) in &lines {
+        let row = row(line, text, delimiter)?;
+        cells += row.cells.len();
+        if cells > MOST_CELLS {
+            return Err(InputError::LongSequence { line });
+        }
+        rows.push(row);
+    }
     rows.retain(|row| !row.cells.is_empty());
     Ok((rows, delimiter))
 }

@@ -131,7 +131,7 @@ impl<'a> Variables<'a> {
 
     fn read_at(&mut self, position: usize, options: &Options, expect: Expect) -> Result<Array, InputError> {
         let name = excerpt(&self.names[position]);
-        let array = self.file.read(position, options, expect);
+        let array = self.file.read(position, options, expect).and_then(|array| array.within(expect));
         array.map_err(|cause| InputError::Variable { name, cause: Box::new(cause) })
     }
 

@@ -1,6 +1,6 @@
 //! Why input was refused, and what to do about it.
 
-use super::MAX_DIMENSION;
+use super::{MAX_DIMENSION, MAX_ENTRIES};
 
 /// A refusal. Lines, rows and columns count from 1.
 #[derive(Debug, thiserror::Error)]
@@ -49,16 +49,24 @@ pub enum InputError {
     #[error("variable `{name}`: {cause}")]
     Variable { name: String, cause: Box<InputError> },
 
-    #[error("a cell is too far out for any matrix; save the matrices alone, each at the top left of a sheet")]
+    #[error(
+        "a cell is too far out for any matrix; save the matrices alone, each at the top left of a sheet, and a long \
+         recording as CSV"
+    )]
     FarCell,
     #[error("there are no numbers; give at least one row and one column")]
     Empty,
     #[error("the array has {dimensions} dimensions; save one two-dimensional slice of it")]
     Dimensions { dimensions: usize },
-    #[error("the matrix is {rows} × {cols}; use at most {MAX_DIMENSION} rows and {MAX_DIMENSION} columns")]
+    #[error(
+        "the matrix is {rows} × {cols}; use at most {MAX_DIMENSION} rows and {MAX_DIMENSION} columns, or for a recorded \
+         disturbance {MAX_ENTRIES} numbers"
+    )]
     Shape { rows: usize, cols: usize },
     #[error("line {line}: there are more than {MAX_DIMENSION} {what}; use a smaller matrix")]
     TooMany { line: usize, what: &'static str },
+    #[error("line {line}: there are more than {MAX_ENTRIES} numbers; give a shorter recording")]
+    LongSequence { line: usize },
     #[error("row {row}, column {col} is {value}; replace it with a finite number")]
     NotFinite { row: usize, col: usize, value: f64 },
 

@@ -42,6 +42,9 @@ use format::Source;
 /// Most rows or columns of one matrix.
 pub const MAX_DIMENSION: usize = 512;
 
+/// Most entries of a matrix, and of a sequence, which may have more rows.
+pub const MAX_ENTRIES: usize = MAX_DIMENSION * MAX_DIMENSION;
+
 /// Most bytes of one file, on disk and unpacked.
 pub const MAX_FILE_BYTES: u64 = 64 << 20;
 
@@ -86,7 +89,7 @@ fn matrix_from(bytes: &[u8], name: &str, options: &Options, expect: Expect) -> R
             Some(key) => variables.by_key(key, options, expect),
             None => variables.or_only_struct()?.by_name(name, options, expect),
         },
-        Source::Npy => npy::read(bytes),
+        Source::Npy => npy::read(bytes)?.within(expect),
         Source::Literal(text) => parse_literal(&text),
         Source::Table(text) => table::read(&text, false, options, expect),
     }

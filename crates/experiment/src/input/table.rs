@@ -28,7 +28,7 @@ pub(super) fn read(
     let matrix_in = |rows: &[Row<'_>]| {
         let (body, start) = layout::locate(rows, is_sheet, options, expect)?;
         let mark = options.decimal.map_or_else(|| infer_mark(body, start, delimiter, expect), Ok)?;
-        numbers(&rows[..rows.len() - body.len()], body, start, mark, options)
+        numbers(&rows[..rows.len() - body.len()], body, start, mark, options, expect)
     };
     let as_comments = matrix_in(&rows);
     let marked = cells::marked_rows(text, &rows, delimiter);
@@ -56,10 +56,11 @@ fn numbers(
     start: usize,
     mark: char,
     options: &Options,
+    expect: Expect,
 ) -> Result<Array, InputError> {
     let width = body.iter().map(|row| row.cells.len()).max().unwrap_or(0);
     let may_be_header = !above.iter().any(|row| row.cells.len() == width);
-    let mut matrix = Rows::default();
+    let mut matrix = Rows::new(expect);
     for (i, row) in body.iter().enumerate() {
         let line = row.line;
         let mut values = Vec::new();

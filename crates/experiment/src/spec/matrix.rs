@@ -6,7 +6,7 @@ use lqrbench_core::Matrix;
 
 use super::field::Field;
 use crate::error::{Result, tell};
-use crate::input::{self, Array, Expect, InputError, MAX_DIMENSION, Options};
+use crate::input::{self, Array, Expect, InputError, Options};
 
 /// What is known of a matrix's shape before it is read.
 #[derive(Clone, Copy)]
@@ -18,11 +18,20 @@ pub(super) struct Shape {
 
 impl Shape {
     pub fn new(rows: Option<usize>, cols: Option<usize>) -> Self {
-        Self { expect: Expect { rows, cols, square: false }, scales_identity: false }
+        Self { expect: Expect { rows, cols, ..Expect::default() }, scales_identity: false }
     }
 
     pub fn square(size: Option<usize>) -> Self {
-        Self { expect: Expect { rows: size, cols: size, square: true }, scales_identity: size.is_some() }
+        let expect = Expect { rows: size, cols: size, square: true, ..Expect::default() };
+        Self { expect, scales_identity: size.is_some() }
+    }
+
+    /// A row for each step, of which there may be many, with so many columns.
+    pub fn sequence(cols: usize) -> Self {
+        Self {
+            expect: Expect { cols: Some(cols), is_sequence: true, ..Expect::default() },
+            scales_identity: false,
+        }
     }
 
     /// Orients a flat list where only one way fits. Any other mismatch is left for the plant to name.
@@ -48,7 +57,7 @@ pub(super) fn path(field: &Field<'_>) -> Result<PathBuf> {
 /// `name` is the variable to look for in a file that holds several.
 pub(super) fn read(field: &Field<'_>, name: &str, shape: Shape) -> Result<Matrix> {
     let array = if let Some(items) = field.list() {
-        from_list(field, &items)?
+        from_list(field, &items, shape.expect.longest_side())?
     } else if field.is_table() {
         from_file(field, name, shape.expect)?
     } else if let Some(text) = field.as_text() {
@@ -68,14 +77,14 @@ fn entry(field: &Field<'_>) -> Result<f64> {
     field.number("a finite number in each place of the matrix", f64::is_finite)
 }
 
-fn from_list(field: &Field<'_>, items: &[Field<'_>]) -> Result<Array> {
+fn from_list(field: &Field<'_>, items: &[Field<'_>], longest: usize) -> Result<Array> {
     let flat = items.first().is_none_or(|first| first.list().is_none());
-    let rows = if flat { vec![field.clone()] } else { field.one_or_more(MAX_DIMENSION)? };
+    let rows = if flat { vec![field.clone()] } else { field.one_or_more(longest)? };
     let mut values = Vec::new();
     let mut cols = 0;
     for (i, row) in rows.iter().enumerate() {
         row.list().ok_or_else(|| row.expected("every row as a list"))?;
-        let entries = row.one_or_more(MAX_DIMENSION)?;
+        let entries = row.one_or_more(longest)?;
         if i > 0 && entries.len() != cols {
             let problem = format!(
                 "has {} entries in row {} but {cols} in row 1; make the rows equally long",

@@ -85,13 +85,13 @@ fn expected_shape(matrix: &str, earlier: &[Taken]) -> Expect {
     let array = |name: &str| earlier.iter().find(|taken| taken.name == name).map(|taken| &taken.array);
     let states = array("A").map(|a| a.rows);
     match matrix {
-        "A" | "Q" | "R" | "W" | "A_prior" | "sigma" => Expect { rows: None, cols: None, square: true },
+        "A" | "Q" | "R" | "W" | "A_prior" | "sigma" => Expect { square: true, ..Expect::default() },
         "K0" => Expect {
             rows: array("B").map(|b| b.values.len() / states.unwrap_or(b.rows)),
             cols: states,
-            square: false,
+            ..Expect::default()
         },
-        _ => Expect { rows: states, cols: None, square: false },
+        _ => Expect { rows: states, ..Expect::default() },
     }
 }
 

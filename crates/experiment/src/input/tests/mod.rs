@@ -14,7 +14,7 @@ use std::path::{Path, PathBuf};
 
 use super::*;
 
-const ANY: Expect = Expect { rows: None, cols: None, square: false };
+const ANY: Expect = Expect { rows: None, cols: None, square: false, is_sequence: false };
 const SQUARE: Expect = Expect { square: true, ..ANY };
 const A: [[f64; 2]; 2] = [[0.9, 0.2], [0.0, 0.7]];
 const WIDE: [[f64; 3]; 2] = [[1.5, -2.0, 0.25], [4.0, 5.5, -6.0]];

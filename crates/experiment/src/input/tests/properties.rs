@@ -111,7 +111,7 @@ proptest! {
 
     #[test]
     fn every_text_style_round_trips_exactly(matrix in matrices()) {
-        let expect = Expect { rows: Some(matrix.len()), cols: Some(matrix[0].len()), square: false };
+        let expect = Expect { rows: Some(matrix.len()), cols: Some(matrix[0].len()), ..ANY };
         for (open, comma, newline, close, mark) in STYLES {
             let spell = |x: &f64| format!("{x:?}").replace('.', mark);
             let rows = matrix.iter().map(|row| row.iter().map(spell).collect::<Vec<_>>().join(comma));
@@ -152,7 +152,7 @@ proptest! {
 
     #[test]
     fn workbooks_and_v73_round_trip_exactly(matrix in matrices(), top in 1..4usize) {
-        let expect = Expect { rows: Some(matrix.len()), cols: Some(matrix[0].len()), square: false };
+        let expect = Expect { rows: Some(matrix.len()), cols: Some(matrix[0].len()), ..ANY };
         for bytes in [xlsx_of(&matrix, top), ods_of(&matrix), mat_v73(&matrix)] {
             let array = read(bytes, expect).map_err(|error| TestCaseError::fail(error.to_string()))?;
             prop_assert_eq!((array.rows, array.values), (matrix.len(), matrix.concat()));
