@@ -28,16 +28,13 @@ impl Episodes {
     #[new]
     fn new(plant: &Plant, master: u64, seeds: Vec<u64>) -> Self {
         let seeds: Vec<Seed> = seeds.into_iter().map(|index| Seed::new(master, index)).collect();
-        let inner = Mutex::new(lqrbench_learners::internal::Episodes::new(
-            &lqrbench_learners::internal::Oracle::new(plant.inner.clone()),
-            &seeds,
-        ));
-        Self { inner, inputs: plant.inner.inputs() }
+        let inner = Mutex::new(lqrbench_learners::internal::Episodes::new(&plant.0.oracle, &seeds));
+        Self { inner, inputs: plant.0.oracle.plant.inputs() }
     }
 
-    fn states<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyByteArray>> {
-        let states = self.inner().shown().to_vec();
-        to_bytes(py, &states)
+    fn shown<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyByteArray>> {
+        let shown = self.inner().shown().to_vec();
+        to_bytes(py, &shown)
     }
 
     /// Takes a row of inputs for each seed, and returns a row of its cost, regret and realized regret.

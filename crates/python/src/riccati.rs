@@ -23,7 +23,7 @@ pub fn dare(py: Python<'_>, a: Rows, b: Rows, q: Rows, r: Rows, n: Option<Rows>)
 #[pyfunction]
 pub fn floor(py: Python<'_>, matrices: [Rows; 4], n: Option<Rows>, w: Rows) -> PyResult<[Option<f64>; 3]> {
     let plant = solved(py, matrices, n)?.with_noise(matrix(&w)?).map_err(refusal)?;
-    Ok(py.detach(|| lqrbench::internal::floors(&plant)))
+    Ok(py.detach(|| lqrbench::internal::floors(&lqrbench_learners::internal::Oracle::new(plant))))
 }
 
 fn solved(py: Python<'_>, [a, b, q, r]: [Rows; 4], n: Option<Rows>) -> PyResult<Plant> {

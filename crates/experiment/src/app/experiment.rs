@@ -193,6 +193,8 @@ impl Experiment {
             longest.and_then(|cell| self.design().way_around_regime(self.design().plant_of(cell)));
         let remedy = if self.design().cells.iter().any(Cell::works_at_every_step) {
             "shorten the horizon, as a learner that acts or refits at every step cannot be leapt"
+        } else if !self.design().could_leap() {
+            "shorten the horizon, as this plant cannot be leapt"
         } else {
             "set `engine = \"leap\"`, whose time hardly depends on the horizon"
         };

@@ -2,9 +2,11 @@
 
 use std::ops::Range;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
-use lqrbench_core::{Matrix, Plant};
+use lqrbench_core::Matrix;
 use lqrbench_learners::Registry;
+use lqrbench_learners::internal::{Oracle, Outputs, ScenarioSpec};
 
 pub use super::replay::{Replay, Wanted, replay};
 pub use super::report::load;
@@ -40,8 +42,18 @@ pub fn leaderboard(text: &str, registry: &Registry) -> Result<Experiment> {
     Ok(experiment)
 }
 
-/// The one plant of a text that has only `plant`, with its K0.
-pub fn plant(text: &str) -> Result<(Plant, Matrix)> {
+/// A plant as an experiment would read it.
+pub struct ReadPlant {
+    /// The plant with its scenario.
+    pub oracle: Arc<Oracle>,
+    /// K0.
+    pub k0: Matrix,
+    /// What learners see, unless that is the state.
+    pub outputs: Option<Outputs>,
+}
+
+/// The one plant of a text that has only `plant`.
+pub fn plant(text: &str) -> Result<ReadPlant> {
     let source = Source::unnumbered("plant", text);
     let families = Library::default().families;
     let [design] = &spec::plant_designs(&source, "plant", &families)?[..] else {
@@ -53,7 +65,11 @@ pub fn plant(text: &str) -> Result<(Plant, Matrix)> {
             format!("`{}` changes with the horizon and the seed; give its A and B instead", design.label);
         return Err(Error::spec("plant", problem));
     }
-    Ok((truth.first(1)?.plant.clone(), design.system.k0.clone()))
+    let outputs = match &design.system.scenario {
+        Some(ScenarioSpec::Outputs(outputs)) => Some(outputs.clone()),
+        _ => None,
+    };
+    Ok(ReadPlant { oracle: truth.first(1)?, k0: design.system.k0.clone(), outputs })
 }
 
 /// As [`Experiment::run`], with the seeds computed by `cluster`.

@@ -164,13 +164,18 @@ impl Design {
         Some(format!("to leave out the regime `{regime}`, name the others with `regimes` or --regime"))
     }
 
-    /// Whether any plant is under the leap engine.
-    pub fn asks_to_leap(&self) -> bool {
-        self.plants.iter().any(|plant| self.conditions_on(plant).engine == Engine::Leap)
+    /// Whether any plant is leapt.
+    pub fn leaps(&self) -> bool {
+        self.plants.iter().any(|plant| self.leaps_on(plant))
+    }
+
+    /// Whether any plant would be leapt under the leap engine.
+    pub fn could_leap(&self) -> bool {
+        self.plants.iter().any(|plant| plant.system.why_unleapt().is_none())
     }
 
     pub fn leaps_on(&self, plant: &PlantDesign) -> bool {
-        self.conditions_on(plant).engine == Engine::Leap && plant.system.noise.is_sub_gaussian()
+        self.conditions_on(plant).engine == Engine::Leap && plant.system.why_unleapt().is_none()
     }
 
     /// Whether a seed that cannot be leapt on this plant takes only its cell out, and does not end the run.

@@ -1,6 +1,7 @@
 //! The floor: the least regret that any learner can have in the long run. `docs/floor.md` derives it.
 
 use lqrbench_core::{Known, Plant, limit_slope, root_floor};
+use lqrbench_learners::internal::Oracle;
 
 use crate::stats::Scale;
 use crate::text;
@@ -24,6 +25,7 @@ pub(crate) struct Floor {
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) enum NoFloor {
     NothingToLearn,
+    Scenario,
     NotGaussian,
     Degenerate,
     Unexcited,
@@ -36,6 +38,7 @@ impl NoFloor {
     pub fn reason(self) -> String {
         match self {
             Self::NothingToLearn => "there is nothing to learn",
+            Self::Scenario => "it is derived for a plant without a disturbance, changes or outputs",
             Self::NotGaussian => "the noise is not Gaussian, and other noise can tell a learner more",
             Self::Degenerate => "K⋆ is degenerate, which leaves the floor without a closed form",
             Self::Unexcited => {
@@ -64,25 +67,26 @@ pub(crate) fn needs_exploration(plant: &Plant) -> bool {
 }
 
 /// The floor's coefficients with B, with A and with neither known, zero included, for a program to read.
-pub fn floors(plant: &Plant) -> [Option<f64>; 3] {
-    FLOOR_SETTINGS.map(|known| match Floor::of(plant, known) {
+pub fn floors(oracle: &Oracle) -> [Option<f64>; 3] {
+    FLOOR_SETTINGS.map(|known| match Floor::of(oracle, known) {
         Ok(floor) => Some(floor.coefficient),
         Err(why) => (why == NoFloor::Zero).then_some(0.0),
     })
 }
 
 impl Floor {
-    pub fn of(plant: &Plant, known: Known) -> Result<Self, NoFloor> {
-        Self::with_slope(plant, known, || affordable_slope(plant, known))
+    pub fn of(oracle: &Oracle, known: Known) -> Result<Self, NoFloor> {
+        Self::with_slope(oracle, known, || affordable_slope(&oracle.plant, known))
     }
 
     /// For a caller that may have c at hand.
     pub(super) fn with_slope(
-        plant: &Plant,
+        Oracle { plant, scenario, .. }: &Oracle,
         known: Known,
         slope: impl FnOnce() -> Option<f64>,
     ) -> Result<Self, NoFloor> {
         let (coefficient, scale) = match known {
+            _ if scenario.is_some() => return Err(NoFloor::Scenario),
             Known::Both => return Err(NoFloor::NothingToLearn),
             _ if !plant.law().is_gaussian() => return Err(NoFloor::NotGaussian),
             Known::A if plant.nondegeneracy() == 0.0 => return Err(NoFloor::Degenerate),

@@ -1,9 +1,8 @@
 //! A plant as the manifest stores it.
 
 use lqrbench_core::internal::Law;
-use lqrbench_core::{Matrix, Plant, PlantError};
-use lqrbench_learners::internal::Priming;
-use lqrbench_learners::internal::{Oracle, Prepared};
+use lqrbench_core::{Matrix, Plant};
+use lqrbench_learners::internal::{Oracle, Prepared, Priming, ScenarioSpec};
 use lqrbench_learners::{Briefing, Params, Registry, SetupError};
 use serde::{Deserialize, Serialize};
 
@@ -69,6 +68,7 @@ pub(crate) struct Kin {
 pub(crate) struct System {
     pub a: Matrix,
     pub b: Matrix,
+    /// The weights of the state, even where the cost is given on outputs.
     pub q: Matrix,
     pub r: Matrix,
     /// Left out when it is zero, so that it changes no key of a plant without one.
@@ -87,6 +87,8 @@ pub(crate) struct System {
     /// The prior mean of [A B] for learners that give none of their own.
     #[serde(rename = "prior")]
     pub prior: Matrix,
+    #[serde(rename = "scenario", default, skip_serializing_if = "Option::is_none")]
+    pub scenario: Option<ScenarioSpec>,
 }
 
 impl System {
@@ -94,17 +96,34 @@ impl System {
         self.a.rows()
     }
 
-    /// Whether K0 and the prior fit B. [`Self::solve`] checks the rest.
+    /// Whether K0, the prior and the scenario fit B. [`Self::solve`] checks the rest.
     pub fn has_coherent_shapes(&self) -> bool {
         let (d, k) = self.b.shape();
-        self.k0.shape() == (k, d) && self.prior.shape() == (d, d + k)
+        let shown = self.scenario.as_ref().map_or(d, |scenario| scenario.shown(d));
+        self.scenario.as_ref().is_none_or(|scenario| scenario.fits(d, k))
+            && self.k0.shape() == (k, shown)
+            && self.prior.shape() == (shown, shown + k)
     }
 
-    /// The plant with exactly these matrices. This takes a refined Riccati solve.
-    pub fn solve(&self) -> Result<Plant, PlantError> {
-        let Self { a, b, q, r, n, w, noise, x0, .. } = self.clone();
+    /// Why it must be stepped, if it must.
+    pub fn why_unleapt(&self) -> Option<&'static str> {
+        if self.scenario.is_some() {
+            return Some("a plant with a disturbance, changes or outputs cannot be leapt");
+        }
+        (!self.noise.is_sub_gaussian()).then_some(
+            "noise with heavier tails than a Gaussian's cannot be leapt: the bound on the chance that a guard fires fails for it",
+        )
+    }
+
+    /// The plant with exactly these matrices, or why there is none. This takes a refined Riccati solve.
+    pub fn solve(&self) -> Result<Oracle, String> {
+        let Self { a, b, q, r, n, w, noise, x0, scenario, .. } = self.clone();
         let n = n.unwrap_or_else(|| Matrix::zeros(q.rows(), r.rows()));
-        Plant::with_cross_term(a, b, q, r, n)?.with_noise(w)?.with_law(noise)?.with_start(x0)
+        let plant = Plant::with_cross_term(a, b, q, r, n)
+            .and_then(|plant| plant.with_noise(w)?.with_law(noise)?.with_start(x0))
+            .map_err(|error| error.to_string())?;
+        let scenario = scenario.map(|scenario| scenario.solve(&plant)).transpose()?;
+        Ok(Oracle::under(plant, scenario))
     }
 
     /// A learner of `kind`, with the parameters `given`, set up for one of this system's plants.
@@ -116,15 +135,12 @@ impl System {
         oracle: &Oracle,
         horizon: u64,
     ) -> Result<Prepared, SetupError> {
-        registry.prepare(kind, given, &self.briefing(&oracle.plant, horizon)?, Some(oracle))
+        registry.prepare(kind, given, &self.briefing(oracle, horizon)?, Some(oracle))
     }
 
-    /// What every learner on `plant` is told.
-    pub fn briefing(&self, plant: &Plant, horizon: u64) -> Result<Briefing, SetupError> {
-        let mut briefing =
-            Briefing::new(plant.q().clone(), plant.r().clone(), self.k0.clone(), plant.sigma(), horizon)?;
-        briefing.n = plant.n().cloned();
-        briefing.w = plant.w().clone();
+    /// What every learner on that plant is told.
+    pub fn briefing(&self, oracle: &Oracle, horizon: u64) -> Result<Briefing, SetupError> {
+        let mut briefing = oracle.briefing(self.k0.clone(), horizon)?;
         briefing.has_stabilizing_gain = !self.lacks_k0;
         briefing.prior = self.prior.clone();
         Ok(briefing)

@@ -50,8 +50,7 @@ impl Truth {
         };
         let mut plants = Vec::new();
         for member in members {
-            let plant = member.solve().map_err(|error| Error::spec(label, error.to_string()))?;
-            plants.push(Arc::new(Oracle::new(plant)));
+            plants.push(Arc::new(member.solve().map_err(|problem| Error::spec(label, problem))?));
         }
         solved.insert(key, plants.clone());
         Ok(plants)
@@ -64,7 +63,7 @@ impl Truth {
 
     /// c, the slope of refitting at every step, where there is one for all horizons and it is affordable.
     pub fn limit_slope(&self, known: Known) -> Option<f64> {
-        if self.depends_on_horizon() {
+        if self.depends_on_horizon() || self.design.system.scenario.is_some() {
             return None;
         }
         let mut slopes = self.slopes.lock().unwrap_or_else(PoisonError::into_inner);
@@ -81,7 +80,7 @@ impl Truth {
             .then(|| self.first(1).ok())
             .flatten()
             .ok_or(NoFloor::PlantChanges)?;
-        Floor::with_slope(&oracle.plant, known, || self.limit_slope(known))
+        Floor::with_slope(&oracle, known, || self.limit_slope(known))
     }
 
     /// The slopes with B known and with A known, added up. With neither known, the fits cost about so much as well.

@@ -44,9 +44,13 @@ impl<'a> Simulator<'a> {
         }
         let (version, resolved) = first.unwrap_or_default();
         let probes: Vec<_> = probes.iter().copied().filter(|probe| (probe.applies)(plant, cell)).collect();
+        let scenario = model.truth_of(cell).first(cell.horizon)?.scenario.clone();
+        let mut record = conditions.record;
+        record
+            .retain(|&quantity| scenario.as_ref().is_none_or(|scenario| scenario.lacks(quantity).is_none()));
         let job = Job {
             arms,
-            scenario: None,
+            scenario,
             k0: plant.system.k0.clone(),
             checkpoints: cell.checkpoints.clone(),
             master: conditions.seed,
@@ -56,7 +60,7 @@ impl<'a> Simulator<'a> {
             known: cell.estimating(),
             keep_plans: probes.iter().any(|probe| probe.needs_plans),
             keep_sums: probes.iter().any(|probe| probe.needs_sums),
-            record: conditions.record,
+            record,
             instruction_set: InstructionSet::best(),
         };
         Ok(Self { job, plant, cell, probes, version, resolved })

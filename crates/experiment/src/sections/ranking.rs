@@ -22,7 +22,7 @@ pub(super) fn section(analysis: &Analysis) -> Document {
     }
     page.heading(2, "Comparison");
     page.paragraph(RANKING_METHOD);
-    page.paragraph(match analysis.design().asks_to_leap() {
+    page.paragraph(match analysis.design().leaps() {
         false => "On each seed, all learners meet the same process noise.",
         true => {
             "Leaps do not share their noise between learners, so the intervals are wider than when stepping."

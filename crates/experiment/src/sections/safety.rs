@@ -14,7 +14,7 @@ pub(super) fn sections(analysis: &Analysis) -> Document {
     let mut page = failures(analysis);
     page.append(aborts(analysis));
     page.append(survivors(analysis));
-    if analysis.design().asks_to_leap() {
+    if analysis.design().leaps() {
         page.append(leaps(analysis));
     }
     page

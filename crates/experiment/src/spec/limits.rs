@@ -17,6 +17,7 @@ pub(super) const NAME: usize = 200;
 pub(super) const SCALE: f64 = 1e30;
 /// The factor by which priming may let an unstable plant grow. Sums of squares then still hold the noise.
 pub(super) const OPEN_LOOP_GROWTH: f64 = 1e7;
+pub(super) const CHANGES: usize = 10_000;
 pub(super) const REGIMES: usize = 16;
 /// A search has its most runs well before this.
 pub(super) const ABORT_BUDGET: u64 = 1_000_000_000_000;

@@ -14,8 +14,6 @@ use crate::model::{
 };
 use crate::text;
 
-pub(super) const HEAVY_TAILS: &str = "noise with heavier tails than a Gaussian's cannot be leapt: the bound on the chance that a guard fires fails for it";
-
 /// What each plant of an experiment is run with.
 pub(super) struct Lineup<'a> {
     pub learners: Vec<LearnerSpec<'a>>,
@@ -124,8 +122,12 @@ impl Entry<'_> {
             grid::checkpoints
         };
         Ok(prepared.map(|mut prepared| {
-            if tops_up_for_ever(&oracle.plant, &prepared) {
+            if oracle.scenario.is_none() && tops_up_for_ever(&oracle.plant, &prepared) {
                 prepared.traits.exploration_cost = Some(Rate::ROOT);
+            }
+            // What a learner gains on such a comparator can outweigh what it spends on exploring.
+            if oracle.scenario.as_ref().is_some_and(|scenario| scenario.can_be_beaten()) {
+                prepared.traits.exploration_cost = None;
             }
             let mut cell = Cell {
                 key: String::new(),
@@ -157,13 +159,13 @@ fn feasible(
     plant: &PlantDesign,
     horizon: u64,
 ) -> std::result::Result<Prepared, SetupError> {
-    let cause = match (learner.traits.acts, plant.system.noise.is_sub_gaussian()) {
+    let cause = match (learner.traits.acts, plant.system.why_unleapt()) {
         _ if horizon <= MOST_ACTED_STEPS || design.conditions_on(plant).engine == Engine::Step => {
             return Ok(learner);
         }
-        (false, true) => return Ok(learner),
+        (false, None) => return Ok(learner),
         (true, _) => "it acts at every step, so it cannot be leapt",
-        (false, false) => HEAVY_TAILS,
+        (false, Some(cause)) => cause,
     };
     let remedy = design.way_around_regime(plant);
     Err(SetupError::NotApplicable(format!(

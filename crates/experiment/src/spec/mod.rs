@@ -15,6 +15,7 @@ pub(crate) mod preset;
 mod random;
 mod record;
 mod regime;
+mod scenario;
 #[cfg(test)]
 mod tests;
 
@@ -27,9 +28,8 @@ pub(crate) use joined::read_joined;
 pub(crate) use learner::host_name;
 use lineup::Lineup;
 pub(crate) use lineup::{preset_for, with_params};
-use lqrbench_core::Plant;
 use lqrbench_learners::Registry;
-use lqrbench_learners::internal::{Quantity, canonical};
+use lqrbench_learners::internal::{Oracle, Quantity, canonical};
 use plant::PlantTable;
 use plant_sweep::Variant;
 use regime::RegimeSpec;
@@ -176,16 +176,26 @@ fn model(reading: &Reading<'_>) -> Result<Model> {
         return Err(Error::spec(&source.origin, problem));
     }
     let mut designs: Vec<PlantDesign> = Vec::new();
+    let fields = Vec::from_iter(plants.iter().map(|variant| variant.table.field.clone()));
     for variant in plants {
         let table = PlantTable::new(variant, vocabulary.families)?;
         regimes.iter().try_for_each(|regime| regime.check_secret(table.family))?;
         let plant = table.design()?;
         designs.push(PlantDesign { label: unused_label(&plant.label, &designs), ..plant });
     }
+    if let Some(study) = model.design.studies.first()
+        && let Some(place) = designs.iter().position(|plant| plant.system.scenario.is_some())
+    {
+        return Err(fields[place].at(format!(
+            "`plant` has a disturbance, changes or outputs, and the study `{study}` rests on the theory of plants without them; \
+             compare learners on it in a run with no study"
+        )));
+    }
     let lineup = Lineup { learners, checkpoints, registry: vocabulary.registry };
     for regime in &regimes {
-        for plant in &designs {
+        for (plant, field) in designs.iter().zip(&fields) {
             let truth = Arc::new(Truth::new(plant, vocabulary.families)?);
+            check_scenario(&truth, field, regime.horizons[regime.horizons.len() - 1])?;
             for placed in regime.place(plant.clone())? {
                 model.truths.push(Arc::clone(&truth));
                 model.design.plants.push(placed);
@@ -202,6 +212,20 @@ fn model(reading: &Reading<'_>) -> Result<Model> {
     Ok(model)
 }
 
+/// Refuses, at the plant's `field`, a scenario that has no comparator or ends before the horizon.
+fn check_scenario(truth: &Truth, field: &Field<'_>, horizon: u64) -> Result<()> {
+    let oracle = truth.first(horizon).map_err(|error| match error {
+        Error::Spec { problem, .. } => field.at(format!("`plant`: {problem}")),
+        other => other,
+    })?;
+    match oracle.scenario.as_ref().and_then(|scenario| scenario.longest_run()) {
+        Some(steps) if steps < horizon => Err(field.at(format!(
+            "`plant.disturbance` has {steps} steps, and the horizon is {horizon}; record more, or shorten the horizon"
+        ))),
+        _ => Ok(()),
+    }
+}
+
 /// `label`, or `label (2)` and so on if an earlier plant has it.
 fn unused_label(label: &str, earlier: &[PlantDesign]) -> String {
     let mut candidate = label.to_owned();
@@ -214,19 +238,19 @@ fn unused_label(label: &str, earlier: &[PlantDesign]) -> String {
 }
 
 /// The validated plants of a file, which needs no learner and no K0. It tells what it takes from files, and warns.
-pub(crate) fn plants(source: &Source, families: &[Family]) -> Result<Vec<Plant>> {
+pub(crate) fn plants(source: &Source, families: &[Family]) -> Result<Vec<Arc<Oracle>>> {
     let document = source.parse()?;
     let root = Field::root(source, &document).table()?.only(&KEYS)?;
     let plant = |variant: Variant<'_>| {
         let mut table = PlantTable::new(variant, families)?;
         if table.family.is_none_or(|family| family.members.is_none()) {
-            let plant = table.plant()?;
+            let oracle = table.oracle()?;
             table.file.note.iter().for_each(|note| tell(note));
             table.warnings.iter().for_each(|warning| tell(&format!("warning: {warning}")));
-            return Ok(plant);
+            return Ok(Arc::new(oracle));
         }
         let shortest = regime::read(&root, None, Overrides::default())?[0].horizons[0];
-        Ok(Truth::new(&table.design()?, families)?.first(shortest)?.plant.clone())
+        Truth::new(&table.design()?, families)?.first(shortest)
     };
     variants(&root, "plant", families)?.into_iter().map(plant).collect()
 }

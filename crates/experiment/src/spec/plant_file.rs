@@ -119,6 +119,12 @@ fn advice_on(
     file: &str,
 ) -> Option<String> {
     let key = variables.key(variable);
+    if variable == "C" && table.get("C").is_none() && hides_state(variables, variable) {
+        return Some(format!(
+            "Learners see the whole state. To show them only the outputs y = Cx + v, add `C = {}`, and `V`.",
+            reference(file, &key)
+        ));
+    }
     let mut has_only = |entry: &dyn Fn(usize, usize) -> f64| {
         variables.read(variable, Expect::default()).is_ok_and(|Array { cols, values, .. }| {
             values.iter().enumerate().all(|(at, &value)| value == entry(at / cols, at % cols))
@@ -148,4 +154,12 @@ fn advice_on(
         }
         _ => None,
     }
+}
+
+/// Whether a variable is a matrix, and not the identity.
+fn hides_state(variables: &mut Variables<'_>, variable: &str) -> bool {
+    variables.read(variable, Expect::default()).is_ok_and(|Array { rows, cols, values, .. }| {
+        rows != cols
+            || values.iter().enumerate().any(|(at, &value)| value != f64::from(at / cols == at % cols))
+    })
 }

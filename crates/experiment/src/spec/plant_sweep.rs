@@ -18,18 +18,24 @@ pub(super) struct Variant<'a> {
     pub swept: Vec<(String, Value)>,
 }
 
-/// The proper spelling of a key that can be swept.
-fn sweepable(name: &str, families: &[Family]) -> Option<&'static str> {
-    let parameters = families.iter().flat_map(|family| family.parameters);
+/// The family that a table names, if any.
+pub(super) fn family_of(table: &TomlTable<'_>, families: &[Family]) -> Result<Option<Family>> {
+    let name = table.read("name", Field::name)?.as_deref().map(canonical).unwrap_or_default();
+    Ok(families.iter().copied().find(|family| family.name == name))
+}
+
+/// The proper spelling of a key that can be swept, in a table of this family.
+fn sweepable(name: &str, family: Option<Family>) -> Option<&'static str> {
+    let parameters = family.into_iter().flat_map(|family| family.parameters);
     parameters.map(|parameter| parameter.key).chain(["sigma"]).find(|key| canonical(key) == canonical(name))
 }
 
 /// What relates the plant of a [`Variant`]'s table to others. `name` is its label without swept values.
-pub(super) fn kin(table: &TomlTable<'_>, name: &str, families: &[Family]) -> Kin {
+pub(super) fn kin(table: &TomlTable<'_>, name: &str, family: Option<Family>) -> Kin {
     let mut numbers = Params::new();
     let mut rest = Vec::new();
     for (key, field) in &table.entries {
-        match (sweepable(key, families), field.scalar()) {
+        match (sweepable(key, family), field.scalar()) {
             (Some(key), Some(value)) => drop(numbers.insert(key.to_owned(), value)),
             _ if canonical(key) == "label" => {}
             _ => rest.push(format!("{}={}", canonical(key), content(field))),
@@ -59,9 +65,10 @@ fn content(field: &Field<'_>) -> String {
 /// In order, with the last key varying fastest.
 pub(super) fn expand<'a>(field: &Field<'a>, families: &[Family]) -> Result<Vec<Variant<'a>>> {
     let table = field.table()?;
+    let family = family_of(&table, families)?;
     let mut variants = vec![Variant { table: table.clone(), swept: Vec::new() }];
     for (place, (name, field)) in table.entries.iter().enumerate() {
-        let Some(key) = sweepable(name, families) else { continue };
+        let Some(key) = sweepable(name, family) else { continue };
         let items = field.one_or_more(limits::PLANTS)?;
         // Anything else is for the key's own reader to take or refuse.
         let Some(values) = items.iter().map(Field::scalar).collect::<Option<Vec<Value>>>() else { continue };

@@ -6,7 +6,6 @@ use lqrbench_learners::Value;
 use lqrbench_learners::internal::Priming;
 
 use super::field::{Field, TomlTable};
-use super::lineup::HEAVY_TAILS;
 use super::{Overrides, limits};
 use crate::error::Result;
 use crate::model::{Engine, Family, PRIMING, PlantDesign, Regime, labelled};
@@ -85,8 +84,10 @@ impl<'a> RegimeSpec<'a> {
     /// The plant as it is run in this regime: once, or once for each swept priming.
     pub fn place(&self, mut plant: PlantDesign) -> Result<Vec<PlantDesign>> {
         self.check_open_loop(&plant)?;
-        if self.engine == Engine::Leap && !plant.system.noise.is_sub_gaussian() {
-            plant.warnings.push(format!("it is stepped, since {HEAVY_TAILS}."));
+        if self.engine == Engine::Leap
+            && let Some(cause) = plant.system.why_unleapt()
+        {
+            plant.warnings.push(format!("it is stepped, since {cause}."));
         }
         if !self.sweeps_priming() {
             return Ok(vec![self.with_name(plant)]);

@@ -2,13 +2,15 @@
 
 use std::io::Write;
 use std::path::Path;
+use std::sync::Arc;
 
 use lqrbench_core::{Matrix, Plant};
+use lqrbench_learners::internal::Oracle;
 use lqrbench_learners::{Params, Registry};
 
 use super::print;
 use crate::app::Library;
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, tell};
 use crate::model::{FLOOR_SETTINGS, Floor, NoFloor, floors, setting_name};
 use crate::paper::SUITE;
 use crate::spec::{self, Source, catalogue};
@@ -17,11 +19,16 @@ use crate::text::{columns, row};
 pub(super) fn solve(file: &Path, json: bool) -> Result<()> {
     let plants = spec::plants(&Source::read(file)?, &Library::default().families)?;
     let radius = |plant: &Plant| plant.closed_loop(plant.optimal_gain()).spectral_radius();
+    // A disturbance or a change leaves no one cost of the best policy, and the plant's own stands in.
+    let cost = |oracle: &Oracle| oracle.optimal_cost().unwrap_or(oracle.plant.optimal_cost());
+    if plants.iter().any(|oracle| oracle.optimal_cost().is_none()) {
+        tell("This is the solution without the plant's disturbance, and before any change.");
+    }
     if json {
-        let object = |plant: &Plant| {
-            let [b, a, none] = floors(plant);
+        let object = |oracle: &Arc<Oracle>| {
+            let (plant, [b, a, none]) = (&oracle.plant, floors(oracle));
             serde_json::json!({
-                "P": plant.cost_to_go(), "K": plant.optimal_gain(), "cost": plant.optimal_cost(), "spectral_radius": radius(plant),
+                "P": plant.cost_to_go(), "K": plant.optimal_gain(), "cost": cost(oracle), "spectral_radius": radius(plant),
                 "floor": { "b": b, "a": a, "none": none },
             })
         };
@@ -35,12 +42,13 @@ pub(super) fn solve(file: &Path, json: bool) -> Result<()> {
         };
         columns(&matrix.to_rows().iter().map(row).collect::<Vec<_>>())
     };
-    let describe = |plant: &Plant| {
+    let describe = |oracle: &Arc<Oracle>| {
+        let plant = &oracle.plant;
         let p = lines(plant.cost_to_go());
         let k = lines(plant.optimal_gain());
-        let cost = plant.optimal_cost();
+        let cost = cost(oracle);
         let floor =
-            |known| format!("floor, {} = {}\n", setting_name(known), shown_floor(Floor::of(plant, known)));
+            |known| format!("floor, {} = {}\n", setting_name(known), shown_floor(Floor::of(oracle, known)));
         let floors = FLOOR_SETTINGS.map(floor).concat();
         format!(
             "P =\n{p}K = (for u = Kx)\n{k}cost = {cost:?}\nspectral_radius = {:?}\n{floors}",

@@ -30,16 +30,20 @@ impl Replay {
     }
 
     fn figure(&self) -> Figure {
-        let SeedPath { size: (d, k), states, inputs, noise, gains, radii, regrets, .. } = &self.path;
+        let SeedPath { size: (d, k), shown, states, outputs, inputs, noise, gains, radii, regrets, .. } =
+            &self.path;
         let chart = |title: &str, y, series| Chart { title: title.to_owned(), x: Axis::log("t"), y, series };
         let norms = |vectors: &[f64], size| {
             vectors.chunks(size).map(|vector| vector.iter().map(|x| x * x).sum::<f64>().sqrt()).collect_vec()
         };
-        let sizes = vec![
+        let mut sizes = vec![
             line("state ‖x‖", 0, &norms(states, *d)),
             line("input ‖u‖", 1, &norms(inputs, *k)),
             line("noise ‖w‖", 9, &norms(noise, *d)),
         ];
+        if !outputs.is_empty() {
+            sizes.push(line("output ‖y‖", 2, &norms(outputs, *shown)));
+        }
         let regret_axis = match regrets.last() {
             Some(&last) if last > 0.0 => Axis::log("regret, where positive"),
             _ => Axis::linear("regret"),
@@ -50,10 +54,10 @@ impl Replay {
         ]];
 
         if gains.iter().any(|entry| entry.is_finite()) {
-            let names = gain_names(*d, *k).take(MOST_ENTRIES).enumerate();
+            let names = gain_names(*shown, *k).take(MOST_ENTRIES).enumerate();
             let entries =
-                names.map(|(place, name)| line(&name, place, &every(gains, k * d, place))).collect();
-            let title = if k * d > MOST_ENTRIES { "The gain's first entries" } else { "The gain" };
+                names.map(|(place, name)| line(&name, place, &every(gains, k * shown, place))).collect();
+            let title = if k * shown > MOST_ENTRIES { "The gain's first entries" } else { "The gain" };
             let edge = [1.0, radii.len() as f64].map(|t| (t, 1.0));
             let stability =
                 vec![line("ρ(A + BK)", 9, radii), Series::line("edge of stability", 4, Stroke::Dashed, edge)];
@@ -72,15 +76,16 @@ impl Replay {
 
 /// A row for each step, and one more for the last state.
 fn table(path: &SeedPath) -> DataTable {
-    let SeedPath { size: (d, k), states, inputs, noise, gains, radii, regrets, .. } = path;
+    let SeedPath { size: (d, k), shown, states, outputs, inputs, noise, gains, radii, regrets, .. } = path;
     let numbered = |letter: char, count: usize| (1..=count).map(|i| format!("{letter}{i}")).collect_vec();
     let rows = path.steps() + 1;
     let mut table = DataTable::default().with("t", Column::Counts((1..=rows as u64).collect()));
     for (names, list) in [
         (numbered('x', *d), states),
+        (numbered('y', if outputs.is_empty() { 0 } else { *shown }), outputs),
         (numbered('u', *k), inputs),
         (numbered('w', *d), noise),
-        (gain_names(*d, *k).collect(), gains),
+        (gain_names(*shown, *k).collect(), gains),
         (vec!["spectral_radius".to_owned()], radii),
         (vec!["regret".to_owned()], regrets),
     ] {

@@ -73,14 +73,15 @@ pub fn replay(
     check_kind(cell, registry)?;
     let stored = stored_regrets(folder, cell, seed)?;
 
-    let plant = &workload.model.truth_of(cell).first(cell.horizon)?.plant;
-    let steps =
-        step_limit(cell, wanted.steps, SeedPath::numbers_per_step(plant.states(), plant.inputs(), None))?;
+    let oracle = workload.model.truth_of(cell).first(cell.horizon)?;
+    let (d, k) = oracle.plant.b().shape();
+    let outputs = oracle.hides_state().then(|| design.plant_of(cell).system.k0.cols());
+    let steps = step_limit(cell, wanted.steps, SeedPath::numbers_per_step(d, k, outputs))?;
     let path = Simulator::new(&workload, cell)?.replay(seed, steps, watch)?;
     Ok(Replay {
         title: format!("Seed {seed} of {} on {}", cell.learner, design.plant_of(cell).label),
         ending: ending(&path, cell),
-        warning: mismatch(&path, cell, &stored, plant.optimal_cost()),
+        warning: mismatch(&path, cell, &stored, oracle.step_cost()),
         path,
     })
 }

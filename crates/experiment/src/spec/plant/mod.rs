@@ -1,14 +1,18 @@
 //! A `[plant]` table: its own keys, over the variables of its file, over the catalogue's entry.
 
-use lqrbench_core::internal::{Cost, matrix_problem, semidefinite_within_rounding};
-use lqrbench_core::{Matrix, Plant, PlantError, Riccati, zero_order_hold};
-use lqrbench_learners::internal::{canonical, suggest};
+mod start_gain;
+
+use lqrbench_core::internal::{Cost, matrix_problem, semidefinite_within_rounding, weights};
+use lqrbench_core::{Matrix, Plant, PlantError, zero_order_hold};
+use lqrbench_learners::internal::{Oracle, Outputs, ScenarioSpec, canonical, suggest};
 use lqrbench_learners::{Params, Value};
 
 use super::field::{Field, TomlTable};
 use super::matrix::{self, Shape};
 use super::plant_file::PlantFile;
 use super::plant_sweep::{self, Variant};
+use super::scenario::outputs::Sensor;
+use super::scenario::{self, changes, disturbance, outputs};
 use super::{catalogue, limits, noise};
 use crate::error::{Error, Result};
 use crate::model::{Family, Parameter, PlantDesign, System, Template, Values, labelled};
@@ -20,6 +24,8 @@ const OTHER_KEYS: [&str; 5] = ["noise", "file", "ignore", "continuous", "dt"];
 
 pub(super) struct PlantTable<'a> {
     table: TomlTable<'a>,
+    /// The same without its family's parameters, to read a scenario from.
+    scenario_keys: TomlTable<'a>,
     pub file: PlantFile,
     template: Option<Template>,
     pub family: Option<Family>,
@@ -28,6 +34,8 @@ pub(super) struct PlantTable<'a> {
     /// Without the values of its sweeps.
     label: String,
     swept: Vec<(String, Value)>,
+    /// Once the plant has been read.
+    scenario: Option<ScenarioSpec>,
     notes: Vec<String>,
     pub warnings: Vec<String>,
 }
@@ -36,8 +44,9 @@ impl<'a> PlantTable<'a> {
     pub fn new(Variant { table, swept }: Variant<'a>, families: &'a [Family]) -> Result<Self> {
         let name = table.read("name", Field::name)?;
         let word = name.as_deref().map(canonical).unwrap_or_default();
-        let family = families.iter().copied().find(|family| family.name == word);
+        let family = plant_sweep::family_of(&table, families)?;
         let table = table.only(&allowed_keys(family))?;
+        let scenario_keys = scenario::keys_of(&table, family)?;
         let template = match family {
             Some(family) => Some((family.template)(&parameters(&table, family)?)),
             None => catalogue::entries().iter().find(|entry| entry.name == word).cloned(),
@@ -51,12 +60,14 @@ impl<'a> PlantTable<'a> {
         let mut this = Self {
             warnings: file.warnings.clone(),
             table,
+            scenario_keys,
             file,
             template,
             family,
             families,
             label,
             swept,
+            scenario: None,
             notes,
         };
         let overridden: Vec<&str> = MATRICES.into_iter().filter(|key| this.own(key)).collect();
@@ -92,6 +103,30 @@ impl<'a> PlantTable<'a> {
         };
         self.notes.extend(cost.mend().into_iter().map(mended_note));
         Ok(cost)
+    }
+
+    /// The cost is on the outputs. This returns it as one on the state.
+    fn cost_of_outputs(&mut self, Sensor { c, v }: Sensor, k: usize) -> Result<Cost> {
+        let (p, d) = c.shape();
+        let Cost { q, r, n } = self.cost(p, k)?;
+        if n.norm() != 0.0 {
+            return Err(self.fault("N", "cannot go with outputs, whose cost is yᵀQy + uᵀRu; remove it"));
+        }
+        if q.shape() != (p, p) {
+            let (rows, cols) = q.shape();
+            let problem = format!(
+                "is {rows} × {cols}; with outputs the cost is yᵀQy + uᵀRu, so give a {p} × {p} matrix"
+            );
+            return Err(self.fault("Q", problem));
+        }
+        weights("Q", &q).map_err(|error| self.refuse(&error.into()))?;
+        self.notes.push(format!(
+            "Learners see only y = Cx + v, where C is {p} × {d}, and the cost is yᵀQy + uᵀRu."
+        ));
+        let q = q.symmetrized();
+        let on_state = Cost { q: c.t().sandwich(&q), r, n: Matrix::zeros(d, k) };
+        self.scenario = Some(ScenarioSpec::Outputs(Outputs { c, v, q }));
+        Ok(on_state)
     }
 
     fn missing(&self, key: &str, shape: Shape) -> Error {
@@ -132,33 +167,46 @@ impl<'a> PlantTable<'a> {
     }
 
     /// The validated plant, which needs no K0. For a family, it is the template.
-    pub fn plant(&mut self) -> Result<Plant> {
+    pub fn oracle(&mut self) -> Result<Oracle> {
         let plant = self.gaussian_plant()?;
-        self.with_law(plant)
+        let plant = self.with_law(plant)?;
+        let scenario = self.scenario.as_ref().map(|scenario| scenario.solve(&plant)).transpose();
+        Ok(Oracle::under(
+            plant,
+            scenario.map_err(|problem| self.table.field.at(format!("`plant`: {problem}")))?,
+        ))
     }
 
     fn with_law(&mut self, plant: Plant) -> Result<Plant> {
         let Some(law) = self.table.read("noise", |field| noise::read(field, plant.states()))? else {
             return Ok(plant);
         };
+        if !law.is_gaussian() && matches!(self.scenario, Some(ScenarioSpec::Outputs(_))) {
+            return Err(self.fault(
+                "noise",
+                "cannot go with outputs, since LQG is best only for Gaussian noise; remove it",
+            ));
+        }
         self.notes.extend(noise::note(&law));
         self.warnings.extend(noise::warning(&law));
         plant.with_law(law).map_err(|error| self.refuse(&error))
     }
 
     fn gaussian_plant(&mut self) -> Result<Plant> {
-        let mut a = self.required("A", Shape::square(None))?;
+        let a = self.required("A", Shape::square(None))?;
         let d = a.rows();
-        let mut b = self.required("B", Shape::new(Some(d), None))?;
-        let Cost { q, r, n } = self.cost(d, b.cols())?;
+        let b = self.required("B", Shape::new(Some(d), None))?;
+        let k = b.cols();
+        let Cost { q, r, n } = match outputs::read(&self.scenario_keys, d)? {
+            Some(sensor) => self.cost_of_outputs(sensor, k)?,
+            None => self.cost(d, k)?,
+        };
+        let dt = self.time_step()?;
         // Matrices of the wrong shape are left for the plant to refuse.
-        if let Some(dt) = self.time_step()?
-            && a.cols() == d
-            && b.rows() == d
-        {
-            let overflow = || self.fault("dt", "is so long that exp(A·dt) overflows; shorten it");
-            (a, b) = zero_order_hold(&a, &b, dt).ok_or_else(overflow)?;
-            self.notes.push(format!("A and B are discretised by zero-order hold with dt = {dt}."));
+        let [a, b] = if a.cols() == d && b.rows() == d { self.dynamics([a, b], dt)? } else { [a, b] };
+        if let Some(disturbance) = disturbance::read(&self.scenario_keys, d, k)? {
+            self.notes.extend(disturbance::note(&disturbance));
+            self.scenario = Some(ScenarioSpec::Disturbance(disturbance));
         }
         let start = self.start(d)?;
         let w = self.noise(d)?;
@@ -173,6 +221,24 @@ impl<'a> PlantTable<'a> {
             );
         }
         Ok(plant)
+    }
+
+    /// A and B for one step, from those that are `given`. This also reads how they change.
+    fn dynamics(&mut self, given: [Matrix; 2], dt: Option<f64>) -> Result<[Matrix; 2]> {
+        let discretised = |[a, b]: &[Matrix; 2]| match dt {
+            Some(dt) => zero_order_hold(a, b, dt)
+                .ok_or_else(|| self.fault("dt", "is so long that exp(A·dt) overflows; shorten it")),
+            None => Ok((a.clone(), b.clone())),
+        };
+        let first = discretised(&given)?;
+        let changes =
+            changes::read(&self.scenario_keys, given, |pair| discretised(pair).map(|(a, b)| a.beside(&b)))?;
+        self.notes.extend(dt.map(|dt| format!("A and B are discretised by zero-order hold with dt = {dt}.")));
+        if let Some(changes) = changes {
+            self.notes.push(changes::note(&changes));
+            self.scenario = Some(ScenarioSpec::Changes(changes));
+        }
+        Ok(first.into())
     }
 
     /// x0, as a column.
@@ -214,7 +280,7 @@ impl<'a> PlantTable<'a> {
                 self.notes.push(mended_note("W"));
                 w = mended;
             }
-            self.check_noise_size("W", w.norm().sqrt())?;
+            self.check_noise_size("W", w.norm().sqrt(), d)?;
             return Ok(w);
         }
         let sigma =
@@ -222,13 +288,14 @@ impl<'a> PlantTable<'a> {
         let &[sigma] = sigma.as_slice() else {
             return Err(self.fault("sigma", "is not a single number; give a covariance as `W`"));
         };
-        self.check_noise_size("sigma", sigma)?;
+        self.check_noise_size("sigma", sigma, d)?;
         Ok(sigma.powi(2) * Matrix::identity(d))
     }
 
-    fn check_noise_size(&self, key: &str, size: f64) -> Result<()> {
+    fn check_noise_size(&self, key: &str, size: f64, d: usize) -> Result<()> {
         let (least, most) = (limits::SCALE.recip(), limits::SCALE);
-        if (least..=most).contains(&size) {
+        let is_disturbed = matches!(&self.scenario, Some(ScenarioSpec::Disturbance(given)) if disturbance::moves_the_plant(given, d));
+        if (least..=most).contains(&size) || (size == 0.0 && is_disturbed) {
             return Ok(());
         }
         let size = text::number(size);
@@ -238,20 +305,36 @@ impl<'a> PlantTable<'a> {
         ))
     }
 
+    /// [A₀ B₀]. With outputs there is none, and zeros of their size stand in.
+    fn prior(&self, plant: &Plant) -> Result<Matrix> {
+        let (d, k) = (plant.states(), plant.inputs());
+        if let Some(ScenarioSpec::Outputs(Outputs { c, .. })) = &self.scenario {
+            return match ["A_prior", "B_prior"].into_iter().find(|key| self.own(key)) {
+                Some(key) => {
+                    Err(self.fault(key, "is of no use to a learner that sees only outputs; remove it"))
+                }
+                None => Ok(Matrix::zeros(c.rows(), c.rows() + k)),
+            };
+        }
+        let part = |key, cols| match self.matrix(key, Shape::new(Some(d), Some(cols)))? {
+            Some(prior) if prior.shape() != (d, cols) => Err(self
+                .fault(key, format!("is {} × {}; give a {d} × {cols} matrix", prior.rows(), prior.cols()))),
+            prior => Ok(prior.unwrap_or_else(|| Matrix::zeros(d, cols))),
+        };
+        Ok(part("A_prior", d)?.beside(&part("B_prior", k)?))
+    }
+
     /// The plant with its K0 and its prior.
     pub fn design(mut self) -> Result<PlantDesign> {
         let plant = self.gaussian_plant()?;
         let w = plant.w().clone();
         let plant = self.with_law(plant)?;
-        let (d, k) = (plant.states(), plant.inputs());
         let k0 = self.start_gain(&plant)?;
-        let prior = |key, cols| match self.matrix(key, Shape::new(Some(d), Some(cols)))? {
-            Some(prior) if prior.shape() != (d, cols) => Err(self
-                .fault(key, format!("is {} × {}; give a {d} × {cols} matrix", prior.rows(), prior.cols()))),
-            prior => Ok(prior.unwrap_or_else(|| Matrix::zeros(d, cols))),
-        };
+        if let (Some(ScenarioSpec::Changes(changes)), Some(k0)) = (&self.scenario, &k0) {
+            self.warnings.extend(changes::warning(changes, plant.theta(), k0));
+        }
+        let prior = self.prior(&plant)?;
         let system = System {
-            prior: prior("A_prior", d)?.beside(&prior("B_prior", k)?),
             a: plant.a().clone(),
             b: plant.b().clone(),
             q: plant.q().clone(),
@@ -261,10 +344,12 @@ impl<'a> PlantTable<'a> {
             noise: plant.law().clone(),
             x0: plant.start().clone(),
             lacks_k0: k0.is_none(),
-            k0: k0.unwrap_or_else(|| Matrix::zeros(k, d)),
+            k0: k0.unwrap_or_else(|| Matrix::zeros(plant.inputs(), prior.rows())),
+            prior,
+            scenario: self.scenario,
         };
         let family = self.family.map(|family| family.name.to_owned());
-        let kin = plant_sweep::kin(&self.table, &self.label, self.families);
+        let kin = plant_sweep::kin(&self.table, &self.label, self.family);
         let label = labelled(&self.label, self.swept.iter().map(|(key, value)| (key, value)));
         Ok(PlantDesign {
             kin: Some(kin),
@@ -277,55 +362,6 @@ impl<'a> PlantTable<'a> {
             system,
         })
     }
-
-    /// `None` for `K0 = "none"`.
-    fn start_gain(&mut self, plant: &Plant) -> Result<Option<Matrix>> {
-        if self.table.get("K0").and_then(Field::as_text).is_some_and(|word| canonical(word.trim()) == "none")
-        {
-            self.notes.push("Learners get no stabilizing gain, and start from u = 0.".to_owned());
-            return Ok(None);
-        }
-        Ok(Some(match self.matrix("K0", Shape::new(Some(plant.inputs()), Some(plant.states())))? {
-            Some(k0) => self.checked_gain(plant, k0)?,
-            None => self.default_gain(plant),
-        }))
-    }
-
-    fn checked_gain(&self, plant: &Plant, k0: Matrix) -> Result<Matrix> {
-        let problem = match plant.cost(&k0) {
-            Ok(_) => return Ok(k0),
-            Err(PlantError::Unstable(unstable)) if plant.cost(&-k0.clone()).is_ok() => {
-                format!(
-                    "does not stabilize the plant ({unstable}), but −K0 does; flip its sign, as here u = Kx"
-                )
-            }
-            Err(PlantError::Unstable(unstable)) => {
-                format!("does not stabilize the plant: {unstable}; give a gain for u = Kx, or leave `K0` out")
-            }
-            Err(PlantError::Matrix(error)) => matrix_problem(&error),
-            Err(other) => format!("has no cost: {other}"),
-        };
-        Err(self.fault("K0", problem))
-    }
-
-    fn default_gain(&mut self, plant: &Plant) -> Matrix {
-        let zero = Matrix::zeros(plant.inputs(), plant.states());
-        let dear_inputs = 10.0 * plant.curvature();
-        let detuned =
-            Riccati::new(plant.a(), plant.b(), plant.q(), &dear_inputs).with_optional_cross(plant.n());
-        let (gain, reason) = if plant.cost(&zero).is_ok() {
-            (zero, "A is stable, so it is zero")
-        } else if let Ok(solution) = detuned.solve() {
-            (
-                solution.k,
-                "A is not stable, so it is a detuned LQR gain of the true plant, with 10(R + BᵀPB) for R",
-            )
-        } else {
-            (plant.optimal_gain().clone(), "no detuned gain could be found, so it is K⋆")
-        };
-        self.notes.push(format!("K0 was not given: {reason}."));
-        gain
-    }
 }
 
 fn mended_note(weight: &str) -> String {
@@ -335,7 +371,7 @@ fn mended_note(weight: &str) -> String {
 pub(super) fn allowed_keys(family: Option<Family>) -> Vec<&'static str> {
     let mut keys = match family.and_then(|family| family.overridable) {
         Some(few) => [&NAMES, few].concat(),
-        None => [&MATRICES[..], &NAMES, &OTHER_KEYS].concat(),
+        None => [&MATRICES[..], &NAMES, &OTHER_KEYS, &scenario::KEYS].concat(),
     };
     keys.extend(family.into_iter().flat_map(|family| family.parameters).map(|parameter| parameter.key));
     keys
