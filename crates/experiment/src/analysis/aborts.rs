@@ -40,7 +40,8 @@ pub(super) fn search(
 }
 
 fn effort(workload: &Workload, cell: &Cell, stats: &CellStats, needs: &[Need]) -> Result<Option<Effort>> {
-    if stats.last().aborted >= ENOUGH_TO_COUNT {
+    // A search replays the first fits on the step kernel, which knows no scenario.
+    if stats.last().aborted >= ENOUGH_TO_COUNT || workload.design().plant_of(cell).system.scenario.is_some() {
         return Ok(None);
     }
     if needs.contains(&Need::AbortEstimates) {
@@ -135,14 +136,12 @@ impl Run<'_> {
     pub fn abort_cost(&self) -> f64 {
         let first_fit = self.cell.traits.phased.as_ref().map_or(1, |phased| phased.tau0);
         let steps = self.cell.horizon.saturating_sub(first_fit - 1);
-        self.plant.excess_cost(&self.plant_design.system.k0).unwrap_or(f64::NAN) * steps as f64
+        self.excess_of_k0().unwrap_or(f64::NAN) * steps as f64
     }
 
     /// Whether K0 is K⋆, to rounding, so that an abort costs nothing.
     pub fn aborts_are_free(&self) -> bool {
-        self.plant
-            .excess_cost(&self.plant_design.system.k0)
-            .is_ok_and(|excess| excess <= rounding_of_costs(self.plant))
+        self.excess_of_k0().is_some_and(|excess| excess <= rounding_of_costs(self.oracle))
     }
 
     /// Counting, if there was no search, or the search did no better or was shown wrong by the count.

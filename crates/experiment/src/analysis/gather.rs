@@ -4,7 +4,6 @@ use std::collections::BTreeMap;
 use std::path::Path;
 
 use itertools::Itertools;
-use lqrbench_core::Plant;
 use lqrbench_learners::internal::Quantity;
 
 use super::Tally;
@@ -47,9 +46,9 @@ pub(super) struct Gathered {
 
 impl Gathered {
     /// At the horizon. The cost of one step is the floor of the cap.
-    pub fn outcomes(&self, plant: &Plant) -> Outcomes<'_> {
+    pub fn outcomes(&self, step_cost: f64) -> Outcomes<'_> {
         let regrets = &self.samples[self.samples.len() - 1].regrets;
-        Outcomes { regrets, survived: &self.survived, floor: plant.optimal_cost().max(f64::MIN_POSITIVE) }
+        Outcomes { regrets, survived: &self.survived, floor: step_cost.max(f64::MIN_POSITIVE) }
     }
 }
 

@@ -75,7 +75,8 @@ pub(crate) struct Run<'a> {
     pub stats: &'a CellStats,
     pub model: &'a Model,
     pub plant_design: &'a PlantDesign,
-    /// The plant of its first seed.
+    /// The plant of its first seed, with and without its scenario.
+    pub oracle: &'a Oracle,
     pub plant: &'a Plant,
     pub plant_depends_on_horizon: bool,
     pub risk: std::result::Result<&'a Risk, Unsearched>,
@@ -84,6 +85,11 @@ pub(crate) struct Run<'a> {
 impl<'a> Run<'a> {
     pub fn outset(&self) -> Outset<'a> {
         Outset { model: self.model, cell: self.cell, plant: self.plant }
+    }
+
+    /// J(K0) − J⋆, if there is such a number and it is finite.
+    pub fn excess_of_k0(&self) -> Option<f64> {
+        self.oracle.excess_cost(&self.plant_design.system.k0)
     }
 
     /// That of its plant and setting.
@@ -158,6 +164,7 @@ impl Analysis {
             stats: &self.stats[index],
             model: &self.model,
             plant_design: self.design().plant_of(cell),
+            oracle: &self.oracles[index],
             plant: &self.oracles[index].plant,
             plant_depends_on_horizon: self.model.truth_of(cell).depends_on_horizon(),
             risk: self.risks[index].as_ref().map_err(|why| *why),
@@ -182,7 +189,7 @@ impl Analysis {
 /// The scores of a cell's first `seeds`, without the rest of an analysis.
 pub(crate) fn scorecard(folder: &Path, model: &Model, cell: &Cell, seeds: u64) -> Result<Scorecard> {
     let gathered = gather(folder, cell, seeds, &[], Vec::new())?;
-    Ok(gathered.outcomes(&model.truth_of(cell).first(cell.horizon)?.plant).scorecard())
+    Ok(gathered.outcomes(model.truth_of(cell).first(cell.horizon)?.step_cost()).scorecard())
 }
 
 /// The same for each cell of `model`, on so many threads. `None` for one that cannot be leapt.
@@ -220,7 +227,7 @@ fn read_learner(
         let mut read = gather(folder, cell, design.seeds, &sampled, columns)?;
         if needs.contains(&Need::Profiles) {
             let oracle = model.truth_of(cell).first(cell.horizon)?;
-            read.stats.profile = Some(read.outcomes(&oracle.plant).profile());
+            read.stats.profile = Some(read.outcomes(oracle.step_cost()).profile());
         }
         gathered.push(read);
     }

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use lqrbench_core::Plant;
+use lqrbench_learners::internal::Oracle;
 
 use super::gather::{Gathered, Sample};
 use super::transient::Transient;
@@ -52,31 +52,39 @@ impl Track {
     /// From what was read of the cells with these indices.
     pub(super) fn new(model: &Model, cells: Range<usize>, runs: &[Gathered], needs: &[Need]) -> Result<Self> {
         let cell = &model.design.cells[cells.end - 1];
-        let plant = &model.truth_of(cell).first(cell.horizon)?.plant;
+        let oracle = &model.truth_of(cell).first(cell.horizon)?;
         let stats = &runs[runs.len() - 1].stats;
         let warms_up = stats.warm_ups.last_end().is_some();
 
+        let unfolding =
+            oracle.scenario.as_ref().map_or(0, |scenario| scenario.unfolds_in(cell.horizon) as u64);
         let mut candidates = Vec::new();
         let mut points = Vec::new();
         for Gathered { stats, samples, .. } in runs {
             // Where the learner never leaves its warm-up, the warm-up is what there is to fit.
             let warm_up = if warms_up { stats.warm_ups.last_end().map(|end| end - 1) } else { Some(0) };
+            // Not even a short run is fitted across a change of its plant.
+            let warm_up = warm_up.map(|steps| steps.max(unfolding));
             candidates.extend(samples.iter().map(|sample| Candidate { sample, warm_up }));
             let shown = if runs.len() == 1 { &stats.curve[..] } else { std::slice::from_ref(stats.last()) };
             points.extend(shown.iter().map(|point| (point.t, point.regret)));
         }
-        let transient = Transient::new(model, cell, plant, runs.len() > 1);
+        let transient = Transient::new(model, cell, oracle, runs.len() > 1);
         let window = match runs.len() == 1 && cell.explores_for_its_horizon() {
             true => Window::empty(),
             false => Window::new(&candidates, &transient, cell.growth.unwrap_or(1.0), model.design.fit_from),
         };
-        let shown_by = |fits: &Option<Fits>| match fits.as_ref().map(|fits| fits.growth(plant.optimal_cost()))
-        {
+        let is_noise_free = oracle.scenario.as_ref().is_some_and(|scenario| scenario.is_noise_free());
+        let growth_of = |fits: &Fits| match is_noise_free && fits.levels_off(oracle.step_cost()) {
+            true => Growth::Bounded,
+            false => fits.growth(oracle.step_cost()),
+        };
+        let shown_by = |fits: &Option<Fits>| match fits.as_ref().map(growth_of) {
             _ if !warms_up => Growth::WarmingUp,
             Some(growth) if cell.traits.exploration_cost.is_some_and(|cost| growth.is_slower_than(cost)) => {
                 Growth::Undetermined
             }
-            Some(Growth::Bounded) if is_known_to_grow(model, cell, plant) => Growth::Undetermined,
+            Some(Growth::Bounded) if is_known_to_grow(model, cell, oracle) => Growth::Undetermined,
             Some(growth) if !window.settling.short => growth,
             _ => Growth::Undetermined,
         };
@@ -172,17 +180,17 @@ fn mostly_stayed_on_k0(cell: &Cell, stats: &CellStats) -> bool {
 }
 
 /// A cost per step up to this is rounding.
-pub(super) fn rounding_of_costs(plant: &Plant) -> f64 {
-    1e-20 * plant.optimal_cost()
+pub(super) fn rounding_of_costs(oracle: &Oracle) -> f64 {
+    1e-20 * oracle.step_cost()
 }
 
 /// Whether a closed form says that regret grows, however slowly. A rise that is lost in noise is then no bound.
-fn is_known_to_grow(model: &Model, cell: &Cell, plant: &Plant) -> bool {
-    let rounding = rounding_of_costs(plant);
+fn is_known_to_grow(model: &Model, cell: &Cell, oracle: &Oracle) -> bool {
+    let rounding = rounding_of_costs(oracle);
     let k0 = &model.design.plant_of(cell).system.k0;
     cell.predicted.is_some_and(|slope| slope > rounding)
         || cell.traits.phased.as_ref().is_some_and(|phased| phased.keeps_exploring)
-        || (cell.traits.plays_k0 && plant.excess_cost(k0).is_ok_and(|excess| excess > rounding))
+        || (cell.traits.plays_k0 && oracle.excess_cost(k0).is_some_and(|excess| excess > rounding))
 }
 
 /// Whether one learner's runs, by rising horizon, are fitted by their final regrets and not along the longest.

@@ -2,8 +2,8 @@
 //! parameters, and never looks at the regret.
 
 use lqrbench_core::internal::{Leaper, Sensitivity, try_lyapunov};
-use lqrbench_core::{Known, Matrix, Plant, root_floor};
-use lqrbench_learners::internal::TopUp;
+use lqrbench_core::{Known, Matrix, root_floor};
+use lqrbench_learners::internal::{Oracle, Scenario, TopUp};
 
 use crate::model::{Cell, Model, Outset};
 
@@ -25,15 +25,21 @@ pub(super) struct Transient {
 }
 
 impl Transient {
-    pub fn new(model: &Model, cell: &Cell, plant: &Plant, across_horizons: bool) -> Self {
+    pub fn new(model: &Model, cell: &Cell, oracle: &Oracle, across_horizons: bool) -> Self {
+        let plant = &oracle.plant;
         let learner = Outset { model, cell, plant };
-        let mut transient = Self {
+        let lasting = |fixed| Self {
             warm_up_weight: 1.0,
-            fixed: learner.memory().max(learner.catching_up().unwrap_or(0.0)),
+            fixed,
             exploration: 0.0,
             at_worst: 0.0,
             warm_ups_at_worst: 0.0,
         };
+        // The closed forms below are for a plain plant.
+        if let Some(scenario) = &oracle.scenario {
+            return lasting(learner.memory_in(scenario.as_ref()).max(model.design.primed_steps(cell) as f64));
+        }
+        let mut transient = lasting(learner.memory().max(learner.catching_up().unwrap_or(0.0)));
         // Where the plant or the warm-up changes with the horizon, that is itself what is fitted.
         if model.truth_of(cell).depends_on_horizon() || (across_horizons && cell.traits.tuned_to_horizon) {
             return transient;
@@ -96,6 +102,16 @@ impl Outset<'_> {
         // A start state far above the noise takes several mixing times to fall to it.
         let height = (plant.start().norm().powi(2) / plant.w().trace()).ln();
         under_k0.max(under_optimal) * (height / LOG_FALL).max(1.0)
+    }
+
+    /// The same in a scenario. There may be no noise, so this goes by the poles.
+    fn memory_in(&self, scenario: &dyn Scenario) -> f64 {
+        let plant = self.plant;
+        let loops = [scenario.closed_loop(1, self.k0()), plant.closed_loop(plant.optimal_gain())];
+        let radius =
+            loops.iter().map(Matrix::spectral_radius).filter(|&radius| radius < 1.0).fold(0.0, f64::max);
+        let height = (plant.start().dot(&(plant.cost_to_go() * plant.start())) / scenario.step_cost()).ln();
+        (height / LOG_FALL).max(1.0) / (1.0 - radius * radius)
     }
 
     /// The steps under K⋆ that outweigh priming, the start state and the ridge, and after which errors are small.

@@ -78,7 +78,7 @@ pub(crate) fn shown_slope(track: &Track, run: Run<'_>) -> (String, Option<f64>) 
         }
     };
     let predicted = match scale {
-        Scale::Linear if run.cell.traits.plays_k0 => run.plant.excess_cost(&run.plant_design.system.k0).ok(),
+        Scale::Linear if run.cell.traits.plays_k0 => run.excess_of_k0(),
         _ => track.predicted(scale),
     };
     (

@@ -48,6 +48,8 @@ pub(crate) struct Fits {
     pub power: Option<Power>,
     /// The last value less the first.
     rise: Estimate,
+    /// Each mean less the one before.
+    increments: Vec<f64>,
 }
 
 impl Fits {
@@ -62,6 +64,7 @@ impl Fits {
             level: weighted(&vec![1.0 / times.len() as f64; times.len()], columns).value,
             power: Power::fit(times, columns),
             rise: contrast(&[-1.0, 1.0], &[first, last]),
+            increments: columns.windows(2).map(|pair| weighted(&[-1.0, 1.0], pair).value).collect(),
         })
     }
 
@@ -97,6 +100,17 @@ impl Fits {
         } else {
             self.power.map_or(Growth::Undetermined, Power::growth)
         }
+    }
+
+    /// Whether a run without noise is bounded. It has no standard error for a rise to hide in, so this goes by its last three
+    /// moves. A transient that dies out faster than any power does not count, since it can hide a logarithm.
+    pub fn levels_off(&self, step_cost: f64) -> bool {
+        let Some(moves @ &[first, second, last]) = self.increments.last_chunk() else { return false };
+        let turns = first * second <= 0.0 || second * last <= 0.0;
+        let halves = second.abs() <= 0.5 * first.abs() && last.abs() <= 0.5 * second.abs();
+        let converges = self.power.is_some_and(|power| power.fits_throughout && power.exponent.value <= -0.5);
+        (moves.iter().all(|size| size.abs() <= step_cost) && (turns || halves))
+            || (converges && last <= step_cost)
     }
 }
 
@@ -214,5 +228,21 @@ mod tests {
         let columns: Vec<Vec<f64>> = times.iter().map(&mut column).collect();
         let fits = Fits::new(&times, &columns.iter().map(Vec::as_slice).collect::<Vec<_>>()).unwrap();
         assert_eq!(fits.growth(1.0), Growth::Logarithmic);
+    }
+
+    #[test]
+    fn without_noise_only_a_curve_that_converges_levels_off() {
+        let levels_off = |curve: &dyn Fn(f64) -> f64, first: u32| {
+            let times = Vec::from_iter((first..first + 4).map(|j| 4u64.pow(j)));
+            let columns = Vec::from_iter(times.iter().map(|&t| [curve(t as f64); 2]));
+            Fits::new(&times, &Vec::from_iter(columns.iter().map(|column| &column[..])))
+                .unwrap()
+                .levels_off(4.0)
+        };
+        for first in 4..10 {
+            assert!(levels_off(&|t| 200.0 - 7000.0 / t, first) && levels_off(&|_| 65.0, first));
+            assert!(!levels_off(&|t| 0.2 * t.ln() - 5000.0 * (-0.07 * t.sqrt()).exp(), first));
+            assert!(!levels_off(&|t| -1e-6 * t, first));
+        }
     }
 }

@@ -184,13 +184,14 @@ fn neighbours(workload: &Workload, from: &Candidate, End { key, beyond }: &End) 
     Ok(candidates)
 }
 
-/// The geometric mean over a candidate's plants, leaving out the first steps. It is infinite if K0 is not stabilizing.
+/// The geometric mean over a candidate's plants, leaving out the first steps. It is infinite if K0 is not stabilizing, or its
+/// regret has no closed form.
 fn regret_of_k0(Workload { model, .. }: &Workload, candidate: &Candidate) -> Result<f64> {
     let mut logs = 0.0;
     for cell in &candidate.cells {
-        let plant = &model.truth_of(cell).first(cell.horizon)?.plant;
-        let excess = plant.excess_cost(&model.design.plant_of(cell).system.k0).unwrap_or(f64::INFINITY);
-        logs += (excess * cell.horizon as f64).max(plant.optimal_cost()).ln();
+        let oracle = model.truth_of(cell).first(cell.horizon)?;
+        let excess = oracle.excess_cost(&model.design.plant_of(cell).system.k0).unwrap_or(f64::INFINITY);
+        logs += (excess * cell.horizon as f64).max(oracle.step_cost()).ln();
     }
     Ok((logs / candidate.cells.len() as f64).exp())
 }

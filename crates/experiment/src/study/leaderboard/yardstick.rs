@@ -46,15 +46,14 @@ impl Yardstick {
                 Ok(level) if level > 0.0 => level,
                 other => return (least, Some(Caveat::NoFloor(other.err().unwrap_or(NoFloor::Zero)))),
             };
-            let of_k0 =
-                run.plant.excess_cost(&run.plant_design.system.k0).map(|excess| excess * horizon as f64);
+            let of_k0 = run.excess_of_k0().map(|excess| excess * horizon as f64);
             let is_below = |learner: &Expectation<'_>| {
                 let is_told = learner.entrant.entered().any(|run| run.cell.traits.told_truth);
                 !is_told && learner.blow_ups[place].count == 0 && learner.means[place].interval().high < level
             };
             let caveat = match analysis.design().priming_of(run.cell) {
                 Some(_) => Some(Caveat::Primed),
-                None => (of_k0.is_ok_and(|regret| regret < level) || learners.iter().any(is_below))
+                None => (of_k0.is_some_and(|regret| regret < level) || learners.iter().any(is_below))
                     .then_some(Caveat::TooEarly),
             };
             (level, caveat)
