@@ -145,7 +145,8 @@ fn opening(analysis: &Analysis, claims: &[Claim], warnings: &[Warning], is_one_p
     page.heading(1, design.shown_title());
     if is_one_page {
         page.paragraph(format!(
-            "{} seeds for each learner. Every ± is the half-width of a 95% interval over seeds.",
+            "{} There are {} seeds for each learner. Every ± is the half-width of a 95% interval over seeds.",
+            sections::comparators(analysis),
             count(design.seeds)
         ));
     }

@@ -20,7 +20,16 @@ fn safeguard(outset: Outset<'_>) -> Option<Safeguard> {
 /// What to do about aborts or divergence.
 pub(crate) fn remedy(outset: Outset<'_>) -> String {
     let Outset { model, cell, .. } = outset;
-    if model.design.plant_of(cell).system.lacks_k0 {
+    let system = &model.design.plant_of(cell).system;
+    if system.scenario.is_some() {
+        let mend = if system.lacks_k0 {
+            "give a K0, or shorten its open-loop warm-up"
+        } else {
+            "lengthen its warm-up"
+        };
+        return format!("See that it is meant for such a plant. If it is, {mend}.");
+    }
+    if system.lacks_k0 {
         return "Lengthen its warm-up or add priming. With a stabilizing K0, you could take `auto`."
             .to_owned();
     }
@@ -67,7 +76,8 @@ pub(super) fn how_to_replay(Outset { model, cell, .. }: Outset<'_>, seed: u64) -
 
 /// Where safe tuning does not suit the plant. This needs no run.
 pub(crate) fn cautions(outset: Outset<'_>) -> Vec<String> {
-    if !matches!(safeguard(outset), Some(Safeguard::Certificate { .. })) {
+    let is_plain = outset.model.design.plant_of(outset.cell).system.scenario.is_none();
+    if !(is_plain && matches!(safeguard(outset), Some(Safeguard::Certificate { .. }))) {
         return Vec::new();
     }
     [heavy_tails(outset), costly_exploration(outset)].into_iter().flatten().collect()

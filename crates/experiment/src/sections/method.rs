@@ -7,11 +7,15 @@ use lqrbench_learners::internal::{Priming, Safeguard};
 use super::MOST_DETAIL_ROWS;
 use crate::analysis::{Analysis, Run};
 use crate::error::Result;
+use crate::grouping::grouped;
 use crate::model::{Cell, Conditions, Design, Engine, Model, Regime};
 use crate::render::{Document, Table, escape};
 use crate::stats::{CAP, TOLERANCE};
 use crate::store::Manifest;
 use crate::text::{self, row};
+
+const PLAIN_ESTIMATOR: &str = "Regret is Σ(u − K⋆x)ᵀM(u − K⋆x) + x₁ᵀPx₁ − xₜ₊₁ᵀPxₜ₊₁ with M = R + BᵀPB. It has the mean of \
+    Σ(cₜ − J⋆) without its √T noise; `summary.csv` has both.";
 
 pub(super) fn sections(analysis: &Analysis, manifest: &Manifest) -> Result<Document> {
     let design = analysis.design();
@@ -32,7 +36,7 @@ pub(super) fn sections(analysis: &Analysis, manifest: &Manifest) -> Result<Docum
     page.table(parameters(analysis));
 
     page.heading(2, "Method");
-    page.paragraph(method(design));
+    page.paragraph(method(analysis));
 
     page.heading(2, "Reproduce");
     page.code(&design.command);
@@ -48,7 +52,8 @@ fn guard_follows_warm_up(cell: &Cell) -> bool {
 fn plants(Model { design, truths }: &Model) -> Result<Table> {
     let mut rows = Vec::new();
     for (index, (plant_design, truth)) in design.plants.iter().zip(truths).enumerate() {
-        let plant = &truth.first(design.longest_on(index))?.plant;
+        let oracle = truth.first(design.longest_on(index))?;
+        let plant = &oracle.plant;
         let mut notes = plant_design.notes.clone();
         if truth.depends_on_horizon() {
             notes.push("These figures are for the longest horizon.".to_owned());
@@ -56,8 +61,8 @@ fn plants(Model { design, truths }: &Model) -> Result<Table> {
         rows.push(row![
             plant_design.label,
             format!("{}, {}", plant.states(), plant.inputs()),
-            text::number(plant.optimal_cost()),
-            text::optional(plant.cost(&plant_design.system.k0).ok()),
+            text::optional(oracle.optimal_cost()),
+            text::optional(oracle.cost(&plant_design.system.k0)),
             text::number(plant.nondegeneracy()),
             notes.join(" "),
         ]);
@@ -117,8 +122,34 @@ fn resolved(cell: &Cell) -> String {
     cell.resolved.iter().map(shown).join(", ")
 }
 
-fn method(design: &Design) -> String {
-    let window = match design.fit_from {
+/// What regret is measured against, in words. Plants are named only if that differs among them.
+pub(crate) fn comparators(analysis: &Analysis) -> String {
+    let in_words = |run: Run<'_>| match &run.oracle.scenario {
+        Some(scenario) => scenario.comparator_in_words(),
+        None => "the optimal gain K⋆ of the true plant".to_owned(),
+    };
+    let plants =
+        grouped(analysis.runs().map(|run| (in_words(run), run.plant_design.label.as_str())).unique());
+    let sentence = |(comparator, labels): (&String, &Vec<&str>)| match (plants.len(), labels.len()) {
+        (1, _) => format!("Regret is the cost paid beyond that of {comparator}."),
+        (_, count @ MOST_DETAIL_ROWS..) => {
+            format!("On {count} plants, regret is the cost paid beyond that of {comparator}.")
+        }
+        _ => format!(
+            "On {}, regret is the cost paid beyond that of {comparator}.",
+            escape(&text::listed(labels))
+        ),
+    };
+    plants.iter().map(sentence).join(" ")
+}
+
+fn method(analysis: &Analysis) -> String {
+    let estimator = |run: Run<'_>| match &run.oracle.scenario {
+        Some(scenario) => scenario.estimator_in_words(),
+        None => PLAIN_ESTIMATOR,
+    };
+    let estimators = analysis.runs().map(estimator).unique().join(" ");
+    let window = match analysis.design().fit_from {
         Some(from) => format!("Fits start at t = {}, as `fit_from` asks.", text::count(from)),
         None => {
             "Fits start at 16 times the length of the transient, and no earlier than t = 256. That length is the \
@@ -128,8 +159,7 @@ fn method(design: &Design) -> String {
         }
     };
     format!(
-        "Regret is Σ(u − K⋆x)ᵀM(u − K⋆x) + x₁ᵀPx₁ − xₜ₊₁ᵀPxₜ₊₁ with M = R + BᵀPB. It has the mean of Σ(cₜ − J⋆) \
-         without its √T noise; `summary.csv` has both. Slopes are fitted seed by seed, at times a whole number of \
+        "{estimators} Slopes are fitted seed by seed, at times a whole number of \
          phases apart. The exponent α is that of the increments, R(gt) − R(t) ∝ t^α, and needs three or more that \
          all follow it. A rate is named if α's whole interval is within {TOLERANCE} of 0, ½ or 1, and α is at that value or \
          is shown to be moving towards it. No rate is named that is slower than the learner's exploration is known to \

@@ -18,6 +18,7 @@ mod warnings;
 pub(crate) use advice::{cautions, remedy};
 pub(crate) use floor::FLOOR_COLOUR;
 pub(crate) use growth::{shown_slope, shown_verdict};
+pub(crate) use method::comparators;
 pub(crate) use ranking::{RANKING_METHOD, ranking_table};
 pub(crate) use sweeps::pooled;
 pub(crate) use timings::timings;

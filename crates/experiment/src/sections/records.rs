@@ -99,10 +99,11 @@ pub(super) fn warnings(analysis: &Analysis) -> Vec<String> {
         for &quantity in
             design.conditions.record.iter().filter(|quantity| bands(run, quantity.name()).is_empty())
         {
-            let cause = match quantity {
+            let of_scenario = run.oracle.scenario.as_ref().and_then(|scenario| scenario.lacks(quantity));
+            let cause = of_scenario.unwrap_or(match quantity {
                 Quantity::PseudoRegret => "that needs a learner that plans",
-                _ => "it reports no gain. Add the gain to its `report`",
-            };
+                _ => "it reports no gain. A learner of your own can add one to its `report`",
+            });
             warnings.push(format!("{} has no `{}`: {cause}.", run.name(), quantity.name()));
         }
     }

@@ -34,7 +34,13 @@ pub(crate) fn warnings(analysis: &Analysis, is_wanted: impl Fn(&str) -> bool) ->
     let is_one_sum = |(track, run): (&Track, Run<'_>)| {
         run.cell.traits.plays_k0 && run.plant.law().is_sub_gaussian() && !track.settling.short
     };
-    if design.seeds < 100 && !analysis.tracks().all(is_one_sum) {
+    let is_certain = |run: Run<'_>| {
+        run.oracle.scenario.as_ref().is_some_and(|scenario| scenario.is_noise_free())
+            && run.stats.last().regret.se == 0.0
+    };
+    if design.seeds < 100
+        && !analysis.tracks().all(|(track, run)| is_one_sum((track, run)) || is_certain(run))
+    {
         warnings.push(general(format!(
             "With {} seeds, intervals are too narrow for any skewed result. Use 100 or more.",
             design.seeds
@@ -141,6 +147,12 @@ fn of_one_run(run: Run<'_>, survivors: Option<String>) -> Vec<(&'static str, Str
     if cell.candidates == 1 && cell.is_tuned_into_greedy() {
         let text = "its preset makes it plain certainty equivalence, since tuning found no use for what sets it apart.";
         warnings.push(("Its preset is greedy", text.to_owned()));
+    }
+    if let (Some(scenario), Some(known)) = (&run.oracle.scenario, cell.known)
+        && scenario.outdates(known)
+    {
+        let text = "it is told a matrix of the first plant, and not that this changes later.";
+        warnings.push(("Told a matrix that changes", text.to_owned()));
     }
     let survivors = survivors.unwrap_or_default();
     let seeds = stats.seeds();

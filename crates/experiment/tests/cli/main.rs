@@ -18,6 +18,7 @@ mod regimes;
 mod releases;
 mod replay;
 mod reports;
+mod scenarios;
 mod snapshots;
 mod verdicts;
 

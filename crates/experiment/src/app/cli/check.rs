@@ -6,14 +6,14 @@ use itertools::Itertools;
 use lqrbench_core::internal::excitation;
 use lqrbench_core::{Known, Matrix, Plant, phase_factor};
 use lqrbench_learners::Registry;
-use lqrbench_learners::internal::Safeguard;
+use lqrbench_learners::internal::{Oracle, Safeguard, Scenario};
 
 use super::inspect::shown_floor;
 use super::print;
 use crate::app::experiment::LONG_SECONDS;
 use crate::app::{Experiment, RunOptions};
 use crate::error::Result;
-use crate::model::{Cell, FLOOR_SETTINGS, Model, Outset, Truth, setting_name};
+use crate::model::{Cell, FLOOR_SETTINGS, Model, NoFloor, Outset, PlantDesign, Truth, setting_name};
 use crate::paper::applicable_theorems;
 use crate::risk::{self, Effort, Request};
 use crate::run::{Workload, thread_pool};
@@ -31,8 +31,11 @@ pub(super) fn check(file: &Path, registry: &Registry) -> Result<()> {
         print(&format!("\n{}", pool.install(|| describe(&experiment.workload, index))?))?;
     }
     let seconds = experiment.expected_seconds()?;
-    let advice =
-        if seconds > LONG_SECONDS { "; `engine = \"leap\"` or --shard would shorten that" } else { "" };
+    let advice = match (seconds > LONG_SECONDS, design.could_leap()) {
+        (false, _) => "",
+        (true, true) => "; `engine = \"leap\"` or --shard would shorten that",
+        (true, false) => "; --shard would shorten that",
+    };
     print(&format!(
         "\nExpected time: about {} of simulation on this machine{advice}.\n",
         text::duration(seconds)
@@ -42,7 +45,34 @@ pub(super) fn check(file: &Path, registry: &Registry) -> Result<()> {
 fn describe(workload: &Workload, index: usize) -> Result<String> {
     let Model { design, truths } = &workload.model;
     let plant_design = &design.plants[index];
-    let plant = &truths[index].first(design.longest_on(index))?.plant;
+    let oracle = truths[index].first(design.longest_on(index))?;
+    let mut rows = match &oracle.scenario {
+        Some(scenario) => in_scenario(&oracle, scenario.as_ref(), plant_design),
+        None => on_plain_plant(workload, index, &oracle.plant)?,
+    };
+    rows.extend(plant_design.notes.iter().map(|note| row!["  note", note]));
+    for skipped in design.skipped.iter().filter(|skipped| skipped.plant == index) {
+        rows.push(row!["  left out", format!("{}: {}", skipped.learner, skipped.reason)]);
+    }
+    let (d, k) = oracle.plant.b().shape();
+    Ok(format!("{} (d = {d}, k = {k})\n{}", plant_design.label, columns(&rows)))
+}
+
+fn in_scenario(oracle: &Oracle, scenario: &dyn Scenario, plant_design: &PlantDesign) -> Vec<Vec<String>> {
+    let mut rows = vec![row!["  regret is against", scenario.comparator_in_words()]];
+    for (name, cost) in [("  J⋆", oracle.optimal_cost()), ("  J(K0)", oracle.cost(&plant_design.system.k0))]
+    {
+        rows.extend(cost.map(|cost| row![name, text::significant(cost, 6)]));
+    }
+    rows.extend(plant_design.warnings.iter().map(|warning| row!["  warning", warning]));
+    rows.push(row!["  floor", shown_floor(Err(NoFloor::Scenario))]);
+    rows.push(row!["  what applies", "None of the paper's theorems, for the same reason"]);
+    rows
+}
+
+fn on_plain_plant(workload: &Workload, index: usize, plant: &Plant) -> Result<Vec<Vec<String>>> {
+    let Model { design, truths } = &workload.model;
+    let plant_design = &design.plants[index];
     let mut rows = vec![
         row!["  J⋆", text::significant(plant.optimal_cost(), 6)],
         row!["  J(K0)", text::significant(plant.cost(&plant_design.system.k0).unwrap_or(f64::NAN), 6)],
@@ -72,11 +102,7 @@ fn describe(workload: &Workload, index: usize) -> Result<String> {
     for (position, line) in applicable_theorems(plant_design, plant).into_iter().enumerate() {
         rows.push(row![if position == 0 { "  what applies" } else { "" }, line]);
     }
-    rows.extend(plant_design.notes.iter().map(|note| row!["  note", note]));
-    for skipped in design.skipped.iter().filter(|skipped| skipped.plant == index) {
-        rows.push(row!["  left out", format!("{}: {}", skipped.learner, skipped.reason)]);
-    }
-    Ok(format!("{} (d = {}, k = {})\n{}", plant_design.label, plant.states(), plant.inputs(), columns(&rows)))
+    Ok(rows)
 }
 
 fn slope(truth: &Truth, known: Known) -> String {
