@@ -74,7 +74,7 @@ fn recipe(kind: &Kind, setup: &mut Setup<'_>, turn: &Turn, raised: &Raised) -> R
             briefing.known.includes(Known::B),
             briefing.has_stabilizing_gain,
         );
-        kind.prepare.call1(py, (matrices, briefing.sigma, briefing.horizon, told, keywords))
+        kind.prepare.call1(py, (matrices, briefing.sigma, briefing.horizon, briefing.memory, told, keywords))
     });
     let recipe = factory.and_then(|factory| match kind.batch {
         Some(batch) => {

@@ -27,11 +27,13 @@ class _Told:
     prior: Array
     """[A B] where known, and elsewhere the prior mean."""
     W: Array = field(default_factory=lambda: np.empty(0))
-    """The noise's covariance. Left out, it is σ²I."""
+    """The noise's covariance, or σ²I if left out. A disturbance adds its mean squares to the diagonal."""
     N: Array = field(default_factory=lambda: np.empty(0))
     """The cost's cross term, in 2xᵀNu. It is zero unless the class sets `cross_term = True`."""
     has_stabilizing_gain: bool = True
     """False for a plant with `K0 = "none"`, where K0 is zero."""
+    memory: int = 3
+    """H: under a disturbance, regret is against the policies that answer its last H values."""
 
     def __post_init__(self) -> None:
         if not self.W.size:

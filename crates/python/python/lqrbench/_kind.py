@@ -76,7 +76,13 @@ class Kind(NamedTuple):
         )
 
     def prepare(
-        self, matrices: list[Rows], sigma: float, horizon: int, told: tuple[bool, bool, bool], params: dict[str, Any]
+        self,
+        matrices: list[Rows],
+        sigma: float,
+        horizon: int,
+        memory: int,
+        told: tuple[bool, bool, bool],
+        params: dict[str, Any],
     ) -> Callable[..., object]:
         """The function that starts a learner on one plant, for a seed or for a batch of them."""
         d, k = len(matrices[0]), len(matrices[1])
@@ -85,7 +91,7 @@ class Kind(NamedTuple):
             # Each learner gets its own arrays, so that none can change another's.
             q, r, n, k0, prior, w = map(np.array, matrices)
             a, b = (prior[:, :d] if told[0] else None), (prior[:, d:] if told[1] else None)
-            rest["has_stabilizing_gain"] = told[2]
+            rest |= {"has_stabilizing_gain": told[2], "memory": memory}
             given = briefing(Q=q, R=r, N=n, K0=k0, sigma=sigma, W=w, horizon=horizon, A=a, B=b, prior=prior, **rest)
             own = {key: self._parameter(value) for key, value in params.items()}
             try:

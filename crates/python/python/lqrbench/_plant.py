@@ -28,6 +28,10 @@ class Plant(Tabled):
     K0: Array
     """The stabilizing gain that learners are given, for u = Kx. It is zero under `K0 = "none"`."""
     floor: Floor
+    C: Array | None = None
+    """With outputs, learners see y = Cx + v. Q then weighs y, and K0 acts on y."""
+    V: Array | None = None
+    """The covariance of v."""
     _table: Any = field(repr=False)
 
 

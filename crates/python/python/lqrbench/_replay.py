@@ -33,7 +33,9 @@ class Replayed(TypedDict):
     ending: str
     warning: str | None
     size: tuple[int, int]
+    shown: int
     states: bytearray
+    outputs: bytearray
     inputs: bytearray
     noise: bytearray
     gains: bytearray
@@ -51,7 +53,7 @@ class Replay:
     u: Array
     """The inputs, (T, k)."""
     w: Array
-    """The noise, (T, d)."""
+    """The noise, with any disturbance, (T, d)."""
     K: Array
     """The gains, (T, k, d). For a class that acts, each is what `report` gave after that step, or NaN without one."""
     spectral_radius: Array
@@ -60,6 +62,8 @@ class Replay:
     """The regret after each step, (T,)."""
     ending: str
     """Where the path ends, and why: at the horizon, a divergence, a failure, the first leap, or the limit on steps."""
+    y: Array | None = None
+    """On a plant with p outputs, what the learner saw, (T, p). The gains are then on y, (T, k, p)."""
 
     def __repr__(self) -> str:
         return f"{self.title}\n{self.ending}"
@@ -74,6 +78,8 @@ class Replay:
         axes = _axes.new(4 if has_gains else 2, columns=2)
         for name, vectors in {"noise ‖w‖": self.w, "input ‖u‖": self.u, "state ‖x‖": self.x}.items():
             _line(axes[0], np.linalg.norm(vectors, axis=1), name)
+        if self.y is not None:
+            _line(axes[0], np.linalg.norm(self.y, axis=1), "output ‖y‖")
         axes[0].set_yscale("log", nonpositive="mask")
         _line(axes[1], self.regret, "regret")
         if len(self.regret) and self.regret[-1] > 0:
@@ -114,10 +120,11 @@ def replay(
         x=np.frombuffer(found["states"]).reshape(-1, d),
         u=np.frombuffer(found["inputs"]).reshape(-1, k),
         w=np.frombuffer(found["noise"]).reshape(-1, d),
-        K=np.frombuffer(found["gains"]).reshape(-1, k, d),
+        K=np.frombuffer(found["gains"]).reshape(-1, k, found["shown"]),
         spectral_radius=np.frombuffer(found["radii"]),
         regret=np.frombuffer(found["regrets"]),
         ending=found["ending"],
+        y=np.frombuffer(found["outputs"]).reshape(-1, found["shown"]) if found["outputs"] else None,
     )
 
 

@@ -99,10 +99,11 @@ def _plant(table: Any, extras: Extras) -> Any:
         return table
     system = table["system"]
     rest = {key: value for key, value in table.items() if key != "system"}
-    if not np.array_equal(system.C, np.eye(len(system.A))):
+    if not np.array_equal(system.C, np.eye(len(system.A))) and "c" not in map(str.lower, map(str, rest)):
         extras.warnings.append(
             "`plant.system` has an output matrix C, which is not used: the learner sees the whole state. "
-            "To accept that, give the system's A and B in its place."
+            'To show it only the outputs, add the keys "C": system.C and "V". '
+            "Otherwise give the system's A and B in its place."
         )
     # Continuous time is dt = 0 in python-control and dt = None in SciPy. python-control's None leaves it open.
     is_scipys = any(base.__module__.startswith("scipy.") for base in type(system).__mro__)

@@ -1,7 +1,8 @@
 """A plant as a Gymnasium environment, with the noise and the regret of `lqrbench.run`.
 
-The observation is x, the action is u, and the reward is the step's cost with a minus sign. An episode is truncated at
-the horizon, and terminated if it diverges. `info` has the episode's `seed`, and its `regret` and `realized` so far.
+The observation is x, or y on a plant with outputs. The action is u, and the reward is the step's cost with a minus
+sign. An episode is truncated at the horizon, and terminated if it diverges. `info` has the episode's `seed`, and its
+`regret` and `realized` so far.
 """
 
 import math
@@ -71,7 +72,11 @@ class _Plants:
             raise InputError(f"`max_input` is {max_input!r}; give one positive number for all inputs")
         self._horizon, self._master = whole_number("horizon", horizon, 1), whole_number("master_seed", master_seed)
         self._plant = native_plant(plant)
-        d, k = np.shape(self._plant.matrices()["B"])
+        if (steps := self._plant.longest_run()) is not None and steps < self._horizon:
+            raise InputError(
+                f"the disturbance has {steps} steps, and `horizon` is {horizon}; record more, or shorten it"
+            )
+        k, d = np.shape(self._plant.matrices()["K0"])
         self.observation_space = gymnasium.spaces.Box(-np.inf, np.inf, (d,), np.float64)
         self.action_space = gymnasium.spaces.Box(-max_input, max_input, (k,), np.float64)
         self._cohorts: list[_Cohort] = []
@@ -88,7 +93,7 @@ class _Plants:
         self._cohorts = [cohort for cohort in self._cohorts if cohort.are_running.any()]
         episodes = Episodes(self._plant, self._master, chosen)
         self._cohorts.append(_Cohort(episodes, rows, np.ones(len(rows), bool)))
-        self.x[rows], self.seeds[rows] = np.frombuffer(episodes.states()).reshape(len(rows), -1), chosen
+        self.x[rows], self.seeds[rows] = np.frombuffer(episodes.shown()).reshape(len(rows), -1), chosen
         self.costs[rows] = self.regret[rows] = self.realized[rows] = 0
         self.is_started = True
 
@@ -98,7 +103,7 @@ class _Plants:
         diverged, reached_horizon = np.zeros((2, len(u)), bool)
         for cohort in self._cohorts:
             charges = np.frombuffer(cohort.episodes.step(u[cohort.rows].tobytes())).reshape(-1, 3)
-            states = np.frombuffer(cohort.episodes.states()).reshape(len(cohort.rows), -1)
+            states = np.frombuffer(cohort.episodes.shown()).reshape(len(cohort.rows), -1)
             rows = cohort.rows[cohort.are_running]
             self.x[rows] = states[cohort.are_running]
             self.costs[rows], self.regret[rows], self.realized[rows] = charges[cohort.are_running].T
