@@ -113,6 +113,29 @@ def refitting(work: str, horizon: int, shapes: dict[str, list[tuple[int, int]]])
     return table(["Learner", "d", "Seeds", "lqrbench", "Numba", "Times faster"], rows)
 
 
+def scenario_rate(work: str, d: int) -> float:
+    """The seed-steps per second of a whole run of `fixed` on the plant of `scenario_peer.py`, as the best of three."""
+    seeds, horizon, half = 2048, 100_000 // d, (d + 1) // 2
+    keys = {
+        "disturbance": "disturbance = { kind = 'sine', amplitude = 1, period = 17 }",
+        "change": f"change = {{ at = {horizon // 2}, B = {[[int(i == j) for j in range(half)] for i in range(d)]} }}",
+        "outputs": f"V = 0.25, C = {[[int(i == j) for j in range(d)] for i in range(half)]}, Q = 1",
+    }
+    plant = f"{{ name = 'random', states = {d}, inputs = {half}, radius = 0.7, {keys[work]} }}"
+    text = f"horizon = {horizon}\nseeds = {seeds}\nplant = {plant}\nlearner.kind = 'fixed'"
+    return seeds * horizon / min(timed_run(text)[0] for _ in range(3))
+
+
+def scenarios() -> str:
+    rows = []
+    for work in ("disturbance", "change", "outputs"):
+        for d in (2, 4):
+            pairs = [(scenario_rate(work, d), script("scenario_peer.py", work, d)["numba"]) for _ in range(ROUNDS)]
+            rates = [millions(median(side)) for side in zip(*pairs, strict=True)]
+            rows.append([work, d, *rates, ratio([ours / theirs for ours, theirs in pairs])])
+    return table(["Scenario", "d", "lqrbench", "Numba", "Times faster"], rows)
+
+
 def python() -> str:
     figures = script("python_learner.py", python=ROOT / ".venv/bin/python")
     rows = ([*name.split("|"), ratio(values, digits=2)] for name, values in figures.items())
@@ -201,6 +224,14 @@ seeds, starting the program and writing its report take much of the time.
 Millions of seed-steps a second at T = 2,000. The peer makes none of the tests of `cec`.
 
 {refitting("every-step", 2000, EVERY_STEP)}
+
+## Disturbances, changes and outputs
+
+Millions of seed-steps a second under a fixed gain, with half as many inputs as states, for whole runs on 2,048 seeds.
+The peer takes the same steps and keeps the same sums, and solves nothing
+([`benches/scenario_peer.py`](../benches/scenario_peer.py)).
+
+{scenarios()}
 
 ## Python
 
