@@ -24,6 +24,8 @@ mod engine;
 mod error;
 mod follower;
 mod followers;
+mod ground;
+mod hindsight;
 mod journal;
 mod kinds;
 mod learner;
@@ -57,10 +59,10 @@ pub use setup::Setup;
 #[doc(hidden)]
 pub mod internal {
     pub use crate::engine::{
-        Arm, BRIEF_PLANS, Comparator, Ending, EngineError, Environment, Episodes, Job, MOST_ACTED_STEPS,
-        Noise, Observer, Outcome, Point, Priming, ROUNDING_WARNING, Regret, SIMULATOR_VERSION, SeedPath,
-        Stage, Step, Supplied,
+        Arm, BRIEF_PLANS, Ending, EngineError, Episodes, Job, MOST_ACTED_STEPS, Noise, Observer, Outcome,
+        Point, Priming, ROUNDING_WARNING, SIMULATOR_VERSION, SeedPath, Stage, Supplied,
     };
+    pub use crate::ground::{Comparator, Environment, Regret, Step};
     pub use crate::journal::{Journaled, ResumeError};
     pub use crate::kinds::{at_its_least, exploration_cost_of_stored, greedy_without, traits_of_stored};
     pub use crate::oracle::Oracle;

@@ -2,7 +2,8 @@
 
 use lqrbench_core::{Seed, Stack};
 
-use super::{Comparator, DIVERGED, Environment, ground};
+use super::{DIVERGED, ground_of};
+use crate::ground::{Comparator, Environment};
 use crate::oracle::Oracle;
 
 /// Some seeds on one plant, with the noise that they meet in a run.
@@ -14,7 +15,7 @@ pub struct Episodes {
 impl Episodes {
     /// At the plant's start.
     pub fn new(Oracle { plant, scenario, .. }: &Oracle, seeds: &[Seed]) -> Self {
-        let (environment, comparator) = ground(&vec![plant; seeds.len()], scenario.as_ref(), seeds);
+        let (environment, comparator) = ground_of(&vec![plant; seeds.len()], scenario.as_ref(), seeds);
         Self { environment, comparator }
     }
 

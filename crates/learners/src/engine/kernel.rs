@@ -6,9 +6,9 @@ use lqrbench_core::internal::{Batch, BatchMoments, Places, Policies};
 use lqrbench_core::{Plant, Purpose, Seed, Stack};
 
 use super::trials::Trials;
-use super::truth::Truth;
 use super::watcher::Watcher;
 use super::{Arm, EngineError, Job, Outcome, Priming};
+use crate::ground::Truth;
 
 /// Noise with a variance of 1, step by step, for the start of a run or of its priming.
 #[derive(Debug, Clone, Copy, Default)]

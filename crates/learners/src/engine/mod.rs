@@ -6,15 +6,12 @@
 mod batching;
 mod episodes;
 mod kernel;
-mod linear;
 mod observers;
 mod outcome;
-mod regret;
 mod replay;
 mod run;
 mod seams;
 mod trials;
-mod truth;
 mod watcher;
 
 use std::ops::{ControlFlow, Range};
@@ -22,21 +19,18 @@ use std::sync::Arc;
 
 pub use episodes::Episodes;
 pub use kernel::{Noise, Supplied};
-pub(crate) use linear::LinearPlants;
 use lqrbench_core::internal::InstructionSet;
 use lqrbench_core::{Known, Matrix, Plant, Seed};
 use observers::{OffK0, Records, Sums};
 pub use outcome::{Outcome, Point, ROUNDING_WARNING};
-pub(crate) use regret::Deviations;
-use regret::OptimalGain;
 pub use replay::{Ending, SeedPath};
 use run::Run;
-pub use seams::{Comparator, Environment, Observer, Regret, Stage, Step};
+pub use seams::{Observer, Stage};
 use serde::{Deserialize, Serialize};
-pub(crate) use truth::Truth;
 use watcher::Watcher;
 
 use crate::followers::Followers;
+use crate::ground::{Comparator, Environment, LinearPlants, OptimalGain};
 use crate::record::Quantity;
 use crate::scenario::Scenario;
 use crate::{ActError, BatchActor, PlanError, Recipe, Seeds};
@@ -237,7 +231,7 @@ impl Job {
         if self.keep_sums {
             observers.push(Box::new(Sums::new(seeds.len(), self.k0.cols(), self.k0.rows())));
         }
-        let (environment, comparator) = ground(&plants, self.scenario.as_ref(), seeds);
+        let (environment, comparator) = ground_of(&plants, self.scenario.as_ref(), seeds);
         Stage { environment, comparator, observers }
     }
 
@@ -255,7 +249,7 @@ impl Job {
 }
 
 /// What seeds act on and are measured against, from each one's plant.
-fn ground(
+fn ground_of(
     plants: &[&Plant],
     scenario: Option<&Arc<dyn Scenario>>,
     seeds: &[Seed],

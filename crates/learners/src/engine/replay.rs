@@ -10,7 +10,8 @@ use std::sync::Arc;
 
 use lqrbench_core::{Matrix, Plant, Stack};
 
-use super::{Arm, EngineError, Job, Observer, Outcome, Stage, Step};
+use super::{Arm, EngineError, Job, Observer, Outcome, Stage};
+use crate::ground::Step;
 use crate::{BatchActor, History, Learner, Plan, Recipe, Report};
 
 /// Every step of one seed. Each list has its vectors or matrices one after another, row by row.

@@ -5,7 +5,8 @@ use std::ops::ControlFlow;
 use lqrbench_core::{Normals, Purpose, Seed, Stack};
 
 use super::watcher::Watcher;
-use super::{DIVERGED, EngineError, Job, Outcome, Point, Priming, Regret, Stage};
+use super::{DIVERGED, EngineError, Job, Outcome, Point, Priming, Stage};
+use crate::ground::Regret;
 use crate::report::check_inputs;
 use crate::{ActError, BatchActor, Failure, Report};
 

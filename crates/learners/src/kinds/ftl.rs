@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use lqrbench_core::Stack;
 
-use crate::parts::{Counterfactual, Hindsight, Told};
+use crate::hindsight::{Counterfactual, Hindsight};
+use crate::parts::Told;
 use crate::{BatchActor, Recipe, Setup, SetupError};
 
 struct Ftl {

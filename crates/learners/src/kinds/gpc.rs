@@ -7,7 +7,8 @@ use std::sync::Arc;
 
 use lqrbench_core::{Matrix, Plant, Stack};
 
-use crate::parts::{Counterfactual, Told};
+use crate::hindsight::Counterfactual;
+use crate::parts::Told;
 use crate::{BatchActor, Recipe, Setup, SetupError};
 
 /// The default radius is this many times the size of the M that cancels a constant disturbance best.

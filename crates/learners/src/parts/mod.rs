@@ -21,7 +21,7 @@ pub(crate) use batch_fitter::{BatchFitter, RefitRule, Refitting, are_all_marked,
 pub(crate) use certificate::ConfidenceSets;
 pub(crate) use confidence::{Ellipsoid, Radius};
 pub(crate) use determinant::{Chooser, DeterminantRule, LastChoice, RuleDefaults};
-pub(crate) use disturbance_action::{Counterfactual, Hindsight, MOST_WEIGHTS, Told};
+pub(crate) use disturbance_action::Told;
 pub(crate) use fits::Fits;
 pub(crate) use fitter::Fitter;
 pub(crate) use input_noise::{natural_noise, noise_cost, process_noise_suffices};

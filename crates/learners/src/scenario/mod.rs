@@ -18,7 +18,7 @@ pub use observed::Outputs;
 use serde::{Deserialize, Serialize};
 
 use crate::Recipe;
-use crate::engine::{Comparator, Environment};
+use crate::ground::{Comparator, Environment};
 use crate::record::Quantity;
 
 /// A scenario as an experiment gives it, and as its manifest stores it.

@@ -3,7 +3,8 @@
 use lqrbench_core::{Matrix, Plant, Stack};
 
 use crate::BatchActor;
-use crate::engine::{Observer, Outcome, Step};
+use crate::engine::{Observer, Outcome};
+use crate::ground::Step;
 
 /// Whether a squared distance from K0 is more than a rounding error on that squared scale.
 ///

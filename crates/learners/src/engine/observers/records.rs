@@ -3,8 +3,8 @@
 use lqrbench_core::{Plant, Stack};
 
 use crate::engine::outcome::rounding_shares;
-use crate::engine::truth::Truth;
-use crate::engine::{Job, Observer, Outcome, Point, Step};
+use crate::engine::{Job, Observer, Outcome, Point};
+use crate::ground::{Step, Truth};
 use crate::record::Quantity;
 use crate::{BatchActor, Report};
 

@@ -3,7 +3,8 @@
 use lqrbench_core::Stack;
 
 use crate::BatchActor;
-use crate::engine::{Observer, Outcome, Step};
+use crate::engine::{Observer, Outcome};
+use crate::ground::Step;
 
 /// Σ(z, x⁺)zᵀ with z = (x, u).
 pub struct Sums(Stack);

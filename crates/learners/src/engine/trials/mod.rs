@@ -17,10 +17,10 @@ use lqrbench_core::internal::{Batch, BatchMoments, Places, StretchSums};
 use lqrbench_core::{Plant, Seed, Stack};
 
 use super::observers::is_off_k0;
-use super::truth::Truth;
 use super::watcher::Watcher;
 use super::{Arm, DIVERGED, EngineError, Job, Outcome};
 use crate::batch_learner::{BatchLearner, Terms};
+use crate::ground::Truth;
 use crate::plan_log::PlanLog;
 use crate::{History, Recipe, Status};
 

@@ -6,7 +6,7 @@ use lqrbench_core::{Matrix, Stack};
 
 use super::Changing;
 use super::foresight::Choice;
-use crate::engine::{Comparator, Deviations, Regret, Step};
+use crate::ground::{Comparator, Deviations, Regret, Step};
 use crate::{BatchActor, Report};
 
 /// Its terms at one step after another. They are worked out anew only when they differ.

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use lqrbench_core::{Purpose, Seed, Stack};
 
 use super::Changing;
-use crate::engine::{Environment, LinearPlants, Step};
+use crate::ground::{Environment, LinearPlants, Step};
 
 pub(super) struct ChangingPlant {
     scenario: Arc<Changing>,

@@ -15,7 +15,7 @@ pub use schedule::{Change, Changes};
 
 use super::Scenario;
 use crate::Recipe;
-use crate::engine::{Comparator, Environment};
+use crate::ground::{Comparator, Environment};
 use crate::record::Quantity;
 
 #[derive(Debug)]

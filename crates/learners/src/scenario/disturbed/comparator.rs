@@ -2,8 +2,8 @@
 
 use lqrbench_core::{Matrix, Plant, Stack};
 
-use crate::engine::{Comparator, Regret, Step};
-use crate::parts::{Counterfactual, Hindsight};
+use crate::ground::{Comparator, Regret, Step};
+use crate::hindsight::{Counterfactual, Hindsight};
 
 pub(super) struct BestInHindsight {
     hindsight: Hindsight,

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use lqrbench_core::{Normals, Purpose, Seed, Stack};
 
 use super::{Disturbed, Signal};
-use crate::engine::{Environment, LinearPlants, Step};
+use crate::ground::{Environment, LinearPlants, Step};
 
 pub(super) struct DisturbedPlant {
     scenario: Arc<Disturbed>,

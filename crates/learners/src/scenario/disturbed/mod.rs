@@ -11,8 +11,8 @@ use lqrbench_core::{Matrix, Plant, Seed};
 use serde::{Deserialize, Serialize};
 
 use super::{Disclosure, Scenario};
-use crate::engine::{Comparator, Environment};
-use crate::parts::MOST_WEIGHTS;
+use crate::ground::{Comparator, Environment};
+use crate::hindsight::MOST_WEIGHTS;
 use crate::record::Quantity;
 
 /// The numbers that the normal equations of one batch may take, which is 32 MiB.

@@ -7,7 +7,7 @@ use lqrbench_core::{Matrix, Stack};
 use super::Observed;
 use super::kalman::Filter;
 use crate::BatchActor;
-use crate::engine::{Comparator, Deviations, Regret, Step, Truth};
+use crate::ground::{Comparator, Deviations, Regret, Step, Truth};
 
 pub(super) struct Lqg {
     filter: Filter,

@@ -3,7 +3,7 @@
 use lqrbench_core::{Matrix, Normals, Plant, Purpose, Seed, Stack};
 
 use super::Outputs;
-use crate::engine::{Environment, LinearPlants, Step};
+use crate::ground::{Environment, LinearPlants, Step};
 
 pub(super) struct ObservedPlant {
     plants: LinearPlants,

@@ -17,7 +17,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{Disclosure, Scenario};
 use crate::Recipe;
-use crate::engine::{Comparator, Environment};
+use crate::ground::{Comparator, Environment};
 use crate::record::Quantity;
 
 /// What a learner sees of a plant, and what that costs.

@@ -47,7 +47,7 @@ impl Deviations {
     }
 }
 
-pub(super) struct OptimalGain {
+pub(crate) struct OptimalGain {
     truth: Truth,
     /// J⋆.
     optimal_costs: Vec<f64>,
