@@ -18,8 +18,7 @@ PLANTS = {
 
 
 def run(plant, learner, horizon=100, seeds=5):
-    with pytest.warns(UserWarning):
-        return lqrbench.run({"horizon": horizon, "seeds": seeds, "plant": plant, "learner": learner}, progress=False)
+    return lqrbench.run({"horizon": horizon, "seeds": seeds, "plant": plant, "learner": learner}, progress=False)
 
 
 class Proportional:
