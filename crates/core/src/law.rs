@@ -8,23 +8,23 @@ use crate::Matrix;
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(tag = "law", rename_all = "kebab-case")]
 pub enum Law {
-    /// Normal.
+    /// The standard normal law.
     #[default]
     Gaussian,
-    /// On ±√3.
+    /// The uniform law between −√3 and √3.
     Uniform,
     /// The two-sided exponential.
     Laplace,
-    /// ±1.
+    /// A fair sign: +1 or −1 with equal odds.
     Sign,
-    /// Student's t, scaled.
+    /// Student's t law, scaled to a variance of 1.
     StudentT {
         /// Its degrees of freedom, above 2.
         dof: f64,
     },
     /// N(0, W) ± `shift` with equal odds, whose covariance is W + shift·shiftᵀ.
     Mixture {
-        /// A column.
+        /// The offset that is added or subtracted, a column of d entries.
         shift: Matrix,
     },
 }

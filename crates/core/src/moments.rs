@@ -39,9 +39,9 @@ impl Known {
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct Moments {
-    /// Σzzᵀ, of size (d + k) × (d + k).
+    /// The sum of the outer products of z = (x, u): Σzzᵀ, (d + k) × (d + k).
     pub zz: Matrix,
-    /// Σx⁺zᵀ, of size d × (d + k).
+    /// The sum of each next state times the z that led to it: Σx⁺zᵀ, d × (d + k).
     pub next_z: Matrix,
     /// The number of transitions, priming included.
     pub samples: u64,
@@ -66,7 +66,7 @@ impl Moments {
         self.samples += 1;
     }
 
-    /// Σ‖x‖².
+    /// The sum of the squared norms of the states, Σ‖x‖².
     pub fn state_energy(&self) -> f64 {
         (0..self.next_z.rows()).map(|i| self.zz[(i, i)]).sum()
     }

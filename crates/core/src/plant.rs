@@ -47,9 +47,9 @@ pub enum PlantError {
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub struct StrongStability {
-    /// κ.
+    /// The bound κ on the gain's norm, and on the condition number of the change of basis H.
     pub kappa: f64,
-    /// γ.
+    /// The margin γ: in the basis H, the loop shrinks the state by a factor of 1 − γ or less at each step.
     pub gamma: f64,
 }
 
@@ -158,53 +158,53 @@ impl Plant {
         Ok(Self { start, ..self })
     }
 
-    /// d.
+    /// The number of states, d.
     pub fn states(&self) -> usize {
         self.a.rows()
     }
 
-    /// k.
+    /// The number of inputs, k.
     pub fn inputs(&self) -> usize {
         self.b.cols()
     }
 
-    /// A.
+    /// The state matrix A, d × d, which carries the state to the next step.
     pub fn a(&self) -> &Matrix {
         &self.a
     }
 
-    /// B.
+    /// The input matrix B, d × k, through which the input moves the state.
     pub fn b(&self) -> &Matrix {
         &self.b
     }
 
-    /// Θ = [A B].
+    /// Both matrices of the dynamics side by side: Θ = [A B], d × (d + k).
     pub fn theta(&self) -> &Matrix {
         &self.theta
     }
 
-    /// [Q N; Nᵀ R].
+    /// The weights of (x, u) in the stage cost, [Q N; Nᵀ R].
     #[doc(hidden)]
     pub fn joint_cost(&self) -> &Matrix {
         &self.joint_cost
     }
 
-    /// Q.
+    /// The state cost Q, d × d.
     pub fn q(&self) -> &Matrix {
         &self.q
     }
 
-    /// R.
+    /// The input cost R, k × k.
     pub fn r(&self) -> &Matrix {
         &self.r
     }
 
-    /// N, unless it is zero.
+    /// The cost's cross term N, d × k, unless it is zero.
     pub fn n(&self) -> Option<&Matrix> {
         self.n.as_ref()
     }
 
-    /// W.
+    /// The covariance W of the process noise, d × d.
     pub fn w(&self) -> &Matrix {
         &self.w
     }
@@ -229,18 +229,18 @@ impl Plant {
         &self.p
     }
 
-    /// K⋆.
+    /// The optimal gain K⋆, k × d. No policy has a lower long-run cost than u = K⋆x.
     pub fn optimal_gain(&self) -> &Matrix {
         &self.optimal_gain
     }
 
-    /// J⋆ = tr(PW).
+    /// The long-run cost per step under the optimal gain, J⋆ = tr(PW).
     pub fn optimal_cost(&self) -> f64 {
         // Where a cross term makes it zero, rounding can leave it on either side.
         self.p.dot(&self.w).max(0.0)
     }
 
-    /// M = R + BᵀPB. Playing u instead of K⋆x costs (u − K⋆x)ᵀM(u − K⋆x).
+    /// The curvature M = R + BᵀPB, k × k. Playing u instead of K⋆x costs (u − K⋆x)ᵀM(u − K⋆x).
     pub fn curvature(&self) -> &Matrix {
         &self.curvature
     }
@@ -261,7 +261,7 @@ impl Plant {
         least_of(gain * gain.t()).or_else(in_any_units).unwrap_or(0.0)
     }
 
-    /// A + BK.
+    /// The closed loop A + BK, which carries the state to the next step under u = Kx.
     ///
     /// # Panics
     /// If K is not k × d.

@@ -38,7 +38,7 @@ impl Cost {
         vec!["[Q N; Nᵀ R]"]
     }
 
-    /// [Q N; Nᵀ R].
+    /// The weights of (x, u) as one matrix, [Q N; Nᵀ R].
     pub fn joint(&self) -> Matrix {
         self.q.beside(&self.n).above(&self.n.t().beside(&self.r))
     }

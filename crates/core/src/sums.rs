@@ -5,22 +5,22 @@ use crate::{Matrix, Stack};
 /// For a batch of seeds, or with `M` = [`Matrix`] for one.
 #[derive(Debug, Clone)]
 pub struct StretchSums<M = Stack> {
-    /// Σxxᵀ.
+    /// The sum of the state's outer products, Σxxᵀ.
     pub xx: M,
-    /// Σwxᵀ.
+    /// The sum of the process noise times the state, Σwxᵀ.
     pub wx: M,
-    /// `None` if e = 0.
+    /// The sums that involve the exploration e, or `None` if e = 0.
     pub exploration: Option<ExplorationSums<M>>,
 }
 
 /// The sums in which the exploration e takes part.
 #[derive(Debug, Clone)]
 pub struct ExplorationSums<M = Stack> {
-    /// Σexᵀ.
+    /// The sum of the exploration times the state, Σexᵀ.
     pub ex: M,
-    /// Σeeᵀ.
+    /// The sum of the exploration's outer products, Σeeᵀ.
     pub ee: M,
-    /// Σweᵀ.
+    /// The sum of the process noise times the exploration, Σweᵀ.
     pub we: M,
 }
 

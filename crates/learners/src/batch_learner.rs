@@ -56,7 +56,7 @@ pub(crate) struct Terms {
 }
 
 impl Terms {
-    /// As [`Plan::new`].
+    /// So many steps with no exploration and no guard, as in [`Plan::new`].
     pub fn new(steps: u64) -> Self {
         Self {
             exploration: 0.0,

@@ -11,9 +11,9 @@ use crate::SetupError;
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct Briefing {
-    /// Q.
+    /// The state cost Q, d × d.
     pub q: Matrix,
-    /// R.
+    /// The input cost R, k × k.
     pub r: Matrix,
     /// N, if the cost is xᵀQx + uᵀRu + 2xᵀNu. See [`Recipe::taking_cross_term`](crate::Recipe::taking_cross_term).
     pub n: Option<Matrix>,
@@ -27,7 +27,7 @@ pub struct Briefing {
     /// W, the process noise's covariance. It is σ²I unless it is given. A disturbance adds its mean squares to the
     /// diagonal. With outputs, it is the covariance of the part of y that no filter can predict.
     pub w: Matrix,
-    /// T.
+    /// The horizon T, which is the number of steps in the run.
     pub horizon: u64,
     /// Which block of `prior` is exact.
     pub known: Known,
@@ -128,17 +128,17 @@ impl Briefing {
         Ok(self)
     }
 
-    /// d.
+    /// The number of states, d.
     pub fn states(&self) -> usize {
         self.k0.cols()
     }
 
-    /// k.
+    /// The number of inputs, k.
     pub fn inputs(&self) -> usize {
         self.k0.rows()
     }
 
-    /// (A, B) from Θ = [A B].
+    /// Cuts a model Θ = [A B] into its state matrix A and its input matrix B.
     pub fn split(&self, theta: &Matrix) -> (Matrix, Matrix) {
         let (d, k) = (self.states(), self.inputs());
         (theta.block(0, 0, d, d), theta.block(0, d, d, k))
@@ -149,7 +149,7 @@ impl Briefing {
         Riccati::new(a, b, &self.q, &self.r).with_optional_cross(self.n.as_ref())
     }
 
-    /// [Q N; Nᵀ R].
+    /// The weights of (x, u) in the stage cost, [Q N; Nᵀ R].
     pub(crate) fn joint_cost(&self) -> Matrix {
         joint_weights(&self.q, &self.r, self.n.as_ref())
     }

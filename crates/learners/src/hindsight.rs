@@ -15,11 +15,11 @@ pub(crate) struct Counterfactual {
     transposed: Stack,
     /// The columns of B, one below the other.
     input: Stack,
-    /// hₜ.
+    /// The last H disturbances, hₜ.
     pub recent: Stack,
     /// x⁰, the state under K⋆ alone.
     pub baseline: Stack,
-    /// Gᵀ.
+    /// The state's response to the weights, transposed: Gᵀ.
     pub response: Stack,
 }
 

@@ -58,7 +58,7 @@ impl Journaled {
         self.controller.time() > 1
     }
 
-    /// As [`Controller::prime`].
+    /// Shows it a transition from before the run, as [`Controller::prime`] does.
     pub fn prime(&mut self, state: &[f64], input: &[f64], next: &[f64]) -> Result<(), ControlError> {
         self.controller.prime(state, input, next)?;
         if !self.condense(1) {
@@ -67,7 +67,7 @@ impl Journaled {
         Ok(())
     }
 
-    /// As [`Controller::act`].
+    /// The input for this state, as from [`Controller::act`].
     pub fn act(&mut self, state: &[f64]) -> Result<Vec<f64>, ControlError> {
         let plans = |controller: &Controller| controller.progress().map(|(_, plans)| plans);
         let (t, plans_before) = (self.controller.time(), plans(&self.controller));
@@ -83,7 +83,7 @@ impl Journaled {
         Ok(input)
     }
 
-    /// As [`Controller::applied`].
+    /// Tells it the input that the plant really got, as [`Controller::applied`] does.
     pub fn applied(&mut self, input: &[f64]) -> Result<(), ControlError> {
         self.controller.applied(input)?;
         if let Some(journal) = &mut self.journal {

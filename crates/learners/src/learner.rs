@@ -44,9 +44,9 @@ impl History {
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct Plan {
-    /// K, of size k × d.
+    /// The feedback gain K, k × d.
     pub gain: Matrix,
-    /// s ≥ 0.
+    /// The scale s ≥ 0 of the input noise sη. Zero means no exploration.
     pub exploration: f64,
     /// At least 1. Steps beyond the horizon are not played.
     pub steps: u64,
@@ -85,16 +85,16 @@ pub enum Status {
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Abort {
-    /// ‖x‖² passed x_b.
+    /// The state grew too large: ‖x‖² passed the limit x_b.
     State,
-    /// ‖K‖ passed κ.
+    /// The fitted gain was too large: ‖K‖ passed the limit κ.
     Gain,
     /// The estimate has no stabilizing Riccati solution.
     Unsolvable,
 }
 
 impl Abort {
-    /// `state`, `gain` or `unsolvable`.
+    /// Its name in results: `state`, `gain` or `unsolvable`.
     pub fn name(self) -> &'static str {
         match self {
             Self::State => "state",

@@ -62,7 +62,7 @@ impl Oracle {
         }
     }
 
-    /// J(K), likewise.
+    /// The long-run cost per step J(K) of a gain, if there is such a number and it is finite.
     pub fn cost(&self, gain: &Matrix) -> Option<f64> {
         Some(self.optimal_cost()? + self.excess_cost(gain)?)
     }

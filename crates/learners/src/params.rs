@@ -18,9 +18,9 @@ pub enum Value {
     Count(u64),
     /// Any other number.
     Number(#[serde(with = "maybe_infinite")] f64),
-    /// A word.
+    /// A word, such as the name of a choice.
     Text(String),
-    /// A matrix.
+    /// A matrix, such as a prior mean.
     Matrix(Matrix),
 }
 

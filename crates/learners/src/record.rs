@@ -28,7 +28,7 @@ pub enum Quantity {
     Suboptimality,
     /// ‖K − K⋆‖, in operator norm.
     GainError,
-    /// ‖x‖.
+    /// The state's Euclidean norm, ‖x‖.
     StateNorm,
     /// Σ(J(Kₜ) − J⋆), which needs the gain of every step, and so a learner that plans, or a built-in one.
     PseudoRegret,

@@ -13,7 +13,7 @@ use crate::batch_learner::{BadPlan, BatchLearner, Histories, Plans};
 use crate::{BatchActor, Briefing, History, Learner, Plan, Report};
 
 pub(crate) struct Substitution {
-    /// F.
+    /// The feedback F in u = v − Fx.
     pub offset: Matrix,
     /// [I 0; F I], which takes (x, u) to (x, v), and its inverse.
     forward: Matrix,

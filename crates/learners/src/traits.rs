@@ -53,11 +53,11 @@ pub struct Rate {
 }
 
 impl Rate {
-    /// ln t.
+    /// Logarithmic growth, as ln t.
     pub const LOG: Self = Self { power: 0.0, logs: 1.0 };
     /// √t, the sum of variances that fall as t^(−1/2).
     pub const ROOT: Self = Self::power(0.5);
-    /// t.
+    /// Linear growth, in proportion to t.
     pub const LINEAR: Self = Self::power(1.0);
 
     /// t to this power.
@@ -84,7 +84,7 @@ pub enum TopUp {
 /// A warm-up until τ₀ or later, and phases that start at τ₀gⁱ.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Phased {
-    /// τ₀.
+    /// The earliest time τ₀ at which the warm-up ends.
     pub tau0: u64,
     /// What the warm-up adds to K0x.
     pub noise: InputNoise,
@@ -102,7 +102,7 @@ pub enum InputNoise {
     Sigma,
     /// This standard deviation on each input.
     Deviation(f64),
-    /// This covariance.
+    /// Noise with this k × k covariance.
     Covariance(Box<Matrix>),
 }
 
@@ -132,7 +132,7 @@ pub enum Safeguard {
     },
     /// It plays only gains that stabilize every model with ‖W^(−1/2)(Θ − Θ̂)V^(1/2)‖ ≤ `radius`.
     Certificate {
-        /// β.
+        /// The radius β of that set of models.
         radius: f64,
     },
 }

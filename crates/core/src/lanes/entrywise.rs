@@ -19,7 +19,7 @@ impl Stack {
         out
     }
 
-    /// self + `shift`·I.
+    /// Adds `shift` to each diagonal entry: self + `shift`·I.
     pub fn plus_diagonal(mut self, shift: f64) -> Self {
         on_lanes!(add_to_diagonal(&mut self, shift));
         self

@@ -4,12 +4,12 @@ use super::least_squares::fit;
 use super::{Places, Stack};
 use crate::{Known, Matrix, Moments};
 
-/// Each seed's [`Moments`].
+/// The least-squares sums of each seed of a batch, as [`Moments`] holds them for one.
 #[derive(Debug, Clone)]
 pub struct BatchMoments {
-    /// Σzzᵀ.
+    /// The sum of the outer products of z = (x, u), Σzzᵀ.
     pub zz: Stack,
-    /// Σx⁺zᵀ.
+    /// The sum of each next state times the z that led to it, Σx⁺zᵀ.
     pub next_z: Stack,
     /// The number of transitions.
     pub samples: Vec<u64>,
@@ -31,7 +31,7 @@ impl BatchMoments {
         Self { zz: Stack::of(&[zz]), next_z: Stack::of(&[next_z]), samples: vec![*samples] }
     }
 
-    /// One seed's.
+    /// The sums of one seed.
     pub fn get(&self, seed: usize) -> Moments {
         Moments { zz: self.zz.get(seed), next_z: self.next_z.get(seed), samples: self.samples[seed] }
     }
@@ -56,13 +56,13 @@ impl BatchMoments {
         places.iter().zip(&more.samples).for_each(|(&place, samples)| self.samples[place] += samples);
     }
 
-    /// Each seed's Σ‖x‖².
+    /// Each seed's sum of the squared norms of its states, Σ‖x‖².
     pub fn state_energies(&self) -> Vec<f64> {
         let (states, width) = self.next_z.shape();
         self.zz.diagonal().dot(&Stack::from_fn(0, width, 1, |_, i, _| f64::from(i < states)))
     }
 
-    /// As [`Moments::gram`].
+    /// Each seed's Gram matrix of the regressors, as in [`Moments::gram`].
     pub fn gram(&self, known: Known) -> Stack {
         let (first, count) = self.regressors(known);
         self.zz.block(first, first, count, count)

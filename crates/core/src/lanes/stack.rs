@@ -118,7 +118,7 @@ impl Stack {
         values
     }
 
-    /// The transposes.
+    /// The transpose of each seed's matrix.
     pub fn t(&self) -> Self {
         let mut out = Self::stale(self.seeds, self.cols, self.rows);
         out.copy_block(Grid::columns(self.rows), self, Grid::rows(0, self.cols), self.shape());

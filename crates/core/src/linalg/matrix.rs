@@ -32,7 +32,7 @@ impl Matrix {
         Self { rows, cols, data: Buffer::stale(rows * cols) }
     }
 
-    /// The identity.
+    /// The identity matrix with `size` rows and columns.
     pub fn identity(size: usize) -> Self {
         Self::zeros(size, size).plus_diagonal(1.0)
     }
@@ -56,7 +56,7 @@ impl Matrix {
         Self::from_fn(size, size, |i, j| if i == j { entry(i) } else { 0.0 })
     }
 
-    /// A column vector.
+    /// The column vector with these entries.
     pub fn column(entries: &[f64]) -> Self {
         Self::from_fn(entries.len(), 1, |i, _| entries[i])
     }
@@ -85,7 +85,7 @@ impl Matrix {
         self.cols
     }
 
-    /// (rows, columns).
+    /// The numbers of rows and of columns, in that order.
     #[inline]
     pub fn shape(&self) -> (usize, usize) {
         (self.rows, self.cols)
@@ -103,7 +103,7 @@ impl Matrix {
         &mut self.data
     }
 
-    /// The transpose.
+    /// The transpose, as a new matrix.
     pub fn t(&self) -> Self {
         let data = self.as_slice();
         Self::from_fn(self.cols, self.rows, |i, j| data[j * self.cols + i])
@@ -161,7 +161,7 @@ impl Matrix {
         out
     }
 
-    /// self + `shift`·I.
+    /// Adds `shift` to each diagonal entry: self + `shift`·I.
     pub fn plus_diagonal(mut self, shift: f64) -> Self {
         let stride = self.cols + 1;
         let count = self.rows.min(self.cols);
@@ -169,7 +169,7 @@ impl Matrix {
         self
     }
 
-    /// (self + selfᵀ)/2.
+    /// The symmetric part of a square matrix, (self + selfᵀ)/2.
     pub fn symmetrized(mut self) -> Self {
         assert_eq!(self.rows, self.cols, "only a square matrix has a symmetric part");
         let (n, data) = (self.rows, self.as_mut_slice());

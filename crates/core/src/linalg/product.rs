@@ -76,7 +76,7 @@ impl<Right: Borrow<Matrix>> Mul<Right> for Matrix {
 }
 
 impl Matrix {
-    /// self · rightᵀ.
+    /// The product with the transpose of `right`, self · rightᵀ.
     pub(crate) fn times_transpose(&self, right: &Self) -> Self {
         assert_eq!(self.cols(), right.cols(), "a product needs matching inner dimensions");
         match self.cols() {

@@ -23,9 +23,9 @@ pub(super) struct StandardForm<M> {
 
 /// The policy that is greedy for a given P.
 pub(super) struct Greedy<M> {
-    /// −K.
+    /// The gain with its sign changed, −K.
     pub negated_gain: M,
-    /// L = A + BK.
+    /// The closed loop L = A + BK.
     pub closed_loop: M,
     /// Q + KᵀRK + NK + KᵀNᵀ + LᵀPL − P, a form in which an error in K counts only to second order.
     pub residual: M,
@@ -52,7 +52,7 @@ impl<M: Dense> Equation<M> {
         (bp.times(&self.b).plus(&self.r), pull)
     }
 
-    /// −K at P.
+    /// The gain that is greedy for P, with its sign changed: −K.
     pub fn negated_gain(&self, p: &M) -> Option<M> {
         let (curvature, pull) = self.normal_equations(p);
         curvature.left_divide(&pull)

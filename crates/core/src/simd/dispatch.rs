@@ -79,7 +79,7 @@ impl InstructionSet {
         if *IS_PORTABLE { Self(Token::Portable) } else { Self::available()[0] }
     }
 
-    /// `AVX-512`, `AVX2`, `NEON` or `portable`.
+    /// Its name for people to read: `AVX-512`, `AVX2`, `NEON` or `portable`.
     pub fn name(self) -> &'static str {
         match self.0 {
             #[cfg(target_arch = "x86_64")]

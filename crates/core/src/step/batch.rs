@@ -12,11 +12,11 @@ const PORTABLE_LANES: usize = 4;
 
 /// What some seeds are to play.
 pub struct Policies<'a> {
-    /// A + BK.
+    /// Each seed's closed loop, A + BK.
     pub closed_loops: &'a Stack,
     /// The matrices through which sη enters the state: B, unless the exploration is shaped.
     pub inputs: &'a Stack,
-    /// s.
+    /// Each seed's scale s of the exploration sη.
     pub explorations: &'a [f64],
     /// A seed stops before it acts on a state whose ‖x‖² is above its guard,
     pub guards: &'a [f64],

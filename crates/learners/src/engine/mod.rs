@@ -58,7 +58,7 @@ pub struct Priming {
 pub struct Arm {
     /// The true plant.
     pub plant: Plant,
-    /// The learner.
+    /// The source of the learner for each seed.
     pub recipe: Recipe,
 }
 

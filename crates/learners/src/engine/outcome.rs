@@ -17,7 +17,7 @@ pub const ROUNDING_WARNING: f64 = 0.1;
 pub struct Point {
     /// Σ(u − K⋆x)ᵀM(u − K⋆x) + x₁ᵀPx₁ − xₜ₊₁ᵀPxₜ₊₁, which has the regret's mean without its √T noise.
     pub regret: f64,
-    /// Σ(cₜ − J⋆).
+    /// The cost paid, less the optimal cost of as many steps: Σ(cₜ − J⋆).
     pub realized: f64,
     /// The time at which the estimate in force was made, or 0 if there is none.
     pub estimated_at: u64,
@@ -46,7 +46,7 @@ pub struct Outcome {
     pub diverged_at: Option<u64>,
     /// Why its learner failed, if it did.
     pub failure: Option<String>,
-    /// Σ(u − K⋆x)ᵀM(u − K⋆x).
+    /// The cost of departing from the optimal gain, over the whole run: Σ(u − K⋆x)ᵀM(u − K⋆x).
     pub excess: f64,
     /// The part of that from after the warm-up. It is summed apart, since the warm-up's can be 10¹⁵ times as much.
     pub excess_after_warm_up: f64,

@@ -17,17 +17,17 @@ use crate::{BatchActor, History, Learner, Plan, Recipe, Report};
 /// Every step of one seed. Each list has its vectors or matrices one after another, row by row.
 #[derive(Debug, Clone, Default)]
 pub struct SeedPath {
-    /// d and k.
+    /// The numbers of states and of inputs, d and k.
     pub size: (usize, usize),
     /// The entries of what the learner is shown, which a gain has as its columns.
     pub shown: usize,
-    /// xₜ, with the state after the last step.
+    /// The state xₜ of each step, and then the state after the last step.
     pub states: Vec<f64>,
-    /// yₜ. It is empty if the learner is shown the state.
+    /// The outputs yₜ of each step. It is empty if the learner is shown the state.
     pub outputs: Vec<f64>,
-    /// uₜ.
+    /// The input uₜ of each step.
     pub inputs: Vec<f64>,
-    /// wₜ, with any disturbance.
+    /// The process noise wₜ of each step, with any disturbance.
     pub noise: Vec<f64>,
     /// The gain of step t, which is NaN if the learner reports none.
     pub gains: Vec<f64>,

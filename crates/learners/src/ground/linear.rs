@@ -18,7 +18,7 @@ pub(crate) struct LinearPlants {
     first: Plant,
     seeds: Vec<Seed>,
     start: Stack,
-    /// [A B].
+    /// Each seed's true dynamics, [A B].
     pub theta: Stack,
     /// [Q N; Nᵀ R].
     weights: Stack,

@@ -14,21 +14,21 @@ pub(crate) use truth::Truth;
 /// One step of every seed.
 #[derive(Debug, Clone, Copy)]
 pub struct Step<'a> {
-    /// xₜ.
+    /// The state xₜ before the step.
     pub x: &'a Stack,
-    /// uₜ.
+    /// The input uₜ that was played.
     pub u: &'a Stack,
-    /// (xₜ, uₜ).
+    /// The state above the input, zₜ = (xₜ, uₜ).
     pub z: &'a Stack,
-    /// wₜ, with any disturbance.
+    /// The process noise wₜ, with any disturbance.
     pub noise: &'a Stack,
-    /// xₜ₊₁.
+    /// The state xₜ₊₁ after the step.
     pub next: &'a Stack,
     /// What the learner is shown of xₜ.
     pub shown: &'a Stack,
     /// The same of xₜ₊₁.
     pub next_shown: &'a Stack,
-    /// cₜ.
+    /// The cost cₜ of the step.
     pub costs: &'a [f64],
 }
 

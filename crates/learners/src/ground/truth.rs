@@ -16,7 +16,7 @@ pub(crate) struct Truth {
     joint_cost: Stack,
     /// W.
     noise: Stack,
-    /// K⋆, P and M.
+    /// The optimal gain K⋆, the cost-to-go P and the curvature M.
     pub optimal_gain: Stack,
     cost_to_go: Stack,
     pub curvature: Stack,
@@ -28,9 +28,9 @@ pub(crate) struct Truth {
 /// What a stretch adds for each seed.
 pub(crate) struct Priced {
     pub moments: BatchMoments,
-    /// Σ xᵀQx + uᵀRu + 2xᵀNu.
+    /// The cost paid, Σ xᵀQx + uᵀRu + 2xᵀNu.
     pub costs: Vec<f64>,
-    /// Σ (u − K⋆x)ᵀM(u − K⋆x).
+    /// The cost of departing from the optimal gain, Σ (u − K⋆x)ᵀM(u − K⋆x).
     pub excesses: Vec<f64>,
 }
 
@@ -52,7 +52,7 @@ impl Truth {
         }
     }
 
-    /// A + BK.
+    /// Each gain's closed loop, A + BK.
     pub fn closed_loops(&self, gains: &Stack) -> Stack {
         &self.b * gains + &self.a
     }

@@ -1,4 +1,4 @@
-//! The built-in learners, one to a file. `docs/learners.md` states their rules and defaults.
+//! The built-in learners, one to a file. `docs/reference/learners.md` states their rules and defaults.
 
 mod algorithm1;
 mod algorithm2;

@@ -25,9 +25,9 @@ pub(super) fn radius(briefing: &Briefing) -> f64 {
 pub(crate) struct ConfidenceSets {
     /// For each seed, whether its fit is finite.
     pub exist: Vec<bool>,
-    /// Θ̂.
+    /// The least-squares estimates Θ̂.
     pub centres: Stack,
-    /// V⁻¹.
+    /// The inverses V⁻¹ of the Gram matrices.
     pub inverse_grams: Stack,
 }
 

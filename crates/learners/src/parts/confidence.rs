@@ -7,11 +7,11 @@ use crate::{Briefing, Setup, SetupError};
 
 /// The set, as Θ = Θ̂ + D·`spread` with ‖D‖_F ≤ β.
 pub(crate) struct Ellipsoid {
-    /// Θ̂.
+    /// The least-squares estimate Θ̂.
     pub centre: Matrix,
     /// C⁻¹ for V = CCᵀ, padded with zero columns where Θ is known.
     pub spread: Matrix,
-    /// ln(det V / det λI).
+    /// How far the data have grown the information matrix, ln(det V / det λI).
     pub log_growth: f64,
 }
 

@@ -46,7 +46,7 @@ pub(crate) struct DeterminantRule<C> {
 }
 
 impl<C: Chooser> DeterminantRule<C> {
-    /// Starts from K0.
+    /// A rule that starts from K0.
     pub fn new(
         setup: &mut Setup<'_>,
         fitter: Fitter,

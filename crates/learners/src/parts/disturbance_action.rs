@@ -9,7 +9,7 @@ use crate::{Setup, SetupError};
 pub(crate) struct Told {
     /// With the W of its briefing.
     pub plant: Plant,
-    /// H.
+    /// The number H of past disturbances that its policy answers.
     pub memory: usize,
 }
 

@@ -28,13 +28,13 @@ impl Fitter {
         moments.gram(self.briefing.known).plus_diagonal(self.lambda)
     }
 
-    /// Θ̂.
+    /// The ridge estimate Θ̂ of [A B].
     pub fn estimate(&mut self, moments: &Moments) -> Option<Matrix> {
         self.estimate = Some(moments.ridge(self.briefing.known, &self.briefing.prior, self.lambda)?);
         self.estimate.clone()
     }
 
-    /// P(Θ) and K(Θ).
+    /// A model's cost-to-go P(Θ) and optimal gain K(Θ).
     pub fn solve(&mut self, theta: &Matrix) -> Option<Solution> {
         let (a, b) = self.briefing.split(theta);
         let solution = self.briefing.riccati(&a, &b).solve_fast(self.warm.as_ref());
@@ -58,7 +58,7 @@ impl Fitter {
         solution
     }
 
-    /// K(Θ̂).
+    /// The gain K(Θ̂) that is optimal for the estimate.
     pub fn gain(&mut self, moments: &Moments) -> Option<Matrix> {
         let estimate = self.estimate(moments)?;
         Some(self.solve(&estimate)?.k)

@@ -25,7 +25,7 @@ pub(crate) struct Candidate {
     pub value: f64,
 }
 
-/// ∇J(Θ) = 2PLΣ[I Kᵀ], with L = A + BK and Σ = LΣLᵀ + I.
+/// The gradient of the optimal cost in the model: ∇J(Θ) = 2PLΣ[I Kᵀ], with L = A + BK and Σ = LΣLᵀ + I.
 pub(crate) fn cost_gradient(theta: &Matrix, solution: &Solution) -> Option<Matrix> {
     let identity = Matrix::identity(theta.rows());
     let lift = identity.above(&solution.k);

@@ -6,13 +6,13 @@ use crate::{Setup, SetupError};
 /// Phases that start at τᵢ = τ₀gⁱ, rounded, and last at least one step.
 #[derive(Debug, Clone, Copy)]
 pub struct Phases {
-    /// τ₀.
+    /// The time τ₀ at which the first phase starts.
     pub tau0: u64,
-    /// g.
+    /// The factor g by which each start exceeds the one before.
     pub growth: f64,
     /// i, for the phase that starts next.
     pub index: u32,
-    /// τᵢ.
+    /// The time τᵢ at which the next phase starts.
     pub start: u64,
 }
 

@@ -22,7 +22,7 @@ const MOST_ITERATIONS: usize = 200;
 /// The solution for one κ.
 #[derive(Debug, Clone)]
 pub struct SignProblem {
-    /// V(0, 0).
+    /// The least regret, which is the value at the start, V(0, 0).
     pub regret: f64,
     /// mρ = m²/π = 1 + V_s, by step of s and then by ℓ. It lies from 0 to 1, and is smooth where ρ is not.
     savings: Vec<Vec<f64>>,

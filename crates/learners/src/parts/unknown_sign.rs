@@ -12,10 +12,10 @@ pub fn log_odds(moments: &Moments, a: f64, magnitude: f64, sigma: f64) -> f64 {
 #[derive(Clone, Copy)]
 pub(crate) struct UnknownSign {
     pub a: f64,
-    /// |b|.
+    /// The known size |b| of the input's effect.
     pub magnitude: f64,
     pub sigma: f64,
-    /// K⋆ for χ = +1.
+    /// The optimal gain K⋆ if the sign is χ = +1.
     pub gain_if_positive: f64,
 }
 

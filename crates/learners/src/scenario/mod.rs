@@ -1,7 +1,7 @@
 //! What a plant can face beyond its own noise: a disturbance, changes, or being seen only through outputs.
 //!
 //! Each scenario has an environment and a comparator, which plug into the loop of a run. All else that differs from a
-//! plain plant is asked of the trait [`Scenario`]. `docs/scenarios.md` derives the comparators.
+//! plain plant is asked of the trait [`Scenario`]. `docs/reference/scenarios.md` derives the comparators.
 
 mod changing;
 mod disturbed;
@@ -25,9 +25,9 @@ use crate::record::Quantity;
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum ScenarioSpec {
-    /// x⁺ = Ax + Bu + w + dₜ.
+    /// A signal dₜ pushes the state beside the noise: x⁺ = Ax + Bu + w + dₜ.
     Disturbance(Disturbance),
-    /// x⁺ = Aₜx + Bₜu + w.
+    /// The plant's matrices change with time: x⁺ = Aₜx + Bₜu + w.
     Changes(Changes),
     /// The learner sees y = Cx + v.
     Outputs(Outputs),

@@ -34,9 +34,9 @@ impl Weights {
 /// A solve starts from these, and changes them only for the seeds that it solves.
 #[derive(Debug, Clone)]
 pub struct Solutions {
-    /// P, or zero.
+    /// Each seed's cost-to-go matrix P, or zero if it has none yet.
     pub p: Stack,
-    /// K, for u = Kx.
+    /// Each seed's gain K, for u = Kx.
     pub gains: Stack,
 }
 

@@ -12,9 +12,9 @@ const RANGE: f64 = 1e100;
 /// One group's equations, with d states and k inputs.
 #[derive(Clone, Copy)]
 pub(super) struct Problem<'a, S: Isa, const U: usize> {
-    /// Θ = [A B].
+    /// The model of the dynamics, Θ = [A B].
     pub model: Block<'a, Row<S, U>>,
-    /// [Q N; Nᵀ R].
+    /// The weights of (x, u) in the stage cost, [Q N; Nᵀ R].
     pub weights: Block<'a, Row<S, U>>,
     /// The lanes whose weights rule out an optimal pole on the unit circle.
     pub definite: Bits<S, U>,
@@ -28,7 +28,7 @@ pub(super) struct Solver<'a, S: Isa, const U: usize, const SMALL: bool> {
     pub a: &'a mut [Row<S, U>],
     pub g: &'a mut [Row<S, U>],
     pub h: &'a mut [Row<S, U>],
-    /// The new P.
+    /// The new cost-to-go matrix P.
     pub p: &'a mut [Row<S, U>],
     /// Four more d × d matrices, or two of d × k.
     pub spare: &'a mut [Row<S, U>],
@@ -112,7 +112,7 @@ impl<'a, S: Isa, const U: usize, const SMALL: bool> Solver<'a, S, U, SMALL> {
         }
     }
 
-    /// A ← A².
+    /// Squares the loop's matrix, A ← A².
     #[inline(always)]
     pub fn square_loop(&mut self) {
         let power = Block::new(self.a, self.d, self.d);

@@ -6,7 +6,7 @@ use crate::BatchActor;
 use crate::engine::{Observer, Outcome};
 use crate::ground::Step;
 
-/// Σ(z, x⁺)zᵀ with z = (x, u).
+/// Each seed's sums over its transitions, Σ(z, x⁺)zᵀ with z = (x, u).
 pub struct Sums(Stack);
 
 impl Sums {

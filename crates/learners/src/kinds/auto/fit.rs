@@ -11,7 +11,7 @@ pub(super) struct Fit {
     pub exists: Vec<bool>,
     /// Θ̂ = [Â B̂], by least squares.
     pub theta: Stack,
-    /// B̂.
+    /// The estimate B̂ of the input matrix.
     pub b: Stack,
     /// V⁻¹, with zeros for the part of z that multiplies a known matrix. At z, the error of Θ̂z has the covariance
     /// (zᵀV⁻¹z)·W.

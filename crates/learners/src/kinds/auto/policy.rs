@@ -79,7 +79,7 @@ impl Policy {
         Self { exists, gain, cost_to_go: fits.solutions.p.clone(), costs, closed_loop, states, doubts }
     }
 
-    /// xᵀPx.
+    /// The cost-to-go of each seed's state, xᵀPx.
     pub fn heights(&self, states: &Stack) -> Vec<f64> {
         self.cost_to_go.quadratic_forms(states)
     }

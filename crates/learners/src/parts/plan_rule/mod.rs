@@ -33,7 +33,7 @@ pub(crate) trait PlanRule: Clone + Send + Sync + 'static {
 pub(crate) struct Seen {
     pub t: u64,
     pub guard_fired: bool,
-    /// ‖xₜ‖².
+    /// The state's squared norm, ‖xₜ‖².
     pub state_square: f64,
     /// The transitions so far, and their Σ‖x‖².
     pub samples: u64,
@@ -48,7 +48,7 @@ pub(crate) struct Gain<'a> {
 }
 
 impl Gain<'_> {
-    /// ‖K‖_F.
+    /// Its Frobenius norm, ‖K‖_F.
     pub fn norm(self) -> f64 {
         self.squared_norm.sqrt()
     }

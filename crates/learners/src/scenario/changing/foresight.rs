@@ -28,9 +28,9 @@ pub(super) struct Foresight {
 
 /// What is best at one step.
 pub(super) struct Choice {
-    /// Kₜ.
+    /// The best gain Kₜ.
     pub gain: Matrix,
-    /// Mₜ = R + BₜᵀPₜ₊₁Bₜ.
+    /// The weight of an error in the input, Mₜ = R + BₜᵀPₜ₊₁Bₜ.
     pub curvature: Matrix,
     /// [Q N; Nᵀ R] + ΘₜᵀPₜ₊₁Θₜ, the weights of (x, u) in the cost from this step on.
     weights: Matrix,

@@ -12,7 +12,7 @@ pub struct Change {
     pub from: u64,
     /// The first step of the new one.
     pub at: u64,
-    /// Its [A B].
+    /// The new plant's dynamics, [A B].
     pub theta: Matrix,
 }
 

@@ -32,9 +32,9 @@ pub struct Disturbance {
 #[serde(rename_all = "snake_case")]
 #[allow(missing_docs, reason = "the formulas define the fields")]
 pub enum Signal {
-    /// amplitude·sin(2π(t − 1)/period).
+    /// A sine wave whose period is in steps: dₜ = amplitude·sin(2π(t − 1)/period).
     Sine { amplitude: Matrix, period: f64 },
-    /// amplitude.
+    /// The same push at every step: dₜ = amplitude.
     Constant { amplitude: Matrix },
     /// dₜ₋₁ + sigma·ξ, from d₀ = 0, with standard normal ξ of each seed's own.
     Walk { sigma: f64 },

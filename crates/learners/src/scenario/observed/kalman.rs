@@ -35,7 +35,7 @@ pub(super) fn steady_covariance(plant: &Plant, Outputs { c, v, .. }: &Outputs) -
 /// What an output y tells: x̂ ← x̂ + F(y − Cx̂).
 #[derive(Debug, Clone)]
 pub(super) struct Correction {
-    /// F.
+    /// The filter's gain F.
     pub gain: Matrix,
     /// That of x − x̂ afterwards.
     pub covariance: Matrix,
@@ -108,7 +108,7 @@ impl Filter {
         estimate
     }
 
-    /// Takes (x̂ₜ, uₜ).
+    /// Predicts the next state from the estimate and the input, z = (x̂ₜ, uₜ).
     pub fn predict(&mut self, z: &Stack) {
         self.mean = &self.theta * z;
     }

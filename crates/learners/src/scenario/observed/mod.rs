@@ -24,7 +24,7 @@ use crate::record::Quantity;
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "UPPERCASE")]
 pub struct Outputs {
-    /// C.
+    /// The output matrix C of y = Cx + v, with a row for each output.
     pub c: Matrix,
     /// V, the covariance of v.
     pub v: Matrix,
