@@ -7,8 +7,11 @@
 //!
 //! Sxx = L Sxx Lᵀ + L Sxv + Svx Lᵀ + Svv + x₁x₁ᵀ − xₙ₊₁xₙ₊₁ᵀ.
 //!
-//! Other symmetric laws change only the variance of the diagonal of Σξξᵀ, and the shape of the end state's law. The
-//! bound on the guard needs a sub-Gaussian one (Hsu, Kakade and Zhang, 2012).
+//! The error in law is of order √(mixing time/n).
+//!
+//! Other symmetric laws of the standardized noise ξ change only the variance of the diagonal of Σξξᵀ, and the shape of
+//! the end state's law. The draw follows the first, and still takes a Gaussian end state. The bound on the guard needs
+//! a sub-Gaussian law (Hsu, Kakade and Zhang, 2012), so Laplace and Student's noise are never leapt.
 
 use crate::law::Law;
 use crate::lyapunov::try_lyapunov;

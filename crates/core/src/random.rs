@@ -1,4 +1,7 @@
 //! Random streams, each determined by the master seed, the seed index and what it is for.
+//!
+//! So a seed's process noise is the same for every learner, batch and thread. Exploration, priming, leaps and a
+//! learner's own draws have streams of their own, and drawing from one never moves another.
 
 use rand::{Rng, RngExt};
 use rand_pcg::Pcg32;

@@ -1,4 +1,7 @@
 //! The contract of learners that choose each input themselves, and see each transition.
+//!
+//! A batch of seeds comes as stacks, with eight seeds to a group of lanes on every instruction set. Each seed meets the
+//! same process noise as under a learner that plans.
 
 use std::borrow::Cow;
 

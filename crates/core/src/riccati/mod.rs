@@ -1,4 +1,19 @@
 //! The discrete algebraic Riccati equation, solved at two levels.
+//!
+//! - [`Riccati::solve_fast`] is for learners. It runs structure-preserving doubling in `f64`, and checks the residual
+//!   and stability. A hard problem goes on to the other level.
+//! - [`Riccati::solve`] is for the true K⋆, and for answers that a user asks for. It runs doubling, and then Newton
+//!   steps with the residual in double-double. If that fails, up to 128 states, it does all of it in double-double.
+//!
+//! Both take a cross term, singular or indefinite weights and a singular A. They return a stabilizing solution or name
+//! the cause.
+//!
+//! Doubling can run about a shift X, and then solves for Y in P = X + Y. That handles a singular R and an unstable mode
+//! that Q hides, and gives the warm start.
+//!
+//! Towards a solution with a pole on the unit circle Newton's steps only halve and never collapse, which is how that
+//! case is refused. A pole within about 10⁻¹⁴ of the circle is refused too. So is a plant so unstable that 32 digits
+//! cannot settle P, as with five poles near 300 and one input.
 
 mod doubling;
 mod equation;

@@ -1,4 +1,15 @@
 //! The choice of an instruction set at run time.
+//!
+//! AVX-512, AVX2 and NEON hold 8, 4 and 2 numbers in a register. All three fuse multiply-adds, and draw the same noise
+//! bit for bit. The portable code rounds products and sums separately, so its last digits differ.
+//!
+//! NEON is tested under emulation, and has not been timed. As an estimate of its gain, these are the instructions that
+//! QEMU counts for one step of one seed under a fixed gain, on a plant with d states. They are counts, not times.
+//!
+//! | d        |  1 |   3 |    10 |
+//! |----------|---:|----:|------:|
+//! | NEON     | 31 | 110 |   563 |
+//! | Portable | 33 | 155 | 1,175 |
 
 use std::cell::Cell;
 use std::sync::LazyLock;

@@ -1,4 +1,7 @@
 //! Exact simulation of many seeds at once, one in each SIMD lane.
+//!
+//! Within a stretch under one policy only Σxxᵀ and Σwxᵀ are added up, with Σexᵀ, Σeeᵀ and Σweᵀ if there is an
+//! exploration e. Cost, regret and the learner's moments are linear in those, and are worked out once for the stretch.
 
 mod batch;
 mod fence;

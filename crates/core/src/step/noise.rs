@@ -1,4 +1,7 @@
 //! PCG32 in SIMD lanes, filling blocks with numbers of one law.
+//!
+//! Each lane runs its own PCG32, bit for bit as `rand_pcg` does. A Box–Muller transform in `f64` makes normal numbers
+//! of its bits. The other laws are transforms of the same generator, on the same lanes.
 
 use bytemuck::{Zeroable, cast_slice, cast_slice_mut};
 

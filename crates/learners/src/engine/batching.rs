@@ -1,4 +1,8 @@
 //! How many seeds run together. That changes the speed, and never a number.
+//!
+//! A batch has at most 256 seeds for each arm, and fewer on a larger plant, unless its learner asks for a size. Nothing
+//! is saved until a batch ends, so on the step kernel batches narrow as the stepped horizon grows, down to one team or
+//! eight seeds, whichever is more. In the loop their size does not depend on the horizon.
 
 use super::{Arm, Job};
 

@@ -1,7 +1,8 @@
 //! One seed again, with every step kept.
 //!
 //! A seed that blows up magnifies rounding, so its learner must do the very arithmetic of the run. The loop does, in
-//! any batch. A run that took the kernel is first made there as before, and the loop then plays the plans that it made.
+//! any batch, so a run that took the loop is repeated in a batch of one. A run that took the kernel is first made there
+//! as before, and the loop then plays the plans that it made.
 
 use std::cell::RefCell;
 use std::ops::ControlFlow;

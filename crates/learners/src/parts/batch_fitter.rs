@@ -1,4 +1,10 @@
 //! Certainty equivalence across lanes: the twin of [`Fitter`](super::Fitter), for a refit at every step.
+//!
+//! At each step it solves the normal equations from the sums, and then the Riccati equation by [`RiccatiBatch`].
+//!
+//! `cec`, `wang-janson` and `greedy` take this form when their `growth` is 1. Their plans follow the same rule, and
+//! serve the Controller and leaps beyond T = 10⁷. The two forms differ by rounding. A learner that is often near
+//! instability can amplify that until single seeds part ways, as `cec` does on `dc-motor`.
 
 use std::borrow::Cow;
 

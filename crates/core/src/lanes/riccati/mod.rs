@@ -1,5 +1,12 @@
-//! Riccati equations for a batch of seeds: by Newton's method across lanes, then by doubling across lanes for
-//! the seeds that fail, and last by the scalar solver.
+//! Riccati equations for a batch of seeds. [`RiccatiBatch`] tries three methods in turn:
+//!
+//! 1. Newton's method across lanes, from the seed's last P, with a mask for each lane's convergence.
+//! 2. Doubling across lanes, for the seeds that this fails or that have no P yet. It is left out above 32 states,
+//!    where one seed after another is faster.
+//! 3. The scalar solver, for any that are left.
+//!
+//! Each answer is checked for its residual and for stability. Learners that plan across lanes start at the second
+//! method, with the seed's last P as its shift.
 
 mod doubling;
 mod newton;

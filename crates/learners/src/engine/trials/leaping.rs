@@ -1,4 +1,14 @@
 //! The choice between leaping a stretch and stepping it, and when to give up on a seed that allows neither.
+//!
+//! A stretch, up to the next checkpoint, is leapt only if all of these hold:
+//!
+//! - The loop A + BK is stable.
+//! - The stretch lasts at least [`MIXING_TIMES`] mixing times.
+//! - The start state's transient is a small part of it.
+//! - A Gaussian tail bound all but rules out that the guard or the fence fires.
+//!
+//! A leap ends in a Gaussian state. Under any other law of the noise, the last [`SETTLING`] mixing times of the stretch
+//! are therefore stepped. Leaps repeat exactly, but are not paired between learners, and depend on the checkpoints.
 
 use lqrbench_core::internal::{Leaper, MIXING_TIMES, Places, Policies, StretchSums};
 use lqrbench_core::{Matrix, Purpose, Seed, Stack, Stream};

@@ -4,6 +4,12 @@
 //! rounds. In each, the seeds that stand at a boundary record and plan together, across lanes, and then every team steps
 //! to its next boundary. The arithmetic of a lane is the same in any company, and a leap uses none of the lanes' noise.
 //! So a seed's numbers never depend on its neighbours.
+//!
+//! The seeds at a boundary are gathered into full lanes, even if they have not reached the same time. That matters at
+//! short horizons, where refits and checkpoints are more work than the steps. Stretches are priced and errors measured
+//! across lanes for every learner. Fits and Riccati equations go across lanes for one whose recipe plans together, and
+//! seed by seed for any other. Above 32 states the Riccati equations go seed by seed for all, and the certificate of
+//! `tuning = "safe"` always does.
 
 mod checkpoints;
 mod leaping;
