@@ -54,7 +54,7 @@ pub(super) fn check(out: &Path) -> Result<()> {
     }
 }
 
-/// Writes the page. For the paper's suite it returns the verdicts on the theorems, and otherwise nothing.
+/// Writes the page. For the paper's suite it returns the conclusions on the theorems, and otherwise nothing.
 ///
 /// # Errors
 /// [`Error::Folder`], once the page is written, if an experiment that was run as it ships lacks a claim that the page
@@ -64,11 +64,11 @@ pub(super) fn write(out: &Path, entries: &[Entry]) -> Result<String> {
     let needed = || SUITE.iter().map(|(name, _)| *name).filter(|name| *name != FLOOR_EXPERIMENT);
     let is_suite = needed().all(|name| finished.iter().any(|finished| finished.name == name));
     let front = is_suite.then(|| FrontPage::new(&finished)).flatten();
-    let verdicts = front.as_ref().map(FrontPage::verdicts);
+    let conclusions = front.as_ref().map(FrontPage::conclusions);
     let unanswered = front.as_ref().map(FrontPage::unanswered).unwrap_or_default();
 
     let rows: Vec<String> = entries.iter().flat_map(claim_rows).collect();
-    let mut table = format!("| Claim | Measurement | Verdict |\n|---|---|---|\n{}", rows.join("\n"));
+    let mut table = format!("| Claim | Measurement | Conclusion |\n|---|---|---|\n{}", rows.join("\n"));
     let mut page = Document::default();
     match front {
         Some(front) => {
@@ -81,7 +81,7 @@ pub(super) fn write(out: &Path, entries: &[Entry]) -> Result<String> {
     if !rows.is_empty() {
         page.paragraph(table);
         page.paragraph(
-            "Each verdict is computed from the run, by the rule that its report states. Every ± is the half-width of a \
+            "Each conclusion is computed from the run, by the rule that its report states. Every ± is the half-width of a \
              95% interval over seeds. \"Measured\" marks a figure that tests no claim.",
         );
     }
@@ -107,13 +107,13 @@ pub(super) fn write(out: &Path, entries: &[Entry]) -> Result<String> {
             format!("no claim here answers {what}; this is a fault in lqrbench, so report it"),
         )
     };
-    if is_suite && verdicts.is_none() && needed().all(ran_as_shipped) {
+    if is_suite && conclusions.is_none() && needed().all(ran_as_shipped) {
         return Err(lacking(out, "one of the three theorems"));
     }
     if let Some(question) = unanswered.iter().find(|question| ran_as_shipped(question.experiment)) {
         return Err(lacking(&out.join(question.experiment), &format!("\"{}\"", question.text)));
     }
-    Ok(verdicts.unwrap_or_default())
+    Ok(conclusions.unwrap_or_default())
 }
 
 /// Whether it has the seeds, the studies and the cells of the suite's experiment of its name.
@@ -131,7 +131,7 @@ pub(super) fn is_as_shipped(design: &Design) -> bool {
 fn claim_rows(entry: &Entry) -> impl Iterator<Item = String> {
     entry.results.claims.iter().map(|claim| {
         let linked = link(&claim.claim, &entry.report());
-        format!("| {linked} | {} | **{}** |", escape(&claim.measurement), claim.verdict.name())
+        format!("| {linked} | {} | **{}** |", escape(&claim.measurement), claim.conclusion.name())
     })
 }
 

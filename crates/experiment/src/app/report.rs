@@ -150,8 +150,8 @@ fn opening(analysis: &Analysis, claims: &[Claim], warnings: &[Warning], is_one_p
             count(design.seeds)
         ));
     }
-    let rows = claims.iter().map(|claim| row![claim.claim, claim.measurement, claim.verdict.name()]);
-    page.table(Table::new(&["Claim", "Measurement", "Verdict"], rows));
+    let rows = claims.iter().map(|claim| row![claim.claim, claim.measurement, claim.conclusion.name()]);
+    page.table(Table::new(&["Claim", "Measurement", "Conclusion"], rows));
     if !warnings.is_empty() {
         page.heading(2, "Warnings");
         match is_one_page || warnings.len() <= MOST_LISTED {

@@ -10,7 +10,7 @@ use crate::error::Result;
 use crate::model::{Family, Parameter, Probe, SeedColumn, System, Template, Values};
 use crate::render::Document;
 use crate::spec::{Overrides, Source};
-use crate::study::{Claim, Findings, Study, Verdict};
+use crate::study::{Claim, Conclusion, Findings, Study};
 
 fn run_with(library: Library, text: &str, out: &std::path::Path) -> Result<Results> {
     let source = Source::new("test.toml", text);
@@ -78,7 +78,7 @@ fn examine(analysis: &Analysis, column: &SeedColumn) -> Result<Findings> {
     let mut section = Document::default();
     section.heading(2, "The final state");
     // Under u = 0 the variance is 1/(1 − a²) = 4/3.
-    let claim = Claim::new("It is near 4/3", "a mean", Verdict::between(mean.interval(), 1.2, 1.5));
+    let claim = Claim::new("It is near 4/3", "a mean", Conclusion::between(mean.interval(), 1.2, 1.5));
     Ok(Findings::new(vec![claim], section))
 }
 

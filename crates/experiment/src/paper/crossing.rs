@@ -3,7 +3,7 @@
 use super::role::Role;
 use crate::analysis::{Analysis, CurvePoint, Run};
 use crate::paper::topics;
-use crate::study::{Claim, Verdict};
+use crate::study::{Claim, Conclusion};
 use crate::text;
 
 /// The two differ only in their exploration if these agree. Shorter phases alone would put either one ahead.
@@ -62,7 +62,7 @@ impl<'a> Race<'a> {
         let last_ahead = self.points.iter().rfind(|(ours, theirs)| is_ahead(ours, theirs));
         if let Some(key) = self.confounder() {
             let measurement = format!("they differ in `{key}` too; give both the same to compare them");
-            return last_ahead.map(|_| Claim::new(claim, measurement, Verdict::ShowsNothing));
+            return last_ahead.map(|_| Claim::new(claim, measurement, Conclusion::ShowsNothing));
         }
         let time = |point: &CurvePoint| match point.t {
             t @ ..1000 => t.to_string(),
@@ -78,7 +78,10 @@ impl<'a> Race<'a> {
             format!("behind from t = {} on", time(ours))
         });
         let measurement = format!("with the same warm-up and phases it is {lead}, and {lag}");
-        Some(Claim::new(claim, measurement, Verdict::Measured).about(topics::CROSSING, self.algorithm.index))
+        Some(
+            Claim::new(claim, measurement, Conclusion::Measured)
+                .about(topics::CROSSING, self.algorithm.index),
+        )
     }
 }
 
@@ -95,7 +98,7 @@ mod tests {
              { kind = 'epsilon-greedy', known = 'b', tau0 = 200, exploration = 0.01, growth = [2, 4] }]",
         );
         let [unlike, alike] = &claims(&analysis)[..] else { panic!("each baseline should have a claim") };
-        assert!(unlike.verdict == Verdict::ShowsNothing && unlike.measurement.contains("`growth`"));
+        assert!(unlike.conclusion == Conclusion::ShowsNothing && unlike.measurement.contains("`growth`"));
         assert!(alike.measurement.contains("never ahead, and behind from t = "), "{alike:?}");
     }
 

@@ -7,7 +7,7 @@ use crate::paper::topics;
 use crate::render::figure::{Heatmap, Tile};
 use crate::render::{Document, Table};
 use crate::stats::{Growth, TOLERANCE, power_law};
-use crate::study::{Claim, Findings, Study, Verdict};
+use crate::study::{Claim, Conclusion, Findings, Study};
 use crate::text::{self, row};
 
 /// The map leaves out earlier times.
@@ -73,8 +73,8 @@ impl Map<'_> {
             format!("from T = {} at |b| = {}", text::significant(t, 2), text::significant(size, 2))
         };
         match onsets[..] {
-            [] => Claim::new(claim, "no plant reaches it", Verdict::Inconclusive),
-            [only] => Claim::new(claim, at(only), Verdict::Measured),
+            [] => Claim::new(claim, "no plant reaches it", Conclusion::Inconclusive),
+            [only] => Claim::new(claim, at(only), Conclusion::Measured),
             [first, .., last] => {
                 let power = power_law(onsets.iter().copied());
                 // The warm-up's end and the onset are each known only to a factor of 4, at both ends of the range.
@@ -87,7 +87,7 @@ impl Map<'_> {
                     text::significant(power - blur, 2),
                     text::significant(power + blur, 2)
                 );
-                Claim::new(claim, measurement, Verdict::Measured)
+                Claim::new(claim, measurement, Conclusion::Measured)
             }
         }
     }

@@ -14,7 +14,7 @@ use crate::render::Document;
 use crate::render::figure::{Axis, Chart, Figure, Series, Stroke};
 use crate::sections::{FLOOR_COLOUR, MOST_FIGURES};
 use crate::stats::{Estimate, Growth, Scale};
-use crate::study::{Claim, Findings, Study, Verdict};
+use crate::study::{Claim, Conclusion, Findings, Study};
 use crate::text;
 
 pub(super) const STUDY: Study = Study::named("floor", &[Need::AbortScreen], examine);
@@ -107,9 +107,9 @@ impl<'a> Ratio<'a> {
     }
 
     /// On the claim that it lies from `low` to `high` in the long run, with one of so many intervals.
-    fn verdict(&self, low: f64, high: f64, among: usize) -> Verdict {
+    fn conclusion(&self, low: f64, high: f64, among: usize) -> Conclusion {
         if self.is_too_short() {
-            return Verdict::NotReached;
+            return Conclusion::NotReached;
         }
         allowing_for_the_transient(self.value.interval_among(among), low, high, self.residue())
     }
@@ -118,13 +118,17 @@ impl<'a> Ratio<'a> {
 /// It rests on the runs that are long enough, and says how many are not.
 fn none_is_below(ratios: &[Ratio<'_>]) -> Claim {
     let claim = "No learner is below the floor in the long run";
-    let verdict = |ratio: &Ratio<'_>| ratio.verdict(1.0 - SLOPE_TOLERANCE, f64::INFINITY, ratios.len());
+    let conclusion = |ratio: &Ratio<'_>| ratio.conclusion(1.0 - SLOPE_TOLERANCE, f64::INFINITY, ratios.len());
     let finite = ratios.iter().filter(|ratio| ratio.track.growth != Growth::Diverged);
     let (early, long): (Vec<_>, Vec<_>) = finite.partition(|ratio| ratio.is_too_short());
     let Some(lowest) = long.iter().min_by(|a, b| a.value.value.total_cmp(&b.value.value)) else {
         return match early.is_empty() {
-            true => Claim::new(claim, "no run has both a floor and a finite regret", Verdict::ShowsNothing),
-            false => Claim::new(claim, "every run is too short for the floor to apply", Verdict::NotReached),
+            true => {
+                Claim::new(claim, "no run has both a floor and a finite regret", Conclusion::ShowsNothing)
+            }
+            false => {
+                Claim::new(claim, "every run is too short for the floor to apply", Conclusion::NotReached)
+            }
         };
     };
     let mut measurement = format!(
@@ -136,7 +140,7 @@ fn none_is_below(ratios: &[Ratio<'_>]) -> Claim {
     if !early.is_empty() {
         measurement += &format!("; {} more are too short for the floor to apply", early.len());
     }
-    Claim::new(claim, measurement, Verdict::all(long.iter().map(|ratio| verdict(ratio))))
+    Claim::new(claim, measurement, Conclusion::all(long.iter().map(|ratio| conclusion(ratio))))
         .about(topics::ABOVE_THE_FLOOR, None)
 }
 
@@ -187,15 +191,15 @@ fn cost_of_phases(sweep: &[&Ratio<'_>]) -> Option<Claim> {
     );
     let mut measurement =
         format!("its slope over the floor's is {}", points.iter().map(Phases::measurement).join(", "));
-    let worst = points.iter().max_by_key(|point| point.claim.verdict)?;
-    let mut verdict = worst.claim.verdict;
-    if verdict != Verdict::Supported {
+    let worst = points.iter().max_by_key(|point| point.claim.conclusion)?;
+    let mut conclusion = worst.claim.conclusion;
+    if conclusion != Conclusion::Supported {
         measurement += &format!("; with g = {} the slope is {}", worst.growth, worst.claim.measurement);
     } else if points.iter().tuple_windows().any(|(longer, shorter)| longer.meets(shorter)) {
         measurement += "; neighbouring intervals meet";
-        verdict = Verdict::Inconclusive;
+        conclusion = Conclusion::Inconclusive;
     }
-    Some(Claim::new(claim, measurement, verdict).about(topics::PHASES_OVER_THE_FLOOR, index))
+    Some(Claim::new(claim, measurement, conclusion).about(topics::PHASES_OVER_THE_FLOOR, index))
 }
 
 /// Exploring f times as much as the floor does costs f/2 of it, and leaves an error that costs 1/(2f) of it.
@@ -219,11 +223,11 @@ fn cost_of_exploration(ratio: &Ratio<'_>) -> Option<Claim> {
     );
     // It spends at most J⋆ a step on exploring.
     let steps_exploring = 0.5 * factor * floor.at(run.cell.horizon) / run.plant.optimal_cost();
-    let verdict = match steps_exploring > SLOPE_TOLERANCE * run.cell.horizon as f64 {
-        true => Verdict::NotReached,
-        false => ratio.verdict((1.0 - SLOPE_TOLERANCE) * expected, (1.0 + SLOPE_TOLERANCE) * expected, 1),
+    let conclusion = match steps_exploring > SLOPE_TOLERANCE * run.cell.horizon as f64 {
+        true => Conclusion::NotReached,
+        false => ratio.conclusion((1.0 - SLOPE_TOLERANCE) * expected, (1.0 + SLOPE_TOLERANCE) * expected, 1),
     };
-    Some(Claim::new(claim, measurement, verdict).about(topics::ATTAINS_THE_FLOOR, run.index))
+    Some(Claim::new(claim, measurement, conclusion).about(topics::ATTAINS_THE_FLOOR, run.index))
 }
 
 /// Each learner's mean regret over the floor, with a chart for each setting. `None` if no learner has a floor.
@@ -257,8 +261,8 @@ mod tests {
     use super::*;
     use crate::app::tests::analyse;
 
-    fn verdicts(analysis: &Analysis) -> Vec<&'static str> {
-        examine(analysis).unwrap().claims.iter().map(|claim| claim.verdict.name()).collect()
+    fn conclusions(analysis: &Analysis) -> Vec<&'static str> {
+        examine(analysis).unwrap().claims.iter().map(|claim| claim.conclusion.name()).collect()
     }
 
     fn leapt(horizon: &str, seeds: u64, more: &str) -> Analysis {
@@ -270,11 +274,11 @@ mod tests {
     #[test]
     fn a_learner_that_is_handed_the_answer_contradicts_the_floor_and_a_lucky_k0_is_not_judged() {
         let told = "learner = { kind = 'greedy', lambda = 1e30, A_prior = 0.9, B_prior = 1, exploration = 0, growth = 4 }";
-        assert_eq!(verdicts(&leapt("1e12", 16, &format!("{PLANT}\n{told}"))), ["contradicted"]);
+        assert_eq!(conclusions(&leapt("1e12", 16, &format!("{PLANT}\n{told}"))), ["contradicted"]);
         let lucky = PLANT.replace(" }", ", K0 = -0.5376665585 }");
-        assert_eq!(verdicts(&leapt("1e12", 16, &format!("{lucky}\n{told}"))), ["not reached yet"]);
+        assert_eq!(conclusions(&leapt("1e12", 16, &format!("{lucky}\n{told}"))), ["not reached yet"]);
         assert_eq!(
-            verdicts(&leapt("100", 16, &format!("{PLANT}\nlearner = {{ kind = 'fixed' }}"))),
+            conclusions(&leapt("100", 16, &format!("{PLANT}\nlearner = {{ kind = 'fixed' }}"))),
             ["shows nothing"]
         );
     }
@@ -283,16 +287,16 @@ mod tests {
     fn the_formula_for_exploration_takes_a_long_run_and_the_right_factor() {
         let learner = "learner = { kind = 'auto', exploration = 8, growth = 2 }";
         let mut analysis = leapt("1e10", 64, &format!("{PLANT}\n{learner}"));
-        assert_eq!(verdicts(&analysis)[1], "supported");
+        assert_eq!(conclusions(&analysis)[1], "supported");
         analysis.model.design.cells[0].resolved.insert("exploration".to_owned(), Value::Number(6.0));
-        assert_eq!(verdicts(&analysis)[1], "contradicted");
-        assert_eq!(verdicts(&leapt("1e3", 64, &format!("{PLANT}\n{learner}")))[1], "not reached yet");
+        assert_eq!(conclusions(&analysis)[1], "contradicted");
+        assert_eq!(conclusions(&leapt("1e3", 64, &format!("{PLANT}\n{learner}")))[1], "not reached yet");
     }
 
     #[test]
     fn phases_cost_their_multiple_unless_seeds_abort() {
         let algorithm = |learner: &str| {
-            verdicts(&leapt(
+            conclusions(&leapt(
                 "1e12",
                 512,
                 &format!("plant = {{ name = 'laplacian' }}\nlearner = {{ kind = 'known-b', {learner} }}"),

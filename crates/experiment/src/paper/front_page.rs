@@ -8,7 +8,7 @@ use crate::analysis::{Analysis, Run, Track};
 use crate::render::figure::{Axis, Chart, Figure, Series, Stroke};
 use crate::render::{Document, escape, link};
 use crate::stats::{Growth, Scale};
-use crate::study::{Claim, Verdict};
+use crate::study::{Claim, Conclusion};
 use crate::text;
 
 /// One experiment of the suite.
@@ -56,13 +56,13 @@ pub(super) struct Outcome {
     /// In a few words.
     pub finding: String,
     pub figure: Option<Figure>,
-    /// The claims that the verdict rests on, each with the name of its experiment.
+    /// The claims that the conclusion rests on, each with the name of its experiment.
     pub evidence: Vec<(String, Claim)>,
 }
 
 impl Outcome {
-    fn verdict(&self) -> &'static str {
-        Verdict::all(self.evidence.iter().map(|(_, claim)| claim.verdict)).name()
+    fn conclusion(&self) -> &'static str {
+        Conclusion::all(self.evidence.iter().map(|(_, claim)| claim.conclusion)).name()
     }
 }
 
@@ -78,9 +78,9 @@ impl<'a> FrontPage<'a> {
     }
 
     /// A line for each theorem.
-    pub fn verdicts(&self) -> String {
+    pub fn conclusions(&self) -> String {
         let line = |(statement, outcome): (&Statement, &Outcome)| {
-            format!("{}. Verdict: {}\n  {}.\n", statement.title, outcome.verdict(), outcome.finding)
+            format!("{}. Conclusion: {}\n  {}.\n", statement.title, outcome.conclusion(), outcome.finding)
         };
         STATEMENTS.iter().zip(&self.outcomes).map(line).collect()
     }
@@ -102,10 +102,12 @@ impl<'a> FrontPage<'a> {
              beyond the optimal controller. The paper proves three theorems on that, and runs no experiment.",
         );
         let row = |(Statement { title, gist, .. }, outcome): (&Statement, &Outcome)| {
-            format!("| {title} | {gist} | {} | **{}** |", escape(&outcome.finding), outcome.verdict())
+            format!("| {title} | {gist} | {} | **{}** |", escape(&outcome.finding), outcome.conclusion())
         };
         let rows = Vec::from_iter(STATEMENTS.iter().zip(&self.outcomes).map(row)).join("\n");
-        page.paragraph(format!("| When | The paper claims | We find | Verdict |\n|---|---|---|---|\n{rows}"));
+        page.paragraph(format!(
+            "| When | The paper claims | We find | Conclusion |\n|---|---|---|---|\n{rows}"
+        ));
 
         for (statement, outcome) in STATEMENTS.iter().zip(self.outcomes) {
             page.heading(2, statement.title);
@@ -140,14 +142,14 @@ impl<'a> FrontPage<'a> {
     }
 }
 
-/// A claim with its link, its measurement, and its verdict unless it is only a figure.
-fn sentence(experiment: &str, Claim { claim, measurement, verdict, .. }: &Claim) -> String {
-    let verdict = if *verdict == Verdict::Measured {
+/// A claim with its link, its measurement, and its conclusion unless it is only a figure.
+fn sentence(experiment: &str, Claim { claim, measurement, conclusion, .. }: &Claim) -> String {
+    let conclusion = if *conclusion == Conclusion::Measured {
         String::new()
     } else {
-        format!(" Verdict: **{}**.", verdict.name())
+        format!(" Conclusion: **{}**.", conclusion.name())
     };
-    format!("{}: {}.{verdict}", link(claim, &format!("{experiment}/report.md")), escape(measurement))
+    format!("{}: {}.{conclusion}", link(claim, &format!("{experiment}/report.md")), escape(measurement))
 }
 
 fn tracks_of(role: Role, finished: Finished<'_>) -> impl Iterator<Item = (&Track, Run<'_>)> {

@@ -9,7 +9,7 @@ use crate::paper::topics;
 use crate::render::figure::{Axis, Chart, Series, Stroke};
 use crate::render::{Document, Table};
 use crate::stats::{Estimate, Interval, Scale};
-use crate::study::{Claim, Findings, Study, Verdict};
+use crate::study::{Claim, Conclusion, Findings, Study};
 use crate::text::{self, row};
 
 pub(super) const STUDY: Study = Study::named("growth", &[Need::AbortScreen], examine);
@@ -86,17 +86,17 @@ impl Sweep {
             low = finest.growth,
             high = coarsest.growth,
         );
-        let verdict = if finest.growth < coarsest.growth {
-            Verdict::all(self.points.iter().map(|point| point.claim.verdict))
+        let conclusion = if finest.growth < coarsest.growth {
+            Conclusion::all(self.points.iter().map(|point| point.claim.conclusion))
         } else {
-            Verdict::ShowsNothing
+            Conclusion::ShowsNothing
         };
-        if let Some(point) = self.points.iter().find(|point| point.claim.verdict == verdict)
-            && verdict != Verdict::Supported
+        if let Some(point) = self.points.iter().find(|point| point.claim.conclusion == conclusion)
+            && conclusion != Conclusion::Supported
         {
             measurement += &format!("; with g = {} it is {}", point.growth, point.claim.measurement);
         }
-        Claim::new(format!("The slope of {} follows c(g − 1)/ln g", finest.sweep), measurement, verdict)
+        Claim::new(format!("The slope of {} follows c(g − 1)/ln g", finest.sweep), measurement, conclusion)
             .about(topics::PHASE_GROWTH, finest.cell)
     }
 
@@ -124,7 +124,7 @@ impl Sweep {
                 text::estimate(point.slope),
                 text::number(point.predicted),
                 text::estimate(point.slope.scaled(self.limit().recip())),
-                point.claim.verdict.name()
+                point.claim.conclusion.name()
             ]
         })
     }
@@ -144,7 +144,7 @@ fn section(sweeps: &[Sweep]) -> Document {
         y: Axis::linear("slope on ln t"),
         series: sweeps.iter().enumerate().flat_map(|(colour, sweep)| sweep.series(colour)).collect(),
     });
-    let header = ["Learner", "g", "Slope", "Predicted", "Slope over c", "Verdict"];
+    let header = ["Learner", "g", "Slope", "Predicted", "Slope over c", "Conclusion"];
     page.table(Table::new(&header, sweeps.iter().flat_map(Sweep::rows)));
     page
 }
@@ -156,16 +156,16 @@ mod tests {
 
     #[test]
     fn the_claim_needs_two_growths_and_a_settled_run_without_aborts() {
-        let verdict = |fit_from: &str, learner: &str| {
+        let conclusion = |fit_from: &str, learner: &str| {
             let analysis = analyse(&format!(
                 "horizon = 1e12\nseeds = 512\nengine = 'leap'\n{fit_from}\nplant = {{ name = 'laplacian' }}\n\
                  learner = {{ kind = 'known-b', {learner} }}"
             ));
-            examine(&analysis).unwrap().claims[0].verdict
+            examine(&analysis).unwrap().claims[0].conclusion
         };
-        assert_eq!(verdict("", "growth = [2, 4]"), Verdict::Supported);
-        assert_eq!(verdict("", "growth = 4"), Verdict::ShowsNothing);
-        assert_eq!(verdict("fit_from = 1", "growth = [2, 4], tau0 = 1e5"), Verdict::NotReached);
-        assert_eq!(verdict("", "growth = [2, 4], kappa = 0.9"), Verdict::Contradicted);
+        assert_eq!(conclusion("", "growth = [2, 4]"), Conclusion::Supported);
+        assert_eq!(conclusion("", "growth = 4"), Conclusion::ShowsNothing);
+        assert_eq!(conclusion("fit_from = 1", "growth = [2, 4], tau0 = 1e5"), Conclusion::NotReached);
+        assert_eq!(conclusion("", "growth = [2, 4], kappa = 0.9"), Conclusion::Contradicted);
     }
 }

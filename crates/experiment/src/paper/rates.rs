@@ -9,7 +9,7 @@ use crate::error::Result;
 use crate::paper::topics;
 use crate::render::Document;
 use crate::stats::{Growth, Interval, Scale, TOLERANCE};
-use crate::study::{Claim, Findings, Study, Verdict};
+use crate::study::{Claim, Conclusion, Findings, Study};
 use crate::text;
 
 /// The closed form is a limit, so a measured slope agrees if it is within this share of it.
@@ -80,24 +80,28 @@ impl Rate {
         let exponent = text::estimate(track.exponent());
         let measurement =
             format!("exponent {exponent} to T = {}: {}", text::count(run.cell.horizon), track.verdict());
-        let mut claim = explained(Claim::new(claim, measurement, self.verdict(track)), track, run);
-        if let (Self::Theorem(_), Verdict::Contradicted) = (self, claim.verdict)
+        let mut claim = explained(Claim::new(claim, measurement, self.conclusion(track)), track, run);
+        if let (Self::Theorem(_), Conclusion::Contradicted) = (self, claim.conclusion)
             && let Some(assumption) = broken_assumption(run)
         {
             claim.measurement += &format!("; the paper assumes {assumption}");
-            claim.verdict = Verdict::FailsOutside;
+            claim.conclusion = Conclusion::FailsOutside;
         }
         claim.about(topics::RATE, run.index)
     }
 
-    fn verdict(self, track: &Track) -> Verdict {
-        if let Some(verdict) = decided_without_a_fit(track) {
-            return verdict;
+    fn conclusion(self, track: &Track) -> Conclusion {
+        if let Some(conclusion) = decided_without_a_fit(track) {
+            return conclusion;
         }
         if track.growth == Growth::Bounded {
-            return if matches!(self, Self::Theorem(_)) { Verdict::Supported } else { Verdict::Contradicted };
+            return if matches!(self, Self::Theorem(_)) {
+                Conclusion::Supported
+            } else {
+                Conclusion::Contradicted
+            };
         }
-        let Some(fitted) = track.power() else { return Verdict::Inconclusive };
+        let Some(fitted) = track.power() else { return Conclusion::Inconclusive };
         let (low, high, is_settled) = match self {
             Self::Theorem(_) => (f64::NEG_INFINITY, TOLERANCE, fitted.stays_within(0.0)),
             Self::Baseline { power, .. } => (power - TOLERANCE, power + TOLERANCE, fitted.settles_at(power)),
@@ -105,8 +109,8 @@ impl Rate {
         // A share r on the first of three increments, each 4 times as late, moves the exponent by r/ln 16.
         let allowance = track.settling.residue / 16f64.ln();
         match allowing_for_the_transient(fitted.exponent.interval(), low, high, allowance) {
-            Verdict::Supported if !is_settled => Verdict::Inconclusive,
-            verdict => verdict,
+            Conclusion::Supported if !is_settled => Conclusion::Inconclusive,
+            conclusion => conclusion,
         }
     }
 }
@@ -121,15 +125,15 @@ pub(super) fn slope_claim(track: &Track, run: Run<'_>) -> Option<Claim> {
         text::count(run.cell.horizon)
     );
     let claim = format!("The slope on ln t of {} has its closed form", run.name());
-    Some(explained(Claim::new(claim, measurement, slope_verdict(track, predicted)), track, run))
+    Some(explained(Claim::new(claim, measurement, slope_conclusion(track, predicted)), track, run))
 }
 
 /// Whether the measured slope on ln t agrees with a closed form.
-fn slope_verdict(track: &Track, predicted: f64) -> Verdict {
-    if let Some(verdict) = decided_without_a_fit(track) {
-        return verdict;
+fn slope_conclusion(track: &Track, predicted: f64) -> Conclusion {
+    if let Some(conclusion) = decided_without_a_fit(track) {
+        return conclusion;
     }
-    let Some(slope) = track.slope(Scale::Log) else { return Verdict::Inconclusive };
+    let Some(slope) = track.slope(Scale::Log) else { return Conclusion::Inconclusive };
     let margin = SLOPE_TOLERANCE * predicted;
     allowing_for_the_transient(
         slope.interval(),
@@ -139,43 +143,50 @@ fn slope_verdict(track: &Track, predicted: f64) -> Verdict {
     )
 }
 
-/// The verdict on any limit below linear, for a run that failed or is too short to show one.
-fn decided_without_a_fit(track: &Track) -> Option<Verdict> {
+/// The conclusion on any limit below linear, for a run that failed or is too short to show one.
+fn decided_without_a_fit(track: &Track) -> Option<Conclusion> {
     if track.survivors.is_some() {
-        Some(Verdict::Contradicted)
+        Some(Conclusion::Contradicted)
     } else if track.growth == Growth::WarmingUp || track.settling.short {
-        Some(Verdict::NotReached)
+        Some(Conclusion::NotReached)
     } else {
         None
     }
 }
 
-/// As [`Verdict::between`], but a miss by less than `allowance` may be the transient's doing.
-pub(super) fn allowing_for_the_transient(interval: Interval, low: f64, high: f64, allowance: f64) -> Verdict {
-    match Verdict::between(interval, low, high) {
-        Verdict::Contradicted if !interval.misses(low - allowance, high + allowance) => Verdict::NotReached,
-        verdict => verdict,
+/// As [`Conclusion::between`], but a miss by less than `allowance` may be the transient's doing.
+pub(super) fn allowing_for_the_transient(
+    interval: Interval,
+    low: f64,
+    high: f64,
+    allowance: f64,
+) -> Conclusion {
+    match Conclusion::between(interval, low, high) {
+        Conclusion::Contradicted if !interval.misses(low - allowance, high + allowance) => {
+            Conclusion::NotReached
+        }
+        conclusion => conclusion,
     }
 }
 
-/// Adds to the measurement why the verdict is not the fit's own.
+/// Adds to the measurement why the conclusion is not the fit's own.
 fn explained(mut claim: Claim, track: &Track, run: Run<'_>) -> Claim {
     if let Some(survivors) = track.survivors {
         let failed = if track.growth == Growth::Diverged { "diverged or aborted" } else { "aborted" };
         let share = run.stats.share(run.stats.seeds() - survivors.regret.count);
         claim.measurement += &format!("; {} of the seeds {failed}", text::percent(share));
         if track.growth != Growth::Diverged && run.aborts_are_free() {
-            claim.verdict = Verdict::Inconclusive;
+            claim.conclusion = Conclusion::Inconclusive;
         }
     } else if track.growth == Growth::OnlyK0 {
         claim.measurement += "; it never played a gain of its own";
         // Regret that does not grow is then K0's merit, and says nothing about learning.
         if !track.power().is_some_and(|power| power.is_near(1.0)) {
-            claim.verdict = Verdict::ShowsNothing;
+            claim.conclusion = Conclusion::ShowsNothing;
         }
     } else if track.growth == Growth::WarmingUp {
         claim.measurement += "; the warm-up outlasts the run";
-    } else if claim.verdict == Verdict::NotReached {
+    } else if claim.conclusion == Conclusion::NotReached {
         claim.measurement += &format!("; it takes about T = {:.0e}", track.settling.horizon_needed);
     }
     allowing_for_aborts(claim, run)
@@ -190,5 +201,5 @@ pub(super) fn allowing_for_aborts(mut claim: Claim, run: Run<'_>) -> Claim {
         let Some(assumption) = broken_assumption(run) else { return claim };
         claim.measurement += &format!(", but the paper assumes {assumption}");
     }
-    Claim { verdict: claim.verdict.max(Verdict::Inconclusive), ..claim }
+    Claim { conclusion: claim.conclusion.max(Conclusion::Inconclusive), ..claim }
 }

@@ -6,7 +6,7 @@ use crate::paper::topics;
 use crate::render::figure::{Axis, Chart, Figure, Series, Stroke};
 use crate::render::{Document, Table};
 use crate::stats::{Scale, power_law};
-use crate::study::{Claim, Findings, Study, Verdict};
+use crate::study::{Claim, Conclusion, Findings, Study};
 use crate::text::{self, row};
 
 const MOST_FIGURES: usize = 2;
@@ -19,7 +19,7 @@ fn examine(analysis: &Analysis) -> Result<Findings> {
     let mut claims: Vec<Claim> = cases.iter().flat_map(Case::claims).collect();
     if cases.is_empty() {
         let cause = "no learner here has a fit along one run, and a closed-form slope on ln t";
-        claims.push(Claim::new("The quantiles of regret", cause, Verdict::ShowsNothing));
+        claims.push(Claim::new("The quantiles of regret", cause, Conclusion::ShowsNothing));
     }
     Ok(Findings::new(claims, section(&cases)))
 }
@@ -55,7 +55,8 @@ impl<'a> Case<'a> {
     }
 
     fn claims(&self) -> Vec<Claim> {
-        let verdict = if self.track.settling.short { Verdict::NotReached } else { Verdict::Measured };
+        let conclusion =
+            if self.track.settling.short { Conclusion::NotReached } else { Conclusion::Measured };
         let [median, high, highest] =
             self.tails.quantiles.each_ref().map(|curve| text::estimate(curve.slope));
         let measurement = format!(
@@ -63,7 +64,7 @@ impl<'a> Case<'a> {
              plain sum of costs has a standard deviation of {}",
             self.shown_spread()
         );
-        let tail = Claim::new(format!("The tail of {}", self.run.name()), measurement, verdict);
+        let tail = Claim::new(format!("The tail of {}", self.run.name()), measurement, conclusion);
         let mut claims = vec![tail.about(topics::TAIL, self.run.index)];
         if let Some(slope) = self.tails.pseudo_slope {
             let measurement = format!(
@@ -71,7 +72,8 @@ impl<'a> Case<'a> {
                 text::estimate(slope),
                 text::estimate(self.track.slope(Scale::Log))
             );
-            let claim = Claim::new(format!("The pseudo-regret of {}", self.run.name()), measurement, verdict);
+            let claim =
+                Claim::new(format!("The pseudo-regret of {}", self.run.name()), measurement, conclusion);
             claims.push(claim.about(topics::PSEUDO_REGRET, self.run.index));
         }
         claims

@@ -6,7 +6,7 @@ use crate::error::Result;
 use crate::render::figure::{Axis, Chart, Series, Stroke};
 use crate::render::{Document, Table};
 use crate::stats::{binomial_interval, power_law};
-use crate::study::{Claim, Findings, Study, Verdict};
+use crate::study::{Claim, Conclusion, Findings, Study};
 use crate::text::{self, row};
 
 const CLAIM: &str = "Algorithm 2's warm-up keeps to Lemma 23's range with practical parameters";
@@ -66,7 +66,7 @@ fn claim(cases: &[Case<'_>], lengths: &[Length]) -> Claim {
         return Claim::new(
             CLAIM,
             "no run is of Algorithm 2 with phases that quadruple",
-            Verdict::ShowsNothing,
+            Conclusion::ShowsNothing,
         );
     }
     let power = power_law(lengths.iter().map(|length| (length.mu, length.median_end)));
@@ -76,10 +76,10 @@ fn claim(cases: &[Case<'_>], lengths: &[Length]) -> Claim {
         cases.len(),
         text::significant(power, 3)
     );
-    let verdict = |case: &Case<'_>| {
-        Verdict::at_least(binomial_interval(case.lemma.inside, case.decided(), cases.len()), 0.95)
+    let conclusion = |case: &Case<'_>| {
+        Conclusion::at_least(binomial_interval(case.lemma.inside, case.decided(), cases.len()), 0.95)
     };
-    Claim::new(CLAIM, measurement, Verdict::all(cases.iter().map(verdict)))
+    Claim::new(CLAIM, measurement, Conclusion::all(cases.iter().map(conclusion)))
 }
 
 fn section(cases: &[Case<'_>], lengths: &[Length]) -> Document {
@@ -126,13 +126,13 @@ mod tests {
 
     #[test]
     fn a_first_fit_on_next_to_no_data_ends_the_warm_up_before_lemma_23_allows() {
-        let verdict = |tau0: u64| {
+        let conclusion = |tau0: u64| {
             let analysis = analyse(&format!(
                 "horizon = 1e7\nseeds = 256\nengine = 'leap'\nplant = {{ A = 0.5, B = 0.125, Q = 1, R = 1 }}\n\
                  learner = {{ kind = 'known-a', tau0 = {tau0}, mu0 = 0.05 }}"
             ));
-            examine(&analysis).unwrap().claims[0].verdict
+            examine(&analysis).unwrap().claims[0].conclusion
         };
-        assert_eq!([verdict(2000), verdict(2)], [Verdict::Supported, Verdict::Contradicted]);
+        assert_eq!([conclusion(2000), conclusion(2)], [Conclusion::Supported, Conclusion::Contradicted]);
     }
 }

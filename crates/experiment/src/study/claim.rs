@@ -1,4 +1,4 @@
-//! A claim with its measurement, and the rules by which intervals give verdicts.
+//! A claim with its measurement, and the rules by which intervals give conclusions.
 
 use crate::stats::Interval;
 
@@ -7,7 +7,7 @@ use crate::stats::Interval;
 pub(crate) struct Claim {
     pub claim: String,
     pub measurement: String,
-    pub verdict: Verdict,
+    pub conclusion: Conclusion,
     /// What it is about, and the index of its cell, for a claim that another page quotes.
     pub topic: Option<Topic>,
     pub cell: Option<usize>,
@@ -18,8 +18,8 @@ pub(crate) struct Claim {
 pub(crate) struct Topic(pub &'static str);
 
 impl Claim {
-    pub fn new(claim: impl Into<String>, measurement: impl Into<String>, verdict: Verdict) -> Self {
-        Self { claim: claim.into(), measurement: measurement.into(), verdict, topic: None, cell: None }
+    pub fn new(claim: impl Into<String>, measurement: impl Into<String>, conclusion: Conclusion) -> Self {
+        Self { claim: claim.into(), measurement: measurement.into(), conclusion, topic: None, cell: None }
     }
 
     pub fn about(self, topic: Topic, cell: impl Into<Option<usize>>) -> Self {
@@ -27,9 +27,9 @@ impl Claim {
     }
 }
 
-/// Ordered so that the verdict on several checks together is the greatest.
+/// Ordered so that the conclusion on several checks together is the greatest.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Verdict {
+pub(crate) enum Conclusion {
     Measured,
     Supported,
     Inconclusive,
@@ -41,7 +41,7 @@ pub(crate) enum Verdict {
     ShowsNothing,
 }
 
-impl Verdict {
+impl Conclusion {
     pub fn name(self) -> &'static str {
         match self {
             Self::Measured => "measured",
@@ -74,8 +74,8 @@ impl Verdict {
     }
 
     /// On the claim that several checks all hold. No check at all shows nothing.
-    pub fn all(verdicts: impl IntoIterator<Item = Self>) -> Self {
-        verdicts.into_iter().max().unwrap_or(Self::ShowsNothing)
+    pub fn all(conclusions: impl IntoIterator<Item = Self>) -> Self {
+        conclusions.into_iter().max().unwrap_or(Self::ShowsNothing)
     }
 }
 
@@ -84,16 +84,16 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_verdict_needs_the_whole_interval_and_a_missing_one_decides_nothing() {
-        let verdict = |low, high| Verdict::between(Interval { low, high }, 0.0, 1.0);
+    fn a_conclusion_needs_the_whole_interval_and_a_missing_one_decides_nothing() {
+        let conclusion = |low, high| Conclusion::between(Interval { low, high }, 0.0, 1.0);
         assert_eq!(
-            [verdict(0.2, 0.9), verdict(0.5, 1.1), verdict(1.1, 1.2)].map(Verdict::name),
+            [conclusion(0.2, 0.9), conclusion(0.5, 1.1), conclusion(1.1, 1.2)].map(Conclusion::name),
             ["supported", "inconclusive", "contradicted"]
         );
-        assert_eq!(verdict(f64::NAN, f64::NAN), Verdict::Inconclusive);
+        assert_eq!(conclusion(f64::NAN, f64::NAN), Conclusion::Inconclusive);
         assert_eq!(
-            Verdict::all([Verdict::Supported, Verdict::Contradicted, Verdict::Inconclusive]),
-            Verdict::Contradicted
+            Conclusion::all([Conclusion::Supported, Conclusion::Contradicted, Conclusion::Inconclusive]),
+            Conclusion::Contradicted
         );
     }
 }

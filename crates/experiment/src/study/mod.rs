@@ -3,7 +3,7 @@
 mod claim;
 mod leaderboard;
 
-pub(crate) use claim::{Claim, Topic, Verdict};
+pub(crate) use claim::{Claim, Conclusion, Topic};
 pub(crate) use leaderboard::{leaders_short_of_seeds, standings};
 
 use crate::analysis::{Analysis, Need};

@@ -28,7 +28,7 @@ fn the_exact_chances_are_met_down_to_one_in_ten_to_the_21() {
         // J(K0) − J⋆ = 4/3 − 1.1328.
         assert!((number(row, "added_regret") / number(row, "probability") / 0.20055e18 - 1.0).abs() < 1e-3);
     }
-    assert_eq!(reports::verdict(&report, "no faster than log T"), "supported");
+    assert_eq!(reports::conclusion(&report, "no faster than log T"), "supported");
 }
 
 #[test]
@@ -145,7 +145,7 @@ fn safe_tuning_has_a_harmless_bound_where_a_short_warm_up_is_harmful() {
     let ((safe, safe_report), (_, hasty_report)) = (run("tuning = 'safe'"), run("tau0 = 40"));
     assert!(safe[0]["method"] == "bound" && (1e-40..1e-18).contains(&number(&safe[0], "high")));
     assert_eq!(
-        [safe_report, hasty_report].map(|report| reports::verdict(&report, "less than a tenth")),
+        [safe_report, hasty_report].map(|report| reports::conclusion(&report, "less than a tenth")),
         ["supported", "contradicted"]
     );
 }
@@ -157,7 +157,7 @@ fn an_abort_that_no_seed_met_is_found_unasked_and_withholds_the_verdict() {
     );
     let (table, warnings) = sandbox.ok("run a.toml --out out");
     assert!(table.contains("but for unseen aborts") && warnings.contains("no seed aborted, but about"));
-    assert_eq!(reports::verdict(&sandbox.read("out/report.md"), "Theorem 2"), "inconclusive");
+    assert_eq!(reports::conclusion(&sandbox.read("out/report.md"), "Theorem 2"), "inconclusive");
     // 4,096 seeds meet the abort, and give 6.6·10¹⁵.
     assert!((1e15..3e16).contains(&number(&sandbox.csv("out/final.csv")[0], "unseen_regret")));
 }

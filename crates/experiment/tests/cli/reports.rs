@@ -1,10 +1,10 @@
-//! What reports say, and that their verdicts can go either way.
+//! What reports say, and that their conclusions can go either way.
 
 use super::*;
 
-/// The verdict in the row of the report whose claim has these words.
+/// The conclusion in the row of the report whose claim has these words.
 #[track_caller]
-pub(super) fn verdict(report: &str, claim: &str) -> String {
+pub(super) fn conclusion(report: &str, claim: &str) -> String {
     let row = report
         .lines()
         .find(|line| line.starts_with('|') && line.contains(claim))
@@ -23,12 +23,12 @@ pub(super) fn report(experiment: &str) -> String {
 fn the_suite_runs_in_an_empty_folder_and_its_reports_rebuild_to_the_same_bytes() {
     let sandbox = Sandbox::new();
     let printed = sandbox.ok("run --seeds 3 --horizon 12000").0;
-    assert_eq!(printed.lines().rev().take(6).filter(|line| line.contains("Verdict: ")).count(), 3);
+    assert_eq!(printed.lines().rev().take(6).filter(|line| line.contains("Conclusion: ")).count(), 3);
     let index = sandbox.read("reports/README.md");
     // So short a run can support no theorem.
     let opening: Vec<&str> = index.lines().take(10).filter(|line| line.starts_with("| Theorem")).collect();
     assert!(opening.len() == 3 && opening.iter().all(|row| !row.contains("supported")));
-    assert!(index.contains("</summary>\n\n| Claim | Measurement | Verdict |"));
+    assert!(index.contains("</summary>\n\n| Claim | Measurement | Conclusion |"));
     // Each question beyond the paper is there, with its claim or with the word that it has none.
     let questions: Vec<&str> = index.lines().filter(|line| line.starts_with("- **")).collect();
     assert!(
@@ -67,10 +67,10 @@ fn a_tuning_that_aborts_fails_without_contradicting_the_theorem() {
         report(&format!("{head}learner = {{ kind = 'known-b', kappa = 0.9 }}")),
     );
     assert_eq!(
-        [&sound, &aborting].map(|report| verdict(report, "Theorem 1")),
+        [&sound, &aborting].map(|report| conclusion(report, "Theorem 1")),
         ["supported", "fails outside the theorem"]
     );
-    assert_eq!(verdict(&aborting, "its closed form"), "contradicted");
+    assert_eq!(conclusion(&aborting, "its closed form"), "contradicted");
     assert!(aborting.contains("512 gain") && sound.contains("This run is an approximation"));
 }
 
@@ -83,9 +83,9 @@ fn the_lower_bound_shows_nothing_while_it_is_negative_and_lemma_16_is_claimed_on
         ))
     };
     let (early, late) = (run("[12000, 1e8]"), run("[1e8, 1e10, 1e12]"));
-    assert_eq!([&early, &late].map(|report| verdict(report, "Theorem 3")), ["shows nothing", "supported"]);
-    assert_eq!(verdict(&early, "Lemma 16 holds at T = 12,000"), "supported");
-    assert_eq!(verdict(&early, "Lemma 15 holds from T = 12,000 to 1e8"), "supported");
+    assert_eq!([&early, &late].map(|report| conclusion(report, "Theorem 3")), ["shows nothing", "supported"]);
+    assert_eq!(conclusion(&early, "Lemma 16 holds at T = 12,000"), "supported");
+    assert_eq!(conclusion(&early, "Lemma 15 holds from T = 12,000 to 1e8"), "supported");
     assert!(!late.contains("Lemma 16 holds") && late.contains("as it must be: it is told the sign"));
 }
 
@@ -99,10 +99,10 @@ fn lemma_4_is_contradicted_when_its_constant_is_set_too_low() {
     };
     let (estimated, too_low) = (run(""), run(", c0 = 0.01, eps0 = 0.1"));
     assert_eq!(
-        [verdict(&estimated, "Lemmas 6 and 7"), verdict(&too_low, "Lemmas 4, 6 and 7")],
+        [conclusion(&estimated, "Lemmas 6 and 7"), conclusion(&too_low, "Lemmas 4, 6 and 7")],
         ["supported", "contradicted"]
     );
-    assert_eq!(verdict(&run(", nu = 0.5"), "Lemmas 6 and 7"), "shows nothing");
+    assert_eq!(conclusion(&run(", nu = 0.5"), "Lemmas 6 and 7"), "shows nothing");
     assert!(estimated.contains("(an estimate)") && too_low.contains("(as given)"));
 }
 

@@ -25,9 +25,9 @@ impl Outcome {
         rows.map(|row| row[column].clone()).collect()
     }
 
-    /// The verdicts on the first rate and the first slope.
+    /// The conclusions on the first rate and the first slope.
     fn claims(&self) -> [String; 2] {
-        ["has ", "its closed form"].map(|claim| reports::verdict(&self.report, claim))
+        ["has ", "its closed form"].map(|claim| reports::conclusion(&self.report, claim))
     }
 }
 
@@ -59,7 +59,7 @@ fn constants_that_are_false_for_the_plant_show_nothing_of_the_theorem() {
         "horizon = 1e6\nseeds = 64\n{RATES}\nplant = {{ A = 0.5, B = 1, Q = 1, R = 1 }}\n\
          learner = {{ kind = 'known-b', tuning = 'theory', eps0 = 1e3, c0 = 1e-12 }}"
     ));
-    assert_eq!(reports::verdict(&run.report, "O(log² T)"), "shows nothing");
+    assert_eq!(reports::conclusion(&run.report, "O(log² T)"), "shows nothing");
     // Their ridge outlasts the run.
     assert_eq!(run.claims(), ["not reached yet"; 2]);
 }
@@ -82,7 +82,7 @@ fn aborts_that_were_not_looked_for_leave_every_claim_inconclusive_and_the_report
         !run.report.contains("| supported |") && run.table.contains("logarithmic, with aborts not examined")
     );
     assert_eq!(run.claims(), ["inconclusive"; 2]);
-    assert_eq!(reports::verdict(&run.report, "follows c(g"), "inconclusive");
+    assert_eq!(reports::conclusion(&run.report, "follows c(g"), "inconclusive");
     assert!(run.warnings.contains("were not examined, because the steps before the first fit"));
     assert_eq!(run.sandbox.csv("out/final.csv")[0]["unseen_aborts"], "not examined");
     assert!(run.sandbox.ok("check a.toml").0.contains("aborts were not examined"));
@@ -273,7 +273,7 @@ fn a_baseline_is_contradicted_where_it_has_another_rate() {
     for (a, learner) in [(0.0, "{ kind = 'fixed' }"), (0.5, "{ kind = 'epsilon-greedy', x_b = 1 }")] {
         let plant = format!("plant = {{ A = {a}, B = 1, Q = 1, R = 1 }}");
         let run = Outcome::of(&format!("horizon = 1e9\nseeds = 256\n{RATES}\n{plant}\nlearner = {learner}"));
-        assert_eq!(reports::verdict(&run.report, "Baseline"), "contradicted");
+        assert_eq!(reports::conclusion(&run.report, "Baseline"), "contradicted");
     }
 }
 
@@ -296,7 +296,7 @@ fn a_large_start_is_data_that_has_to_wear_off_too() {
         .claims()[1]
             .clone()
     };
-    assert_eq!([verdict(1e8), verdict(1e18)], ["not reached yet", "supported"]);
+    assert_eq!([conclusion(1e8), conclusion(1e18)], ["not reached yet", "supported"]);
 }
 
 #[test]

@@ -142,8 +142,8 @@ fn each(out: &Path, names: &[String], work: impl Fn(usize, &Path) -> Result<Resu
     if entries.iter().any(|entry| entry.results.manifest.shard.is_some()) {
         return Ok(());
     }
-    let verdicts = index::write(out, &entries)?;
-    print(&format!("All claims and verdicts: {}\n{verdicts}", out.join("README.md").display()))
+    let conclusions = index::write(out, &entries)?;
+    print(&format!("All claims and conclusions: {}\n{conclusions}", out.join("README.md").display()))
 }
 
 fn show(results: &Results, out: &Path) -> Result<()> {

@@ -11,7 +11,7 @@ use crate::paper::topics;
 use crate::render::{Document, Table};
 use crate::risk::Chance;
 use crate::sections::tables;
-use crate::study::{Claim, Findings, Study, Verdict};
+use crate::study::{Claim, Conclusion, Findings, Study};
 use crate::text::{self, row};
 
 /// Aborts are harmless if they add less than this share to the regret of the other seeds.
@@ -28,7 +28,7 @@ fn examine(analysis: &Analysis) -> Result<Findings> {
         findings.claims.push(Claim::new(
             "Aborts are harmless",
             "no learner here can abort",
-            Verdict::ShowsNothing,
+            Conclusion::ShowsNothing,
         ));
     }
     for sweep in &sweeps {
@@ -56,12 +56,12 @@ fn harmless(run: Run<'_>) -> Claim {
     if let Some(UnseenAborts::NotExamined { why, .. }) = run.unseen_aborts() {
         measurement += &format!("; they were only counted, because {}", why.reason());
     }
-    let verdict = if others.count == 0 {
-        Verdict::Contradicted
+    let conclusion = if others.count == 0 {
+        Conclusion::Contradicted
     } else {
-        Verdict::at_most(added, HARMLESS * others.value.abs())
+        Conclusion::at_most(added, HARMLESS * others.value.abs())
     };
-    Claim::new(claim, measurement, verdict).about(topics::HARM_OF_ABORTS, run.index)
+    Claim::new(claim, measurement, conclusion).about(topics::HARM_OF_ABORTS, run.index)
 }
 
 fn section(runs: &[Run<'_>]) -> Document {

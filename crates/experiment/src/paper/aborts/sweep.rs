@@ -13,7 +13,7 @@ use crate::paper::role::Role;
 use crate::render::figure::{Axis, Chart, Series, Stroke};
 use crate::render::{Document, Table};
 use crate::stats::Interval;
-use crate::study::{Claim, Findings, Verdict};
+use crate::study::{Claim, Conclusion, Findings};
 use crate::text::{self, row};
 
 /// Likelier aborts than this say nothing of the tail.
@@ -124,7 +124,7 @@ fn claim(name: &str, rare: &[RareAbort]) -> Claim {
         return Claim::new(
             claim,
             "fewer than three values of τ₀ have a rare abort that was measured",
-            Verdict::Inconclusive,
+            Conclusion::Inconclusive,
         );
     };
     let middle = rare[rare.len() / 2];
@@ -151,7 +151,7 @@ fn claim(name: &str, rare: &[RareAbort]) -> Claim {
         text::significant(interval.high, 2),
         text::significant((last.tau0 - middle.tau0) / (middle.chance / last.chance).log10(), 2),
     );
-    Claim::new(claim, measurement, Verdict::at_least(interval, LEAST_POWER))
+    Claim::new(claim, measurement, Conclusion::at_least(interval, LEAST_POWER))
 }
 
 /// Blank where no theorem applies.
@@ -176,16 +176,16 @@ mod tests {
 
     #[test]
     fn only_a_chance_that_falls_exponentially_supports_the_claim() {
-        let verdict = |law: fn(f64) -> f64| {
+        let conclusion = |law: fn(f64) -> f64| {
             let point = |tau0: f64| RareAbort {
                 tau0,
                 chance: law(tau0),
                 interval: Interval { low: 0.8, high: 1.25 }.scaled(law(tau0)),
             };
-            claim("it", &[50.0, 200.0, 400.0].map(point)).verdict
+            claim("it", &[50.0, 200.0, 400.0].map(point)).conclusion
         };
-        assert_eq!(verdict(|tau0| (-0.1 * tau0).exp()), Verdict::Supported);
-        assert_eq!(verdict(|tau0| (-2.0 * tau0.sqrt()).exp()), Verdict::Contradicted);
-        assert_eq!(verdict(|tau0| tau0.powi(-6)), Verdict::Contradicted);
+        assert_eq!(conclusion(|tau0| (-0.1 * tau0).exp()), Conclusion::Supported);
+        assert_eq!(conclusion(|tau0| (-2.0 * tau0.sqrt()).exp()), Conclusion::Contradicted);
+        assert_eq!(conclusion(|tau0| tau0.powi(-6)), Conclusion::Contradicted);
     }
 }

@@ -1,11 +1,11 @@
-//! The verdicts on the bound, and on doing nothing.
+//! The conclusions on the bound, and on doing nothing.
 
 use super::probe::INPUT_ENERGY;
 use super::{Attempt, Evidence};
 use crate::error::Result;
 use crate::paper::construction::{PAPER_C, PAPER_CONSTANT, idle_constant};
 use crate::stats::Scale;
-use crate::study::{Claim, Verdict};
+use crate::study::{Claim, Conclusion};
 use crate::text;
 
 pub(super) fn all(evidence: &Evidence<'_>) -> Result<Vec<Claim>> {
@@ -27,7 +27,7 @@ pub(super) fn theorem(evidence: &Evidence<'_>) -> Claim {
             Some(_) if covered().next().is_none() => "the bound is proved only for c = ¼",
             Some(_) => "the bound is negative at every horizon here",
         };
-        return Claim::new(claim, cause, Verdict::ShowsNothing);
+        return Claim::new(claim, cause, Conclusion::ShowsNothing);
     };
     let measurement = format!(
         "the closest of {} runs is {} at T = {}: {} against a bound of {}",
@@ -37,11 +37,11 @@ pub(super) fn theorem(evidence: &Evidence<'_>) -> Claim {
         text::estimate(closest.regret()),
         text::number(closest.bound())
     );
-    let verdict = |attempt: &&Attempt<'_>| match attempt.regret() {
-        regret if regret.value == f64::INFINITY => Verdict::Supported,
-        regret => Verdict::at_least(regret.interval_among(tested.len()), attempt.bound()),
+    let conclusion = |attempt: &&Attempt<'_>| match attempt.regret() {
+        regret if regret.value == f64::INFINITY => Conclusion::Supported,
+        regret => Conclusion::at_least(regret.interval_among(tested.len()), attempt.bound()),
     };
-    Claim::new(claim, measurement, Verdict::all(tested.iter().map(verdict)))
+    Claim::new(claim, measurement, Conclusion::all(tested.iter().map(conclusion)))
 }
 
 /// u = 0 has a closed form, which checks the simulator.
@@ -70,14 +70,14 @@ fn idle(evidence: &Evidence<'_>) -> Option<Claim> {
     }
     // Agreement within a wide interval says little, and so does the standard error of very few seeds.
     let is_precise = 4.0 * last.regret().se <= 0.05 * exact;
-    let verdict = if worst <= 4.0 && is_precise {
-        Verdict::Supported
+    let conclusion = if worst <= 4.0 && is_precise {
+        Conclusion::Supported
     } else if worst > 4.0 && last.stats.seeds() >= 16 {
-        Verdict::Contradicted
+        Conclusion::Contradicted
     } else {
-        Verdict::Inconclusive
+        Conclusion::Inconclusive
     };
-    Some(Claim::new("u = 0 has its exact regret, within four standard errors", measurement, verdict))
+    Some(Claim::new("u = 0 has its exact regret, within four standard errors", measurement, conclusion))
 }
 
 /// Whether any learner beats u = 0 on the paper's plant, where its constant tends to 25/256.
@@ -97,9 +97,9 @@ fn best_constant(evidence: &Evidence<'_>) -> Result<Option<Claim>> {
     if rivals.is_empty() {
         return Ok(None);
     }
-    let verdicts = rivals
+    let conclusions = rivals
         .iter()
-        .map(|regret| Verdict::at_least(regret.interval_among(rivals.len()), best.idle_regret()));
+        .map(|regret| Conclusion::at_least(regret.interval_among(rivals.len()), best.idle_regret()));
     let measurement = format!(
         "the best is {} with regret/(σ²√T) = {}, beside 25/256 = {} and the paper's 1/3100 = {}",
         best.cell.learner,
@@ -108,7 +108,7 @@ fn best_constant(evidence: &Evidence<'_>) -> Result<Option<Claim>> {
         text::number(PAPER_CONSTANT)
     );
     let claim = format!("None of the learners tried beats u = 0 at T = {}, with c = ¼", text::count(longest));
-    Ok(Some(Claim::new(claim, measurement, Verdict::all(verdicts))))
+    Ok(Some(Claim::new(claim, measurement, Conclusion::all(conclusions))))
 }
 
 #[cfg(test)]
@@ -122,14 +122,14 @@ mod tests {
             "horizon = 1e12\nseeds = 64\nengine = 'leap'\nplant = { name = 'lower-bound' }\n\
              learner = [{ kind = 'fixed' }, { kind = 'optimal' }, { kind = 'bayes-sign' }]",
         );
-        let verdicts = |evidence: &Evidence<'_>| {
-            Vec::from_iter(all(evidence).unwrap().iter().map(|claim| claim.verdict))
+        let conclusions = |evidence: &Evidence<'_>| {
+            Vec::from_iter(all(evidence).unwrap().iter().map(|claim| claim.conclusion))
         };
-        assert_eq!(verdicts(&Evidence::of(&analysis).unwrap()), [Verdict::Supported; 3]);
+        assert_eq!(conclusions(&Evidence::of(&analysis).unwrap()), [Conclusion::Supported; 3]);
         // The policy that is told the sign now passes for one that is not.
         analysis.model.design.cells[1].traits.told_truth = false;
         let mut evidence = Evidence::of(&analysis).unwrap();
         evidence.attempts[0].variance = 1.01;
-        assert_eq!(verdicts(&evidence), [Verdict::Contradicted; 3]);
+        assert_eq!(conclusions(&evidence), [Conclusion::Contradicted; 3]);
     }
 }

@@ -7,10 +7,10 @@ use crate::error::Result;
 use crate::paper::construction::LEAST_HORIZON;
 use crate::render::{Document, Table};
 use crate::stats::{Estimate, Interval, binomial_interval};
-use crate::study::{Claim, Findings, Verdict};
+use crate::study::{Claim, Conclusion, Findings};
 use crate::text::{self, row};
 
-/// The intervals that the verdicts on one run rest on.
+/// The intervals that the conclusions on one run rest on.
 const INTERVALS: usize = 4;
 /// Lemma 14 assumes this.
 const LARGEST_EPSILON: f64 = 1.0 / 400.0;
@@ -64,27 +64,27 @@ impl<'a> Sides<'a> {
         self.large_states.measured() - self.large_states.outside
     }
 
-    /// Each verdict is from intervals such that so many hold together. `None` beyond the lemma's ε.
-    fn lemma_14(&self, intervals: usize) -> Option<Verdict> {
+    /// Each conclusion is from intervals such that so many hold together. `None` beyond the lemma's ε.
+    fn lemma_14(&self, intervals: usize) -> Option<Conclusion> {
         (self.attempt.epsilon() <= LARGEST_EPSILON)
-            .then(|| Verdict::at_least(self.slack.interval_among(intervals), 0.0))
+            .then(|| Conclusion::at_least(self.slack.interval_among(intervals), 0.0))
     }
 
-    fn lemma_15(&self, intervals: usize) -> Verdict {
+    fn lemma_15(&self, intervals: usize) -> Conclusion {
         let energy = self.energy.interval_among(intervals);
         let variation = self.variation.interval_among(intervals);
         let slack = Interval {
             low: self.allowed_variation(energy.low) - variation.high,
             high: self.allowed_variation(energy.high) - variation.low,
         };
-        Verdict::at_least(slack, 0.0)
+        Conclusion::at_least(slack, 0.0)
     }
 
     /// `None` if no seed was replayed.
-    fn lemma_16(&self, intervals: usize) -> Option<Verdict> {
+    fn lemma_16(&self, intervals: usize) -> Option<Conclusion> {
         let replayed = self.large_states.measured();
         (replayed > 0).then(|| {
-            Verdict::at_least(binomial_interval(self.with_large_states(), replayed, intervals), 7.0 / 8.0)
+            Conclusion::at_least(binomial_interval(self.with_large_states(), replayed, intervals), 7.0 / 8.0)
         })
     }
 
@@ -107,7 +107,7 @@ impl<'a> Sides<'a> {
                     text::percent(self.large_states.least)
                 ),
             },
-            Verdict::all(
+            Conclusion::all(
                 [self.lemma_14(intervals), Some(self.lemma_15(intervals)), self.lemma_16(intervals)]
                     .into_iter()
                     .flatten()
@@ -118,22 +118,26 @@ impl<'a> Sides<'a> {
 }
 
 /// It names only the horizons at which the lemma was measured, and is `None` if there are none.
-fn claim(lemma: &str, runs: &[Sides<'_>], verdict: impl Fn(&Sides<'_>) -> Option<Verdict>) -> Option<Claim> {
-    let (horizons, verdicts): (Vec<u64>, Vec<Verdict>) =
-        runs.iter().filter_map(|sides| Some((sides.attempt.cell.horizon, verdict(sides)?))).unzip();
+fn claim(
+    lemma: &str,
+    runs: &[Sides<'_>],
+    conclusion: impl Fn(&Sides<'_>) -> Option<Conclusion>,
+) -> Option<Claim> {
+    let (horizons, conclusions): (Vec<u64>, Vec<Conclusion>) =
+        runs.iter().filter_map(|sides| Some((sides.attempt.cell.horizon, conclusion(sides)?))).unzip();
     let (shortest, longest) = (text::count(*horizons.iter().min()?), text::count(*horizons.iter().max()?));
     let range = if shortest == longest {
         format!("at T = {longest}")
     } else {
         format!("from T = {shortest} to {longest}")
     };
-    let count = |wanted: Verdict| verdicts.iter().filter(|verdict| **verdict == wanted).count();
-    let (held, failed) = (count(Verdict::Supported), count(Verdict::Contradicted));
+    let count = |wanted: Conclusion| conclusions.iter().filter(|conclusion| **conclusion == wanted).count();
+    let (held, failed) = (count(Conclusion::Supported), count(Conclusion::Contradicted));
     let measurement = format!(
         "it holds in {held} runs, fails in {failed}, and is undecided in {}",
-        verdicts.len() - held - failed
+        conclusions.len() - held - failed
     );
-    Some(Claim::new(format!("{lemma} {range}"), measurement, Verdict::all(verdicts)))
+    Some(Claim::new(format!("{lemma} {range}"), measurement, Conclusion::all(conclusions)))
 }
 
 fn section(runs: &[Sides<'_>], intervals: usize) -> Document {
@@ -148,7 +152,7 @@ fn section(runs: &[Sides<'_>], intervals: usize) -> Document {
         text::count(REPLAY_HORIZON)
     ));
     let rows = runs.iter().map(|sides| sides.row(intervals));
-    page.table(Table::new(&["Learner", "T", "Lemma 14", "Lemma 15", "Lemma 16", "Verdict"], rows));
+    page.table(Table::new(&["Learner", "T", "Lemma 14", "Lemma 15", "Lemma 16", "Conclusion"], rows));
     page
 }
 
@@ -164,12 +168,12 @@ mod tests {
             "horizon = 12000\nseeds = 128\nplant = { name = 'lower-bound' }\nlearner = { kind = 'bayes-sign' }",
         );
         let mut sides = Sides::new(Evidence::of(&analysis).unwrap().attempts[0]).unwrap();
-        let verdicts =
+        let conclusions =
             |sides: &Sides<'_>| [sides.lemma_14(4).unwrap(), sides.lemma_15(4), sides.lemma_16(4).unwrap()];
-        assert_eq!(verdicts(&sides), [Verdict::Supported; 3]);
+        assert_eq!(conclusions(&sides), [Conclusion::Supported; 3]);
         sides.slack = sides.slack.scaled(-1.0);
         sides.energy = sides.energy.scaled(0.25);
         sides.large_states.outside = 40;
-        assert_eq!(verdicts(&sides), [Verdict::Contradicted; 3]);
+        assert_eq!(conclusions(&sides), [Conclusion::Contradicted; 3]);
     }
 }

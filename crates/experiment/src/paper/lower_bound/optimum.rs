@@ -9,7 +9,7 @@ use crate::paper::role::Role;
 use crate::paper::topics;
 use crate::render::{Document, Table};
 use crate::stats::Interval;
-use crate::study::{Claim, Findings, Verdict};
+use crate::study::{Claim, Conclusion, Findings};
 use crate::text::{self, row};
 
 /// A run is held against the limit if that leaves it no more leeway than this share.
@@ -54,10 +54,10 @@ fn none_below(evidence: &Evidence<'_>) -> Option<Claim> {
     let interval = |attempt: &Attempt<'_>| attempt.over_least(tested.len());
     let ratio = |attempt: &Attempt<'_>| attempt.constant().scaled(attempt.least.value.recip());
     let lowest = tested.iter().min_by(|a, b| ratio(a).value.total_cmp(&ratio(b).value))?;
-    let verdict = |attempt: &&Attempt<'_>| match interval(attempt) {
-        Interval { high, .. } if high < 1.0 - attempt.leeway() => Verdict::Contradicted,
-        Interval { low, .. } if low >= 1.0 - PRECISION => Verdict::Supported,
-        _ => Verdict::Inconclusive,
+    let conclusion = |attempt: &&Attempt<'_>| match interval(attempt) {
+        Interval { high, .. } if high < 1.0 - attempt.leeway() => Conclusion::Contradicted,
+        Interval { low, .. } if low >= 1.0 - PRECISION => Conclusion::Supported,
+        _ => Conclusion::Inconclusive,
     };
     let measurement = format!(
         "the lowest of {} runs is {}, at {} times the least",
@@ -68,7 +68,7 @@ fn none_below(evidence: &Evidence<'_>) -> Option<Claim> {
     Some(Claim::new(
         "No learner is below the least regret",
         measurement,
-        Verdict::all(tested.iter().map(verdict)),
+        Conclusion::all(tested.iter().map(conclusion)),
     ))
 }
 
@@ -78,14 +78,14 @@ fn attained(evidence: &Evidence<'_>) -> Option<Claim> {
     let mut tested = near_the_limit(evidence);
     tested.retain(|attempt| attempt.is_bayes_optimal());
     if tested.is_empty() {
-        return Some(Claim::new(claim, "the horizon is too short for the limit", Verdict::NotReached));
+        return Some(Claim::new(claim, "the horizon is too short for the limit", Conclusion::NotReached));
     }
-    let verdict = |attempt: &&Attempt<'_>| match attempt.over_least(tested.len()) {
+    let conclusion = |attempt: &&Attempt<'_>| match attempt.over_least(tested.len()) {
         ratio if ratio.misses(1.0 - attempt.leeway(), 1.0 + attempt.leeway() + HOLDING) => {
-            Verdict::Contradicted
+            Conclusion::Contradicted
         }
-        ratio if ratio.within(1.0 - PRECISION, 1.0 + PRECISION) => Verdict::Supported,
-        _ => Verdict::Inconclusive,
+        ratio if ratio.within(1.0 - PRECISION, 1.0 + PRECISION) => Conclusion::Supported,
+        _ => Conclusion::Inconclusive,
     };
     let miss = |attempt: &Attempt<'_>| (attempt.constant().value / attempt.least.value - 1.0).abs();
     let worst = tested.iter().max_by(|a, b| miss(a).total_cmp(&miss(b)))?;
@@ -96,7 +96,7 @@ fn attained(evidence: &Evidence<'_>) -> Option<Claim> {
         text::number(worst.least.value),
         worst.c
     );
-    Some(Claim::new(claim, measurement, Verdict::all(tested.iter().map(verdict))))
+    Some(Claim::new(claim, measurement, Conclusion::all(tested.iter().map(conclusion))))
 }
 
 /// `None` with only one c.
@@ -112,7 +112,7 @@ fn hardest(evidence: &Evidence<'_>) -> Option<Claim> {
         times_the_papers(hardest)
     );
     let claim = "The least regret on the hardest plant of the family";
-    Some(Claim::new(claim, measurement, Verdict::Measured).about(topics::HARDEST_PLANT, None))
+    Some(Claim::new(claim, measurement, Conclusion::Measured).about(topics::HARDEST_PLANT, None))
 }
 
 /// To two digits.
@@ -196,14 +196,14 @@ mod tests {
             "horizon = 1e12\nseeds = 4000\nengine = 'leap'\nplant = { name = 'lower-bound', c = [0.7, 2.2], sigma = 0.01 }\n\
              learner = { kind = 'bayes-optimal' }",
         );
-        let verdicts = |factor: f64| {
+        let conclusions = |factor: f64| {
             let mut evidence = Evidence::of(&analysis).unwrap();
             evidence.attempts[1].least.value *= factor;
-            [none_below(&evidence), attained(&evidence)].map(|claim| claim.unwrap().verdict)
+            [none_below(&evidence), attained(&evidence)].map(|claim| claim.unwrap().conclusion)
         };
-        assert_eq!(verdicts(1.0), [Verdict::Supported; 2]);
-        assert_eq!(verdicts(1.15), [Verdict::Contradicted; 2]);
-        assert_eq!(verdicts(0.85), [Verdict::Supported, Verdict::Contradicted]);
-        assert_eq!(claims::theorem(&Evidence::of(&analysis).unwrap()).verdict, Verdict::ShowsNothing);
+        assert_eq!(conclusions(1.0), [Conclusion::Supported; 2]);
+        assert_eq!(conclusions(1.15), [Conclusion::Contradicted; 2]);
+        assert_eq!(conclusions(0.85), [Conclusion::Supported, Conclusion::Contradicted]);
+        assert_eq!(claims::theorem(&Evidence::of(&analysis).unwrap()).conclusion, Conclusion::ShowsNothing);
     }
 }

@@ -5,7 +5,7 @@ use crate::paper::construction::{LEAST_HORIZON, PAPER_C, PAPER_CONSTANT, idle_co
 use crate::render::figure::{Axis, Chart, Series, Stroke};
 use crate::render::{Document, Table};
 use crate::stats::Growth;
-use crate::study::Verdict;
+use crate::study::Conclusion;
 use crate::text::{self, row};
 
 const MOST_LEARNERS: usize = 12;
@@ -17,7 +17,7 @@ pub(super) fn section(evidence: &Evidence<'_>) -> Document {
     page.paragraph(
         "Each horizon has its own plant, with b = ±√ε and ε = c/√T. Theorem 3 is proved as Theorem 13, which says \
          that with c = ¼ a learner that is not told the sign has a regret of at least σ²(√T/3100 − 4). That is negative until \
-         T = 1.54·10⁸, and passing it there shows nothing. Regret is in units of σ² here. A verdict on several \
+         T = 1.54·10⁸, and passing it there shows nothing. Regret is in units of σ² here. A conclusion on several \
          runs uses intervals that hold together at 95%.",
     );
     if let Some(chart) = chart(evidence) {
@@ -38,13 +38,13 @@ pub(super) fn section(evidence: &Evidence<'_>) -> Document {
 }
 
 fn outcome(attempt: &Attempt<'_>) -> &'static str {
-    match Verdict::at_least(attempt.regret().interval(), attempt.bound()) {
+    match Conclusion::at_least(attempt.regret().interval(), attempt.bound()) {
         _ if !attempt.has_papers_c() => "shows nothing: the theorem needs c = ¼",
         _ if attempt.cell.horizon < LEAST_HORIZON => "shows nothing: the theorem needs T ≥ 12,000",
         _ if attempt.bound() <= 0.0 => "shows nothing: the bound is negative",
-        Verdict::Supported => "above the bound",
-        Verdict::Contradicted if attempt.is_blind() => "BELOW THE BOUND",
-        Verdict::Contradicted => "below the bound, as it must be: it is told the sign",
+        Conclusion::Supported => "above the bound",
+        Conclusion::Contradicted if attempt.is_blind() => "BELOW THE BOUND",
+        Conclusion::Contradicted => "below the bound, as it must be: it is told the sign",
         _ => "undecided",
     }
 }

@@ -6,7 +6,7 @@ use crate::error::Result;
 use crate::model::SeedColumn;
 use crate::paper::lemma_23::Lemma23;
 use crate::render::Table;
-use crate::study::{Claim, Verdict};
+use crate::study::{Claim, Conclusion};
 use crate::text::{self, row};
 
 const RATIOS: [SeedColumn; 5] = [GAIN, FIT, STABILITY, STATE, ESTIMATION];
@@ -51,13 +51,13 @@ pub(super) fn claim(case: &Case<'_>) -> Result<Claim> {
     let failures =
         gain.failures + fit.failures + kappa.failures + state.failures + error.failures + overstays;
     if failures == 0 && case.runs.iter().all(|run| run.stats.warm_ups.last_end().is_none()) {
-        return Ok(Claim::new(claim, "the main loop is never reached", Verdict::ShowsNothing));
+        return Ok(Claim::new(claim, "the main loop is never reached", Conclusion::ShowsNothing));
     }
-    let verdict = match failures {
-        0 => Verdict::Supported,
+    let conclusion = match failures {
+        0 => Conclusion::Supported,
         // The fault is then the estimate's, and the other lemmas' constants are in doubt.
-        _ if estimated && gain.failures > 0 => Verdict::Inconclusive,
-        _ => Verdict::Contradicted,
+        _ if estimated && gain.failures > 0 => Conclusion::Inconclusive,
+        _ => Conclusion::Contradicted,
     };
     let [gain, fit, kappa, state, error] =
         [gain, fit, kappa, state, error].map(|record| text::significant(record.largest, 3));
@@ -66,7 +66,7 @@ pub(super) fn claim(case: &Case<'_>) -> Result<Claim> {
         "{failures} failures; the largest shares of a bound are {gain}{fit} (fit), {kappa} (κ), {state} \
          (state) and {error} (error)"
     );
-    Ok(Claim::new(claim, measurement, verdict))
+    Ok(Claim::new(claim, measurement, conclusion))
 }
 
 pub(super) fn table(case: &Case<'_>) -> Result<Table> {

@@ -13,7 +13,7 @@ use super::assumptions::{broken_assumption, broken_beforehand};
 use crate::analysis::{Analysis, Run, Track};
 use crate::error::Result;
 use crate::render::Document;
-use crate::study::{Claim, Findings, Study, Verdict};
+use crate::study::{Claim, Conclusion, Findings, Study};
 use crate::text;
 
 pub(super) const STUDY: Study = Study::unasked(probe::PROBE, examine);
@@ -66,7 +66,7 @@ impl<'a> Case<'a> {
         let unless_broken = |claim: Claim, broken: Option<&str>| match broken {
             Some(assumption) => Claim {
                 measurement: format!("the paper assumes {assumption}"),
-                verdict: Verdict::ShowsNothing,
+                conclusion: Conclusion::ShowsNothing,
                 ..claim
             },
             None => claim,

@@ -12,7 +12,7 @@ use crate::paper::rates::allowing_for_aborts;
 use crate::paper::topics;
 use crate::render::Table;
 use crate::stats::{Estimate, Interval};
-use crate::study::{Claim, Verdict};
+use crate::study::{Claim, Conclusion};
 use crate::text::{self, row};
 
 /// A horizon counts once the main loop has had this many phases.
@@ -88,7 +88,7 @@ pub(super) fn claims(case: &Case<'_>) -> Result<Vec<Claim>> {
         let claim =
             format!("{subject}: how much of the bounds on R₁, R₂ and R₃ {} uses", case.longest.name());
         claims.push(
-            Claim::new(claim, measurement, Verdict::Measured)
+            Claim::new(claim, measurement, Conclusion::Measured)
                 .about(topics::SHARE_OF_BOUNDS, case.longest.index),
         );
     }
@@ -97,7 +97,7 @@ pub(super) fn claims(case: &Case<'_>) -> Result<Vec<Claim>> {
 
 fn growth(claim: String, splits: &[Split]) -> Claim {
     if splits.iter().any(|split| split.failures > 0) {
-        return Claim::new(claim, "some seeds aborted or diverged", Verdict::Contradicted);
+        return Claim::new(claim, "some seeds aborted or diverged", Conclusion::Contradicted);
     }
     let counted: Vec<(u64, Estimate)> =
         splits.iter().filter_map(|split| Some((split.horizon, split.over_the_bounds_shape()?))).collect();
@@ -105,12 +105,12 @@ fn growth(claim: String, splits: &[Split]) -> Claim {
         return Claim::new(
             claim,
             "fewer than two horizons lie two phases past the warm-up",
-            Verdict::NotReached,
+            Conclusion::NotReached,
         );
     };
     if early.value.min(late.value) <= 0.0 {
         let measurement = "the stored regret includes the last state's term, which hides it; run afresh";
-        return Claim::new(claim, measurement, Verdict::Inconclusive);
+        return Claim::new(claim, measurement, Conclusion::Inconclusive);
     }
     let rise = ratio(late, early);
     let measurement = format!(
@@ -120,7 +120,7 @@ fn growth(claim: String, splits: &[Split]) -> Claim {
         text::count(last),
         if rise.high < ALLOWED_RISE.recip() { ", so the second logarithm does not show" } else { "" }
     );
-    Claim::new(claim, measurement, Verdict::at_most(rise, ALLOWED_RISE))
+    Claim::new(claim, measurement, Conclusion::at_most(rise, ALLOWED_RISE))
 }
 
 /// A 95% interval, whatever the two means' correlation. It is open above unless the lower is surely positive.
@@ -167,7 +167,7 @@ mod tests {
 
     #[test]
     fn a_main_loop_that_grows_faster_than_log_squared_contradicts_the_claim() {
-        let verdict = |regret: fn(f64) -> f64| {
+        let conclusion = |regret: fn(f64) -> f64| {
             let split = |horizon: u64| {
                 let value = regret(horizon as f64 / 1e6);
                 let estimate = Estimate { value, se: 0.01 * value, count: 500 };
@@ -181,11 +181,11 @@ mod tests {
                     bounds: Bounds { main_loop: 0.0, failures: 0.0, warm_up: 0.0 },
                 }
             };
-            growth(String::new(), &[100_000_000, 1 << 60].map(split)).verdict
+            growth(String::new(), &[100_000_000, 1 << 60].map(split)).conclusion
         };
-        assert_eq!(verdict(f64::ln), Verdict::Supported);
-        assert_eq!(verdict(|t| t.ln() * (1e6 * t).ln()), Verdict::Supported);
-        assert_eq!(verdict(|t| t.ln().powi(3)), Verdict::Contradicted);
-        assert_eq!(verdict(|t| t.ln() - 10.0), Verdict::Inconclusive);
+        assert_eq!(conclusion(f64::ln), Conclusion::Supported);
+        assert_eq!(conclusion(|t| t.ln() * (1e6 * t).ln()), Conclusion::Supported);
+        assert_eq!(conclusion(|t| t.ln().powi(3)), Conclusion::Contradicted);
+        assert_eq!(conclusion(|t| t.ln() - 10.0), Conclusion::Inconclusive);
     }
 }

@@ -54,7 +54,7 @@ fn run(case: &Case, learner: &str, horizon: f64, seeds: u64, seed: u64) -> Resul
     let claims = [" regret |", "its closed form |"]
         .into_iter()
         .filter(|claim| report.split("## ").next().unwrap().contains(claim));
-    let claims: Vec<String> = claims.map(|claim| reports::verdict(&report, claim)).collect();
+    let claims: Vec<String> = claims.map(|claim| reports::conclusion(&report, claim)).collect();
     // No learner here has a theorem's own parameters.
     assert!(!report.contains("| Theorem") || claims[0] != "contradicted", "{experiment}");
     Ok(Told {
