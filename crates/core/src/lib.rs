@@ -13,6 +13,8 @@
 //! assert_eq!(solution.p[(0, 0)], (1.0 + 5f64.sqrt()) / 2.0);
 //! # Ok::<(), lqrbench_core::RiccatiError>(())
 //! ```
+//!
+//! Items under a module named `internal` may change in any release. All others keep working.
 
 mod check;
 mod floor;

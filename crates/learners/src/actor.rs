@@ -11,7 +11,8 @@ use crate::Report;
 
 /// A learner that acts at every step, for a batch of seeds at once. Each [`Stack`] has a column for each seed.
 ///
-/// A seed's inputs must depend on that seed alone, or its results will depend on how the seeds are batched.
+/// A seed's inputs must depend on that seed alone, or its results will depend on how the seeds are batched. For
+/// runs to repeat, it must draw random numbers only from its [`Seeds`].
 pub trait BatchActor: Send {
     /// The inputs uₜ for the states xₜ. Time starts at t = 1. An input that is not finite is a divergence.
     fn act(&mut self, t: u64, x: &Stack) -> Stack;
@@ -29,8 +30,8 @@ pub trait BatchActor: Send {
     fn diverged(&mut self, _place: usize) {}
 
     /// Why it cannot go on, if it cannot. Asked after each `act` and `report`, whose result is then ignored. A failure
-    /// ends the run with an error, unlike a divergence, which is a result. See also
-    /// [`Recipe::failing_alone`](crate::Recipe::failing_alone).
+    /// ends the run with an error that names the seed and the time, unlike a divergence, which is a result. Finished
+    /// seeds are kept. With [`Recipe::failing_alone`](crate::Recipe::failing_alone), only that seed ends.
     fn failure(&self) -> Option<Failure> {
         None
     }
@@ -66,6 +67,9 @@ impl Failure {
 }
 
 /// A learner that acts at every step, for one seed. It is simpler to write than a [`BatchActor`], and slower.
+///
+/// For runs to repeat, it must draw random numbers only from the stream that
+/// [`Recipe::acting`](crate::Recipe::acting) gives it.
 pub trait Actor: Send {
     /// The input uₜ, a column, for the state xₜ. Time starts at t = 1.
     fn act(&mut self, t: u64, x: &Matrix) -> Matrix;
@@ -84,6 +88,7 @@ pub trait Actor: Send {
     }
 
     /// Why it cannot go on, if it cannot. Asked after each `act`, whose result is then ignored, and at each checkpoint.
+    /// A failure has the same effect as in [`BatchActor::failure`].
     fn failure(&self) -> Option<String> {
         None
     }

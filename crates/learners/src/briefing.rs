@@ -15,9 +15,10 @@ pub struct Briefing {
     pub q: Matrix,
     /// The input cost R, k × k.
     pub r: Matrix,
-    /// N, if the cost is xᵀQx + uᵀRu + 2xᵀNu. See [`Recipe::taking_cross_term`](crate::Recipe::taking_cross_term).
+    /// The cross term N, d × k, if the cost is xᵀQx + uᵀRu + 2xᵀNu. See
+    /// [`Recipe::taking_cross_term`](crate::Recipe::taking_cross_term).
     pub n: Option<Matrix>,
-    /// K0, a gain that stabilizes the plant, for u = Kx.
+    /// K0, a k × d gain that stabilizes the plant, for u = Kx. It is zero under `K0 = "none"`.
     pub k0: Matrix,
     /// False if no stabilizing gain is given, and `k0` is zero. See
     /// [`Setup::need_stabilizing_gain`](crate::Setup::need_stabilizing_gain).
@@ -75,7 +76,7 @@ impl Briefing {
         })
     }
 
-    /// Tells the learner the noise's covariance W, and sets σ² = tr W/d.
+    /// Tells the learner the noise's covariance W, and sets σ² = tr W/d. `auto` trusts W, so err on the large side.
     ///
     /// # Errors
     /// [`SetupError`] unless W is d × d, symmetric, positive semidefinite and not zero.
@@ -144,7 +145,7 @@ impl Briefing {
         (theta.block(0, 0, d, d), theta.block(0, d, d, k))
     }
 
-    /// The Riccati equation of a model (A, B) under this cost.
+    /// The Riccati equation of a model (A, B) under this cost, with its cross term N if it has one.
     pub fn riccati<'a>(&'a self, a: &'a Matrix, b: &'a Matrix) -> Riccati<'a> {
         Riccati::new(a, b, &self.q, &self.r).with_optional_cross(self.n.as_ref())
     }

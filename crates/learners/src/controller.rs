@@ -6,10 +6,29 @@ use crate::follower::Follower;
 use crate::report::check_inputs;
 use crate::{ActError, BatchActor, Briefing, Plan, PlanError, Recipe, Report, Seeds};
 
-/// A learner as an online controller: give it each state, and apply the input that it returns.
+/// A learner as an online controller, for your own simulator or hardware: give it each state, and apply the input that
+/// it returns. It needs only the crates `lqrbench-core` and `lqrbench-learners`, which build without polars.
 ///
-/// It takes the next state that it is given for the result of its input. If the plant got another input, as when an
-/// actuator saturates, tell it with [`Self::applied`].
+/// # Choosing a learner
+/// - Take the kind `auto` from the [`Registry`](crate::Registry) unless you have a reason for another. It learns
+///   whatever the briefing leaves unknown. Give it the noise's covariance W through [`Briefing::with_noise`]. It trusts
+///   W, so err on the large side.
+/// - If you do not know how long the run will be, give `auto` any horizon and the parameter `anytime = true`.
+/// - [`Briefing::with_cross_term`] gives the cost a cross term, and [`Briefing::knowing_both`] gives the setting
+///   `"both"`.
+/// - There is no true plant to show a learner, so the registry refuses `optimal`, `bayes-sign` and `bayes-optimal`.
+///   `tuning = "theory"` needs the parameters `theta`, `nu`, `nu0`, `c0` and `eps0`.
+/// - Gains act as u = Kx, and K0 must stabilize the plant. The controller cannot check that, as it does not know the
+///   plant.
+///
+/// # Running it
+/// - [`Self::prime`] shows it transitions from before the run. Call that before the first step.
+/// - It takes the next state that it is given for the result of its input. If the plant got another input, as when an
+///   actuator saturates, tell it with [`Self::applied`].
+/// - A learner that acts at every step runs as a batch of one seed. [`Self::plan`] is then `None`, and [`Self::report`]
+///   has the gain.
+///
+/// The Controller of the Python package can also be pickled, and asked for its gain after priming alone.
 pub struct Controller {
     learner: Form,
     /// The time of the next step.
@@ -73,11 +92,12 @@ impl Controller {
         Ok(())
     }
 
-    /// The input uₜ for the state xₜ.
+    /// The input uₜ for the state xₜ. A step that starts a phase also fits and solves, so it takes some microseconds
+    /// more.
     ///
     /// # Errors
-    /// [`ControlError`] for a malformed state, which leaves the controller as it was, or if the learner fails, or its
-    /// plan or input is malformed.
+    /// [`ControlError`] for a state of the wrong length or one that is not finite, which leaves the controller as it
+    /// was. Also if the learner fails, or its plan or input is malformed.
     pub fn act(&mut self, state: &[f64]) -> Result<&[f64], ControlError> {
         let state = self.checked_state(state)?;
         if let Some((x, u)) = self.pending.take() {
@@ -99,6 +119,9 @@ impl Controller {
     }
 
     /// Tells it the input that the plant really got, in place of the one that the last [`Self::act`] returned.
+    ///
+    /// Call it before the next `act` whenever the two differ, or the estimate of B is biased. The learner still chooses
+    /// its gain as if inputs had no limit.
     ///
     /// # Errors
     /// [`ControlError`] for a malformed input, or before the first step. The controller stays as it was.

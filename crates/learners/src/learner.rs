@@ -12,9 +12,19 @@ use crate::record::is_free_name;
 /// A policy that plays u = Kx + sη for a stretch of time, and looks only at sums.
 ///
 /// It never sees single steps unless it plans stretches of one, so the same code runs in the
-/// [`Controller`](crate::Controller), on SIMD lanes, and under leaping.
+/// [`Controller`](crate::Controller), on SIMD lanes, and under leaping. To choose each input yourself, implement
+/// [`Actor`](crate::Actor) or [`BatchActor`](crate::BatchActor) instead.
+///
+/// - **Speed.** A plan costs about as much as a thousand steps, and only long plans can be leapt. Refit on a geometric
+///   grid of times where you can.
+/// - **Randomness.** Build it with [`Recipe::new`](crate::Recipe::new) and draw only from the stream that it is given,
+///   or runs will not repeat.
+/// - **Failing.** Return [`Plan::failed`] if it cannot go on.
+///
+/// A [`Recipe`](crate::Recipe) makes one for each seed, and a [`Registry`](crate::Registry) gives it the name that
+/// experiment files use.
 pub trait Learner: Send {
-    /// Called at t = 1, when a plan's steps are used up, and when its guard fires.
+    /// Says what to play next. It is called at t = 1, when a plan's steps are used up, and when its guard fires.
     fn plan(&mut self, history: &History) -> Plan;
 }
 
@@ -24,11 +34,12 @@ pub trait Learner: Send {
 pub struct History {
     /// The time of the next step. It starts at 1, so t − 1 steps have been played.
     pub t: u64,
-    /// xₜ, a column, not yet acted on.
+    /// The current state xₜ, a column, which has not been acted on yet.
     pub state: Matrix,
-    /// Sums over the transitions so far.
+    /// The sums Σzzᵀ and Σx⁺zᵀ over the transitions so far, with z = (x, u). Those of priming are included.
     pub moments: Moments,
-    /// Whether the last plan ended early because ‖xₜ‖² is over its guard.
+    /// Whether the last plan ended early because ‖xₜ‖² is over its guard. The next plan must then have a guard that the
+    /// state is within, or none.
     pub guard_fired: bool,
 }
 
@@ -48,17 +59,19 @@ pub struct Plan {
     pub gain: Matrix,
     /// The scale s ≥ 0 of the input noise sη. Zero means no exploration.
     pub exploration: f64,
-    /// At least 1. Steps beyond the horizon are not played.
+    /// How many steps to play, at least 1. Those beyond the horizon are not played, so [`Plan::FOREVER`] lasts to the
+    /// end.
     pub steps: u64,
-    /// The bound on ‖x‖², tested before each action.
+    /// The plan ends early, before acting on a state with ‖x‖² above this. It is infinite for no guard.
     pub guard: f64,
-    /// What the learner is doing, for reports.
+    /// Whether the learner is warming up, playing or has aborted. Reports start their fits of regret well after the
+    /// warm-up, and count aborts.
     pub status: Status,
-    /// The current estimate of [A B], for reports.
+    /// The current estimate of [A B], for reports only.
     pub estimate: Option<Matrix>,
-    /// The Riccati equations attempted since the last plan, for reports.
+    /// The Riccati equations attempted since the last plan, for reports only.
     pub solves: u64,
-    /// How many of those had no stabilizing solution.
+    /// How many of those had no stabilizing solution, for reports only.
     pub unsolvable: u64,
     /// Shared, so that the many plans without one stay small.
     pub(crate) covariance: Option<Arc<Matrix>>,
@@ -161,8 +174,9 @@ impl Plan {
         }
     }
 
-    /// What a learner returns if it cannot go on. It ends the run with an error that gives the cause, unlike an
-    /// abort or a divergence, which are results. See also [`Recipe::failing_alone`](crate::Recipe::failing_alone).
+    /// What a learner returns if it cannot go on. Unlike an abort or a divergence, which are results, it ends the run
+    /// with an error that gives the cause, the seed and the time. Finished seeds are kept. With
+    /// [`Recipe::failing_alone`](crate::Recipe::failing_alone), only that seed ends.
     pub fn failed(cause: &str) -> Self {
         Self { failure: Some(cause.into()), ..Self::new(Matrix::default(), 0) }
     }
@@ -172,8 +186,9 @@ impl Plan {
         Self { exploration, ..self }
     }
 
-    /// Adds input noise with this k × k covariance, which may be singular. It sets s = 1, and a later
-    /// [`Self::exploring`] scales the noise.
+    /// Adds input noise η with this k × k covariance, which may be singular. It sets s = 1, and a later
+    /// [`Self::exploring`] scales the noise. The covariance of the process noise is
+    /// [`Briefing::w`](crate::Briefing::w).
     pub fn exploring_with(self, covariance: Matrix) -> Self {
         Self { exploration: 1.0, covariance: Some(Arc::new(covariance)), ..self }
     }

@@ -15,6 +15,8 @@
 //! assert_eq!(controller.act(&[2.0])?, [-1.0]); // It warms up under K0.
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
+//!
+//! Items under a module named `internal` may change in any release. All others keep working.
 
 mod actor;
 mod batch_learner;

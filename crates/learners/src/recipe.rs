@@ -17,7 +17,17 @@ type Host = dyn Fn(&mut dyn FnMut()) + Send + Sync;
 
 /// A source of fresh learners, one for each seed or for each batch of seeds.
 ///
-/// It has at least one of the two forms. With both, they follow the same rule, and the batched one is faster.
+/// Make one with [`Self::new`] or [`Self::cloning`] for a [`Learner`], with [`Self::acting`] for an [`Actor`], or with
+/// [`Self::batched`] for a [`BatchActor`]. A built-in recipe may both plan and act. Its two forms then follow the same
+/// rule, and the batched one is faster.
+///
+/// Then declare what the harness cannot see for itself:
+///
+/// - [`Self::with_growth`]: when it refits.
+/// - [`Self::greedy`]: that it ends up not exploring.
+/// - [`Self::with_exploration_cost`]: how the cost of its exploration grows.
+/// - [`Self::taking_cross_term`]: that it handles a cost with a cross term.
+/// - [`Self::failing_alone`]: that a failure ends only its own seed.
 pub struct Recipe {
     planner: Option<BuildLearner>,
     /// The same learner for so many seeds, if it can plan across lanes.
@@ -55,7 +65,8 @@ impl Recipe {
         }
     }
 
-    /// `build` makes a learner from the random stream that is its own for that seed.
+    /// For a learner that plans. `build` makes one from the random stream that is its own for that seed. It must draw
+    /// only from that stream, or runs will not repeat.
     pub fn new<L: Learner + 'static>(build: impl Fn(Stream) -> L + Send + Sync + 'static) -> Self {
         Self::of(Some(Box::new(move |stream| Box::new(build(stream)))))
     }
@@ -132,7 +143,8 @@ impl Recipe {
         self.fails_alone.is_some_and(|accepts| accepts(cause))
     }
 
-    /// Declares that the learner refits as time grows by this factor, so that fits avoid its scallops.
+    /// Declares that the learner refits each time t has grown by this factor. Regret bends at each refit, so reports
+    /// fit it at times that are whole phases apart.
     pub fn with_growth(self, growth: f64) -> Self {
         Self { growth: Some(growth).filter(|growth| growth.is_finite() && *growth >= 1.0), ..self }
     }
@@ -153,8 +165,9 @@ impl Recipe {
         Self { traits: Traits { exploration_cost, ..self.traits }, ..self }
     }
 
-    /// Declares that the learner takes account of [`Briefing::n`](crate::Briefing::n). Without this it is not
-    /// applicable to a plant whose cost has a cross term.
+    /// Declares that the learner takes account of [`Briefing::n`](crate::Briefing::n), as it does by solving
+    /// [`Briefing::riccati`](crate::Briefing::riccati). Without this it is not applicable to a plant whose cost has a
+    /// cross term.
     pub fn taking_cross_term(self) -> Self {
         Self { takes_cross_term: true, ..self }
     }

@@ -29,7 +29,9 @@ struct Entry {
     builder: Arc<Builder>,
 }
 
-/// Builders of learners by kind. The default holds the built-in ones.
+/// Builders of learners by kind, which is the name that an experiment file gives. The default holds the built-in ones.
+///
+/// A kind that you [register](Self::register) replaces a built-in one of that name, which is then `built-in-KIND`.
 #[derive(Clone)]
 pub struct Registry(Vec<Entry>);
 

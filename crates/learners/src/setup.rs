@@ -9,8 +9,13 @@ use crate::params::{canonical, suggest};
 use crate::substitution::Substitution;
 use crate::{Briefing, Params, SetupError, Value};
 
-/// What a learner's builder works from. Each read of a parameter declares it and records its value;
-/// a given parameter that is never read is refused as unknown.
+/// What a learner's builder works from: its parameters, and what it may know.
+///
+/// - **Parameters.** Read them from here, as with [`Self::count`] or [`Self::positive`]. Each is then checked, shown in
+///   the report, and suggested for a typo. A given parameter that is never read is refused as unknown.
+/// - **Settings.** The setting says which of A and B the learner is told. [`Self::briefing`] fixes it, and
+///   [`Self::chosen_briefing`] lets the experiment file choose by `known`.
+/// - **Plants that it cannot handle.** Return [`SetupError::NotApplicable`]. An experiment reports that, and goes on.
 pub struct Setup<'a> {
     given: &'a Params,
     base: &'a Briefing,
@@ -111,7 +116,8 @@ impl<'a> Setup<'a> {
         self.briefing(Known::Neither)
     }
 
-    /// Declares that the learner relies on K0 to stabilize the plant.
+    /// Declares that the learner relies on K0 to stabilize the plant. Under `K0 = "none"`, where [`Briefing::k0`] is
+    /// zero, it is then not applicable.
     ///
     /// # Errors
     /// [`SetupError::NotApplicable`] if no such gain is given.
