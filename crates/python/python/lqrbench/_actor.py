@@ -15,18 +15,57 @@ _ONE_SEED = "If the class is written for one seed, with x as a vector, set its a
 
 
 class Actor(Protocol):
-    """A class that is built as `cls(briefing, **parameters)` from a `BatchBriefing`, once for each batch of n seeds.
+    """What a class needs to be a learner that acts: one that chooses each input itself.
 
-    It may also have `observe(x, u, x_next)`, which is called after each step and for each step of priming, and
-    `report()`, which returns a dict at each checkpoint: "gain" (n, k, d), "estimate" (n, d, d + k), and (n,) for any
-    name of its own. It may set the class attributes of a `Learner`, and `batch`, the most seeds in a batch.
+    Write one if your learner changes at every step, or needs single samples, forgetting, memory or an offset. It
+    need not inherit from this class. If it also has `plan`, it is run as a `Learner` instead. Both sorts meet the
+    same noise, so their comparisons are paired. Under the engine "leap", an actor is stepped up to T = 10⁷, and
+    beyond that is not applicable.
 
-    With the class attribute `one_seed = True` it is built from a `Briefing`, once for each seed, and no array has the
-    axis n.
+    **For a batch of seeds.** By default the class is built as `cls(briefing, **parameters)` from a `BatchBriefing`,
+    once for each batch of n seeds. Each array has a row for each seed, so NumPy can do them all in one call.
+
+    **For one seed.** Published code is mostly written for one seed. With `one_seed = True`, each seed gets its own
+    object, built from a `Briefing`. No array then has the axis n, so states and inputs are plain vectors.
+
+    **Methods.** Only `act` is required. With d states and k inputs, the two optional ones are:
+
+    - `observe(x, u, x_next)` shows the learner a step: the states (n, d), the inputs (n, k) and the next states
+      (n, d). It is called after each step, and before the first for each step of priming.
+    - `report()` says what to record. It is called at each checkpoint, and returns a dict. That may have the "gain"
+      (n, k, d), the "estimate" of [A B] (n, d, d + k), and numbers (n,) under any name of your own. One value may
+      stand for all seeds. The quantities `suboptimality` and `gain_error` are measured on the reported gain.
+
+    **Rules.**
+
+    - A row must depend only on its own seed, or the results will depend on the batching. NumPy's matrix products
+      can still differ in their last digits with the size of the batch.
+    - With more than one state, no batch has as many seeds as states. So a `K @ x` that was meant for one seed is
+      always an error, and never mixes the seeds.
+    - An input that is not finite, or a state beyond 10⁶⁰, is a divergence of that seed. Its row then gets harmless
+      values, and the others go on. An exception ends the whole run, unless `on_error` of `run` says otherwise.
+    - On a plant with outputs, the learner gets the outputs y in place of x, and is told neither A nor B.
+    - Batches run one at a time, because of the GIL. To use many cores, give `run` a Dask client with a process for
+      each core.
+
+    The class may set the class attributes of a `Learner`, and these two.
+
+    Attributes:
+        one_seed (bool): Set it to True if the class is written for one seed.
+        batch (int): The most seeds in a batch: 1,024 by default, and 64 with `one_seed`. Lower it if a seed needs
+            much memory.
     """
 
     def act(self, t: int, x: Array) -> ArrayLike:
-        """The inputs (n, k) for the states (n, d). Time starts at 1. A row that is not finite is a divergence."""
+        """Chooses the inputs of one step.
+
+        Args:
+            t: The time of the step, from 1.
+            x: The states, of shape (n, d). With `one_seed`, the shape is (d,).
+
+        Returns:
+            The inputs, of shape (n, k). With `one_seed`, the shape is (k,).
+        """
         ...
 
 

@@ -18,14 +18,40 @@ from ._riccati import cross_term
 
 
 class Controller:
-    """A learner in your own loop: give `act` each state, and apply the input that it returns.
+    """Runs a learner one step at a time, in your own simulator or on hardware.
 
-    `kind` is a built-in kind or a learner class, and `params` are its parameters. Give `A` or `B` if the
-    learner is to know it. `K0` must stabilize the plant, for u = Kx. `W`, the noise's covariance, replaces `sigma`,
-    and `N` is the cost's cross term. It draws what seed number `seed_index` of a run with the master `seed` draws.
-    A class that takes `W`, `N` or `seed_index` as a parameter of its own gets it instead.
+    Give `act` each state, and apply the input that it returns. Below, d counts the states and k the inputs.
 
-    It can be pickled or copied, and then goes on as the original would.
+    Args:
+        kind: The name of a built-in kind, or your own `Learner` or `Actor` class. Take "auto" unless you have a
+            reason for another. It learns whichever of A and B you do not give.
+        Q: The cost's weight on the state, of shape (d, d). A number is that multiple of the identity.
+        R: The cost's weight on the input, of shape (k, k). A number is that multiple of the identity.
+        K0: A gain that stabilizes the plant, for u = Kx, of shape (k, d). The Controller cannot check that it does,
+            since it does not know the plant.
+        horizon: How many steps the run will have. If you do not know, give "auto" any horizon and `anytime=True`.
+        sigma: The standard deviation of the noise on each state.
+        W: The covariance of the noise, which replaces `sigma`. "auto" trusts it, so err on the large side.
+        N: The cross term of the cost xᵀQx + uᵀRu + 2xᵀNu, of shape (d, k).
+        A: The state matrix, if the learner is to know it.
+        B: The input matrix, if the learner is to know it. Only your own class can be given both A and B.
+        seed: The master seed of the learner's random numbers, like the `seed` of an experiment.
+        seed_index: Which seed of that experiment to draw as, by default 0. With 5, the learner draws what it would
+            on seed 5 of a run.
+        **params: The learner's own parameters.
+
+    Raises:
+        InputError: For a malformed matrix or parameter, or a learner that needs the true plant. Those are
+            "optimal", "bayes-sign" and "bayes-optimal", and any with `tuning="theory"` that is not given `theta`,
+            `nu`, `nu0`, `c0` and `eps0`.
+
+    If your class has a parameter called `W`, `N` or `seed_index`, or takes any keyword, that argument goes to the
+    class and not to the Controller.
+
+    **Saving it.** A Controller can be pickled or copied, and then goes on as the original would. A pickle holds what
+    the learner was shown, and loading it shows that to a new learner. For one that refits on a grid of times, as
+    "auto" does, that is a few sums for each refit. For one that acts or refits at every step, it is every state and
+    input. The Controller keeps up to 256 MiB of those. Beyond that it still runs, but can no longer be pickled.
     """
 
     def __init__(
@@ -91,15 +117,44 @@ class Controller:
         return inner
 
     def act(self, state: ArrayLike) -> Array:
-        """The input for this state, as a flat array."""
+        """Chooses the input for a state. Call it once for each step.
+
+        A step at which the learner refits takes a little longer than the others.
+
+        Args:
+            state: The plant's state now, as d numbers.
+
+        Returns:
+            The input to apply, of shape (k,).
+
+        Raises:
+            InputError: If the state has the wrong length, or is not finite. The Controller is left as it was.
+        """
         return np.array(self._inner.act(real("state", state).ravel().tolist()))
 
     def applied(self, input: ArrayLike) -> None:
-        """Tells it the input that the plant really got, such as a clipped one. Call it after `act`."""
+        """Tells the learner that the plant got another input than `act` returned, as when an actuator saturates.
+
+        Call it before the next `act`. Otherwise the learner's estimate of B is biased. The learner still chooses its
+        gain as if the input had no limit.
+
+        Args:
+            input: The input that the plant really got, as k numbers.
+        """
         self._inner.applied(real("input", input).ravel().tolist())
 
     def prime(self, state: ArrayLike, input: ArrayLike, next_state: ArrayLike) -> None:
-        """Shows the learner a transition from before the run, or with a row for each, several. Call it before `act`."""
+        """Shows the learner data from before the run: one step, or many with a row for each.
+
+        Args:
+            state: The state before each step, of shape (d,) or (steps, d).
+            input: The input of each step, of shape (k,) or (steps, k).
+            next_state: The state after each step, of the same shape as `state`.
+
+        Raises:
+            InputError: After the first `act`, or if the shapes do not fit or an entry is not finite. None of the
+                data is then taken.
+        """
         x, u, x_next = real("state", state), real("input", input), real("next_state", next_state)
         count = x.size // self._states
         if (x.shape[-1:] != (self._states,) and self._states > 1 and count != 1) or x.shape != x_next.shape:
@@ -112,10 +167,14 @@ class Controller:
             self._inner.prime(*transition)
 
     def gain(self) -> Array | None:
-        """The gain in force, for u = Kx. None if the learner acts and reports none.
+        """Gives the gain in force. Asking changes nothing.
 
-        Before the first step, it is the gain that the learner would start with at x = 0, given its priming. That is
-        K0 if it starts with a warm-up. Asking changes nothing.
+        Before the first step, it is the gain that the learner would start with at x = 0, given its priming. A
+        learner that starts with a warm-up has K0 as that gain, however much it was primed. For the plain
+        least-squares gain of your data, take the kind "greedy" with `tau0=0`.
+
+        Returns:
+            The gain for u = Kx, of shape (k, d). None if the learner is an actor that reports no gain.
         """
         inner = self._inner
         if not inner.has_acted():
@@ -127,14 +186,20 @@ class Controller:
         return np.array(matrices["gain"]) if "gain" in matrices else None
 
     def report(self) -> dict[str, Array] | None:
-        """What a learner that acts reports now, without the axis of seeds. None for a learner that plans."""
+        """Gives what a learner that acts reports now, such as its "gain" and its "estimate".
+
+        The Controller runs an actor as a batch of one seed.
+
+        Returns:
+            The reported values by name, without the axis of seeds. None for a learner that plans.
+        """
         if (told := self._inner.report()) is None:
             return None
         return {name: np.array(value) for part in told for name, value in part.items()}
 
     @property
     def plan(self) -> Plan | None:
-        """The plan in force, with its gain, status and estimate. None before the first step, or if it acts."""
+        """The `Plan` in force, with its gain, status and estimate. None before the first step, and for an actor."""
         if (fields := self._inner.plan()) is None:
             return None
         given: dict[str, Any] = dict(fields)

@@ -12,10 +12,16 @@ from ._riccati import plant_rows
 
 @dataclass(frozen=True, kw_only=True)
 class Floor:
-    """The floor's coefficient in each setting, named as `known` names them.
+    """The coefficients of the floor, the least regret that any learner can have over T steps as T grows.
 
-    The floor is `b` · ln T with B known, `a` · ln T with A known, and `none` · √T with neither. A coefficient on ln T
-    is None if K⋆ leaves a direction of the unknown matrix unexcited, as a degenerate one does, or above 64 states.
+    There is one for each setting, named as a learner's `known` names it. A coefficient is None if it has no closed
+    form. For `a` and `b`, that happens if play under the optimal gain leaves a direction of the unknown matrix
+    unexcited, as a degenerate gain does. Those two are also None above 64 states.
+
+    Attributes:
+        b: With B known, the floor is this number times ln T.
+        a: With A known, the floor is this number times ln T.
+        none: With neither known, the floor is this number times √T.
     """
 
     b: float | None
@@ -32,9 +38,21 @@ def floor(
     *,
     W: ArrayLike = 1.0,
 ) -> Floor:
-    """The floor on regret, for a plant given as `dare` takes it and Gaussian noise of covariance `W`.
+    """Gives the floor: the least regret that any learner can have on a plant in the long run.
 
-    It is a formal limit as T grows, and not a proof. At a finite T, priming or a good K0 can beat it.
+    Use it to judge whether a regret is good. It is a formal limit as T grows, for Gaussian noise, and not a proof.
+    At a finite T, priming or a good K0 can beat it.
+
+    Args:
+        A: The state matrix, or a `StateSpace` that stands for A and B, as in `dare`.
+        B: The input matrix, as in `dare`.
+        Q: The cost's weight on the state, as in `dare`.
+        R: The cost's weight on the input, as in `dare`.
+        N: The cost's cross term, as in `dare`.
+        W: The covariance of the noise. A number is that multiple of the identity.
+
+    Returns:
+        The floor's coefficient with B known, with A known, and with neither.
 
     Raises:
         InputError: For a malformed matrix, or if there is no stabilizing solution.

@@ -10,8 +10,10 @@ from ._results import Finished
 from ._run import Request
 
 __version__: str
+"""The release of lqrbench that is installed."""
 
-class InputError(ValueError): ...
+class InputError(ValueError):
+    """Bad input. It is a `ValueError`, and its message gives the cause and the fix."""
 
 class Controller:
     def __new__(

@@ -18,9 +18,17 @@ _LONGEST_SHOWN = 40
 
 @dataclass(frozen=True, eq=False)
 class Whole:
-    """A parameter that reaches your class as it is. A bare list, tuple or flat array would be a sweep.
+    """Passes a parameter to your class as it is.
 
-    `"net_arch": Whole([64, 64])` is one learner, and `"net_arch": [Whole([64]), Whole([64, 64])]` is two.
+    In an experiment's dict, a list, a tuple or a flat array is a sweep: each item makes a learner of its own. Wrap
+    one that your class should get in one piece.
+
+    - `"layers": Whole([64, 64])` is one learner, which gets the list.
+    - `"layers": [Whole([64]), Whole([64, 64])]` is a sweep over two lists.
+    - `"layers": Whole(None)` passes None. A key with a bare None is left out, so the class would use its default.
+
+    Attributes:
+        value: What the class gets. It may be any picklable object.
     """
 
     value: Any

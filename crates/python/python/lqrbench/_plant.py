@@ -16,7 +16,24 @@ from ._spec import Extras, Tabled, to_toml
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Plant(Tabled):
-    """x⁺ = Ax + Bu + w, with the cost xᵀQx + uᵀRu + 2xᵀNu. It can be the `plant` of a spec."""
+    """A plant's matrices, as `lqrbench.plant` returns them. It can be the `plant` of an experiment's dict.
+
+    The plant is x⁺ = Ax + Bu + w, with d states and k inputs. A step costs xᵀQx + uᵀRu + 2xᵀNu.
+
+    Attributes:
+        A: The state matrix, of shape (d, d).
+        B: The input matrix, of shape (d, k).
+        Q: The cost's weight on the state, of shape (d, d).
+        R: The cost's weight on the input, of shape (k, k).
+        N: The cost's cross term, of shape (d, k). It is zero if there is none.
+        W: The covariance of the noise w, of shape (d, d).
+        K0: The stabilizing gain that learners are given, for u = Kx, of shape (k, d). It is zero under
+            `K0 = "none"`.
+        floor: The least regret that any learner can have on this plant in the long run.
+        C: The output matrix, or None if learners see the whole state. With p outputs it has the shape (p, d), and
+            learners see y = Cx + v. Q then weighs y, and K0 acts on y.
+        V: The covariance of the measurement noise v, of shape (p, p). None without outputs.
+    """
 
     A: Array
     B: Array
@@ -24,24 +41,27 @@ class Plant(Tabled):
     R: Array
     N: Array
     W: Array
-    """The covariance of w."""
     K0: Array
-    """The stabilizing gain that learners are given, for u = Kx. It is zero under `K0 = "none"`."""
     floor: Floor
     C: Array | None = None
-    """With outputs, learners see y = Cx + v. Q then weighs y, and K0 acts on y."""
     V: Array | None = None
-    """The covariance of v."""
     _table: Any = field(repr=False)
 
 
 def plant(table: str | Mapping[str, Any]) -> Plant:
-    """A plant by its name in the catalogue, or from a dict with the keys of a `[plant]` table.
+    """Gives a plant's matrices, as an experiment would read them.
 
-    Its arrays are read-only. To vary one, give it as a key: `plant({"name": "uav", "R": 10})`.
+    The arrays are read-only. To vary one, give it as a key, as in `{"name": "uav", "R": 10}`.
+
+    Args:
+        table: A name from the catalogue, such as "laplacian", or a dict with the keys of an experiment's `[plant]`
+            table. The dict may hold all that it may in `run`.
+
+    Returns:
+        The matrices, the stabilizing gain and the floor.
 
     Raises:
-        InputError: As `run` would, and for a sweep.
+        InputError: For a plant that `run` would refuse, and for a sweep of plants.
     """
     read = native_plant(table)
     matrices = {name: np.array(rows) for name, rows in read.matrices().items()}

@@ -45,34 +45,47 @@ class Replayed(TypedDict):
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Replay:
-    """The T steps of one seed. Row i is for the time t = i + 1, so `x[i + 1] = A @ x[i] + B @ u[i] + w[i]`."""
+    """Every step of one seed, as `Results.replay` returns it.
+
+    Here T counts the replayed steps, d the states and k the inputs. Row i is for the time t = i + 1, so
+    `x[i + 1] = A @ x[i] + B @ u[i] + w[i]`. Priming is not included. Printing it says where the path ends, and why.
+
+    Attributes:
+        title: Names the seed, the learner and the plant.
+        x: The state before each step, of shape (T + 1, d). The last row is the state at the end.
+        u: The input of each step, of shape (T, k).
+        w: The noise of each step, with any disturbance, of shape (T, d).
+        K: The gain of each step, of shape (T, k, d). For a class that acts, it is what `report` gave after that
+            step, or NaN if it gave none.
+        spectral_radius: The spectral radius of A + BK, for the plant and the gain of each step, of shape (T,). The
+            loop is stable only below 1.
+        regret: The regret so far, after each step, of shape (T,).
+        ending: Where the path ends, and why: at the horizon, a divergence, an exception, or the limit on steps.
+            Under the engine "leap" it ends at the first leap, since a leap has no single steps.
+        y: On a plant with p outputs, what the learner saw, of shape (T, p). The gains then act on y, and have the
+            shape (T, k, p). On any other plant it is None.
+    """
 
     title: str
     x: Array
-    """The states, (T + 1, d)."""
     u: Array
-    """The inputs, (T, k)."""
     w: Array
-    """The noise, with any disturbance, (T, d)."""
     K: Array
-    """The gains, (T, k, d). For a class that acts, each is what `report` gave after that step, or NaN without one."""
     spectral_radius: Array
-    """That of A + BK for each gain, (T,). The loop is unstable from 1 up."""
     regret: Array
-    """The regret after each step, (T,)."""
     ending: str
-    """Where the path ends, and why: at the horizon, a divergence, a failure, the first leap, or the limit on steps."""
     y: Array | None = None
-    """On a plant with p outputs, what the learner saw, (T, p). The gains are then on y, (T, k, p)."""
 
     def __repr__(self) -> str:
         return f"{self.title}\n{self.ending}"
 
     def plot(self) -> Any:
-        """Draws the sizes of x, u and w, the regret, and any gains with their spectral radius, with matplotlib.
+        """Draws the sizes of x, u and w, the regret, and any gains with their spectral radius.
+
+        It needs matplotlib, from the extra `lqrbench[plot]`. Of a large gain, it shows the first nine entries.
 
         Returns:
-            An array of the axes.
+            An array of matplotlib axes: four, or two if there are no gains.
         """
         has_gains = np.isfinite(self.K).any()
         axes = _axes.new(4 if has_gains else 2, columns=2)

@@ -78,20 +78,28 @@ def _printable(text: str) -> str:
 
 
 class Results:
-    """The tables of a results folder, as polars DataFrames. A notebook shows its report.
+    """A finished experiment: its tables, its report, and ways to draw them.
+
+    You get one from `run`, `leaderboard`, `load` or `merge`. Printing it shows a short table, and a notebook shows
+    the whole report. Each table is a polars DataFrame, with the columns of the CSV file of its name. A checkpoint is
+    a time at which the run records its numbers.
 
     Attributes:
-        folder: Where the results are. Without `out` it is temporary, and lasts as long as this object.
-        summary: `summary.csv`, the mean regret at each checkpoint.
-        curves: `curves.csv`, the mean and quantiles of regret and of all that was recorded, at each checkpoint.
-        fits: `fits.csv`, the slopes and the growth exponent with their verdict.
-        final: `final.csv`, the distribution of the final regret.
-        comparisons: `comparisons.csv`, each pair of learners.
-        aborts: `aborts.csv`, the chance of an abort. None unless the study `aborts` wrote it.
-        pooled: `pooled.csv`, the final regret on swept plants. None without any.
-        standings: `standings.csv`, a leaderboard's summaries and ranks. None without that study.
-        report: The Markdown report.
-        warnings: What to know before trusting the numbers.
+        folder (Path): Where the results are. Without `out` it is temporary, and lasts as long as this object.
+        summary (polars.DataFrame): The mean regret at each checkpoint.
+        curves (polars.DataFrame): The mean and the quantiles at each checkpoint, of regret and of all that was
+            recorded.
+        fits (polars.DataFrame): How regret grows: the fitted slopes and the growth exponent, with their verdict.
+        final (polars.DataFrame): The distribution of the final regret.
+        comparisons (polars.DataFrame): The paired difference in regret for each pair of learners, with its verdict.
+        aborts (polars.DataFrame | None): The chance that a learner gives up learning. None without the study
+            `aborts`.
+        pooled (polars.DataFrame | None): The final regret on swept plants, pooled over those that differ only in
+            their random seed. None without a sweep of plants.
+        standings (polars.DataFrame | None): A leaderboard's measures and ranks. None without the study
+            `leaderboard`.
+        report (str): The text of the report, in Markdown.
+        warnings (list[str]): What to know before you trust the numbers.
     """
 
     def __init__(self, folder: Path, finished: Finished, scratch: Scratch | None, kinds: Sequence[Kind]) -> None:
@@ -127,12 +135,12 @@ class Results:
 
     @cached_property
     def runs(self) -> pl.DataFrame:
-        """A row for each seed and checkpoint, read on first use."""
+        """A table with a row for each seed and checkpoint. It is read from `folder` on first use."""
         return self._parquet(0)
 
     @cached_property
     def seeds(self) -> pl.DataFrame:
-        """A row for each seed, with its aborts and its warm-up, read on first use."""
+        """A table with a row for each seed: its warm-up, abort or divergence. It is read from `folder` on first use."""
         seeds = self._parquet(1)
         return seeds.with_columns(pl.col("failure").replace("", None)) if "failure" in seeds.columns else seeds
 
@@ -145,16 +153,24 @@ class Results:
         horizon: float | None = None,
         steps: float | None = None,
     ) -> _replay.Replay:
-        """Runs one seed again, and returns its states, inputs, noise and gains. A leapt run ends at its first leap.
+        """Runs one seed again, on the same noise, and keeps every step. Use it to see why a seed went wrong.
 
-        The path is held against the stored regrets, with a warning if it is not the one that the run took.
+        The path is checked against the stored regrets, with a warning if it is not the one that the run took.
+
+        A folder does not hold your code. To replay your own class, use the results that `run` returned, or give the
+        class to `load`. You may edit the class first, to print or to set a breakpoint. A replay calls an actor's
+        `report` after every step, so that method must change nothing. An exception ends the path, and `ending` of
+        the replay has its traceback.
 
         Args:
-            learner: Its label in the tables.
-            seed: The seed's number.
+            learner: The learner's label in the tables. A class stands for its name.
+            seed: The seed's number, from 0.
             plant: The plant's label, if there are several.
-            horizon: That of the run; by default, the longest.
-            steps: The most steps to replay; by default a million, or fewer on a large plant.
+            horizon: The horizon of the run, if there are several. By default, the longest.
+            steps: The most steps to replay. By default a million, or fewer on a large plant.
+
+        Returns:
+            The states, inputs, noise, gains and regret of each step.
         """
         return _replay.replay(self.folder, self._kinds, learner, seed, plant, horizon, steps)
 
@@ -169,25 +185,37 @@ class Results:
         against: str | None = None,
         ax: Any = None,
     ) -> Any:
-        """Draws a quantity over each learner's longest run, with matplotlib.
+        """Draws a quantity against time, with a line for each learner and a panel for each plant.
 
-        A line that blows up, or is infinite, does not set the axis. Arrowheads mark it, and the legend has its height.
+        It needs matplotlib, from the extra `lqrbench[plot]`. With several horizons, it draws each learner's longest
+        run. No two lines in a panel look alike. Names are shown as text, and are not read as LaTeX.
+
+        The y axis is logarithmic, unless some line is zero or below in its later half, as the regret of `optimal`
+        is. A line that blows up, or is infinite, does not set the axis. It leaves by the top, where arrowheads mark
+        it, and the legend says how high it gets.
 
         Args:
-            quantity: "regret", "realized", "estimate_error", or one that was recorded.
-            statistic: The median, which is the default, has the quantiles `band` around it, and the mean its 95%
-                interval. With `against` it is over pooled plants, and the default is the mean. Prefer the median
-                there: its 95% interval holds whatever the tails.
-            band: Two of 0.05, 0.25, 0.5, 0.75 and 0.95, or None for no band.
-            plant: The labels of the plants to draw; by default, all.
-            learner: The same for learners.
-            against: A swept value of the plants, to draw the final mean regret of `pooled` against instead.
-                Against "priming", a recorded quantity is drawn as it is at t = 1, and "stabilizing" is the share of
-                the first gains that stabilize the plant.
-            ax: The axes to draw on, one for each plant.
+            quantity: What to draw: "regret", "realized" (the plain sum of the costs above the optimal average),
+                "estimate_error" (that of the estimate of [A B]), or the name of a quantity that was recorded.
+            statistic: How to sum up the seeds. "median", the default, has the quantiles `band` around it. "mean"
+                has its 95% interval.
+            band: The quantiles at the edges of the median's band: two of 0.05, 0.25, 0.5, 0.75 and 0.95. None draws
+                no band, for the mean too.
+            plant: The label of the plant to draw, or a list of labels. By default, all.
+            learner: The label of the learner to draw, or a list of labels. By default, all.
+            against: A swept value to put on the x axis in place of time. See below.
+            ax: The matplotlib axes to draw on, one for each plant. By default, those of a new figure.
 
         Returns:
-            The axes, or an array of them for several plants. Save them with `ax.figure.savefig("regret.pdf")`.
+            The axes, or an array of them for several plants. Save the figure with `ax.figure.savefig`.
+
+        **Against a swept value of the plants.** Give its key as `against`, and leave out `quantity` and `plant`. The
+        figure shows the final mean regret, from the table `pooled`. `statistic` is then taken over the pooled
+        plants, and its default is "mean". Prefer "median", since its 95% interval holds however heavy the tails are.
+
+        **Against the steps of priming.** If the experiment sweeps them, give `against="priming"`. A recorded
+        quantity is then drawn as it is at t = 1, so "suboptimality" is that of the first gain. The quantity
+        "stabilizing" is the share of the first gains that stabilize the plant.
         """
         if statistic not in (None, "median", "mean"):
             raise InputError(f'`statistic` is {statistic!r}; give "median" or "mean"')
@@ -208,15 +236,23 @@ class Results:
         math: bool = False,
         ranks: bool = False,
     ) -> str:
-        """`final` as a booktabs `tabular`, or a leaderboard's ranks.
+        """Writes the final regrets, or a leaderboard's ranks, as a table for a paper.
+
+        Names are shown as text, and are not read as LaTeX. Greek letters, common signs and powers such as 10⁻³ keep
+        their look.
 
         Args:
-            columns: Names of columns of `final`, in order. With `ranks`, those of `standings`, and "rank".
-            statistic: What the column "regret" shows: "mean", the default, or "iqm", each with its 95% interval, or
-                "median" with the quartiles. With `ranks`, the measure to rank by: "capped_mean", the default,
-                "median", "q99" or "failures".
-            math: Leave alone what stands between dollar signs in a name. All else is always escaped.
-            ranks: Give `standings`, with the best learner of each regime and setting first.
+            columns: Which columns of `final` to show, in order, such as `["learner", "regret", "over_floor"]`. With
+                `ranks`, they are columns of `standings`, or "rank".
+            statistic: What the column "regret" shows. "mean", the default, and "iqm", the mean of the middle half
+                of the seeds, come with a 95% interval. "median" comes with the quartiles. With `ranks`, it is the
+                measure to rank by: "capped_mean", the default, "median", "q99" or "failures".
+            math: Leave alone what stands between dollar signs in a name, so that LaTeX sets it as mathematics.
+            ranks: Show `standings` instead, with the best learner of each regime and setting first. Footnotes mark
+                rivals that tuning has turned into `greedy`, and floors that do not apply.
+
+        Returns:
+            The text of a `tabular`, which needs the LaTeX package booktabs.
         """
         if ranks:
             return _latex.ranks(self.standings, columns, statistic, math)

@@ -20,7 +20,12 @@ _STARTS_CHECKED = 4
 
 @dataclass(frozen=True, eq=False)
 class Solution:
-    """The stabilizing solution P of the Riccati equation, and the gain K for u = Kx."""
+    """The answer of `dare`, for a plant with d states and k inputs.
+
+    Attributes:
+        P: The stabilizing solution of the Riccati equation, of shape (d, d).
+        K: The optimal gain, for u = Kx, of shape (k, d).
+    """
 
     P: Array
     K: Array
@@ -33,10 +38,28 @@ def dare(
     R: ArrayLike | None = None,
     N: ArrayLike | None = None,
 ) -> Solution:
-    """Solves the discrete algebraic Riccati equation, as `dare(A, B, Q, R)` or `dare(system, Q, R)`.
+    """Solves the discrete algebraic Riccati equation, which gives the optimal gain of a known plant.
 
-    The cost is xᵀQx + uᵀRu + 2xᵀNu, and `N` may follow `R`. K is for **u = Kx**.
-    python-control's `dlqr` and MATLAB's return −K.
+    Call it as `dare(A, B, Q, R, N)`, or as `dare(system, Q, R, N)`. N may be left out of both. The plant is
+    x⁺ = Ax + Bu + w, with d states and k inputs. A step costs xᵀQx + uᵀRu + 2xᵀNu. The answer is
+
+        K = −(R + BᵀPB)⁻¹(BᵀPA + Nᵀ),  where  P = Q + AᵀPA + (AᵀPB + N)K.
+
+    **The sign.** K is for u = Kx. The `dlqr` of python-control and of MATLAB return the gain for u = −Kx. Negate
+    theirs before you pass it as `K0`.
+
+    Weights that were formed in single precision can be indefinite by a rounding error. They are made semidefinite.
+
+    Args:
+        A: The state matrix, of shape (d, d). Or a discrete-time `StateSpace` of python-control or SciPy, which
+            stands for both A and B.
+        B: The input matrix, of shape (d, k). With one input it may be a flat array.
+        Q: The cost's weight on the state, of shape (d, d). A number is that multiple of the identity.
+        R: The cost's weight on the input, of shape (k, k). A number is that multiple of the identity.
+        N: The cost's cross term, of shape (d, k). By default there is none.
+
+    Returns:
+        The solution P and the gain K.
 
     Raises:
         InputError: For a malformed matrix, or if there is no stabilizing solution.
@@ -69,7 +92,14 @@ def cross_term(value: ArrayLike, states: int, inputs: int) -> Rows:
 
 @dataclass(frozen=True, eq=False)
 class Solutions:
-    """A `Solution` for each problem of a batch. P and K are NaN where `solved` is False."""
+    """The answers of `dare_batch`. Below, … stands for the axes of the batch.
+
+    Attributes:
+        P: The stabilizing solution of each problem, of shape (…, d, d). It is NaN where `solved` is False.
+        K: The optimal gain of each problem, for u = Kx, of shape (…, k, d). It is NaN where `solved` is False.
+        solved: Whether each problem was solved, of shape (…). It is False for one with no stabilizing solution, with
+            an entry that is not finite, or with weights of its own that are not symmetric and semidefinite.
+    """
 
     P: Array
     K: Array
@@ -85,13 +115,26 @@ def dare_batch(
     *,
     N: ArrayLike | None = None,
 ) -> Solutions:
-    """Solves many Riccati equations across SIMD lanes, with the GIL released. K is for **u = Kx**.
+    """Solves many Riccati equations at once, such as one for each seed of an `Actor`.
 
-    The last two axes of each argument are a matrix, and the axes before them broadcast. A number for Q or R is that
-    multiple of the identity. `start` is a guess of P, such as the last solution, and a poor one costs only time.
-    The cross term is the keyword `N`, and a `start` that cannot be a P gets a warning.
-    A problem is not `solved` if it has no stabilizing solution, an entry that is not finite, or weights of its own
-    that are not symmetric and semidefinite.
+    The equation is that of `dare`, and K is for u = Kx. The last two axes of each argument are a matrix, and the
+    axes before them broadcast as in NumPy. The problems are solved side by side, across the processor's SIMD lanes,
+    with the GIL released.
+
+    The answers are checked, but not refined to the last digit as those of `dare` are. An unsolvable problem raises
+    nothing. It takes about a hundred times as long as another, since the scalar solver has to confirm it.
+
+    Args:
+        A: The state matrices, of shape (…, d, d).
+        B: The input matrices, of shape (…, d, k).
+        Q: The weights on the state, of shape (…, d, d). A number is that multiple of the identity.
+        R: The weights on the input, of shape (…, k, k). A number is that multiple of the identity.
+        start: A guess of each P, such as the last solution, of shape (…, d, d). A poor guess costs only time, and
+            zero or NaN stands for none. It stands where `dare` has N, so one that cannot be a P gets a warning.
+        N: The cross terms of the cost, of shape (…, d, k). By default there are none.
+
+    Returns:
+        The solution and the gain of each problem, and which problems were solved.
 
     Raises:
         InputError: For shapes that do not fit, or faulty weights that all problems share.

@@ -45,24 +45,71 @@ def run(
     progress: bool = True,
     on_error: Literal["raise", "fail-seed"] = "raise",
 ) -> Results:
-    """Runs an experiment, or what `out` still lacks of it. Ctrl-C stops it and keeps the finished seeds.
+    """Runs an experiment, and returns its results.
+
+    It shows its progress, and releases the GIL so that your other threads go on. Ctrl-C stops it within one call of
+    a learner. With `out`, the finished seeds are kept, and the same call resumes.
 
     Args:
-        spec: An experiment file, or a dict of the same shape. In a dict, matrices may be arrays, a plant's
-            `system` may be a StateSpace, and a learner's `kind` may be a class, whose parameters may then be any
-            picklable objects.
-        out: The results folder. Without it, a temporary one.
-        client: A `dask.distributed.Client` whose workers compute the seeds.
-        learners: Classes by the `kind` that a file calls them.
-        threads: Threads to use without a client; by default, one for each core.
-        replace: Move another experiment's files in `out` aside, instead of refusing.
-        progress: Show the warnings on standard error, and a bar if that is a terminal.
-        on_error: With "fail-seed", an exception in your class, or a gain that is not finite, ends only its seed.
-            That seed counts as diverged, and the report shows the first traceback.
+        spec: The path of an experiment file, or a dict with the same keys. See below for what a dict may hold.
+        out: The results folder. Without it, the results go to a temporary one.
+        client (dask.distributed.Client | None): A Dask client, whose workers then compute the seeds. See below.
+        learners: Your classes, each under the `kind` that a file calls it, as in `{"my-kind": MyClass}`.
+        threads: How many threads to use without a client, from 1 to 4096. By default, one for each core.
+        replace: If `out` holds another experiment, move its files aside instead of refusing.
+        progress: Show the warnings on standard error, and a progress bar if that is a terminal.
+        on_error: What an exception in your class ends: the whole run with "raise", or only its seed with
+            "fail-seed". See below.
+
+    Returns:
+        The tables and the report.
 
     Raises:
-        InputError: With the command line's message. A learner's own exception comes through, with a note of
-            its seed and time.
+        InputError: For bad input, with the message that the command line gives.
+        OSError: If the folder cannot be written, or another run is using it.
+
+    **What a dict may hold.** It can hold more than a file can.
+
+    - A matrix may be a NumPy array.
+    - A `plant` may be a name from the catalogue, or a result of `lqrbench.plant`.
+    - A `plant` may also be `{"system": ss, "Q": Q, "R": R}`, where `ss` is a `StateSpace` of python-control or
+      SciPy. One in continuous time also needs the sampling time `"dt"`. The system's output matrix is used only if
+      you give it as the key `"C"`, and a warning says so.
+    - A `learner`, or its `kind`, may be the name of a built-in kind, or your own class (see `Learner` and `Actor`).
+      Kinds match in any letter case. So beside a class called `Greedy`, the built-in one is `"built-in-greedy"`.
+    - A parameter of your class may be any picklable object, or `inf`. Each object of the class gets its own copy.
+      A list, a tuple or a flat array is a sweep, and a key whose value is None is left out. `Whole` prevents both.
+
+    **When your learner raises.** An exception ends the run. It reaches you with its traceback, and a note of the
+    seed and the time. A plan whose gain is not finite ends the run too. If that happens only on a few unlucky
+    seeds, count them instead, with `on_error="fail-seed"`.
+
+    - A seed that fails counts as diverged, so the mean regret is infinite. The median, and the mean of the other
+      seeds, are still given.
+    - The run and the report show the first traceback. In the results, `final["failed"]` has the share of failed
+      seeds, and `seeds["failure"]` has every traceback.
+    - Failed seeds can be replayed. They are stored like any other, so a later run of the same class finds them in
+      `out`, with or without the option.
+    - For a class that acts on a batch, the batch is run again in halves until the failing seed stands alone. That
+      takes time.
+    - A wrong parameter, Ctrl-C and a lack of memory still end the run.
+
+    **On a Dask cluster.** This needs the extra `lqrbench[dask]`. The workers need the same version of `lqrbench`,
+    but no shared file system. Your classes are sent with their code, and with your own modules that they use.
+
+    - The seeds are cut into about eight tasks for each worker thread that is there at the start. So wait for the
+      workers first, with `client.wait_for_workers`.
+    - A task uses one thread. With Python learners, give each worker process one thread, because of the GIL.
+    - The client stores each task's seeds as they arrive, so with `out` the same call resumes.
+    - After a minute, a task hands in the seeds that it has finished, and the rest become a new task. A batch of
+      seeds that are stepped together cannot be cut, so it must fit in a job's wall time.
+    - Dask reruns the tasks of a lost worker. A task that Dask gives up on is submitted twice more, and then the run
+      ends with a RuntimeError.
+    - Ctrl-C stops the running tasks too.
+
+    **In a forked process.** `run` works there. But polars cannot compute in a forked child once the parent has used
+    it, so `runs` and `seeds` of the results then raise a RuntimeError. To avoid that, start your processes with
+    `multiprocessing.get_context("spawn")`.
     """
     extras = Extras(dict(learners or {}))
     path, text = (None, to_toml(spec, extras)) if isinstance(spec, Mapping) else (os.fspath(spec), "")
@@ -82,17 +129,30 @@ def leaderboard(
     progress: bool = True,
     on_error: Literal["raise", "fail-seed"] = "raise",
 ) -> Results:
-    """Puts your learner among the leaderboard's rivals of its setting, on the same seeds.
+    """Ranks your learner among the leaderboard's rivals.
+
+    The rivals are the built-in learners that are told as much of the plant as yours. All run on the same seeds.
 
     Args:
-        learner: A class, a table such as `{"kind": Mine, "rate": [0.1, 1]}`, or a list of them. A sweep of up to
-            eight candidates is tuned as the rivals' were, on other plants than the ranked ones.
-        plants: Names or tables, as in `run`; by default, the leaderboard's. Your learner is then run on no others, so
-            a sweep is tuned on each of them, and so are the rivals.
-        seeds: By default, the leaderboard's 512.
-        regimes: Any of "primed", "cold" and "long"; by default, all. "long" is most of a slow learner's time.
+        learner: Your class, a dict such as `{"kind": Mine, "rate": [0.1, 1]}`, or a list of those. A sweep may have
+            up to eight candidates. It is tuned as the rivals were, on other plants than the ranked ones.
+        plants: Names or dicts, as in `run`. By default, the leaderboard's plants. If you give plants, your learner
+            runs on no others. A sweep is then tuned on each of them, and so are the rivals.
+        seeds: How many seeds to run on each plant. By default, the leaderboard's 512.
+        regimes: Which kinds of run to rank in, by default all three. "cold" is 10⁴ steps, and "primed" is the same
+            after 100 free steps of data. "long" is 10⁹ steps, and takes most of a slow learner's time.
+        out: The results folder, as in `run`.
+        client (dask.distributed.Client | None): A Dask client, as in `run`.
+        threads: How many threads to use, as in `run`.
+        replace: Move another experiment's files aside, as in `run`.
+        progress: Show warnings and progress, as in `run`.
+        on_error: Whether an exception in your class ends the run or only its seed, as in `run`.
 
-    The other arguments and the errors are those of `run`. `standings` of the result has the ranks.
+    Returns:
+        Results like those of `run`. Printing them shows your ranks, and `standings` has the numbers.
+
+    Raises:
+        InputError: For bad input, as in `run`.
     """
     # With the prefix, a class called Greedy and the built-in `greedy` can both be among your learners.
     extras = Extras({}, prefix=GUEST_PREFIX)

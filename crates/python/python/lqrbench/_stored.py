@@ -12,13 +12,18 @@ from ._scratch import Scratch
 
 
 def load(folder: str | os.PathLike[str], *, learners: Mapping[str, type] | None = None) -> Results:
-    """The results in a folder that any release wrote, from Python or from the command line.
+    """Opens stored results, without running anything.
 
-    The tables and the report are made anew from the stored seeds. The folder's own are left as they are.
+    The folder may be from any release, and from Python or the command line. The tables and the report are made anew
+    from the stored seeds. The folder's own report and tables are left as they are.
 
     Args:
-        folder: One experiment's folder.
-        learners: Your classes by their `kind`, which only `Results.replay` needs.
+        folder: One experiment's results folder.
+        learners: Your classes, each under its `kind`, as in `{"Mine": Mine}`. A folder does not hold your code, so
+            `Results.replay` needs them. Nothing else does.
+
+    Returns:
+        Results like those of `run`.
 
     Raises:
         InputError: If the folder is a shard, is not lqrbench's, or lacks some of its seeds.
@@ -30,7 +35,17 @@ def load(folder: str | os.PathLike[str], *, learners: Mapping[str, type] | None 
 def merge(
     shards: Iterable[str | os.PathLike[str]], out: str | os.PathLike[str], *, learners: Mapping[str, type] | None = None
 ) -> Results:
-    """Joins the folders that `lqrbench run --shard` wrote, in the folder `out`. `learners` is as for `load`.
+    """Joins the shards of an experiment into one results folder.
+
+    A shard is a range of the seeds, which `lqrbench run --shard` has computed in a folder of its own.
+
+    Args:
+        shards: A list with the folder of every shard.
+        out: The folder for the joined results.
+        learners: Your classes, for `Results.replay`, as in `load`.
+
+    Returns:
+        Results like those of `run`.
 
     Raises:
         InputError: For a shard that is missing, doubled, unfinished, or from another experiment.

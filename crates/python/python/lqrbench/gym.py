@@ -1,8 +1,20 @@
 """A plant as a Gymnasium environment, with the noise and the regret of `lqrbench.run`.
 
-The observation is x, or y on a plant with outputs. The action is u, and the reward is the step's cost with a minus
-sign. An episode is truncated at the horizon, and terminated if it diverges. `info` has the episode's `seed`, and its
-`regret` and `realized` so far.
+Use it to train an agent of a reinforcement-learning library. It needs the extra `lqrbench[gym]`.
+
+| In Gymnasium | Is here |
+|---|---|
+| Observation | The state x, or the outputs y on a plant that has them |
+| Action | The input u |
+| Reward | The step's cost, with a minus sign |
+| `truncated` | True at the horizon |
+| `terminated` | True at a divergence: ‖x‖ or ‖u‖ passes 10⁶⁰, or is not a number |
+| `info` | The episode's `seed`, and its `regret` and `realized` so far, as a run gives them |
+
+`realized` is the plain sum of the costs above the optimal average. `regret` has the same mean, and less noise.
+
+`gymnasium.make` and `gymnasium.make_vec` know the environments as `"lqrbench.gym:lqrbench/Plant-v0"`, and take the
+keywords of `make` and `make_vec`. There is no priming and no rendering. An environment cannot be copied or pickled.
 """
 
 import math
@@ -35,13 +47,16 @@ _Marks = NDArray[np.bool_]
 
 
 def make(plant: _Table, horizon: float, *, master_seed: int = 0, max_input: float = math.inf) -> "Env":
-    """One environment. `reset(seed=5)` meets the noise of seed 5 of a run.
+    """Makes one environment.
 
     Args:
-        plant: A name from the catalogue, or a dict as in `lqrbench.run`.
-        horizon: The steps of an episode.
-        master_seed: The `seed` of the run to agree with.
-        max_input: The bound of the action space, for agents that need one. The plant itself clips nothing.
+        plant (str | dict | Plant): A name from the catalogue, a `Plant`, or a dict as in `lqrbench.run`.
+        horizon: The number of steps in an episode.
+        master_seed: The `seed` of the experiment whose noise the episodes are to meet.
+        max_input: A bound on each input in the action space, which some libraries need. The plant clips nothing.
+
+    Returns:
+        The environment. Call its `reset` before the first step.
     """
     return Env(plant, horizon, master_seed=master_seed, max_input=max_input)
 
@@ -49,7 +64,18 @@ def make(plant: _Table, horizon: float, *, master_seed: int = 0, max_input: floa
 def make_vec(
     plant: _Table, num_envs: int, horizon: float, *, master_seed: int = 0, max_input: float = math.inf
 ) -> "VectorEnv":
-    """So many environments, stepped together across SIMD lanes. `reset(seed=5)` meets seeds 5, 6 and so on."""
+    """Makes many environments of one plant, which are stepped together across the processor's SIMD lanes.
+
+    Args:
+        plant (str | dict | Plant): The plant, as in `make`.
+        num_envs: How many environments there are.
+        horizon: The number of steps in an episode.
+        master_seed: The `seed` of the experiment to agree with, as in `make`.
+        max_input: A bound on each input in the action space, as in `make`.
+
+    Returns:
+        The vector of environments. Call its `reset` before the first step.
+    """
     return VectorEnv(plant, num_envs, horizon, master_seed=master_seed, max_input=max_input)
 
 
@@ -126,7 +152,7 @@ class _Plants:
 
 
 class Env(gymnasium.Env[Array, Array]):
-    """See `make`."""
+    """One plant as a `gymnasium.Env`. Get one from `make`."""
 
     def __init__(
         self,
@@ -145,6 +171,16 @@ class Env(gymnasium.Env[Array, Array]):
         self._is_over = False
 
     def reset(self, *, seed: int | None = None, options: dict[str, Any] | None = None) -> tuple[Array, dict[str, Any]]:
+        """Starts an episode.
+
+        Args:
+            seed: Which seed of a run to take the noise from. With 5, the episode meets the noise of seed 5. Without
+                it, a seed is drawn that no run uses, so training does not meet the noise of a later comparison.
+            options: Part of Gymnasium's interface. There are none here, so leave it out.
+
+        Returns:
+            The first observation, and `info`.
+        """
         _refuse_extras(options=options)
         seed = None if seed is None else whole_number("seed", seed)
         super().reset(seed=seed)
@@ -153,6 +189,14 @@ class Env(gymnasium.Env[Array, Array]):
         return self._plants.x[0].copy(), self._info()
 
     def step(self, action: ArrayLike) -> tuple[Array, float, bool, bool, dict[str, Any]]:
+        """Applies an input for one step. Once the episode has ended, call `reset` first.
+
+        Args:
+            action: The input u, of shape (k,) for k inputs.
+
+        Returns:
+            The next observation, the reward, `terminated`, `truncated` and `info`.
+        """
         if self._is_over:
             raise gymnasium.error.ResetNeeded("the episode is over; call `reset`")
         terminated, truncated = (bool(marks[0]) for marks in self._plants.step(action))
@@ -164,7 +208,11 @@ class Env(gymnasium.Env[Array, Array]):
 
 
 class VectorEnv(gymnasium.vector.VectorEnv[Array, Array, NDArray[Any]]):
-    """See `make_vec`. An episode that has ended is reset by the next step, as is Gymnasium's default."""
+    """Many copies of a plant as a `gymnasium.vector.VectorEnv`. Get one from `make_vec`.
+
+    Each array has a row for each environment. An episode that has ended is restarted by the next step, as is
+    Gymnasium's default. The new episode has a seed that no run uses.
+    """
 
     def __init__(
         self,
@@ -189,7 +237,16 @@ class VectorEnv(gymnasium.vector.VectorEnv[Array, Array, NDArray[Any]]):
     def reset(
         self, *, seed: int | Sequence[int] | None = None, options: dict[str, Any] | None = None
     ) -> tuple[Array, dict[str, Any]]:
-        """`seed` is that of the first environment, or a list with one for each."""
+        """Starts an episode in every environment.
+
+        Args:
+            seed: Which seeds of a run to take the noise from. With 5, the environments meet seeds 5, 6 and so on. A
+                list gives one for each. Without it, seeds are drawn that no run uses.
+            options: Part of Gymnasium's interface. There are none here, so leave it out.
+
+        Returns:
+            The first observations, and `info`.
+        """
         _refuse_extras(options=options)
         seeds = self._seeds(seed)
         super().reset(seed=seeds[0])
@@ -198,6 +255,14 @@ class VectorEnv(gymnasium.vector.VectorEnv[Array, Array, NDArray[Any]]):
         return self._plants.x.copy(), self._info()
 
     def step(self, actions: ArrayLike) -> tuple[Array, Array, _Marks, _Marks, dict[str, Any]]:
+        """Applies an input in every environment, for one step.
+
+        Args:
+            actions: The inputs, of shape (num_envs, k) for k inputs.
+
+        Returns:
+            result (tuple): The next observations, the rewards, `terminated`, `truncated` and `info`.
+        """
         terminated, truncated = self._plants.step(actions)
         if len(over := np.flatnonzero(self._are_over)):
             self._plants.start(over, [None] * len(over), self.np_random)
