@@ -10,17 +10,55 @@ use crate::stats::{Estimate, Interval};
 /// What stands where there is no number.
 pub(crate) const BLANK: &str = "–";
 
-/// `digits` significant digits, in scientific notation when very large or small.
+/// Numbers from this size on are written with a power of ten.
+const LARGE: f64 = 1e9;
+/// No value with an interval gets more significant digits than this.
+const MOST_DIGITS: i32 = 6;
+
+/// `digits` significant digits, as 1,467,000, or as 8.5×10¹⁶ when very large or small.
 pub(crate) fn significant(value: f64, digits: i32) -> String {
-    match value {
+    match rounded(value, digits) {
         _ if value.is_nan() => BLANK.to_owned(),
         _ if value.is_infinite() => if value > 0.0 { "∞" } else { "-∞" }.to_owned(),
         0.0 => "0".to_owned(),
-        _ if (1e-3..10f64.powi((digits + 2).min(6))).contains(&value.abs()) => {
-            format!("{value:.*}", (digits - 1 - magnitude(value)).max(0) as usize)
-        }
-        _ => format!("{value:.*e}", (digits - 1).max(0) as usize),
+        near if (1e-3..LARGE).contains(&near.abs()) => to_place(near, magnitude(near) + 1 - digits),
+        _ => scientific(value, digits),
     }
+}
+
+/// The nearest number that has only so many significant digits.
+pub(crate) fn rounded(value: f64, digits: i32) -> f64 {
+    format!("{value:.*e}", (digits - 1).max(0) as usize).parse().unwrap_or(value)
+}
+
+/// Such as 8.5×10¹⁶, or 10⁻¹² where the factor is a bare 1.
+fn scientific(value: f64, digits: i32) -> String {
+    let plain = format!("{value:.*e}", (digits - 1).max(0) as usize);
+    match plain.split_once('e') {
+        Some(("1", power)) => power_of_ten(power),
+        Some((factor, power)) => format!("{factor}×{}", power_of_ten(power)),
+        None => plain,
+    }
+}
+
+fn power_of_ten(power: impl Display) -> String {
+    const RAISED: [char; 10] = ['⁰', '¹', '²', '³', '⁴', '⁵', '⁶', '⁷', '⁸', '⁹'];
+    let raise = |sign: char| sign.to_digit(10).map_or('⁻', |digit| RAISED[digit as usize]);
+    format!("10{}", power.to_string().chars().map(raise).collect::<String>())
+}
+
+/// Rounded to a multiple of 10^`place`, with commas between the thousands.
+fn to_place(value: f64, place: i32) -> String {
+    let unit = 10f64.powi(place.max(0));
+    let size = if place > 0 { (value.abs() / unit).round() * unit } else { value.abs() };
+    let plain = format!("{size:.*}", (-place).max(0) as usize);
+    let (whole, decimals) = plain.split_at(plain.find('.').unwrap_or(plain.len()));
+    let is_negative = value < 0.0 && plain.contains(|digit| ('1'..='9').contains(&digit));
+    format!("{}{}{decimals}", if is_negative { "-" } else { "" }, with_commas(whole))
+}
+
+fn with_commas(digits: &str) -> String {
+    digits.as_bytes().rchunks(3).rev().map(String::from_utf8_lossy).join(",")
 }
 
 pub(crate) fn number(value: f64) -> String {
@@ -35,23 +73,26 @@ fn magnitude(value: f64) -> i32 {
     value.abs().log10().floor() as i32
 }
 
-/// A value and the half-width of an interval, both to the half-width's second digit. One that is known to more
-/// digits than anyone reads gets five.
+/// A value and the half-width of an interval, both to the half-width's second digit, or to the value's sixth if that
+/// comes first. A half-width too small to show there is left out.
 pub(crate) fn plus_minus(value: f64, Interval { low, high }: Interval) -> String {
     let half = 0.5 * (high - low);
-    if !half.is_normal() {
+    if !half.is_normal() || !value.is_finite() {
         return number(value);
     }
-    if half < 1e-4 * value.abs() {
-        return format!("{} ± <0.01%", significant(value, 5));
+    let power = magnitude(value.abs().max(half));
+    let place = (magnitude(rounded(half, 2)) - 1).max(power + 1 - MOST_DIGITS);
+    let unit = 10f64.powi(place);
+    if half < 0.5 * unit {
+        return significant(value, MOST_DIGITS);
     }
-    if half >= 1e-6 && half.max(value.abs()) < 1e6 {
-        let decimals = (1 - magnitude(half)).max(0) as usize;
-        let value = if value.abs() < 0.5 * 0.1f64.powi(decimals as i32) { 0.0 } else { value };
-        return format!("{value:.decimals$} ± {half:.decimals$}");
+    // With a single digit left, rounding down could narrow the interval by a third.
+    let half = if magnitude(half) <= place { (half / unit).ceil() * unit } else { half };
+    if half >= 1e-6 && value.abs().max(half) < LARGE {
+        return format!("{} ± {}", to_place(value, place), to_place(half, place));
     }
-    let digits = if value == 0.0 { 1 } else { (magnitude(value) - magnitude(half) + 2).clamp(1, 7) };
-    format!("{} ± {}", significant(value, digits), significant(half, 2))
+    let [value, half] = [value, half].map(|size| to_place(size / 10f64.powi(power), place - power));
+    format!("({value} ± {half})×{}", power_of_ten(power))
 }
 
 /// A positive value with the two ends of its interval, or the upper end alone where nothing was found.
@@ -97,16 +138,15 @@ pub(crate) fn percent(share: f64) -> String {
     }
 }
 
-/// With thousands separators, or as 1e18 where that is exact and shorter.
+/// With thousands separators, or as 1.5×10⁹ where that is exact and shorter.
 pub(crate) fn count(value: u64) -> String {
     let digits = value.to_string();
-    if value >= 1_000_000 && digits.trim_end_matches('0').len() <= 3 {
-        return format!("{:e}", value as f64);
+    let leading = digits.trim_end_matches('0').len() as i32;
+    match value {
+        1_000_000.. if leading <= 3 => scientific(value as f64, leading),
+        1_000_000_000_000.. => significant(value as f64, 4),
+        _ => with_commas(&digits),
     }
-    if value >= 1_000_000_000_000 {
-        return significant(value as f64, 4);
-    }
-    digits.as_bytes().rchunks(3).rev().map(String::from_utf8_lossy).join(",")
 }
 
 /// In the largest unit of which there are at least two, or at least one below a minute.
@@ -162,13 +202,24 @@ mod tests {
     fn a_value_keeps_the_digits_that_its_interval_supports() {
         let shown =
             |value: f64, half: f64| plus_minus(value, Interval { low: value - half, high: value + half });
-        assert_eq!(shown(2448.1874, 5.987), "2448.2 ± 6.0");
-        assert_eq!(shown(0.00012, 0.0153), "0.000 ± 0.015");
-        assert_eq!(shown(8.54321e16, 2.1e14), "8.543e16 ± 2.1e14");
-        assert_eq!(shown(17_453_116.0, 186_279.0), "1.745e7 ± 1.9e5");
-        assert_eq!(shown(97_656_248.51, 0.18), "9.7656e7 ± <0.01%");
+        assert_eq!(shown(2448.1874, 5.987), "2,448.2 ± 6.0");
+        assert_eq!(shown(-0.00012, 0.0153), "0.000 ± 0.015");
+        assert_eq!(shown(199.172, 0.997), "199.2 ± 1.0");
+        assert_eq!(shown(-17_453_116.0, 186_279.0), "-17,450,000 ± 190,000");
+        assert_eq!(shown(8.54321e16, 2.1e14), "(8.543 ± 0.021)×10¹⁶");
+        assert_eq!(shown(3e-9, 4.2e-8), "(0.3 ± 4.2)×10⁻⁸");
+        assert_eq!(shown(1_201_912.0, 83.0), "1,201,910 ± 90");
+        assert_eq!(shown(97_656_248.51, 0.18), "97,656,200");
         assert_eq!(shown(f64::INFINITY, f64::NAN), "∞");
-        assert_eq!([12_799, 1_000_000, 1_500_000_000].map(count), ["12,799", "1e6", "1.5e9"]);
+    }
+
+    #[test]
+    fn numbers_have_commas_or_a_raised_power() {
+        let shown =
+            [1799.0, 9.96, -0.04567, 5.8e7, 9.99e8, 2.4e-35, f64::MAX].map(|value| significant(value, 2));
+        assert_eq!(shown, ["1,800", "10", "-0.046", "58,000,000", "1.0×10⁹", "2.4×10⁻³⁵", "1.8×10³⁰⁸"]);
+        assert_eq!(significant(1.2e-12, 1), "10⁻¹²");
+        assert_eq!([12_799, 1_000_000, 1_500_000_000].map(count), ["12,799", "10⁶", "1.5×10⁹"]);
         assert_eq!([0.0042, 30.0, 260_000.0].map(duration), ["4.2 ms", "30 s", "3.0 days"]);
     }
 }

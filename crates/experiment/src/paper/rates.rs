@@ -187,7 +187,8 @@ fn explained(mut claim: Claim, track: &Track, run: Run<'_>) -> Claim {
     } else if track.growth == Growth::WarmingUp {
         claim.measurement += "; the warm-up outlasts the run";
     } else if claim.conclusion == Conclusion::NotReached {
-        claim.measurement += &format!("; it takes about T = {:.0e}", track.settling.horizon_needed);
+        claim.measurement +=
+            &format!("; it takes about T = {}", text::significant(track.settling.horizon_needed, 1));
     }
     allowing_for_aborts(claim, run)
 }

@@ -115,7 +115,10 @@ fn parameters(analysis: &Analysis) -> Table {
 
 fn resolved(cell: &Cell) -> String {
     let shown = |(key, value): (&String, &Value)| match value {
-        Value::Number(x) if value.to_string().len() > 8 => format!("{key} = {}", text::number(*x)),
+        // As a file would give it.
+        Value::Number(x) if value.to_string().len() > 8 => {
+            format!("{key} = {}", Value::Number(text::rounded(*x, 4)))
+        }
         Value::Matrix(matrix) => format!("{key} = a {} × {} matrix", matrix.rows(), matrix.cols()),
         _ => format!("{key} = {value}"),
     };

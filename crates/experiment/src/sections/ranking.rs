@@ -47,8 +47,8 @@ pub(crate) fn ranking_table(analysis: &Analysis, contest: &Contest) -> Table {
         "Wins",
         "Median",
         "IQM",
-        "95th, 99th percentile",
-        "Aborted, diverged",
+        "95th / 99th percentile",
+        "Aborted / diverged",
         "Exponent",
         "Solves",
     ];
@@ -69,8 +69,8 @@ pub(crate) fn ranking_table(analysis: &Analysis, contest: &Contest) -> Table {
             text::percent(against_first.map_or(f64::NAN, |pair| pair.improvement)),
             text::number(spread.median),
             text::estimate(spread.interquartile_mean),
-            format!("{}, {}", text::significant(spread.q95, 3), text::significant(spread.q99, 3)),
-            format!("{}, {}", share(stats.last().aborted), share(stats.last().diverged)),
+            format!("{} / {}", text::significant(spread.q95, 3), text::significant(spread.q99, 3)),
+            format!("{} / {}", share(stats.last().aborted), share(stats.last().diverged)),
             text::estimate(analysis.track_ending_in(index).and_then(|track| track.exponent())),
             text::significant(stats.counters.solves.mean().value, 2),
         ]

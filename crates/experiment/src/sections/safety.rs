@@ -116,9 +116,10 @@ fn leaps(analysis: &Analysis) -> Document {
     page.heading(2, "Leaping");
     page.paragraph(format!(
         "This run is an approximation. A stretch of at least {MIXING_TIMES} mixing times has its sums drawn from their \
-         large-n law, provided that its guard has a chance below {GUARD_RISK:e} of firing. All other steps are exact. \
+         large-n law, provided that its guard has a chance below {} of firing. All other steps are exact. \
          The missed-guard bound is summed over all leaps of all seeds. Rounding is the largest ratio of a fit's \
-         rounding error to its statistical error; above {ROUNDING_WARNING} it is a loss of precision."
+         rounding error to its statistical error; above {ROUNDING_WARNING} it is a loss of precision.",
+        text::significant(GUARD_RISK, 1)
     ));
     let design = analysis.design();
     let rows = analysis.runs().filter(|run| design.leaps_on(run.plant_design)).map(|run| {
@@ -128,7 +129,7 @@ fn leaps(analysis: &Analysis) -> Document {
             run.name(),
             text::count(run.cell.horizon),
             text::percent(counters.leapt.mean().value / run.cell.horizon as f64),
-            if missed < 1e-300 { "< 1e-300".to_owned() } else { text::significant(missed, 2) },
+            if missed < 1e-300 { "< 10⁻³⁰⁰".to_owned() } else { text::significant(missed, 2) },
             text::significant(counters.rounding.largest, 2),
         ]
     });

@@ -1,6 +1,5 @@
 """The final regrets, or a leaderboard's ranks, as a LaTeX table."""
 
-import re
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple, TypeVar
 
@@ -8,6 +7,7 @@ import polars as pl
 
 from ._latex_text import as_latex, with_mathematics
 from ._native import InputError, shown_mean, shown_number
+from ._powers import in_latex
 
 Row = dict[str, Any]
 T = TypeVar("T")
@@ -142,11 +142,12 @@ def _horizon(steps: int) -> str:
     lead, power = str(steps).rstrip("0"), len(str(steps)) - 1
     if power < 4 or len(lead) > 2:
         return f"${steps:,}$".replace(",", "{,}")
-    return f"$10^{{{power}}}$" if lead == "1" else _math(f"{steps / 10**power:g}e{power}")
+    factor = "" if lead == "1" else rf"{steps / 10**power:g} \times "
+    return f"${factor}10^{{{power}}}$"
 
 
 def _math(shown: str) -> str:
     """A number as reports print it, in LaTeX."""
-    for sign, command in {"±": r"\pm", "∞": r"\infty", "<": "{<}", "%": r"\%", "–": r"\mbox{--}"}.items():
+    for sign, command in {"±": r"\pm", "∞": r"\infty", ",": "{,}", "–": r"\mbox{--}"}.items():
         shown = shown.replace(sign, command)
-    return "$" + re.sub(r"e(-?\d+)", r" \\times 10^{\1}", shown) + "$"
+    return f"${in_latex(shown)}$"

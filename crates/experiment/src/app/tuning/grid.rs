@@ -54,7 +54,7 @@ fn beyond(best: f64, tried: &[f64], is_count: bool) -> Option<Vec<Value>> {
     let higher = above.is_none().then(|| best * step(below.map(|below| best / below)));
     let rounded = |value: f64| match is_count {
         true => Value::Count(value as u64),
-        false => Value::Number(format!("{value:.1e}").parse().unwrap_or(value)),
+        false => Value::Number(crate::text::rounded(value, 2)),
     };
     let is_new =
         |value: &Value| value.as_number().is_some_and(|value| value.is_finite() && !tried.contains(&value));

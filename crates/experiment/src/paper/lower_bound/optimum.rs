@@ -117,8 +117,7 @@ fn hardest(evidence: &Evidence<'_>) -> Option<Claim> {
 
 /// To two digits.
 fn times_the_papers(attempt: &Attempt<'_>) -> String {
-    let factor = attempt.least.value / PAPER_CONSTANT;
-    text::count(format!("{factor:.1e}").parse().unwrap_or(factor) as u64)
+    text::significant(attempt.least.value / PAPER_CONSTANT, 2)
 }
 
 /// By rising c.

@@ -104,7 +104,7 @@ fn round_step(span: f64) -> f64 {
 
 fn label(value: f64) -> String {
     // Rounding to ten digits drops the error of the tick's own arithmetic.
-    let value: f64 = format!("{value:.9e}").parse().unwrap_or(value);
+    let value = crate::text::rounded(value, 10);
     if value == 0.0 || (1e-3..1e5).contains(&value.abs()) {
         format!("{}", value + 0.0)
     } else {

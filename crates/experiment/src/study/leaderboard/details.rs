@@ -35,11 +35,12 @@ fn method(design: &Design) -> Document {
          mean is often one seed, so ranks go by four measures that repeat.",
     );
     page.paragraph(format!(
-        "A rank is for these very plants, on each of which a regret counts as at most {FARTHEST:e} times the least. One \
+        "A rank is for these very plants, on each of which a regret counts as at most {} times the least. One \
          learner beats another if a paired bootstrap over the seeds puts it more than {}% ahead, or {} percentage \
          points in failures. With three plants or more, that must hold without the one that favours it most. On fewer, \
          tuning on other seeds could change the order. The comparisons hold together at 95% over all pairs in a column \
          (Bonferroni), and a rank such as 1–3 is the range that they leave open. The 99th percentile needs 500 seeds to decide one.",
+        text::count(FARTHEST as u64),
         100.0 * MARGIN,
         100.0 * FAILURE_MARGIN
     ));
