@@ -118,6 +118,12 @@ pub(crate) fn estimate(estimate: impl Into<Option<Estimate>>) -> String {
         .map_or_else(|| BLANK.to_owned(), |estimate| plus_minus(estimate.value, estimate.interval()))
 }
 
+/// The same, in brackets if it needs them to multiply something.
+pub(crate) fn as_factor(factor: Estimate) -> String {
+    let shown = estimate(factor);
+    if shown.contains('±') && !shown.starts_with('(') { format!("({shown})") } else { shown }
+}
+
 /// Such as √t, t^0.67 or √t (ln t)^2.
 pub(crate) fn rate(Rate { power, logs }: Rate) -> String {
     let factor = |base: &str, exponent: f64| match exponent {

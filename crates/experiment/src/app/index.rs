@@ -10,16 +10,19 @@ use super::{Experiment, Results};
 use crate::error::{Error, Result};
 use crate::model::Design;
 use crate::paper::{FLOOR_EXPERIMENT, Finished, FrontPage, SUITE};
-use crate::render::{Document, Markdown, escape, fold, link};
+use crate::render::{Document, Markdown, link};
+use crate::sections::{POINTER_TO_TERMS, terms};
 use crate::spec::Overrides;
 use crate::store::{MARK, write_atomically};
+use crate::study::Claim;
 
 const INDEX: &str = "README.md";
 /// Pages that are linked if they are there, with their titles.
-const COMPANIONS: [(&str, &str); 4] = [
+const COMPANIONS: [(&str, &str); 5] = [
     ("field/README.md", "The field's experiments"),
     ("leaderboard/report.md", "Leaderboard"),
     ("audit.md", "Audit of the verdicts"),
+    ("validation.md", "Validation against outside numbers"),
     ("benchmarks.md", "Speed beside the peers"),
 ];
 
@@ -67,32 +70,9 @@ pub(super) fn write(out: &Path, entries: &[Entry]) -> Result<String> {
     let conclusions = front.as_ref().map(FrontPage::conclusions);
     let unanswered = front.as_ref().map(FrontPage::unanswered).unwrap_or_default();
 
-    let rows: Vec<String> = entries.iter().flat_map(claim_rows).collect();
-    let mut table = format!("| Claim | Measurement | Conclusion |\n|---|---|---|\n{}", rows.join("\n"));
-    let mut page = Document::default();
-    match front {
-        Some(front) => {
-            page = front.document();
-            page.heading(2, "All claims");
-            table = fold(&format!("{} rows", rows.len()), &table);
-        }
-        None => page.heading(1, "Experiments"),
-    }
-    if !rows.is_empty() {
-        page.paragraph(table);
-        page.paragraph(
-            "Each conclusion is computed from the run, by the rule that its report states. Every ± is the half-width of a \
-             95% interval over seeds. \"Measured\" marks a figure that tests no claim.",
-        );
-    }
-    page.heading(2, "Reports");
-    let mut lines: Vec<String> = entries.iter().map(list_item).collect();
-    for (path, title) in COMPANIONS {
-        if out.join(path).exists() && entries.iter().all(|entry| entry.report() != path) {
-            lines.push(format!("- {}", link(title, path)));
-        }
-    }
-    page.paragraph(lines.join("\n"));
+    let mut page = front.map_or_else(plain_opening, FrontPage::document);
+    page.append(reports(out, entries));
+    page.append(terms(&page));
     let markdown = Markdown::of(&page);
     if !markdown.figures.is_empty() {
         write_figures(&out.join("figures"), &markdown.figures)?;
@@ -128,18 +108,30 @@ pub(super) fn is_as_shipped(design: &Design) -> bool {
     has_its_cells && design.seeds == shipped.seeds && design.studies == shipped.studies
 }
 
-fn claim_rows(entry: &Entry) -> impl Iterator<Item = String> {
-    entry.results.claims.iter().map(|claim| {
-        let linked = link(&claim.claim, &entry.report());
-        format!("| {linked} | {} | **{}** |", escape(&claim.measurement), claim.conclusion.name())
-    })
+fn plain_opening() -> Document {
+    let mut page = Document::default();
+    page.heading(1, "Experiments");
+    page.paragraph(format!("Each experiment has its own report. {POINTER_TO_TERMS}"));
+    page
 }
 
-fn list_item(entry: &Entry) -> String {
-    let linked = link(&entry.results.title(), &entry.report());
-    match entry.results.warnings().len() {
-        0 => format!("- {linked}"),
-        1 => format!("- {linked} (1 warning)"),
-        count => format!("- {linked} ({count} warnings)"),
+/// A link to each report, over its claims.
+fn reports(out: &Path, entries: &[Entry]) -> Document {
+    let mut page = Document::default();
+    page.heading(2, "Reports");
+    for entry in entries {
+        let linked = link(&entry.results.title(), &entry.report());
+        page.paragraph(match entry.results.warnings().len() {
+            0 => linked,
+            1 => format!("{linked} (1 warning)"),
+            count => format!("{linked} ({count} warnings)"),
+        });
+        page.table(Claim::table(&entry.results.claims).folded());
     }
+    for (path, title) in COMPANIONS {
+        if out.join(path).exists() && entries.iter().all(|entry| entry.report() != path) {
+            page.paragraph(link(title, path));
+        }
+    }
+    page
 }

@@ -11,12 +11,12 @@ use super::{Library, Results, RunOptions};
 use crate::analysis::{Analysis, Need};
 use crate::error::{Error, Result};
 use crate::model::Model;
-use crate::render::{Document, FigureFile, Markdown, Table, link};
+use crate::render::{Document, FigureFile, Markdown, escape, link};
 use crate::run::{self, Workload};
-use crate::sections::{self, Warning, tables};
+use crate::sections::{self, POINTER_TO_TERMS, Warning, tables};
 use crate::store::{DETAILS, Folder, Manifest, is_generated, write_atomically};
 use crate::study::{Claim, Findings};
-use crate::text::{count, row};
+use crate::text::count;
 
 /// The file in `details` that lists every warning.
 const ALL_WARNINGS: &str = "warnings.csv";
@@ -110,6 +110,7 @@ pub(super) fn write(
     } else {
         page.paragraph(set_aside(&analysis, details, &mut pages, folder)?);
     }
+    page.append(sections::terms(&page));
     page.paragraph(manifest.signature());
 
     let pooled = Some(("pooled.csv", sections::pooled(&analysis))).filter(|(_, table)| table.rows() > 0);
@@ -143,15 +144,21 @@ fn opening(analysis: &Analysis, claims: &[Claim], warnings: &[Warning], is_one_p
     let design = analysis.design();
     let mut page = Document::default();
     page.heading(1, design.shown_title());
+    let mut said = Vec::new();
     if is_one_page {
-        page.paragraph(format!(
-            "{} There are {} seeds for each learner. Every ± is the half-width of a 95% interval over seeds.",
-            sections::comparators(analysis),
+        let plant = match &design.plants[..] {
+            [only] => format!("the plant \"{}\"", escape(&only.label)),
+            _ => "each plant".to_owned(),
+        };
+        said.push(format!(
+            "Each learner controlled {plant} on {} seeds, which are independent runs. Every ± is half the width of a \
+             95% interval over them.",
             count(design.seeds)
         ));
     }
-    let rows = claims.iter().map(|claim| row![claim.claim, claim.measurement, claim.conclusion.name()]);
-    page.table(Table::new(&["Claim", "Measurement", "Conclusion"], rows));
+    said.extend([sections::comparators(analysis), POINTER_TO_TERMS.to_owned()]);
+    page.paragraph(said.join(" "));
+    page.table(Claim::table(claims));
     if !warnings.is_empty() {
         page.heading(2, "Warnings");
         match is_one_page || warnings.len() <= MOST_LISTED {

@@ -6,10 +6,11 @@ use std::path::{Path, PathBuf};
 
 use crate::analysis::Analysis;
 use crate::error::{Error, Result};
-use crate::sections::{shown_slope, shown_verdict};
+use crate::render::Table;
+use crate::sections::headline;
 use crate::store::Manifest;
 use crate::study::Claim;
-use crate::text::{self, row};
+use crate::text;
 
 /// For each CSV file that was written, what its columns hold.
 pub type ColumnTypes = BTreeMap<&'static str, Vec<&'static str>>;
@@ -70,32 +71,10 @@ impl fmt::Display for Results {
         if !self.digest.is_empty() {
             return formatter.write_str(&self.digest);
         }
-        let mut rows = vec![row![
-            "plant",
-            "learner",
-            "T",
-            "regret",
-            "over floor",
-            "aborted",
-            "grows as",
-            "predicted",
-            "verdict"
-        ]];
-        rows.extend(analysis.tracks().take(SHOWN).map(|(track, run)| {
-            let (slope, predicted) = shown_slope(track, run);
-            row![
-                run.plant_design.label,
-                run.cell.learner,
-                text::count(run.cell.horizon),
-                text::estimate(run.stats.last().regret),
-                text::significant(run.regret_over_floor().map_or(f64::NAN, |ratio| ratio.value), 3),
-                text::percent(run.stats.share(run.stats.last().aborted)),
-                slope,
-                text::optional(predicted),
-                shown_verdict(track, run),
-            ]
-        }));
-        formatter.write_str(&text::columns(&rows))?;
+        let Table { header, rows, .. } = headline(analysis);
+        let header = header.iter().map(|name| if name == "T" { name.clone() } else { name.to_lowercase() });
+        let shown = [header.collect()].into_iter().chain(rows.into_iter().take(SHOWN));
+        formatter.write_str(&text::columns(&Vec::from_iter(shown)))?;
         match analysis.tracks().len().saturating_sub(SHOWN) {
             0 => Ok(()),
             hidden => writeln!(formatter, "and {hidden} more in the report"),

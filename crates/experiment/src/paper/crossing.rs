@@ -58,11 +58,12 @@ impl<'a> Race<'a> {
     }
 
     fn claim(&self) -> Option<Claim> {
-        let claim = format!("Where {} falls behind {}", self.baseline.name(), self.algorithm.cell.learner);
+        let claim = format!("Where it falls behind {}", self.algorithm.cell.learner);
         let last_ahead = self.points.iter().rfind(|(ours, theirs)| is_ahead(ours, theirs));
         if let Some(key) = self.confounder() {
             let measurement = format!("they differ in `{key}` too; give both the same to compare them");
-            return last_ahead.map(|_| Claim::new(claim, measurement, Conclusion::ShowsNothing));
+            return last_ahead
+                .map(|_| Claim::new(claim, measurement, Conclusion::ShowsNothing).on(self.baseline.name()));
         }
         let time = |point: &CurvePoint| match point.t {
             t @ ..1000 => t.to_string(),
@@ -80,6 +81,7 @@ impl<'a> Race<'a> {
         let measurement = format!("with the same warm-up and phases it is {lead}, and {lag}");
         Some(
             Claim::new(claim, measurement, Conclusion::Measured)
+                .on(self.baseline.name())
                 .about(topics::CROSSING, self.algorithm.index),
         )
     }

@@ -182,11 +182,9 @@ fn cost_of_phases(sweep: &[&Ratio<'_>]) -> Option<Claim> {
     let (longest, shortest) = (points.first()?.growth, points.last()?.growth);
     let Run { cell, plant_design, index, .. } = sweep[0].run;
     let claim = format!(
-        "With {}, {} on {} pays {:.2} times the floor{}",
-        setting_name(cell.known?),
-        cell.table_name,
-        plant_design.label,
+        "Pays {:.2} times the floor with {}{}",
         phase_factor(longest),
+        setting_name(cell.known?),
         if shortest < longest { ", and less as its phases shorten" } else { "" }
     );
     let mut measurement =
@@ -199,7 +197,8 @@ fn cost_of_phases(sweep: &[&Ratio<'_>]) -> Option<Claim> {
         measurement += "; neighbouring intervals meet";
         conclusion = Conclusion::Inconclusive;
     }
-    Some(Claim::new(claim, measurement, conclusion).about(topics::PHASES_OVER_THE_FLOOR, index))
+    let subject = format!("{} on {}", cell.table_name, plant_design.label);
+    Some(Claim::new(claim, measurement, conclusion).on(subject).about(topics::PHASES_OVER_THE_FLOOR, index))
 }
 
 /// Exploring f times as much as the floor does costs f/2 of it, and leaves an error that costs 1/(2f) of it.
@@ -208,11 +207,8 @@ fn cost_of_exploration(ratio: &Ratio<'_>) -> Option<Claim> {
     let factor = run.cell.number("exploration").filter(|_| run.cell.explores_for_its_horizon())?;
     let expected = 0.5 * (factor + factor.recip());
     let claim = match factor {
-        1.0 => format!("With neither known, {} attains the floor 2k√(γT)", run.name()),
-        _ => format!(
-            "With neither known and f = {factor} times the exploration, {} pays (f + 1/f)/2 times the floor",
-            run.name()
-        ),
+        1.0 => "Attains the floor with neither known".to_owned(),
+        _ => format!("With f = {factor} times the exploration, pays (f + 1/f)/2 times the floor"),
     };
     let measurement = format!(
         "{} against {}, times the floor of {} at T = {}",
@@ -227,7 +223,9 @@ fn cost_of_exploration(ratio: &Ratio<'_>) -> Option<Claim> {
         true => Conclusion::NotReached,
         false => ratio.conclusion((1.0 - SLOPE_TOLERANCE) * expected, (1.0 + SLOPE_TOLERANCE) * expected, 1),
     };
-    Some(Claim::new(claim, measurement, conclusion).about(topics::ATTAINS_THE_FLOOR, run.index))
+    Some(
+        Claim::new(claim, measurement, conclusion).on(run.name()).about(topics::ATTAINS_THE_FLOOR, run.index),
+    )
 }
 
 /// Each learner's mean regret over the floor, with a chart for each setting. `None` if no learner has a floor.

@@ -7,6 +7,7 @@ use super::{FLOOR_EXPERIMENT, floor, lower_bound};
 use crate::analysis::{Analysis, Run, Track};
 use crate::render::figure::{Axis, Chart, Figure, Series, Stroke};
 use crate::render::{Document, escape, link};
+use crate::sections::POINTER_TO_TERMS;
 use crate::stats::{Growth, Scale};
 use crate::study::{Claim, Conclusion};
 use crate::text;
@@ -56,13 +57,28 @@ pub(super) struct Outcome {
     /// In a few words.
     pub finding: String,
     pub figure: Option<Figure>,
-    /// The claims that the conclusion rests on, each with the name of its experiment.
-    pub evidence: Vec<(String, Claim)>,
+    pub grounds: Vec<Ground>,
+}
+
+/// A claim that the conclusion on a theorem rests on.
+pub(super) struct Ground {
+    /// What tells it from the others.
+    pub label: String,
+    pub experiment: String,
+    pub claim: Claim,
+}
+
+impl Ground {
+    fn row(&self) -> String {
+        let Claim { measurement, conclusion, .. } = &self.claim;
+        let linked = link(&self.label, &format!("{}/report.md", self.experiment));
+        format!("| {linked} | {} | {} |", escape(measurement), conclusion.name())
+    }
 }
 
 impl Outcome {
     fn conclusion(&self) -> &'static str {
-        Conclusion::all(self.evidence.iter().map(|(_, claim)| claim.conclusion)).name()
+        Conclusion::all(self.grounds.iter().map(|ground| ground.claim.conclusion)).name()
     }
 }
 
@@ -97,10 +113,11 @@ impl<'a> FrontPage<'a> {
     pub fn document(self) -> Document {
         let mut page = Document::default();
         page.heading(1, "Cassel, Cohen and Koren (2020) in simulation");
-        page.paragraph(
-            "A controller must learn the plant x⁺ = Ax + Bu + w while it runs it. Its regret is what it pays in T steps \
-             beyond the optimal controller. The paper proves three theorems on that, and runs no experiment.",
-        );
+        page.paragraph(format!(
+            "A learner must control the plant x⁺ = Ax + Bu + w without knowing all of A and B. The noise w has the size σ. \
+             The learner's regret is what it pays in T steps beyond the optimal controller. The paper proves three \
+             theorems on how fast that grows, and runs no experiment. {POINTER_TO_TERMS}"
+        ));
         let row = |(Statement { title, gist, .. }, outcome): (&Statement, &Outcome)| {
             format!("| {title} | {gist} | {} | **{}** |", escape(&outcome.finding), outcome.conclusion())
         };
@@ -113,8 +130,8 @@ impl<'a> FrontPage<'a> {
             page.heading(2, statement.title);
             page.paragraph(statement.claim);
             outcome.figure.into_iter().for_each(|figure| page.figure(figure));
-            let items = outcome.evidence.iter().map(|(name, claim)| format!("- {}", sentence(name, claim)));
-            page.paragraph(Vec::from_iter(items).join("\n"));
+            let rows = Vec::from_iter(outcome.grounds.iter().map(Ground::row)).join("\n");
+            page.paragraph(format!("| Evidence | Measurement | Conclusion |\n|---|---|---|\n{rows}"));
         }
 
         let item = |question: &Question| {
@@ -143,13 +160,18 @@ impl<'a> FrontPage<'a> {
 }
 
 /// A claim with its link, its measurement, and its conclusion unless it is only a figure.
-fn sentence(experiment: &str, Claim { claim, measurement, conclusion, .. }: &Claim) -> String {
+fn sentence(experiment: &str, Claim { subject, claim, measurement, conclusion, .. }: &Claim) -> String {
     let conclusion = if *conclusion == Conclusion::Measured {
         String::new()
     } else {
         format!(" Conclusion: **{}**.", conclusion.name())
     };
-    format!("{}: {}.{conclusion}", link(claim, &format!("{experiment}/report.md")), escape(measurement))
+    let subject = subject.as_ref().map_or(String::new(), |subject| format!(", for {}", escape(subject)));
+    format!(
+        "{}{subject}: {}.{conclusion}",
+        link(claim, &format!("{experiment}/report.md")),
+        escape(measurement)
+    )
 }
 
 fn tracks_of(role: Role, finished: Finished<'_>) -> impl Iterator<Item = (&Track, Run<'_>)> {
@@ -158,12 +180,15 @@ fn tracks_of(role: Role, finished: Finished<'_>) -> impl Iterator<Item = (&Track
 
 /// From an exact run and a long one. `None` unless each has a claim on the algorithm.
 fn upper_bound(role: Role, stepped: Finished<'_>, leapt: Finished<'_>) -> Option<Outcome> {
-    let mut evidence = Vec::new();
+    let mut grounds = Vec::new();
     for finished in [stepped, leapt] {
-        let mut claims =
-            tracks_of(role, finished).filter_map(|(track, run)| rate_claim(track, run)).peekable();
-        claims.peek()?;
-        evidence.extend(claims.map(|claim| (finished.name.to_owned(), claim)));
+        let ground = |(track, run): (&Track, Run<'_>)| {
+            let label = format!("{}, to T = {}", run.plant_design.label, text::count(run.cell.horizon));
+            Some(Ground { label, experiment: finished.name.to_owned(), claim: rate_claim(track, run)? })
+        };
+        let mut found = tracks_of(role, finished).filter_map(ground).peekable();
+        found.peek()?;
+        grounds.extend(found);
     }
     let (track, run) = tracks_of(role, leapt).next()?;
     let horizon = text::count(run.cell.horizon);
@@ -176,7 +201,7 @@ fn upper_bound(role: Role, stepped: Finished<'_>, leapt: Finished<'_>) -> Option
         _ => format!("To T = {horizon}, the growth of regret is: {}", track.verdict()),
     };
     let figure = Some(Figure::Charts(vec![beside_baselines(stepped.analysis, run), far_out(track, run)]));
-    Some(Outcome { finding, figure, evidence })
+    Some(Outcome { finding, figure, grounds })
 }
 
 fn mean_regret(track: &Track, run: Run<'_>, colour: usize) -> Series {

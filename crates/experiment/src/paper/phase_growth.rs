@@ -96,7 +96,8 @@ impl Sweep {
         {
             measurement += &format!("; with g = {} it is {}", point.growth, point.claim.measurement);
         }
-        Claim::new(format!("The slope of {} follows c(g − 1)/ln g", finest.sweep), measurement, conclusion)
+        Claim::new("As phases grow by g, the slope follows c(g − 1)/ln g", measurement, conclusion)
+            .on(&finest.sweep)
             .about(topics::PHASE_GROWTH, finest.cell)
     }
 
@@ -145,7 +146,7 @@ fn section(sweeps: &[Sweep]) -> Document {
         series: sweeps.iter().enumerate().flat_map(|(colour, sweep)| sweep.series(colour)).collect(),
     });
     let header = ["Learner", "g", "Slope", "Predicted", "Slope over c", "Conclusion"];
-    page.table(Table::new(&header, sweeps.iter().flat_map(Sweep::rows)));
+    page.table(Table::new(&header, sweeps.iter().flat_map(Sweep::rows)).grouped());
     page
 }
 

@@ -72,10 +72,8 @@ impl Rate {
 
     fn claim(self, track: &Track, run: Run<'_>) -> Claim {
         let claim = match self {
-            Self::Theorem(number) => {
-                format!("Theorem {number}'s rate: {} has at most polylogarithmic regret", run.name())
-            }
-            Self::Baseline { name, .. } => format!("Baseline: {} has {name} regret", run.name()),
+            Self::Theorem(number) => format!("Theorem {number}: at most polylogarithmic regret"),
+            Self::Baseline { name, .. } => format!("Baseline: {name} regret"),
         };
         let exponent = text::estimate(track.exponent());
         let measurement =
@@ -124,7 +122,7 @@ pub(super) fn slope_claim(track: &Track, run: Run<'_>) -> Option<Claim> {
         text::number(predicted),
         text::count(run.cell.horizon)
     );
-    let claim = format!("The slope on ln t of {} has its closed form", run.name());
+    let claim = "The slope on ln t has its closed form";
     Some(explained(Claim::new(claim, measurement, slope_conclusion(track, predicted)), track, run))
 }
 
@@ -169,7 +167,7 @@ pub(super) fn allowing_for_the_transient(
     }
 }
 
-/// Adds to the measurement why the conclusion is not the fit's own.
+/// Names the run, and adds to the measurement why the conclusion is not the fit's own.
 fn explained(mut claim: Claim, track: &Track, run: Run<'_>) -> Claim {
     if let Some(survivors) = track.survivors {
         let failed = if track.growth == Growth::Diverged { "diverged or aborted" } else { "aborted" };
@@ -190,7 +188,7 @@ fn explained(mut claim: Claim, track: &Track, run: Run<'_>) -> Claim {
         claim.measurement +=
             &format!("; it takes about T = {}", text::significant(track.settling.horizon_needed, 1));
     }
-    allowing_for_aborts(claim, run)
+    allowing_for_aborts(claim, run).on(run.name())
 }
 
 /// A claim about the expected regret is open unless aborts that no seed met are harmless. For the theorem's own

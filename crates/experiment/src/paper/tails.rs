@@ -64,7 +64,7 @@ impl<'a> Case<'a> {
              plain sum of costs has a standard deviation of {}",
             self.shown_spread()
         );
-        let tail = Claim::new(format!("The tail of {}", self.run.name()), measurement, conclusion);
+        let tail = Claim::new("The tail of regret", measurement, conclusion).on(self.run.name());
         let mut claims = vec![tail.about(topics::TAIL, self.run.index)];
         if let Some(slope) = self.tails.pseudo_slope {
             let measurement = format!(
@@ -72,8 +72,7 @@ impl<'a> Case<'a> {
                 text::estimate(slope),
                 text::estimate(self.track.slope(Scale::Log))
             );
-            let claim =
-                Claim::new(format!("The pseudo-regret of {}", self.run.name()), measurement, conclusion);
+            let claim = Claim::new("Pseudo-regret", measurement, conclusion).on(self.run.name());
             claims.push(claim.about(topics::PSEUDO_REGRET, self.run.index));
         }
         claims

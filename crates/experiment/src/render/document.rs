@@ -52,6 +52,23 @@ impl Table {
     pub fn folded(self) -> Self {
         Self { folded: true, ..self }
     }
+
+    /// Leaves a row's first cell empty where it repeats the one above.
+    pub fn grouped(mut self) -> Self {
+        for row in (1..self.rows.len()).rev() {
+            if self.rows[row][0] == self.rows[row - 1][0] {
+                self.rows[row][0].clear();
+            }
+        }
+        self
+    }
+
+    pub fn without_first_column(mut self) -> Self {
+        for row in self.rows.iter_mut().chain([&mut self.header]) {
+            row.remove(0);
+        }
+        self
+    }
 }
 
 impl Document {
@@ -81,6 +98,19 @@ impl Document {
 
     pub fn figure(&mut self, figure: impl Into<Figure>) {
         self.blocks.push(Block::Figure(figure.into()));
+    }
+
+    /// All its text, without the figures.
+    pub fn words(&self) -> String {
+        let of_block = |block: &Block| match block {
+            Block::Heading { text, .. } | Block::Paragraph(text) => vec![text.clone()],
+            Block::List(items) => items.clone(),
+            Block::Table(table) if !table.rows.is_empty() => {
+                [table.header.clone(), table.rows.concat()].concat()
+            }
+            _ => Vec::new(),
+        };
+        self.blocks.iter().flat_map(of_block).map(|text| text + "\n").collect()
     }
 
     pub fn append(&mut self, mut next: Self) {

@@ -74,11 +74,12 @@ fn table(Table { header, rows, folded }: &Table) -> String {
     let mut lines = vec![line(header), format!("|{}", "---|".repeat(header.len()))];
     lines.extend(rows.iter().map(|row| line(row)));
     let body = lines.join("\n");
-    if *folded { fold(&format!("{} rows", rows.len()), &body) } else { body }
+    let summary = format!("A table of {} {}", rows.len(), if rows.len() == 1 { "row" } else { "rows" });
+    if *folded { fold(&summary, &body) } else { body }
 }
 
 /// Markdown that the reader has to open.
-pub(crate) fn fold(summary: &str, body: &str) -> String {
+fn fold(summary: &str, body: &str) -> String {
     format!("<details><summary>{summary}</summary>\n\n{body}\n\n</details>")
 }
 

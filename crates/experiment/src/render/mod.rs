@@ -5,4 +5,4 @@ pub(crate) mod figure;
 mod markdown;
 
 pub(crate) use document::{Block, Document, Table};
-pub(crate) use markdown::{FigureFile, Markdown, escape, fold, link, slug};
+pub(crate) use markdown::{FigureFile, Markdown, escape, link, slug};

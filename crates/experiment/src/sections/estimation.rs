@@ -45,7 +45,7 @@ pub(super) fn section(analysis: &Analysis) -> Document {
     });
     let rows = runs.iter().filter(|run| run.stats.phases.len() <= MOST_PHASES).flat_map(phase_rows);
     let header = ["Learner", "Phase starts at", "Seeds", "Error", "Power of t since the last phase"];
-    page.table(Table::new(&header, rows).folded());
+    page.table(Table::new(&header, rows).grouped().folded());
     page
 }
 

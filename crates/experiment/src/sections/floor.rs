@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use super::{MOST_DETAIL_ROWS, shown_verdict};
+use super::{MOST_DETAIL_ROWS, by_plant, shown_verdict};
 use crate::analysis::{Analysis, Run, Track};
 use crate::model::{FLOOR_SETTINGS, Floor, NoFloor, setting_name};
 use crate::render::figure::{Series, Stroke};
@@ -27,10 +27,8 @@ pub(super) fn section(analysis: &Analysis) -> Document {
     }
     page.heading(2, "Against the floor");
     page.paragraph(MEANING);
-    page.table(Table::new(
-        &["Plant", "Learner", "Setting", "Floor", "Regret over floor", "Slope over floor"],
-        rows,
-    ));
+    let header = ["Plant", "Learner", "Setting", "Floor", "Regret over floor", "Slope over floor"];
+    page.table(by_plant(analysis, Table::new(&header, rows)));
     if !exceptions.is_empty() {
         page.list(exceptions);
     }

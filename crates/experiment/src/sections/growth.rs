@@ -1,7 +1,7 @@
 //! The section on how regret grows.
 
-use super::{MOST_FIGURES, MOST_LINES, floor, say_left_out};
-use crate::analysis::{Analysis, Band, Run, Track, UnseenAborts};
+use super::{MOST_FIGURES, by_plant};
+use crate::analysis::{Analysis, Run, Track, UnseenAborts};
 use crate::render::figure::{Axis, Chart, Figure, Series, Stroke};
 use crate::render::{Document, Table};
 use crate::stats::{Fits, Growth, Scale};
@@ -10,13 +10,7 @@ use crate::text::{self, row};
 pub(super) fn section(analysis: &Analysis) -> Document {
     let mut page = Document::default();
     page.heading(2, "Growth of regret");
-    page.table(table(analysis));
-    let time = if analysis.tracks().any(|(track, _)| track.is_across_horizons()) { "horizon T" } else { "t" };
-    let plants = 0..analysis.design().plants.len().min(MOST_FIGURES);
-    let figures: Vec<Option<Figure>> = plants.map(|plant| all_learners(analysis, plant, time)).collect();
-    let is_shown = |plant: usize| figures.get(plant).is_some_and(Option::is_some);
-    say_left_out(&mut page, analysis, "figure", is_shown, "`curves.csv` has all the curves.");
-    figures.into_iter().flatten().for_each(|figure| page.figure(figure));
+    page.table(by_plant(analysis, table(analysis)));
     let shown = if analysis.tracks().len() <= MOST_FIGURES { MOST_FIGURES } else { 2 };
     if analysis.tracks().len() > shown {
         page.paragraph(format!(
@@ -27,11 +21,15 @@ pub(super) fn section(analysis: &Analysis) -> Document {
     for (track, run) in analysis.tracks().take(shown) {
         let root = if track.is_across_horizons() { "√T" } else { "√t" };
         page.figure(Figure::Charts(vec![
-            panel(track, Scale::Log, run.name(), Axis::log(time)),
+            panel(track, Scale::Log, run.name(), time_axis(analysis)),
             panel(track, Scale::Sqrt, "The same on a square-root scale".to_owned(), Axis::linear(root)),
         ]));
     }
     page
+}
+
+pub(super) fn time_axis(analysis: &Analysis) -> Axis {
+    Axis::log(if analysis.tracks().any(|(track, _)| track.is_across_horizons()) { "horizon T" } else { "t" })
 }
 
 /// Where each horizon has its own plant or its own exploration, the growth along one run says nothing of that with T.
@@ -56,37 +54,22 @@ pub(crate) fn shown_verdict(track: &Track, run: Run<'_>) -> String {
     track.verdict() + &caveat
 }
 
-/// The slope on the scale that suits the verdict, and its closed form. Where no scale does, the exponent.
-pub(crate) fn shown_slope(track: &Track, run: Run<'_>) -> (String, Option<f64>) {
+/// The slope on the scale that suits the verdict. Where no scale does, the exponent.
+pub(super) fn shown_slope(track: &Track, run: Run<'_>) -> String {
     let could_be_logarithmic = track.survivors.is_none()
         && track.predicted(Scale::Log).is_some()
         && track.power().is_none_or(|power| power.may_be(0.0));
-    let (scale, unit) = match track.growth {
-        _ if lacks_horizons(track, run) => return (text::BLANK.to_owned(), None),
-        Growth::Bounded | Growth::Diverged => return (text::BLANK.to_owned(), None),
-        Growth::Linear | Growth::WarmingUp | Growth::OnlyK0 => (Scale::Linear, "t"),
-        Growth::SquareRoot => (Scale::Sqrt, "√t"),
-        Growth::Logarithmic => (Scale::Log, "ln t"),
-        Growth::Undetermined if could_be_logarithmic => (Scale::Log, "ln t"),
-        _ => {
-            return (
-                track
-                    .exponent()
-                    .map_or(text::BLANK.to_owned(), |power| format!("t^({})", text::estimate(power))),
-                None,
-            );
-        }
+    let slope = |scale, unit| track.slope(scale).map(|slope| format!("{} {unit}", text::as_factor(slope)));
+    let shown = match track.growth {
+        _ if lacks_horizons(track, run) => None,
+        Growth::Bounded | Growth::Diverged => None,
+        Growth::Linear | Growth::WarmingUp | Growth::OnlyK0 => slope(Scale::Linear, "t"),
+        Growth::SquareRoot => slope(Scale::Sqrt, "√t"),
+        Growth::Logarithmic => slope(Scale::Log, "ln t"),
+        Growth::Undetermined if could_be_logarithmic => slope(Scale::Log, "ln t"),
+        Growth::Undetermined => track.exponent().map(|power| format!("t^({})", text::estimate(power))),
     };
-    let predicted = match scale {
-        Scale::Linear if run.cell.traits.plays_k0 => run.excess_of_k0(),
-        _ => track.predicted(scale),
-    };
-    (
-        track
-            .slope(scale)
-            .map_or(text::BLANK.to_owned(), |slope| format!("({}) {unit}", text::estimate(slope))),
-        predicted,
-    )
+    shown.unwrap_or_else(|| text::BLANK.to_owned())
 }
 
 fn table(analysis: &Analysis) -> Table {
@@ -96,7 +79,6 @@ fn table(analysis: &Analysis) -> Table {
         row![
             run.plant_design.label,
             run.cell.learner,
-            text::estimate(run.stats.last().regret),
             track.fits.as_ref().map_or(text::BLANK.to_owned(), window),
             text::estimate(track.slope(Scale::Log)),
             text::optional(track.predicted(Scale::Log)),
@@ -108,43 +90,14 @@ fn table(analysis: &Analysis) -> Table {
     let header = [
         "Plant",
         "Learner",
-        "Final regret",
         "Fitted over t",
         "Slope on ln t",
-        "Predicted",
+        "Predicted slope",
         "Slope on √t",
         "Exponent",
         "Verdict",
     ];
     Table::new(&header, analysis.tracks().map(row))
-}
-
-/// The mean, with the floors, beside the median. `None` for no learner, or too many.
-fn all_learners(analysis: &Analysis, plant: usize, time: &str) -> Option<Figure> {
-    let (mut means, mut medians, mut is_negative) = (Vec::new(), Vec::new(), false);
-    for (colour, (track, run)) in analysis.tracks().filter(|(_, run)| run.cell.plant == plant).enumerate() {
-        let curves = track.cells.iter().map(|&cell| &analysis.run(cell).stats.bands["regret"]);
-        let bands: Vec<&Band> = match track.is_across_horizons() {
-            true => curves.filter_map(|curve| curve.last()).collect(),
-            false => curves.flatten().collect(),
-        };
-        // Any run from rest is negative for its first steps, which a log axis may leave out.
-        is_negative |= bands[bands.len() / 2..].iter().any(|band| band.mean.value.min(band.median) <= 0.0);
-        means.push(Series::measured(
-            &run.cell.learner,
-            colour,
-            bands.iter().map(|band| (band.t as f64, band.mean)),
-        ));
-        medians.push(Series::banded(&run.cell.learner, colour, bands.iter().map(|band| band.middle_half())));
-    }
-    let y = if is_negative { Axis::linear("regret") } else { Axis::log("regret, where positive") };
-    let y = y.cutting_blow_ups();
-    let panel = |title: String, series| Chart { title, x: Axis::log(time), y: y.clone(), series };
-    (1..=MOST_LINES).contains(&means.len()).then(|| {
-        means.extend(floor::lines(analysis, plant));
-        let title = format!("Mean on {}", analysis.design().plants[plant].label);
-        Figure::Charts(vec![panel(title, means), panel("Median, and the middle half".to_owned(), medians)])
-    })
 }
 
 /// Regret against ln t or √t. On the scale that suits the learner, the curve is straight over the window.

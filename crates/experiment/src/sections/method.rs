@@ -110,7 +110,9 @@ fn parameters(analysis: &Analysis) -> Table {
             rows.extend(runs().map(|run| row(run, text::count(run.cell.horizon))));
         }
     }
-    Table::new(&["Learner", "Kind", "T", "Resolved parameters"], rows).folded_beyond(MOST_DETAIL_ROWS)
+    Table::new(&["Learner", "Kind", "T", "Resolved parameters"], rows)
+        .grouped()
+        .folded_beyond(MOST_DETAIL_ROWS)
 }
 
 fn resolved(cell: &Cell) -> String {

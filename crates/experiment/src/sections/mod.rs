@@ -8,25 +8,29 @@ mod method;
 mod priming;
 mod ranking;
 mod records;
+mod results;
 mod safety;
 mod sweeps;
 mod swept_columns;
 pub(crate) mod tables;
+mod terms;
 mod timings;
 mod warnings;
 
 pub(crate) use advice::{cautions, remedy};
 pub(crate) use floor::FLOOR_COLOUR;
-pub(crate) use growth::{shown_slope, shown_verdict};
+pub(crate) use growth::shown_verdict;
 pub(crate) use method::comparators;
 pub(crate) use ranking::{RANKING_METHOD, ranking_table};
+pub(crate) use results::headline;
 pub(crate) use sweeps::pooled;
+pub(crate) use terms::{POINTER_TO_TERMS, terms};
 pub(crate) use timings::timings;
 pub(crate) use warnings::{Warning, by_kind, warnings, warnings_table};
 
 use crate::analysis::Analysis;
 use crate::error::Result;
-use crate::render::{Document, escape};
+use crate::render::{Document, Table, escape};
 use crate::store::Manifest;
 
 /// Beyond this many lines, a chart is better left out.
@@ -35,6 +39,11 @@ const MOST_LINES: usize = 15;
 pub(crate) const MOST_FIGURES: usize = 10;
 /// A table of details with more rows than this is folded away.
 const MOST_DETAIL_ROWS: usize = 12;
+
+/// For a table whose first column names the plant. A single plant needs no column, and several are each named once.
+fn by_plant(analysis: &Analysis, table: Table) -> Table {
+    if analysis.design().plants.len() == 1 { table.without_first_column() } else { table.grouped() }
+}
 
 /// A sentence on the plants that a section has no `what` for, if there are any.
 fn say_left_out(
@@ -63,6 +72,7 @@ pub(crate) fn overview(analysis: &Analysis) -> Document {
         return page;
     }
     page.append(sweeps::section(analysis));
+    page.append(results::section(analysis));
     page.append(growth::section(analysis));
     page.append(floor::section(analysis));
     page.append(ranking::section(analysis));

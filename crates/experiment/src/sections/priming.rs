@@ -68,7 +68,7 @@ pub(super) fn section(analysis: &Analysis) -> Document {
         by_plant.iter().flat_map(|(plant, gains)| gains.iter().map(move |gain| table_row(plant, gain)));
     let header =
         ["Plant", "Learner", "Priming steps", "Stabilizing", "Its 95% interval", "Median suboptimality"];
-    page.table(Table::new(&header, rows).folded_beyond(MOST_DETAIL_ROWS));
+    page.table(Table::new(&header, rows).grouped().folded_beyond(MOST_DETAIL_ROWS));
     page
 }
 

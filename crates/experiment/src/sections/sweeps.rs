@@ -181,18 +181,21 @@ pub(super) fn section(analysis: &Analysis) -> Document {
         ]
     });
     if is_pooled {
-        page.table(Table::new(
-            &[
-                "Plant",
-                "Learner",
-                "Plants",
-                "Median plant",
-                "Its 95% interval",
-                "Mean over plants",
-                "Worst plant",
-            ],
-            rows,
-        ));
+        page.table(
+            Table::new(
+                &[
+                    "Plant",
+                    "Learner",
+                    "Plants",
+                    "Median plant",
+                    "Its 95% interval",
+                    "Mean over plants",
+                    "Worst plant",
+                ],
+                rows,
+            )
+            .grouped(),
+        );
     }
     page
 }

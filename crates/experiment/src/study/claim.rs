@@ -1,10 +1,15 @@
 //! A claim with its measurement, and the rules by which intervals give conclusions.
 
+use crate::grouping::grouped;
+use crate::render::Table;
 use crate::stats::Interval;
+use crate::text::row;
 
 /// Plain text for a row of the table of claims.
 #[derive(Debug, Clone)]
 pub(crate) struct Claim {
+    /// The learner and its plant, unless the claim is on the whole experiment.
+    pub subject: Option<String>,
     pub claim: String,
     pub measurement: String,
     pub conclusion: Conclusion,
@@ -19,7 +24,36 @@ pub(crate) struct Topic(pub &'static str);
 
 impl Claim {
     pub fn new(claim: impl Into<String>, measurement: impl Into<String>, conclusion: Conclusion) -> Self {
-        Self { claim: claim.into(), measurement: measurement.into(), conclusion, topic: None, cell: None }
+        Self {
+            subject: None,
+            claim: claim.into(),
+            measurement: measurement.into(),
+            conclusion,
+            topic: None,
+            cell: None,
+        }
+    }
+
+    pub fn on(self, subject: impl Into<String>) -> Self {
+        Self { subject: Some(subject.into()), ..self }
+    }
+
+    /// The claims on each subject stand together, under its name.
+    pub fn table(claims: &[Self]) -> Table {
+        let by_subject = grouped(claims.iter().map(|claim| (claim.subject.as_deref(), claim)));
+        let row = |claim: &&Self| {
+            row![
+                claim.subject.as_deref().unwrap_or("All"),
+                claim.claim,
+                claim.measurement,
+                claim.conclusion.name()
+            ]
+        };
+        let table = Table::new(
+            &["Learner", "Claim", "Measurement", "Conclusion"],
+            by_subject.values().flatten().map(row),
+        );
+        if by_subject.keys().all(Option::is_none) { table.without_first_column() } else { table.grouped() }
     }
 
     pub fn about(self, topic: Topic, cell: impl Into<Option<usize>>) -> Self {

@@ -288,7 +288,7 @@ fn an_abort_to_an_optimal_k0_contradicts_nothing() {
 
 #[test]
 fn a_large_start_is_data_that_has_to_wear_off_too() {
-    let verdict = |horizon: f64| {
+    let conclusion = |horizon: f64| {
         let plant = "plant = { A = 0.5, B = 1, Q = 1, R = 1, x0 = 1e3 }";
         Outcome::of(&format!(
             "horizon = {horizon:e}\nseeds = 4096\n{RATES}\n{plant}\nlearner = {{ kind = 'known-b' }}"

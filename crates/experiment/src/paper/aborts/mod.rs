@@ -42,11 +42,7 @@ fn harmless(run: Run<'_>) -> Claim {
     let Chance { estimate, interval } = run.abort_chance();
     let added = interval.scaled(run.abort_cost());
     let others = run.stats.survivors_regret;
-    let claim = format!(
-        "Aborts add less than a tenth to the regret of {} at T = {}",
-        run.name(),
-        text::count(run.cell.horizon)
-    );
+    let claim = format!("Aborts add less than a tenth to regret at T = {}", text::count(run.cell.horizon));
     let mut measurement = format!(
         "their chance is {}, and they add {}, where the other seeds have {}",
         text::lopsided(estimate, interval),
@@ -61,7 +57,7 @@ fn harmless(run: Run<'_>) -> Claim {
     } else {
         Conclusion::at_most(added, HARMLESS * others.value.abs())
     };
-    Claim::new(claim, measurement, conclusion).about(topics::HARM_OF_ABORTS, run.index)
+    Claim::new(claim, measurement, conclusion).on(run.name()).about(topics::HARM_OF_ABORTS, run.index)
 }
 
 fn section(runs: &[Run<'_>]) -> Document {

@@ -70,7 +70,7 @@ impl<'a> Sweep<'a> {
         let measured: Vec<RareAbort> =
             self.runs.iter().map(point).filter(|point| point.interval.low > 0.0).collect();
         let rare: Vec<RareAbort> = measured.iter().copied().filter(|point| point.chance < RARE).collect();
-        Findings::new(vec![claim(&self.name(), &rare)], self.section(&measured, &rare))
+        Findings::new(vec![claim(&rare).on(self.name())], self.section(&measured, &rare))
     }
 
     fn section(&self, measured: &[RareAbort], rare: &[RareAbort]) -> Document {
@@ -118,8 +118,8 @@ impl<'a> Sweep<'a> {
     }
 }
 
-fn claim(name: &str, rare: &[RareAbort]) -> Claim {
-    let claim = format!("The least harmless τ₀ of {name} grows no faster than log T");
+fn claim(rare: &[RareAbort]) -> Claim {
+    let claim = "The warm-up τ₀ that makes aborts harmless grows no faster than log T";
     let [first, _, .., last] = *rare else {
         return Claim::new(
             claim,
@@ -182,7 +182,7 @@ mod tests {
                 chance: law(tau0),
                 interval: Interval { low: 0.8, high: 1.25 }.scaled(law(tau0)),
             };
-            claim("it", &[50.0, 200.0, 400.0].map(point)).conclusion
+            claim(&[50.0, 200.0, 400.0].map(point)).conclusion
         };
         assert_eq!(conclusion(|tau0| (-0.1 * tau0).exp()), Conclusion::Supported);
         assert_eq!(conclusion(|tau0| (-2.0 * tau0.sqrt()).exp()), Conclusion::Contradicted);

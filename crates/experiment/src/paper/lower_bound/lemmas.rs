@@ -152,7 +152,9 @@ fn section(runs: &[Sides<'_>], intervals: usize) -> Document {
         text::count(REPLAY_HORIZON)
     ));
     let rows = runs.iter().map(|sides| sides.row(intervals));
-    page.table(Table::new(&["Learner", "T", "Lemma 14", "Lemma 15", "Lemma 16", "Conclusion"], rows));
+    page.table(
+        Table::new(&["Learner", "T", "Lemma 14", "Lemma 15", "Lemma 16", "Conclusion"], rows).grouped(),
+    );
     page
 }
 

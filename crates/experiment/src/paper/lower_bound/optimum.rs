@@ -4,7 +4,7 @@ use itertools::Itertools;
 
 use super::{Attempt, Evidence, claims, optimum_figures};
 use crate::paper::construction::{LeastRegret, PAPER_CONSTANT, idle_constant};
-use crate::paper::front_page::{Finished, Outcome};
+use crate::paper::front_page::{Finished, Ground, Outcome};
 use crate::paper::role::Role;
 use crate::paper::topics;
 use crate::render::{Document, Table};
@@ -177,9 +177,10 @@ pub(in crate::paper) fn outcome(Finished { name, analysis, .. }: Finished<'_>) -
         times_the_papers(best)
     );
     let claims = [Some(claims::theorem(&evidence)), none_below(&evidence), attained(&evidence)];
+    let ground = |claim: Claim| Ground { label: claim.claim.clone(), experiment: name.to_owned(), claim };
     Some(Outcome {
         finding,
-        evidence: claims.into_iter().flatten().map(|claim| (name.to_owned(), claim)).collect(),
+        grounds: claims.into_iter().flatten().map(ground).collect(),
         figure: optimum_figures::against_c(&evidence),
     })
 }

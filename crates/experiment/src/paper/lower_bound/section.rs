@@ -33,7 +33,7 @@ pub(super) fn section(evidence: &Evidence<'_>) -> Document {
             outcome(attempt)
         ]
     });
-    page.table(Table::new(&["Learner", "T", "Regret", "Over √T", "Bound", "Outcome"], rows));
+    page.table(Table::new(&["Learner", "T", "Regret", "Over √T", "Bound", "Outcome"], rows).grouped());
     page
 }
 

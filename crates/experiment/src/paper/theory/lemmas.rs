@@ -40,7 +40,7 @@ pub(super) fn claim(case: &Case<'_>) -> Result<Claim> {
         (false, false) => "4, 6, 12 and 23",
     };
     let source = if estimated { "estimated" } else { "given" };
-    let claim = format!("Lemmas {lemmas} hold for {}, with the {source} C₀", case.longest.name());
+    let claim = format!("Lemmas {lemmas} hold, with the {source} constant C₀ of Lemma 4");
     let gain = Record::of(case, &GAIN)?;
     let fit = Record::of(case, &FIT)?;
     let kappa = Record::of(case, &STABILITY)?;

@@ -76,7 +76,7 @@ impl<'a> Case<'a> {
             Vec::from_iter(regret::claims(self)?.into_iter().map(|claim| unless_broken(claim, broken)));
         // This one tests the constants too.
         claims.push(unless_broken(lemmas::claim(self)?, broken_beforehand(self.longest)));
-        Ok(claims)
+        Ok(claims.into_iter().map(|claim| claim.on(self.longest.name())).collect())
     }
 }
 

@@ -72,9 +72,8 @@ impl Split {
 
 pub(super) fn claims(case: &Case<'_>) -> Result<Vec<Claim>> {
     let theorem = if case.is_algorithm_1() { 1 } else { 2 };
-    let subject = format!("Theorem {theorem} with its own parameters");
     let splits = Split::all(case)?;
-    let claim = format!("{subject}: the main loop of {} has regret O(log² T)", case.longest.name());
+    let claim = format!("Theorem {theorem}: with its own parameters, regret after the warm-up is O(log² T)");
     let mut claims = vec![allowing_for_aborts(growth(claim, &splits), case.longest)];
     if let Some(last) = splits.last().filter(|last| last.phases.is_some()) {
         let measurement = format!(
@@ -85,8 +84,7 @@ pub(super) fn claims(case: &Case<'_>) -> Result<Vec<Claim>> {
             last.failures,
             text::percent(last.warm_up.value / (last.warm_up.value + last.main_loop.value)),
         );
-        let claim =
-            format!("{subject}: how much of the bounds on R₁, R₂ and R₃ {} uses", case.longest.name());
+        let claim = "How much of the proof's bounds it uses";
         claims.push(
             Claim::new(claim, measurement, Conclusion::Measured)
                 .about(topics::SHARE_OF_BOUNDS, case.longest.index),

@@ -43,7 +43,10 @@ pub(super) fn page(design: &Design, divisions: &[Division<'_>]) -> (Document, St
 
     let mut page = Document::default();
     page.heading(2, heading);
-    page.paragraph(escape(&lead));
+    page.paragraph(format!(
+        "{} [Names](#names) explains the rows, the plants and the learners.",
+        escape(&lead)
+    ));
     if !guests.is_empty() {
         page.list(guests);
     }

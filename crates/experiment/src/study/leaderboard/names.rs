@@ -14,21 +14,10 @@ use crate::text::{self, row};
 
 pub(super) fn section(design: &Design, divisions: &[Division<'_>]) -> Document {
     let plants = design.plants.iter().map(|plant| plant.plain_label()).unique().collect_vec();
-    let start = if design.plants.iter().any(|plant| plant.system.lacks_k0) {
-        ""
-    } else {
-        ", from a stabilizing gain K0"
-    };
-    let mut names = vec![
-        format!(
-            "Regret: what a learner pays in T steps{start}, beyond a controller that knows the plant x⁺ = Ax + Bu + w."
-        ),
-        "B known, A known, neither known: which matrix the learner is told.".to_owned(),
-    ];
     let regime = |division: &Division<'_>| {
         format!("{}: {}", division.regime.unwrap_or("Conditions"), conditions(design, division))
     };
-    names.extend(divisions.iter().map(regime));
+    let mut names = divisions.iter().map(regime).collect_vec();
     names.extend([
         "The floor: the least regret that any learner can have as T grows. It does not apply after free data, or at a T so \
          short that a learner or K0 is still below it. A ratio to it then only compares learners."

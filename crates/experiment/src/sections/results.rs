@@ -1,0 +1,100 @@
+//! The section that most readers came for: each learner's regret, what that means, and a picture of it.
+
+use itertools::Itertools;
+
+use super::growth::{shown_slope, time_axis};
+use super::{MOST_FIGURES, MOST_LINES, by_plant, floor, say_left_out, shown_verdict};
+use crate::analysis::{Analysis, Band, Run, Track};
+use crate::render::figure::{Axis, Chart, Figure, Series};
+use crate::render::{Document, Table};
+use crate::stats::Growth;
+use crate::text::{self, row};
+
+const OVER_FLOOR: &str = "**Over floor** is the regret divided by the floor, which is the least regret that any learner \
+    who is told as much can have in the long run. Near 1 there is little left to gain. In a short run, or after free \
+    data, it can be below 1.";
+
+pub(super) fn section(analysis: &Analysis) -> Document {
+    let mut page = Document::default();
+    page.heading(2, "Results");
+    page.table(headline(analysis));
+    let mut notes = vec![verdicts_in_words(analysis)];
+    if analysis.tracks().any(|(_, run)| run.regret_over_floor().is_some()) {
+        notes.push(OVER_FLOOR.to_owned());
+    }
+    page.paragraph(notes.iter().map(|note| format!("- {note}")).join("\n"));
+
+    let plants = 0..analysis.design().plants.len().min(MOST_FIGURES);
+    let figures: Vec<Option<Figure>> = plants.map(|plant| all_learners(analysis, plant)).collect();
+    let is_shown = |plant: usize| figures.get(plant).is_some_and(Option::is_some);
+    say_left_out(&mut page, analysis, "figure", is_shown, "`curves.csv` has all the curves.");
+    figures.into_iter().flatten().for_each(|figure| page.figure(figure));
+    page
+}
+
+/// A row for each learner on each plant. The terminal shows it too.
+pub(crate) fn headline(analysis: &Analysis) -> Table {
+    let row = |(track, run): (&Track, Run<'_>)| {
+        row![
+            run.plant_design.label,
+            run.cell.learner,
+            text::count(run.cell.horizon),
+            text::estimate(run.stats.last().regret),
+            text::estimate(run.regret_over_floor()),
+            text::percent(run.stats.share(run.stats.last().aborted)),
+            shown_slope(track, run),
+            shown_verdict(track, run),
+        ]
+    };
+    let header = ["Plant", "Learner", "T", "Mean regret", "Over floor", "Aborted", "Grows as", "Verdict"];
+    by_plant(analysis, Table::new(&header, analysis.tracks().map(row)))
+}
+
+/// What each verdict in the table means.
+fn verdicts_in_words(analysis: &Analysis) -> String {
+    let meaning = |(track, _): (&Track, Run<'_>)| match track.growth {
+        Growth::Logarithmic => "*Logarithmic*: running ten times as long only adds a fixed amount.",
+        Growth::SquareRoot => "*Square root*: running four times as long doubles it.",
+        Growth::Linear => "*Linear*: every step adds as much, as when a learner has stopped learning.",
+        Growth::Bounded => "*Bounded*: it has stopped growing.",
+        Growth::WarmingUp => "*Never left the warm-up*: most seeds were still gathering data at the end.",
+        Growth::OnlyK0 => "*Only played K0*: most seeds never tried a gain of their own.",
+        Growth::Diverged => "*Diverged*: on some seed the state ran away, so the mean is infinite.",
+        Growth::Undetermined if track.settling.short => {
+            "*Short run*: the run ends too soon to name a rate, and `horizon_needed` in `fits.csv` says how far to go."
+        }
+        Growth::Undetermined => {
+            "*Undetermined*: no simple rate is shown to fit, which more seeds or steps may change."
+        }
+    };
+    let meanings = analysis.tracks().map(meaning).unique().join(" ");
+    format!("The **verdict** says how the mean regret grows with time. {meanings}")
+}
+
+/// The mean, with the floors, beside the median. `None` for no learner, or too many.
+fn all_learners(analysis: &Analysis, plant: usize) -> Option<Figure> {
+    let (mut means, mut medians, mut is_negative) = (Vec::new(), Vec::new(), false);
+    for (colour, (track, run)) in analysis.tracks().filter(|(_, run)| run.cell.plant == plant).enumerate() {
+        let curves = track.cells.iter().map(|&cell| &analysis.run(cell).stats.bands["regret"]);
+        let bands: Vec<&Band> = match track.is_across_horizons() {
+            true => curves.filter_map(|curve| curve.last()).collect(),
+            false => curves.flatten().collect(),
+        };
+        // Any run from rest is negative for its first steps, which a log axis may leave out.
+        is_negative |= bands[bands.len() / 2..].iter().any(|band| band.mean.value.min(band.median) <= 0.0);
+        means.push(Series::measured(
+            &run.cell.learner,
+            colour,
+            bands.iter().map(|band| (band.t as f64, band.mean)),
+        ));
+        medians.push(Series::banded(&run.cell.learner, colour, bands.iter().map(|band| band.middle_half())));
+    }
+    let y = if is_negative { Axis::linear("regret") } else { Axis::log("regret, where positive") };
+    let y = y.cutting_blow_ups();
+    let panel = |title: String, series| Chart { title, x: time_axis(analysis), y: y.clone(), series };
+    (1..=MOST_LINES).contains(&means.len()).then(|| {
+        means.extend(floor::lines(analysis, plant));
+        let title = format!("Mean on {}", analysis.design().plants[plant].label);
+        Figure::Charts(vec![panel(title, means), panel("Median, and the middle half".to_owned(), medians)])
+    })
+}
