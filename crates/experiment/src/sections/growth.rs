@@ -33,7 +33,7 @@ pub(super) fn time_axis(analysis: &Analysis) -> Axis {
 }
 
 /// Where each horizon has its own plant or its own exploration, the growth along one run says nothing of that with T.
-fn lacks_horizons(track: &Track, run: Run<'_>) -> bool {
+pub(super) fn lacks_horizons(track: &Track, run: Run<'_>) -> bool {
     (run.plant_depends_on_horizon || run.cell.explores_for_its_horizon()) && !track.is_across_horizons()
 }
 
@@ -54,22 +54,30 @@ pub(crate) fn shown_verdict(track: &Track, run: Run<'_>) -> String {
     track.verdict() + &caveat
 }
 
-/// The slope on the scale that suits the verdict. Where no scale does, the exponent.
-pub(super) fn shown_slope(track: &Track, run: Run<'_>) -> String {
+/// The slope on the scale that suits the verdict, and its closed form. Where no scale does, the exponent.
+pub(super) fn shown_slope(track: &Track, run: Run<'_>) -> (Option<String>, Option<String>) {
     let could_be_logarithmic = track.survivors.is_none()
         && track.predicted(Scale::Log).is_some()
         && track.power().is_none_or(|power| power.may_be(0.0));
-    let slope = |scale, unit| track.slope(scale).map(|slope| format!("{} {unit}", text::as_factor(slope)));
-    let shown = match track.growth {
-        _ if lacks_horizons(track, run) => None,
-        Growth::Bounded | Growth::Diverged => None,
-        Growth::Linear | Growth::WarmingUp | Growth::OnlyK0 => slope(Scale::Linear, "t"),
-        Growth::SquareRoot => slope(Scale::Sqrt, "√t"),
-        Growth::Logarithmic => slope(Scale::Log, "ln t"),
-        Growth::Undetermined if could_be_logarithmic => slope(Scale::Log, "ln t"),
-        Growth::Undetermined => track.exponent().map(|power| format!("t^({})", text::estimate(power))),
+    let (scale, unit) = match track.growth {
+        _ if lacks_horizons(track, run) => return (None, None),
+        Growth::Bounded | Growth::Diverged => return (None, None),
+        Growth::Linear | Growth::WarmingUp | Growth::OnlyK0 => (Scale::Linear, "t"),
+        Growth::SquareRoot => (Scale::Sqrt, "√t"),
+        Growth::Logarithmic => (Scale::Log, "ln t"),
+        Growth::Undetermined if could_be_logarithmic => (Scale::Log, "ln t"),
+        Growth::Undetermined => {
+            return (track.exponent().map(|power| format!("t^({})", text::estimate(power))), None);
+        }
     };
-    shown.unwrap_or_else(|| text::BLANK.to_owned())
+    let predicted = match scale {
+        Scale::Linear if run.cell.traits.plays_k0 => run.excess_of_k0(),
+        _ => track.predicted(scale),
+    };
+    (
+        track.slope(scale).map(|slope| format!("{} {unit}", text::as_factor(slope))),
+        predicted.map(|slope| format!("{} {unit}", text::number(slope))),
+    )
 }
 
 fn table(analysis: &Analysis) -> Table {

@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use super::growth::{shown_slope, time_axis};
+use super::growth::{lacks_horizons, shown_slope, time_axis};
 use super::{MOST_FIGURES, MOST_LINES, by_plant, floor, say_left_out, shown_verdict};
 use crate::analysis::{Analysis, Band, Run, Track};
 use crate::render::figure::{Axis, Chart, Figure, Series};
@@ -35,6 +35,7 @@ pub(super) fn section(analysis: &Analysis) -> Document {
 /// A row for each learner on each plant. The terminal shows it too.
 pub(crate) fn headline(analysis: &Analysis) -> Table {
     let row = |(track, run): (&Track, Run<'_>)| {
+        let (measured, predicted) = shown_slope(track, run);
         row![
             run.plant_design.label,
             run.cell.learner,
@@ -42,24 +43,29 @@ pub(crate) fn headline(analysis: &Analysis) -> Table {
             text::estimate(run.stats.last().regret),
             text::estimate(run.regret_over_floor()),
             text::percent(run.stats.share(run.stats.last().aborted)),
-            shown_slope(track, run),
+            measured.as_deref().unwrap_or(text::BLANK),
+            predicted.as_deref().unwrap_or(text::BLANK),
             shown_verdict(track, run),
         ]
     };
-    let header = ["Plant", "Learner", "T", "Mean regret", "Over floor", "Aborted", "Grows as", "Verdict"];
+    let header =
+        ["Plant", "Learner", "T", "Mean regret", "Over floor", "Aborted", "Grows as", "Predicted", "Verdict"];
     by_plant(analysis, Table::new(&header, analysis.tracks().map(row)))
 }
 
 /// What each verdict in the table means.
 fn verdicts_in_words(analysis: &Analysis) -> String {
-    let meaning = |(track, _): (&Track, Run<'_>)| match track.growth {
+    let meaning = |(track, run): (&Track, Run<'_>)| match track.growth {
+        Growth::Diverged => "*Diverged*: on some seed the state ran away, so the mean is infinite.",
+        _ if lacks_horizons(track, run) => {
+            "*A rate needs several horizons*: the learner or the plant depends on T, so give `horizon` four values or more."
+        }
         Growth::Logarithmic => "*Logarithmic*: running ten times as long only adds a fixed amount.",
         Growth::SquareRoot => "*Square root*: running four times as long doubles it.",
         Growth::Linear => "*Linear*: every step adds as much, as when a learner has stopped learning.",
         Growth::Bounded => "*Bounded*: it has stopped growing.",
         Growth::WarmingUp => "*Never left the warm-up*: most seeds were still gathering data at the end.",
         Growth::OnlyK0 => "*Only played K0*: most seeds never tried a gain of their own.",
-        Growth::Diverged => "*Diverged*: on some seed the state ran away, so the mean is infinite.",
         Growth::Undetermined if track.settling.short => {
             "*Short run*: the run ends too soon to name a rate, and `horizon_needed` in `fits.csv` says how far to go."
         }
