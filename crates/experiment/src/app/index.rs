@@ -1,4 +1,4 @@
-//! `README.md`, the page over the reports of several experiments.
+//! `README.md` and `index.html`, the page over the reports of several experiments.
 
 use std::fs;
 use std::path::Path;
@@ -10,10 +10,10 @@ use super::{Experiment, Results};
 use crate::error::{Error, Result};
 use crate::model::Design;
 use crate::paper::{FLOOR_EXPERIMENT, Finished, FrontPage, SUITE};
-use crate::render::{Document, Markdown, link};
+use crate::render::{Document, Html, INDEX_HTML, Markdown, link};
 use crate::sections::{POINTER_TO_TERMS, terms};
 use crate::spec::Overrides;
-use crate::store::{MARK, write_atomically};
+use crate::store::{MARK, write_atomically, write_html};
 use crate::study::Claim;
 
 const INDEX: &str = "README.md";
@@ -78,6 +78,8 @@ pub(super) fn write(out: &Path, entries: &[Entry]) -> Result<String> {
         write_figures(&out.join("figures"), &markdown.figures)?;
     }
     write_atomically(&out.join(INDEX), markdown.text.as_bytes())?;
+    let html = Html { title: "lqrbench reports", first: &markdown, further: &[], folder: out };
+    write_html(&out.join(INDEX_HTML), &html.text())?;
     let ran_as_shipped = |name: &str| {
         entries.iter().any(|entry| entry.folder == name && is_as_shipped(&entry.results.manifest.design))
     };

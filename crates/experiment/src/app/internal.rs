@@ -8,6 +8,7 @@ use lqrbench_core::Matrix;
 use lqrbench_learners::Registry;
 use lqrbench_learners::internal::{Oracle, Outputs, ScenarioSpec};
 
+pub use super::cli::cli_with;
 pub use super::replay::{Replay, Wanted, replay};
 pub use super::report::load;
 pub use super::results::ColumnTypes;
@@ -46,7 +47,7 @@ pub fn leaderboard(text: &str, registry: &Registry) -> Result<Experiment> {
 pub struct ReadPlant {
     /// The plant with its scenario.
     pub oracle: Arc<Oracle>,
-    /// K0.
+    /// The stabilizing gain that learners start from.
     pub k0: Matrix,
     /// What learners see, unless that is the state.
     pub outputs: Option<Outputs>,
@@ -94,7 +95,7 @@ pub struct PartFiles {
     pub plant: String,
     /// The learner's label.
     pub learner: String,
-    /// T.
+    /// The number of steps in the run.
     pub horizon: u64,
     /// The files of the curves and of the seeds.
     pub files: [PathBuf; 2],

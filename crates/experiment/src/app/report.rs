@@ -11,10 +11,10 @@ use super::{Library, Results, RunOptions};
 use crate::analysis::{Analysis, Need};
 use crate::error::{Error, Result};
 use crate::model::Model;
-use crate::render::{Document, FigureFile, Markdown, escape, link};
+use crate::render::{Document, FigureFile, Html, Markdown, escape, link};
 use crate::run::{self, Workload};
 use crate::sections::{self, POINTER_TO_TERMS, Warning, tables};
-use crate::store::{DETAILS, Folder, Manifest, is_generated, write_atomically};
+use crate::store::{DETAILS, Folder, Manifest, REPORT_HTML, is_generated, write_atomically, write_html};
 use crate::study::{Claim, Findings};
 use crate::text::count;
 
@@ -122,8 +122,11 @@ pub(super) fn write(
     }
     let markdown = Markdown::of(&page);
     write_figures(&folder.path.join("figures"), &markdown.figures)?;
-    write_pages(&folder.path.join(DETAILS), &pages)?;
+    let further = write_pages(&folder.path.join(DETAILS), &pages)?;
     write_atomically(&folder.path.join("report.md"), markdown.text.as_bytes())?;
+    let title = manifest.design.shown_title();
+    let html = Html { title: &title, first: &markdown, further: &further, folder: &folder.path };
+    write_html(&folder.path.join(REPORT_HTML), &html.text())?;
     let timings = folder.path.join("timings.md");
     if !timings.exists() || is_generated(&timings) {
         write_atomically(&timings, Markdown::of(&sections::timings(&analysis, &manifest)).text.as_bytes())?;
@@ -202,8 +205,9 @@ fn set_aside(
     Ok(links.join(" · "))
 }
 
-/// Writes the pages with their figures, and removes those that an earlier report generated and this one lacks.
-fn write_pages(path: &Path, pages: &[(String, Document)]) -> Result<()> {
+/// Writes the pages with their figures, and removes those that an earlier report generated and this one lacks. Returns
+/// each with its path from the first page.
+fn write_pages(path: &Path, pages: &[(String, Document)]) -> Result<Vec<(String, Markdown)>> {
     let files = fs::read_dir(path).into_iter().flatten().flatten().map(|entry| entry.path());
     for page in
         files.filter(|file| file.extension().is_some_and(|ending| ending == "md") && is_generated(file))
@@ -211,16 +215,19 @@ fn write_pages(path: &Path, pages: &[(String, Document)]) -> Result<()> {
         fs::remove_file(page).map_err(Error::io(path))?;
     }
     if pages.is_empty() {
-        return Ok(());
+        return Ok(Vec::new());
     }
     fs::create_dir_all(path).map_err(Error::io(path))?;
     let mut figures = Vec::new();
+    let mut written = Vec::new();
     for (name, page) in pages {
         let markdown = Markdown::after(figures.len(), page);
         write_atomically(&path.join(name), markdown.text.as_bytes())?;
-        figures.extend(markdown.figures);
+        figures.extend_from_slice(&markdown.figures);
+        written.push((format!("{DETAILS}/{name}"), markdown));
     }
-    write_figures(&path.join("figures"), &figures)
+    write_figures(&path.join("figures"), &figures)?;
+    Ok(written)
 }
 
 /// Writes the figures, and removes those that an earlier report generated and this one lacks.

@@ -50,7 +50,7 @@ impl Results {
         self.manifest.design.shown_title()
     }
 
-    /// The results folder, as it was given. The report is `report.md` in it.
+    /// The results folder, as it was given. The report is `report.md` in it, and `report.html` for a browser.
     pub fn folder(&self) -> &Path {
         &self.folder
     }

@@ -14,6 +14,7 @@ pub(crate) struct Markdown {
 }
 
 /// A file that the text expects in the folder `figures`.
+#[derive(Clone)]
 pub(crate) struct FigureFile {
     pub name: String,
     pub svg: String,
@@ -53,8 +54,19 @@ impl Markdown {
 }
 
 fn list(items: &[String]) -> String {
-    let body = items.iter().map(|item| format!("- {}", escape(item))).join("\n");
+    let body = items.iter().map(|item| format!("- {}", as_a_line(&escape(item)))).join("\n");
     if items.len() > MOST_OPEN_ITEMS { fold(&format!("{} notes", items.len()), &body) } else { body }
+}
+
+/// Escapes what would start a list or a rule at the start of a line.
+fn as_a_line(text: &str) -> String {
+    let text = text.trim_start();
+    let (number, rest) = text.split_at(text.find(|c: char| !c.is_ascii_digit()).unwrap_or(text.len()));
+    let is_marker = match number {
+        "" => rest.starts_with(['-', '+']),
+        _ => rest.starts_with(['.', ')']),
+    };
+    if is_marker { format!("{number}\\{rest}") } else { text.to_owned() }
 }
 
 /// Within a fence that is longer than any in the text.
@@ -85,6 +97,11 @@ fn fold(summary: &str, body: &str) -> String {
 
 /// A link to a relative path.
 pub(crate) fn link(text: &str, path: &str) -> String {
+    format!("[{}]({})", escape(text), encoded(path))
+}
+
+/// A path as a link spells it.
+pub(super) fn encoded(path: &str) -> String {
     let encode = |byte: u8| {
         if byte.is_ascii_alphanumeric() || b"-._/".contains(&byte) {
             char::from(byte).to_string()
@@ -92,7 +109,7 @@ pub(crate) fn link(text: &str, path: &str) -> String {
             format!("%{byte:02X}")
         }
     };
-    format!("[{}]({})", escape(text), path.bytes().map(encode).collect::<String>())
+    path.bytes().map(encode).collect()
 }
 
 /// A user's text with everything that Markdown or HTML would act on escaped.

@@ -9,7 +9,10 @@ mod table;
 mod upgrade;
 
 pub(crate) use cell_store::{CellStore, Piece};
-pub(crate) use folder::{DETAILS, Folder, MARK, SECOND_TABLE, is_generated, write_atomically};
+pub(crate) use folder::{
+    DETAILS, END_OF_HTML, Folder, MARK, REPORT_HTML, SECOND_TABLE, is_generated, is_generated_html,
+    write_atomically, write_html,
+};
 pub(crate) use manifest::{Manifest, unleapt_seed};
 pub(crate) use part::{ABORT_CAUSES, EncodedPart, FAILURE, Part};
 pub use shard::Shard;

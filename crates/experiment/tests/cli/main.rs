@@ -6,6 +6,7 @@ mod audit;
 mod durability;
 mod field;
 mod floor;
+mod html;
 mod input;
 mod leaderboard;
 mod library;

@@ -1,15 +1,18 @@
 //! The command line.
 
+mod browser;
 mod check;
 mod inspect;
 mod replay;
 mod run;
 
+use std::ffi::OsString;
 use std::io::Write;
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
+use browser::Browser;
 use clap::{Args, Parser, Subcommand};
 use lqrbench_learners::{Registry, Value};
 
@@ -38,12 +41,16 @@ enum Command {
         /// The folder for the whole
         #[arg(long, value_name = "DIR")]
         out: PathBuf,
+        #[command(flatten)]
+        browser: Browser,
     },
     /// Rebuild a report from stored results
     Report {
         /// An experiment's folder, or a folder of them
         #[arg(value_name = "DIR")]
         folder: PathBuf,
+        #[command(flatten)]
+        browser: Browser,
     },
     /// Run one stored seed again, and write its every step as a CSV file and a figure
     Replay(replay::ReplayArgs),
@@ -51,7 +58,7 @@ enum Command {
     Solve {
         /// A TOML file with a [plant] table
         file: PathBuf,
-        /// Print JSON with the keys P, K, cost and spectral_radius
+        /// Print JSON with the keys P, K, cost, spectral_radius and floor
         #[arg(long)]
         json: bool,
     },
@@ -93,6 +100,8 @@ struct RunArgs {
     /// Move another experiment's files in the folder to previous/, instead of refusing
     #[arg(long)]
     replace: bool,
+    #[command(flatten)]
+    browser: Browser,
 }
 
 #[derive(Args)]
@@ -118,6 +127,8 @@ struct LeaderboardArgs {
     /// Move another experiment's files in the folder to previous/, instead of refusing
     #[arg(long)]
     replace: bool,
+    #[command(flatten)]
+    browser: Browser,
 }
 
 fn count(text: &str) -> std::result::Result<u64, &'static str> {
@@ -147,11 +158,24 @@ fn print(text: &str) -> Result<()> {
 
 /// The whole `lqrbench` command, with the learners of `registry`. Call it from your own `main` to add yours.
 pub fn cli(registry: &Registry) -> ExitCode {
-    let outcome = match Cli::parse().command {
+    ExitCode::from(cli_with(std::env::args_os(), registry))
+}
+
+/// As [`cli`], on these arguments, of which the first is the program's name. Returns the exit status.
+pub fn cli_with(arguments: impl IntoIterator<Item = OsString>, registry: &Registry) -> u8 {
+    let command = match Cli::try_parse_from(arguments) {
+        Ok(cli) => cli.command,
+        // Help and the version come this way too, and are no failure.
+        Err(message) => {
+            let _ = message.print();
+            return if message.use_stderr() { 2 } else { 0 };
+        }
+    };
+    let outcome = match command {
         Command::Run(args) => run::run(&args, registry),
         Command::Leaderboard(args) => run::leaderboard(&args, registry),
-        Command::Merge { shards, out } => run::merge(&shards, &out),
-        Command::Report { folder } => run::report(&folder),
+        Command::Merge { shards, out, browser } => run::merge(&shards, &out, browser),
+        Command::Report { folder, browser } => run::report(&folder, browser),
         Command::Replay(args) => replay::replay(args, registry),
         Command::Solve { file, json } => inspect::solve(&file, json),
         Command::List => inspect::list(registry),
@@ -159,10 +183,10 @@ pub fn cli(registry: &Registry) -> ExitCode {
         Command::Check { file } => check::check(&file, registry),
     };
     match outcome {
-        Ok(()) => ExitCode::SUCCESS,
+        Ok(()) => 0,
         Err(error) => {
             tell(&format!("error: {error}"));
-            ExitCode::from(if error.is_bad_input() { 2 } else { 1 })
+            if error.is_bad_input() { 2 } else { 1 }
         }
     }
 }

@@ -6,13 +6,14 @@ use std::path::{Path, PathBuf};
 use itertools::Itertools;
 use lqrbench_learners::Registry;
 
-use super::{LeaderboardArgs, RunArgs, print};
+use super::{Browser, LeaderboardArgs, RunArgs, print};
 use crate::app::index::{self, Entry};
 use crate::app::{self, Experiment, Results, RunOptions};
 use crate::error::{Error, Result, tell};
 use crate::paper::SUITE;
+use crate::render::INDEX_HTML;
 use crate::spec::{Overrides, Source};
-use crate::store::{Folder, Manifest};
+use crate::store::{Folder, Manifest, REPORT_HTML};
 
 pub(super) fn run(args: &RunArgs, registry: &Registry) -> Result<()> {
     let options =
@@ -20,7 +21,7 @@ pub(super) fn run(args: &RunArgs, registry: &Registry) -> Result<()> {
     let experiments = load(args, registry)?;
     if let [only] = &experiments[..] {
         let out = args.out.clone().unwrap_or_else(|| Path::new("reports").join(folder_name(only)));
-        return show(&only.run(&out, &options)?, &out);
+        return one(&only.run(&out, &options)?, &out, args.browser);
     }
 
     let out = args.out.as_deref().unwrap_or(Path::new("reports"));
@@ -34,7 +35,7 @@ pub(super) fn run(args: &RunArgs, registry: &Registry) -> Result<()> {
     for (experiment, name) in experiments.iter().zip(&names) {
         experiment.claim(&out.join(name), &options)?;
     }
-    each(out, &names, |position, folder| experiments[position].run(folder, &options))
+    each(out, &names, args.browser, |position, folder| experiments[position].run(folder, &options))
 }
 
 pub(super) fn leaderboard(args: &LeaderboardArgs, registry: &Registry) -> Result<()> {
@@ -67,10 +68,8 @@ pub(super) fn leaderboard(args: &LeaderboardArgs, registry: &Registry) -> Result
     }
     let overrides = Overrides { seeds: args.seeds, horizon: None };
     let options = RunOptions { threads: args.threads, shard: None, replace: args.replace, progress: true };
-    show(
-        &Experiment::join_leaderboard(&guests, &flags, registry, overrides)?.run(&args.out, &options)?,
-        &args.out,
-    )
+    let experiment = Experiment::join_leaderboard(&guests, &flags, registry, overrides)?;
+    one(&experiment.run(&args.out, &options)?, &args.out, args.browser)
 }
 
 /// The given files, or else the suite.
@@ -93,25 +92,25 @@ fn folder_name(experiment: &Experiment) -> String {
     }
 }
 
-pub(super) fn merge(shards: &[PathBuf], out: &Path) -> Result<()> {
+pub(super) fn merge(shards: &[PathBuf], out: &Path, browser: Browser) -> Result<()> {
     let names = in_suite_order(shards.iter().flat_map(|shard| experiments_under(shard)).collect());
     if names.is_empty() {
-        return show(&app::merge(shards, out)?, out);
+        return one(&app::merge(shards, out)?, out, browser);
     }
     index::check(out)?;
-    each(out, &names, |position, folder| {
+    each(out, &names, browser, |position, folder| {
         let shards: Vec<PathBuf> = shards.iter().map(|shard| shard.join(&names[position])).collect();
         app::merge(&shards, folder)
     })
 }
 
-pub(super) fn report(folder: &Path) -> Result<()> {
+pub(super) fn report(folder: &Path, browser: Browser) -> Result<()> {
     let names = in_suite_order(experiments_under(folder));
     if names.is_empty() {
-        return show(&app::report(folder)?, folder);
+        return one(&app::report(folder)?, folder, browser);
     }
     index::check(folder)?;
-    each(folder, &names, |_, folder| app::report(folder))
+    each(folder, &names, browser, |_, folder| app::report(folder))
 }
 
 /// The names of the experiments' folders in `path`, unless it is itself one.
@@ -132,18 +131,31 @@ fn in_suite_order(names: BTreeSet<String>) -> Vec<String> {
 }
 
 /// Does `work` with the position and the folder of each name under `out`, and then writes the index.
-fn each(out: &Path, names: &[String], work: impl Fn(usize, &Path) -> Result<Results>) -> Result<()> {
+fn each(
+    out: &Path,
+    names: &[String],
+    browser: Browser,
+    work: impl Fn(usize, &Path) -> Result<Results>,
+) -> Result<()> {
     let mut entries = Vec::new();
     for (position, name) in names.iter().enumerate() {
         let results = work(position, &out.join(name))?;
         show(&results, &out.join(name))?;
+        print("\n")?;
         entries.push(Entry { folder: name.clone(), results });
     }
     if entries.iter().any(|entry| entry.results.manifest.shard.is_some()) {
         return Ok(());
     }
     let conclusions = index::write(out, &entries)?;
-    print(&format!("All claims and conclusions: {}\n{conclusions}", out.join("README.md").display()))
+    print(&format!("{conclusions}All reports: {}\n", out.join("README.md").display()))?;
+    browser.offer(&out.join(INDEX_HTML))
+}
+
+/// Shows the results of a command that has only one experiment.
+fn one(results: &Results, out: &Path, browser: Browser) -> Result<()> {
+    show(results, out)?;
+    browser.offer(&out.join(REPORT_HTML))
 }
 
 fn show(results: &Results, out: &Path) -> Result<()> {
@@ -155,7 +167,7 @@ fn show(results: &Results, out: &Path) -> Result<()> {
     match results.manifest.shard {
         Some(_) => print(&results.to_string()),
         None => {
-            print(&format!("{}\n{results}Report: {}\n\n", results.title(), out.join("report.md").display()))
+            print(&format!("{}\n{results}Report: {}\n", results.title(), out.join("report.md").display()))
         }
     }
 }

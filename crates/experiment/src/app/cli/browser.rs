@@ -1,0 +1,48 @@
+//! `--open`, which shows a report in the user's browser.
+
+use std::path::Path;
+
+use clap::Args;
+
+use super::print;
+use crate::error::{Result, tell};
+use crate::store::is_generated_html;
+
+#[derive(Args, Clone, Copy)]
+pub(super) struct Browser {
+    /// Open the report in a browser: the program in BROWSER, or else the system's
+    #[arg(long)]
+    open: bool,
+}
+
+impl Browser {
+    /// Says where the page is, and opens it if that was asked for. The results stand without a browser, so failing to
+    /// start one is only a warning.
+    pub fn offer(self, page: &Path) -> Result<()> {
+        if !is_generated_html(page) {
+            if self.open {
+                tell("warning: this run wrote no page to open");
+            }
+            return Ok(());
+        }
+        let hint = if self.open { "" } else { " (--open opens it)" };
+        print(&format!("For a browser: {}{hint}\n", page.display()))?;
+        if self.open
+            && let Err(error) = launch(page)
+        {
+            tell(&format!(
+                "warning: no browser could be started ({error}); open that file yourself, or set BROWSER"
+            ));
+        }
+        Ok(())
+    }
+}
+
+fn launch(page: &Path) -> std::io::Result<()> {
+    // A browser that is already running has another working folder.
+    let page = std::path::absolute(page)?;
+    match std::env::var("BROWSER") {
+        Ok(program) if !program.is_empty() => open::with_detached(page, program),
+        _ => open::that_detached(page),
+    }
+}
