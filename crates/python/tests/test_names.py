@@ -18,7 +18,7 @@ TOLD = {"Q": 1, "R": 1, "K0": -0.5, "horizon": 9}
 # What was ours as soon as a user could give such a name at all. None of these may grow.
 TABLE_KEYS = "kind name known a_prior b_prior"
 CONTROLLER_KEYWORDS = "self kind Q R K0 horizon sigma A B seed"
-CLASS_ATTRIBUTES = "known growth greedy version plan"
+CLASS_ATTRIBUTES = "known growth greedy plan"
 REPORTED_COLUMNS = (
     "plant learner horizon seed t regret realized estimated_at estimate_error gain estimate "
     "suboptimality gain_error state_norm pseudo_regret"
@@ -44,8 +44,9 @@ class Holds:
 
 
 def our_names(but):
-    """Every word that the manual sets as code, and every keyword of the Controller. So it grows with the product."""
-    manual = " ".join(page.read_text(encoding="utf-8") for page in (ROOT / "docs").rglob("*.md"))
+    """Every word that the manual or a docstring sets as code, and every keyword of the Controller."""
+    pages = [*(ROOT / "docs").rglob("*.md"), *Path(lqrbench.__file__).parent.glob("*.py")]
+    manual = " ".join(page.read_text(encoding="utf-8") for page in pages)
     words = {*re.findall(r"`([A-Za-z]\w*)`", manual), *inspect.signature(lqrbench.Controller).parameters}
     return sorted(words - {*but.split()})
 

@@ -56,7 +56,7 @@ class Kind(NamedTuple):
         batch = None if plans else declared(learner, "batch", _ONE_SEED_BATCH if one_seed else _BATCH)
         if not plans and not (isinstance(batch, int) and 1 <= batch <= _LARGEST_BATCH):
             raise InputError(f"`{name}.batch` is {batch!r}; give a whole number from 1 to {_LARGEST_BATCH}")
-        version = getattr(learner, "version", None)
+        version = declared(learner, "version")
         if is_stored and not version:
             version = fingerprint(learner, "set the class's `version`, and change that with each edit")
         setting = None if known is None else str(known).lower()

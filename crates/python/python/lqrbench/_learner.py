@@ -113,7 +113,7 @@ class Learner(Protocol):
     plans can be leapt. So refit on a geometric grid of times where you can. A learner that changes at every step, or
     needs the single samples, should be an `Actor` instead.
 
-    The class attributes below are all optional. `known` and `version` must be plain values. A method or a property
+    The class attributes below are all optional. `known` must be a plain value. A method or a property
     with one of the other names is your own, and declares nothing. An attribute that is nearly named like one of
     them, such as `knwon`, gets a warning.
 
