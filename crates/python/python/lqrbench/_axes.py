@@ -8,6 +8,7 @@ import numpy as np
 
 from ._arrays import Array
 from ._native import InputError, sane_height, shown_number
+from ._powers import with_e
 
 Look = dict[str, Any]
 """The colour, the dashes and the marker of a line, as matplotlib's keywords."""
@@ -78,7 +79,7 @@ def draw(panel: Any, lines: Sequence[Line], is_log: bool, title: str, x_label: s
         is_beyond, name = line.y >= ceiling, line.name
         finite = np.where(np.isfinite(line.y), line.y, np.nan)
         if is_beyond.any():
-            name += f" (to {shown_number(np.nanmax(line.y), 1)})"
+            name += f" (to {with_e(shown_number(np.nanmax(line.y), 1))})"  # Not every font has raised digits.
         elif (line.y <= 0).any() and not _has_place(panel, line.y).any():
             name += " (never positive)"
         panel.plot(line.x, finite, label=name, gid=_OURS, **line.look)

@@ -16,6 +16,7 @@ import polars as pl
 from . import _latex, _plot, _replay
 from ._kind import Kind
 from ._native import InputError
+from ._powers import with_e
 from ._scratch import Scratch
 
 Part = tuple[str, str, int, list[Path], int, int]
@@ -71,6 +72,8 @@ def _typed(holds: str, column: str, cells: Sequence[str]) -> pl.Series:
 def _printable(text: str) -> str:
     """With stand-ins for what standard output cannot encode, as when it is redirected on Windows."""
     encoding = getattr(sys.stdout, "encoding", None) or "utf-8"
+    if not "⁶".encode(encoding, "ignore"):
+        text = with_e(text)
     for sign, plain in _PLAIN_SIGNS.items():
         if not sign.encode(encoding, "ignore"):
             text = text.replace(sign, plain)
