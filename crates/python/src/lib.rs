@@ -16,7 +16,9 @@ mod riccati;
 mod run;
 mod stored;
 
-use lqrbench::{Matrix, Stream};
+use std::ffi::OsString;
+
+use lqrbench::{Matrix, Registry, Stream};
 use pyo3::exceptions::{PyOSError, PyRuntimeError, PyValueError};
 use pyo3::prelude::*;
 
@@ -49,6 +51,11 @@ fn exception(error: lqrbench::Error) -> PyErr {
         lqrbench::Error::Io { .. } | lqrbench::Error::Busy { .. } => PyOSError::new_err(error.to_string()),
         _ => PyRuntimeError::new_err(error.to_string()),
     }
+}
+
+#[pyfunction]
+fn cli(py: Python<'_>, arguments: Vec<OsString>) -> u8 {
+    py.detach(|| lqrbench::internal::cli_with(arguments, &Registry::default()))
 }
 
 #[pyfunction]
@@ -88,6 +95,7 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(riccati::dare_batch, module)?)?;
     module.add_function(wrap_pyfunction!(riccati::floor, module)?)?;
     module.add_function(wrap_pyfunction!(riccati::check_costs, module)?)?;
+    module.add_function(wrap_pyfunction!(cli, module)?)?;
     module.add_function(wrap_pyfunction!(half_width, module)?)?;
     module.add_function(wrap_pyfunction!(share_interval, module)?)?;
     module.add_function(wrap_pyfunction!(sane_height, module)?)?;

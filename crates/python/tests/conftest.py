@@ -1,10 +1,12 @@
 import os
 import subprocess
+import sys
 from pathlib import Path
 
 import pytest
 
 ROOT = Path(__file__).parents[3]
+posix_only = pytest.mark.skipif(sys.platform == "win32", reason="it needs signals, fork or bash")
 
 
 @pytest.fixture(scope="session")
