@@ -1,4 +1,4 @@
-"""Writes docs/validation.md: outside numbers, and leaping against stepping. Use `just validate`."""
+"""Writes reports/validation.md: outside numbers, and leaping against stepping. Use `just validate`."""
 
 from pathlib import Path
 from typing import Any
@@ -97,7 +97,7 @@ independent implementation.
 
 ## The field's learners against outside numbers
 
-Expected regret ± one standard error. The experiments are in [`experiments/validation`](../experiments/validation).
+Expected regret ± one standard error. The experiments are in `experiments/validation`.
 Wang and Janson's own plots subtract a noisy optimum, and so show less than their code's regret.
 
 {outside_numbers()}
@@ -109,7 +109,7 @@ In the last case the guard can never be ruled out, so the leap engine steps exac
 
 {leaping()}
 """
-    (ROOT / "docs/validation.md").write_text(page, encoding="utf-8")
+    (ROOT / "reports/validation.md").write_text(page, encoding="utf-8")
 
 
 if __name__ == "__main__":
