@@ -1,4 +1,9 @@
-"""An agent of Stable-Baselines3, trained in the Gymnasium environment and then set among lqrbench's learners."""
+"""An agent of Stable-Baselines3, trained in the Gymnasium environment and then set among lqrbench's learners.
+
+It needs `pip install stable-baselines3`. With version 2.9.2, the regret at T = 1,000 is 21.8 ± 0.3 for the agent, whose
+training is not charged, 111 ± 3 for `auto` and 841 ± 4 for K0. That is one training run, so the interval covers only
+the noise of the test.
+"""
 
 import io
 from pathlib import Path

@@ -48,4 +48,4 @@ spec = {
 if __name__ == "__main__":
     results = lqrbench.run(spec, out="forgetting")
     print(results.curves.filter(quantity="suboptimality", t=2000).select("learner", "q25", "median", "q75"))
-    print("The figure is in", results.folder / "report.md")
+    print("The figure is in", results.folder / "report.html")

@@ -184,16 +184,16 @@ fn titles_and_names_stay_text_everywhere() {
 }
 
 #[test]
-fn the_guides_show_their_examples_as_they_are() {
+fn the_rust_guide_shows_the_examples_as_they_are() {
     let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("../..");
-    for (guide, example) in [
-        ("docs/acting.md", "crates/experiment/examples/own_actor.rs"),
-        ("docs/own-learner.md", "crates/experiment/examples/own_learner.rs"),
-        ("docs/own-learner.md", "crates/experiment/examples/own_learner.toml"),
-        ("docs/controller.md", "crates/learners/examples/controller.rs"),
+    for example in [
+        "crates/experiment/examples/own_actor/main.rs",
+        "crates/experiment/examples/own_learner/main.rs",
+        "crates/experiment/examples/own_learner/doubling.toml",
+        "crates/learners/examples/controller.rs",
     ] {
         let read = |path| fs::read_to_string(root.join(path)).unwrap();
-        assert!(read(guide).contains(&read(example)), "{guide} differs from {example}");
+        assert!(read("docs/guides/rust.md").contains(&read(example)), "the guide differs from {example}");
     }
 }
 

@@ -27,7 +27,7 @@ impl Learner for Doubling {
 fn main() -> std::process::ExitCode {
     let mut registry = Registry::default();
     // With the source as the version, an edit never meets the stored results of the old code.
-    registry.register("doubling", include_str!("own_learner.rs"), |setup| {
+    registry.register("doubling", include_str!("main.rs"), |setup| {
         let (briefing, warm_up) = (setup.briefing(Known::B)?, setup.count("warm_up", 1, 200)?);
         Ok(Recipe::cloning(Doubling { briefing, warm_up }).with_growth(2.0).greedy().taking_cross_term())
     });

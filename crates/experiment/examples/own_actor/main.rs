@@ -28,7 +28,7 @@ impl BatchActor for EveryStep {
 
 fn main() -> std::process::ExitCode {
     let mut registry = Registry::default();
-    registry.register("every-step", include_str!("own_actor.rs"), |setup| {
+    registry.register("every-step", include_str!("main.rs"), |setup| {
         let told = setup.chosen_briefing()?;
         let (q, r, k0) = (Stack::shared(&told.q), Stack::shared(&told.r), told.k0.clone());
         Ok(Recipe::batched(move |seeds| EveryStep {
