@@ -1,6 +1,9 @@
 # Each recipe is a command or two that also work without `just`.
 
-bin := ".venv/bin"
+python := if os_family() == "windows" { "python" } else { "python3" }
+scripts := if os_family() == "windows" { "Scripts" } else { "bin" }
+bin := ".venv" / scripts
+peers_bin := ".venv-peers" / scripts
 without_corpus := if env("LQRBENCH_RICCATI_CORPUS", "") == "" { "--skip the_corpus" } else { "" }
 
 _default:
@@ -44,35 +47,45 @@ audit-report:
 bench *arguments:
     cargo bench {{ arguments }}
 
-# Check formatting, and run clippy with warnings denied
+# Check formatting, and run clippy and rustdoc with warnings denied
 lint:
     cargo fmt --check
     PYO3_NO_PYTHON=1 PYO3_BUILD_EXTENSION_MODULE=1 cargo clippy --all-targets --all-features -- -D warnings
+    RUSTDOCFLAGS="-D warnings" cargo doc --no-deps
 
 # Measure speed beside NumPy, Numba, JAX, SciPy and SLICOT, in reports/benchmarks.md
 compare: _package
-    test -d .venv-peers || python3 -m venv .venv-peers
-    .venv-peers/bin/pip install --quiet numpy scipy numba jax slycot
+    test -d .venv-peers || {{ python }} -m venv .venv-peers
+    {{ peers_bin }}/pip install --quiet numpy scipy numba jax slycot
     cargo build --release
-    .venv-peers/bin/python benches/compare.py
+    {{ peers_bin }}/python benches/compare.py
 
-# Check the learners against outside numbers and leaping against stepping, in docs/validation.md
+# Check the learners against outside numbers and leaping against stepping, in reports/validation.md
 validate: _package
     {{ bin }}/python benches/validate.py
 
-# Build the Python package in .venv, then lint, type-check and test it
+# Install the Python package in .venv, then lint, type-check and test it, with the manual's examples
 python-test: _package
     cargo build --release
     {{ bin }}/ruff check .
-    {{ bin }}/ruff format --check --quiet crates benches
-    {{ bin }}/mypy crates/python/python crates/python/examples benches
+    {{ bin }}/ruff format --check --quiet crates benches docs/hooks.py
+    {{ bin }}/mypy crates/python/python crates/python/examples benches docs/hooks.py
     {{ bin }}/pytest --quiet
     {{ bin }}/python crates/experiment/tests/data/release-1/program.py
     {{ bin }}/python crates/experiment/tests/data/release-2/program.py
 
-_package:
-    test -d .venv || python3 -m venv .venv
-    {{ bin }}/pip install --quiet maturin pytest ruff mypy numpy polars tqdm "dask[distributed]" control scipy matplotlib gymnasium cvxpy
-    rm -rf dist
-    {{ bin }}/maturin build --quiet --release --out dist
-    {{ bin }}/pip install --quiet --force-reinstall --no-deps dist/*.whl
+# Build the manual, and fail on any broken link. Then open site/index.html
+docs: _tools
+    NO_MKDOCS_2_WARNING=1 {{ bin }}/mkdocs build
+
+# Check the GitHub workflow against its schema
+workflow: _tools
+    {{ bin }}/check-jsonschema --builtin-schema vendor.github-workflows .github/workflows/ci.yml
+
+_tools:
+    test -d .venv || {{ python }} -m venv .venv
+    {{ bin }}/pip install --quiet ruff mypy check-jsonschema "mkdocs<2" "mkdocs-material<10" "mkdocstrings[python]"
+
+_package: _tools
+    {{ bin }}/pip install --quiet pytest playwright control scipy cvxpy
+    {{ bin }}/pip install --quiet ".[plot,gym,dask]"

@@ -137,7 +137,7 @@ def scenarios() -> str:
 
 
 def python() -> str:
-    figures = script("python_learner.py", python=ROOT / ".venv/bin/python")
+    figures = script("python_learner.py", python=ROOT / ".venv" / Path(sys.executable).relative_to(sys.prefix))
     rows = ([*name.split("|"), ratio(values, digits=2)] for name, values in figures.items())
     return table(["With lqrbench", "Against", "Times faster"], rows)
 
@@ -207,14 +207,14 @@ The peers and lqrbench run in turn. A bold figure is the median of the ratios wi
 
 Millions of seed-steps a second on all cores, over {ROUNDS} rounds of the best of three. lqrbench's figure is a whole
 `lqrbench run` of Algorithm 1 on {SEEDS} seeds, from start to exit, with its solves, storage and report. The peers do
-only the main loop's steps ([`benches/peers.py`](../benches/peers.py)).
+only the main loop's steps (`benches/peers.py`).
 
 {stepping()}
 
 ## Refitting in phases
 
 Millions of seed-steps a second at T = 1,000, again for whole runs. The peer does the work of `greedy`, and stores
-nothing ([`benches/refit_peer.py`](../benches/refit_peer.py)). `auto` does several times as much at each refit. With few
+nothing (`benches/refit_peer.py`). `auto` does several times as much at each refit. With few
 seeds, starting the program and writing its report take much of the time.
 
 {refitting("phased", 1000, PHASED)}
@@ -229,14 +229,14 @@ Millions of seed-steps a second at T = 2,000. The peer makes none of the tests o
 
 Millions of seed-steps a second under a fixed gain, with half as many inputs as states, for whole runs on 2,048 seeds.
 The peer takes the same steps and keeps the same sums, and solves nothing
-([`benches/scenario_peer.py`](../benches/scenario_peer.py)).
+(`benches/scenario_peer.py`).
 
 {scenarios()}
 
 ## Python
 
 Whole calls of `lqrbench.run` with 3 states, over five rounds
-([`benches/python_learner.py`](../benches/python_learner.py)).
+(`benches/python_learner.py`).
 
 {python()}
 

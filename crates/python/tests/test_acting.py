@@ -153,11 +153,10 @@ def test_what_cannot_be_recorded_or_leapt_is_said():
     assert "cannot be leapt" in " ".join(run([Holds, "fixed"], engine="leap", horizon=1e12).warnings)
 
 
-def test_the_tutorial_runs_and_the_guide_shows_it_whole(tmp_path, monkeypatch):
+def test_the_example_that_forgets_levels_off(tmp_path, monkeypatch):
     path = ROOT / "crates/python/examples/forgetting.py"
     monkeypatch.chdir(tmp_path)
     results = runpy.run_path(str(path), run_name="__main__")["results"]
     forgetting, cec = results.curves.filter(quantity="suboptimality", t=2000)["median"]
     assert 0 < 3 * cec < forgetting < 1
     assert "suboptimality on laplacian" in results.report
-    assert path.read_text().split("\n", 2)[2] in (ROOT / "docs/acting.md").read_text()

@@ -8,6 +8,7 @@ import traceback
 
 import pytest
 from algorithm1 import Algorithm1
+from conftest import posix_only
 from distributed import Client, KilledWorker, LocalCluster
 
 import lqrbench
@@ -28,6 +29,7 @@ def client():
         yield client
 
 
+@posix_only
 def test_the_cluster_matches_python_and_the_cli_when_a_worker_is_killed(client, tmp_path, cli):
     (tmp_path / "a.toml").write_text(TOML)
     workers, stored_at_the_kill = set(client.run(os.getpid).values()), []
@@ -94,6 +96,7 @@ def test_a_task_that_runs_out_of_time_hands_in_what_it_has(client, tmp_path, mon
     assert remote.runs.equals(lqrbench.run(spec).runs)
 
 
+@posix_only
 def test_ctrl_c_stops_the_tasks_that_have_started(client, tmp_path):
     started = str(tmp_path / "started")
 

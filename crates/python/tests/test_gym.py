@@ -3,7 +3,6 @@
 import gymnasium
 import numpy as np
 import pytest
-from conftest import ROOT
 from gymnasium.utils.env_checker import check_env
 
 import lqrbench
@@ -80,8 +79,3 @@ def test_bad_input_is_refused():
     envs.reset()
     with pytest.raises(lqrbench.InputError, match=r"give \(3, 2\)"):
         envs.step(np.zeros((2, 3)))
-
-
-def test_the_guide_shows_the_example_whole():
-    example = (ROOT / "crates/python/examples/agent.py").read_text(encoding="utf-8")
-    assert example.split("\n", 2)[2] in (ROOT / "docs/gym.md").read_text(encoding="utf-8")

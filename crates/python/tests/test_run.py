@@ -1,5 +1,4 @@
 import os
-import runpy
 import signal
 import threading
 import time
@@ -10,7 +9,7 @@ import numpy as np
 import polars as pl
 import pytest
 from algorithm1 import Algorithm1
-from conftest import ROOT
+from conftest import posix_only
 
 import lqrbench
 
@@ -164,6 +163,7 @@ def test_an_edited_learner_is_recomputed_and_an_unchanged_one_is_not(tmp_path):
     assert [folders for _, folders in outcomes] == [1, 1, 2, 3] and len({regret for regret, _ in outcomes}) == 3
 
 
+@posix_only
 def test_the_gil_is_released_and_ctrl_c_stops_the_run(tmp_path):
     def interrupt_once_something_is_stored():
         while not list(tmp_path.glob("results/*/*.seeds.parquet")):
@@ -176,11 +176,3 @@ def test_the_gil_is_released_and_ctrl_c_stops_the_run(tmp_path):
         lqrbench.run({**SPEC, "horizon": 1e6, "seeds": 50_000}, tmp_path)
     signal.signal(signal.SIGINT, previous)
     assert not (tmp_path / "summary.csv").exists()
-
-
-def test_the_tutorial_runs_and_the_guide_shows_it_whole():
-    path = ROOT / "crates/python/examples/tutorial.py"
-    results = runpy.run_path(str(path))["results"]
-    assert results.comparisons.select("learner", "verdict").row(0) == ("Doubling", "better")
-    assert results.fits["verdict"].unique().to_list() == ["logarithmic"]
-    assert path.read_text().split("\n", 2)[2] in (ROOT / "docs/python.md").read_text()

@@ -12,6 +12,7 @@ import control
 import numpy as np
 import pytest
 import scipy.signal
+from conftest import posix_only
 
 import lqrbench
 
@@ -49,11 +50,13 @@ process.join(30)
 """
 
 
+@posix_only
 def test_a_forked_child_has_all_its_tables_if_the_parent_left_polars_alone():
     regret, seeds = python(FORKED).stdout.splitlines()
     assert (float(regret), seeds) == (lqrbench.run(SPEC).final["regret"][0], "8")
 
 
+@posix_only
 def test_a_forked_child_runs_and_raises_where_polars_would_hang():
     # Whether a query hangs after a fork is up to polars' version, so here it is made to.
     parent = """
@@ -68,6 +71,7 @@ polars.LazyFrame.collect = lambda frame, **options: collect(frame, **options) if
     assert parent == child and "spawn" in seeds
 
 
+@posix_only
 def test_after_ctrl_c_a_slow_learner_is_hardly_called_again():
     calls = []
 
