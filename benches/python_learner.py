@@ -110,7 +110,7 @@ if __name__ == "__main__":
         "`act` returns K0x, 1,024 seeds, T = 1,000|A NumPy loop": acting(Holds, 1024, 1000),
         "The same with 4,096 seeds, T = 5,000|A NumPy loop": acting(Holds, 4096, 5000),
         "K0x with `one_seed`, 256 seeds, T = 1,000|The class in a plain loop": one_seed(256, 1000),
-        "The tutorial's `Forgetting`, 1,024 seeds, T = 2,000|The class in a NumPy loop": acting(forgetting, 1024, 2000),
+        "The example `Forgetting`, 1,024 seeds, T = 2,000|The class in a NumPy loop": acting(forgetting, 1024, 2000),
         "Algorithm 1 as `plan`, 256 seeds, T = 10⁷|The built-in one": planning(),
         "`dare_batch`, 20,000 random problems, 2 inputs|SciPy in a loop": riccati(),
     }

@@ -88,7 +88,7 @@ pub(crate) fn plus_minus(value: f64, Interval { low, high }: Interval) -> String
     }
     // With a single digit left, rounding down could narrow the interval by a third.
     let half = if magnitude(half) <= place { (half / unit).ceil() * unit } else { half };
-    if half >= 1e-6 && value.abs().max(half) < LARGE {
+    if (half >= 1e-6 || power >= -3) && value.abs().max(half) < LARGE {
         return format!("{} ± {}", to_place(value, place), to_place(half, place));
     }
     let [value, half] = [value, half].map(|size| to_place(size / 10f64.powi(power), place - power));
@@ -213,6 +213,7 @@ mod tests {
         assert_eq!(shown(199.172, 0.997), "199.2 ± 1.0");
         assert_eq!(shown(-17_453_116.0, 186_279.0), "-17,450,000 ± 190,000");
         assert_eq!(shown(8.54321e16, 2.1e14), "(8.543 ± 0.021)×10¹⁶");
+        assert_eq!(shown(0.0976563, 4.6e-7), "0.0976563 ± 0.0000005");
         assert_eq!(shown(3e-9, 4.2e-8), "(0.3 ± 4.2)×10⁻⁸");
         assert_eq!(shown(1_201_912.0, 83.0), "1,201,910 ± 90");
         assert_eq!(shown(97_656_248.51, 0.18), "97,656,200");

@@ -24,7 +24,7 @@ pub(crate) struct CurvePoint {
     pub squared_error: Estimate,
 }
 
-/// The per-seed columns that every cell has. `docs/results.md` defines them.
+/// The per-seed columns that every cell has. `docs/reference/results.md` defines them.
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Counters {
     pub solves: Tally,

@@ -11,7 +11,7 @@ use crate::sections::{pooled, tables};
 use crate::store::{CellStore, Column, DataTable, Nan, Part};
 use crate::study::standings;
 
-/// Each table has the columns of the file that it is named after, which `docs/results.md` defines, and the
+/// Each table has the columns of the file that it is named after, which `docs/reference/results.md` defines, and the
 /// types of its twin in Python. An empty cell of a CSV file is null.
 impl Results {
     /// `summary.csv`: the mean regret at each checkpoint.

@@ -149,13 +149,11 @@ fn opening(analysis: &Analysis, claims: &[Claim], warnings: &[Warning], is_one_p
     page.heading(1, design.shown_title());
     let mut said = Vec::new();
     if is_one_page {
-        let plant = match &design.plants[..] {
-            [only] => format!("the plant \"{}\"", escape(&only.label)),
-            _ => "each plant".to_owned(),
-        };
+        if let [only] = &design.plants[..] {
+            said.push(format!("The plant is \"{}\".", escape(&only.label)));
+        }
         said.push(format!(
-            "Each learner controlled {plant} on {} seeds, which are independent runs. Every ± is half the width of a \
-             95% interval over them.",
+            "Each learner had {} seeds, which are independent runs. Every ± is half the width of a 95% interval over them.",
             count(design.seeds)
         ));
     }

@@ -1,7 +1,7 @@
 //! Matrices from MATLAB, Octave, NumPy, pandas and spreadsheets.
 //!
 //! A format is recognised by content. Input with two plausible readings is refused unless an option or the
-//! expected shape picks one. `docs/matrix-files.md` lists the rules.
+//! expected shape picks one. `docs/reference/matrix-files.md` lists the rules.
 
 mod array;
 mod binary;

@@ -1,4 +1,4 @@
-//! The floor: the least regret that any learner can have in the long run. `docs/floor.md` derives it.
+//! The floor: the least regret that any learner can have in the long run. `docs/methods/floor.md` derives it.
 
 use lqrbench_core::{Known, Plant, limit_slope, root_floor};
 use lqrbench_learners::internal::Oracle;

@@ -3,7 +3,7 @@
 //!
 //! Time is cut into stages that start with a fit and last until t has quadrupled. For each stage and each route
 //! to an abort, a cheap pilot of [`subset`] simulation finds the order of magnitude. Those that matter are
-//! then repeated with more runs. `docs/aborts.md` has the method and its limits.
+//! then repeated with more runs. `docs/methods/aborts.md` has the method and its limits.
 
 mod guard;
 mod law;

@@ -1,5 +1,6 @@
 //! What to tell the user of a learner that can abort or blow up, before a run or after it.
 
+use lqrbench_learners::Value;
 use lqrbench_learners::internal::Safeguard;
 
 use crate::model::Outset;
@@ -101,6 +102,6 @@ fn costly_exploration(Outset { cell, plant, .. }: Outset<'_>) -> Option<String> 
         "safe tuning scales its input noise by R⁻¹, as if the input did not move the state. Here that noise costs {} \
          times J⋆ a step. With `exploration = {}` it would cost about J⋆.",
         text::significant(multiple, 2),
-        text::significant(cell.number("exploration")? / multiple.sqrt(), 1)
+        Value::Number(text::rounded(cell.number("exploration")? / multiple.sqrt(), 1))
     ))
 }

@@ -10,6 +10,7 @@ use crate::render::{Document, Table};
 use crate::stats::Growth;
 use crate::text::{self, row};
 
+const GROWS_AS: &str = "**Grows as** is the rate that was fitted up to step T. **Predicted** is what theory gives, where it can.";
 const OVER_FLOOR: &str = "**Over floor** is the regret divided by the floor, which is the least regret that any learner \
     who is told as much can have in the long run. Near 1 there is little left to gain. In a short run, or after free \
     data, it can be below 1.";
@@ -18,7 +19,7 @@ pub(super) fn section(analysis: &Analysis) -> Document {
     let mut page = Document::default();
     page.heading(2, "Results");
     page.table(headline(analysis));
-    let mut notes = vec![verdicts_in_words(analysis)];
+    let mut notes = vec![verdicts_in_words(analysis), GROWS_AS.to_owned()];
     if analysis.tracks().any(|(_, run)| run.regret_over_floor().is_some()) {
         notes.push(OVER_FLOOR.to_owned());
     }

@@ -1,4 +1,4 @@
-//! The CSV files. `docs/results.md` defines their columns.
+//! The CSV files. `docs/reference/results.md` defines their columns.
 
 use itertools::Itertools;
 

@@ -35,7 +35,11 @@ const TERMS: [(&str, &str, &str); 35] = [
         "degenera",
         "Said of K⋆ if it never uses some direction of the input, so that K⋆K⋆ᵀ is singular.",
     ),
-    ("Diverged", "diverge", "Said of a seed whose state passed 10⁶⁰. Its regret counts as infinite."),
+    (
+        "Diverged",
+        "diverge",
+        "Said of a seed whose state passed 10⁶⁰, or whose learner failed. Its regret counts as infinite.",
+    ),
     ("Exploration", "explor", "Noise that a learner adds to its input, in order to learn."),
     (
         "Exponent",
@@ -45,7 +49,7 @@ const TERMS: [(&str, &str, &str); 35] = [
     (
         "Floor",
         "floor",
-        "The least regret that any learner can have in the long run, on one plant and in one setting.",
+        "The least regret that any learner can have in the long run, on one plant and in one setting. It is derived, and not proved.",
     ),
     ("Gain", "gain", "The matrix K of a controller u = Kx."),
     ("Guard", "guard", "A limit on the state's size. When it is passed, a learner drops its gain."),
@@ -65,9 +69,13 @@ const TERMS: [(&str, &str, &str); 35] = [
     (
         "Phase",
         "phase",
-        "A stretch under one gain. Each ends g times as late as the last, and g is the parameter growth.",
+        "A stretch between two fits of the plant, or refits. Each ends g times as late as the last, and g is the parameter growth.",
     ),
-    ("Plant", "plant", "The system to control, x⁺ = Ax + Bu + w, with its cost and its noise."),
+    (
+        "Plant",
+        "plant",
+        "The system to control. From the state x, the input u and the noise w lead to x⁺ = Ax + Bu + w.",
+    ),
     ("Polylogarithmic", "polylog", "Growing no faster than some power of ln t."),
     (
         "Predicted slope",
@@ -79,7 +87,7 @@ const TERMS: [(&str, &str, &str); 35] = [
     ("Regret", "regret", "The cost that a learner has paid so far, less that of the best controller."),
     ("Ridge", "ridge", "The penalty λ that pulls a least-squares estimate towards its prior."),
     ("Seed", "seed", "One independent run, with its own noise. Seeds are numbered from 0."),
-    ("Setting", "known", "What a learner is told: B known, A known, or neither known."),
+    ("Setting", "known", "Which of the plant's matrices a learner is told: B, A, neither or both."),
     ("Slope", "slope", "The factor c in a fit of regret to c ln t or c√t, plus a constant."),
     (
         "Verdict",

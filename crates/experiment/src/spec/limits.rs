@@ -1,4 +1,4 @@
-//! The sizes beyond which an experiment is refused. `docs/experiments.md` lists them.
+//! The sizes beyond which an experiment is refused. `docs/reference/experiment-file.md` lists them.
 
 pub(super) const FILE_BYTES: u64 = 8 << 20;
 pub(super) const SEEDS: u64 = 100_000_000;

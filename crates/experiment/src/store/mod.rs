@@ -1,4 +1,4 @@
-//! The results folder. `docs/results.md` describes its format.
+//! The results folder. `docs/reference/results.md` describes its format.
 
 mod cell_store;
 mod folder;

@@ -88,7 +88,7 @@ fn both_algorithms_match_an_independent_implementation_in_regret_and_aborts() {
     }
 }
 
-/// `docs/validation.md` gives the source of each number.
+/// `reports/validation.md` gives the source of each number.
 #[test]
 fn the_fields_learners_match_their_outside_numbers() {
     for (name, references) in [

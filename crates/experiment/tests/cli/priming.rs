@@ -27,7 +27,7 @@ fn each_number_of_steps_gives_what_it_gives_alone() {
     let stabilizing = number(curves.iter().find(is_wanted).unwrap(), "finite");
     let report = sandbox.read("swept/report.md");
     assert!(
-        stabilizing < 100.0 && report.contains(&format!("| laplacian | greedy | 8 | {stabilizing:.1}% |")),
+        stabilizing < 100.0 && report.contains(&format!("| greedy | 8 | {stabilizing:.1}% |")),
         "{report}"
     );
     assert!(report.contains("![Stabilizing on laplacian]") && report.contains("![Regret against priming"));

@@ -12,6 +12,10 @@ pub(super) fn conclusion(report: &str, claim: &str) -> String {
     row.trim_end_matches([' ', '|']).rsplit("| ").next().unwrap().to_owned()
 }
 
+fn linked_files(page: &str) -> impl Iterator<Item = &str> {
+    page.split("](").skip(1).map(|rest| rest.split(')').next().unwrap()).filter(|link| !link.starts_with('#'))
+}
+
 pub(super) fn report(experiment: &str) -> String {
     let sandbox = Sandbox::with(experiment);
     sandbox.ok("run a.toml --out out");
@@ -28,7 +32,7 @@ fn the_suite_runs_in_an_empty_folder_and_its_reports_rebuild_to_the_same_bytes()
     // So short a run can support no theorem.
     let opening: Vec<&str> = index.lines().take(10).filter(|line| line.starts_with("| Theorem")).collect();
     assert!(opening.len() == 3 && opening.iter().all(|row| !row.contains("supported")));
-    assert!(index.contains("</summary>\n\n| Claim | Measurement | Conclusion |"));
+    assert!(index.contains("</summary>\n\n| Learner | Claim | Measurement | Conclusion |"));
     // Each question beyond the paper is there, with its claim or with the word that it has none.
     let questions: Vec<&str> = index.lines().filter(|line| line.starts_with("- **")).collect();
     assert!(
@@ -36,8 +40,7 @@ fn the_suite_runs_in_an_empty_folder_and_its_reports_rebuild_to_the_same_bytes()
             && questions.iter().all(|line| line.contains("](") != line.contains("no answer"))
     );
     assert!(questions[13].contains("tuning=practical") && questions[14].contains("tuning=safe"));
-    let linked: std::collections::BTreeSet<&str> =
-        index.split("](").skip(1).map(|rest| rest.split(')').next().unwrap()).collect();
+    let linked: std::collections::BTreeSet<&str> = linked_files(&index).collect();
     assert_eq!(linked.len(), 14 + 4);
     let pages: Vec<String> = linked.iter().map(|link| sandbox.read(&format!("reports/{link}"))).collect();
     sandbox.ok("report reports");
@@ -45,7 +48,7 @@ fn the_suite_runs_in_an_empty_folder_and_its_reports_rebuild_to_the_same_bytes()
     for (link, page) in linked.iter().zip(pages).filter(|(link, _)| link.ends_with(".md")) {
         assert_eq!(sandbox.read(&format!("reports/{link}")), page);
         assert!(page.contains("lqrbench run experiments/") && !page.contains("NaN"), "{link}");
-        for figure in page.split("](").skip(1).map(|rest| rest.split(')').next().unwrap()) {
+        for figure in linked_files(&page) {
             assert!(
                 sandbox.read(&format!("reports/{}", link.replace("report.md", figure))).starts_with("<svg")
             );
@@ -85,7 +88,7 @@ fn the_lower_bound_shows_nothing_while_it_is_negative_and_lemma_16_is_claimed_on
     let (early, late) = (run("[12000, 1e8]"), run("[1e8, 1e10, 1e12]"));
     assert_eq!([&early, &late].map(|report| conclusion(report, "Theorem 3")), ["shows nothing", "supported"]);
     assert_eq!(conclusion(&early, "Lemma 16 holds at T = 12,000"), "supported");
-    assert_eq!(conclusion(&early, "Lemma 15 holds from T = 12,000 to 1e8"), "supported");
+    assert_eq!(conclusion(&early, "Lemma 15 holds from T = 12,000 to 10⁸"), "supported");
     assert!(!late.contains("Lemma 16 holds") && late.contains("as it must be: it is told the sign"));
 }
 

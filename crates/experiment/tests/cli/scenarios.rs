@@ -61,7 +61,7 @@ fn leaps_and_the_claims_of_the_paper_are_left_out_with_the_reason() {
         };
         let short = leaping("1e4");
         assert!(short.ok("run a.toml --out out").1.contains("it is stepped, since"));
-        assert!(!short.read("out/report.md").contains("approximation"));
+        assert!(!short.read("out/report.md").contains("This run is an approximation"));
         leaping("1e12").refuses("run a.toml", &["cannot be leapt"]);
         experiment(&format!("{SHORT}\nstudies = ['rates']"), &plant, &["fixed"])
             .refuses("check a.toml", &["`rates`"]);
