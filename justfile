@@ -74,9 +74,13 @@ python-test: _package
     {{ bin }}/python crates/experiment/tests/data/release-1/program.py
     {{ bin }}/python crates/experiment/tests/data/release-2/program.py
 
-# Build the manual, and fail on any broken link. Then open site/index.html
+# Build the manual in site, and fail on any broken link
 docs: _tools
     NO_MKDOCS_2_WARNING=1 {{ bin }}/mkdocs build
+
+# Read the manual in a browser, with search
+manual: _tools
+    NO_MKDOCS_2_WARNING=1 {{ bin }}/mkdocs serve --open
 
 # Check the GitHub workflow against its schema
 workflow: _tools

@@ -1,4 +1,4 @@
-# `just docs` builds the manual in site/. It also opens from there without a server.
+# `just docs` builds the manual in site/. Its search needs a server, which `just manual` starts.
 site_name: lqrbench
 site_description: A benchmark and statistics harness for learning to control linear-quadratic systems
 strict: true
@@ -31,7 +31,6 @@ markdown_extensions:
 
 plugins:
   - search
-  - offline
   - mkdocstrings:
       handlers:
         python:

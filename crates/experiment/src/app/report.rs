@@ -10,7 +10,7 @@ use super::results::ColumnTypes;
 use super::{Library, Results, RunOptions};
 use crate::analysis::{Analysis, Need};
 use crate::error::{Error, Result};
-use crate::model::Model;
+use crate::model::{Model, UNLABELLED};
 use crate::render::{Document, FigureFile, Html, Markdown, escape, link};
 use crate::run::{self, Workload};
 use crate::sections::{self, POINTER_TO_TERMS, Warning, tables};
@@ -149,7 +149,9 @@ fn opening(analysis: &Analysis, claims: &[Claim], warnings: &[Warning], is_one_p
     page.heading(1, design.shown_title());
     let mut said = Vec::new();
     if is_one_page {
-        if let [only] = &design.plants[..] {
+        if let [only] = &design.plants[..]
+            && only.label != UNLABELLED
+        {
             said.push(format!("The plant is \"{}\".", escape(&only.label)));
         }
         said.push(format!(

@@ -5,6 +5,9 @@ use std::fmt::Display;
 use itertools::Itertools;
 use lqrbench_learners::Value;
 
+/// The label of a plant that was given none.
+pub(crate) const UNLABELLED: &str = "plant";
+
 /// `name (key=value, …)`, leaving out matrices, or the bare name if that leaves nothing.
 pub(crate) fn labelled<'v>(
     name: &str,

@@ -23,7 +23,7 @@ pub use floor::floors;
 pub(crate) use floor::{FLOOR_SETTINGS, Floor, NoFloor, needs_exploration};
 pub(crate) use follow_up::{BehindPreset, ENOUGH_SEEDS, FollowUps, Further};
 pub(crate) use key::{KEY_PREFIX, key_of};
-pub(crate) use label::labelled;
+pub(crate) use label::{UNLABELLED, labelled};
 pub(crate) use outset::Outset;
 pub(crate) use policy::Policy;
 pub(crate) use preset::{Occasion, Preset, Winner};

@@ -19,10 +19,11 @@ pub(super) fn section(analysis: &Analysis) -> Document {
     let mut page = Document::default();
     page.heading(2, "Results");
     page.table(headline(analysis));
-    let mut notes = vec![verdicts_in_words(analysis), GROWS_AS.to_owned()];
+    let mut notes = vec![verdicts_in_words(analysis)];
     if analysis.tracks().any(|(_, run)| run.regret_over_floor().is_some()) {
         notes.push(OVER_FLOOR.to_owned());
     }
+    notes.push(GROWS_AS.to_owned());
     page.paragraph(notes.iter().map(|note| format!("- {note}")).join("\n"));
 
     let plants = 0..analysis.design().plants.len().min(MOST_FIGURES);
@@ -40,17 +41,17 @@ pub(crate) fn headline(analysis: &Analysis) -> Table {
         row![
             run.plant_design.label,
             run.cell.learner,
-            text::count(run.cell.horizon),
-            text::estimate(run.stats.last().regret),
+            shown_verdict(track, run),
             text::estimate(run.regret_over_floor()),
-            text::percent(run.stats.share(run.stats.last().aborted)),
+            text::estimate(run.stats.last().regret),
+            text::count(run.cell.horizon),
             measured.as_deref().unwrap_or(text::BLANK),
             predicted.as_deref().unwrap_or(text::BLANK),
-            shown_verdict(track, run),
+            text::percent(run.stats.share(run.stats.last().aborted)),
         ]
     };
     let header =
-        ["Plant", "Learner", "T", "Mean regret", "Over floor", "Aborted", "Grows as", "Predicted", "Verdict"];
+        ["Plant", "Learner", "Verdict", "Over floor", "Mean regret", "T", "Grows as", "Predicted", "Aborted"];
     by_plant(analysis, Table::new(&header, analysis.tracks().map(row)))
 }
 

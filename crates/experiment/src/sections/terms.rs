@@ -7,7 +7,7 @@ use crate::text::row;
 pub(crate) const POINTER_TO_TERMS: &str = "[Terms](#terms) explains the other words.";
 
 /// A term, the text that shows a page to use it, and its meaning. The manual's glossary has the same words.
-const TERMS: [(&str, &str, &str); 35] = [
+const TERMS: [(&str, &str, &str); 37] = [
     ("±", "±", "Half the width of a 95% interval over seeds. It is left out where it is too small to show."),
     (
         "Abort",
@@ -20,6 +20,7 @@ const TERMS: [(&str, &str, &str); 35] = [
         "The learners of the paper. The first knows B and learns A. The second knows A and learns B.",
     ),
     ("Baseline", "baseline", "A simple rival: fixed never learns, and epsilon-greedy never stops exploring."),
+    ("Capped mean", "capped mean", "The mean regret, with each seed held to 100 times the median."),
     (
         "Conclusion",
         "conclusion",
@@ -82,6 +83,7 @@ const TERMS: [(&str, &str, &str); 35] = [
         "slope",
         "The slope that a formula, or closed form, gives for a learner without any simulation.",
     ),
+    ("Preset", "preset", "A built-in learner's parameters, as the leaderboard tuned them."),
     ("Priming", "prim", "Free data that a learner gets before its run. Its cost is not counted."),
     ("Regime", "regime", "A named choice of horizon, priming and engine, under which every learner is run."),
     ("Regret", "regret", "The cost that a learner has paid so far, less that of the best controller."),

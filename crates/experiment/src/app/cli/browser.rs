@@ -27,12 +27,8 @@ impl Browser {
         }
         let hint = if self.open { "" } else { " (--open opens it)" };
         print(&format!("For a browser: {}{hint}\n", page.display()))?;
-        if self.open
-            && let Err(error) = launch(page)
-        {
-            tell(&format!(
-                "warning: no browser could be started ({error}); open that file yourself, or set BROWSER"
-            ));
+        if self.open && launch(page).is_err() {
+            tell("warning: no browser could be started; open that file yourself, or set BROWSER");
         }
         Ok(())
     }

@@ -15,7 +15,7 @@ use super::scenario::outputs::Sensor;
 use super::scenario::{self, changes, disturbance, outputs};
 use super::{catalogue, limits, noise};
 use crate::error::{Error, Result};
-use crate::model::{Family, Parameter, PlantDesign, System, Template, Values, labelled};
+use crate::model::{Family, Parameter, PlantDesign, System, Template, UNLABELLED, Values, labelled};
 use crate::text;
 
 const NAMES: [&str; 2] = ["name", "label"];
@@ -56,7 +56,8 @@ impl<'a> PlantTable<'a> {
         let file = PlantFile::read(&table, &MATRICES)?;
         notes.extend(file.note.clone());
         let default_label = template.as_ref().map(|template| template.name.clone()).or(name);
-        let label = table.read("label", Field::name)?.or(default_label).unwrap_or_else(|| "plant".to_owned());
+        let label =
+            table.read("label", Field::name)?.or(default_label).unwrap_or_else(|| UNLABELLED.to_owned());
         let mut this = Self {
             warnings: file.warnings.clone(),
             table,

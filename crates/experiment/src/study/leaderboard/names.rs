@@ -22,7 +22,7 @@ pub(super) fn section(design: &Design, divisions: &[Division<'_>]) -> Document {
         "The floor: the least regret that any learner can have as T grows. It does not apply after free data, or at a T so \
          short that a learner or K0 is still below it. A ratio to it then only compares learners."
             .to_owned(),
-        format!("Capped mean: the mean with each seed held to {CAP} times the median. A seed fails if it passes that, aborts or diverges."),
+        format!("Failure: a seed that pays over {CAP} times the median, aborts or diverges."),
         format!(
             "Blow-up: a seed that diverges, or pays {0} times the capped mean. One in {0} doubles the expected regret. Each \
              learner met {1} seeds on each plant{2}, so a mean can hide rarer ones.",
