@@ -29,6 +29,14 @@ def client():
         yield client
 
 
+def test_a_run_in_several_rounds_matches_a_local_one(client):
+    # The tuning, the run itself, and then the check of a rival against its preset.
+    learners = [{"kind": "known-b", "tau0": [20, 200]}, {"kind": "epsilon-greedy", "known": "b"}]
+    spec = {**SPEC, "tuning_seeds": 32, "learner": learners}
+    remote, local = lqrbench.run(spec, client=client, progress=False), lqrbench.run(spec, progress=False)
+    assert remote.runs.equals(local.runs) and remote.report == local.report
+
+
 @posix_only
 def test_the_cluster_matches_python_and_the_cli_when_a_worker_is_killed(client, tmp_path, cli):
     (tmp_path / "a.toml").write_text(TOML)

@@ -80,7 +80,7 @@ pub fn run_on_cluster(
     options: &RunOptions,
     cluster: &mut dyn Cluster,
 ) -> Result<Results> {
-    experiment.run_on(&mut Remote { cluster }, out, options)
+    experiment.run_on(&mut Remote::new(cluster), out, options)
 }
 
 /// Computes one of a [`Cluster`]'s orders on the calling thread.

@@ -45,7 +45,15 @@ struct Order {
 }
 
 pub(crate) struct Remote<'a> {
-    pub cluster: &'a mut dyn Cluster,
+    cluster: &'a mut dyn Cluster,
+    /// The orders of earlier calls, as for tuning, from which the cluster counts on.
+    earlier_orders: usize,
+}
+
+impl<'a> Remote<'a> {
+    pub fn new(cluster: &'a mut dyn Cluster) -> Self {
+        Self { cluster, earlier_orders: 0 }
+    }
 }
 
 impl Executor for Remote<'_> {
@@ -77,7 +85,7 @@ impl Executor for Remote<'_> {
         while answered < ordered.len() {
             let (position, (curves, seeds, end)) = self.cluster.next_answer(sink.progress.show())?;
             answered += 1;
-            let Task { cell, seeds: asked } = ordered[position].clone();
+            let Task { cell, seeds: asked } = ordered[position - self.earlier_orders].clone();
             if seeds.is_empty() {
                 sink.progress.add(cell, (asked.end - asked.start) as f64);
                 sink.store_unleapt(cell, end)?;
@@ -91,6 +99,7 @@ impl Executor for Remote<'_> {
                 ordered.push(rest);
             }
         }
+        self.earlier_orders += ordered.len();
         Ok(())
     }
 }
