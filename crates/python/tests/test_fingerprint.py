@@ -8,6 +8,7 @@ import pytest
 
 from lqrbench import _fingerprint
 from lqrbench._fingerprint import fingerprint, is_users
+from lqrbench._kind import Kind
 
 PRELUDE = """
 import collections, dataclasses, enum, functools, logging, threading, types
@@ -79,3 +80,9 @@ def test_a_package_in_dist_packages_is_a_library(monkeypatch):
         module.__file__ = f"{folder}/debian/__init__.py"
         monkeypatch.setitem(sys.modules, "debian", module)
         assert is_users("debian.part") == expected
+
+
+def test_a_method_called_version_does_not_stand_in_for_the_fingerprint():
+    learner = learner_with("VALUE = 1")
+    learner.version = lambda self: "mine"
+    assert Kind.of("mine", learner, {}).version.endswith(fingerprint(learner, ""))

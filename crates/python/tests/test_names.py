@@ -18,7 +18,7 @@ TOLD = {"Q": 1, "R": 1, "K0": -0.5, "horizon": 9}
 # What was ours as soon as a user could give such a name at all. None of these may grow.
 TABLE_KEYS = "kind name known a_prior b_prior"
 CONTROLLER_KEYWORDS = "self kind Q R K0 horizon sigma A B seed"
-CLASS_ATTRIBUTES = "known growth greedy plan"
+CLASS_ATTRIBUTES = "known growth greedy version plan"
 REPORTED_COLUMNS = (
     "plant learner horizon seed t regret realized estimated_at estimate_error gain estimate "
     "suboptimality gain_error state_norm pseudo_regret"

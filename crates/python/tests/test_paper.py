@@ -130,7 +130,8 @@ def test_the_table_takes_columns_a_statistic_and_mathematics(board):
     assert lines[1] == r"\begin{tabular}{lrr}" and lines[3] == r"Learner & Median regret [quartiles] & Q95 \\"
     row = board.final.row(1, named=True)
     assert lines[5].startswith(r"$\epsilon_t$-greedy\_1 & ") and r"\$\textbackslash{}epsilon" in board.to_latex()
-    assert lines[6].startswith(f"auto & ${row['median']:.0f}$ [${row['q25']:.0f}$, ${row['q75']:.0f}$]")
+    median, low, high = (f"{round(row[name], -1):,.0f}".replace(",", "{,}") for name in ("median", "q25", "q75"))
+    assert lines[6].startswith(f"auto & ${median}$ [${low}$, ${high}$]")
     for wrong in (
         {"columns": ["regrets"]},
         {"columns": []},
