@@ -17,11 +17,13 @@ const MOST_DIGITS: i32 = 6;
 
 /// `digits` significant digits, as 1,467,000, or as 8.5×10¹⁶ when very large or small.
 pub(crate) fn significant(value: f64, digits: i32) -> String {
+    // Nobody wants to count seven zeros after two digits.
+    let large = if digits <= 2 { 1e6 } else { LARGE };
     match rounded(value, digits) {
         _ if value.is_nan() => BLANK.to_owned(),
         _ if value.is_infinite() => if value > 0.0 { "∞" } else { "-∞" }.to_owned(),
         0.0 => "0".to_owned(),
-        near if (1e-3..LARGE).contains(&near.abs()) => to_place(near, magnitude(near) + 1 - digits),
+        near if (1e-3..large).contains(&near.abs()) => to_place(near, magnitude(near) + 1 - digits),
         _ => scientific(value, digits),
     }
 }
@@ -223,8 +225,8 @@ mod tests {
     #[test]
     fn numbers_have_commas_or_a_raised_power() {
         let shown =
-            [1799.0, 9.96, -0.04567, 5.8e7, 9.99e8, 2.4e-35, f64::MAX].map(|value| significant(value, 2));
-        assert_eq!(shown, ["1,800", "10", "-0.046", "58,000,000", "1.0×10⁹", "2.4×10⁻³⁵", "1.8×10³⁰⁸"]);
+            [1799.0, 9.96, -0.04567, 5.8e7, 9.99e5, 2.4e-35, f64::MAX].map(|value| significant(value, 2));
+        assert_eq!(shown, ["1,800", "10", "-0.046", "5.8×10⁷", "1.0×10⁶", "2.4×10⁻³⁵", "1.8×10³⁰⁸"]);
         assert_eq!(significant(1.2e-12, 1), "10⁻¹²");
         assert_eq!([12_799, 1_000_000, 1_500_000_000].map(count), ["12,799", "10⁶", "1.5×10⁹"]);
         assert_eq!([0.0042, 30.0, 260_000.0].map(duration), ["4.2 ms", "30 s", "3.0 days"]);

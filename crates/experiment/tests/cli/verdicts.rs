@@ -145,10 +145,7 @@ fn safe_tuning_with_a_cheap_input_is_warned_of_with_advice_that_helps() {
     };
     let (costly, advised) = (run(1.0), run(1e-3));
     for told in [&costly.warnings, &costly.sandbox.ok("check a.toml").0] {
-        assert!(
-            told.contains("costs 1,000,000 times J⋆") && told.contains("`exploration = 0.001`"),
-            "{told}"
-        );
+        assert!(told.contains("costs 1.0×10⁶ times J⋆") && told.contains("`exploration = 0.001`"), "{told}");
     }
     let regret = |run: &Outcome| number(&run.sandbox.csv("out/final.csv")[0], "regret");
     assert!(!advised.warnings.contains("J⋆") && regret(&advised) < 1e-5 * regret(&costly));

@@ -85,7 +85,12 @@ pub(super) fn qualified(league: &League<'_>, over_floor: &Ratio) -> String {
 }
 
 pub(super) fn short_ratio(ratio: f64) -> String {
-    text::significant(ratio, if (1.0..10.0).contains(&ratio) { 3 } else { 2 })
+    let digits = match ratio {
+        1.0..10.0 => 3,
+        1e9.. => 1,
+        _ => 2,
+    };
+    text::significant(ratio, digits)
 }
 
 pub(super) fn short_percent(share: f64) -> String {
