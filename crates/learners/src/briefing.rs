@@ -76,7 +76,8 @@ impl Briefing {
         })
     }
 
-    /// Tells the learner the noise's covariance W, and sets σ² = tr W/d. `auto` trusts W, so err on the large side.
+    /// Tells the learner the noise's covariance W, and sets σ² = tr W/d. `auto` sizes its exploration by W, so give your
+    /// best estimate. Too large a W usually costs more than too small a one.
     ///
     /// # Errors
     /// [`SetupError`] unless W is d × d, symmetric, positive semidefinite and not zero.

@@ -11,8 +11,8 @@ use crate::{ActError, BatchActor, Briefing, Plan, PlanError, Recipe, Report, See
 ///
 /// # Choosing a learner
 /// - Take the kind `auto` from the [`Registry`](crate::Registry) unless you have a reason for another. It learns
-///   whatever the briefing leaves unknown. Give it the noise's covariance W through [`Briefing::with_noise`]. It trusts
-///   W, so err on the large side.
+///   whatever the briefing leaves unknown. Give it the noise's covariance W through [`Briefing::with_noise`]. It sizes
+///   its exploration by W, so far too large a W shakes the plant hard, and can keep it on K0.
 /// - If you do not know how long the run will be, give `auto` any horizon and the parameter `anytime = true`.
 /// - [`Briefing::with_cross_term`] gives the cost a cross term, and [`Briefing::knowing_both`] gives the setting
 ///   `"both"`.

@@ -30,8 +30,10 @@ class Controller:
         K0: A gain that stabilizes the plant, for u = Kx, of shape (k, d). The Controller cannot check that it does,
             since it does not know the plant.
         horizon: How many steps the run will have. If you do not know, give "auto" any horizon and `anytime=True`.
-        sigma: The standard deviation of the noise on each state.
-        W: The covariance of the noise, which replaces `sigma`. "auto" trusts it, so err on the large side.
+        sigma: The standard deviation of the noise on each state. Give it or `W`, since the default of 1 is unlikely
+            to suit your plant's units.
+        W: The covariance of the noise, which replaces `sigma`. "auto" sizes its exploration by it, so far too large
+            a W shakes the plant hard, and can keep it on K0. Too small a one usually does less harm.
         N: The cross term of the cost xᵀQx + uᵀRu + 2xᵀNu, of shape (d, k).
         A: The state matrix, if the learner is to know it.
         B: The input matrix, if the learner is to know it. Only your own class can be given both A and B.
