@@ -5,7 +5,7 @@ use lqrbench_learners::Registry;
 use super::tuning::{self, Choice};
 use super::{Experiment, Library};
 use crate::error::{Error, Result};
-use crate::model::{Cell, Design, PlantDesign, Preset};
+use crate::model::{Cell, Design, Model, PlantDesign, Preset};
 use crate::spec::{self, Overrides, Source};
 
 const FILE: &str =
@@ -49,7 +49,10 @@ impl Experiment {
         }
         joined.workload.model.design = match design.is_tuned_on_its_plants() {
             true => tuning::with_choices(&joined.workload, &joined.carried_choices(&host)?)?,
-            false => tuning::with_presets(&joined.workload, &joined.carried_presets())?,
+            false => {
+                warn_of_units(&mut joined.workload.model)?;
+                tuning::with_presets(&joined.workload, &joined.carried_presets())?
+            }
         };
         Ok(joined)
     }
@@ -106,6 +109,15 @@ fn check_fairness(design: &Design) -> std::result::Result<(), String> {
     }
 }
 
+/// On a plant in other units, beating the rivals' presets shows little.
+fn warn_of_units(model: &mut Model) -> Result<()> {
+    const REMEDY: &str = "give your learner a sweep, so that all are tuned on this plant";
+    for plant in 0..model.design.plants.len() {
+        spec::preset::warn_of_units(model, plant, model.design.longest_on(plant), REMEDY)?;
+    }
+    Ok(())
+}
+
 /// Drops the rivals that are told something else than any guest. A guest with nothing to estimate meets them all.
 fn keep_the_settings_of_guests(design: &mut Design) {
     let settings: Vec<_> =
@@ -139,6 +151,20 @@ mod tests {
             assert_eq!(untuned.find(|name| !design.is_guest(name)), None, "run `just carry-winners`");
             assert!(design.cells.iter().filter(|cell| cell.candidates >= 8).count() > design.cells.len() / 2);
         }
+    }
+
+    #[test]
+    fn a_plant_in_other_units_gets_a_warning_where_the_rivals_have_their_presets() {
+        let is_warned = |sigma: f64, growth: &str| {
+            let plant = format!("plant = {{ name = 'two-state', sigma = {sigma} }}");
+            let design = joined(&format!("{plant}\nlearner = {{ kind = 'auto', growth = {growth} }}"));
+            design.plants.iter().flat_map(|plant| &plant.warnings).any(|warning| warning.contains("presets"))
+        };
+        assert_eq!(
+            [is_warned(0.01, "2"), is_warned(1.0, "2"), is_warned(0.01, "[2, 3]")],
+            [true, false, false]
+        );
+        assert!(joined("").plants.iter().all(|plant| plant.warnings.is_empty()));
     }
 
     #[test]

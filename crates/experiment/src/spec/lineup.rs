@@ -68,9 +68,7 @@ impl Lineup<'_> {
         let Some(Filled { params, edges }) = preset_for(model, &plain, &own) else {
             return Entry { params: &own, ..entry }.cell(model, self.registry);
         };
-        let sigma = model.truths[entry.plant].first(entry.horizon)?.plant.sigma();
-        let warnings = &mut model.design.plants[entry.plant].warnings;
-        warnings.extend(preset::about_units(sigma).filter(|warning| !warnings.contains(warning)));
+        preset::warn_of_units(model, entry.plant, entry.horizon, "tune the rivals with `tuning_seeds`")?;
         Ok(Entry { params: &params, ..entry }.cell(model, self.registry)?.map(|cell| Cell { edges, ..cell }))
     }
 }

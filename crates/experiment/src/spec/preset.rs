@@ -7,7 +7,7 @@ use lqrbench_core::Known;
 use lqrbench_learners::internal::canonical;
 use lqrbench_learners::{Params, SetupError, Value};
 
-use crate::model::{Edge, Occasion, Preset};
+use crate::model::{Edge, Model, Occasion, Preset};
 
 const KEY: &str = "preset";
 const NAME: &str = "leaderboard";
@@ -90,15 +90,24 @@ pub(super) fn asked_for(params: &Params) -> Result<Option<Params>, SetupError> {
     Ok(Some(others))
 }
 
-/// A warning for a plant whose noise has this size.
-pub(super) fn about_units(sigma: f64) -> Option<String> {
-    (!(UNITS.recip()..=UNITS).contains(&sigma)).then(|| {
-        format!(
-            "presets were chosen for noise with σ = 1, and this plant has {}. Their noise levels and ridges do not \
-             scale with it, so rescale the plant, or tune the rivals with `tuning_seeds`.",
-            crate::text::significant(sigma, 2)
-        )
-    })
+/// Gives a plant a warning if its noise is far from that which the presets were chosen for.
+pub(crate) fn warn_of_units(
+    model: &mut Model,
+    plant: usize,
+    horizon: u64,
+    remedy: &str,
+) -> crate::error::Result<()> {
+    let sigma = model.truths[plant].first(horizon)?.plant.sigma();
+    let warning = format!(
+        "presets were chosen for noise with σ = 1, and this plant has {}. Their noise levels and ridges do not scale \
+         with it, so rescale the plant, or {remedy}.",
+        crate::text::significant(sigma, 2)
+    );
+    let warnings = &mut model.design.plants[plant].warnings;
+    if !(UNITS.recip()..=UNITS).contains(&sigma) && !warnings.contains(&warning) {
+        warnings.push(warning);
+    }
+    Ok(())
 }
 
 #[cfg(test)]
