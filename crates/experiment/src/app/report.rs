@@ -164,8 +164,11 @@ fn opening(analysis: &Analysis, claims: &[Claim], warnings: &[Warning], is_one_p
     page.table(Claim::table(claims));
     if !warnings.is_empty() {
         page.heading(2, "Warnings");
+        let texts = warnings.iter().map(|warning| warning.text.clone()).collect();
         match is_one_page || warnings.len() <= MOST_LISTED {
-            true => page.list(warnings.iter().map(|warning| warning.text.clone()).collect()),
+            // A backtick in a name is the user's text, and must not start code.
+            true if analysis.runs().any(|run| run.name().contains('`')) => page.list(texts),
+            true => page.list_with_code(texts),
             false => page.append(sections::by_kind(warnings)),
         }
     }

@@ -21,6 +21,8 @@ pub(crate) enum Block {
     /// Markdown, in which any text of the user's is already escaped.
     Paragraph(String),
     List(Vec<String>),
+    /// A list in which backticks enclose code.
+    ListWithCode(Vec<String>),
     Table(Table),
     /// Shell commands.
     Code(String),
@@ -84,6 +86,10 @@ impl Document {
         self.blocks.push(Block::List(items));
     }
 
+    pub fn list_with_code(&mut self, items: Vec<String>) {
+        self.blocks.push(Block::ListWithCode(items));
+    }
+
     pub fn table(&mut self, table: Table) {
         self.blocks.push(Block::Table(table));
     }
@@ -104,7 +110,7 @@ impl Document {
     pub fn words(&self) -> String {
         let of_block = |block: &Block| match block {
             Block::Heading { text, .. } | Block::Paragraph(text) => vec![text.clone()],
-            Block::List(items) => items.clone(),
+            Block::List(items) | Block::ListWithCode(items) => items.clone(),
             Block::Table(table) if !table.rows.is_empty() => {
                 [table.header.clone(), table.rows.concat()].concat()
             }

@@ -136,6 +136,19 @@ mod tests {
     }
 
     #[test]
+    fn backticks_enclose_code_only_where_they_pair_up() {
+        for (item, shown) in [
+            ("*Run* `a_b <i>\n\n# c` now", "*Run* <code>a_b &lt;i&gt;  # c</code> now"),
+            ("a `b` `<i>", "a `b` `&lt;i&gt;"),
+            ("`a``<i>`", "`a``&lt;i&gt;`"),
+        ] {
+            let mut page = Document::default();
+            page.list_with_code(vec![item.to_owned()]);
+            assert_eq!(body(&page), format!("<ul>\n<li>{shown}</li>\n</ul>\n"));
+        }
+    }
+
+    #[test]
     fn a_name_that_starts_like_a_list_or_a_rule_starts_none() {
         for name in ["- a", "+ a", "1. a", "12) a", "---", "-", "-0.5", "1.5"] {
             let mut page = Document::default();

@@ -31,11 +31,12 @@ impl Markdown {
         let mut figures = Vec::new();
         for block in &document.blocks {
             text += &match block {
-                Block::List(items) if items.is_empty() => continue,
+                Block::List(items) | Block::ListWithCode(items) if items.is_empty() => continue,
                 Block::Table(table) if table.rows.is_empty() => continue,
                 Block::Heading { level, text } => format!("{} {}", "#".repeat(*level), escape(text)),
                 Block::Paragraph(markdown) => markdown.clone(),
-                Block::List(items) => list(items),
+                Block::List(items) => list(items, escape),
+                Block::ListWithCode(items) => list(items, escape_around_code),
                 Block::Table(rows) => table(rows),
                 Block::Code(commands) => format!("```sh\n{commands}\n```"),
                 Block::Verbatim(lines) => verbatim(lines),
@@ -53,8 +54,8 @@ impl Markdown {
     }
 }
 
-fn list(items: &[String]) -> String {
-    let body = items.iter().map(|item| format!("- {}", as_a_line(&escape(item)))).join("\n");
+fn list(items: &[String], as_markdown: fn(&str) -> String) -> String {
+    let body = items.iter().map(|item| format!("- {}", as_a_line(&as_markdown(item)))).join("\n");
     if items.len() > MOST_OPEN_ITEMS { fold(&format!("{} notes", items.len()), &body) } else { body }
 }
 
@@ -125,6 +126,19 @@ pub(crate) fn escape(text: &str) -> String {
         }
     }
     escaped
+}
+
+/// The same, but what stands between backticks is set as code. Backticks that do not pair up stay text.
+fn escape_around_code(text: &str) -> String {
+    let pieces = text.split('`').collect_vec();
+    if pieces.len() % 2 == 0 || text.contains("``") {
+        return escape(text);
+    }
+    let shown = |(index, piece): (usize, &str)| match index % 2 {
+        0 => escape(piece),
+        _ => piece.replace(char::is_control, " "),
+    };
+    pieces.into_iter().enumerate().map(shown).join("`")
 }
 
 /// A short file name of lower-case ASCII letters, digits and hyphens.
