@@ -8,8 +8,9 @@ use crate::text::{self, row};
 pub(crate) const RANKING_METHOD: &str = "Learners are ordered by mean regret. Differences are taken seed by seed, \
     and their intervals hold together at 95% over all pairs in a table (Bonferroni). A rank such as 1–3 is the range \
     that those intervals leave open, so learners that cannot be told apart are tied. IQM is the mean of the middle \
-    half of the seeds. \"Wins\" is the share of seeds on which the learner beats the first one. † marks a mean that a \
-    few seeds carry: its interval is likely too narrow.";
+    half of the seeds. \"Wins\" is the share of seeds on which the learner beats the first one. \"Solves\" counts the \
+    Riccati equations that it reported. † marks a mean that a few seeds carry. Its interval is likely too narrow, and can \
+    still be wide enough to tie it with a far better learner, so read its wins too.";
 
 pub(super) fn section(analysis: &Analysis) -> Document {
     let mut page = Document::default();

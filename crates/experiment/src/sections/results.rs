@@ -10,10 +10,11 @@ use crate::render::{Document, Table};
 use crate::stats::Growth;
 use crate::text::{self, row};
 
-const GROWS_AS: &str = "**Grows as** is the rate that was fitted up to step T. **Predicted** is what theory gives, where it can.";
+const GROWS_AS: &str = "**Grows as** is the rate that was fitted up to step T. It leaves out what was paid early on, \
+    which can be most of the regret. **Predicted** is what theory gives, where it can.";
 const OVER_FLOOR: &str = "**Over floor** is the regret divided by the floor, which is the least regret that any learner \
-    who is told as much can have in the long run. Near 1 there is little left to gain. In a short run, or after free \
-    data, it can be below 1.";
+    who is told the same matrices can have in the long run. Near 1 there is little left to gain. In a short run, or after \
+    priming, it can be below 1.";
 
 pub(super) fn section(analysis: &Analysis) -> Document {
     let mut page = Document::default();
@@ -63,7 +64,9 @@ fn verdicts_in_words(analysis: &Analysis) -> String {
             "*A rate needs several horizons*: the learner or the plant depends on T, so give `horizon` four values or more."
         }
         Growth::Logarithmic => "*Logarithmic*: running ten times as long only adds a fixed amount.",
-        Growth::SquareRoot => "*Square root*: running four times as long doubles it.",
+        Growth::SquareRoot => {
+            "*Square root*: each time the run gets four times as long, it adds twice as much as the last time."
+        }
         Growth::Linear => "*Linear*: every step adds as much, as when a learner has stopped learning.",
         Growth::Bounded => "*Bounded*: it has stopped growing.",
         Growth::WarmingUp => "*Never left the warm-up*: most seeds were still gathering data at the end.",
@@ -76,7 +79,9 @@ fn verdicts_in_words(analysis: &Analysis) -> String {
         }
     };
     let meanings = analysis.tracks().map(meaning).unique().join(" ");
-    format!("The **verdict** says how the mean regret grows with time. {meanings}")
+    format!(
+        "The **verdict** says how the mean regret grows with time, once the start is paid for. {meanings}"
+    )
 }
 
 /// The mean, with the floors, beside the median. `None` for no learner, or too many.
@@ -97,7 +102,7 @@ fn all_learners(analysis: &Analysis, plant: usize) -> Option<Figure> {
         ));
         medians.push(Series::banded(&run.cell.learner, colour, bands.iter().map(|band| band.middle_half())));
     }
-    let y = if is_negative { Axis::linear("regret") } else { Axis::log("regret, where positive") };
+    let y = if is_negative { Axis::linear("regret") } else { Axis::log("regret") };
     let y = y.cutting_blow_ups();
     let panel = |title: String, series| Chart { title, x: time_axis(analysis), y: y.clone(), series };
     (1..=MOST_LINES).contains(&means.len()).then(|| {

@@ -7,7 +7,7 @@ use crate::text::row;
 pub(crate) const POINTER_TO_TERMS: &str = "[Terms](#terms) explains the other words.";
 
 /// A term, the text that shows a page to use it, and its meaning. The manual's glossary has the same words.
-const TERMS: [(&str, &str, &str); 37] = [
+const TERMS: [(&str, &str, &str); 38] = [
     ("±", "±", "Half the width of a 95% interval over seeds. It is left out where it is too small to show."),
     (
         "Abort",
@@ -19,6 +19,7 @@ const TERMS: [(&str, &str, &str); 37] = [
         "algorithm",
         "The learners of the paper. The first knows B and learns A. The second knows A and learns B.",
     ),
+    ("auto", "auto", "Our own learner, which has nothing to tune."),
     ("Baseline", "baseline", "A simple rival: fixed never learns, and epsilon-greedy never stops exploring."),
     ("Capped mean", "capped mean", "The mean regret, with each seed held to 100 times the median."),
     (

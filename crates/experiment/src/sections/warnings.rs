@@ -195,8 +195,8 @@ fn of_one_run(run: Run<'_>, survivors: Option<String>) -> Vec<(&'static str, Str
     } else if stats.spread.is_heavy_tailed() {
         let share = text::percent(stats.spread.extreme_share);
         warnings.push(("Heavy tail", format!(
-            "heavy tail. Five seeds hold {share} of the variance, so the intervals are likely too narrow. The \
-             median is {median}. {}",
+            "heavy tail. Five seeds cause {share} of the regret's variance, so the intervals are likely too narrow. \
+             Quote the median, {median}, beside the mean. {}",
             worst_seeds(run, seeds)
         )));
     }

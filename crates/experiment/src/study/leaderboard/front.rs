@@ -105,7 +105,7 @@ fn how_good(design: &Design, name: &str, rows: &[(&League<'_>, &Advice<'_, '_>)]
         !design.tuning_plants.is_empty() && design.plants.iter().all(|plant| is_new(&plant.plain_label()));
     format!(
         "On {plants}{}, the mean regret of {name} is {range} times the floor{}, and it never blew up in {} seeds{}.",
-        if are_new { " that no parameter was chosen on" } else { "" },
+        if are_new { " (not used for tuning)" } else { "" },
         if is_qualified { " (which does not apply everywhere)" } else { "" },
         text::count(rows.iter().map(|(_, advice)| advice.leader.seeds).min().unwrap_or(0)),
         if rows[0].0.plants.len() > 1 { " on each" } else { "" },
