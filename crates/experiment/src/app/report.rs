@@ -165,9 +165,11 @@ fn opening(analysis: &Analysis, claims: &[Claim], warnings: &[Warning], is_one_p
     if !warnings.is_empty() {
         page.heading(2, "Warnings");
         let texts = warnings.iter().map(|warning| warning.text.clone()).collect();
+        let skipped = design.skipped.iter().map(|skipped| skipped.learner.clone());
+        let mut names = analysis.runs().map(|run| run.name()).chain(skipped);
         match is_one_page || warnings.len() <= MOST_LISTED {
             // A backtick in a name is the user's text, and must not start code.
-            true if analysis.runs().any(|run| run.name().contains('`')) => page.list(texts),
+            true if names.any(|name| name.contains('`')) => page.list(texts),
             true => page.list_with_code(texts),
             false => page.append(sections::by_kind(warnings)),
         }

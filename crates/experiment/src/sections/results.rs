@@ -65,7 +65,7 @@ fn verdicts_in_words(analysis: &Analysis) -> String {
         }
         Growth::Logarithmic => "*Logarithmic*: running ten times as long only adds a fixed amount.",
         Growth::SquareRoot => {
-            "*Square root*: each time the run gets four times as long, it adds twice as much as the last time."
+            "*Square root*: it grows as √t, which is ever more slowly, but far faster than a logarithm."
         }
         Growth::Linear => "*Linear*: every step adds as much, as when a learner has stopped learning.",
         Growth::Bounded => "*Bounded*: it has stopped growing.",
