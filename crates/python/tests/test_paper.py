@@ -50,7 +50,28 @@ def test_a_plot_draws_the_table_and_keeps_names_as_text(results, tmp_path):
     assert "median plant" in ax.get_ylabel()
 
 
-@pytest.mark.parametrize("wrong", [{"quantity": "gain_error"}, {"plant": "x"}, {"band": (0, 1)}, {"against": "c"}])
+def test_the_floor_is_drawn_once_for_each_setting_that_has_one(results):
+    learners = [{"kind": "auto", "known": ["b", "none"]}, "known-b", "fixed"]
+    run = lqrbench.run({"horizon": [500, 2000], "seeds": 16, "plant": "two-state", "learner": learners}, progress=False)
+    floor = lqrbench.plant("two-state").floor
+    with_b, with_neither = run.plot(floor=True).get_lines()[4:]
+    assert with_b.get_xdata()[-1] == 2000 and with_b.get_label().endswith("ln t")
+    assert with_b.get_ydata() == pytest.approx(floor.b * np.log(with_b.get_xdata()))
+    assert with_neither.get_ydata() == pytest.approx(floor.none * np.sqrt(with_neither.get_xdata()))
+    assert len(run.plot().get_lines()) == 4 and len(run.plot(floor=True, learner="fixed").get_lines()) == 1
+    assert len(results.plot(floor=True)) == 6
+
+
+@pytest.mark.parametrize(
+    "wrong",
+    [
+        {"quantity": "gain_error"},
+        {"plant": "x"},
+        {"band": (0, 1)},
+        {"against": "c"},
+        {"against": "states", "floor": True},
+    ],
+)
 def test_what_cannot_be_drawn_is_refused(results, wrong):
     with pytest.raises(lqrbench.InputError):
         results.plot(**wrong)

@@ -10,15 +10,20 @@ import polars as pl
 from . import _axes
 from ._arrays import Array
 from ._axes import Line
-from ._native import InputError, half_width, share_interval
+from ._native import InputError, half_width, share_interval, shown_number
+from ._powers import with_e
 
 Row = dict[str, Any]
 Band = tuple[float, float] | None
 Labels = str | Sequence[str] | None
+Floors = dict[tuple[str, str], tuple[float, str]]
+"""For a plant and a learner, the floor's coefficient and what it multiplies."""
 
 ONLY_STORED = ("realized", "estimate_error")
 """The quantities that each seed has, and that `curves` does not sum up."""
 _QUANTILES = {0.05: "q05", 0.25: "q25", 0.5: "median", 0.75: "q75", 0.95: "q95"}
+_FLOOR_SCALES = {"log_slope": "ln t", "sqrt_slope": "√t"}
+_FLOOR_GREYS = ("0.5", "0.1", "0.75")
 _OVER_PLANTS = {"mean": ("regret", "low", "high"), "median": ("median", "median_low", "median_high")}
 _POOLED = ("plant", "learner", "horizon", "plants", "regret_se", *_OVER_PLANTS["mean"], *_OVER_PLANTS["median"])
 
@@ -46,8 +51,20 @@ def _quantile(ranked: Array, level: float) -> float:
     return float(below if below == above else below + place % 1 * (above - below))
 
 
+def floors_in(fits: pl.DataFrame) -> Floors:
+    rows = (row for row in fits.to_dicts() if row["floor"] is not None)
+    return {(row["plant"], row["learner"]): (row["floor"], _FLOOR_SCALES[row["quantity"]]) for row in rows}
+
+
 def curves(
-    table: pl.DataFrame, quantity: str, statistic: str, band: Band, plants: Labels, learners: Labels, ax: Any
+    table: pl.DataFrame,
+    quantity: str,
+    statistic: str,
+    band: Band,
+    plants: Labels,
+    learners: Labels,
+    ax: Any,
+    floors: Floors,
 ) -> Any:
     """A quantity against t, over each learner's longest run."""
     rows = table.to_dicts()
@@ -55,7 +72,7 @@ def curves(
         hint = 'add against="priming"' if quantity == "stabilizing" else f"give one of {[*known, *ONLY_STORED]}"
         raise InputError(f"the results have no curve of {quantity!r}; {hint}")
     rows = _chosen(_chosen(_chosen(rows, "quantity", quantity), "plant", plants), "learner", learners)
-    return _panels(_longest(rows), "t", "t", f"{statistic} {quantity}", statistic, band, ax)
+    return _panels(_longest(rows), "t", "t", f"{statistic} {quantity}", statistic, band, ax, floors)
 
 
 def first_gains(
@@ -71,7 +88,7 @@ def first_gains(
         row["plant"] = re.sub(r" \(priming=\d+\)", "", row["plant"])
     label = "share of stabilizing gains" if is_share else f"{statistic} {quantity} at t = 1"
     statistic = "share" if is_share else statistic
-    return _panels(_chosen(rows, "plant", plants), "priming", "steps of priming", label, statistic, band, ax)
+    return _panels(_chosen(rows, "plant", plants), "priming", "steps of priming", label, statistic, band, ax, {})
 
 
 def _longest(rows: list[Row]) -> list[Row]:
@@ -82,7 +99,9 @@ def _longest(rows: list[Row]) -> list[Row]:
     return [row for row in rows if row["horizon"] == longest[row["plant"], row["learner"]]]
 
 
-def _panels(rows: list[Row], x: str, x_label: str, y_label: str, statistic: str, band: Band, ax: Any) -> Any:
+def _panels(
+    rows: list[Row], x: str, x_label: str, y_label: str, statistic: str, band: Band, ax: Any, floors: Floors
+) -> Any:
     """Axes for each plant, with a line for each learner."""
     if band is not None and not (np.shape(band) == (2,) and all(level in _QUANTILES for level in band)):
         raise InputError(f"`band` is {band!r}; give two of {list(_QUANTILES)}, or None")
@@ -98,8 +117,20 @@ def _panels(rows: list[Row], x: str, x_label: str, y_label: str, statistic: str,
             panel.set_xscale("log")
         # Any run from rest is negative for its first steps, which a logarithmic axis may leave out.
         is_log = statistic != "share" and _are_positive(line.y[len(line.y) // 2 :] for line in lines)
-        _axes.draw(panel, lines, is_log, plant, x_label, y_label)
+        _axes.draw(panel, [*lines, *_floor_lines(plant, lines, floors)], is_log, plant, x_label, y_label)
     return axes[0] if len(axes) == 1 else axes
+
+
+def _floor_lines(plant: str, learners: list[Line], floors: Floors) -> list[Line]:
+    """One for each floor that some of these learners have, over the times at which their regret is positive."""
+    times = {floors[plant, line.name]: line.x[line.y > 0] for line in learners if (plant, line.name) in floors}
+    lines = []
+    for ((coefficient, scale), t), grey in zip(times.items(), _FLOOR_GREYS, strict=False):
+        t = t[t > 1]
+        name = f"long-run floor, {with_e(shown_number(coefficient, 3))} {scale}"
+        heights = coefficient * (np.log(t) if scale == "ln t" else np.sqrt(t))
+        lines.append(Line(name, {"color": grey, "linestyle": "--"}, t, heights, None))
+    return lines
 
 
 def _heights(rows: list[Row], statistic: str, band: Band) -> tuple[Array, tuple[Array, Array] | None]:

@@ -187,6 +187,7 @@ class Results:
         learner: str | Sequence[str] | None = None,
         against: str | None = None,
         ax: Any = None,
+        floor: bool = False,
     ) -> Any:
         """Draws a quantity against time, with a line for each learner and a panel for each plant.
 
@@ -208,6 +209,7 @@ class Results:
             learner: The label of the learner to draw, or a list of labels. By default, all.
             against: A swept value to put on the x axis in place of time. See below.
             ax: The matplotlib axes to draw on, one for each plant. By default, those of a new figure.
+            floor: Also draw the floor of each learner that has one, in grey. It is only for regret against time.
 
         Returns:
             The axes, or an array of them for several plants. Save the figure with `ax.figure.savefig`.
@@ -222,11 +224,14 @@ class Results:
         """
         if statistic not in (None, "median", "mean"):
             raise InputError(f'`statistic` is {statistic!r}; give "median" or "mean"')
-        if against is None or (against == "priming" and quantity != "regret"):
-            is_stored = against is None and quantity in _plot.ONLY_STORED
-            table = _plot.curves_of(self.runs, quantity) if is_stored else self.curves
-            draw = _plot.curves if against is None else _plot.first_gains
-            return draw(table, quantity, statistic or "median", band, plant, learner, ax)
+        if floor and (quantity != "regret" or against is not None):
+            raise InputError("the floor is for regret against time; leave out `floor`, or `quantity` and `against`")
+        if against is None:
+            table = _plot.curves_of(self.runs, quantity) if quantity in _plot.ONLY_STORED else self.curves
+            floors = _plot.floors_in(self.fits) if floor else {}
+            return _plot.curves(table, quantity, statistic or "median", band, plant, learner, ax, floors)
+        if against == "priming" and quantity != "regret":
+            return _plot.first_gains(self.curves, quantity, statistic or "median", band, plant, learner, ax)
         if quantity != "regret" or plant is not None:
             raise InputError("`against` draws regret over all the swept plants; leave out `quantity` and `plant`")
         return _plot.sweep(self.pooled, against, statistic or "mean", learner, ax)
