@@ -27,7 +27,8 @@ pub(super) fn report(experiment: &str) -> String {
 fn the_suite_runs_in_an_empty_folder_and_its_reports_rebuild_to_the_same_bytes() {
     let sandbox = Sandbox::new();
     let printed = sandbox.ok("run --seeds 3 --horizon 12000").0;
-    assert_eq!(printed.lines().rev().take(6).filter(|line| line.contains("Conclusion: ")).count(), 3);
+    // It ends with two lines on each theorem, and the paths of the two front pages.
+    assert_eq!(printed.lines().rev().take(8).filter(|line| line.contains("Conclusion: ")).count(), 3);
     let index = sandbox.read("reports/README.md");
     // So short a run can support no theorem.
     let opening: Vec<&str> = index.lines().take(10).filter(|line| line.starts_with("| Theorem")).collect();
