@@ -131,7 +131,7 @@ pub(crate) fn escape(text: &str) -> String {
 /// The same, but what stands between backticks is set as code. Backticks that do not pair up stay text.
 fn escape_around_code(text: &str) -> String {
     let pieces = text.split('`').collect_vec();
-    if pieces.len() % 2 == 0 || text.contains("``") {
+    if pieces.len().is_multiple_of(2) || text.contains("``") {
         return escape(text);
     }
     let shown = |(index, piece): (usize, &str)| match index % 2 {
