@@ -176,3 +176,27 @@ def test_the_gil_is_released_and_ctrl_c_stops_the_run(tmp_path):
         lqrbench.run({**SPEC, "horizon": 1e6, "seeds": 50_000}, tmp_path)
     signal.signal(signal.SIGINT, previous)
     assert not (tmp_path / "summary.csv").exists()
+
+
+def test_a_report_asks_for_the_growth_that_would_give_a_verdict(tmp_path):
+    class Tripling:
+        known = "none"
+
+        def __init__(self, briefing):
+            pass
+
+        def plan(self, history):
+            return lqrbench.Plan([[0.0]], steps=2 * history.t, exploration=history.t**-0.25)
+
+    class Declared(Tripling):
+        growth = 3
+
+    def outcome(learner):
+        # With A = 0 the optimal gain is zero, so all regret is the exploration's, which grows as √t.
+        plant = {"A": 0, "B": 1, "Q": 1, "R": 1, "K0": 0.2}
+        experiment = {"horizon": 1e12, "engine": "leap", "seeds": 64, "plant": plant, "learner": learner}
+        out = tmp_path / learner.__name__
+        results = lqrbench.run(experiment, out=out, progress=False)
+        return results.fits["verdict"][0], "as its `growth`" in (out / "report.md").read_text(encoding="utf-8")
+
+    assert [outcome(Tripling), outcome(Declared)] == [("undetermined", True), ("square root", False)]

@@ -12,6 +12,8 @@ use crate::text::{self, row};
 
 const GROWS_AS: &str = "**Grows as** is the rate that was fitted up to step T. It leaves out what was paid early on, \
     which can be most of the regret. **Predicted** is what theory gives, where it can.";
+const UNDECLARED_GROWTH: &str = "If your learner refits each time t has grown by some factor, declare that factor as its \
+    `growth`. Without it, the fit takes it to be 2 or 4, and may name no rate however long the run is.";
 const OVER_FLOOR: &str = "**Over floor** is the regret divided by the floor, which is the least regret that any learner \
     who is told the same matrices can have in the long run. Near 1 there is little left to gain. In a short run, or after \
     priming, it can be below 1.";
@@ -21,6 +23,12 @@ pub(super) fn section(analysis: &Analysis) -> Document {
     page.heading(2, "Results");
     page.table(headline(analysis));
     let mut notes = vec![verdicts_in_words(analysis)];
+    let may_lack_growth = |(track, run): (&Track, Run<'_>)| {
+        track.growth == Growth::Undetermined && run.cell.traits.schedule_unknown
+    };
+    if analysis.tracks().any(may_lack_growth) {
+        notes.push(UNDECLARED_GROWTH.to_owned());
+    }
     if analysis.tracks().any(|(_, run)| run.regret_over_floor().is_some()) {
         notes.push(OVER_FLOOR.to_owned());
     }
