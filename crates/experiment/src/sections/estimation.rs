@@ -13,11 +13,12 @@ const MOST_PHASES: usize = 32;
 
 pub(super) fn section(analysis: &Analysis) -> Document {
     let mut page = Document::default();
-    let runs: Vec<Run<'_>> = analysis
+    let (places, runs): (Vec<usize>, Vec<Run<'_>>) = analysis
         .tracks()
         .map(|(_, run)| run)
-        .filter(|run| run.stats.last().squared_error.count > 0)
-        .collect();
+        .enumerate()
+        .filter(|(_, run)| run.stats.last().squared_error.count > 0)
+        .unzip();
     if runs.is_empty() {
         return page;
     }
@@ -30,10 +31,14 @@ pub(super) fn section(analysis: &Analysis) -> Document {
         return page;
     }
     page.paragraph(
-        "The root mean square of ‖Θ̂ − Θ‖, in operator norm, for the estimate in force. Data that excites every \
-         unknown direction makes it fall as t^(−1/2), which halves it in each phase that quadruples.",
+        "The root mean square error of the current estimate of the plant's matrices, in operator norm, for each learner that reports \
+         one. Data that excites every unknown direction makes it fall as t^(−1/2), which halves it in each phase that \
+         quadruples. It can level off once a learner stops exploring.",
     );
-    let line = |(colour, run): (usize, &Run<'_>)| {
+    // On one plant, a learner keeps the colour that it has in the report's first figure.
+    let keeps_colours = analysis.design().plants.len() == 1 && analysis.tracks().count() <= MOST_LINES;
+    let line = |(index, run): (usize, &Run<'_>)| {
+        let colour = if keeps_colours { places[index] } else { index };
         let errors = run.stats.curve.iter().map(|point| (point.t as f64, point.squared_error.value.sqrt()));
         Series::line(&run.name(), colour, Stroke::Solid, errors)
     };
