@@ -143,7 +143,7 @@ impl<'a> FrontPage<'a> {
         };
         page.heading(2, "The floor: how little any learner can pay");
         page.paragraph(
-            "The theorems give rates, and the floor gives their constants: c ln T with one matrix known, and 2k√(γT) with \
+            "The theorems give rates, and the floor gives their constants: c ln T with one matrix known, and c√T with \
              neither. It is a formal limit for Gaussian noise, and not a proof. c ln T leaves out a constant of either \
              sign, so with one matrix known the claims are on slopes. `auto` is a learner with nothing to tune.",
         );

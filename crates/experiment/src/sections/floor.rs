@@ -14,9 +14,9 @@ use crate::text::{self, row};
 pub(crate) const FLOOR_COLOUR: usize = 9;
 
 const MEANING: &str = "The floor is the least regret that any learner in a setting can have as T grows: c ln T with one \
-    matrix known, and 2k√(γT) with neither. It is a formal limit and not a proof. At a finite T a learner can be below \
-    it, after priming or with a good K0 or prior. And c ln T leaves out a constant of either sign, so with one matrix \
-    known the slope is the sharper measure.";
+    matrix known, and c√T with neither, for a c that depends on the plant. It is a formal limit and not a proof. \
+    At a finite T a learner can be below it, after priming or with a good K0 or prior. And c ln T leaves out a constant \
+    of either sign, so with one matrix known the slope is the sharper measure.";
 
 pub(super) fn section(analysis: &Analysis) -> Document {
     let mut page = Document::default();

@@ -116,6 +116,9 @@ fn all_learners(analysis: &Analysis, plant: usize) -> Option<Figure> {
     (1..=MOST_LINES).contains(&means.len()).then(|| {
         means.extend(floor::lines(analysis, plant));
         let title = format!("Mean on {}", analysis.design().plants[plant].label);
-        Figure::Charts(vec![panel(title, means), panel("Median, and the middle half".to_owned(), medians)])
+        Figure::Charts(vec![
+            panel(title, means),
+            panel("Median, and middle half of the seeds".to_owned(), medians),
+        ])
     })
 }
