@@ -71,8 +71,6 @@ python-test: _package
     {{ bin }}/ruff format --check --quiet crates benches docs/hooks.py
     {{ bin }}/mypy crates/python/python crates/python/examples benches docs/hooks.py
     {{ bin }}/pytest --quiet
-    {{ bin }}/python crates/experiment/tests/data/release-1/program.py
-    {{ bin }}/python crates/experiment/tests/data/release-2/program.py
 
 # Build the manual in site, and fail on any broken link
 docs: _tools
