@@ -14,7 +14,7 @@
 //! # Ok::<(), lqrbench_core::RiccatiError>(())
 //! ```
 //!
-//! Items under a module named `internal` may change in any release. All others keep working.
+//! Items under a module named `internal` may change in any release. A change to any other is in `CHANGELOG.md`.
 
 mod check;
 mod floor;

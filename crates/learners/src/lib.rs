@@ -16,7 +16,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
-//! Items under a module named `internal` may change in any release. All others keep working.
+//! Items under a module named `internal` may change in any release. A change to any other is in `CHANGELOG.md`.
 
 mod actor;
 mod batch_learner;
@@ -66,7 +66,7 @@ pub mod internal {
     };
     pub use crate::ground::{Comparator, Environment, Regret, Step};
     pub use crate::journal::{Journaled, ResumeError};
-    pub use crate::kinds::{at_its_least, exploration_cost_of_stored, greedy_without, traits_of_stored};
+    pub use crate::kinds::{at_its_least, greedy_without};
     pub use crate::oracle::Oracle;
     pub use crate::params::{canonical, suggest};
     pub use crate::parts::theory::lemma_4_ratio;

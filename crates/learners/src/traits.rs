@@ -3,7 +3,7 @@
 use lqrbench_core::Matrix;
 use serde::{Deserialize, Serialize};
 
-/// Manifests store these, so a new one needs a default that suits older results.
+/// What a recipe declares about its learners. Manifests store these, so a change here is a change of format.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Traits {

@@ -92,8 +92,6 @@ pub(crate) struct CellStats {
     pub warm_ups: WarmUps,
     /// Seeds that left their warm-up and did not abort, and yet never played another gain than K0.
     pub stayed_on_k0: u64,
-    /// Seeds of which that is not known.
-    pub untracked_gains: u64,
     /// Each cause of an abort that was seen, with its number of seeds.
     pub abort_causes: Vec<(Abort, u64)>,
     /// The squared error of the estimates made at each time. Empty if there are no common phases.

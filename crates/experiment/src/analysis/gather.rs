@@ -78,7 +78,7 @@ pub(super) fn gather(
     let pieces = store.pieces(&(0..seeds))?;
     for (earlier_passes, mut pass) in Pass::all(&cell.checkpoints, seeds).enumerate() {
         for piece in &pieces {
-            let part = store.load(piece)?;
+            let part = store.load(piece)?.migrated();
             if earlier_passes == 0 {
                 gatherer.add(&part).map_err(|error| store.misfit(piece, &error))?;
             }
@@ -106,7 +106,6 @@ struct Gatherer {
     bands: Curves,
     survived: Vec<bool>,
     stayed_on_k0: u64,
-    untracked_gains: u64,
     failures: Option<Failures>,
     warm_ups: WarmUps,
     /// Seeds by the code of their cause.
@@ -120,11 +119,8 @@ impl Gatherer {
     fn add(&mut self, Part { range, curves, seeds }: &Part) -> Result<(), TableError> {
         let aborted_at = seeds.get_counts("aborted_at")?;
         let diverged_at = seeds.get_counts("diverged_at")?;
-        // The first release did not store this.
+        // Without this column, no seed is known to have stayed on K0.
         let steps_off_k0 = seeds.get_counts("steps_off_k0").ok();
-        if steps_off_k0.is_none() {
-            self.untracked_gains += aborted_at.len() as u64;
-        }
         self.add_curves(curves, aborted_at)?;
         for (seed, &end) in seeds.get_counts("warm_up_end")?.iter().enumerate() {
             match end {
@@ -155,10 +151,10 @@ impl Gatherer {
         }
         // A probe's column that one part lacks is dropped whole, and is then an error for whoever asks for it.
         self.probed.retain_mut(|(column, tally)| {
-            let Some(values) = probed_values(seeds, column) else { return false };
+            let Ok(values) = seeds.get_numbers(column.name) else { return false };
             tally.outside +=
                 values.iter().filter(|x| !x.is_nan() && !column.allowed.contains(x)).count() as u64;
-            tally.add(values);
+            tally.add(values.iter().copied());
             true
         });
         Ok(())
@@ -225,7 +221,6 @@ impl Gatherer {
             profile: None,
             survivors_regret: Estimate::mean(samples[samples.len() - 1].among(&self.survived).regrets),
             stayed_on_k0: self.stayed_on_k0,
-            untracked_gains: self.untracked_gains,
             failures: self.failures,
             warm_ups: self.warm_ups,
             abort_causes: ABORT_CAUSES.into_iter().filter_map(seen).collect(),
@@ -241,13 +236,4 @@ impl Gatherer {
 fn worst_seeds(regrets: &[f64]) -> Vec<u64> {
     let worse = |a: &(u64, &f64), b: &(u64, &f64)| b.1.total_cmp(a.1).then(a.0.cmp(&b.0));
     (0..).zip(regrets).k_smallest_by(WORST_SEEDS, worse).map(|(seed, _)| seed).collect()
-}
-
-/// From the column itself, or else from its former form.
-fn probed_values(seeds: &DataTable, column: &SeedColumn) -> Option<Vec<f64>> {
-    if let Ok(values) = seeds.get_numbers(column.name) {
-        return Some(values.to_vec());
-    }
-    let former = column.former.as_ref()?;
-    Some(seeds.get_numbers(former.name).ok()?.iter().copied().map(former.from_former).collect())
 }

@@ -67,7 +67,7 @@ pub(crate) struct Conditions {
     pub seed: u64,
     pub engine: Engine,
     pub priming: Option<Priming>,
-    /// What is measured at checkpoints beside regret, in order. Left out when empty, so that it then changes no key.
+    /// What is measured at checkpoints beside regret, in order.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub record: Vec<Quantity>,
 }

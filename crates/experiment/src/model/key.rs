@@ -8,14 +8,10 @@ use serde_json::{Value, json};
 
 use super::{Cell, Conditions, PlantDesign};
 
-/// Stands where the first two releases hashed their version, so that their keys still hold. A release changes a key
-/// only through `SIMULATOR_VERSION`, or through what the cell is.
-pub(crate) const KEY_PREFIX: &str = "0.1.0";
-
 impl Cell {
     /// A hash of all that determines this cell's numbers, for a learner whose code is at `version`.
     pub fn compute_key(&self, plant: &PlantDesign, conditions: &Conditions, version: &str) -> String {
-        let code = (KEY_PREFIX, SIMULATOR_VERSION, version);
+        let code = (SIMULATOR_VERSION, version);
         let learner = json!([self.kind, self.canonical_given(), rounded(&self.resolved)]);
         let times = match self.last_step() == self.horizon {
             true => json!(self.checkpoints),
@@ -30,7 +26,7 @@ impl Cell {
     }
 }
 
-pub(crate) fn key_of(everything: &Value) -> String {
+fn key_of(everything: &Value) -> String {
     format!("{:032x}", xxhash_rust::xxh3::xxh3_128(everything.to_string().as_bytes()))
 }
 

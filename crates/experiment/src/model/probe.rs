@@ -11,15 +11,6 @@ pub(crate) struct SeedColumn {
     pub name: &'static str,
     /// Seeds outside this range are counted.
     pub allowed: RangeInclusive<f64>,
-    pub former: Option<FormerColumn>,
-}
-
-/// The form in which an earlier release stored a column. It is still written, for the programs that read
-/// it, and is read where the column itself is missing.
-pub(crate) struct FormerColumn {
-    pub name: &'static str,
-    pub to_former: fn(f64) -> f64,
-    pub from_former: fn(f64) -> f64,
 }
 
 impl SeedColumn {
@@ -28,7 +19,7 @@ impl SeedColumn {
     }
 
     pub const fn within(name: &'static str, allowed: RangeInclusive<f64>) -> Self {
-        Self { name, allowed, former: None }
+        Self { name, allowed }
     }
 }
 

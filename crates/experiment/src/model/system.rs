@@ -19,7 +19,7 @@ pub(crate) struct PlantDesign {
     /// The family that makes its plants from `system`, if any.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub family: Option<String>,
-    /// `None` in results from before plants could be swept.
+    /// What relates it to its sweep. The first release stored none.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub kin: Option<Kin>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -71,7 +71,7 @@ pub(crate) struct System {
     /// The weights of the state, even where the cost is given on outputs.
     pub q: Matrix,
     pub r: Matrix,
-    /// Left out when it is zero, so that it changes no key of a plant without one.
+    /// The cost's cross term, unless it is zero.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub n: Option<Matrix>,
     /// The noise's covariance, but for a mixture's shift.

@@ -20,7 +20,7 @@ pub(crate) use simulator::Simulator;
 
 use crate::error::{Result, tell};
 use crate::model::{Cell, Design, Model, Probe};
-use crate::store::{CellStore, EncodedPart, Folder, first_release_key, unleapt_seed};
+use crate::store::{CellStore, EncodedPart, Folder, unleapt_seed};
 
 /// All that it takes to compute an experiment's seeds.
 #[derive(Clone)]
@@ -140,13 +140,7 @@ impl Workload {
         let design = self.design();
         let cells = self.distinct_cells();
         for cell in cells.iter().map(|&index| &design.cells[index]) {
-            let store = CellStore::new(&folder.path, &cell.key);
-            store.repair()?;
-            if !self.registry.is_added(&cell.kind)
-                && let Some(key) = first_release_key(design, cell)
-            {
-                store.take_over(&CellStore::new(&folder.path, &key), seeds)?;
-            }
+            CellStore::new(&folder.path, &cell.key).repair()?;
         }
         let tasks = self.missing(Some(&folder.path), seeds);
         if show_progress {

@@ -139,9 +139,6 @@ impl<'a> Simulator<'a> {
                     .find(|(measured, _)| measured.name == column.name)
                     .map_or(f64::NAN, |&(_, value)| value)
             };
-            if let Some(former) = &column.former {
-                table = table.numbers(former.name, &rows, |row| (former.to_former)(value(row)));
-            }
             table = table.numbers(column.name, &rows, value);
         }
         table

@@ -226,13 +226,6 @@ fn of_one_run(run: Run<'_>, survivors: Option<String>) -> Vec<(&'static str, Str
             format!("{} of {seeds} seeds only ever played K0. {cause}", stats.stayed_on_k0),
         ));
     }
-    if stats.untracked_gains > 0 && cell.is_meant_to_learn() {
-        warnings.push(("Stored by the first release", format!(
-            "{} of {seeds} seeds were stored by the first release, which did not note whether a learner ever left K0. \
-             To have that checked, run the experiment in a new folder.",
-            stats.untracked_gains
-        )));
-    }
     if stats.counters.rounding.largest > ROUNDING_WARNING {
         warnings.push(("Loss of precision", "loss of precision. The data excites some direction so little that Σzzᵀ is singular to rounding, and \
              estimates from it are unreliable. Explore more, or shorten the horizon."

@@ -109,20 +109,3 @@ pub(crate) fn warn_of_units(
     }
     Ok(())
 }
-
-#[cfg(test)]
-mod tests {
-    use serde_json::json;
-
-    use super::*;
-    use crate::model::key_of;
-
-    /// An experiment file keeps its numbers in later releases, and so a preset must keep its values.
-    #[test]
-    fn the_presets_are_those_that_were_released() {
-        let values =
-            carried().iter().map(|preset| json!([preset.occasion, preset.kind, preset.winner.values]));
-        let advice = "keep these values under the name `leaderboard`, and give other ones a new name";
-        assert_eq!(key_of(&values.collect()), "cc6f43623519daf1ed5ae3bd3bbd0d5f", "{advice}");
-    }
-}

@@ -98,21 +98,6 @@ impl CellStore {
         write_atomically(&seeds, &part.seeds)
     }
 
-    /// Copies the sound parts of `other` that hold any of the `wanted` seeds which this store lacks.
-    pub fn take_over(&self, other: &Self, wanted: &Range<u64>) -> Result<()> {
-        for gap in self.coverage(wanted).missing {
-            for piece in other.coverage(&gap).stored {
-                match other.read(&piece.part) {
-                    Ok(part) => self.write(&part)?,
-                    // A damaged part's seeds stay missing, and so are computed.
-                    Err(Error::Folder { .. }) => {}
-                    Err(error) => return Err(error),
-                }
-            }
-        }
-        Ok(())
-    }
-
     /// A search is the file `search-REQUEST-CHECKSUM.json`. This is its name up to the checksum.
     fn search_prefix(request: &impl Serialize) -> String {
         format!("search-{:016x}-", xxh3_64(json!(request).to_string().as_bytes()))

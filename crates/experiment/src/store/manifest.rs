@@ -7,13 +7,11 @@ use lqrbench_core::internal::InstructionSet;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
-use super::upgrade::{add_old_keys, upgrade};
+use super::migrate::{self, FORMAT_VERSION};
 use super::{CellStore, Shard};
 use crate::error::{Error, Result};
 use crate::model::{Cell, Design};
 
-/// Rises when a folder can no longer be read as the last release wrote it. Older versions must still open.
-const FORMAT_VERSION: u64 = 1;
 pub(super) const MANIFEST: &str = "manifest.json";
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -95,13 +93,15 @@ impl Manifest {
             )
         };
         let mut value: Value = serde_json::from_slice(&bytes).map_err(|error| damaged(error.to_string()))?;
-        if let Some(version) = value["format_version"].as_u64().filter(|&version| version > FORMAT_VERSION) {
+        let version = value["format_version"].as_u64().filter(|&version| version > 0);
+        let version = version.ok_or_else(|| damaged("it has no format version".to_owned()))?;
+        if version > FORMAT_VERSION {
             let problem = format!(
                 "the format version is {version}, and this program reads up to {FORMAT_VERSION}; upgrade lqrbench"
             );
             return Err(Error::folder(&path, problem));
         }
-        upgrade(&mut value).map_err(damaged)?;
+        migrate::manifest(&mut value, version);
         let manifest: Self = serde_json::from_value(value).map_err(|error| damaged(error.to_string()))?;
         if manifest.is_coherent() {
             Ok(manifest)
@@ -130,9 +130,7 @@ impl Manifest {
 
     /// JSON with a line for each plant and each cell.
     pub fn to_json(&self) -> String {
-        let mut value = json!(self);
-        add_old_keys(&mut value);
-        layout(&value, 0) + "\n"
+        layout(&json!(self), 0) + "\n"
     }
 }
 

@@ -3,10 +3,10 @@
 mod cell_store;
 mod folder;
 mod manifest;
+mod migrate;
 mod part;
 mod shard;
 mod table;
-mod upgrade;
 
 pub(crate) use cell_store::{CellStore, Piece};
 pub(crate) use folder::{
@@ -17,4 +17,3 @@ pub(crate) use manifest::{Manifest, unleapt_seed};
 pub(crate) use part::{ABORT_CAUSES, EncodedPart, FAILURE, Part};
 pub use shard::Shard;
 pub(crate) use table::{Column, DataTable, Nan, TableError};
-pub(crate) use upgrade::first_release_key;

@@ -7,7 +7,7 @@ use std::ops::Range;
 use lqrbench_learners::Abort;
 use lqrbench_learners::internal::{Outcome, Point};
 
-use super::{Column, DataTable, TableError};
+use super::{Column, DataTable, TableError, migrate};
 
 /// The causes of an abort, with their codes in the column `abort_cause`. It is 0 for none.
 pub(crate) const ABORT_CAUSES: [(u64, Abort); 3] =
@@ -93,6 +93,11 @@ impl Part {
         self.seeds.keep_rows(first..end);
         self.curves.keep_rows(first * checkpoints..end * checkpoints);
         Ok(Self { range: seeds, ..self })
+    }
+
+    /// With the columns that reports read, where the release that stored it had others in their place.
+    pub fn migrated(self) -> Self {
+        Self { seeds: migrate::add_later_columns(self.seeds), ..self }
     }
 
     /// One part of several that follow one another. `None` if there are none.

@@ -197,7 +197,8 @@ fn a_damaged_manifest_is_refused_and_never_misread() {
     sandbox.ok("run a.toml --out out --seeds 2");
     let manifest = sandbox.read("out/manifest.json");
     for (sound, damaged, word) in [
-        ("\"construction\":true", "\"construction\":\"true\"", "damaged"),
+        ("\"family\":\"lower-bound\"", "\"family\":true", "damaged"),
+        ("\"format_version\": ", "\"format_version\": -", "damaged"),
         ("\"K0\":[[0.0]]", "\"K0\":[[0.0,1.0,2.0]]", "damaged"),
         ("\"W\":[[1.0]]", "\"W\":[[-1.0]]", "the manifest's plant"),
     ] {

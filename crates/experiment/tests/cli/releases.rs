@@ -1,5 +1,7 @@
 //! Folders that earlier releases wrote. They must never be regenerated.
 
+use std::collections::BTreeMap;
+
 use super::*;
 
 /// The experiment that the first release ran into `data/format-1`.
@@ -17,6 +19,19 @@ fn copy(from: &Path, to: &Path) {
             fs::copy(entry.path(), target).unwrap();
         }
     }
+}
+
+/// Every file under a folder, with its bytes.
+fn contents(folder: &Path) -> BTreeMap<PathBuf, Vec<u8>> {
+    let mut files = BTreeMap::new();
+    for path in fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()) {
+        if path.is_dir() {
+            files.extend(contents(&path));
+        } else {
+            files.insert(path.clone(), fs::read(path).unwrap());
+        }
+    }
+    files
 }
 
 /// A release's folder, as `old`.
@@ -40,29 +55,37 @@ impl Stored {
         Self { tables: names.filter(|name| name.ends_with(".csv")).map(table).collect(), sandbox }
     }
 
-    /// Rebuilds the tables of `folder` from its seeds. They must have every value that the release gave.
+    /// Rebuilds the tables of `folder` from its seeds, which must stay as they are. The tables must have every value
+    /// that the release gave.
     #[track_caller]
     fn assert_opens(&self, folder: &str) {
-        self.assert_opens_but_for(folder, |_, _| false);
-    }
-
-    /// `is_corrected` takes a file's name and one of its rows.
-    #[track_caller]
-    fn assert_opens_but_for(&self, folder: &str, is_corrected: fn(&str, &Row) -> bool) {
+        let seeds = contents(&self.sandbox.path("old/results"));
         for (name, _) in &self.tables {
             fs::remove_file(self.sandbox.path(&format!("{folder}/{name}"))).unwrap();
         }
         self.sandbox.ok(&format!("report {folder}"));
-        assert!(self.tables.len() >= 4);
+        assert!(seeds == contents(&self.sandbox.path("old/results")), "opening changed the results");
+        assert!(self.tables.len() >= 4 && self.tables.iter().any(|(_, rows)| !rows.is_empty()));
         for (name, stored) in &self.tables {
             let rebuilt = self.sandbox.csv(&format!("{folder}/{name}"));
-            assert!(rebuilt.len() == stored.len() && !stored.is_empty(), "{name}");
-            for (old, new) in stored.iter().zip(&rebuilt).filter(|(old, _)| !is_corrected(name, old)) {
+            assert_eq!(rebuilt.len(), stored.len(), "{name}");
+            for (old, new) in stored.iter().zip(&rebuilt) {
                 for (column, value) in old {
                     assert!(agree(value, &new[column]), "{name}, {column}: {value} became {}", new[column]);
                 }
             }
         }
+    }
+
+    /// Runs the experiment `file` in the folder. The release's results must open before that, and after it from where
+    /// they were set aside.
+    #[track_caller]
+    fn assert_opens_before_and_after_running(&self, file: &str) {
+        self.assert_opens("old");
+        let said = self.sandbox.ok(&format!("run {file} --out old")).1;
+        let aside = (1..=3).map(|number| format!("old/previous/{number}"));
+        let aside = aside.into_iter().find(|path| self.sandbox.path(path).join("manifest.json").exists());
+        self.assert_opens(&aside.unwrap_or_else(|| panic!("nothing was set aside: {said}")));
     }
 }
 
@@ -72,47 +95,32 @@ fn agree(old: &str, new: &str) -> bool {
 }
 
 #[test]
-fn the_first_releases_folder_opens_before_and_after_a_run_which_reuses_its_seeds() {
+fn the_first_releases_folder_opens_before_and_after_a_run() {
     let stored = Stored::new("format-1");
-    let sandbox = &stored.sandbox;
-    stored.assert_opens("old");
-    assert_eq!(sandbox.csv("old/curves.csv").len(), sandbox.csv("old/summary.csv").len());
-
-    sandbox.write("fixture.toml", FIRST);
-    assert!(
-        sandbox.ok("run fixture.toml --out old").1.contains(" 0 seed runs to compute, 40 already stored")
-    );
-    stored.assert_opens("old");
-    stored.assert_opens("old/previous/1");
-    assert!(sandbox.read("old/report.md").contains("stored by the first release"));
-
-    // Its seeds and new ones make what a fresh run does.
-    assert!(sandbox.ok("run fixture.toml --out old --seeds 7").1.contains(" 16 seed runs to compute"));
-    sandbox.ok("run fixture.toml --out fresh --seeds 7");
-    for (mixed, fresh) in sandbox.csv("old/summary.csv").iter().zip(sandbox.csv("fresh/summary.csv")) {
-        assert!(agree(&mixed["regret"], &fresh["regret"]), "{mixed:?} is not {fresh:?}");
-    }
+    stored.sandbox.write("fixture.toml", FIRST);
+    stored.assert_opens_before_and_after_running("fixture.toml");
 }
 
-/// This fails if the program's version, or anything else that changes no number, gets into the keys.
 #[test]
-fn the_second_releases_folder_opens_before_and_after_a_run_which_reuses_its_seeds() {
+fn the_second_releases_folder_opens_before_and_after_a_run() {
     let stored = Stored::new("release-2/stored");
-    let sandbox = &stored.sandbox;
-    stored.assert_opens("old");
+    stored.sandbox.write("experiment.toml", fs::read(data("release-2/experiment.toml")).unwrap());
+    stored.assert_opens_before_and_after_running("experiment.toml");
+}
 
-    let experiment = fs::read_to_string(data("release-2/experiment.toml")).unwrap();
-    sandbox.write("experiment.toml", &experiment);
-    assert!(
-        sandbox.ok("run experiment.toml --out old").1.contains(" 0 seed runs to compute, 48 already stored")
-    );
-    // In a new run, the fits of `greedy` wait until its exploration shows. Those of the release did not.
-    let is_fit_of_greedy = |name: &str, row: &Row| name == "fits.csv" && row["learner"].starts_with("greedy");
-    stored.assert_opens_but_for("old", is_fit_of_greedy);
-
-    sandbox.write("experiment.toml", experiment.replace("[20, 50]", "[20, 60]"));
-    assert!(sandbox.ok("run experiment.toml --out old").1.contains(" 16 seed runs to compute"));
-    stored.assert_opens_but_for("old/previous/1", is_fit_of_greedy);
+#[test]
+fn the_third_releases_folders_open_before_and_after_a_run() {
+    for name in ["scenarios", "tuned", "survey", "aborts", "screened"] {
+        let stored = Stored::new(&format!("release-3/stored/{name}"));
+        let file = format!("{name}.toml");
+        for input in [file.as_str(), "wind.csv"] {
+            stored.sandbox.write(input, fs::read(data("release-3").join(input)).unwrap());
+        }
+        stored.assert_opens_before_and_after_running(&file);
+    }
+    for inner in ["tuned/tuning", "survey/at-best"] {
+        Stored::new(&format!("release-3/stored/{inner}")).assert_opens("old");
+    }
 }
 
 #[test]

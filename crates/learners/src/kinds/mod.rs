@@ -22,12 +22,10 @@ mod nominal;
 mod ofu;
 mod reference;
 mod stabl;
-mod stored;
 mod thompson;
 mod wang_janson;
 
 pub use limits::{at_its_least, greedy_without};
-pub use stored::{exploration_cost_of_stored, traits_of_stored};
 
 use crate::{Recipe, Setup, SetupError};
 

@@ -39,7 +39,7 @@ impl Rules {
 }
 
 /// The sum of the noise's variances τ²n^(β−1)(ln n)^α. `None` if it grows more slowly than any power of ln n.
-pub(super) fn exploration_cost(tau: f64, beta: f64, alpha: f64) -> Option<Rate> {
+fn exploration_cost(tau: f64, beta: f64, alpha: f64) -> Option<Rate> {
     let rate = Rate { power: beta, logs: if beta > 0.0 { alpha } else { alpha + 1.0 } };
     if rate > Rate::power(0.0) { rate.unless_zero(tau) } else { None }
 }

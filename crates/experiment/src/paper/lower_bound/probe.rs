@@ -5,7 +5,7 @@ use std::ops::ControlFlow;
 use lqrbench_learners::BatchActor;
 use lqrbench_learners::internal::{Observer, Outcome, Stage, Step, log_odds};
 
-use crate::model::{FormerColumn, Probe, SeedColumn, Trial};
+use crate::model::{Probe, SeedColumn, Trial};
 use crate::paper::construction::is_construction;
 
 /// Lemma 16 counts single states, which the step kernel does not keep. So it is measured up to this horizon,
@@ -25,15 +25,7 @@ pub(super) const INPUT_ENERGY: SeedColumn = SeedColumn::new("input_energy");
 /// |tanh ℓ|, whose mean is the total variation between the two signs.
 pub(super) const TOTAL_VARIATION: SeedColumn = SeedColumn::new("total_variation");
 /// The share of x₁, …, x_T with |x| ≥ 2σ/5.
-pub(super) const LARGE_STATES: SeedColumn = SeedColumn {
-    name: "large_states",
-    allowed: PROMISED_SHARE..=1.0,
-    former: Some(FormerColumn {
-        name: "lemma_16",
-        to_former: |share| PROMISED_SHARE / share,
-        from_former: |ratio| PROMISED_SHARE / ratio,
-    }),
-};
+pub(super) const LARGE_STATES: SeedColumn = SeedColumn::within("large_states", PROMISED_SHARE..=1.0);
 
 pub(super) const PROBE: Probe = Probe {
     applies: |plant, _| is_construction(plant),

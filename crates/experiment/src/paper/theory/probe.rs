@@ -21,13 +21,12 @@ pub(super) const STABILITY: SeedColumn = ratio("stability");
 pub(super) const STATE: SeedColumn = ratio("state");
 pub(super) const ESTIMATION: SeedColumn = ratio("estimation");
 pub(super) const WARM_UP_REGRET: SeedColumn = SeedColumn::new("warm_up_regret");
-/// Σ(u − K⋆x)ᵀM(u − K⋆x) after the warm-up, and that with the terms of the first and the last state.
+/// Σ(u − K⋆x)ᵀM(u − K⋆x) after the warm-up.
 pub(super) const MAIN_LOOP_EXCESS: SeedColumn = SeedColumn::new("main_loop_excess");
-pub(super) const MAIN_LOOP_REGRET: SeedColumn = SeedColumn::new("main_loop_regret");
 
 pub(super) const PROBE: Probe = Probe {
     applies: |_, cell| Constants::of(cell).is_some(),
-    columns: &[GAIN, FIT, STABILITY, ESTIMATION, STATE, WARM_UP_REGRET, MAIN_LOOP_REGRET, MAIN_LOOP_EXCESS],
+    columns: &[GAIN, FIT, STABILITY, ESTIMATION, STATE, WARM_UP_REGRET, MAIN_LOOP_EXCESS],
     measure,
     needs_plans: true,
     needs_sums: false,
@@ -44,7 +43,6 @@ fn measure(&Trial { job, cell, seed, outcome, .. }: &Trial<'_>) -> Vec<(SeedColu
     // `max` passes over NaN, which is a phase that a lemma does not speak of.
     let largest = |ratio: &dyn Fn(&Phase<'_>) -> f64| phases.iter().map(ratio).fold(f64::NAN, f64::max);
     let warm_up_end = outcome.account.warm_up_end.unwrap_or(u64::MAX);
-    let potential = |x: &Matrix| x.dot(&(plant.cost_to_go() * x));
     vec![
         (GAIN, largest(&|phase| phase.gain_ratio())),
         (FIT, largest(&|phase| phase.fit_ratio(cell.horizon as f64))),
@@ -53,10 +51,6 @@ fn measure(&Trial { job, cell, seed, outcome, .. }: &Trial<'_>) -> Vec<(SeedColu
         (STATE, outcome.peak / constants.x_b),
         (MAIN_LOOP_EXCESS, outcome.excess_after_warm_up),
         (WARM_UP_REGRET, outcome.excess - outcome.excess_after_warm_up),
-        (
-            MAIN_LOOP_REGRET,
-            outcome.excess_after_warm_up + potential(plant.start()) - potential(&outcome.history.state),
-        ),
     ]
 }
 

@@ -4,7 +4,7 @@
 //! loop is where the theorems have something to show, and where their second logarithm comes from.
 
 use super::bounds::Bounds;
-use super::probe::{MAIN_LOOP_EXCESS, MAIN_LOOP_REGRET, WARM_UP_REGRET};
+use super::probe::{MAIN_LOOP_EXCESS, WARM_UP_REGRET};
 use super::{Case, Constants};
 use crate::analysis::Run;
 use crate::error::Result;
@@ -54,8 +54,7 @@ impl Split {
                 .warm_ups
                 .last_end()
                 .map(|end| (horizon as f64 / (warm_up_weight * end as f64)).log(4.0).max(0.0)),
-            // The first release stored it only together with the last state's term, which can outweigh it.
-            main_loop: stats.tally(&MAIN_LOOP_EXCESS).or(stats.tally(&MAIN_LOOP_REGRET))?.mean(),
+            main_loop: stats.tally(&MAIN_LOOP_EXCESS)?.mean(),
             warm_up,
             warm_up_cost: warm_up.value + steps * run.plant.optimal_cost(),
             failures: stats.seeds() - stats.survivors_regret.count,
