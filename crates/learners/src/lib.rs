@@ -61,8 +61,8 @@ pub use setup::Setup;
 #[doc(hidden)]
 pub mod internal {
     pub use crate::engine::{
-        Arm, BRIEF_PLANS, Ending, EngineError, Episodes, Job, MOST_ACTED_STEPS, Noise, Observer, Outcome,
-        Point, Priming, ROUNDING_WARNING, SIMULATOR_VERSION, SeedPath, Stage, Supplied,
+        Arm, Ending, EngineError, Episodes, Job, MOST_ACTED_STEPS, Noise, Observer, Outcome, Point, Priming,
+        ROUNDING_WARNING, SIMULATOR_VERSION, SeedPath, Stage, Supplied,
     };
     pub use crate::ground::{Comparator, Environment, Regret, Step};
     pub use crate::journal::{Journaled, ResumeError};

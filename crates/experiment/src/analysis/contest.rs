@@ -34,28 +34,26 @@ pub(super) struct Entrant<'a> {
 }
 
 /// The contests among the cells of one plant: one for each horizon, or for each horizon and setting.
-/// With `is_cautious`, verdicts allow for the luck of tuning.
-pub(super) fn contests(entrants: &[Entrant<'_>], by_setting: bool, is_cautious: bool) -> Vec<Contest> {
+pub(super) fn contests(entrants: &[Entrant<'_>], by_setting: bool) -> Vec<Contest> {
     let horizons: BTreeSet<u64> = entrants.iter().map(|entrant| entrant.cell.horizon).collect();
     let settings = if by_setting { SETTINGS.map(Some).to_vec() } else { vec![None] };
-    let contest = |(horizon, setting)| contest(entrants, horizon, setting, is_cautious);
+    let contest = |(horizon, setting)| contest(entrants, horizon, setting);
     horizons.into_iter().cartesian_product(settings).filter_map(contest).collect()
 }
 
-/// Whether a difference is within the margin, or a few seeds decide it.
-fn may_be_luck(both: [&CellStats; 2], pair: &Pair) -> bool {
+/// Whether tuning chose either learner, and their difference is within the margin or a few seeds decide it.
+fn may_be_luck(entrants: [&Entrant<'_>; 2], pair: &Pair) -> bool {
+    if entrants.iter().all(|entrant| entrant.cell.candidates == 1) {
+        return false;
+    }
+    let both = entrants.map(|entrant| entrant.stats);
     let margin = MARGIN * both[0].last().regret.value.abs().min(both[1].last().regret.value.abs());
     let is_close = pair.difference.value.is_finite() && !pair.interval.misses(-margin, margin);
     is_close || both.iter().any(|stats| stats.spread.is_heavy_tailed())
 }
 
 /// `None` with fewer than two members, or with none that is of the setting.
-fn contest(
-    entrants: &[Entrant<'_>],
-    horizon: u64,
-    setting: Option<Known>,
-    is_cautious: bool,
-) -> Option<Contest> {
+fn contest(entrants: &[Entrant<'_>], horizon: u64, setting: Option<Known>) -> Option<Contest> {
     let is_of_setting = |cell: &Cell| setting.is_none() || cell.known == setting;
     // A policy that estimates nothing is a reference in every setting.
     let enters = |cell: &Cell| cell.horizon == horizon && (is_of_setting(cell) || cell.known.is_none());
@@ -66,9 +64,7 @@ fn contest(
     members.sort_by(|a, b| a.stats.ranking(b.stats));
     let finals: Vec<&[f64]> = members.iter().map(|member| member.finals).collect();
     let mut comparison = Comparison::new(&finals);
-    comparison.withdraw_verdicts(|i, j, pair| {
-        is_cautious && may_be_luck([members[i].stats, members[j].stats], pair)
-    });
+    comparison.withdraw_verdicts(|i, j, pair| may_be_luck([members[i], members[j]], pair));
     Some(Contest {
         setting,
         horizon,

@@ -35,7 +35,7 @@ use crate::model::{Cell, Design, Floor, Model, NoFloor, Outset, PlantDesign, gri
 use crate::risk::{Assessment, Risk, Unsearched};
 use crate::run::{Workload, thread_pool};
 use crate::stats::{Estimate, Scorecard};
-use crate::store::unleapt_seed;
+use crate::store::CellStore;
 
 pub(crate) struct Analysis {
     pub model: Model,
@@ -140,11 +140,7 @@ impl Analysis {
                 .zip(&finals)
                 .map(|(index, finals)| Entrant { index, cell: &cells[index], stats: &stats[index], finals })
                 .collect();
-            contests.extend(contest::contests(
-                &entrants,
-                needs.contains(&Need::ContestsBySetting),
-                model.design.policy.allows_for_luck,
-            ));
+            contests.extend(contest::contests(&entrants, needs.contains(&Need::ContestsBySetting)));
         }
         let search = |(cell, stats)| aborts::search(folder, workload, cell, stats, needs);
         let risks = cells.iter().zip(&stats).map(search).collect::<Result<_>>()?;
@@ -199,9 +195,9 @@ pub(crate) fn scorecards(
     seeds: u64,
     threads: usize,
 ) -> Result<Vec<Option<Scorecard>>> {
-    let read = |cell: &Cell| match unleapt_seed(folder, &model.design, cell, &(0..seeds)) {
-        Some(_) => Ok(None),
-        None => scorecard(folder, model, cell, seeds).map(Some),
+    let read = |cell: &Cell| match CellStore::new(folder, &cell.key).sits_out(&(0..seeds)) {
+        true => Ok(None),
+        false => scorecard(folder, model, cell, seeds).map(Some),
     };
     thread_pool(threads)?.install(|| model.design.cells.par_iter().map(read).collect())
 }

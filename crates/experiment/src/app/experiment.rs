@@ -110,7 +110,7 @@ impl Experiment {
     ///
     /// # Errors
     /// - [`Error::Folder`] or [`Error::Busy`] if `out` cannot be used.
-    /// - [`Error::Simulation`] if a learner makes a malformed plan, or cannot be leapt.
+    /// - [`Error::Simulation`] if a learner fails, or makes a malformed plan.
     /// - [`Error::Io`] if a write fails. Finished seeds are kept in every case.
     pub fn run(&self, out: impl AsRef<Path>, options: &RunOptions) -> Result<Results> {
         self.run_watched(out.as_ref(), options, &mut |_| ControlFlow::Continue(()))

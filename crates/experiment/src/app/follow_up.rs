@@ -93,10 +93,10 @@ impl Runner<'_> {
             }
         }
         let seeds = PRESET_SEEDS.min(analysis.design().seeds);
-        // A preset that cannot be leapt must not end the run.
-        let mut lenient = workload.clone();
-        lenient.model.design.policy.sits_out_unleapt = true;
-        for (rival, preset) in rivals.into_iter().zip(self.scorecards(&lenient, presets, seeds, false)?) {
+        // A preset that cannot be leapt must not hold up the run.
+        let mut impatient = workload.clone();
+        impatient.model.design.conditions.give_up_early = true;
+        for (rival, preset) in rivals.into_iter().zip(self.scorecards(&impatient, presets, seeds, false)?) {
             let Some(card) = preset else { continue };
             let own = analysis::scorecard(&self.folder.path, &workload.model, &rival, seeds)?;
             let [own, preset] = [own, card].map(|card| card.scores[Measure::CappedMean]);

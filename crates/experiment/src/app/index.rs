@@ -9,7 +9,7 @@ use super::report::write_figures;
 use super::{Experiment, Results};
 use crate::error::{Error, Result};
 use crate::model::Design;
-use crate::paper::{FLOOR_EXPERIMENT, Finished, FrontPage, SUITE};
+use crate::paper::{Finished, FrontPage, SUITE};
 use crate::render::{Document, Html, INDEX_HTML, Markdown, link};
 use crate::sections::{POINTER_TO_TERMS, terms};
 use crate::spec::Overrides;
@@ -64,7 +64,7 @@ pub(super) fn check(out: &Path) -> Result<()> {
 /// quotes. One that was shortened or edited may well have no answer, and the page says so.
 pub(super) fn write(out: &Path, entries: &[Entry]) -> Result<String> {
     let finished: Vec<Finished<'_>> = entries.iter().filter_map(Entry::finished).collect();
-    let needed = || SUITE.iter().map(|(name, _)| *name).filter(|name| *name != FLOOR_EXPERIMENT);
+    let needed = || SUITE.iter().map(|(name, _)| *name);
     let is_suite = needed().all(|name| finished.iter().any(|finished| finished.name == name));
     let front = is_suite.then(|| FrontPage::new(&finished)).flatten();
     let conclusions = front.as_ref().map(FrontPage::conclusions);

@@ -2,8 +2,7 @@
 
 use lqrbench_learners::Registry;
 
-use super::tuning::{self, Choice};
-use super::{Experiment, Library};
+use super::{Experiment, Library, tuning};
 use crate::error::{Error, Result};
 use crate::model::{Cell, Design, Model, PlantDesign, Preset};
 use crate::spec::{self, Overrides, Source};
@@ -47,39 +46,31 @@ impl Experiment {
         if let Some(ground) = &mut joined.tuning_ground {
             ground.workload.model.design.cells.retain(|cell| design.is_guest(&cell.table_name));
         }
-        joined.workload.model.design = match design.is_tuned_on_its_plants() {
-            true => tuning::with_choices(&joined.workload, &joined.carried_choices(&host)?)?,
-            false => {
-                warn_of_units(&mut joined.workload.model)?;
-                tuning::with_presets(&joined.workload, &joined.carried_presets())?
-            }
+        let mut presets = if design.is_tuned_on_its_plants() {
+            joined.carried_winners(&host)?
+        } else {
+            warn_of_units(&mut joined.workload.model)?;
+            spec::preset::carried().to_vec()
         };
+        for Preset { occasion, .. } in &mut presets {
+            occasion.learner = spec::host_name(&occasion.learner, &joined.design().guests);
+        }
+        joined.workload.model.design = tuning::with_presets(&joined.workload, &presets)?;
         Ok(joined)
     }
 
-    fn carried_presets(&self) -> Vec<Preset> {
-        let mut presets = spec::preset::carried().to_vec();
-        for Preset { occasion, .. } in &mut presets {
-            occasion.learner = spec::host_name(&occasion.learner, &self.design().guests);
-        }
-        presets
-    }
-
     /// The rivals' winners on those of its plants that are among the `host`'s tuning plants.
-    fn carried_choices(&self, host: &Source) -> Result<Vec<Choice>> {
+    fn carried_winners(&self, host: &Source) -> Result<Vec<Preset>> {
         let published = spec::plant_designs(host, "tuning_plant", &self.library.families)?;
         let is_published = |plant: &&PlantDesign| {
             published.iter().any(|other| other.label == plant.plain_label() && other.system == plant.system)
         };
         let labels: Vec<&String> =
             self.design().plants.iter().filter(is_published).map(|plant| &plant.label).collect();
-        let mut choices: Vec<Choice> = serde_json::from_str(WINNERS)
+        let mut winners: Vec<Preset> = serde_json::from_str(WINNERS)
             .map_err(|error| Error::spec("leaderboard-winners.json", error.to_string()))?;
-        choices.retain(|choice| labels.contains(&&choice.plant));
-        for choice in &mut choices {
-            choice.learner = spec::host_name(&choice.learner, &self.design().guests);
-        }
-        Ok(choices)
+        winners.retain(|winner| winner.plant.as_ref().is_some_and(|plant| labels.contains(&plant)));
+        Ok(winners)
     }
 }
 

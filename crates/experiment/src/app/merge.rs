@@ -8,7 +8,7 @@ use super::follow_up::Runner;
 use super::{Results, RunOptions, report};
 use crate::error::{Error, Result};
 use crate::run::Local;
-use crate::store::{CellStore, Folder, Manifest, Shard, unleapt_seed};
+use crate::store::{CellStore, Folder, Manifest, MarkKind, Shard};
 
 /// Copies the results of all of an experiment's shards into `out`, and writes the report there.
 ///
@@ -18,24 +18,25 @@ pub fn merge(shards: &[PathBuf], out: &Path) -> Result<Results> {
     let manifests = shards.iter().map(|path| Manifest::read(path)).collect::<Result<Vec<_>>>()?;
     let whole = Manifest { shard: None, ..check(shards, &manifests)?.clone() };
     let keys: BTreeSet<&str> = whole.design.cells.iter().map(|cell| cell.key.as_str()).collect();
-    let mut unleapt = BTreeMap::new();
-    for (path, manifest) in shards.iter().zip(&manifests) {
-        let seed_of = |cell| unleapt_seed(path, &manifest.design, cell, &manifest.seeds());
-        unleapt
-            .extend(whole.design.cells.iter().filter_map(|cell| Some((cell.key.as_str(), seed_of(cell)?))));
-    }
+    let mut marks = Vec::new();
     let mut copies = Vec::new();
-    for (path, manifest) in shards.iter().zip(&manifests) {
-        for key in keys.iter().filter(|key| !unleapt.contains_key(*key)) {
-            let source = CellStore::new(path, key);
-            copies.push((source.pieces(&manifest.seeds())?, source, CellStore::new(out, key)));
+    for &key in &keys {
+        let sources = shards.iter().zip(&manifests);
+        let sources = Vec::from_iter(sources.map(|(path, shard)| (CellStore::new(path, key), shard.seeds())));
+        let sits_out = sources.iter().any(|(source, seeds)| source.sits_out(seeds));
+        for (source, seeds) in sources {
+            marks
+                .extend(MarkKind::ALL.into_iter().filter_map(|kind| Some((key, source.mark(kind, &seeds)?))));
+            if !sits_out {
+                copies.push((source.pieces(&seeds)?, source, CellStore::new(out, key)));
+            }
         }
     }
     let folder = Folder::lock(out)?;
     folder.admit(&whole)?;
     folder.adopt(&whole)?;
     keys.iter().try_for_each(|key| CellStore::new(out, key).repair())?;
-    unleapt.into_iter().try_for_each(|(key, seed)| CellStore::new(out, key).mark_unleapt(seed))?;
+    marks.iter().try_for_each(|(key, mark)| CellStore::new(out, key).write_mark(mark))?;
     for (pieces, source, target) in copies {
         pieces.iter().try_for_each(|piece| target.write(&source.read(&piece.part)?))?;
     }

@@ -1,10 +1,10 @@
 //! An experiment with every default resolved and every sweep expanded. The manifest stores it whole.
 
 use itertools::Itertools;
-use lqrbench_learners::internal::{BRIEF_PLANS, MOST_ACTED_STEPS, Priming, Quantity};
+use lqrbench_learners::internal::{MOST_ACTED_STEPS, Priming, Quantity};
 use serde::{Deserialize, Serialize};
 
-use super::{Cell, FollowUps, PlantDesign, Policy, setting_name};
+use super::{Cell, FollowUps, PlantDesign, setting_name};
 use crate::grouping::grouped;
 use crate::text;
 
@@ -26,7 +26,8 @@ pub(crate) struct Design {
     /// A plant can have its own engine and priming, so read them through [`Self::conditions_on`].
     #[serde(flatten)]
     pub conditions: Conditions,
-    pub policy: Policy,
+    /// Whether a leapt run has few checkpoints, since each cuts a leap short.
+    pub sparse_checkpoints: bool,
     pub fit_from: Option<u64>,
     /// The names of the studies that it asks for.
     pub studies: Vec<String>,
@@ -38,6 +39,10 @@ pub(crate) struct Design {
     pub awaited_numbers: Vec<String>,
     /// The seeds on which each sweep's best candidate is chosen, if sweeps are for tuning.
     pub tuning_seeds: Option<u64>,
+    /// Whether tuning goes on beyond the ends of the sweeps.
+    pub extend_sweeps: bool,
+    /// Whether tuning went by the plain mean, as it could in results of format 1.
+    pub tuned_by_plain_mean: bool,
     /// The other plants on which one set of parameters was chosen for all of these. Without any, tuning is on each.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub tuning_plants: Vec<String>,
@@ -67,6 +72,8 @@ pub(crate) struct Conditions {
     pub seed: u64,
     pub engine: Engine,
     pub priming: Option<Priming>,
+    /// Whether the leap engine gives up far sooner than otherwise on a seed that it cannot leap.
+    pub give_up_early: bool,
     /// What is measured at checkpoints beside regret, in order.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub record: Vec<Quantity>,
@@ -178,17 +185,11 @@ impl Design {
         self.conditions_on(plant).engine == Engine::Leap && plant.system.why_unleapt().is_none()
     }
 
-    /// Whether a seed that cannot be leapt on this plant takes only its cell out, and does not end the run.
-    pub fn may_sit_out(&self, plant: &PlantDesign) -> bool {
-        self.policy.sits_out_unleapt && self.leaps_on(plant)
-    }
-
-    /// Notes that a cell was taken out for that.
-    pub fn sit_out(&mut self, cell: &Cell) {
+    /// Notes that a cell was taken out, since a seed of it could not be leapt. Its `cause` may not be known.
+    pub fn sit_out(&mut self, cell: &Cell, cause: Option<&str>) {
         let setting = cell.known.map_or(String::new(), |known| format!("with {} ", setting_name(known)));
-        let reason = format!(
-            "{setting}it cannot be leapt: a seed made over {BRIEF_PLANS} plans, or had to be stepped for too long"
-        );
+        let cause = cause.unwrap_or("a seed made too many plans, or had to be stepped for too long");
+        let reason = format!("{setting}it cannot be leapt: {cause}");
         self.skipped.push(Skipped { plant: cell.plant, learner: self.shown_name(cell).to_owned(), reason });
     }
 

@@ -42,13 +42,24 @@ impl Occasion {
     }
 }
 
-/// One set of parameters for all plants.
+/// One set of parameters, for one plant or for all.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub(crate) struct Preset {
+    /// The label of its plant, with the regime. `None` if it is for all plants.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub plant: Option<String>,
     #[serde(flatten)]
     pub occasion: Occasion,
     pub kind: String,
-    /// With every parameter that its table gives, swept or not.
+    /// For one plant it has the swept parameters. For all, it has every parameter that its table gives.
     #[serde(flatten)]
     pub winner: Winner,
+}
+
+impl Preset {
+    /// Whether it settles the choice among the rivals of `cell`.
+    pub fn is_for(&self, design: &Design, cell: &Cell) -> bool {
+        let is_on_its_plant = self.plant.as_ref().is_none_or(|plant| *plant == design.plant_of(cell).label);
+        is_on_its_plant && self.occasion == Occasion::of(design, cell)
+    }
 }

@@ -22,7 +22,8 @@ mod warm_up;
 
 pub(crate) use applicable::applicable_theorems;
 pub(crate) use front_page::{Finished, FrontPage};
-pub(crate) use suite::{FLOOR_EXPERIMENT, SUITE};
+use suite::FLOOR_EXPERIMENT;
+pub(crate) use suite::SUITE;
 
 use crate::model::Family;
 use crate::study::Study;

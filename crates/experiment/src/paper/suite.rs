@@ -24,5 +24,5 @@ pub(crate) const SUITE: &[(&str, &str)] = &suite![
     "floor"
 ];
 
-/// The front page can do without this one, which a list of files from an earlier release lacks.
-pub(crate) const FLOOR_EXPERIMENT: &str = "floor";
+/// The experiment that measures learners against the floor.
+pub(super) const FLOOR_EXPERIMENT: &str = "floor";

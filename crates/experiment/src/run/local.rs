@@ -92,7 +92,7 @@ fn work<'a>(
             let _ = watch(1.0);
             match batch {
                 Some(Batch::Done(part)) => Ok(Some((cell, part))),
-                Some(Batch::Unleapt(seed)) => sink.store_unleapt(cell, seed).map(|()| None),
+                Some(Batch::Unleapt { seed, cause }) => sink.store_unleapt(cell, seed, cause).map(|()| None),
                 None => Ok(None),
             }
         });

@@ -20,7 +20,7 @@ pub(crate) use simulator::Simulator;
 
 use crate::error::{Result, tell};
 use crate::model::{Cell, Design, Model, Probe};
-use crate::store::{CellStore, EncodedPart, Folder, unleapt_seed};
+use crate::store::{CellStore, EncodedPart, Folder, Mark, MarkKind};
 
 /// All that it takes to compute an experiment's seeds.
 #[derive(Clone)]
@@ -68,9 +68,10 @@ impl Sink<'_> {
         CellStore::new(&self.folder.path, &self.design.cells[cell].key).write(part)
     }
 
-    fn store_unleapt(&self, cell: usize, seed: u64) -> Result<()> {
+    fn store_unleapt(&self, cell: usize, seed: u64, cause: String) -> Result<()> {
         self.sits_out[cell].store(true, Ordering::Relaxed);
-        CellStore::new(&self.folder.path, &self.design.cells[cell].key).mark_unleapt(seed)
+        let mark = Mark { kind: MarkKind::Unleapt, seed, cause };
+        CellStore::new(&self.folder.path, &self.design.cells[cell].key).write_mark(&mark)
     }
 
     fn sits_out(&self, cell: usize) -> bool {
@@ -118,10 +119,10 @@ impl Workload {
     pub fn missing(&self, folder: Option<&Path>, seeds: &Range<u64>) -> Vec<Task> {
         let mut tasks = Vec::new();
         for cell in self.distinct_cells() {
-            let of_design = &self.design().cells[cell];
-            let gaps = match folder {
-                Some(folder) if unleapt_seed(folder, self.design(), of_design, seeds).is_some() => continue,
-                Some(folder) => CellStore::new(folder, &of_design.key).coverage(seeds).missing,
+            let key = &self.design().cells[cell].key;
+            let gaps = match folder.map(|folder| CellStore::new(folder, key)) {
+                Some(store) if store.sits_out(seeds) => continue,
+                Some(store) => store.coverage(seeds).missing,
                 None => vec![seeds.clone()],
             };
             tasks.extend(gaps.into_iter().map(|seeds| Task { cell, seeds }));

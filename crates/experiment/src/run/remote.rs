@@ -15,8 +15,8 @@ use crate::store::{EncodedPart, Part};
 /// The most rows of curves in one order, about 25 MB.
 const MOST_ROWS: u64 = 1 << 19;
 
-/// The curves and the seeds as Parquet, and the first seed that is left to do. With both empty, that seed could not
-/// be leapt.
+/// The curves and the seeds as Parquet, and the first seed that is left to do. If that seed could not be leapt, the
+/// seeds are empty, and the text of the cause stands for the curves.
 pub type Answer = (Vec<u8>, Vec<u8>, u64);
 
 /// When a worker stops.
@@ -88,7 +88,7 @@ impl Executor for Remote<'_> {
             let Task { cell, seeds: asked } = ordered[position - self.earlier_orders].clone();
             if seeds.is_empty() {
                 sink.progress.add(cell, (asked.end - asked.start) as f64);
-                sink.store_unleapt(cell, end)?;
+                sink.store_unleapt(cell, end, String::from_utf8_lossy(&curves).into_owned())?;
                 continue;
             }
             sink.progress.add(cell, (end - asked.start) as f64);
@@ -128,7 +128,7 @@ pub(crate) fn fulfil(
     for batch in (Task { cell: 0, seeds }).split(simulator.lanes() as u64) {
         match simulator.run(batch.seeds, watch)? {
             Batch::Done(part) => parts.push(part),
-            Batch::Unleapt(seed) => return Ok((Vec::new(), Vec::new(), seed)),
+            Batch::Unleapt { seed, cause } => return Ok((cause.into_bytes(), Vec::new(), seed)),
         }
         if started.elapsed() >= shift.length {
             break;

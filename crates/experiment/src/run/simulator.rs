@@ -17,7 +17,10 @@ use crate::store::{DataTable, Part};
 pub(crate) enum Batch {
     Done(Part),
     /// This seed could not be leapt, and its cell sits out.
-    Unleapt(u64),
+    Unleapt {
+        seed: u64,
+        cause: String,
+    },
 }
 
 pub(crate) struct Simulator<'a> {
@@ -56,7 +59,7 @@ impl<'a> Simulator<'a> {
             master: conditions.seed,
             priming: conditions.priming,
             leap: model.design.leaps_on(plant),
-            impatient: model.design.may_sit_out(plant),
+            impatient: conditions.give_up_early,
             known: cell.estimating(),
             keep_plans: probes.iter().any(|probe| probe.needs_plans),
             keep_sums: probes.iter().any(|probe| probe.needs_sums),
@@ -100,7 +103,9 @@ impl<'a> Simulator<'a> {
         let start = Instant::now();
         let outcomes = match self.job.run(seeds.clone(), watch) {
             Ok(outcomes) => outcomes,
-            Err(EngineError::TooSlow { seed, .. }) if self.job.impatient => return Ok(Batch::Unleapt(seed)),
+            Err(EngineError::TooSlow { seed, cause, .. }) => {
+                return Ok(Batch::Unleapt { seed, cause: format!("{cause}, or shorten the horizon") });
+            }
             Err(EngineError::Stopped) => return Err(Error::Stopped),
             Err(other) => return Err(self.failure(&other)),
         };

@@ -71,31 +71,38 @@ fn plants(Model { design, truths }: &Model) -> Result<Table> {
 }
 
 fn tuning(design: &Design, seeds: u64) -> String {
+    let choice = if design.tuned_by_plain_mean {
+        "are the best by mean regret. They were chosen for each plant and setting".to_owned()
+    } else if design.tuning_plants.is_empty() {
+        format!(
+            "are the best by the capped mean, which holds each seed to {CAP} times the median. They were chosen for \
+             each plant, regime and setting"
+        )
+    } else {
+        format!(
+            "are the same on every plant. They have the least geometric mean, over {}, of the mean regret, capped at \
+             the level of a blow-up. They were chosen for each regime and setting",
+            escape(&text::listed(&design.tuning_plants))
+        )
+    };
+    let extension = match design.extend_sweeps {
+        true => {
+            " A built-in learner's grid was extended for as long as that gained 1%, and across plateaus on which it \
+             failed or did not learn."
+        }
+        false => "",
+    };
     let budgets = || design.cells.iter().filter(|cell| cell.known.is_some()).map(|cell| cell.candidates);
-    let (fewest, most) = (budgets().min().unwrap_or(1), budgets().max().unwrap_or(1));
-    let seeds = text::count(seeds);
-    if design.policy.extends_grids {
-        let choice = match design.tuning_plants.is_empty() {
-            true => format!(
-                "are the best by the capped mean, which holds each seed to {CAP} times the median. They were chosen for \
-                 each plant, regime and setting"
-            ),
-            false => format!(
-                "are the same on every plant. They have the least geometric mean, over {}, of the mean regret, capped \
-                 at the level of a blow-up. They were chosen for each regime and setting",
-                escape(&text::listed(&design.tuning_plants))
-            ),
-        };
-        return format!(
-            "Parameters that were swept {choice} on {seeds} seeds under another master seed, which no result here uses. \
-             A built-in learner's grid was extended for as long as that gained 1%, and across plateaus on which it \
-             failed or did not learn. No learner had more than {most} candidates."
-        );
-    }
+    let fewest = budgets().min().unwrap_or(1);
+    let most = budgets().max().unwrap_or(1);
+    let budget = match fewest == most {
+        true => format!("Each learner had {most} candidates."),
+        false => format!("The learners had an unequal budget of {fewest} to {most} candidates."),
+    };
     format!(
-        "Each learner's parameters are the best, by mean regret, of {} candidates. They were chosen for each plant \
-         and setting on {seeds} seeds under another master seed, which no result here uses.",
-        if fewest == most { most.to_string() } else { format!("an unequal budget of {fewest} to {most}") },
+        "Parameters that were swept {choice} on {} seeds under another master seed, which no result here \
+         uses.{extension} {budget}",
+        text::count(seeds)
     )
 }
 

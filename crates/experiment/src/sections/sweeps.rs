@@ -116,10 +116,10 @@ pub(crate) fn pooled(analysis: &Analysis) -> store::DataTable {
         .numbers("regret_se", &pools, |pool| pool.regret().se)
         .numbers("low", &pools, |pool| pool.regret().interval().low)
         .numbers("high", &pools, |pool| pool.regret().interval().high)
-        .numbers("median", &pools, |pool| pool.quantile(0.5));
-    with_swept(table, "plant", &Vec::from_iter(pools.iter().map(|pool| &pool.values)))
+        .numbers("median", &pools, |pool| pool.quantile(0.5))
         .numbers("median_low", &pools, |pool| pool.median_interval().low)
-        .numbers("median_high", &pools, |pool| pool.median_interval().high)
+        .numbers("median_high", &pools, |pool| pool.median_interval().high);
+    with_swept(table, "plant", &Vec::from_iter(pools.iter().map(|pool| &pool.values)))
 }
 
 /// No sample shows whether it has missed the plants that carry the mean, so this is said of every pool.

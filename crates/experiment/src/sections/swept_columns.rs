@@ -7,9 +7,6 @@ use lqrbench_learners::{Params, Value};
 use crate::store::{Column, DataTable};
 
 /// Adds a column for each key of the `rows`. It is named by the key, or by `owner` and the key if that name is taken.
-///
-/// Programs read the columns by these names. So a column that a later release gives a table is added after this, and
-/// is then the one to give way.
 pub(super) fn with_swept(mut table: DataTable, owner: &str, rows: &[&Params]) -> DataTable {
     let keys: BTreeSet<&String> = rows.iter().flat_map(|row| row.keys()).collect();
     for &key in &keys {

@@ -28,7 +28,7 @@ fn named<'r, T>(rows: &'r [T], run: impl Fn(&T) -> Run<'r>) -> DataTable {
     )
 }
 
-/// Adds the swept values of each row's plant and learner.
+/// Adds the swept values of each row's plant and learner, after all of the table's own columns.
 fn swept<'r, T>(table: DataTable, analysis: &Analysis, rows: &[T], run: impl Fn(&T) -> Run<'r>) -> DataTable {
     let values = swept_values(analysis.design());
     let (plants, learners): (Vec<_>, Vec<_>) =
@@ -82,8 +82,9 @@ pub(crate) fn curves(analysis: &Analysis) -> DataTable {
         .numbers("median", &rows, |row| row.band.median)
         .numbers("q75", &rows, |row| row.band.q75)
         .numbers("q95", &rows, |row| row.band.q95)
-        .counts("seeds", &rows, |row| row.band.mean.count);
-    swept(table, analysis, &rows, |row| row.run).counts("finite", &rows, |row| row.band.finite)
+        .counts("seeds", &rows, |row| row.band.mean.count)
+        .counts("finite", &rows, |row| row.band.finite);
+    swept(table, analysis, &rows, |row| row.run)
 }
 
 pub(crate) fn fits(analysis: &Analysis) -> DataTable {
@@ -129,13 +130,14 @@ pub(crate) fn fits(analysis: &Analysis) -> DataTable {
         .texts("survivors_verdict", &rows, |row| &row.survivors_verdict)
         .numbers("horizon_needed", &rows, |row| {
             if row.track.settling.short { row.track.settling.horizon_needed } else { f64::NAN }
-        });
-    swept(table, analysis, &rows, |row| row.run).numbers("floor", &rows, |row| row.floor.unwrap_or(f64::NAN))
+        })
+        .numbers("floor", &rows, |row| row.floor.unwrap_or(f64::NAN));
+    swept(table, analysis, &rows, |row| row.run)
 }
 
 pub(crate) fn finals(analysis: &Analysis) -> DataTable {
     let rows: Vec<_> = analysis.runs().collect();
-    let table = named(&rows, |&run| run)
+    let mut table = named(&rows, |&run| run)
         .counts("horizon", &rows, |run| run.cell.horizon)
         .counts("seeds", &rows, |run| run.stats.seeds())
         .numbers("regret", &rows, |run| run.stats.last().regret.value)
@@ -156,17 +158,16 @@ pub(crate) fn finals(analysis: &Analysis) -> DataTable {
         .numbers("aborted_high", &rows, |run| run.stats.abort_interval().high)
         .numbers("survivors_regret", &rows, |run| run.stats.survivors_regret.value)
         .numbers("survivors_regret_se", &rows, |run| run.stats.survivors_regret.se)
-        .numbers("unseen_regret", &rows, |run| run.unseen_regret().unwrap_or(f64::NAN));
-    let table = swept(table, analysis, &rows, |&run| run)
+        .numbers("unseen_regret", &rows, |run| run.unseen_regret().unwrap_or(f64::NAN))
         .texts("unseen_aborts", &rows, |run| run.unseen_aborts().map_or("", UnseenAborts::name))
         .numbers("floor", &rows, |run| run.final_floor().unwrap_or(f64::NAN))
         .numbers("over_floor", &rows, |run| run.regret_over_floor().map_or(f64::NAN, |ratio| ratio.value))
         .numbers("failed", &rows, |run| run.stats.share(run.stats.failed()));
     let design = analysis.design();
-    match design.policy.extends_grids || design.cells.iter().any(|cell| design.has_become_greedy(cell)) {
-        true => table.counts("tuned_into_greedy", &rows, |run| design.has_become_greedy(run.cell).into()),
-        false => table,
+    if design.tuning_seeds.is_some() || design.cells.iter().any(|cell| design.has_become_greedy(cell)) {
+        table = table.counts("tuned_into_greedy", &rows, |run| design.has_become_greedy(run.cell).into());
     }
+    swept(table, analysis, &rows, |&run| run)
 }
 
 pub(crate) fn comparisons(analysis: &Analysis) -> DataTable {

@@ -108,8 +108,8 @@ pub(super) fn table_named(field: &Field<'_>, learners: &[LearnerSpec<'_>]) -> Re
     Ok(field.word(names)?.to_owned())
 }
 
-/// Adds the learners of `field` to some `hosts`, and returns the names of their tables. A host gives way to a guest of
-/// its name, so that a later release can add hosts.
+/// Adds the learners of `field` to some `hosts`, and returns the names of their tables. A host with a guest's name
+/// is renamed, so that users can call their learners what they like.
 pub(super) fn admit<'a>(field: &Field<'a>, hosts: &mut Vec<LearnerSpec<'a>>) -> Result<Vec<String>> {
     let guests = read(field)?;
     let names = guests.iter().map(|guest| guest.table_name.clone()).dedup().collect_vec();

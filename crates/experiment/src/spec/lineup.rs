@@ -36,7 +36,7 @@ impl Lineup<'_> {
                     Err(SetupError::NotApplicable(reason)) => {
                         // The candidates of a search are not named one by one.
                         let learner =
-                            if model.design.policy.extends_grids { table_name } else { label }.clone();
+                            if model.design.tuning_seeds.is_some() { table_name } else { label }.clone();
                         let skipped = Skipped { plant, learner, reason };
                         if !model.design.skipped.contains(&skipped) {
                             model.design.skipped.push(skipped);
@@ -114,7 +114,7 @@ impl Entry<'_> {
         let oracle = truth.first(horizon)?;
         let prepared = plant.system.prepare(registry, self.kind, self.params, &oracle, horizon);
         let prepared = prepared.and_then(|prepared| feasible(prepared, &model.design, plant, horizon));
-        let checkpoints = if model.design.policy.spares_leaps && model.design.leaps_on(plant) {
+        let checkpoints = if model.design.sparse_checkpoints && model.design.leaps_on(plant) {
             grid::sparse_checkpoints
         } else {
             grid::checkpoints

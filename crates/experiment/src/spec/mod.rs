@@ -35,19 +35,21 @@ use plant_sweep::Variant;
 use regime::RegimeSpec;
 
 use crate::error::{Error, Result, tell};
-use crate::model::{Conditions, Design, Family, FollowUps, Model, PlantDesign, Policy, Truth};
+use crate::model::{Conditions, Design, Family, FollowUps, Model, PlantDesign, Truth};
 use crate::text::shell_word;
 
 /// The plant families that belong to no paper.
 pub(crate) const FAMILIES: &[Family] = &[random::FAMILY];
 
-const KEYS: [&str; 18] = [
+const KEYS: [&str; 21] = [
     "title",
     "horizon",
     "seeds",
     "seed",
     "engine",
+    "give_up_early",
     "checkpoints",
+    "sparse_checkpoints",
     "fit_from",
     "priming",
     "studies",
@@ -55,6 +57,7 @@ const KEYS: [&str; 18] = [
     "record",
     "tuning_seeds",
     "tuning_plant",
+    "extend_sweeps",
     "leader_seeds",
     "reference",
     "regime",
@@ -308,8 +311,15 @@ fn outline(
             .collect()
     };
     let tuning_seeds = root.read("tuning_seeds", |seeds| seeds.count(1, limits::SEEDS))?;
+    if tuning_seeds.is_none()
+        && let Some(field) = root.get("tuning_plant").or(root.get("extend_sweeps"))
+    {
+        return Err(
+            field.fault("is for tuning, which needs seeds; add `tuning_seeds = 64`, above the first table")
+        );
+    }
     let tuning_plants = tuning_plants(root, vocabulary.families)?;
-    let is_survey = root.get("regime").is_some() || !tuning_plants.is_empty();
+    let flag = |key: &str| Ok(root.read(key, Field::flag)?.unwrap_or(false));
     let leader_seeds = root.read("leader_seeds", |seeds| seeds.count(1, limits::SEEDS))?;
     Ok(Design {
         title: root.read("title", Field::name)?.unwrap_or_else(|| name.clone()),
@@ -320,14 +330,17 @@ fn outline(
             seed: root.read("seed", |seed| seed.count(0, u64::MAX))?.unwrap_or(0),
             engine: regime::engine(root)?,
             priming: regime::priming(root)?,
+            give_up_early: flag("give_up_early")?,
             record: Vec::new(),
         },
-        policy: Policy::of_file(is_survey, tuning_seeds.is_some()),
+        sparse_checkpoints: flag("sparse_checkpoints")?,
         fit_from: root.read("fit_from", |from| from.count(0, limits::HORIZON))?,
         studies: root.read("studies", studies)?.unwrap_or_default(),
         abort_budget: root.read("abort_budget", |budget| budget.count(1, limits::ABORT_BUDGET))?,
         awaited_numbers: Vec::new(),
         tuning_seeds,
+        extend_sweeps: flag("extend_sweeps")?,
+        tuned_by_plain_mean: false,
         tuning_plants,
         has_second_table: false,
         leader_seeds: leader_seeds.map(|wanted| wanted.min(LEADER_FACTOR * seeds)),
@@ -342,11 +355,8 @@ fn outline(
 
 /// Their labels.
 fn tuning_plants(root: &TomlTable<'_>, families: &[Family]) -> Result<Vec<String>> {
-    let Some(field) = root.get("tuning_plant") else { return Ok(Vec::new()) };
-    if root.get("tuning_seeds").is_none() {
-        return Err(
-            field.fault("is for tuning, which needs seeds; add `tuning_seeds = 64`, above the first table")
-        );
+    if root.get("tuning_plant").is_none() {
+        return Ok(Vec::new());
     }
     let label = |variant| Ok(PlantTable::new(variant, families)?.design()?.label);
     variants(root, "tuning_plant", families)?.into_iter().map(label).collect()

@@ -1,4 +1,5 @@
-//! The stored parts of one cell: `results/KEY/FIRST-END-CHECKSUM.{curves,seeds}.parquet`, and its searches for aborts.
+//! The stored parts of one cell: `results/KEY/FIRST-END-CHECKSUM.{curves,seeds}.parquet`, with its marks and its
+//! searches for aborts.
 
 use std::collections::HashSet;
 use std::fs;
@@ -10,7 +11,7 @@ use serde::de::DeserializeOwned;
 use serde_json::json;
 use xxhash_rust::xxh3::xxh3_64;
 
-use super::{EncodedPart, Part, write_atomically};
+use super::{EncodedPart, Mark, MarkKind, Part, write_atomically};
 use crate::error::{Error, Result, tell};
 
 const RESULTS: &str = "results";
@@ -18,8 +19,6 @@ const RESULTS: &str = "results";
 pub(super) const PREVIOUS: &str = "previous";
 const CURVES: &str = ".curves.parquet";
 const SEEDS: &str = ".seeds.parquet";
-/// The ending of an empty file that is named after a seed which could not be leapt.
-const UNLEAPT: &str = ".unleapt";
 
 pub(crate) struct CellStore {
     path: PathBuf,
@@ -120,15 +119,25 @@ impl CellStore {
         })
     }
 
-    pub fn mark_unleapt(&self, seed: u64) -> Result<()> {
-        fs::create_dir_all(&self.path).map_err(Error::io(&self.path))?;
-        write_atomically(&self.path.join(format!("{seed:09}{UNLEAPT}")), &[])
+    fn mark_file(&self, kind: MarkKind, seed: u64) -> PathBuf {
+        self.path.join(format!("{seed:09}{}", kind.ending()))
     }
 
-    /// One of these seeds that is marked so.
-    pub fn unleapt(&self, seeds: &Range<u64>) -> Option<u64> {
-        let marked = self.file_names().filter_map(|name| name.strip_suffix(UNLEAPT)?.parse().ok());
-        marked.filter(|seed| seeds.contains(seed)).min()
+    pub fn write_mark(&self, mark: &Mark) -> Result<()> {
+        fs::create_dir_all(&self.path).map_err(Error::io(&self.path))?;
+        write_atomically(&self.mark_file(mark.kind, mark.seed), mark.cause.as_bytes())
+    }
+
+    /// The mark of the first of these seeds that has one of this kind.
+    pub fn mark(&self, kind: MarkKind, seeds: &Range<u64>) -> Option<Mark> {
+        let marked = self.file_names().filter_map(|name| name.strip_suffix(kind.ending())?.parse().ok());
+        let seed = marked.filter(|seed| seeds.contains(seed)).min()?;
+        Some(Mark { kind, seed, cause: fs::read_to_string(self.mark_file(kind, seed)).unwrap_or_default() })
+    }
+
+    /// Whether one of these seeds could not be leapt, so that the cell is in no table.
+    pub fn sits_out(&self, seeds: &Range<u64>) -> bool {
+        self.mark(MarkKind::Unleapt, seeds).is_some()
     }
 
     /// # Errors

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
 use super::migrate::{self, FORMAT_VERSION};
-use super::{CellStore, Shard};
+use super::{CellStore, Mark, MarkKind, Shard};
 use crate::error::{Error, Result};
 use crate::model::{Cell, Design};
 
@@ -58,8 +58,9 @@ impl Manifest {
     pub fn without_unleapt(mut self, folder: &Path) -> Self {
         let cells = std::mem::take(&mut self.design.cells);
         for cell in cells {
-            match unleapt_seed(folder, &self.design, &cell, &self.seeds()) {
-                Some(_) => self.design.sit_out(&cell),
+            match CellStore::new(folder, &cell.key).mark(MarkKind::Unleapt, &self.seeds()) {
+                Some(Mark { cause, .. }) if cause.is_empty() => self.design.sit_out(&cell, None),
+                Some(Mark { cause, .. }) => self.design.sit_out(&cell, Some(&cause)),
                 None => self.design.cells.push(cell),
             }
         }
@@ -132,14 +133,6 @@ impl Manifest {
     pub fn to_json(&self) -> String {
         layout(&json!(self), 0) + "\n"
     }
-}
-
-/// One of `seeds` for which this cell sits out, if `folder` has met one.
-pub(crate) fn unleapt_seed(folder: &Path, design: &Design, cell: &Cell, seeds: &Range<u64>) -> Option<u64> {
-    if !design.may_sit_out(design.plant_of(cell)) {
-        return None;
-    }
-    CellStore::new(folder, &cell.key).unleapt(seeds)
 }
 
 /// Spreads the two outer levels of objects, and lists of objects, over lines.

@@ -3,6 +3,7 @@
 mod cell_store;
 mod folder;
 mod manifest;
+mod mark;
 mod migrate;
 mod part;
 mod shard;
@@ -13,7 +14,8 @@ pub(crate) use folder::{
     DETAILS, END_OF_HTML, Folder, MARK, REPORT_HTML, SECOND_TABLE, is_generated, is_generated_html,
     write_atomically, write_html,
 };
-pub(crate) use manifest::{Manifest, unleapt_seed};
+pub(crate) use manifest::Manifest;
+pub(crate) use mark::{Mark, MarkKind};
 pub(crate) use part::{ABORT_CAUSES, EncodedPart, FAILURE, Part};
 pub use shard::Shard;
 pub(crate) use table::{Column, DataTable, Nan, TableError};

@@ -54,11 +54,7 @@ impl DataTable {
         self.with(name, Column::Texts(rows.iter().map(|row| value(row).to_owned()).collect()))
     }
 
-    /// A column whose name is taken, as by a user's parameter, gets `lqrbench_` in front.
     pub fn with(mut self, name: &str, column: Column) -> Self {
-        if self.has(name) {
-            return self.with(&format!("lqrbench_{name}"), column);
-        }
         self.columns.push((name.to_owned(), column));
         self
     }
@@ -314,11 +310,5 @@ mod tests {
         let joined = DataTable::joined(vec![table(1, "a"), table(2, "b"), table(3, "a")]);
         let stored = DataTable::from_parquet(joined.into_parquet().unwrap()).unwrap();
         assert_eq!(stored.into_csv().unwrap(), b"seed,a,b\n1,1.0,\n2,,2.0\n3,3.0,\n");
-    }
-
-    #[test]
-    fn a_later_column_gives_way_to_an_earlier_one_of_its_name() {
-        let table = DataTable::default().counts("floor", &[3], |&x| x).numbers("floor", &[0.5], |&x| x);
-        assert_eq!(table.into_csv().unwrap(), b"floor,lqrbench_floor\n3,0.5\n");
     }
 }

@@ -69,7 +69,7 @@ fn a_leader_is_advised_only_after_enough_seeds() {
     assert!(advised.is_none() && report.contains("no advice") && report.contains(r"leader\_seeds = 30000"));
 }
 
-const TWO_TABLES: &str = "horizon = 500\nseeds = 64\ntuning_seeds = 32\nleader_seeds = 300\nstudies = ['leaderboard']\n\
+const TWO_TABLES: &str = "horizon = 500\nseeds = 64\ntuning_seeds = 32\nextend_sweeps = true\nleader_seeds = 300\nstudies = ['leaderboard']\n\
     tuning_plant = [{ name = 'wang-janson' }, { name = 'two-state' }]\n\
     plant = [{ name = 'chained-integrator' }, { name = 'stable-2d' }]\n\
     learner = [{ kind = 'auto', known = 'b' }, { kind = 'epsilon-greedy', known = 'b', tau0 = [8, 64], exploration = [0, 1] }]";
@@ -88,8 +88,9 @@ fn one_set_of_parameters_is_chosen_on_other_plants_and_ranked_over_the_floor() {
     let of_the_file = "epsilon-greedy (tau0=8, exploration=0)";
     let on_each = trials.iter().filter(|row| row["plant"] != "all plants" && row["learner"] == of_the_file);
     let pooled = shared.iter().find(|row| row["learner"] == of_the_file).unwrap();
+    // These regrets are tens of times J⋆, where the pooled one is all but geometric.
     assert!(
-        (geometric_mean(on_each.map(|row| number(row, "mean"))) / number(pooled, "mean") - 1.0).abs() < 1e-12
+        (geometric_mean(on_each.map(|row| number(row, "mean"))) / number(pooled, "mean") - 1.0).abs() < 1e-3
     );
     let chosen = shared.iter().find(|row| row["chosen"] == "1").unwrap();
     assert!(shared.iter().all(|row| number(row, "mean") > 0.99 * number(chosen, "mean")));

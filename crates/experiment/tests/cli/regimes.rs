@@ -3,8 +3,7 @@
 use crate::{Row, Sandbox, number};
 
 const LEARNER: &str = "plant = { name = 'two-state' }\nlearner = { kind = 'known-b', tau0 = 20 }";
-const LONG: &str =
-    "regime = [{ name = 'short', horizon = 1000 }, { name = 'long', horizon = 1e9, engine = 'leap' }]";
+const LONG: &str = "give_up_early = true\nregime = [{ name = 'short', horizon = 1000 }, { name = 'long', horizon = 1e9, engine = 'leap' }]";
 
 fn finals(experiment: &str) -> Vec<Row> {
     let sandbox = Sandbox::with(experiment);
@@ -37,6 +36,7 @@ fn a_malformed_regime_is_refused() {
         ("regime = { name = 'a' }", ["`horizon` is missing", "add it"]),
         ("horizon = 9\nregime = [{ name = 'a' }, { name = 'a' }]", ["earlier regime", "its own"]),
         ("regime = { name = 'a', horizon = 9, engin = 'leap' }", ["regime.engin", "`engine`"]),
+        ("horizon = 9\nextend_sweeps = true", ["`extend_sweeps`", "`tuning_seeds = "]),
         ("horizon = 9\nreference = 'known-c'", ["`reference`", "`known-b`"]),
     ] {
         Sandbox::with(&format!("seeds = 2\n{keys}\n{LEARNER}")).refuses("run a.toml", &words);
@@ -60,10 +60,7 @@ fn a_learner_that_cannot_be_leapt_sits_out_in_shards_too() {
     assert_eq!(report.matches("Sitting out: nominal, deepo.").count(), 1);
     let left_out =
         sandbox.csv("whole/details/warnings.csv").into_iter().filter(|row| row["kind"] == "Left out");
-    assert_eq!(
-        Vec::from_iter(left_out.map(|row| row["warning"].contains("a seed made over"))),
-        [false, true]
-    );
+    assert_eq!(Vec::from_iter(left_out.map(|row| row["warning"].contains("plans too often"))), [false, true]);
     assert_eq!(sandbox.read("whole/details/warnings.md").matches("| Left out | 2 |").count(), 1);
     assert!(sandbox.ok("run a.toml --out whole").1.contains(" 0 seed runs to compute"));
 
@@ -80,7 +77,7 @@ fn a_learner_that_cannot_be_leapt_sits_out_in_shards_too() {
 fn a_run_in_which_everyone_sits_out_says_so() {
     for head in ["", "studies = ['leaderboard']\ntuning_seeds = 2"] {
         let sandbox = Sandbox::with(&format!(
-            "seeds = 2\n{head}\nregime = {{ name = 'long', horizon = 1e9, engine = 'leap' }}\n\
+            "seeds = 2\ngive_up_early = true\n{head}\nregime = {{ name = 'long', horizon = 1e9, engine = 'leap' }}\n\
              plant = {{ name = 'wang-janson' }}\nlearner = {{ kind = 'nominal', epoch = [5, 10] }}"
         ));
         sandbox.ok("run a.toml --out out");
@@ -93,7 +90,7 @@ fn a_run_in_which_everyone_sits_out_says_so() {
 fn a_winner_at_an_end_extends_its_grid_until_a_natural_limit() {
     // With B known and free data, both exploring and warming up only cost.
     let sandbox = Sandbox::with(
-        "seeds = 64\ntuning_seeds = 64\nstudies = ['leaderboard']\nplant = { name = 'laplacian' }\n\
+        "seeds = 64\ntuning_seeds = 64\nextend_sweeps = true\nstudies = ['leaderboard']\nplant = { name = 'laplacian' }\n\
          regime = { name = 'primed', horizon = 1000, priming = { steps = 100 } }\n\
          learner = { kind = 'greedy', known = 'b', tau0 = [32, 128], exploration = [0, 1] }",
     );
@@ -136,31 +133,83 @@ fn algorithm_1_is_epsilon_greedy_without_exploration_and_is_tuned_to_agree_with_
     };
     let ratio = |rows: Vec<Row>| number(&rows[0], "regret") / number(&rows[1], "regret");
     assert!((ratio(finals(&format!("{head}\n{}", twins(["64", "64"])))) - 1.0).abs() < 1e-6);
-    let tuned = ratio(finals(&format!("tuning_seeds = 128\n{head}\n{}", twins(["[16, 64]", "[256, 2048]"]))));
+    let tuned = ratio(finals(&format!(
+        "tuning_seeds = 128\nextend_sweeps = true\n{head}\n{}",
+        twins(["[16, 64]", "[256, 2048]"])
+    )));
     assert!((0.5..2.0).contains(&tuned), "{tuned}");
 }
 
 #[test]
-fn the_report_follows_the_stored_policy_and_a_manifest_without_one_gets_that_of_its_file() {
-    let sandbox = Sandbox::with(
-        "seeds = 16\ntuning_seeds = 8\nstudies = ['leaderboard']\nregime = { name = 'a', horizon = 500 }\n\
-         plant = { name = 'two-state' }\nlearner = [{ kind = 'known-b', tau0 = [20, 40] }, { kind = 'fixed' }]",
-    );
-    sandbox.ok("run a.toml --out out");
-    let manifest: serde_json::Value = serde_json::from_str(&sandbox.read("out/manifest.json")).unwrap();
-    let pages = || {
-        ["report.md", "details/1-a.md", "details/method.md"].map(|page| sandbox.read(&format!("out/{page}")))
+fn naming_a_regime_changes_no_tuning_no_checkpoint_and_no_verdict() {
+    let tables = |regime: &str| {
+        let sandbox = Sandbox::with(&format!(
+            "seeds = 32\ntuning_seeds = 16\nhorizon = 1e7\nengine = 'leap'\n{regime}\nplant = {{ name = 'two-state' }}\n\
+             learner = [{{ kind = 'known-b', tau0 = [200, 400] }}, {{ kind = 'auto', known = 'b' }}, {{ kind = 'fixed' }}]"
+        ));
+        sandbox.ok("run a.toml --out out");
+        ["summary.csv", "final.csv", "comparisons.csv", "tuning/trials.csv"].map(|name| {
+            let mut rows = sandbox.csv(&format!("out/{name}"));
+            rows.iter_mut().for_each(|row| row.retain(|column, _| column != "plant" && column != "regime"));
+            rows
+        })
     };
-    let written = pages();
-    let report_after = |edit: &dyn Fn(&mut serde_json::Value)| {
-        let mut edited = manifest.clone();
-        edit(&mut edited["spec"]);
-        sandbox.write("out/manifest.json", edited.to_string());
-        sandbox.ok("report out");
-        pages()
+    let plain = tables("");
+    assert_eq!(plain[3].len(), 2);
+    assert_eq!(plain, tables("regime = { name = 'only' }"));
+}
+
+#[test]
+fn sparse_checkpoints_leave_the_times_of_the_fits() {
+    let times = |keys: &str| {
+        let sandbox =
+            Sandbox::with(&format!("seeds = 2\nhorizon = 4096\nengine = 'leap'\n{keys}\n{LEARNER}"));
+        sandbox.ok("run a.toml --out out");
+        Vec::from_iter(sandbox.csv("out/summary.csv").iter().map(|row| number(row, "t")))
     };
-    assert_eq!(report_after(&|spec| drop(spec.as_object_mut().unwrap().remove("policy").unwrap())), written);
-    for switch in ["extends_grids", "ranks_only_overall"] {
-        assert_ne!(report_after(&|spec| spec["policy"][switch] = false.into()), written, "{switch}");
+    assert_eq!(times("sparse_checkpoints = true"), [1.0, 4.0, 16.0, 64.0, 256.0, 1024.0, 4096.0]);
+    assert!(times("regime = { name = 'a' }").contains(&2048.0));
+}
+
+#[test]
+fn tuning_takes_the_least_of_negative_regrets_whatever_the_order_of_the_sweep() {
+    let plant = |period: u32| {
+        format!(
+            "{{ name = 'double-integrator', label = 'period {period}', sigma = 0.1, memory = 1, \
+             disturbance = {{ kind = 'sine', amplitude = 1, period = {period} }} }}"
+        )
+    };
+    let regrets = |keys: &str, sweep: &str| {
+        let rows = finals(&format!(
+            "horizon = 500\nseeds = 8\n{keys}\nplant = {}\nlearner = {{ kind = 'ftl', memory = {sweep} }}",
+            plant(17)
+        ));
+        Vec::from_iter(rows.iter().map(|row| number(row, "regret")))
+    };
+    let least = regrets("", "[1, 2, 8]").into_iter().reduce(f64::min).unwrap();
+    assert!(least < 0.0);
+    for keys in [
+        "tuning_seeds = 8".to_owned(),
+        format!("tuning_seeds = 8\ntuning_plant = [{}, {}]", plant(15), plant(19)),
+    ] {
+        assert_eq!([regrets(&keys, "[1, 2, 8]"), regrets(&keys, "[8, 2, 1]")], [[least], [least]], "{keys}");
     }
+}
+
+#[test]
+fn only_a_learner_that_tuning_chose_needs_a_margin_to_win() {
+    // Warm-ups of 2,000 and 2,060 steps differ by about 3% of the regret, on every seed.
+    let verdict = |keys: &str, tau0: &str| {
+        let sandbox = Sandbox::with(&format!(
+            "horizon = 2500\nseeds = 64\n{keys}\nplant = {{ name = 'two-state' }}\n\
+             learner = [{{ kind = 'known-b', tau0 = {tau0} }}, {{ kind = 'known-b', name = 'later', tau0 = 2060 }}]"
+        ));
+        sandbox.ok("run a.toml --out out");
+        sandbox.csv("out/comparisons.csv")[0]["verdict"].clone()
+    };
+    let tuning = "tuning_seeds = 8";
+    assert_eq!(
+        [verdict("", "2000"), verdict(tuning, "2000"), verdict(tuning, "[2000, 2400]")],
+        ["better", "better", "tied"]
+    );
 }

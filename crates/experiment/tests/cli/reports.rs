@@ -152,14 +152,14 @@ fn tuning_picks_each_sweeps_best_on_other_seeds_and_the_ranks_follow() {
     );
     sandbox.ok("run a.toml --out out");
     let (report, finals, trials) =
-        (sandbox.read("out/report.md"), sandbox.csv("out/final.csv"), sandbox.csv("out/tuning/final.csv"));
+        (sandbox.read("out/report.md"), sandbox.csv("out/final.csv"), sandbox.csv("out/tuning/trials.csv"));
     assert_eq!((finals.len(), trials.len()), (3, 6));
     assert!(
         report.contains("tau0 = 20,")
             && !report.contains("tau0 = 1500")
-            && report.contains("of 2 candidates")
+            && report.contains("had 2 candidates")
     );
-    assert!(trials.iter().all(|trial| trial["regret"] != finals[0]["regret"]));
+    assert!(trials.iter().all(|trial| trial["mean"] != finals[0]["regret"]));
     assert!(report.contains("| B known | known-b |"));
 }
 

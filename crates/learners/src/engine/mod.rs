@@ -40,8 +40,6 @@ pub const SIMULATOR_VERSION: u32 = 1;
 
 /// The longest horizon to which a learner that acts at every step is stepped under the leap engine.
 pub const MOST_ACTED_STEPS: u64 = 10_000_000;
-/// The plans that an impatient job allows a seed, which is enough to refit as t grows by 1% up to 10¹⁰.
-pub const BRIEF_PLANS: u64 = 2500;
 /// A seed has diverged once ‖x‖² passes this. One more step then cannot overflow.
 const DIVERGED: f64 = 1e120;
 

@@ -80,7 +80,7 @@ fn on_plain_plant(workload: &Workload, index: usize, plant: &Plant) -> Result<Ve
     ];
     rows.extend(plant_design.warnings.iter().map(|warning| row!["  warning", warning]));
     // A search tries risky candidates on purpose.
-    let is_settled = |rivals: &Vec<usize>| rivals.len() == 1 || !design.policy.extends_grids;
+    let is_settled = |rivals: &Vec<usize>| rivals.len() == 1 || design.tuning_seeds.is_none();
     let settled = design.rivalries().into_iter().filter(is_settled).flatten().sorted();
     let of_plant = settled.map(|cell| &design.cells[cell]).filter(|cell| cell.plant == index).collect_vec();
     for of_learner in of_plant.chunk_by(|a, b| a.learner == b.learner) {

@@ -1,15 +1,15 @@
 //! Choosing the best candidate of each sweep, on seeds that the results do not use.
 
 mod candidate;
-mod choice;
 mod grid;
 mod rounds;
 mod search;
+mod winners;
 
 use std::path::Path;
 
 use candidate::Goal;
-pub(super) use choice::{Choice, with_choices, with_presets};
+pub(super) use winners::with_presets;
 
 use super::{Experiment, RunOptions};
 use crate::error::Result;
@@ -45,22 +45,16 @@ pub(super) fn tuned(
             if has_second_table { &[Goal::EachPlant, Goal::AllPlants] } else { &[Goal::AllPlants] };
         let found = rounds::search(ground, goals, seeds, executor, &folder, &options)?;
         if has_second_table {
-            let winners = renamed(ground.design(), with_choices(&ground.workload, &found.choices)?);
+            let winners = renamed(ground.design(), with_presets(&ground.workload, &found.on_each_plant)?);
             second_table = Some(ground.with_design(as_second_table(winners, seeds)));
         }
-        without_untuned(Design { has_second_table, ..with_presets(&experiment.workload, &found.presets)? })
-    } else if design.policy.extends_grids {
-        let found = rounds::search(experiment, &[Goal::EachPlant], seeds, executor, &folder, &options)?;
-        with_choices(&experiment.workload, &found.choices)?
+        without_untuned(Design {
+            has_second_table,
+            ..with_presets(&experiment.workload, &found.on_all_plants)?
+        })
     } else {
-        let results = trials(experiment, seeds, design.cells.iter())?.run_on(executor, &folder, &options)?;
-        let analysis = results.analysis()?;
-        let winner = |rivals: &Vec<usize>| {
-            let best =
-                rivals.iter().min_by(|&&a, &&b| analysis.run(a).stats.ranking(analysis.run(b).stats))?;
-            Some(Cell { candidates: rivals.len(), ..design.cells[*best].clone() })
-        };
-        Design { cells: design.rivalries().iter().filter_map(winner).collect(), ..design.clone() }
+        let found = rounds::search(experiment, &[Goal::EachPlant], seeds, executor, &folder, &options)?;
+        with_presets(&experiment.workload, &found.on_each_plant)?
     };
     Ok(Tuned { design: renamed(design, winners), second_table })
 }
@@ -109,7 +103,7 @@ fn label(design: &Design, cell: &Cell) -> String {
 pub(super) fn first_trials(experiment: &Experiment) -> Result<Option<Experiment>> {
     let experiment = experiment.tuning_ground.as_deref().unwrap_or(experiment);
     let design = experiment.design();
-    let is_tried = |rivals: &Vec<usize>| rivals.len() > 1 || !design.policy.extends_grids;
+    let is_tried = |rivals: &Vec<usize>| rivals.len() > 1;
     let cells = design.rivalries().into_iter().filter(is_tried).flatten().map(|index| &design.cells[index]);
     design.tuning_seeds.map(|seeds| trials(experiment, seeds, cells)).transpose()
 }
@@ -133,15 +127,12 @@ fn trials<'c>(
         studies: Vec::new(),
         tuning_seeds: None,
         leader_seeds: None,
-        policy: design.policy.untuned(),
+        extend_sweeps: false,
         cells: Vec::new(),
         ..design.clone()
     };
-    // A search has thousands of candidates, and looks only at their final regret.
-    let as_trial = |cell: &Cell| match design.policy.extends_grids {
-        true => Cell { checkpoints: vec![cell.horizon], ..cell.clone() },
-        false => cell.clone(),
-    };
+    // A search can have thousands of candidates, and looks only at their final regret.
+    let as_trial = |cell: &Cell| Cell { checkpoints: vec![cell.horizon], ..cell.clone() };
     let keyed = experiment.workload.with_design(trials).with_cells(cells.map(as_trial))?;
     Ok(experiment.with_design(keyed.model.design))
 }

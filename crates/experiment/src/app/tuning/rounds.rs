@@ -6,7 +6,6 @@ use std::path::Path;
 use itertools::Itertools;
 
 use super::candidate::{Candidate, Goal, Trial};
-use super::choice::{self, Choice};
 use super::search::Search;
 use super::trials;
 use crate::analysis;
@@ -23,8 +22,8 @@ const EXTENSIONS: usize = 5;
 /// What the searches for each goal chose.
 #[derive(Default)]
 pub(super) struct Found {
-    pub choices: Vec<Choice>,
-    pub presets: Vec<Preset>,
+    pub on_each_plant: Vec<Preset>,
+    pub on_all_plants: Vec<Preset>,
 }
 
 /// Searches among all rivals of `experiment`, for each of the `goals`, with the trials in the folder `path`.
@@ -73,8 +72,8 @@ pub(super) fn search(
     let found = found(workload, &searches)?;
     for goal in goals {
         let (name, text) = match goal {
-            Goal::EachPlant => ("winners.json", choice::to_json(&found.choices)),
-            Goal::AllPlants => ("presets.json", choice::to_json(&found.presets)),
+            Goal::EachPlant => ("winners.json", to_json(&found.on_each_plant)),
+            Goal::AllPlants => ("presets.json", to_json(&found.on_all_plants)),
         };
         write_atomically(&path.join(name), text.as_bytes())?;
     }
@@ -86,19 +85,21 @@ pub(super) fn search(
 fn found(workload: &Workload, searches: &[Search]) -> Result<Found> {
     let (design, mut found) = (workload.design(), Found::default());
     for search in searches {
-        let (cell, winner) = (search.candidates[0].cell(), search.winner(workload)?);
-        match search.goal {
-            Goal::EachPlant => found.choices.push(Choice::new(design, cell, winner)),
-            Goal::AllPlants => {
-                found.presets.push(Preset {
-                    occasion: Occasion::of(design, cell),
-                    kind: cell.kind.clone(),
-                    winner,
-                });
-            }
-        }
+        let cell = search.candidates[0].cell();
+        let (plant, presets) = match search.goal {
+            Goal::EachPlant => (Some(design.plant_of(cell).label.clone()), &mut found.on_each_plant),
+            Goal::AllPlants => (None, &mut found.on_all_plants),
+        };
+        let occasion = Occasion::of(design, cell);
+        presets.push(Preset { plant, occasion, kind: cell.kind.clone(), winner: search.winner(workload)? });
     }
     Ok(found)
+}
+
+/// A list with a line for each preset.
+fn to_json(presets: &[Preset]) -> String {
+    let mut lines = presets.iter().filter_map(|preset| serde_json::to_string(preset).ok());
+    format!("[\n{}\n]\n", lines.join(",\n"))
 }
 
 /// `trials.csv`.

@@ -1,4 +1,4 @@
-//! The search among one set of rivals, which goes on beyond the ends of their grid for as long as that may pay.
+//! The search among one set of rivals, which can go on beyond the ends of their grid for as long as that may pay.
 
 use std::cmp::Ordering::{self, Greater, Less};
 use std::collections::BTreeMap;
@@ -17,8 +17,8 @@ use crate::run::Workload;
 use crate::spec;
 use crate::stats::Measure;
 
-/// A value beyond the file's grid must leave less than this share of the best loss so far.
-const WORTHWHILE: f64 = 0.99;
+/// A value beyond the file's grid must gain this share of the best loss so far.
+const WORTHWHILE: f64 = 0.01;
 /// The best candidate may be on a plateau if this share of its seeds fail, since the cap makes all such alike,
 const FAILING: f64 = 0.01;
 /// or if it pays this share of what K0 does, as all do that never learn.
@@ -60,13 +60,17 @@ impl Search {
         self.candidates.iter().map(Candidate::cell).collect()
     }
 
-    /// The place of the best so far, with its loss. The earlier wins a tie.
+    /// The place of the best so far, with its loss. A tie goes to the one with fewer failures, and then to the earlier.
     pub fn best(&self) -> Option<(usize, f64)> {
         let mut best: Option<(usize, f64)> = None;
         for (place, candidate) in self.candidates.iter().enumerate() {
             let Some(loss) = candidate.loss(self.goal) else { continue };
-            let share = if place < self.from_the_file { 1.0 } else { WORTHWHILE };
-            if best.is_none_or(|(_, least)| loss < least.min(share * least)) {
+            let failures = |place: usize| self.candidates[place].score(Measure::Failures);
+            let beats = |(leader, least): (usize, f64)| match place < self.from_the_file {
+                true => (loss, failures(place)) < (least, failures(leader)),
+                false => loss < shifted(least, -WORTHWHILE),
+            };
+            if best.is_none_or(beats) {
                 best = Some((place, loss));
             }
         }
@@ -76,14 +80,17 @@ impl Search {
         best.filter(|(_, loss)| loss.is_finite() || !is_any_unleapt)
     }
 
-    /// Nothing says which values a user's own learner can bear, so it gets none that its file lacks.
-    fn may_extend(&self, workload: &Workload) -> bool {
+    fn is_built_in(&self, workload: &Workload) -> bool {
         !workload.registry.is_added(&self.candidates[0].cell().kind)
     }
 
     /// Adds the candidates to try next.
     pub fn extend(&mut self, workload: &Workload) -> Result<()> {
-        let Some((place, loss)) = self.best().filter(|_| self.may_extend(workload)) else { return Ok(()) };
+        // Nothing says which values a user's own learner can bear, so it gets none that its file lacks.
+        if !workload.design().extend_sweeps || !self.is_built_in(workload) {
+            return Ok(());
+        }
+        let Some((place, loss)) = self.best() else { return Ok(()) };
         let best = &self.candidates[place];
         let mut frontier =
             grid::ends(best.cell(), &self.cells()).into_iter().map(|end| (best, end)).collect_vec();
@@ -126,7 +133,7 @@ impl Search {
         let ends = self.candidates.iter().filter(is_that_way).filter_map(at_the_end);
         let (loss, candidate, end) = ends.min_by(|a, b| a.0.total_cmp(&b.0))?;
         let cliff = CLIFF.powf((best.cells.len() as f64).sqrt().recip());
-        (loss <= cliff * least).then_some((candidate, end))
+        (loss <= shifted(least, cliff - 1.0)).then_some((candidate, end))
     }
 
     /// With all of its parameters for several plants, and only the swept ones for one.
@@ -138,11 +145,11 @@ impl Search {
             // A count of 1 is the limit for a learner that refuses 0.
             let is_limit = end.beyond.is_empty()
                 || (end.beyond == [Value::Count(0)]
-                    && self.may_extend(workload)
+                    && self.is_built_in(workload)
                     && neighbours(workload, best, &end)?.is_empty());
             winner.edges.insert(end.key, if is_limit { Edge::Limit } else { Edge::Open });
         }
-        if let Some(key) = self.idle_idea(best, loss).filter(|_| self.may_extend(workload)) {
+        if let Some(key) = self.idle_idea(best, loss).filter(|_| self.is_built_in(workload)) {
             winner.edges.insert(key.clone(), Edge::Idle);
         }
         winner.values = Some(match self.goal {
@@ -158,10 +165,15 @@ impl Search {
         let key = best.cell().given.keys().find(|key| canonical(key) == idea)?;
         let is_zero = |cell: &Cell| cell.given.get(key).and_then(Value::as_number) == Some(0.0);
         let does_as_well = |other: &Candidate| {
-            is_zero(other.cell()) && other.loss(self.goal).is_some_and(|loss| loss <= (1.0 + MARGIN) * least)
+            is_zero(other.cell()) && other.loss(self.goal).is_some_and(|loss| loss <= shifted(least, MARGIN))
         };
         (!is_zero(best.cell()) && self.candidates.iter().any(does_as_well)).then_some(key)
     }
+}
+
+/// A loss that is worse by this share of its size, whatever its sign. An infinite one stays so.
+fn shifted(loss: f64, share: f64) -> f64 {
+    loss * (1.0 + share * loss.signum())
 }
 
 /// The candidates that are `from` but for a value beyond one end of the grid, and that the learner accepts.

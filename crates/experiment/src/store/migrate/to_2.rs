@@ -32,7 +32,7 @@ pub(super) fn step(manifest: &mut Value) {
     for cell in objects(&mut spec["cells"]) {
         add_traits(cell);
     }
-    add_policy(spec);
+    replace_policy(spec);
 }
 
 /// The objects in a list.
@@ -40,13 +40,16 @@ fn objects(list: &mut Value) -> impl Iterator<Item = &mut Value> {
     list.as_array_mut().into_iter().flatten().filter(|item| item.is_object())
 }
 
-fn add_policy(spec: &mut Value) {
-    let is_survey = objects(&mut spec["plants"]).any(|plant| plant.get("regime").is_some());
-    let is_tuned = is_survey && spec["tuning_seeds"].is_u64();
-    if spec["policy"].is_null() {
-        spec["policy"] = json!({"extends_grids": is_tuned, "allows_for_luck": is_tuned, "spares_leaps": is_survey,
-            "sits_out_unleapt": is_survey, "ranks_only_overall": is_survey});
-    }
+/// Regimes or tuning plants made an experiment a survey, with a `policy` of rules that now are keys of their own.
+fn replace_policy(spec: &mut Value) {
+    // The second release stored no policy, and had no tuning plants.
+    let has_regimes = objects(&mut spec["plants"]).any(|plant| plant.get("regime").is_some());
+    let is_survey = spec["policy"]["spares_leaps"].as_bool().unwrap_or(has_regimes);
+    let is_tuned = spec["tuning_seeds"].is_u64();
+    spec["sparse_checkpoints"] = json!(is_survey);
+    spec["give_up_early"] = json!(is_survey);
+    spec["extend_sweeps"] = json!(is_tuned && is_survey);
+    spec["tuned_by_plain_mean"] = json!(is_tuned && !is_survey);
 }
 
 /// Fills in what the cell's learner would have declared, from the parameters that it resolved.

@@ -5,12 +5,19 @@ use super::picture;
 use super::standing::{FAILURE_MARGIN, FARTHEST, Standing};
 use super::wording::{self, left_without, ranks, ratio, short_percent};
 use crate::analysis::{Analysis, MARGIN, Run};
-use crate::model::{Design, Edge, setting_name};
+use crate::model::{Edge, setting_name};
 use crate::render::figure::Figure;
 use crate::render::{Document, Table, escape};
 use crate::sections::{RANKING_METHOD, ranking_table};
 use crate::stats::{Interval, Measure};
 use crate::text::{self, row};
+
+/// Up to so many plants, each has ranks of its own. Over more, some of those ranks would be wrong by chance.
+const FEW_PLANTS: usize = 3;
+
+fn is_ranked_on_each_plant(league: &League<'_>) -> bool {
+    league.plants.len() <= FEW_PLANTS
+}
 
 pub(super) fn of_division(analysis: &Analysis, division: &Division<'_>) -> Document {
     let design = analysis.design();
@@ -22,12 +29,12 @@ pub(super) fn of_division(analysis: &Analysis, division: &Division<'_>) -> Docum
         None => page.heading(2, "Ranks"),
     }
     picture::board(design, division).into_iter().for_each(|board| page.figure(Figure::Board(board)));
-    page.append(method(design));
+    page.append(method(division));
     division.leagues.iter().for_each(|league| page.append(section(analysis, league)));
     page
 }
 
-fn method(design: &Design) -> Document {
+fn method(division: &Division<'_>) -> Document {
     let mut page = Document::default();
     page.paragraph(
         "Each summary is the geometric mean over the plants of a regret over the floor, and for failures the mean share. \
@@ -44,8 +51,8 @@ fn method(design: &Design) -> Document {
         100.0 * MARGIN,
         100.0 * FAILURE_MARGIN
     ));
-    if !design.policy.ranks_only_overall {
-        page.paragraph(format!("Each plant has a table of its own. {RANKING_METHOD}"));
+    if division.leagues.iter().any(is_ranked_on_each_plant) {
+        page.paragraph(format!("Each plant has ranks of its own. {RANKING_METHOD}"));
     }
     page
 }
@@ -84,7 +91,12 @@ fn section(analysis: &Analysis, league: &League<'_>) -> Document {
     page.table(Table::new(&["Learner", "What tuning has left it with"], tuned));
     for (column, &plant) in league.plants.iter().enumerate() {
         page.heading(4, format!("{}, {setting}", design.plants[plant].plain_label()));
-        page.table(plant_table(analysis, league, column).folded());
+        if is_ranked_on_each_plant(league)
+            && let Some(ranks) = ranks_on_plant(analysis, league, column)
+        {
+            page.table(ranks.folded());
+        }
+        page.table(measures_on_plant(league, column).folded());
     }
     page
 }
@@ -114,18 +126,18 @@ fn summary(league: &League<'_>, standing: &Standing<'_>) -> Vec<String> {
     [learner.entrant.marked_name(), mean, wording::blow_ups(learner)].into_iter().chain(cells).collect()
 }
 
-/// Tuning on one plant is too much a matter of luck for ranks, so a regime's table has none.
-fn plant_table(analysis: &Analysis, league: &League<'_>, column: usize) -> Table {
+/// `None` if fewer than two learners ran on the league's plant of this `column`.
+fn ranks_on_plant(analysis: &Analysis, league: &League<'_>, column: usize) -> Option<Table> {
+    let is_on_plant = |cell: usize| analysis.run(cell).cell.plant == league.plants[column];
+    let mut contests = analysis.contests.iter().rev();
+    let longest = contests
+        .find(|contest| contest.setting == Some(league.setting) && is_on_plant(contest.members[0]))?;
+    Some(ranking_table(analysis, longest))
+}
+
+fn measures_on_plant(league: &League<'_>, column: usize) -> Table {
     let mut runs: Vec<(&str, Run<'_>)> =
         league.entrants().filter_map(|entrant| Some((entrant.name, entrant.runs[column]?))).collect();
-    let contest = analysis.contests.iter().find(|contest| {
-        contest.setting == Some(league.setting) && runs.iter().any(|(_, run)| run.index == contest.members[0])
-    });
-    if !analysis.design().policy.ranks_only_overall
-        && let Some(contest) = contest
-    {
-        return ranking_table(analysis, contest);
-    }
     let score = |run: Run<'_>, measure| {
         run.stats.profile.as_ref().map_or(f64::NAN, |profile| profile.card.scores[measure])
     };

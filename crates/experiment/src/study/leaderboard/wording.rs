@@ -21,7 +21,7 @@ pub(super) fn conditions(design: &Design, division: &Division<'_>) -> String {
         None => "with no free data".to_owned(),
     };
     let mut words = format!("Regret at T = {}, {data}.", text::count(design.longest_on(plant)));
-    if design.may_sit_out(&design.plants[plant]) {
+    if design.leaps_on(&design.plants[plant]) {
         words += " Stretches under one gain are leapt, not stepped.";
     }
     let mut absent = Vec::new();

@@ -43,8 +43,14 @@ fn run(case: &Case, learner: &str, horizon: f64, seeds: u64, seed: u64) -> Resul
     let output = sandbox.command("run a.toml --out out --threads 1").output().unwrap();
     let errors = String::from_utf8_lossy(&output.stderr);
     match output.status.success() {
+        true if sandbox.csv("out/final.csv").is_empty() => {
+            return Err(if errors.contains("it cannot be leapt") {
+                Refusal::TooSlow
+            } else {
+                Refusal::NotApplicable
+            });
+        }
         true => {}
-        false if errors.contains("neither leapt nor stepped") => return Err(Refusal::TooSlow),
         false if errors.contains("stabilizing gain") => return Err(Refusal::NotApplicable),
         false => panic!("{experiment}\n{errors}"),
     }

@@ -14,7 +14,7 @@ use lqrbench_core::internal::{Leaper, MIXING_TIMES, Places, Policies, StretchSum
 use lqrbench_core::{Matrix, Purpose, Seed, Stack, Stream};
 
 use super::{Stage, Trials};
-use crate::engine::{BRIEF_PLANS, EngineError};
+use crate::engine::EngineError;
 
 /// Steps between two attempts to leap, while a transient dies out or a guard is in doubt.
 const RETRY: u64 = 4096;
@@ -28,6 +28,8 @@ const PLAN_WORK: f64 = 1000.0;
 /// more. A learner that refits as t grows by 2% needs about half as many.
 const BRIEF_STEPS: f64 = 2e6;
 const BRIEF_MIXING_TIMES: f64 = 1e5;
+/// The plans that an impatient job allows a seed, which is enough to refit as t grows by 1% up to 10¹⁰.
+const BRIEF_PLANS: f64 = 2500.0;
 
 /// Why a seed cannot be leapt, and what to do about it.
 const PLANS_TOO_OFTEN: &str =
@@ -186,6 +188,6 @@ impl Trials<'_> {
                 steps = steps.max(leaper.map_or(0.0, |leaper| BRIEF_MIXING_TIMES * leaper.mixing_time()));
             }
         }
-        Patience { steps: work.min(steps), plans: BRIEF_PLANS as f64 }
+        Patience { steps: work.min(steps), plans: BRIEF_PLANS }
     }
 }
