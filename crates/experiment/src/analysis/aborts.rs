@@ -5,9 +5,8 @@ use std::path::Path;
 use super::track::rounding_of_costs;
 use super::{CellStats, Need, Run};
 use crate::error::Result;
-use crate::model::Cell;
+use crate::model::{Cell, Model};
 use crate::risk::{self, Assessment, Chance, Effort, Request, Risk, Unsearched};
-use crate::run::Workload;
 use crate::store::CellStore;
 use crate::text;
 
@@ -18,42 +17,55 @@ const MATERIAL: f64 = 0.1;
 /// With so many aborts among the seeds, counting them is best.
 const ENOUGH_TO_COUNT: u64 = 30;
 
-/// The search that the cell calls for, if any. It is made once, and then kept with the cell's seeds in `folder`.
-pub(super) fn search(
-    folder: &Path,
-    workload: &Workload,
+/// The search that a cell's seeds call for, if any.
+pub(super) fn request(
+    model: &Model,
     cell: &Cell,
     stats: &CellStats,
     needs: &[Need],
+) -> Result<Option<Request>> {
+    Ok(effort(model, cell, stats, needs)?.map(|effort| Request::new(effort, stats.warm_ups.median_end())))
+}
+
+/// What that search found, as `folder` has it.
+pub(super) fn stored(
+    folder: &Path,
+    model: &Model,
+    cell: &Cell,
+    request: Option<Request>,
 ) -> Result<Assessment> {
-    let Some(effort) = effort(workload, cell, stats, needs)? else { return Ok(Err(Unsearched::NotAsked)) };
-    let request = Request::new(effort, stats.warm_ups.median_end());
+    let Some(request) = request else { return Ok(Err(Unsearched::NotAsked)) };
     let store = CellStore::new(folder, &cell.key);
     if let Some(risk) = store.read_search(&request) {
         return Ok(Ok(risk));
     }
-    let risk = risk::assess(workload, cell, request)?;
-    if let Ok(risk) = &risk {
-        store.write_search(&request, risk)?;
+    if let Some(why) = risk::obstacle(model, cell, request.effort)? {
+        return Ok(Err(why));
     }
-    Ok(risk)
+    // Another release or processor words its request otherwise, and its search is of the same learner and plant.
+    let is_rough = matches!(request.effort, Effort::Screen { .. });
+    let closest = store.searches::<Risk>().into_iter().min_by(|one, other| {
+        let misfit = |risk: &Risk| risk.is_rough != is_rough;
+        misfit(one).cmp(&misfit(other)).then(one.total.interval.high.total_cmp(&other.total.interval.high))
+    });
+    Ok(closest.ok_or(Unsearched::NotStored))
 }
 
-fn effort(workload: &Workload, cell: &Cell, stats: &CellStats, needs: &[Need]) -> Result<Option<Effort>> {
+fn effort(model: &Model, cell: &Cell, stats: &CellStats, needs: &[Need]) -> Result<Option<Effort>> {
     // A search replays the first fits on the step kernel, which knows no scenario.
-    if stats.last().aborted >= ENOUGH_TO_COUNT || workload.design().plant_of(cell).system.scenario.is_some() {
+    if stats.last().aborted >= ENOUGH_TO_COUNT || model.design.plant_of(cell).system.scenario.is_some() {
         return Ok(None);
     }
     if needs.contains(&Need::AbortEstimates) {
-        let budget = workload.design().abort_budget.unwrap_or(risk::DEFAULT_BUDGET);
+        let budget = model.design.abort_budget.unwrap_or(risk::DEFAULT_BUDGET);
         return Ok(Some(Effort::Full { budget: budget as f64 }));
     }
     let is_screened = needs.contains(&Need::AbortScreen) || cell.horizon >= SCREENED_FROM;
     if !is_screened || stats.last().aborted > 0 || cell.traits.phased.is_none() {
         return Ok(None);
     }
-    let plant = &workload.model.truth_of(cell).first(cell.horizon)?.plant;
-    let excess = plant.excess_cost(&workload.design().plant_of(cell).system.k0).unwrap_or(0.0);
+    let plant = &model.truth_of(cell).first(cell.horizon)?.plant;
+    let excess = plant.excess_cost(&model.design.plant_of(cell).system.k0).unwrap_or(0.0);
     let material = MATERIAL * (stats.last().regret.value / (excess * cell.horizon as f64)).abs();
     if material.is_nan() || material >= stats.abort_interval().high {
         return Ok(None);

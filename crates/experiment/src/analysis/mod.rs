@@ -1,5 +1,5 @@
 //! From a results folder to the statistics that reports and studies draw on. Nothing here depends on how
-//! the seeds were split among threads, shards or interrupted runs.
+//! the seeds were split among threads, shards or interrupted runs. It runs no learner, and writes nothing.
 
 mod aborts;
 mod cell;
@@ -31,9 +31,9 @@ use track::fits_across_horizons;
 pub(crate) use track::{LocalExponent, Survivors, Track};
 
 use crate::error::Result;
-use crate::model::{Cell, Design, Floor, Model, NoFloor, Outset, PlantDesign, grid};
-use crate::risk::{Assessment, Risk, Unsearched};
-use crate::run::{Workload, thread_pool};
+use crate::model::{Cell, Design, Floor, Model, NoFloor, Outset, PlantDesign, Probe, grid};
+use crate::risk::{Assessment, Request, Risk, Unsearched};
+use crate::run::thread_pool;
 use crate::stats::{Estimate, Scorecard};
 use crate::store::CellStore;
 
@@ -42,7 +42,8 @@ pub(crate) struct Analysis {
     /// For each cell, its statistics and the plant of its first seed.
     stats: Vec<CellStats>,
     oracles: Vec<Arc<Oracle>>,
-    /// For each cell, what a search for rare aborts found, or why there was none.
+    /// For each cell, the search for rare aborts that it calls for, and what that found or why there was none.
+    requests: Vec<Option<Request>>,
     risks: Vec<Assessment>,
     /// In the order of their cells.
     tracks: Vec<Track>,
@@ -114,8 +115,7 @@ impl<'a> Run<'a> {
 }
 
 impl Analysis {
-    pub fn new(folder: &Path, workload: &Workload, needs: &[Need]) -> Result<Self> {
-        let model = &workload.model;
+    pub fn new(folder: &Path, model: &Model, probes: &[Probe], needs: &[Need]) -> Result<Self> {
         let cells = &model.design.cells;
         let oracles =
             cells.iter().map(|cell| model.truth_of(cell).first(cell.horizon)).collect::<Result<_>>()?;
@@ -128,7 +128,7 @@ impl Analysis {
             let mut finals = Vec::new();
             for of_learner in of_plant.chunk_by(|a, b| a.learner == b.learner) {
                 let (gathered, track) =
-                    read_learner(folder, workload, stats.len()..stats.len() + of_learner.len(), needs)?;
+                    read_learner(folder, model, probes, stats.len()..stats.len() + of_learner.len(), needs)?;
                 tracks.push(track);
                 for mut cell in gathered {
                     let at_the_horizon = cell.samples.pop();
@@ -142,9 +142,24 @@ impl Analysis {
                 .collect();
             contests.extend(contest::contests(&entrants, needs.contains(&Need::ContestsBySetting)));
         }
-        let search = |(cell, stats)| aborts::search(folder, workload, cell, stats, needs);
-        let risks = cells.iter().zip(&stats).map(search).collect::<Result<_>>()?;
-        Ok(Self { model: model.clone(), stats, oracles, risks, tracks, contests })
+        let request = |(cell, stats)| aborts::request(model, cell, stats, needs);
+        let requests = cells.iter().zip(&stats).map(request).collect::<Result<_>>()?;
+        let mut analysis =
+            Self { model: model.clone(), stats, oracles, requests, risks: Vec::new(), tracks, contests };
+        analysis.read_searches(folder)?;
+        Ok(analysis)
+    }
+
+    /// The searches for rare aborts that the seeds call for.
+    pub fn wanted_searches(&self) -> impl Iterator<Item = (&Cell, Request)> {
+        self.design().cells.iter().zip(&self.requests).filter_map(|(cell, request)| Some((cell, (*request)?)))
+    }
+
+    /// Takes what those searches found from the folder.
+    pub fn read_searches(&mut self, folder: &Path) -> Result<()> {
+        let stored = |(cell, &request)| aborts::stored(folder, &self.model, cell, request);
+        self.risks = self.design().cells.iter().zip(&self.requests).map(stored).collect::<Result<_>>()?;
+        Ok(())
     }
 
     pub fn design(&self) -> &Design {
@@ -205,11 +220,11 @@ pub(crate) fn scorecards(
 /// Reads the cells of one learner on one plant, whose horizons rise, and fits its regret.
 fn read_learner(
     folder: &Path,
-    workload: &Workload,
+    model: &Model,
+    probes: &[Probe],
     indices: Range<usize>,
     needs: &[Need],
 ) -> Result<(Vec<Gathered>, Track)> {
-    let Workload { model, probes, .. } = workload;
     let design = &model.design;
     let cells = &design.cells[indices.clone()];
     let longest = &cells[cells.len() - 1];

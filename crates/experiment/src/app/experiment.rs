@@ -1,4 +1,5 @@
-//! An experiment from its file to its report.
+//! An experiment from its file to its report. It is tuned, run, followed up, analysed and reported, and the last two
+//! stages run nothing.
 
 use std::num::NonZeroUsize;
 use std::ops::{ControlFlow, Range};
@@ -158,8 +159,30 @@ impl Experiment {
         if options.shard.is_some() {
             return Ok(Results::of_shard(&folder.path, manifest.without_unleapt(&folder.path)));
         }
-        let runner = Runner { executor, folder, options };
-        report::write(&folder.path, folder, manifest, &self.workload, &self.library, Some(runner))
+        self.conclude(executor, folder, manifest, options)
+    }
+
+    /// Follows up the seeds of a whole run, which `folder` holds under this manifest, and writes their report.
+    pub(super) fn conclude(
+        &self,
+        executor: &mut dyn Executor,
+        folder: &Folder,
+        mut manifest: Manifest,
+        options: &RunOptions,
+    ) -> Result<Results> {
+        let Self { workload, library, .. } = self;
+        // The follow-ups depend on the seeds' statistics, which are worked out once for them and for the report.
+        let mut analysis = report::analyse(&folder.path, &manifest, &workload.model, library, options)?;
+        Runner { executor, folder, options }.follow_up(workload, &mut manifest, &mut analysis)?;
+        report::write(&folder.path, folder, manifest, analysis, library)
+    }
+
+    /// The experiment of a manifest that was read from `folder`, with the built-in learners alone.
+    pub(super) fn of_manifest(folder: &Path, manifest: &Manifest) -> Result<Self> {
+        let library = Library::default();
+        let model = report::stored_model(folder, manifest, &library)?;
+        let workload = Workload { model, registry: Registry::default(), probes: library.probes() };
+        Ok(Self { workload, library, tuning_ground: None })
     }
 
     /// The seconds that a run would take from scratch.

@@ -1,6 +1,7 @@
-//! The runs that an experiment's results call for: further seeds for the leaders, and presets beside straw men.
+//! The runs that an experiment's results call for: searches for rare aborts, further seeds for the leaders, and presets
+//! beside straw men.
 //!
-//! They keep only each seed's final regret, and are stored beside the experiment's own seeds.
+//! All are stored beside the experiment's own seeds. The last two keep only each seed's final regret.
 
 use std::collections::HashSet;
 
@@ -12,10 +13,11 @@ use crate::analysis::{self, Analysis, Run};
 use crate::error::Result;
 use crate::grouping::grouped;
 use crate::model::{BehindPreset, Cell, Design, Engine, Further};
-use crate::run::{Executor, Workload};
+use crate::risk::{self, Risk};
+use crate::run::{Executor, Workload, thread_pool};
 use crate::spec;
 use crate::stats::{Measure, Scorecard};
-use crate::store::Folder;
+use crate::store::{CellStore, Folder, Manifest};
 use crate::study::leaders_short_of_seeds;
 
 /// Most learners that blow up do so within few seeds, so the seeds come in stages that grow by this factor.
@@ -38,15 +40,46 @@ pub(super) struct Runner<'a> {
 }
 
 impl Runner<'_> {
-    /// Adds what it finds to the design of `analysis`, which is that of `workload`.
-    pub fn follow_up(&mut self, workload: &Workload, analysis: &mut Analysis) -> Result<()> {
+    /// Stores what it finds in the folder, whose manifest this is, and brings `analysis` up to date with that.
+    pub fn follow_up(
+        &mut self,
+        workload: &Workload,
+        manifest: &mut Manifest,
+        analysis: &mut Analysis,
+    ) -> Result<()> {
+        let workload = &workload.with_design(analysis.design().clone());
+        self.search_for_aborts(workload, analysis)?;
         self.try_presets(workload, analysis)?;
+        self.try_leaders(workload, analysis)?;
+        if analysis.design().follow_ups.is_empty() {
+            return Ok(());
+        }
+        manifest.design.follow_ups = analysis.design().follow_ups.clone();
+        self.folder.write_manifest(manifest)
+    }
+
+    fn search_for_aborts(&self, workload: &Workload, analysis: &mut Analysis) -> Result<()> {
+        let pool = thread_pool(self.options.thread_count())?;
+        for (cell, request) in analysis.wanted_searches() {
+            let store = CellStore::new(&self.folder.path, &cell.key);
+            if store.read_search::<Risk>(&request).is_none()
+                && workload.has_learner_of(cell)
+                && let Ok(risk) = pool.install(|| risk::assess(workload, cell, request))?
+            {
+                store.write_search(&request, &risk)?;
+            }
+        }
+        analysis.read_searches(&self.folder.path)
+    }
+
+    fn try_leaders(&mut self, workload: &Workload, analysis: &mut Analysis) -> Result<()> {
         // A leader that blows up gives way to the next.
         let mut tried = HashSet::new();
         loop {
             let mut leaders = leaders_short_of_seeds(analysis);
-            leaders
-                .retain(|cells| tried.insert(cells[0]) && is_at_hand(workload, analysis.run(cells[0]).cell));
+            leaders.retain(|cells| {
+                tried.insert(cells[0]) && workload.has_learner_of(analysis.run(cells[0]).cell)
+            });
             if leaders.is_empty() {
                 return Ok(());
             }
@@ -126,11 +159,6 @@ impl Runner<'_> {
     }
 }
 
-/// Whether this program has the learner that made the cell. One that joins shards may lack a user's own.
-fn is_at_hand(workload: &Workload, cell: &Cell) -> bool {
-    workload.key_of(cell).is_ok_and(|key| key == cell.key)
-}
-
 fn step_everywhere(design: &mut Design) {
     design.conditions.engine = Engine::Step;
     for regime in design.plants.iter_mut().filter_map(|plant| plant.regime.as_mut()) {
@@ -181,7 +209,7 @@ fn trailing_rivals(analysis: &Analysis) -> Vec<Run<'_>> {
 
 /// The cell with its preset for all parameters but those that say what it is and knows. `None` if that is no other cell.
 fn as_preset(workload: &Workload, cell: &Cell) -> Result<Option<Cell>> {
-    if workload.registry.is_added(&cell.kind) || !is_at_hand(workload, cell) {
+    if workload.registry.is_added(&cell.kind) || !workload.has_learner_of(cell) {
         return Ok(None);
     }
     let mut kept = cell.given.clone();

@@ -4,8 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 
-use super::follow_up::Runner;
-use super::{Results, RunOptions, report};
+use super::{Experiment, Results, RunOptions};
 use crate::error::{Error, Result};
 use crate::run::Local;
 use crate::store::{CellStore, Folder, Manifest, MarkKind, Shard};
@@ -42,7 +41,7 @@ pub fn merge(shards: &[PathBuf], out: &Path) -> Result<Results> {
     }
     let options = RunOptions::default();
     let executor = &mut Local { threads: options.thread_count(), watch: &mut |_| ControlFlow::Continue(()) };
-    report::write_stored(out, &folder, whole, Some(Runner { executor, folder: &folder, options: &options }))
+    Experiment::of_manifest(&shards[0], &whole)?.conclude(executor, &folder, whole, &options)
 }
 
 /// The first manifest, if together they are each shard of one experiment once.

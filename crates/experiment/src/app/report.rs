@@ -3,16 +3,13 @@
 use std::fs;
 use std::path::Path;
 
-use lqrbench_learners::Registry;
-
-use super::follow_up::Runner;
 use super::results::ColumnTypes;
 use super::{Library, Results, RunOptions};
 use crate::analysis::{Analysis, Need};
 use crate::error::{Error, Result};
 use crate::model::{Model, UNLABELLED};
 use crate::render::{Document, FigureFile, Html, Markdown, escape, link};
-use crate::run::{self, Workload};
+use crate::run::thread_pool;
 use crate::sections::{self, POINTER_TO_TERMS, Warning, tables};
 use crate::store::{DETAILS, Folder, Manifest, REPORT_HTML, is_generated, write_atomically, write_html};
 use crate::study::{Claim, Findings};
@@ -23,7 +20,7 @@ const ALL_WARNINGS: &str = "warnings.csv";
 /// With such a file, the first page sums up more warnings than this by kind.
 const MOST_LISTED: usize = 3;
 
-/// Rebuilds the report, the figures and the CSV files of a results folder from its stored seeds.
+/// Rebuilds the report, the figures and the CSV files of a results folder from its stored seeds. It runs no learner.
 ///
 /// # Errors
 /// [`Error::Folder`] if the folder is a shard, is from a later format, or has seeds missing or damaged.
@@ -31,12 +28,12 @@ pub fn report(folder: impl AsRef<Path>) -> Result<Results> {
     let path = folder.as_ref();
     manifest_of_whole(path)?;
     // The manifest is read again under the lock, in case a run has just replaced it.
-    write_stored(path, &Folder::lock(path)?, manifest_of_whole(path)?, None)
+    write_stored(path, &Folder::lock(path)?, manifest_of_whole(path)?)
 }
 
 /// As [`report`], but the files are written to `scratch`, and those of `folder` stay as they are.
 pub fn load(folder: &Path, scratch: &Path) -> Result<Results> {
-    write_stored(folder, &Folder::lock(scratch)?, manifest_of_whole(folder)?, None)
+    write_stored(folder, &Folder::lock(scratch)?, manifest_of_whole(folder)?)
 }
 
 fn manifest_of_whole(folder: &Path) -> Result<Manifest> {
@@ -50,49 +47,50 @@ fn manifest_of_whole(folder: &Path) -> Result<Manifest> {
     }
 }
 
-/// As [`write`], for results that this process did not compute.
-pub(super) fn write_stored(
-    stored: &Path,
-    folder: &Folder,
-    manifest: Manifest,
-    runner: Option<Runner<'_>>,
-) -> Result<Results> {
+fn write_stored(stored: &Path, folder: &Folder, manifest: Manifest) -> Result<Results> {
     let library = Library::default();
+    let model = stored_model(stored, &manifest, &library)?;
+    let analysis = analyse(stored, &manifest, &model, &library, &RunOptions::default())?;
+    write(stored, folder, manifest, analysis, &library)
+}
+
+/// The plants of a manifest that was read from the folder `stored`, solved.
+pub(super) fn stored_model(stored: &Path, manifest: &Manifest, library: &Library) -> Result<Model> {
     let model = Model::new(manifest.design.clone(), &library.families)?;
     for cell in &model.design.cells {
         let unsound = |error| Error::folder(stored, format!("the manifest's plant {error}"));
         model.truth_of(cell).plants(cell.horizon).map_err(unsound)?;
     }
-    // Only built-in learners are ever searched for aborts, so the user's own need not be registered.
-    let workload = Workload { model, registry: Registry::default(), probes: library.probes() };
-    write(stored, folder, manifest, &workload, &library, runner)
+    Ok(model)
 }
 
-/// Writes to `folder` the report of the seeds in `stored`. `workload` is that of the manifest's design. With a `runner`,
-/// the runs that the results call for come first.
+/// The statistics of the seeds in `stored`, without the cells that sit out. `model` has the manifest's plants.
+pub(super) fn analyse(
+    stored: &Path,
+    manifest: &Manifest,
+    model: &Model,
+    library: &Library,
+    options: &RunOptions,
+) -> Result<Analysis> {
+    let model =
+        Model { design: manifest.clone().without_unleapt(stored).design, truths: model.truths.clone() };
+    let studies = library.studies_of(&model.design)?;
+    let needs: Vec<Need> = studies.iter().flat_map(|study| study.needs).copied().collect();
+    let probes = library.probes();
+    thread_pool(options.thread_count())?.install(|| Analysis::new(stored, &model, &probes, &needs))
+}
+
+/// Writes to `folder` the report of an analysis of the seeds in `stored`.
 pub(super) fn write(
     stored: &Path,
     folder: &Folder,
-    mut whole: Manifest,
-    workload: &Workload,
+    manifest: Manifest,
+    analysis: Analysis,
     library: &Library,
-    runner: Option<Runner<'_>>,
 ) -> Result<Results> {
-    let manifest = whole.clone().without_unleapt(stored);
-    let workload = &workload.with_design(manifest.design.clone());
-    let studies = library.studies_of(workload.design())?;
-    let needs: Vec<Need> = studies.iter().flat_map(|study| study.needs).copied().collect();
-    let threads = runner.as_ref().map_or(&RunOptions::default(), |runner| runner.options).thread_count();
-    let mut analysis = run::thread_pool(threads)?.install(|| Analysis::new(stored, workload, &needs))?;
-    if let Some(mut runner) = runner {
-        runner.follow_up(workload, &mut analysis)?;
-        if !analysis.design().follow_ups.is_empty() {
-            whole.design.follow_ups = analysis.design().follow_ups.clone();
-            folder.write_manifest(&whole)?;
-        }
-    }
+    let manifest = Manifest { design: analysis.design().clone(), ..manifest };
     let mut findings = Findings::default();
-    for study in studies {
+    for study in library.studies_of(analysis.design())? {
         findings.append((study.examine)(&analysis)?);
     }
     let Findings { claims, section, replaces_overview, files, mut pages, digest } = findings;

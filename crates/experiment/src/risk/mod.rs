@@ -19,7 +19,7 @@ use sampler::Sampler;
 use serde::{Deserialize, Serialize};
 
 use crate::error::Result;
-use crate::model::{Cell, Outset};
+use crate::model::{Cell, Model, Outset};
 use crate::run::Workload;
 use crate::stats::Interval;
 use crate::text;
@@ -43,7 +43,7 @@ pub(crate) enum Effort {
 #[derive(Debug, Clone, Copy, Serialize)]
 pub(crate) struct Request {
     version: u32,
-    effort: Effort,
+    pub effort: Effort,
     /// When the learner's warm-up typically ends, if that is known.
     warm_up_end: Option<u64>,
 }
@@ -116,6 +116,8 @@ pub(crate) struct Risk {
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) enum Unsearched {
     NotAsked,
+    /// One is called for, and the folder has none. Opening a folder runs nothing.
+    NotStored,
     /// The search knows only the routes of a learner that has phases.
     OtherLearner,
     SeveralPlants,
@@ -132,6 +134,7 @@ impl Unsearched {
     pub fn reason(self) -> String {
         match self {
             Self::NotAsked => "no study asks for that at this horizon".to_owned(),
+            Self::NotStored => "the folder holds no search for them".to_owned(),
             Self::OtherLearner => "only the two algorithms and `epsilon-greedy` can be searched".to_owned(),
             Self::SeveralPlants => "the seeds meet different plants".to_owned(),
             Self::LateFits => {
@@ -149,8 +152,28 @@ impl Unsearched {
 /// What a search found, or why there was none.
 pub(crate) type Assessment = std::result::Result<Risk, Unsearched>;
 
+/// Why the cell cannot be searched with this effort, if it cannot. Finding that out runs nothing.
+pub(crate) fn obstacle(model: &Model, cell: &Cell, effort: Effort) -> Result<Option<Unsearched>> {
+    let Some(phased) = &cell.traits.phased else { return Ok(Some(Unsearched::OtherLearner)) };
+    if phased.tau0 > cell.horizon {
+        return Ok(None);
+    }
+    let oracles = model.truth_of(cell).plants(cell.horizon)?;
+    let [oracle] = &oracles[..] else { return Ok(Some(Unsearched::SeveralPlants)) };
+    let plant = &oracle.plant;
+    let explores = phased.noise.covariance(plant.sigma(), plant.inputs()).norm() > 0.0;
+    let lengths = stage::noise_lengths(plant, model.design.primed_steps(cell), phased.tau0, explores);
+    let size = lengths.into_iter().fold(0, usize::saturating_add);
+    let limit = effort.largest_run();
+    Ok((size > limit).then_some(Unsearched::LongWarmUp { size, limit }))
+}
+
+/// Searches for aborts, by running the cell's learner on chosen noise.
 pub(crate) fn assess(workload: &Workload, cell: &Cell, request: Request) -> Result<Assessment> {
     let Request { effort, warm_up_end, .. } = request;
+    if let Some(why) = obstacle(&workload.model, cell, effort)? {
+        return Ok(Err(why));
+    }
     let Some(phased) = &cell.traits.phased else { return Ok(Err(Unsearched::OtherLearner)) };
     let mut risk = Risk {
         total: Chance::NONE,
@@ -161,14 +184,10 @@ pub(crate) fn assess(workload: &Workload, cell: &Cell, request: Request) -> Resu
     if phased.tau0 > cell.horizon {
         return Ok(Ok(risk));
     }
-    let oracles = workload.model.truth_of(cell).plants(cell.horizon)?;
-    let [oracle] = &oracles[..] else { return Ok(Err(Unsearched::SeveralPlants)) };
+    let oracle = workload.model.truth_of(cell).first(cell.horizon)?;
     let learner = Learner { workload, cell, phased, plant: &oracle.plant };
     let mut sampler = Sampler::new(workload.design().conditions.seed, effort);
     let first = learner.stage(phased.tau0)?;
-    if first.size() > effort.largest_run() {
-        return Ok(Err(Unsearched::LongWarmUp { size: first.size(), limit: effort.largest_run() }));
-    }
     match phased.safeguard {
         Safeguard::Limits { kappa, .. } => sampler.add_stages(&learner, first, kappa, &mut risk)?,
         Safeguard::Certificate { radius } => {

@@ -36,23 +36,28 @@ pub(super) struct Stage {
     pub transform: Option<Transform>,
 }
 
+/// The normal numbers that lead to a fit at time `t`: those of the priming's noise and exploration, and of the run's.
+pub(super) fn noise_lengths(plant: &Plant, primed_steps: u64, t: u64, explores: bool) -> [usize; 4] {
+    let draws = plant.law().draws_per_step(plant.states());
+    let k = plant.inputs();
+    let primed = primed_steps as usize;
+    let steps = (t - 1) as usize;
+    [
+        primed * draws,
+        primed * k,
+        steps.saturating_mul(draws),
+        if explores { steps.saturating_mul(k) } else { 0 },
+    ]
+}
+
 impl Stage {
     pub fn plant(&self) -> &Plant {
         &self.to_fit.arms[0].plant
     }
 
-    /// The lengths of the priming's noise and exploration, and of the run's.
     fn lengths(&self) -> [usize; 4] {
-        let draws = self.plant().law().draws_per_step(self.plant().states());
-        let k = self.plant().inputs();
-        let primed = self.to_fit.priming.map_or(0, |priming| priming.steps as usize);
-        let steps = (self.t - 1) as usize;
-        [
-            primed * draws,
-            primed * k,
-            steps.saturating_mul(draws),
-            if self.explores { steps.saturating_mul(k) } else { 0 },
-        ]
+        let primed = self.to_fit.priming.map_or(0, |priming| priming.steps);
+        noise_lengths(self.plant(), primed, self.t, self.explores)
     }
 
     /// The normal numbers that lead to the fit.

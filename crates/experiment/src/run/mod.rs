@@ -103,6 +103,11 @@ impl Workload {
         Ok(Simulator::new(self, cell)?.key(&self.design().conditions_on(self.design().plant_of(cell))))
     }
 
+    /// Whether this program has the learner that made the cell. It may lack a user's own, or that of another release.
+    pub fn has_learner_of(&self, cell: &Cell) -> bool {
+        self.key_of(cell).is_ok_and(|key| key == cell.key)
+    }
+
     /// The same design with these cells in place of its own, each under the key that it has here.
     pub fn with_cells(&self, cells: impl IntoIterator<Item = Cell>) -> Result<Self> {
         let keyed = |cell: Cell| Ok(Cell { key: self.key_of(&cell)?, ..cell });

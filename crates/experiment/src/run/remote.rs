@@ -119,7 +119,7 @@ pub(crate) fn fulfil(
     let workload = Workload { model: Model::new(design, families)?, registry: registry.clone(), probes };
     let design = workload.design();
     let simulator = Simulator::new(&workload, &design.cells[0])?;
-    if workload.key_of(&design.cells[0])? != design.cells[0].key {
+    if !workload.has_learner_of(&design.cells[0]) {
         return Err(simulator.failure(&mismatch));
     }
     let started = Instant::now();

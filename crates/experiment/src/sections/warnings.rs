@@ -8,6 +8,7 @@ use crate::analysis::{Analysis, Failures, Run, Survivors, Track, UnseenAborts};
 use crate::grouping::grouped;
 use crate::model::{BehindPreset, Edge, Skipped};
 use crate::render::{Document, Table};
+use crate::risk::Unsearched;
 use crate::store::DataTable;
 use crate::text::{self, row};
 
@@ -124,6 +125,9 @@ fn unseen_aborts(run: Run<'_>) -> Option<String> {
                 text::significant(added, 1),
                 remedy(run.outset())
             ));
+        }
+        UnseenAborts::NotExamined { why: Unsearched::NotStored, .. } => {
+            "Run the experiment again to make one."
         }
         _ if run.could_search_further() => "The study `aborts` searches further.",
         _ => "Run more seeds, or try a shorter warm-up and a smaller ridge, which can be searched.",

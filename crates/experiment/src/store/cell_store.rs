@@ -6,6 +6,7 @@ use std::fs;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
+use itertools::Itertools;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 use serde_json::json;
@@ -108,15 +109,24 @@ impl CellStore {
         write_atomically(&self.path.join(name), text.as_bytes())
     }
 
-    /// What a search found. `None` if it has not been made, or its file is damaged.
+    /// What the search with this request found. `None` if it has not been made, or its file is damaged.
     pub fn read_search<T: DeserializeOwned>(&self, request: &impl Serialize) -> Option<T> {
-        let prefix = Self::search_prefix(request);
-        self.file_names().find_map(|name| {
-            let checksum =
-                u64::from_str_radix(name.strip_prefix(&prefix)?.strip_suffix(".json")?, 16).ok()?;
+        self.searches_named(&Self::search_prefix(request)).pop()
+    }
+
+    /// What every search found whose file is sound.
+    pub fn searches<T: DeserializeOwned>(&self) -> Vec<T> {
+        self.searches_named("search-")
+    }
+
+    fn searches_named<T: DeserializeOwned>(&self, prefix: &str) -> Vec<T> {
+        let read = |name: String| {
+            let (_, checksum) = name.strip_suffix(".json")?.rsplit_once('-')?;
+            let checksum = u64::from_str_radix(checksum, 16).ok()?;
             let bytes = fs::read(self.path.join(name)).ok().filter(|bytes| xxh3_64(bytes) == checksum)?;
             serde_json::from_slice(&bytes).ok()
-        })
+        };
+        self.file_names().filter(|name| name.starts_with(prefix)).sorted().filter_map(read).collect()
     }
 
     fn mark_file(&self, kind: MarkKind, seed: u64) -> PathBuf {

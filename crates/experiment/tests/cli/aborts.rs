@@ -197,7 +197,7 @@ fn stored_searches(sandbox: &Sandbox) -> Vec<PathBuf> {
 }
 
 #[test]
-fn a_report_takes_its_search_from_the_folder_unless_that_is_damaged() {
+fn a_report_takes_its_search_from_the_folder_and_only_a_run_makes_one() {
     let (ours, other) = (brief_search("abort_budget = 1e7"), brief_search("abort_budget = 1e7\nseed = 1"));
     let found = ours.read("out/aborts.csv");
     assert_ne!(found, other.read("out/aborts.csv"));
@@ -216,7 +216,10 @@ fn a_report_takes_its_search_from_the_folder_unless_that_is_damaged() {
     }
 
     fs::write(&planted, fs::read_to_string(&others).unwrap().replacen('0', "1", 1)).unwrap();
+    let stored = ours.parts("out");
     ours.ok("report out");
+    assert!(ours.parts("out") == stored && ours.csv("out/aborts.csv")[0]["method"] == "count");
+    ours.ok("run a.toml --out out");
     assert!(ours.read("out/aborts.csv") == found && search.exists());
 }
 
