@@ -13,7 +13,7 @@ use crate::error::{Error, Result, tell};
 use crate::model::{Cell, Design, Model};
 use crate::run::{Executor, Local, Task, Watch, Workload};
 use crate::spec::{self, Overrides, Source, Spec, Vocabulary};
-use crate::store::{Folder, Manifest, SECOND_TABLE, Shard};
+use crate::store::{Folder, Manifest, SECOND_TABLE, Shard, TUNING};
 use crate::text::duration;
 
 /// A run that is expected to take longer than this says so at the start.
@@ -139,9 +139,11 @@ impl Experiment {
         options: &RunOptions,
     ) -> Result<Results> {
         let folder = self.claim(out, options)?;
-        let tuned = tuning::tuned(self, executor, out, options)?;
+        let tuned = tuning::tuned(self, executor, &folder, options)?;
         if let Some(second) = tuned.second_table {
             second.run_settled(executor, &second.claim(&out.join(SECOND_TABLE), options)?, options)?;
+        } else {
+            folder.retire(SECOND_TABLE)?;
         }
         self.with_design(tuned.design).run_settled(executor, &folder, options)
     }
@@ -196,7 +198,7 @@ impl Experiment {
         let mut tasks = self.workload.missing(out, &seeds);
         let mut seconds = 0.0;
         if let Some(trials) = tuning::first_trials(self)? {
-            let folder = out.map(|out| out.join(tuning::FOLDER));
+            let folder = out.map(|out| out.join(TUNING));
             seconds = trials.seconds_left(
                 folder.as_deref(),
                 &RunOptions { shard: None, ..options.clone() },

@@ -5,7 +5,6 @@ use std::path::Path;
 
 use lqrbench_learners::Registry;
 
-use super::report::write_figures;
 use super::{Experiment, Results};
 use crate::error::{Error, Result};
 use crate::model::Design;
@@ -13,7 +12,7 @@ use crate::paper::{Finished, FrontPage, SUITE};
 use crate::render::{Document, Html, INDEX_HTML, Markdown, link};
 use crate::sections::{POINTER_TO_TERMS, terms};
 use crate::spec::Overrides;
-use crate::store::{MARK, write_atomically, write_html};
+use crate::store::{Folder, MARK, Output};
 use crate::study::Claim;
 
 const INDEX: &str = "README.md";
@@ -46,14 +45,14 @@ impl Entry {
     }
 }
 
-/// Refuses a folder whose `README.md` is the user's own.
-pub(super) fn check(out: &Path) -> Result<()> {
+/// Locks the folder of the page, unless its `README.md` is the user's own.
+pub(super) fn claim(out: &Path) -> Result<Folder> {
     match fs::read(out.join(INDEX)) {
         Ok(bytes) if !String::from_utf8_lossy(&bytes).contains(MARK) => Err(Error::folder(
             out,
             "this folder has a README.md that lqrbench did not write; choose another with --out",
         )),
-        _ => Ok(()),
+        _ => Folder::lock(out),
     }
 }
 
@@ -62,7 +61,8 @@ pub(super) fn check(out: &Path) -> Result<()> {
 /// # Errors
 /// [`Error::Folder`], once the page is written, if an experiment that was run as it ships lacks a claim that the page
 /// quotes. One that was shortened or edited may well have no answer, and the page says so.
-pub(super) fn write(out: &Path, entries: &[Entry]) -> Result<String> {
+pub(super) fn write(folder: &Folder, entries: &[Entry]) -> Result<String> {
+    let out = folder.path.as_path();
     let finished: Vec<Finished<'_>> = entries.iter().filter_map(Entry::finished).collect();
     let needed = || SUITE.iter().map(|(name, _)| *name);
     let is_suite = needed().all(|name| finished.iter().any(|finished| finished.name == name));
@@ -74,12 +74,10 @@ pub(super) fn write(out: &Path, entries: &[Entry]) -> Result<String> {
     page.append(reports(out, entries));
     page.append(terms(&page));
     let markdown = Markdown::of(&page);
-    if !markdown.figures.is_empty() {
-        write_figures(&out.join("figures"), &markdown.figures)?;
-    }
-    write_atomically(&out.join(INDEX), markdown.text.as_bytes())?;
-    let html = Html { title: "lqrbench reports", first: &markdown, further: &[], folder: out };
-    write_html(&out.join(INDEX_HTML), &html.text())?;
+    let html = Html { title: "lqrbench reports", first: &markdown, further: &[], folder: out }.text();
+    let mut files = markdown.into_files(INDEX);
+    files.insert(INDEX_HTML.to_owned(), html.into_bytes());
+    folder.publish(Output::Index, files)?;
     let ran_as_shipped = |name: &str| {
         entries.iter().any(|entry| entry.folder == name && is_as_shipped(&entry.results.manifest.design))
     };

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use super::{Experiment, Results, RunOptions};
 use crate::error::{Error, Result};
 use crate::run::Local;
-use crate::store::{CellStore, Folder, Manifest, MarkKind, Shard};
+use crate::store::{CellStore, Folder, Manifest, MarkKind, SECOND_TABLE, Shard, TUNING};
 
 /// Copies the results of all of an experiment's shards into `out`, and writes the report there.
 ///
@@ -34,6 +34,7 @@ pub fn merge(shards: &[PathBuf], out: &Path) -> Result<Results> {
     let folder = Folder::lock(out)?;
     folder.admit(&whole)?;
     folder.adopt(&whole)?;
+    [TUNING, SECOND_TABLE].into_iter().try_for_each(|inner| folder.retire(inner))?;
     keys.iter().try_for_each(|key| CellStore::new(out, key).repair())?;
     marks.iter().try_for_each(|(key, mark)| CellStore::new(out, key).write_mark(mark))?;
     for (pieces, source, target) in copies {

@@ -1,6 +1,5 @@
 //! Writing a folder's report and CSV files, which are a function of its stored results.
 
-use std::fs;
 use std::path::Path;
 
 use super::results::ColumnTypes;
@@ -8,10 +7,10 @@ use super::{Library, Results, RunOptions};
 use crate::analysis::{Analysis, Need};
 use crate::error::{Error, Result};
 use crate::model::{Model, UNLABELLED};
-use crate::render::{Document, FigureFile, Html, Markdown, escape, link};
+use crate::render::{Document, Html, Markdown, escape, link};
 use crate::run::thread_pool;
 use crate::sections::{self, POINTER_TO_TERMS, Warning, tables};
-use crate::store::{DETAILS, Folder, Manifest, REPORT_HTML, is_generated, write_atomically, write_html};
+use crate::store::{DETAILS, DataTable, Files, Folder, Manifest, Output, REPORT_HTML};
 use crate::study::{Claim, Findings};
 use crate::text::count;
 
@@ -28,12 +27,18 @@ pub fn report(folder: impl AsRef<Path>) -> Result<Results> {
     let path = folder.as_ref();
     manifest_of_whole(path)?;
     // The manifest is read again under the lock, in case a run has just replaced it.
-    write_stored(path, &Folder::lock(path)?, manifest_of_whole(path)?)
+    let folder = Folder::lock(path)?;
+    let manifest = manifest_of_whole(path)?;
+    let analysis = analyse_stored(path, &manifest)?;
+    folder.set_aside_unlisted_report()?;
+    write(path, &folder, manifest, analysis, &Library::default())
 }
 
 /// As [`report`], but the files are written to `scratch`, and those of `folder` stay as they are.
 pub fn load(folder: &Path, scratch: &Path) -> Result<Results> {
-    write_stored(folder, &Folder::lock(scratch)?, manifest_of_whole(folder)?)
+    let manifest = manifest_of_whole(folder)?;
+    let analysis = analyse_stored(folder, &manifest)?;
+    write(folder, &Folder::lock(scratch)?, manifest, analysis, &Library::default())
 }
 
 fn manifest_of_whole(folder: &Path) -> Result<Manifest> {
@@ -47,11 +52,10 @@ fn manifest_of_whole(folder: &Path) -> Result<Manifest> {
     }
 }
 
-fn write_stored(stored: &Path, folder: &Folder, manifest: Manifest) -> Result<Results> {
+fn analyse_stored(stored: &Path, manifest: &Manifest) -> Result<Analysis> {
     let library = Library::default();
-    let model = stored_model(stored, &manifest, &library)?;
-    let analysis = analyse(stored, &manifest, &model, &library, &RunOptions::default())?;
-    write(stored, folder, manifest, analysis, &library)
+    let model = stored_model(stored, manifest, &library)?;
+    analyse(stored, manifest, &model, &library, &RunOptions::default())
 }
 
 /// The plants of a manifest that was read from the folder `stored`, solved.
@@ -93,10 +97,13 @@ pub(super) fn write(
     for study in library.studies_of(analysis.design())? {
         findings.append((study.examine)(&analysis)?);
     }
-    let Findings { claims, section, replaces_overview, files, mut pages, digest } = findings;
+    let Findings { claims, section, replaces_overview, files: tables_of_studies, mut pages, digest } =
+        findings;
     let is_in_front = |learner: &str| pages.is_empty() || manifest.design.is_guest(learner);
     let warnings = sections::warnings(&analysis, is_in_front);
 
+    let csv = |table: DataTable| table.into_csv().map_err(Error::io(&folder.path));
+    let mut files = Files::new();
     let mut page = opening(&analysis, &claims, &warnings, pages.is_empty());
     page.append(section);
     if !replaces_overview {
@@ -106,29 +113,28 @@ pub(super) fn write(
     if pages.is_empty() {
         page.append(details);
     } else {
-        page.paragraph(set_aside(&analysis, details, &mut pages, folder)?);
+        let all_warnings = sections::warnings(&analysis, |_| true);
+        files.insert(format!("{DETAILS}/{ALL_WARNINGS}"), csv(sections::warnings_table(&all_warnings))?);
+        page.paragraph(add_closing_pages(details, &all_warnings, &mut pages));
     }
     page.append(sections::terms(&page));
     page.paragraph(manifest.signature());
 
     let pooled = Some(("pooled.csv", sections::pooled(&analysis))).filter(|(_, table)| table.rows() > 0);
     let mut column_types = ColumnTypes::new();
-    for (name, table) in tables::all(&analysis).into_iter().chain(pooled).chain(files) {
+    for (name, table) in tables::all(&analysis).into_iter().chain(pooled).chain(tables_of_studies) {
         column_types.insert(name, table.types());
-        let path = folder.path.join(name);
-        write_atomically(&path, &table.into_csv().map_err(Error::io(&path))?)?;
+        files.insert(name.to_owned(), csv(table)?);
     }
     let markdown = Markdown::of(&page);
-    write_figures(&folder.path.join("figures"), &markdown.figures)?;
-    let further = write_pages(&folder.path.join(DETAILS), &pages)?;
-    write_atomically(&folder.path.join("report.md"), markdown.text.as_bytes())?;
+    let further = further_pages(&pages);
     let title = manifest.design.shown_title();
     let html = Html { title: &title, first: &markdown, further: &further, folder: &folder.path };
-    write_html(&folder.path.join(REPORT_HTML), &html.text())?;
-    let timings = folder.path.join("timings.md");
-    if !timings.exists() || is_generated(&timings) {
-        write_atomically(&timings, Markdown::of(&sections::timings(&analysis, &manifest)).text.as_bytes())?;
-    }
+    files.insert(REPORT_HTML.to_owned(), html.text().into_bytes());
+    files.extend(markdown.into_files("report.md"));
+    files.extend(further.into_iter().flat_map(|(path, page)| page.into_files(&path)));
+    files.extend(Markdown::of(&sections::timings(&analysis, &manifest)).into_files("timings.md"));
+    folder.publish(Output::Report, files)?;
     Ok(Results {
         folder: stored.to_owned(),
         manifest,
@@ -176,24 +182,12 @@ fn opening(analysis: &Analysis, claims: &[Claim], warnings: &[Warning], is_one_p
 }
 
 /// Gives the method and all warnings pages of their own, and returns the links to them.
-fn set_aside(
-    analysis: &Analysis,
-    details: Document,
-    pages: &mut Vec<(String, Document)>,
-    folder: &Folder,
-) -> Result<String> {
-    let warnings = sections::warnings(analysis, |_| true);
-    let mut list = sections::by_kind(&warnings);
+fn add_closing_pages(details: Document, warnings: &[Warning], pages: &mut Vec<(String, Document)>) -> String {
+    let mut list = sections::by_kind(warnings);
     list.paragraph(format!(
         "A run also writes all {} to `{ALL_WARNINGS}`, beside this page.",
         count(warnings.len() as u64)
     ));
-    let path = folder.path.join(DETAILS);
-    fs::create_dir_all(&path).map_err(Error::io(&path))?;
-    write_atomically(
-        &path.join(ALL_WARNINGS),
-        &sections::warnings_table(&warnings).into_csv().map_err(Error::io(&path))?,
-    )?;
 
     let mut links = Vec::new();
     for (name, title, body) in
@@ -205,46 +199,17 @@ fn set_aside(
         pages.push((name.to_owned(), page));
         links.push(link(title, &format!("{DETAILS}/{name}")));
     }
-    Ok(links.join(" · "))
+    links.join(" · ")
 }
 
-/// Writes the pages with their figures, and removes those that an earlier report generated and this one lacks. Returns
-/// each with its path from the first page.
-fn write_pages(path: &Path, pages: &[(String, Document)]) -> Result<Vec<(String, Markdown)>> {
-    let files = fs::read_dir(path).into_iter().flatten().flatten().map(|entry| entry.path());
-    for page in
-        files.filter(|file| file.extension().is_some_and(|ending| ending == "md") && is_generated(file))
-    {
-        fs::remove_file(page).map_err(Error::io(path))?;
-    }
-    if pages.is_empty() {
-        return Ok(Vec::new());
-    }
-    fs::create_dir_all(path).map_err(Error::io(path))?;
-    let mut figures = Vec::new();
-    let mut written = Vec::new();
+/// Each page as Markdown, with its path from the first page. They share one folder of figures.
+fn further_pages(pages: &[(String, Document)]) -> Vec<(String, Markdown)> {
+    let mut figures = 0;
+    let mut further = Vec::new();
     for (name, page) in pages {
-        let markdown = Markdown::after(figures.len(), page);
-        write_atomically(&path.join(name), markdown.text.as_bytes())?;
-        figures.extend_from_slice(&markdown.figures);
-        written.push((format!("{DETAILS}/{name}"), markdown));
+        let markdown = Markdown::after(figures, page);
+        figures += markdown.figures.len();
+        further.push((format!("{DETAILS}/{name}"), markdown));
     }
-    write_figures(&path.join("figures"), &figures)?;
-    Ok(written)
-}
-
-/// Writes the figures, and removes those that an earlier report generated and this one lacks.
-pub(super) fn write_figures(path: &Path, figures: &[FigureFile]) -> Result<()> {
-    fs::create_dir_all(path).map_err(Error::io(path))?;
-    for entry in fs::read_dir(path).map_err(Error::io(path))?.flatten() {
-        let name = entry.file_name().to_string_lossy().into_owned();
-        let numbered = name
-            .split_once('-')
-            .is_some_and(|(number, _)| number.len() >= 2 && number.parse::<u16>().is_ok());
-        let stale = numbered && name.ends_with(".svg") && figures.iter().all(|figure| figure.name != name);
-        if stale && is_generated(&entry.path()) {
-            fs::remove_file(entry.path()).map_err(Error::io(path))?;
-        }
-    }
-    figures.iter().try_for_each(|figure| write_atomically(&path.join(&figure.name), figure.svg.as_bytes()))
+    further
 }

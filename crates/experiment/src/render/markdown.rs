@@ -3,7 +3,7 @@
 use itertools::Itertools;
 
 use super::{Block, Document, Table};
-use crate::store::MARK;
+use crate::store::{Files, MARK};
 
 /// A list with more items than this is folded away.
 const MOST_OPEN_ITEMS: usize = 12;
@@ -23,6 +23,15 @@ pub(crate) struct FigureFile {
 impl Markdown {
     pub fn of(document: &Document) -> Self {
         Self::after(0, document)
+    }
+
+    /// The page under this path, and its figures in a folder beside it.
+    pub fn into_files(self, path: &str) -> Files {
+        let folder = &path[..path.rfind('/').map_or(0, |slash| slash + 1)];
+        let figure = |FigureFile { name, svg }| (format!("{folder}figures/{name}"), svg.into_bytes());
+        let mut files: Files = self.figures.into_iter().map(figure).collect();
+        files.insert(path.to_owned(), self.text.into_bytes());
+        files
     }
 
     /// For a page that shares its folder with pages that have so many figures.

@@ -7,4 +7,4 @@ mod markdown;
 
 pub(crate) use document::{Block, Document, Table};
 pub(crate) use html::{Html, INDEX_HTML};
-pub(crate) use markdown::{FigureFile, Markdown, escape, link, slug};
+pub(crate) use markdown::{Markdown, escape, link, slug};

@@ -12,7 +12,8 @@ use serde::de::DeserializeOwned;
 use serde_json::json;
 use xxhash_rust::xxh3::xxh3_64;
 
-use super::{EncodedPart, Mark, MarkKind, Part, write_atomically};
+use super::atomic::{DRAFT, write_atomically};
+use super::{EncodedPart, Mark, MarkKind, Part};
 use crate::error::{Error, Result, tell};
 
 const RESULTS: &str = "results";
@@ -184,7 +185,7 @@ impl CellStore {
 
     /// Removes damaged parts, and what an interrupted write left. Call it with the folder locked.
     pub fn repair(&self) -> Result<()> {
-        let drafts = self.file_names().filter(|name| name.ends_with(".parquet.tmp"));
+        let drafts = self.file_names().filter(|name| name.ends_with(DRAFT));
         let mut litter: Vec<PathBuf> = drafts.map(|name| self.path.join(name)).collect();
         let whole: HashSet<PartName> = self.parts().into_iter().collect();
         for half_written in self.parts_with(CURVES).iter().filter(|part| !whole.contains(part)) {

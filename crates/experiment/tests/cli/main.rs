@@ -11,6 +11,7 @@ mod input;
 mod leaderboard;
 mod library;
 mod numbers;
+mod overwriting;
 mod plant_files;
 mod presets;
 mod priming;

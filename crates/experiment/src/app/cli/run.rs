@@ -29,13 +29,12 @@ pub(super) fn run(args: &RunArgs, registry: &Registry) -> Result<()> {
     if let Some(twice) = names.iter().duplicates_by(|name| name.to_lowercase()).next() {
         return Err(Error::spec(twice, "two files have this name, and would share a folder; rename one"));
     }
-    index::check(out)?;
-    let _whole = Folder::lock(out)?;
+    let whole = index::claim(out)?;
     // Any folder that will be refused is refused before the first experiment starts.
     for (experiment, name) in experiments.iter().zip(&names) {
         experiment.claim(&out.join(name), &options)?;
     }
-    each(out, &names, args.browser, |position, folder| experiments[position].run(folder, &options))
+    each(&whole, &names, args.browser, |position, folder| experiments[position].run(folder, &options))
 }
 
 pub(super) fn leaderboard(args: &LeaderboardArgs, registry: &Registry) -> Result<()> {
@@ -97,8 +96,7 @@ pub(super) fn merge(shards: &[PathBuf], out: &Path, browser: Browser) -> Result<
     if names.is_empty() {
         return one(&app::merge(shards, out)?, out, browser);
     }
-    index::check(out)?;
-    each(out, &names, browser, |position, folder| {
+    each(&index::claim(out)?, &names, browser, |position, folder| {
         let shards: Vec<PathBuf> = shards.iter().map(|shard| shard.join(&names[position])).collect();
         app::merge(&shards, folder)
     })
@@ -109,8 +107,7 @@ pub(super) fn report(folder: &Path, browser: Browser) -> Result<()> {
     if names.is_empty() {
         return one(&app::report(folder)?, folder, browser);
     }
-    index::check(folder)?;
-    each(folder, &names, browser, |_, folder| app::report(folder))
+    each(&index::claim(folder)?, &names, browser, |_, folder| app::report(folder))
 }
 
 /// The names of the experiments' folders in `path`, unless it is itself one.
@@ -130,13 +127,14 @@ fn in_suite_order(names: BTreeSet<String>) -> Vec<String> {
     names.into_iter().sorted_by_key(place).collect()
 }
 
-/// Does `work` with the position and the folder of each name under `out`, and then writes the index.
+/// Does `work` with the position and the folder of each name under `whole`, and then writes the index.
 fn each(
-    out: &Path,
+    whole: &Folder,
     names: &[String],
     browser: Browser,
     work: impl Fn(usize, &Path) -> Result<Results>,
 ) -> Result<()> {
+    let out = &whole.path;
     let mut entries = Vec::new();
     for (position, name) in names.iter().enumerate() {
         let results = work(position, &out.join(name))?;
@@ -147,7 +145,7 @@ fn each(
     if entries.iter().any(|entry| entry.results.manifest.shard.is_some()) {
         return Ok(());
     }
-    let conclusions = index::write(out, &entries)?;
+    let conclusions = index::write(whole, &entries)?;
     print(&format!("{conclusions}All reports: {}\n", out.join("README.md").display()))?;
     browser.offer(&out.join(INDEX_HTML))
 }

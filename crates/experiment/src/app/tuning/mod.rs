@@ -6,8 +6,6 @@ mod rounds;
 mod search;
 mod winners;
 
-use std::path::Path;
-
 use candidate::Goal;
 pub(super) use winners::with_presets;
 
@@ -15,9 +13,7 @@ use super::{Experiment, RunOptions};
 use crate::error::Result;
 use crate::model::{Cell, Conditions, Design, Skipped, setting_name};
 use crate::run::{Executor, Task};
-
-/// Where the trials are stored, within the experiment's folder.
-pub(super) const FOLDER: &str = "tuning";
+use crate::store::{Folder, TUNING};
 
 /// What is left to run, with one cell for each set of rivals if sweeps are for tuning.
 pub(super) struct Tuned {
@@ -29,21 +25,22 @@ pub(super) struct Tuned {
 pub(super) fn tuned(
     experiment: &Experiment,
     executor: &mut dyn Executor,
-    out: &Path,
+    out: &Folder,
     options: &RunOptions,
 ) -> Result<Tuned> {
     let design = experiment.design();
     let Some(seeds) = design.tuning_seeds else {
+        out.retire(TUNING)?;
         return Ok(Tuned { design: design.clone(), second_table: None });
     };
     // Every shard repeats the whole tuning, and so reaches the same choice. It has no second table to give.
     let has_second_table = design.has_second_table && options.shard.is_none();
-    let (folder, options) = (out.join(FOLDER), RunOptions { shard: None, ..options.clone() });
+    let options = RunOptions { shard: None, ..options.clone() };
     let mut second_table = None;
     let winners = if let Some(ground) = &experiment.tuning_ground {
         let goals: &[Goal] =
             if has_second_table { &[Goal::EachPlant, Goal::AllPlants] } else { &[Goal::AllPlants] };
-        let found = rounds::search(ground, goals, seeds, executor, &folder, &options)?;
+        let found = rounds::search(ground, goals, seeds, executor, out, &options)?;
         if has_second_table {
             let winners = renamed(ground.design(), with_presets(&ground.workload, &found.on_each_plant)?);
             second_table = Some(ground.with_design(as_second_table(winners, seeds)));
@@ -53,7 +50,7 @@ pub(super) fn tuned(
             ..with_presets(&experiment.workload, &found.on_all_plants)?
         })
     } else {
-        let found = rounds::search(experiment, &[Goal::EachPlant], seeds, executor, &folder, &options)?;
+        let found = rounds::search(experiment, &[Goal::EachPlant], seeds, executor, out, &options)?;
         with_presets(&experiment.workload, &found.on_each_plant)?
     };
     Ok(Tuned { design: renamed(design, winners), second_table })

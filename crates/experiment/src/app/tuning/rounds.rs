@@ -1,7 +1,6 @@
 //! Running the trials of many searches together, and writing down what they found.
 
 use std::collections::HashMap;
-use std::path::Path;
 
 use itertools::Itertools;
 
@@ -14,7 +13,7 @@ use crate::error::{Error, Result};
 use crate::model::{Design, Occasion, Preset};
 use crate::run::{Executor, Workload};
 use crate::stats::{Measure, Scorecard};
-use crate::store::{DataTable, Folder, Manifest, write_atomically};
+use crate::store::{DataTable, Files, Folder, Manifest, Output, TUNING};
 
 /// How often a grid can be extended.
 const EXTENSIONS: usize = 5;
@@ -26,21 +25,23 @@ pub(super) struct Found {
     pub on_all_plants: Vec<Preset>,
 }
 
-/// Searches among all rivals of `experiment`, for each of the `goals`, with the trials in the folder `path`.
+/// Searches among all rivals of `experiment`, for each of the `goals`, with the trials in a folder within `out`.
 pub(super) fn search(
     experiment: &Experiment,
     goals: &[Goal],
     seeds: u64,
     executor: &mut dyn Executor,
-    path: &Path,
+    out: &Folder,
     options: &RunOptions,
 ) -> Result<Found> {
     let (workload, design) = (&experiment.workload, experiment.design());
     let mut searches = goals.iter().flat_map(|&goal| Search::all(design, goal)).collect_vec();
     if searches.is_empty() {
+        out.retire(TUNING)?;
         return Ok(Found::default());
     }
-    let folder = Folder::lock(path)?;
+    let folder = Folder::lock(&out.path.join(TUNING))?;
+    folder.set_aside_if_seeds_are_gone()?;
     // By the key of a candidate's cell, since searches share their trials. `None` for one that cannot be leapt.
     let mut cards: HashMap<String, Option<Scorecard>> = HashMap::new();
     let mut tried = Vec::new();
@@ -56,7 +57,7 @@ pub(super) fn search(
         if !cells.is_empty() {
             let round = trials(experiment, seeds, cells.iter().copied())?.workload;
             round.complete(&folder, &(0..seeds), executor, options.progress)?;
-            let scored = analysis::scorecards(path, &round.model, seeds, options.thread_count())?;
+            let scored = analysis::scorecards(&folder.path, &round.model, seeds, options.thread_count())?;
             cards.extend(cells.iter().map(|cell| cell.key.clone()).zip(scored));
             tried.extend(round.model.design.cells);
         }
@@ -70,15 +71,19 @@ pub(super) fn search(
     folder.adopt(&Manifest::new(Design { cells: tried, ..outline }, None))?;
 
     let found = found(workload, &searches)?;
+    let mut files = Files::new();
     for goal in goals {
         let (name, text) = match goal {
             Goal::EachPlant => ("winners.json", to_json(&found.on_each_plant)),
             Goal::AllPlants => ("presets.json", to_json(&found.on_all_plants)),
         };
-        write_atomically(&path.join(name), text.as_bytes())?;
+        files.insert(name.to_owned(), text.into_bytes());
     }
-    let table_path = path.join("trials.csv");
-    write_atomically(&table_path, &table(design, &searches).into_csv().map_err(Error::io(&table_path))?)?;
+    let trials = table(design, &searches).into_csv().map_err(Error::io(&folder.path))?;
+    files.insert("trials.csv".to_owned(), trials);
+    folder.publish(Output::Tuning, files)?;
+    // A report that was asked of the earlier trials would not show these.
+    folder.publish(Output::Report, Files::new())?;
     Ok(found)
 }
 
