@@ -21,6 +21,7 @@ type Part = (String, String, u64, [PathBuf; 2], u64, u64);
 #[derive(IntoPyObject)]
 pub struct Finished {
     table: String,
+    manifest: String,
     warnings: Vec<String>,
     first_failure: Option<String>,
     parts: Vec<Part>,
@@ -34,6 +35,7 @@ impl Finished {
         };
         Ok(Self {
             table: results.to_string(),
+            manifest: internal::manifest(results),
             warnings: results.warnings().to_vec(),
             first_failure: internal::first_failure(results),
             parts: internal::parts(results)?.into_iter().map(flatten).collect(),
@@ -57,6 +59,7 @@ pub fn merge(py: Python<'_>, shards: Vec<PathBuf>, out: PathBuf) -> PyResult<Fin
 #[derive(FromPyObject)]
 pub struct Request {
     folder: PathBuf,
+    manifest: String,
     kinds: Vec<Kind>,
     learner: String,
     seed: u64,
@@ -84,12 +87,12 @@ pub struct Replayed<'py> {
 
 #[pyfunction]
 pub fn replay(py: Python<'_>, request: Request) -> PyResult<Replayed<'_>> {
-    let Request { folder, kinds, learner, seed, plant, horizon, steps } = request;
+    let Request { folder, manifest, kinds, learner, seed, plant, horizon, steps } = request;
     let raised = Raised::default();
     let registry = registry(kinds, &raised);
     let wanted = Wanted { learner: Some(learner), plant, horizon, seed, steps };
     let watch = |_| if raised.is_set() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) };
-    let work = || internal::replay(&folder, &registry, &wanted, watch);
+    let work = || internal::replay(&folder, &manifest, &registry, &wanted, watch);
     let Replay { title, path, ending, warning } = on_own_thread(py, &raised, work, |py| py.check_signals())?;
     Ok(Replayed {
         title,

@@ -1,6 +1,6 @@
 //! What the Python package builds on. It may change in any release.
 
-use std::ops::Range;
+use std::ops::{ControlFlow, Range};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -9,7 +9,7 @@ use lqrbench_learners::Registry;
 use lqrbench_learners::internal::{Oracle, Outputs, ScenarioSpec};
 
 pub use super::cli::cli_with;
-pub use super::replay::{Replay, Wanted, replay};
+pub use super::replay::{Replay, Wanted};
 pub use super::report::load;
 pub use super::results::ColumnTypes;
 use super::{Experiment, Library, Results, RunOptions};
@@ -22,7 +22,7 @@ use crate::run::remote::{self, Remote};
 pub use crate::run::remote::{Answer, Cluster, Shift};
 use crate::spec::{self, Overrides, Source};
 use crate::stats::{Estimate, Interval, binomial_interval};
-use crate::store::{CellStore, Piece};
+use crate::store::{CellStore, Manifest, Piece};
 use crate::text;
 
 /// The experiment in TOML that a program made.
@@ -87,6 +87,22 @@ pub fn run_on_cluster(
 pub fn fulfil(order: &str, registry: &Registry, shift: &Shift<'_>) -> Result<Answer> {
     let library = Library::default();
     remote::fulfil(order, registry, &library.families, library.probes(), shift)
+}
+
+/// The manifest of some results, as JSON. Their folder's own is replaced by the next run in it.
+pub fn manifest(results: &Results) -> String {
+    results.manifest.to_json()
+}
+
+/// Replays a seed of the results in `folder` that have this [`manifest`]. `watch` can stop it.
+pub fn replay(
+    folder: &Path,
+    manifest: &str,
+    registry: &Registry,
+    wanted: &Wanted,
+    watch: impl FnMut(f64) -> ControlFlow<()>,
+) -> Result<Replay> {
+    super::replay::replay(folder, Manifest::parse(folder, manifest.as_bytes())?, registry, wanted, watch)
 }
 
 /// Some stored seeds of one cell.

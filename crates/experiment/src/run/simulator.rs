@@ -62,6 +62,7 @@ impl<'a> Simulator<'a> {
             impatient: conditions.give_up_early,
             known: cell.estimating(),
             keep_plans: probes.iter().any(|probe| probe.needs_plans),
+            scripted_steps: 0,
             keep_sums: probes.iter().any(|probe| probe.needs_sums),
             record,
             instruction_set: InstructionSet::best(),

@@ -87,20 +87,25 @@ impl Manifest {
                 "this has no readable manifest.json; give a folder that `lqrbench run` wrote",
             )
         })?;
+        Self::parse(&path, &bytes)
+    }
+
+    /// From JSON of any format. Messages name `path`.
+    pub fn parse(path: &Path, bytes: &[u8]) -> Result<Self> {
         let damaged = |cause: String| {
             Error::folder(
-                &path,
+                path,
                 format!("this is damaged, or not lqrbench's ({cause}); run the experiment with --replace"),
             )
         };
-        let mut value: Value = serde_json::from_slice(&bytes).map_err(|error| damaged(error.to_string()))?;
+        let mut value: Value = serde_json::from_slice(bytes).map_err(|error| damaged(error.to_string()))?;
         let version = value["format_version"].as_u64().filter(|&version| version > 0);
         let version = version.ok_or_else(|| damaged("it has no format version".to_owned()))?;
         if version > FORMAT_VERSION {
             let problem = format!(
                 "the format version is {version}, and this program reads up to {FORMAT_VERSION}; upgrade lqrbench"
             );
-            return Err(Error::folder(&path, problem));
+            return Err(Error::folder(path, problem));
         }
         migrate::manifest(&mut value, version);
         let manifest: Self = serde_json::from_value(value).map_err(|error| damaged(error.to_string()))?;

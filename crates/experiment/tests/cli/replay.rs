@@ -1,5 +1,7 @@
 //! Looking at a bad seed.
 
+use std::fs;
+
 use crate::{Sandbox, number};
 
 const BLOWS_UP: &str = "horizon = 1000\nseeds = 128\npriming = { steps = 100 }\nplant = { name = 'laplacian' }\n\
@@ -45,4 +47,33 @@ fn a_leapt_run_ends_at_its_first_leap_and_what_is_unclear_is_refused() {
     sandbox.refuses("replay out --plant uav --seed 0 --horizon 5", &["1000000000000"]);
     sandbox.refuses("replay out --plant uav --seed 0 --steps 1e11", &["out of range"]);
     sandbox.refuses("replay --seed 0", &["manifest.json"]);
+}
+
+#[test]
+fn no_replay_overwrites_another_or_an_edited_one() {
+    let long = "epsilon-greedy-with-a-name-that-fills-the-whole-of-a-file-name";
+    let sandbox = Sandbox::with(&format!(
+        "horizon = [100, 300]\nseeds = 4\nplant = [{{ name = 'two-state' }}, {{ name = 'laplacian' }}]\n\
+         learner = [{{ kind = 'auto', name = 'α' }}, {{ kind = 'fixed', name = 'β' }}, {{ kind = 'greedy', name = '{long}' }}]"
+    ));
+    sandbox.ok("run a.toml --out out");
+    let replay = |flags: &str| {
+        let said = sandbox.ok(&format!("replay out --seed 3 {flags}")).0;
+        said.lines().find_map(|line| line.strip_prefix("Steps: ")).unwrap().to_owned()
+    };
+    let flags = [
+        "--plant two-state --learner α".to_owned(),
+        "--plant two-state --learner α --horizon 100".to_owned(),
+        "--plant two-state --learner α --steps 7".to_owned(),
+        "--plant two-state --learner β".to_owned(),
+        format!("--plant two-state --learner {long}"),
+        format!("--plant laplacian --learner {long}"),
+    ];
+    let files = flags.each_ref().map(|flags| replay(flags));
+    assert_eq!(files.each_ref().map(|file| sandbox.csv(file).len()), [301, 101, 8, 301, 301, 301]);
+    assert_eq!(fs::read_dir(sandbox.path("out/replays")).unwrap().count(), 2 * flags.len());
+
+    assert_eq!(replay(&flags[3]), files[3]);
+    sandbox.write(&files[3], "mine");
+    assert!(replay(&flags[3]) != files[3] && sandbox.read(&files[3]) == "mine");
 }

@@ -10,6 +10,7 @@ mod observers;
 mod outcome;
 mod replay;
 mod run;
+mod script;
 mod seams;
 mod trials;
 mod watcher;
@@ -82,6 +83,8 @@ pub struct Job {
     pub known: Option<Known>,
     /// Whether each outcome keeps every plan with the history that led to it.
     pub keep_plans: bool,
+    /// The steps whose plans go into each outcome's script, for a replay.
+    pub scripted_steps: u64,
     /// Whether the outcome of a learner that acts has the sums of its transitions, as any other has.
     pub keep_sums: bool,
     /// What to measure at each checkpoint.
@@ -120,6 +123,7 @@ impl Job {
             impatient: false,
             known,
             keep_plans: false,
+            scripted_steps: 0,
             keep_sums: false,
             record: Vec::new(),
             instruction_set: InstructionSet::best(),

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use lqrbench_core::{Matrix, Moments, Stack};
 
 use super::Job;
+use super::script::Script;
 use crate::plan_log::Account;
 use crate::record::{MOST_NUMBERS, Quantity};
 use crate::{ActError, History, Plan};
@@ -67,6 +68,8 @@ pub struct Outcome {
     pub history: History,
     /// Every plan with the history that led to it, if the job keeps them.
     pub plans: Vec<(History, Plan)>,
+    /// The plans of the job's scripted steps.
+    pub script: Script,
 }
 
 impl Outcome {
@@ -88,6 +91,7 @@ impl Outcome {
             rounding: 0.0,
             history: History::new(1, Matrix::zeros(job.k0.cols(), 1), Moments::new(0, 0)),
             plans: Vec::new(),
+            script: Script::default(),
         }
     }
 

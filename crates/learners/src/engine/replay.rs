@@ -7,13 +7,13 @@
 use std::cell::RefCell;
 use std::ops::ControlFlow;
 use std::rc::Rc;
-use std::sync::Arc;
 
 use lqrbench_core::{Matrix, Plant, Stack};
 
-use super::{Arm, EngineError, Job, Observer, Outcome, Stage};
+use super::script::Player;
+use super::{Arm, EngineError, Job, Observer, Outcome, Point, Stage};
 use crate::ground::Step;
-use crate::{BatchActor, History, Learner, Plan, Recipe, Report};
+use crate::{BatchActor, Recipe, Report};
 
 /// Every step of one seed. Each list has its vectors or matrices one after another, row by row.
 #[derive(Debug, Clone, Default)]
@@ -67,9 +67,24 @@ impl SeedPath {
         2 * states + inputs + outputs.unwrap_or(0) + inputs * outputs.unwrap_or(states) + 2
     }
 
-    fn at_start(plant: &Plant, shown: usize) -> Self {
-        let states = plant.start().as_slice().to_vec();
-        Self { size: (plant.states(), plant.inputs()), shown, states, ..Self::default() }
+    /// With room for so many steps, since a list that grows needs its old memory beside the new.
+    fn at_start(plant: &Plant, shown: usize, has_outputs: bool, steps: usize) -> Self {
+        let (d, k) = plant.b().shape();
+        let room = |numbers_per_step: usize| Vec::with_capacity((steps + 1) * numbers_per_step);
+        let mut states = room(d);
+        states.extend_from_slice(plant.start().as_slice());
+        Self {
+            size: (d, k),
+            shown,
+            states,
+            outputs: room(if has_outputs { shown } else { 0 }),
+            inputs: room(k),
+            noise: room(d),
+            gains: room(k * shown),
+            radii: room(1),
+            regrets: room(1),
+            ending: Ending::default(),
+        }
     }
 
     /// `closed_loop` takes a step and its gain.
@@ -109,7 +124,7 @@ impl Job {
         if !self.takes_loop() {
             // A checkpoint cuts a leap short, so the run must keep its own.
             self.checkpoints.truncate(self.checkpoints.partition_point(|&t| t < steps) + 1);
-            self.keep_plans = true;
+            self.scripted_steps = steps;
             let outcome = self.run(seed..seed + 1, &mut watch)?.swap_remove(0);
             let early_end = match outcome.before_leaping {
                 Some(played) => Some((played, Ending::Leap)),
@@ -119,13 +134,14 @@ impl Job {
                 (steps, ending) = end;
             }
             self.arms =
-                vec![Arm { plant: plant.clone(), recipe: Recipe::cloning(Script::of(outcome.plans)) }];
+                vec![Arm { plant: plant.clone(), recipe: Recipe::cloning(Player::new(outcome.script)) }];
             self.priming = None;
         }
 
-        let path = Rc::new(RefCell::new(SeedPath::at_start(&plant, self.k0.cols())));
-        self.checkpoints = (1..=steps).collect();
+        self.checkpoints = if steps == 0 { Vec::new() } else { vec![steps] };
         let has_outputs = self.scenario.as_ref().is_some_and(|scenario| scenario.hides_state());
+        let path = SeedPath::at_start(&plant, self.k0.cols(), has_outputs, steps as usize);
+        let path = Rc::new(RefCell::new(path));
         let recorder =
             || -> Vec<Box<dyn Observer>> { vec![Box::new(Recorder { path: Rc::clone(&path), has_outputs })] };
         let outcomes =
@@ -133,7 +149,7 @@ impl Job {
 
         let mut path = path.take();
         let played = path.inputs.len() / plant.inputs();
-        path.regrets = outcomes[0].points[..played].iter().map(|point| point.regret).collect();
+        path.regrets.resize(played, f64::INFINITY);
         path.gains.resize(played * plant.inputs() * path.shown, f64::NAN);
         path.measure_radii(|t, gain| match &self.scenario {
             Some(scenario) => scenario.closed_loop(t, gain),
@@ -144,33 +160,17 @@ impl Job {
     }
 }
 
-/// Makes again the plans of a run, each for as long as it lasted.
-#[derive(Clone)]
-struct Script(Arc<Vec<(u64, Plan)>>);
-
-impl Script {
-    fn of(plans: Vec<(History, Plan)>) -> Self {
-        let unguarded = |plan| Plan { guard: f64::INFINITY, fence: None, ..plan };
-        Self(Arc::new(plans.into_iter().map(|(history, plan)| (history.t, unguarded(plan))).collect()))
-    }
-}
-
-impl Learner for Script {
-    fn plan(&mut self, &History { t, .. }: &History) -> Plan {
-        // Of several plans made at one time, all but the last were ended by their guard before any step.
-        let made = self.0.partition_point(|(start, _)| *start <= t);
-        let steps = self.0.get(made).map_or(Plan::FOREVER, |(next, _)| next - t);
-        Plan { steps, ..self.0[made - 1].1.clone() }
-    }
-}
-
-/// It expects a checkpoint after every step.
+/// Adds each step to a path.
 struct Recorder {
     path: Rc<RefCell<SeedPath>>,
     has_outputs: bool,
 }
 
 impl Observer for Recorder {
+    fn measures_every_step(&self) -> bool {
+        true
+    }
+
     fn step(&mut self, step: &Step<'_>, _: &dyn BatchActor) {
         let path = &mut *self.path.borrow_mut();
         for (list, stack) in
@@ -189,5 +189,12 @@ impl Observer for Recorder {
             Some(gain) => path.gains.extend_from_slice(gain.get(0).as_slice()),
             None => path.gains.extend(std::iter::repeat_n(f64::NAN, path.size.1 * path.shown)),
         }
+    }
+
+    fn checkpoint(&self, _: usize, point: &mut Point, outcome: &mut Outcome) {
+        self.path.borrow_mut().regrets.push(point.regret);
+        // The outcome would otherwise keep more of each step than the path does.
+        outcome.points.clear();
+        outcome.records.clear();
     }
 }

@@ -50,11 +50,15 @@ impl<'a> Run<'a> {
             self.prime(priming, watcher)?;
         }
         self.stage.environment.restart(Purpose::Process);
+        let measures_every_step = self.stage.observers.iter().any(|observer| observer.measures_every_step());
         let mut played = 0;
         for &checkpoint in &self.job.checkpoints {
             while played < checkpoint && self.alive > 0 {
                 played += 1;
                 self.step(played)?;
+                if measures_every_step && played < checkpoint && self.alive > 0 {
+                    self.checkpoint(played)?;
+                }
                 watcher.stepped(|| played as f64 / self.job.horizon() as f64)?;
             }
             self.checkpoint(played)?;

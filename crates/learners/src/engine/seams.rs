@@ -8,6 +8,11 @@ use crate::{BatchActor, Report};
 
 /// Something that is measured on a run. It can change nothing but the outcome.
 pub trait Observer {
+    /// Whether every step is to end in a checkpoint, and not only those that the job lists.
+    fn measures_every_step(&self) -> bool {
+        false
+    }
+
     /// Called after each step of priming.
     fn primed(&mut self, _step: &Step<'_>) {}
 

@@ -18,6 +18,7 @@ _MOST_ENTRIES = 9
 
 class Request(NamedTuple):
     folder: Path
+    manifest: str
     kinds: list[Kind]
     learner: str
     seed: int
@@ -116,7 +117,14 @@ class Replay:
 
 
 def replay(
-    folder: Path, kinds: Sequence[Kind], learner: Any, seed: int, plant: str | None, horizon: Any, steps: Any
+    folder: Path,
+    manifest: str,
+    kinds: Sequence[Kind],
+    learner: Any,
+    seed: int,
+    plant: str | None,
+    horizon: Any,
+    steps: Any,
 ) -> Replay:
     """See `Results.replay`."""
     label = learner.__name__ if isinstance(learner, type) else str(learner)
@@ -124,7 +132,7 @@ def replay(
     steps = None if steps is None else whole_number("steps", steps)
     # The steps up to an exception are what there is to look at.
     kinds = [kind._replace(fails_alone=True) for kind in kinds]
-    found = _native.replay(Request(folder, kinds, label, whole_number("seed", seed), plant, horizon, steps))
+    found = _native.replay(Request(folder, manifest, kinds, label, whole_number("seed", seed), plant, horizon, steps))
     if found["warning"]:
         warnings.warn(found["warning"], stacklevel=3)
     d, k = found["size"]

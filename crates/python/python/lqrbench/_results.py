@@ -27,6 +27,7 @@ class Finished(TypedDict):
     """Results as the native module gives them."""
 
     table: str
+    manifest: str
     warnings: list[str]
     first_failure: str | None
     parts: list[Part]
@@ -37,6 +38,9 @@ class Finished(TypedDict):
 _MAY_BE_ABSENT = ("verdict", "survivors_verdict", "method", "unseen_aborts")
 """The columns of text in which an empty cell is null."""
 _PLAIN_SIGNS = {"√": "sqrt ", "±": "+/-", "–": "-", "−": "-", "×": "x", "⋆": "*", "≤": "<=", "≥": ">=", "∞": "inf"}
+
+_FIGURE = re.compile(r"(?<!\\)\]\((figures/[\w-]+\.svg)\)")
+"""The end of a report's link to a figure."""
 
 _IMPORTED_BY = os.getpid()
 
@@ -110,12 +114,15 @@ class Results:
         self.folder, self.warnings = folder, finished["warnings"]
         self._table, self._parts = finished["table"], finished["parts"]
         self._scratch, self._kinds = scratch, kinds
+        # A later run in the same folder replaces its manifest and its figures, and keeps only the seeds.
+        self._manifest = finished["manifest"]
         self._written = scratch.path if scratch else folder
         tables = {file.removesuffix(".csv"): self._csv(file, types) for file, types in finished["types"].items()}
         self.summary, self.curves, self.fits = tables["summary"], tables["curves"], tables["fits"]
         self.final, self.comparisons = tables["final"], tables["comparisons"]
         self.aborts, self.pooled, self.standings = tables.get("aborts"), tables.get("pooled"), tables.get("standings")
         self.report = (self._written / "report.md").read_text(encoding="utf-8")
+        self._figures = {path: (self._written / path).read_bytes() for path in _FIGURE.findall(self.report)}
 
     def __getstate__(self) -> dict[str, Any]:
         """Without the user's classes, which need not be picklable."""
@@ -175,7 +182,7 @@ class Results:
         Returns:
             The states, inputs, noise, gains and regret of each step.
         """
-        return _replay.replay(self.folder, self._kinds, learner, seed, plant, horizon, steps)
+        return _replay.replay(self.folder, self._manifest, self._kinds, learner, seed, plant, horizon, steps)
 
     def plot(
         self,
@@ -271,6 +278,6 @@ class Results:
 
     def _repr_markdown_(self) -> str:
         def inline(link: re.Match[str]) -> str:
-            return f"](data:image/svg+xml;base64,{base64.b64encode((self._written / link[1]).read_bytes()).decode()})"
+            return f"](data:image/svg+xml;base64,{base64.b64encode(self._figures[link[1]]).decode()})"
 
-        return re.sub(r"(?<!\\)\]\((figures/[\w-]+\.svg)\)", inline, self.report)
+        return _FIGURE.sub(inline, self.report)

@@ -9,6 +9,7 @@ use lqrbench_learners::Registry;
 use super::{count, print};
 use crate::app::replay::{self, Wanted};
 use crate::error::{Result, tell};
+use crate::store::Manifest;
 
 #[derive(Args)]
 pub(super) struct ReplayArgs {
@@ -38,7 +39,8 @@ pub(super) struct ReplayArgs {
 pub(super) fn replay(args: ReplayArgs, registry: &Registry) -> Result<()> {
     let ReplayArgs { folder, seed, learner, plant, horizon, steps, out } = args;
     let wanted = Wanted { learner, plant, horizon, seed, steps };
-    let replay = replay::replay(&folder, registry, &wanted, |_| ControlFlow::Continue(()))?;
+    let replay =
+        replay::replay(&folder, Manifest::read(&folder)?, registry, &wanted, |_| ControlFlow::Continue(()))?;
     if let Some(warning) = &replay.warning {
         tell(&format!("warning: {warning}"));
     }

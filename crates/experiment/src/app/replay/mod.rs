@@ -50,14 +50,15 @@ pub struct Replay {
     pub warning: Option<String>,
 }
 
-/// Replays a seed of a results folder, and holds it against the stored regrets. `watch` can stop it.
-pub fn replay(
+/// Replays a seed of the experiment in `manifest`, and holds it against the regrets in `folder`. `watch` can stop it.
+pub(super) fn replay(
     folder: &Path,
+    manifest: Manifest,
     registry: &Registry,
     wanted: &Wanted,
     watch: impl FnMut(f64) -> ControlFlow<()>,
 ) -> Result<Replay> {
-    let manifest = Manifest::read(folder)?.without_unleapt(folder);
+    let manifest = manifest.without_unleapt(folder);
     let (seed, seeds) = (wanted.seed, manifest.seeds());
     if !seeds.contains(&seed) {
         let last = seeds.end.saturating_sub(1);
@@ -78,12 +79,20 @@ pub fn replay(
     let outputs = oracle.hides_state().then(|| design.plant_of(cell).system.k0.cols());
     let steps = step_limit(cell, wanted.steps, SeedPath::numbers_per_step(d, k, outputs))?;
     let path = Simulator::new(&workload, cell)?.replay(seed, steps, watch)?;
-    Ok(Replay {
-        title: format!("Seed {seed} of {} on {}", cell.learner, design.plant_of(cell).label),
-        ending: ending(&path, cell),
-        warning: mismatch(&path, cell, &stored, oracle.step_cost()),
-        path,
-    })
+    let warning = mismatch(&path, cell, &stored, oracle.step_cost());
+    if warning.is_some() && !registry.is_added(&cell.kind) && !workload.has_learner_of(cell) {
+        let problem = format!(
+            "lqrbench {} stored this seed, and this release gives it another path; replay it with that one, or run \
+             the experiment again",
+            manifest.program_version
+        );
+        return Err(Error::folder(folder, problem));
+    }
+    let mut title = format!("Seed {seed} of {} on {}", cell.learner, design.plant_of(cell).label);
+    if design.cells.iter().any(|other| other.plant == cell.plant && other.horizon != cell.horizon) {
+        title += &format!(", T = {}", cell.horizon);
+    }
+    Ok(Replay { title, ending: ending(&path, cell), warning, path })
 }
 
 fn find_cell<'d>(design: &'d Design, wanted: &Wanted) -> Result<&'d Cell> {

@@ -38,14 +38,25 @@ impl Trials<'_> {
             .learner
             .plan(places, &histories)
             .map_err(|BadPlan { place, error }| self.fault(place, error))?;
-        if self.job.keep_plans {
-            for (rank, &place) in places.iter().enumerate() {
-                self.outcomes[place].plans.push((histories.get(rank), plans.get(rank)));
-            }
+        if self.job.keep_plans || self.job.scripted_steps > 0 {
+            self.keep(places, &histories, &plans);
         }
         self.enter(places, &mut plans)?;
         self.put_in_force(places, &plans);
         Ok(())
+    }
+
+    /// Notes the plans in the outcomes, as far as the job asks for that.
+    fn keep(&mut self, places: &Places, histories: &Histories, plans: &Plans) {
+        for (rank, &place) in places.iter().enumerate() {
+            let outcome = &mut self.outcomes[place];
+            if self.job.keep_plans {
+                outcome.plans.push((histories.get(rank), plans.get(rank)));
+            }
+            if histories.times[rank] <= self.job.scripted_steps {
+                outcome.script.push(histories.times[rank], &plans.get(rank));
+            }
+        }
     }
 
     fn fault(&self, place: usize, error: PlanError) -> EngineError {
