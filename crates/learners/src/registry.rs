@@ -74,8 +74,9 @@ fn build_built_in(builder: kinds::Builder, setup: &mut Setup<'_>) -> Result<Reci
 impl Registry {
     /// Adds a kind, in place of any of that name. A built-in one can still be had as `built-in-KIND`.
     ///
-    /// Stored results are keyed on `version`, so it must change whenever the learner's behaviour does.
-    /// `include_str!` of the learner's own source file is a version that cannot be forgotten.
+    /// Stored seeds are reused only under the same `version`, and only if a few of them come out the same when they are
+    /// run again. Those few can miss an edit that matters on rare seeds, so change `version` with the learner's code.
+    /// `include_str!` of its source file is a version that cannot be forgotten.
     pub fn register(
         &mut self,
         kind: &str,

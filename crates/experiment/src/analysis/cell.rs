@@ -10,6 +10,7 @@ use super::curves::Curves;
 use crate::error::{Error, Result};
 use crate::model::SeedColumn;
 use crate::stats::{Estimate, Interval, Profile, Running, Spread, binomial_interval};
+use crate::store::Mark;
 
 /// All seeds at one checkpoint.
 #[derive(Debug, Clone, Copy)]
@@ -89,6 +90,8 @@ pub(crate) struct CellStats {
     /// The final regret of the seeds that neither aborted nor diverged.
     pub survivors_regret: Estimate,
     pub failures: Option<Failures>,
+    /// A seed that came out otherwise when it was run again.
+    pub unrepeated: Option<Mark>,
     pub warm_ups: WarmUps,
     /// Seeds that left their warm-up and did not abort, and yet never played another gain than K0.
     pub stayed_on_k0: u64,

@@ -12,7 +12,9 @@ use super::curves::{Curves, Pass};
 use crate::error::Error;
 use crate::model::{Cell, SeedColumn};
 use crate::stats::{Estimate, Outcomes, Running, Spread};
-use crate::store::{ABORT_CAUSES, CellStore, DataTable, FAILURE, Part, TableError};
+use crate::store::{
+    ABORT_CAUSES, ALL_SEEDS, CellStore, DataTable, FAILURE, Mark, MarkKind, Part, TableError,
+};
 
 /// Learners that refit at their own times have no common phases to tabulate.
 const MOST_PHASES: usize = 256;
@@ -86,7 +88,7 @@ pub(super) fn gather(
         }
         pass.finish(&mut gatherer.bands);
     }
-    Ok(gatherer.finish())
+    Ok(gatherer.finish(store.mark(MarkKind::Unrepeated, &ALL_SEEDS)))
 }
 
 #[derive(Default)]
@@ -198,7 +200,7 @@ impl Gatherer {
         Ok(())
     }
 
-    fn finish(self) -> Gathered {
+    fn finish(self, unrepeated: Option<Mark>) -> Gathered {
         let mut curve = Vec::new();
         let mut samples = Vec::new();
         for RunningPoint { t, regret, realized, aborted, diverged, squared_error, sample } in self.points {
@@ -222,6 +224,7 @@ impl Gatherer {
             survivors_regret: Estimate::mean(samples[samples.len() - 1].among(&self.survived).regrets),
             stayed_on_k0: self.stayed_on_k0,
             failures: self.failures,
+            unrepeated,
             warm_ups: self.warm_ups,
             abort_causes: ABORT_CAUSES.into_iter().filter_map(seen).collect(),
             phases: if self.phases.len() > MOST_PHASES { BTreeMap::new() } else { self.phases },

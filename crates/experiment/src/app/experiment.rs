@@ -155,9 +155,12 @@ impl Experiment {
         folder: &Folder,
         options: &RunOptions,
     ) -> Result<Results> {
-        let manifest = Manifest::new(self.design().clone(), options.shard);
+        let seeds = options.shard.unwrap_or(Shard::WHOLE).share_of(self.design().seeds);
+        let workload = self.workload.with_trusted_keys(folder, &seeds, executor)?;
+        let manifest = Manifest::new(workload.design().clone(), options.shard);
         folder.adopt(&manifest)?;
-        self.workload.complete(folder, &manifest.seeds(), executor, options.progress)?;
+        let computed = workload.complete(folder, &seeds, executor, options.progress)?;
+        workload.mark_unrepeated(folder, &seeds, &computed, executor)?;
         if options.shard.is_some() {
             return Ok(Results::of_shard(&folder.path, manifest.without_unleapt(&folder.path)));
         }

@@ -95,7 +95,7 @@ impl Runner<'_> {
         mut leaders: Vec<Vec<usize>>,
     ) -> Result<()> {
         let (mut seeds, wanted) = (analysis.design().seeds, analysis.design().leader_seeds.unwrap_or(0));
-        let mut stepped = workload.with_design(Design { cells: Vec::new(), ..workload.design().clone() });
+        let mut stepped = workload.with_design(workload.design().with_cells(Vec::new()));
         step_everywhere(&mut stepped.model.design);
         while seeds < wanted && !leaders.is_empty() {
             seeds = wanted.min(STAGE * seeds);
@@ -152,7 +152,8 @@ impl Runner<'_> {
         if cells.is_empty() {
             return Ok(Vec::new());
         }
-        let mut extra = workload.with_cells(cells)?;
+        let mut extra =
+            workload.with_cells(cells)?.with_trusted_keys(self.folder, &(0..seeds), self.executor)?;
         extra.model.design.name += " (further seeds)";
         extra.complete(self.folder, &(0..seeds), self.executor, progress)?;
         analysis::scorecards(&self.folder.path, &extra.model, seeds, self.options.thread_count())

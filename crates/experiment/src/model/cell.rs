@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Cell {
-    /// A hash of all that determines a seed's numbers, and the folder that holds them.
+    /// The name of the folder that holds its seeds. See [`Self::hash`].
     pub key: String,
     /// An index into the design's plants.
     pub plant: usize,

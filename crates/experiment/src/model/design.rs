@@ -113,6 +113,11 @@ impl Design {
         format!("Regret of {} on {}", named(learners, "learners"), named(plants, "plants"))
     }
 
+    /// The same design with these cells in place of its own.
+    pub fn with_cells(&self, cells: Vec<Cell>) -> Self {
+        Self { cells, ..self.clone() }
+    }
+
     pub fn longest_horizon(&self) -> u64 {
         self.cells.iter().map(|cell| cell.horizon).max().unwrap_or(1)
     }

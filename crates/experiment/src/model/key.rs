@@ -1,4 +1,7 @@
 //! The key under which a cell's seeds are stored.
+//!
+//! It starts with a hash of all that can be seen to determine them. A user's learner may also read a file or a setting,
+//! and so have other numbers under the same hash. Each later set of those is an edition, with its number after the hash.
 
 use std::collections::BTreeMap;
 
@@ -8,7 +11,29 @@ use serde_json::{Value, json};
 
 use super::{Cell, Conditions, PlantDesign};
 
+/// The digits of the hash.
+const HASH_LENGTH: usize = 32;
+
 impl Cell {
+    /// Its key without the edition.
+    pub fn hash(&self) -> &str {
+        self.key.get(..HASH_LENGTH).unwrap_or(&self.key)
+    }
+
+    /// The key of each edition in turn, without end.
+    pub fn editions(&self) -> impl Iterator<Item = String> {
+        let later = (2u64..).map(|edition| format!("{}-{edition}", self.hash()));
+        std::iter::once(self.hash().to_owned()).chain(later)
+    }
+
+    /// Whether its key has that form. It names a folder, so it must be plain.
+    pub fn has_sound_key(&self) -> bool {
+        let (hash, edition) = self.key.split_once('-').unwrap_or((&self.key, "1"));
+        hash.len() == HASH_LENGTH
+            && hash.bytes().all(|byte| byte.is_ascii_hexdigit())
+            && edition.parse::<u64>().is_ok()
+    }
+
     /// A hash of all that determines this cell's numbers, for a learner whose code is at `version`.
     pub fn compute_key(&self, plant: &PlantDesign, conditions: &Conditions, version: &str) -> String {
         let code = (SIMULATOR_VERSION, version);

@@ -92,7 +92,7 @@ fn work<'a>(
             let _ = watch(1.0);
             match batch {
                 Some(Batch::Done(part)) => Ok(Some((cell, part))),
-                Some(Batch::Unleapt { seed, cause }) => sink.store_unleapt(cell, seed, cause).map(|()| None),
+                Some(unleapt) => sink.put(cell, unleapt).map(|()| None),
                 None => Ok(None),
             }
         });
@@ -153,7 +153,7 @@ fn save(waiting: BTreeMap<(usize, u64), Part>, sink: &Sink<'_>) -> Result<()> {
             unbroken.push(next);
         }
         if let Some(part) = Part::joined(unbroken) {
-            sink.store(cell, &part.encode().map_err(Error::io(&sink.folder.path))?)?;
+            sink.put(cell, Batch::Done(part))?;
         }
     }
     Ok(())

@@ -1,26 +1,28 @@
 //! Computing the seeds that a folder lacks, and storing them as they finish.
 
+mod agreement;
 mod expected_time;
 mod local;
 mod progress;
 pub(crate) mod remote;
+mod reuse;
 mod simulator;
+mod sink;
 
 use std::ops::{ControlFlow, Range};
 use std::path::Path;
-use std::sync::atomic::{AtomicBool, Ordering};
 
 use itertools::Itertools;
 pub use local::STACK_BYTES;
 pub(crate) use local::{Local, thread_pool};
 use lqrbench_learners::Registry;
-use progress::Progress;
 use simulator::Batch;
 pub(crate) use simulator::Simulator;
+use sink::Sink;
 
 use crate::error::{Result, tell};
 use crate::model::{Cell, Design, Model, Probe};
-use crate::store::{CellStore, EncodedPart, Folder, Mark, MarkKind};
+use crate::store::{CellStore, Folder};
 
 /// All that it takes to compute an experiment's seeds.
 #[derive(Clone)]
@@ -54,31 +56,6 @@ impl Task {
     }
 }
 
-/// Where finished seeds go.
-pub(crate) struct Sink<'a> {
-    folder: &'a Folder,
-    design: &'a Design,
-    progress: &'a Progress,
-    /// For each cell, whether it has been found to sit out.
-    sits_out: Vec<AtomicBool>,
-}
-
-impl Sink<'_> {
-    fn store(&self, cell: usize, part: &EncodedPart) -> Result<()> {
-        CellStore::new(&self.folder.path, &self.design.cells[cell].key).write(part)
-    }
-
-    fn store_unleapt(&self, cell: usize, seed: u64, cause: String) -> Result<()> {
-        self.sits_out[cell].store(true, Ordering::Relaxed);
-        let mark = Mark { kind: MarkKind::Unleapt, seed, cause };
-        CellStore::new(&self.folder.path, &self.design.cells[cell].key).write_mark(&mark)
-    }
-
-    fn sits_out(&self, cell: usize) -> bool {
-        self.sits_out[cell].load(Ordering::Relaxed)
-    }
-}
-
 /// Something that computes tasks: this machine's threads, or a cluster.
 pub(crate) trait Executor {
     fn execute(&mut self, workload: &Workload, tasks: &[Task], sink: &Sink<'_>) -> Result<()>;
@@ -105,14 +82,14 @@ impl Workload {
 
     /// Whether this program has the learner that made the cell. It may lack a user's own, or that of another release.
     pub fn has_learner_of(&self, cell: &Cell) -> bool {
-        self.key_of(cell).is_ok_and(|key| key == cell.key)
+        self.key_of(cell).is_ok_and(|key| key == cell.hash())
     }
 
     /// The same design with these cells in place of its own, each under the key that it has here.
     pub fn with_cells(&self, cells: impl IntoIterator<Item = Cell>) -> Result<Self> {
         let keyed = |cell: Cell| Ok(Cell { key: self.key_of(&cell)?, ..cell });
         let cells = cells.into_iter().map(keyed).collect::<Result<_>>()?;
-        Ok(self.with_design(Design { cells, ..self.design().clone() }))
+        Ok(self.with_design(self.design().with_cells(cells)))
     }
 
     /// The first cell with each key. Learners that differ only in name share their seeds.
@@ -135,14 +112,15 @@ impl Workload {
         tasks
     }
 
-    /// Makes `folder` hold these seeds of every cell, or the mark of one that makes the cell sit out.
+    /// Makes `folder` hold these seeds of every cell, or the mark of one that makes the cell sit out. Returns
+    /// what it lacked. The keys must be [trusted](Self::with_trusted_keys).
     pub fn complete(
         &self,
         folder: &Folder,
         seeds: &Range<u64>,
         executor: &mut dyn Executor,
         show_progress: bool,
-    ) -> Result<()> {
+    ) -> Result<Vec<Task>> {
         let design = self.design();
         let cells = self.distinct_cells();
         for cell in cells.iter().map(|&index| &design.cells[index]) {
@@ -154,8 +132,7 @@ impl Workload {
             let stored = cells.len() as u64 * (seeds.end - seeds.start) - needed;
             tell(&format!("{}: {needed} seed runs to compute, {stored} already stored", design.name));
         }
-        let progress = Progress::new(design, &tasks, show_progress);
-        let sits_out = design.cells.iter().map(|_| AtomicBool::new(false)).collect();
-        executor.execute(self, &tasks, &Sink { folder, design, progress: &progress, sits_out })
+        executor.execute(self, &tasks, &Sink::of_folder(folder, design, &tasks, show_progress))?;
+        Ok(tasks)
     }
 }

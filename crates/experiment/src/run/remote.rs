@@ -88,11 +88,12 @@ impl Executor for Remote<'_> {
             let Task { cell, seeds: asked } = ordered[position - self.earlier_orders].clone();
             if seeds.is_empty() {
                 sink.progress.add(cell, (asked.end - asked.start) as f64);
-                sink.store_unleapt(cell, end, String::from_utf8_lossy(&curves).into_owned())?;
+                let cause = String::from_utf8_lossy(&curves).into_owned();
+                sink.put(cell, Batch::Unleapt { seed: end, cause })?;
                 continue;
             }
             sink.progress.add(cell, (end - asked.start) as f64);
-            sink.store(cell, &EncodedPart { range: asked.start..end, curves, seeds })?;
+            sink.put_encoded(cell, EncodedPart { range: asked.start..end, curves, seeds })?;
             if end < asked.end {
                 let rest = Task { cell, seeds: end..asked.end };
                 self.cluster.submit(vec![order(&rest)])?;

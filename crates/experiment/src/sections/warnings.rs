@@ -9,7 +9,7 @@ use crate::grouping::grouped;
 use crate::model::{BehindPreset, Edge, Skipped};
 use crate::render::{Document, Table};
 use crate::risk::Unsearched;
-use crate::store::DataTable;
+use crate::store::{DataTable, Mark};
 use crate::text::{self, row};
 
 /// A kind of warning names at most so many of its learners.
@@ -92,6 +92,19 @@ pub(crate) fn warnings_table(warnings: &[Warning]) -> DataTable {
         .texts("warning", warnings, |warning| &warning.text)
 }
 
+fn unrepeated(run: Run<'_>) -> Option<String> {
+    let Mark { seed, cause, .. } = run.stats.unrepeated.as_ref()?;
+    let own_generator = match run.model.design.is_from_python() {
+        true => "`briefing.rng`, or in a batch from `briefing.normal`",
+        false => "the generator that its seed is given",
+    };
+    Some(format!(
+        "the learner does not repeat. Seed {seed} was run twice: {cause}. It may draw from a global generator, such as \
+         NumPy's `np.random`, or share something between seeds. They then need not be independent, and are neither \
+         reused nor replayed as they ran. Draw only from {own_generator}."
+    ))
+}
+
 fn behind_preset(run: Run<'_>) -> Option<String> {
     let BehindPreset { seeds, own, preset } = run.model.design.follow_ups.behind_preset.get(&run.cell.key)?;
     Some(format!(
@@ -145,7 +158,8 @@ fn worst_seeds(run: Run<'_>, most: u64) -> String {
 /// Each with its kind.
 fn of_one_run(run: Run<'_>, survivors: Option<String>) -> Vec<(&'static str, String)> {
     let Run { cell, stats, .. } = run;
-    let mut warnings = Vec::from_iter(behind_preset(run).map(|text| ("Far behind its preset", text)));
+    let mut warnings = Vec::from_iter(unrepeated(run).map(|text| ("The learner does not repeat", text)));
+    warnings.extend(behind_preset(run).map(|text| ("Far behind its preset", text)));
     warnings
         .extend(cautions(run.outset()).into_iter().map(|text| ("Safe tuning does not suit the plant", text)));
     if cell.candidates == 1 && cell.is_tuned_into_greedy() {

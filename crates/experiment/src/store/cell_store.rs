@@ -22,6 +22,9 @@ pub(super) const PREVIOUS: &str = "previous";
 const CURVES: &str = ".curves.parquet";
 const SEEDS: &str = ".seeds.parquet";
 
+/// The range that holds every seed.
+pub(crate) const ALL_SEEDS: Range<u64> = 0..u64::MAX;
+
 pub(crate) struct CellStore {
     path: PathBuf,
 }
@@ -73,6 +76,16 @@ impl CellStore {
     fn file_names(&self) -> impl Iterator<Item = String> {
         let entries = fs::read_dir(&self.path).into_iter().flatten();
         entries.filter_map(|entry| entry.ok()?.file_name().into_string().ok())
+    }
+
+    pub fn exists(&self) -> bool {
+        self.path.exists()
+    }
+
+    /// Whether it has no part that all of `others` lack.
+    pub fn is_within(&self, others: &[Self]) -> bool {
+        let theirs: HashSet<PartName> = others.iter().flat_map(Self::parts).collect();
+        self.parts().iter().all(|part| theirs.contains(part))
     }
 
     /// The parts that have a file with this ending, by first seed.
@@ -172,6 +185,12 @@ impl CellStore {
     pub fn load(&self, piece: &Piece) -> Result<Part> {
         let part = self.read(&piece.part)?.decode().map_err(|error| self.misfit(piece, &error))?;
         part.only(piece.seeds.clone()).map_err(|error| self.misfit(piece, &error))
+    }
+
+    /// The rows of some seeds, which must all be stored.
+    pub fn load_seeds(&self, seeds: &Range<u64>) -> Result<Part> {
+        let parts = self.pieces(seeds)?.iter().map(|piece| self.load(piece)).collect::<Result<_>>()?;
+        Part::joined(parts).ok_or_else(|| Error::folder(&self.path, "no seed was asked for"))
     }
 
     /// The complaint about a part that passes its checksum, and yet does not hold what it should.

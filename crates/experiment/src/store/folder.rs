@@ -78,7 +78,7 @@ impl Folder {
             old.design.plants.iter().any(|old| new.design.plants.iter().any(|new| old.system == new.system));
         let is_an_edit = old.design.name == new.design.name && shares_a_plant;
         let is_a_fresh_start = old.design.name == new.design.name && !results_of(&self.path).exists();
-        if extends(new, &old) || is_an_edit || is_a_fresh_start {
+        if extends(new, &old, Cell::hash) || is_an_edit || is_a_fresh_start {
             return Ok(());
         }
         refuse(format!("the results of another experiment, `{}`", old.design.title))
@@ -92,7 +92,7 @@ impl Folder {
             Ok(old) if self.outputs().is_empty() && !results_of(&self.path).exists() => {
                 old.design.name == new.design.name
             }
-            Ok(old) => extends(new, &old) && old.design.seeds <= new.design.seeds,
+            Ok(old) => extends(new, &old, |cell| &cell.key) && old.design.seeds <= new.design.seeds,
             Err(_) => self.holds_only_the_report_of(new),
         };
         if !is_replaceable {
@@ -229,8 +229,8 @@ fn with_parent(path: PathBuf) -> Result<PathBuf> {
     Ok(path)
 }
 
-/// Whether every cell of `old` is in `new`.
-fn extends(new: &Manifest, old: &Manifest) -> bool {
-    let keys: HashSet<&str> = new.design.cells.iter().map(|cell| cell.key.as_str()).collect();
-    old.design.cells.iter().all(|cell| keys.contains(cell.key.as_str()))
+/// Whether every cell of `old` is in `new`, where cells with the same `identity` are the same.
+fn extends(new: &Manifest, old: &Manifest, identity: fn(&Cell) -> &str) -> bool {
+    let in_new: HashSet<&str> = new.design.cells.iter().map(identity).collect();
+    old.design.cells.iter().all(|cell| in_new.contains(identity(cell)))
 }

@@ -116,13 +116,12 @@ impl Manifest {
         }
     }
 
-    /// What the rest of the program takes for granted. A key names a folder, so it must be plain.
+    /// What the rest of the program takes for granted.
     fn is_coherent(&self) -> bool {
         let Design { seeds, plants, cells, skipped, .. } = &self.design;
         let sound = |cell: &Cell| {
             cell.plant < plants.len()
-                && cell.key.len() == 32
-                && cell.key.bytes().all(|byte| byte.is_ascii_hexdigit())
+                && cell.has_sound_key()
                 && cell.checkpoints.last() == Some(&cell.horizon)
                 && cell.checkpoints.is_sorted_by(|earlier, later| earlier < later)
         };

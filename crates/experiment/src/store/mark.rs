@@ -4,15 +4,18 @@
 pub(crate) enum MarkKind {
     /// The seed could not be leapt, so the cell sits out.
     Unleapt,
+    /// The seed came out otherwise when it was run again, so the cell's seeds are never reused.
+    Unrepeated,
 }
 
 impl MarkKind {
-    pub const ALL: [Self; 1] = [Self::Unleapt];
+    pub const ALL: [Self; 2] = [Self::Unleapt, Self::Unrepeated];
 
     /// The ending of its files' names.
     pub(super) fn ending(self) -> &'static str {
         match self {
             Self::Unleapt => ".unleapt",
+            Self::Unrepeated => ".unrepeated",
         }
     }
 }

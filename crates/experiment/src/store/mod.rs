@@ -11,7 +11,7 @@ mod part;
 mod shard;
 mod table;
 
-pub(crate) use cell_store::{CellStore, Piece};
+pub(crate) use cell_store::{ALL_SEEDS, CellStore, Piece};
 pub(crate) use folder::Folder;
 pub(crate) use manifest::Manifest;
 pub(crate) use mark::{Mark, MarkKind};

@@ -20,6 +20,7 @@ mod regimes;
 mod releases;
 mod replay;
 mod reports;
+mod reuse;
 mod scenarios;
 mod snapshots;
 mod verdicts;

@@ -56,6 +56,7 @@ pub(super) fn search(
             cells.filter(|cell| !cards.contains_key(&cell.key)).unique_by(|cell| &cell.key).collect_vec();
         if !cells.is_empty() {
             let round = trials(experiment, seeds, cells.iter().copied())?.workload;
+            let round = round.with_trusted_keys(&folder, &(0..seeds), executor)?;
             round.complete(&folder, &(0..seeds), executor, options.progress)?;
             let scored = analysis::scorecards(&folder.path, &round.model, seeds, options.thread_count())?;
             cards.extend(cells.iter().map(|cell| cell.key.clone()).zip(scored));
