@@ -74,6 +74,8 @@ pub mod internal {
     pub use crate::plan_log::Account;
     pub use crate::record::{Quantity, is_free_name};
     pub use crate::registry::{BUILT_IN_PREFIX, Prepared};
-    pub use crate::scenario::{Change, Changes, Disturbance, Outputs, Scenario, ScenarioSpec, Signal};
+    pub use crate::scenario::{
+        Change, Changes, Disturbance, Outputs, Recording, Scenario, ScenarioSpec, Signal,
+    };
     pub use crate::traits::{InputNoise, Phased, Rate, Safeguard, TopUp, Traits};
 }

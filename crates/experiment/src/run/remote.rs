@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{Batch, Executor, Simulator, Sink, Task, Workload};
 use crate::error::{Error, Result};
-use crate::model::{Cell, Design, Family, Model, Probe};
+use crate::model::{Cell, Design, Family, Model, Probe, Recordings};
 use crate::store::{EncodedPart, Part};
 
 /// The most rows of curves in one order, about 25 MB.
@@ -41,6 +41,7 @@ pub trait Cluster {
 struct Order {
     /// A design of one plant and one cell.
     design: Design,
+    recordings: Recordings,
     seeds: Range<u64>,
 }
 
@@ -71,7 +72,12 @@ impl Executor for Remote<'_> {
                 cells: vec![Cell { plant: 0, ..cell.clone() }],
                 ..outline.clone()
             };
-            serde_json::json!(Order { design: alone, seeds: task.seeds.clone() }).to_string()
+            serde_json::json!(Order {
+                recordings: Recordings::of(&alone),
+                design: alone,
+                seeds: task.seeds.clone()
+            })
+            .to_string()
         };
         let size = |task: &Task| {
             let cell = &design.cells[task.cell];
@@ -116,7 +122,8 @@ pub(crate) fn fulfil(
     let mismatch = "the worker runs another version of lqrbench or of this learner than the client; install the same on both";
     // By way of a `Value`, as manifests are, so that the reader of a design is compiled once.
     let order = serde_json::from_slice(order.as_bytes()).and_then(serde_json::from_value);
-    let Order { design, seeds } = order.map_err(|_| Error::spec("order", mismatch))?;
+    let Order { mut design, recordings, seeds } = order.map_err(|_| Error::spec("order", mismatch))?;
+    recordings.restore(&mut design);
     let workload = Workload { model: Model::new(design, families)?, registry: registry.clone(), probes };
     let design = workload.design();
     let simulator = Simulator::new(&workload, &design.cells[0])?;

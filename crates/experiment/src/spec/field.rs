@@ -1,10 +1,12 @@
 //! Reading TOML values so that every complaint names its file, line and key.
 
+use std::cell::RefCell;
+use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
 use itertools::Itertools;
 use lqrbench_learners::Value;
-use lqrbench_learners::internal::{canonical, suggest};
+use lqrbench_learners::internal::{Recording, canonical, suggest};
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
@@ -20,11 +22,19 @@ pub(crate) struct Source {
     pub base: PathBuf,
     /// Whether the user sees this text, so that line numbers mean something.
     pub numbered: bool,
+    /// The recordings that have been read, by their place in the text and their number of states.
+    recordings: RefCell<HashMap<(usize, usize), Recording>>,
 }
 
 impl Source {
     pub fn new(origin: &str, text: &str) -> Self {
-        Self { origin: origin.to_owned(), text: text.to_owned(), base: PathBuf::new(), numbered: true }
+        Self {
+            origin: origin.to_owned(),
+            text: text.to_owned(),
+            base: PathBuf::new(),
+            numbered: true,
+            recordings: RefCell::default(),
+        }
     }
 
     /// A text that a program made, whose line numbers would mean nothing to the user.
@@ -51,7 +61,7 @@ impl Source {
                 text = plain;
             }
         }
-        Ok(Self { origin, text, base: path.parent().unwrap_or(Path::new("")).to_owned(), numbered: true })
+        Ok(Self { base: path.parent().unwrap_or(Path::new("")).to_owned(), ..Self::new(&origin, &text) })
     }
 
     pub fn parse(&self) -> Result<Spanned<DeValue<'_>>> {
@@ -110,6 +120,17 @@ impl<'a> Field<'a> {
             true => self.fault(format!("is `{written}`; give {wanted}")),
             false => self.fault(format!("is not usable; give {wanted}")),
         }
+    }
+
+    /// The recording for so many states that this value gives. It is `read` only once for all the plants of a sweep.
+    pub fn recording(&self, states: usize, read: impl FnOnce() -> Result<Recording>) -> Result<Recording> {
+        let place = (self.value.span().start, states);
+        if let Some(recording) = self.source.recordings.borrow().get(&place) {
+            return Ok(recording.clone());
+        }
+        let recording = read()?;
+        self.source.recordings.borrow_mut().insert(place, recording.clone());
+        Ok(recording)
     }
 
     /// The items, if this is a list.

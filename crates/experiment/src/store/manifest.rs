@@ -10,7 +10,7 @@ use serde_json::{Value, json};
 use super::migrate::{self, FORMAT_VERSION};
 use super::{CellStore, Mark, MarkKind, Shard};
 use crate::error::{Error, Result};
-use crate::model::{Cell, Design};
+use crate::model::{Cell, Design, Recordings};
 
 pub(super) const MANIFEST: &str = "manifest.json";
 
@@ -29,6 +29,7 @@ pub(crate) struct Manifest {
     pub shard: Option<Shard>,
     #[serde(rename = "spec")]
     pub design: Design,
+    pub recordings: Recordings,
 }
 
 impl Manifest {
@@ -45,6 +46,7 @@ impl Manifest {
             program_version: env!("CARGO_PKG_VERSION").to_owned(),
             hardware,
             shard,
+            recordings: Recordings::of(&design),
             design,
         }
     }
@@ -108,7 +110,8 @@ impl Manifest {
             return Err(Error::folder(path, problem));
         }
         migrate::manifest(&mut value, version);
-        let manifest: Self = serde_json::from_value(value).map_err(|error| damaged(error.to_string()))?;
+        let mut manifest: Self = serde_json::from_value(value).map_err(|error| damaged(error.to_string()))?;
+        manifest.recordings.restore(&mut manifest.design);
         if manifest.is_coherent() {
             Ok(manifest)
         } else {

@@ -217,3 +217,20 @@ fn the_leaderboard_refuses_a_plant_that_has_no_floor_to_rank_by() {
     Sandbox::with(&format!("plant = {{ {OBSERVED} }}\nlearner = {{ kind = 'arx' }}"))
         .refuses("leaderboard a.toml", &["`leaderboard`", "a run with no study"]);
 }
+
+#[test]
+fn a_sweep_stores_its_recording_once() {
+    let wind: String =
+        (1..=5000).map(|t| format!("{},{}\n", f64::from(t).cos(), f64::from(t).sin())).collect();
+    let manifest_size = |sigma: &str| {
+        let sandbox = Sandbox::with(&format!(
+            "horizon = 5000\nseeds = 2\nlearner = {{ kind = 'fixed' }}\n\
+             plant = {{ name = 'double-integrator', disturbance = {{ file = 'wind.csv' }}, sigma = {sigma} }}"
+        ));
+        sandbox.write("wind.csv", &wind);
+        sandbox.ok("run a.toml --out out");
+        sandbox.ok("report out");
+        sandbox.read("out/manifest.json").len()
+    };
+    assert!(manifest_size("[1, 2, 3, 4, 5, 6, 7, 8, 9, 10]") < manifest_size("1") * 11 / 10);
+}

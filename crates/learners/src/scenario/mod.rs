@@ -12,7 +12,7 @@ use std::panic::RefUnwindSafe;
 use std::sync::Arc;
 
 pub use changing::{Change, Changes};
-pub use disturbed::{Disturbance, Signal};
+pub use disturbed::{Disturbance, Recording, Signal};
 use lqrbench_core::{Known, Matrix, Plant, Seed};
 pub use observed::Outputs;
 use serde::{Deserialize, Serialize};
@@ -39,6 +39,16 @@ impl ScenarioSpec {
         match self {
             Self::Outputs(outputs) => outputs.c.rows(),
             _ => states,
+        }
+    }
+
+    /// Its recorded disturbance, if it has one.
+    pub fn recording_mut(&mut self) -> Option<&mut Recording> {
+        match self {
+            Self::Disturbance(Disturbance { signal: Some(Signal::Recorded(recording)), .. }) => {
+                Some(recording)
+            }
+            _ => None,
         }
     }
 

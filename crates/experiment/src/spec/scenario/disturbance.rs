@@ -5,6 +5,7 @@ use lqrbench_learners::Briefing;
 use lqrbench_learners::internal::{Disturbance, Signal};
 
 use crate::error::Result;
+use crate::model::recording_of;
 use crate::spec::field::{Field, TomlTable};
 use crate::spec::limits;
 use crate::spec::matrix::{self, Shape};
@@ -80,6 +81,10 @@ fn amplitude(field: &Field<'_>, d: usize) -> Result<Matrix> {
 }
 
 fn recorded(field: &Field<'_>, d: usize) -> Result<Signal> {
+    field.recording(d, || steps(field, d).map(recording_of)).map(Signal::Recorded)
+}
+
+fn steps(field: &Field<'_>, d: usize) -> Result<Matrix> {
     let given = matrix::read(field, "disturbance", Shape::sequence(d))?;
     let steps = match given.shape() {
         _ if given.norm() > limits::SCALE => return Err(too_large(field)),
@@ -92,7 +97,7 @@ fn recorded(field: &Field<'_>, d: usize) -> Result<Signal> {
             )));
         }
     };
-    Ok(Signal::Recorded { steps })
+    Ok(steps)
 }
 
 fn too_large(field: &Field<'_>) -> crate::error::Error {
@@ -117,7 +122,9 @@ pub(in crate::spec) fn note(disturbance: &Disturbance) -> Option<String> {
         }
         Signal::Constant { amplitude } => format!("the constant {:?}", amplitude.as_slice()),
         Signal::Walk { sigma } => format!("a random walk with moves of σ = {sigma}"),
-        Signal::Recorded { steps } => format!("a recording of {} steps", text::count(steps.rows() as u64)),
+        Signal::Recorded(recording) => {
+            format!("a recording of {} steps", text::count(recording.steps.rows() as u64))
+        }
     };
     Some(format!("The disturbance is {name}."))
 }

@@ -33,6 +33,7 @@ pub(super) fn step(manifest: &mut Value) {
         add_traits(cell);
     }
     replace_policy(spec);
+    manifest["recordings"] = take_recordings(spec);
 }
 
 /// The objects in a list.
@@ -50,6 +51,21 @@ fn replace_policy(spec: &mut Value) {
     spec["give_up_early"] = json!(is_survey);
     spec["extend_sweeps"] = json!(is_tuned && is_survey);
     spec["tuned_by_plain_mean"] = json!(is_tuned && !is_survey);
+}
+
+/// Each plant had a copy of its recorded disturbance. This leaves it a name, and returns the steps by those names.
+fn take_recordings(spec: &mut Value) -> Value {
+    let mut recordings = Vec::new();
+    for plant in objects(&mut spec["plants"]) {
+        let Some(recorded) = plant.pointer_mut("/scenario/disturbance/signal/recorded") else { continue };
+        let steps = recorded.get_mut("steps").map(Value::take).unwrap_or_default();
+        let place = recordings.iter().position(|earlier| *earlier == steps).unwrap_or(recordings.len());
+        if place == recordings.len() {
+            recordings.push(steps);
+        }
+        *recorded = json!({ "name": place.to_string() });
+    }
+    recordings.into_iter().enumerate().map(|(place, steps)| (place.to_string(), steps)).collect()
 }
 
 /// Fills in what the cell's learner would have declared, from the parameters that it resolved.

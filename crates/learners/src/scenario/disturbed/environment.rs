@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use lqrbench_core::{Normals, Purpose, Seed, Stack};
 
-use super::{Disturbed, Signal};
+use super::{Disturbed, Recording, Signal};
 use crate::ground::{Environment, LinearPlants, Step};
 
 pub(super) struct DisturbedPlant {
@@ -43,10 +43,10 @@ impl DisturbedPlant {
                 self.position = *sigma * self.moves.draw(d) + &self.position;
                 self.position.clone()
             }
-            Signal::Recorded { steps } if before < steps.rows() as u64 => {
+            Signal::Recorded(Recording { steps, .. }) if before < steps.rows() as u64 => {
                 Stack::shared(&steps.block(before as usize, 0, 1, d).t())
             }
-            Signal::Recorded { .. } => return None,
+            Signal::Recorded(_) => return None,
         })
     }
 }

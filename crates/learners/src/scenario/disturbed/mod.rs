@@ -2,12 +2,14 @@
 
 mod comparator;
 mod environment;
+mod recording;
 
 use std::sync::Arc;
 
 use comparator::BestInHindsight;
 use environment::DisturbedPlant;
 use lqrbench_core::{Matrix, Plant, Seed};
+pub use recording::Recording;
 use serde::{Deserialize, Serialize};
 
 use super::{Disclosure, Scenario};
@@ -38,8 +40,8 @@ pub enum Signal {
     Constant { amplitude: Matrix },
     /// dₜ₋₁ + sigma·ξ, from d₀ = 0, with standard normal ξ of each seed's own.
     Walk { sigma: f64 },
-    /// Row t of `steps`, and zero after the last.
-    Recorded { steps: Matrix },
+    /// Row t of its steps, and zero after the last.
+    Recorded(Recording),
 }
 
 impl Signal {
@@ -49,7 +51,7 @@ impl Signal {
             Self::Sine { amplitude, .. } => 0.5 * amplitude[(entry, 0)].powi(2),
             Self::Constant { amplitude } => amplitude[(entry, 0)].powi(2),
             Self::Walk { sigma } => sigma * sigma,
-            Self::Recorded { steps } => {
+            Self::Recorded(Recording { steps, .. }) => {
                 (0..steps.rows()).map(|t| steps[(t, entry)].powi(2)).sum::<f64>() / steps.rows() as f64
             }
         }
@@ -65,7 +67,7 @@ impl Disturbance {
             Some(Signal::Sine { amplitude, .. } | Signal::Constant { amplitude }) => {
                 amplitude.shape() == (states, 1)
             }
-            Some(Signal::Recorded { steps }) => steps.cols() == states,
+            Some(Signal::Recorded(recording)) => recording.steps.cols() == states,
             Some(Signal::Walk { .. }) | None => true,
         };
         has_right_size && (1..=MOST_WEIGHTS).contains(&self.memory.saturating_mul(states * inputs))
@@ -162,7 +164,7 @@ impl Scenario for Disturbed {
 
     fn longest_run(&self) -> Option<u64> {
         match &self.disturbance.signal {
-            Some(Signal::Recorded { steps }) => Some(steps.rows() as u64),
+            Some(Signal::Recorded(recording)) => Some(recording.steps.rows() as u64),
             _ => None,
         }
     }

@@ -76,7 +76,7 @@ fn the_double_integrator_has_the_regrets_of_an_outside_program() {
 fn regret_is_the_cost_paid_less_that_of_the_best_policy_played_out() {
     let case = awkward();
     let steps = Matrix::from_fn(60, 3, |t, i| ((t * t + 7 * i) as f64).sin());
-    for signal in [Signal::Walk { sigma: 0.3 }, Signal::Recorded { steps }] {
+    for signal in [Signal::Walk { sigma: 0.3 }, recorded(steps)] {
         for learner in ["fixed", "greedy", "gpc"] {
             let job = || Job {
                 priming: Some(Priming { steps: 7, noise: 1.0 }),
@@ -103,10 +103,10 @@ fn each_signal_is_added_to_the_noise_of_a_plain_run() {
         Vec::from_iter(all.iter().zip(&noise).map(|(all, noise)| (all - noise)[(1, 0)]))
     };
     let sine = added(Signal::Sine { amplitude: Matrix::column(&[0.0, 2.0]), period: 17.0 });
-    let recorded = added(Signal::Recorded { steps: Matrix::from_fn(2000, 2, |t, i| (t * i) as f64) });
+    let of_recording = added(recorded(Matrix::from_fn(2000, 2, |t, i| (t * i) as f64)));
     for t in 0..2000 {
         assert_close("sine", sine[t], 2.0 * (TAU * t as f64 / 17.0).sin(), 1e-12);
-        assert_close("recorded", recorded[t], t as f64, 1e-12);
+        assert_close("of_recording", of_recording[t], t as f64, 1e-12);
     }
     let walk = added(Signal::Walk { sigma: 0.1 });
     assert_agree(
@@ -158,7 +158,11 @@ fn the_defaults_of_gpc_and_ftl_do_not_depend_on_the_size_of_the_disturbance() {
 fn gpc_takes_a_gust_after_a_calm_better_than_the_optimal_gain_does() {
     let case = Case::scalar(0.9, 1.0);
     let case = Case { plant: case.plant.with_noise([[1e-4]].into()).unwrap(), ..case };
-    let gust = scenario(Signal::Recorded { steps: Matrix::from_fn(2000, 1, |t, _| f64::from(t >= 1000)) }, 3);
+    let gust = scenario(recorded(Matrix::from_fn(2000, 1, |t, _| f64::from(t >= 1000))), 3);
     let regret = |learner| final_regret(&run(&case.job_in(&gust, learner, &[2000]), 1)[0]);
     assert!(regret("gpc") < 0.1 * regret("optimal"));
+}
+
+fn recorded(steps: Matrix) -> Signal {
+    Signal::Recorded(lqrbench_learners::internal::Recording { name: String::new(), steps: steps.into() })
 }
