@@ -46,6 +46,8 @@ pub struct Recipe {
     pub(crate) unwanted_batch: Option<u64>,
     /// If failures may end only their own seed: whether one with this cause does.
     pub(crate) fails_alone: Option<fn(&str) -> bool>,
+    /// What is wrong with a value that was declared, if anything.
+    pub(crate) bad_declaration: Option<String>,
 }
 
 impl Recipe {
@@ -62,6 +64,7 @@ impl Recipe {
             host: Box::new(|work| work()),
             unwanted_batch: None,
             fails_alone: None,
+            bad_declaration: None,
         }
     }
 
@@ -144,9 +147,12 @@ impl Recipe {
     }
 
     /// Declares that the learner refits each time t has grown by this factor. Regret bends at each refit, so reports
-    /// fit it at times that are whole phases apart.
+    /// fit it at times that are whole phases apart. A factor below 1 is refused, and an infinite one declares nothing.
     pub fn with_growth(self, growth: f64) -> Self {
-        Self { growth: Some(growth).filter(|growth| growth.is_finite() && *growth >= 1.0), ..self }
+        if growth >= 1.0 {
+            return Self { growth: growth.is_finite().then_some(growth), ..self };
+        }
+        Self { bad_declaration: Some(format!("declares a growth of {growth}; declare at least 1")), ..self }
     }
 
     /// Declares that the learner ends up playing the least-squares gain without exploring.
@@ -158,7 +164,12 @@ impl Recipe {
     /// Declares that the cost of the learner's exploration grows as t to this power, above 0 and at most 1. Input
     /// noise whose variance falls as t^(−p) has the power 1 − p. Reports then never name a slower rate for its regret.
     pub fn with_exploration_cost(self, power: f64) -> Self {
-        self.exploring_at((power > 0.0 && power <= 1.0).then_some(Rate::power(power)))
+        if power > 0.0 && power <= 1.0 {
+            return self.exploring_at(Some(Rate::power(power)));
+        }
+        let problem =
+            format!("declares an exploration cost with the power {power}; declare one above 0, up to 1");
+        Self { bad_declaration: Some(problem), ..self }
     }
 
     pub(crate) fn exploring_at(self, exploration_cost: Option<Rate>) -> Self {

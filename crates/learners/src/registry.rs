@@ -87,6 +87,9 @@ impl Registry {
         let (summary, version) = ("Added by this program".to_owned(), format!("custom {version}"));
         let builder = move |setup: &mut Setup<'_>| {
             let mut recipe = builder(setup)?;
+            if let Some(problem) = recipe.bad_declaration.take() {
+                return Err(SetupError::Parameter { key: "kind".to_owned(), problem });
+            }
             if setup.base().n.is_some() && !recipe.takes_cross_term {
                 return Err(SetupError::NotApplicable(IGNORES_CROSS_TERM.to_owned()));
             }
@@ -154,5 +157,28 @@ impl Registry {
         let plain = kind.strip_prefix(BUILT_IN_PREFIX)?;
         let built_in = Self::default().0.into_iter().find(|entry| entry.kind == plain)?;
         Some(Entry { kind, ..built_in })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use lqrbench_core::Matrix;
+
+    use super::*;
+
+    #[test]
+    fn a_declared_value_that_is_out_of_range_is_refused() {
+        let one = Matrix::identity(1);
+        let briefing = Briefing::new(one.clone(), one, Matrix::zeros(1, 1), 1.0, 10).unwrap();
+        let refusal = |declare: fn(Recipe) -> Recipe| {
+            let mut registry = Registry::default();
+            registry.register("mine", "1", move |setup| {
+                Ok(declare(Registry::default().recipe("fixed", &Params::new(), setup.base())?))
+            });
+            registry.recipe("mine", &Params::new(), &briefing).err().map(|error| error.to_string())
+        };
+        assert_eq!(refusal(|recipe| recipe.with_growth(2.0).with_exploration_cost(0.5)), None);
+        assert!(refusal(|recipe| recipe.with_growth(0.5)).unwrap().contains("growth of 0.5"));
+        assert!(refusal(|recipe| recipe.with_exploration_cost(7.0)).unwrap().contains("power 7"));
     }
 }

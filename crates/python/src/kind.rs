@@ -84,7 +84,9 @@ fn recipe(kind: &Kind, setup: &mut Setup<'_>, turn: &Turn, raised: &Raised) -> R
         None => learner::recipe(factory, kind.fails_alone, raised.clone()),
     });
     let recipe = recipe.ok_or_else(|| SetupError::parameter("kind", "raised an exception"))?;
-    let growth = setup.value("growth").and_then(|growth| growth.as_number()).or(kind.growth);
+    // A class may mean something else by a parameter of this name.
+    let parameter = setup.value("growth").and_then(|growth| growth.as_number());
+    let growth = parameter.filter(|growth| *growth >= 1.0).or(kind.growth);
     let recipe = if let Some(growth) = growth { recipe.with_growth(growth) } else { recipe };
     let recipe = match kind.exploration_cost_power {
         Some(power) => recipe.with_exploration_cost(power),

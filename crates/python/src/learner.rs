@@ -9,8 +9,6 @@ use pyo3::types::PyString;
 use crate::raised::{RAISED, Raised};
 use crate::{Rows, matrix, refusal};
 
-pyo3::import_exception!(lqrbench._learner, PlanError);
-
 /// `factory` takes a seed's entropy, its index and `fails_alone`, and returns its `plan` function. `None` if it raises.
 pub fn recipe(factory: Py<PyAny>, fails_alone: bool, raised: Raised) -> Option<Recipe> {
     // A wrong parameter shows now, before any simulation.
@@ -107,7 +105,7 @@ impl Learner for PythonLearner {
             }
             let inputs = moments.zz.rows() - state.rows();
             plan.check(state.rows(), inputs)
-                .map_err(|error| PlanError::new_err(format!("for seed {} at t = {t}, {error}", self.seed)))?;
+                .map_err(|error| refusal(format!("for seed {} at t = {t}, {error}", self.seed)))?;
             Ok(plan)
         };
         let planned = self.plan.as_ref().and_then(|function| self.raised.catch(|py| call(function, py)));

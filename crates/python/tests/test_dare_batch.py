@@ -23,7 +23,7 @@ def test_leading_axes_broadcast_and_any_start_gives_scipys_answer(d, k):
         gain = -np.linalg.solve(r[j] + b.T @ p @ b, b.T @ p @ a[i, 0] + n[j].T)
         assert cold.K[i, j] == pytest.approx(gain, rel=1e-7, abs=1e-7)
     for start in (1.01 * cold.P, -np.eye(d), np.full((d, d), np.nan)):
-        assert np.allclose(lqrbench.dare_batch(a, b, q, r, start, N=n).P, cold.P, rtol=1e-8, atol=1e-8)
+        assert np.allclose(lqrbench.dare_batch(a, b, q, r, start=start, N=n).P, cold.P, rtol=1e-8, atol=1e-8)
 
 
 def test_unsolvable_problems_are_marked_and_disturb_no_other():
@@ -76,16 +76,14 @@ def test_weights_formed_in_single_precision_are_taken_everywhere():
             lqrbench.Controller("greedy", Q=q[i], R=r[i], N=n[i], W=alone[i], K0=np.zeros((2, 3)), horizon=9)
 
 
-@pytest.mark.parametrize("n", [[[0.1, 0.2], [0, 0.1]], [[0, 0.2], [0.2, 0]], [[0.1, 0], [0, 0.1]]])
-def test_a_cross_term_in_the_place_of_start_is_not_taken_in_silence(n):
-    with pytest.warns(UserWarning, match="`N=`"):
-        lqrbench.dare_batch(0.5 * np.eye(2), np.eye(2), 1, 1, n)
-    with pytest.raises(lqrbench.InputError, match="`N=`"):
-        lqrbench.dare_batch(0.5 * np.eye(2), np.ones((2, 1)), 1, 1, np.array(n)[:, :1])
+def test_a_fifth_argument_is_refused_since_dare_would_take_it_for_the_cross_term():
+    a, b, q, r, n = ([[value]] for value in (0.9, 1.0, 1.0, 4.0, 1.5))
+    with pytest.raises(TypeError, match="positional"):
+        lqrbench.dare_batch(a, b, q, r, n)
+    assert np.allclose(lqrbench.dare_batch(a, b, q, r, N=n).K, lqrbench.dare(a, b, q, r, n).K)
 
 
-@pytest.mark.filterwarnings("error")
-def test_a_start_that_could_be_a_p_or_is_none_gets_no_warning():
+def test_any_start_gives_the_solution():
     p = lqrbench.dare(0.5 * np.eye(2), np.eye(2), 1, 1).P
     for start in (p, 1000 * p, p.astype(np.float32), np.eye(2), 0 * p, np.nan * p):
-        assert np.allclose(lqrbench.dare_batch(0.5 * np.eye(2), np.eye(2), 1, 1, start).P, p)
+        assert np.allclose(lqrbench.dare_batch(0.5 * np.eye(2), np.eye(2), 1, 1, start=start).P, p)

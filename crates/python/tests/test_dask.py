@@ -159,9 +159,15 @@ def test_a_task_that_keeps_killing_workers_is_resubmitted_and_then_explained(tmp
 
 def test_a_learner_that_cannot_be_leapt_sits_out_on_the_cluster_too(client):
     regime = {"name": "long", "horizon": 1e9, "engine": "leap"}
-    spec = {"seeds": 8, "regime": regime, "plant": "wang-janson", "learner": ["greedy", "nominal"]}
+    spec = {
+        "seeds": 8,
+        "give_up_early": True,
+        "regime": regime,
+        "plant": "wang-janson",
+        "learner": ["greedy", "nominal"],
+    }
     results = lqrbench.run(spec, client=client)
-    assert results.final["learner"].to_list() == ["greedy"]
+    assert results.final["learner"].to_list() == ["greedy"] and "plans too often" in results.report
     assert results.runs.equals(lqrbench.run(spec).runs)
 
 
@@ -176,9 +182,9 @@ def test_failures_infinite_parameters_and_global_draws_come_back_from_workers(cl
             import numpy
 
             assert t < 5 or x[0] < 1, "too far"
-            return self.gain @ x + 0 * numpy.random.random()
+            return self.gain @ x + 0.01 * numpy.random.random()
 
     spec = {**SPEC, "horizon": 5, "learner": {"kind": Careless, "limit": float("inf")}}
-    with pytest.warns(UserWarning, match="global generator"):
-        remote = lqrbench.run(spec, client=client, on_error="fail-seed")
+    remote = lqrbench.run(spec, client=client, on_error="fail-seed")
+    assert "does not repeat" in remote.report
     assert 0 < remote.final["failed"][0] < 1 and "too far" in remote.report

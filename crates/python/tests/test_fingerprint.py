@@ -82,7 +82,20 @@ def test_a_package_in_dist_packages_is_a_library(monkeypatch):
         assert is_users("debian.part") == expected
 
 
-def test_a_method_called_version_does_not_stand_in_for_the_fingerprint():
-    learner = learner_with("VALUE = 1")
-    learner.version = lambda self: "mine"
-    assert Kind.of("mine", learner, {}).version.endswith(fingerprint(learner, ""))
+def test_a_version_stands_in_for_the_values_of_its_own_class_and_never_for_code():
+    def key(source, inherits=False):
+        learner = learner_with(source)
+        learner.version = "1"
+        return Kind.of(
+            "mine", type("Heir", (learner,), {"__module__": "__main__"}) if inherits else learner, {}
+        ).version
+
+    assert key("VALUE = [1]") == key("VALUE = [2]")
+    assert key("VALUE = [1]", inherits=True) != key("VALUE = [2]", inherits=True)
+    assert key("def VALUE(): return 1") != key("def VALUE(): return 2")
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_class_that_holds_a_lock_keeps_its_fingerprint():
+    first, again = (Kind.of("mine", learner_with("VALUE = threading.Lock()"), {}).version for _ in range(2))
+    assert first == again

@@ -81,7 +81,7 @@ def test_the_manual_stays_short():
 
 
 def test_the_links_of_the_pages_outside_the_site_lead_somewhere():
-    for page in (ROOT / "README.md", ROOT / "CONTRIBUTING.md"):
+    for page in (ROOT / "README.md", ROOT / "CONTRIBUTING.md", ROOT / "CHANGELOG.md"):
         for path, anchor in re.findall(r"\]\(([^):#]+)#?([^):]*)\)", page.read_text(encoding="utf-8")):
             assert (ROOT / path).is_file(), path
             if anchor:

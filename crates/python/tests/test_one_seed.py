@@ -165,19 +165,6 @@ def test_the_option_covers_every_method_but_not_a_wrong_parameter_or_an_interrup
         run(Holds, "ignore")
 
 
-def test_draws_from_the_global_generator_get_a_warning():
-    class Global(Holds):
-        def act(self, t, x):
-            return super().act(t, x) + np.random.randn(3)
-
-    with pytest.warns(UserWarning, match="`Global` drew from NumPy's global generator"):
-        results = run(Global)
-    assert "briefing.rng" in results.warnings[0]
-    with pytest.warns(UserWarning, match="not the path of the run"):
-        results.replay("Global", 0)
-    assert not any("global" in warning for warning in run(Holds).warnings)
-
-
 def test_a_list_can_be_passed_whole_and_a_number_can_be_infinite(tmp_path):
     seen = []
 

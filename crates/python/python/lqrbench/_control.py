@@ -1,7 +1,7 @@
 """The online Controller."""
 
 import warnings
-from collections.abc import Callable
+from collections.abc import Mapping
 from copy import deepcopy
 from typing import Any
 
@@ -10,9 +10,9 @@ from numpy.typing import ArrayLike
 
 from . import _native
 from ._arrays import Array, Rows, real, rows, whole_number
+from ._attributes import misspellings
 from ._kind import Kind
 from ._learner import Plan
-from ._names import misspellings, names_parameter, takes_keyword
 from ._objects import as_word
 from ._riccati import cross_term
 
@@ -40,15 +40,13 @@ class Controller:
         seed: The master seed of the learner's random numbers, like the `seed` of an experiment.
         seed_index: Which seed of that experiment to draw as, by default 0. With 5, the learner draws what it would
             on seed 5 of a run.
-        **params: The learner's own parameters.
+        params: The learner's own parameters as a dict, for those that are named like one of these arguments.
+        **keywords: The learner's other parameters.
 
     Raises:
         InputError: For a malformed matrix or parameter, or a learner that needs the true plant. Those are
             "optimal", "bayes-sign" and "bayes-optimal", and any with `tuning="theory"` that is not given `theta`,
             `nu`, `nu0`, `c0` and `eps0`.
-
-    If your class has a parameter called `W`, `N` or `seed_index`, or takes any keyword, that argument goes to the
-    class and not to the Controller.
 
     **Saving it.** A Controller can be pickled or copied, and then goes on as the original would. A pickle holds what
     the learner was shown, and loading it shows that to a new learner. For one that refits on a grid of times, as
@@ -70,9 +68,15 @@ class Controller:
         A: ArrayLike | None = None,
         B: ArrayLike | None = None,
         seed: int = 0,
-        seed_index: int | None = None,
-        **params: Any,
+        seed_index: int | None = 0,
+        params: Mapping[str, Any] | None = None,
+        **keywords: Any,
     ) -> None:
+        if not isinstance(params, Mapping | None):
+            raise _native.InputError('`params` is not a dict; give each parameter under its name, as in {"W": 400}')
+        if twice := sorted(keywords.keys() & (params or {})):
+            raise _native.InputError(f"`{twice[0]}` is given both in `params` and as a keyword; remove one")
+        params = {**(params or {}), **keywords}
         if not (1 <= horizon < 2**64 and horizon == int(horizon) and 0 <= seed < 2**64):
             raise _native.InputError("`horizon` must be a whole number from 1, and `seed` from 0; change them")
         setting = "none" if isinstance(kind, str) else getattr(kind, "known", None) or params.get("known", "both")
@@ -85,16 +89,12 @@ class Controller:
         self._states, self._inputs = d, k
         costs = [rows("Q", Q, identity=d), rows("R", R, identity=k)]
         told = (None if A is None else rows("A", A), None if B is None else rows("B", B, column=d > 1))
-
-        def start(params: dict[str, Any], W: Any = None, N: Any = 0, seed_index: int = 0) -> _native.Controller:
-            w = None if W is None else rows("W", W, identity=d)
-            conditions = (sigma, w, int(horizon), seed, whole_number("seed_index", seed_index))
-            matrices = [*costs, cross_term(N, d, k), k0]
-            self._made_from = (kind, params, matrices, told, conditions)
-            return _native_controller(*self._made_from)
-
-        self._inner = _start_sharing(start, kind, params, {"W": W, "N": N, "seed_index": seed_index})
-        self._made_from = deepcopy(self._made_from)
+        w = None if W is None else rows("W", W, identity=d)
+        conditions = (sigma, w, int(horizon), seed, whole_number("seed_index", seed_index or 0))
+        matrices = [*costs, cross_term(0 if N is None else N, d, k), k0]
+        made_from = (kind, params, matrices, told, conditions)
+        self._inner = _native_controller(*made_from)
+        self._made_from = deepcopy(made_from)
         for warning in () if isinstance(kind, str) else misspellings(kind):
             warnings.warn(warning, stacklevel=2)
 
@@ -238,35 +238,3 @@ def _native_controller(
         return _native.Controller(kind, [], matrices, told, conditions, given)
     kinds = [Kind.of("learner", kind, objects, is_stored=False)]
     return _native.Controller("learner", kinds, matrices, told, conditions, given)
-
-
-def _start_sharing(
-    start: Callable[..., _native.Controller], kind: str | type, params: dict[str, Any], keywords: dict[str, Any]
-) -> _native.Controller:
-    """Calls `start(params, **keywords)`, but with those keywords among `params` that the class takes itself.
-
-    A keyword that the Controller has gained since the first release goes through here, since until then it went to
-    the class.
-    """
-    ours = {name: value for name, value in keywords.items() if value is not None}
-    if not isinstance(kind, type):
-        return start(params, **ours)
-    theirs = {name: ours.pop(name) for name in list(ours) if takes_keyword(kind, name)}
-    while True:
-        try:
-            started = start(params | theirs, **ours)
-            break
-        except TypeError as error:
-            # Its `**keywords` went on to a constructor that does not take this one.
-            refused = next((name for name in theirs if f"keyword argument '{name}'" in str(error)), None)
-            if refused is None:
-                raise
-            ours[refused] = theirs.pop(refused)
-    for name in theirs:
-        if not names_parameter(kind, name):
-            warnings.warn(
-                f"`{name}` went to `{kind.__name__}`, which takes any keyword, and not into its briefing. "
-                "To have it there, spell out the constructor's parameters.",
-                stacklevel=3,
-            )
-    return started

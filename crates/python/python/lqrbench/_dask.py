@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from . import _native
-from ._global_draws import GlobalDraws
 from ._kind import Kind
 
 # A task hands in what it has after this many seconds, far within any job's wall time.
@@ -23,8 +22,7 @@ class _Order(NamedTuple):
     attempt: int
 
 
-def _fulfil(order: str, kinds: bytes, seconds: float) -> tuple[Answer, bool]:
-    """With whether NumPy's global generator was drawn from."""
+def _fulfil(order: str, kinds: bytes, seconds: float) -> Answer:
     from distributed import get_worker
 
     worker = get_worker()
@@ -36,9 +34,7 @@ def _fulfil(order: str, kinds: bytes, seconds: float) -> tuple[Answer, bool]:
         if task is None or task.state == "cancelled":
             raise RuntimeError("the client cancelled this task")
 
-    learners = pickle.loads(kinds)
-    draws = GlobalDraws()
-    return _native.fulfil(order, learners, seconds, stop_if_cancelled), draws.happened()
+    return _native.fulfil(order, pickle.loads(kinds), seconds, stop_if_cancelled)
 
 
 class Workers:
@@ -52,7 +48,6 @@ class Workers:
         from ._travel import by_value
 
         self._client, self._kinds = client, by_value(kinds)
-        self.drew_globally = False
         self._submitted = 0
         self._pending: dict[Any, _Order] = {}
         self._finished: Any = as_completed(loop=client.loop)  # type: ignore[no-untyped-call]
@@ -79,9 +74,7 @@ class Workers:
             future = next(self._finished)
             order = self._pending.pop(future)
             try:
-                answer, drew_globally = future.result()
-                self.drew_globally |= drew_globally
-                return order.position, answer
+                return order.position, future.result()
             except KilledWorker as error:
                 if order.attempt == _ATTEMPTS:
                     raise RuntimeError(

@@ -1,4 +1,7 @@
-"""A hash of a learner's code, so that an edited learner never meets its old results."""
+"""A hash of a learner's code, so that an edited learner never meets its old results.
+
+It cannot see files, the environment or libraries. For those, a run repeats a few of the stored seeds.
+"""
 
 import copyreg
 import dis
@@ -20,6 +23,9 @@ import numpy as np
 _LIBRARIES = tuple(sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib"))
 # What the interpreter adds to a class, and what changes when code merely moves.
 _BOOKKEEPING = {"__dict__", "__weakref__", "__module__", "__doc__", "__firstlineno__", "__slotnames__", "_abc_impl"}
+
+
+_CODE = (type, ModuleType, FunctionType, staticmethod, classmethod, property, cached_property)
 
 
 class _Opaque(Exception):
@@ -44,7 +50,7 @@ def is_users(module_name: str) -> bool:
 
 
 def fingerprint(value: object, remedy: str) -> str:
-    """Covers a class or an object, and the user's functions and values that it names. It cannot see files.
+    """Covers a parameter, and the user's functions and values that it names.
 
     Where some part cannot be read, it warns with the `remedy`, and the result is unlike any other.
     """
@@ -59,6 +65,14 @@ def fingerprint(value: object, remedy: str) -> str:
         return uuid.uuid4().hex
 
 
+def class_fingerprint(learner: type, with_values: bool) -> str:
+    """Covers a class's code and the user's code that it names. `with_values` adds the values that can be read."""
+    try:
+        return _Walk(learner, strict=False, with_values=with_values).digest(learner)
+    except RecursionError:
+        return class_fingerprint(learner, False) if with_values else uuid.uuid4().hex
+
+
 def users_modules(value: object) -> set[str]:
     """The user's modules that a class or an object depends on."""
     walk = _Walk(value, strict=False)
@@ -68,8 +82,9 @@ def users_modules(value: object) -> set[str]:
 
 
 class _Walk:
-    def __init__(self, root: object, strict: bool = True) -> None:
+    def __init__(self, root: object, strict: bool = True, with_values: bool = True) -> None:
         self.strict = strict
+        self.with_values = with_values
         self.modules = {root.__module__} if isinstance(root, type) else set()
         # Each object's number in the walk. Holding the object keeps its id from being reused.
         self.seen: dict[int, tuple[int, object]] = {}
@@ -78,6 +93,10 @@ class _Walk:
         if is_users(module):
             self.modules.add(module)
         return module in self.modules
+
+    def counts(self, value: object) -> bool:
+        """Whether something that a class holds, or that a function names, is part of the hash."""
+        return self.with_values or isinstance(value, _CODE) or (callable(value) and hasattr(value, "__wrapped__"))
 
     def digest(self, value: object) -> str:
         digest = hashlib.sha256()
@@ -120,9 +139,11 @@ class _Walk:
         if isinstance(value, cached_property):
             return [value.func]
         if isinstance(value, FunctionType) and self.enters(value.__module__ or "builtins"):
-            return [value.__code__, value.__defaults__, value.__kwdefaults__, vars(value), *self.named_by(value)]
+            named = [*self.named_by(value), *(part for item in vars(value).items() for part in item)]
+            return [value.__code__, value.__defaults__, value.__kwdefaults__, *filter(self.counts, named)]
         if isinstance(value, type) and self.enters(value.__module__):
-            return [value.__bases__, *(item for item in sorted(vars(value).items()) if item[0] not in _BOOKKEEPING)]
+            members = [(name, member) for name, member in sorted(vars(value).items()) if name not in _BOOKKEEPING]
+            return [value.__bases__, *((name, member) for name, member in members if self.counts(member))]
         if isinstance(value, FunctionType) and "<locals>" in value.__qualname__:
             # A library made it on demand, and from the user's values.
             return [value.__qualname__, value.__defaults__, *_closure(value)]

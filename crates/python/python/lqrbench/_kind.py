@@ -9,10 +9,10 @@ import numpy as np
 
 from ._actor import Adapter, OneByOne, Together
 from ._arrays import Rows
+from ._attributes import declared
 from ._briefing import BatchBriefing, Briefing
-from ._fingerprint import fingerprint
+from ._fingerprint import class_fingerprint
 from ._learner import PlanFields, planner
-from ._names import declared, declared_number, is_declared
 from ._native import InputError, Normals
 from ._notes import add_note, named_seeds
 
@@ -22,7 +22,6 @@ _BATCH = 1024
 """So many seeds make the cost of calling NumPy small beside its arithmetic."""
 _ONE_SEED_BATCH = 64
 """Enough to share the cost of the plant's step. A batch is saved only when it ends, and such learners can be slow."""
-_LARGEST_BATCH = 2**20
 
 
 class Kind(NamedTuple):
@@ -49,26 +48,23 @@ class Kind(NamedTuple):
             raise InputError(
                 f"the learner `{name}` is not a class with a `plan` method or an `act` method; give the class itself"
             )
-        known = getattr(learner, "known", None)
-        if known is not None and str(known).lower() not in ("a", "b", "both", "none"):
-            raise InputError(f'`{name}.known` is {known!r}; give "a", "b", "both" or "none"')
-        one_seed = is_declared(learner, "one_seed")
-        batch = None if plans else declared(learner, "batch", _ONE_SEED_BATCH if one_seed else _BATCH)
-        if not plans and not (isinstance(batch, int) and 1 <= batch <= _LARGEST_BATCH):
-            raise InputError(f"`{name}.batch` is {batch!r}; give a whole number from 1 to {_LARGEST_BATCH}")
+        known = declared(learner, "known")
+        setting = None if known is None else known.lower()
+        one_seed = not plans and bool(declared(learner, "one_seed"))
+        batch = None if plans else int(declared(learner, "batch", _ONE_SEED_BATCH if one_seed else _BATCH))
         version = declared(learner, "version")
-        if is_stored and not version:
-            version = fingerprint(learner, "set the class's `version`, and change that with each edit")
-        setting = None if known is None else str(known).lower()
+        # A class's own version vouches for the values that its code names. One that it inherits was not written for it.
+        with_values = version is None or "version" not in vars(learner)
+        code = class_fingerprint(learner, with_values) if is_stored else ""
         return cls(
             name=name,
-            version=f"{setting} {version}",
+            version=f"{setting} {version} {code}",
             known=setting,
             growth=declared(learner, "growth"),
             greedy=bool(declared(learner, "greedy")),
-            exploration_cost_power=declared_number(learner, "exploration_cost_power"),
-            cross_term=is_declared(learner, "cross_term"),
-            needs_k0=is_declared(learner, "needs_K0"),
+            exploration_cost_power=declared(learner, "exploration_cost_power"),
+            cross_term=bool(declared(learner, "cross_term")),
+            needs_k0=bool(declared(learner, "needs_K0")),
             batch=batch,
             one_seed=one_seed,
             learner=learner,

@@ -18,10 +18,6 @@ FOREVER = 2**64 - 1
 Status = Literal["warming-up", "playing", "aborted-state", "aborted-gain", "aborted-unsolvable"]
 
 
-class PlanError(InputError, RuntimeError):
-    """A plan that cannot be played. Programs written against the first release catch it as a RuntimeError."""
-
-
 class PlanFields(TypedDict):
     """A `Plan` as the native module takes and gives it."""
 
@@ -113,9 +109,8 @@ class Learner(Protocol):
     plans can be leapt. So refit on a geometric grid of times where you can. A learner that changes at every step, or
     needs the single samples, should be an `Actor` instead.
 
-    The class attributes below are all optional. `known` must be a plain value. A method or a property
-    with one of the other names is your own, and declares nothing. An attribute that is nearly named like one of
-    them, such as `knwon`, gets a warning.
+    The class attributes below are all optional. Anything else under one of their names is refused, a method too. An
+    attribute that is nearly named like one of them, such as `knwon`, gets a warning.
 
     Attributes:
         known (str): Which of the matrices A and B the learner is told: "a", "b", "both" or "none". Without it, the
@@ -125,15 +120,15 @@ class Learner(Protocol):
         greedy (bool): Declares that the learner ends up not exploring. With `growth`, reports then show the
             predicted slope of its regret against ln t.
         exploration_cost_power (float): Declares that the cost of its exploration grows as t to this power. Reports
-            then name no slower rate for its regret. It counts only if it is above 0 and at most 1.
+            then name no slower rate for its regret. It is above 0 and at most 1.
         cross_term (bool): Set it to True if the learner uses `briefing.N`. Otherwise it is not applicable to a
             plant whose cost has a cross term.
         needs_K0 (bool): Set it to True if the learner relies on K0 to stabilize the plant. It is then not
             applicable to a plant with `K0 = "none"`.
-        version (str): Stored results are reused only while this stays the same. By default it is a hash of the
-            class's code, and of your own functions and values that the code names. If one of those cannot be
-            pickled, nothing is reused, and a warning says so. Set `version` then, or if the learner reads files or
-            depends on a library's version. Change it with each edit.
+        version (str): Stored seeds are looked up by this, and by a hash of the class's code and of your own functions
+            and values that the code names. If the class itself sets it, the hash leaves out those values, so that a
+            counter or a cache does not keep seeds from being reused. Change it too for an edit that the few seeds
+            which are run again could miss, such as one in a file that only rare seeds read.
     """
 
     def plan(self, history: History) -> Plan:

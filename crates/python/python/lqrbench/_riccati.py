@@ -1,7 +1,6 @@
 """Riccati equations, one at a time and in batches."""
 
 import math
-import warnings
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,9 +12,6 @@ from ._arrays import Array, Rows, is_state_space, real, rows
 
 _WORK_PER_CALL = 2**26
 """In problems times (d + k)³. It bounds the memory of a native call, and the wait for Ctrl-C."""
-_START_IS_NOT_N = "Unlike `dare`'s, the fifth argument is a guess of P; give a cross term as `N=`."
-_STARTS_CHECKED = 4
-"""An argument in the wrong place is wrong for every problem, and a learner passes a `start` at each step."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -111,9 +107,9 @@ def dare_batch(
     B: ArrayLike,
     Q: ArrayLike,
     R: ArrayLike,
-    start: ArrayLike | None = None,
     *,
     N: ArrayLike | None = None,
+    start: ArrayLike | None = None,
 ) -> Solutions:
     """Solves many Riccati equations at once, such as one for each seed of an `Actor`.
 
@@ -129,9 +125,9 @@ def dare_batch(
         B: The input matrices, of shape (…, d, k).
         Q: The weights on the state, of shape (…, d, d). A number is that multiple of the identity.
         R: The weights on the input, of shape (…, k, k). A number is that multiple of the identity.
-        start: A guess of each P, such as the last solution, of shape (…, d, d). A poor guess costs only time, and
-            zero or NaN stands for none. It stands where `dare` has N, so one that cannot be a P gets a warning.
         N: The cross terms of the cost, of shape (…, d, k). By default there are none.
+        start: A guess of each P, such as the last solution, of shape (…, d, d). A poor guess costs only time, and
+            zero or NaN stands for none.
 
     Returns:
         The solution and the gain of each problem, and which problems were solved.
@@ -146,10 +142,8 @@ def dare_batch(
     a = _matrices("A", A, d, d)
     q, r = _matrices("Q", Q, d, d, may_be_number=True), _matrices("R", R, k, k, may_be_number=True)
     n = np.zeros((d, k)) if N is None else _matrices("N", N, d, k)
-    guess = None if start is None else _start(start, d)
+    guess = None if start is None else _matrices("start", start, d, d)
     leading = _leading_axes(a, b, q, r, n, *([] if guess is None else [guess]))
-    if guess is not None and (fault := _fault_of_start(guess, q, r, may_be_n=N is None and d == k)):
-        warnings.warn(f"`start` {fault}, so it cannot be a P. {_START_IS_NOT_N}", stacklevel=2)
 
     models = np.empty((*leading, d, d + k))
     models[..., :d], models[..., d:] = a, b
@@ -183,37 +177,6 @@ def _matrices(name: str, value: ArrayLike, height: int, width: int, may_be_numbe
     if array.shape[-2:] != (height, width):
         raise _native.InputError(f"`{name}` has the shape {array.shape}; to fit `B`, give (…, {height}, {width})")
     return array
-
-
-def _start(value: ArrayLike, d: int) -> Array:
-    try:
-        return _matrices("start", value, d, d)
-    except _native.InputError as error:
-        raise _native.InputError(f"{error}. {_START_IS_NOT_N}") from None
-
-
-def _fault_of_start(start: Array, q: Array, r: Array, may_be_n: bool) -> str | None:
-    """Why one of the first starts cannot solve a Riccati equation. Zero and NaN stand for no guess."""
-    firsts = (array.reshape(-1, *array.shape[-2:])[:_STARTS_CHECKED] for array in (start, q, r))
-    for p, own_q, own_r in zip(*firsts, strict=False):
-        size = np.abs(p).max()
-        if not 0 < size < np.inf:
-            continue
-        rounding = 1e-5 * size  # Enough for single precision.
-        if np.abs(p - p.T).max() > rounding:
-            return "is not symmetric"
-        if _is_indefinite(p, rounding):
-            return "is not positive semidefinite"
-        # Without a cross term, P ⪰ Q. A guess below that is only poor, unless it would also do as an N.
-        if may_be_n and _is_indefinite(p - own_q, rounding):
-            joint = np.block([[own_q, p], [p, own_r]])
-            if not _is_indefinite(joint, rounding):
-                return "is below Q"
-    return None
-
-
-def _is_indefinite(matrix: Array, rounding: float) -> bool:
-    return bool(np.isfinite(matrix).all() and np.linalg.eigvalsh(matrix)[0] < -rounding)
 
 
 def _leading_axes(*arrays: Array) -> tuple[int, ...]:

@@ -9,10 +9,10 @@ from typing import Any, Literal, NamedTuple
 
 from tqdm.auto import tqdm
 
-from . import _global_draws, _native
+from . import _native
+from ._attributes import misspellings
 from ._dask import Workers
 from ._kind import GUEST_PREFIX, Kind
-from ._names import misspellings
 from ._notes import add_note
 from ._results import Finished, Results
 from ._scratch import Scratch
@@ -49,6 +49,9 @@ def run(
 
     It shows its progress, and releases the GIL so that your other threads go on. Ctrl-C stops it within one call of
     a learner. With `out`, the finished seeds are kept, and the same call resumes.
+
+    Stored seeds of your class are reused only if its code is unchanged, and a few of them come out the same when they
+    are run again. A few new seeds are run twice too, and the report says if the class does not repeat.
 
     Args:
         spec: The path of an experiment file, or a dict with the same keys. See below for what a dict may hold.
@@ -88,8 +91,8 @@ def run(
       seeds, are still given.
     - The run and the report show the first traceback. In the results, `final["failed"]` has the share of failed
       seeds, and `seeds["failure"]` has every traceback.
-    - Failed seeds can be replayed. They are stored like any other, so a later run of the same class finds them in
-      `out`, with or without the option.
+    - Failed seeds can be replayed. A later run in the same `out` tries one of them again, and reuses the stored
+      seeds only if it fails as before.
     - For a class that acts on a batch, the batch is run again in halves until the failing seed stands alone. That
       takes time.
     - A wrong parameter, Ctrl-C and a lack of memory still end the run.
@@ -185,7 +188,6 @@ def _execute(
     scratch = Scratch() if out is None else None
     folder = scratch.path if scratch else Path(out or ".").absolute()
     cluster = None if client is None else Workers(client, kinds)
-    draws = _global_draws.GlobalDraws()
     layout = "{percentage:3.0f}%|{bar}| {elapsed} so far, {remaining} left"
     # With None, tqdm stays out of a stream that is no terminal.
     with tqdm(total=1.0, bar_format=layout, disable=None if progress else True, leave=False) as bar:
@@ -209,9 +211,6 @@ def _execute(
         finally:
             if cluster:
                 cluster.close()
-    if kinds and (cluster.drew_globally if cluster else draws.happened()):
-        extras.warnings.append(_global_draws.warning(extras.classes))
-        warnings.warn(extras.warnings[-1], stacklevel=3)
     if progress:
         _show_warnings(finished)
     finished["warnings"][:0] = extras.warnings
