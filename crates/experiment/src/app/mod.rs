@@ -8,6 +8,8 @@ mod index;
 pub mod internal;
 mod leaderboard;
 mod library;
+#[cfg(test)]
+mod manifest_shape;
 mod merge;
 mod replay;
 mod report;
