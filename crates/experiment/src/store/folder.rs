@@ -66,7 +66,8 @@ impl Folder {
             return Ok(());
         }
         if !Manifest::exists_in(&self.path) {
-            return self.outputs().first().map_or(Ok(()), |name| {
+            let best_known = self.outputs().into_iter().max_by_key(|name| name == "report.md");
+            return best_known.map_or(Ok(()), |name| {
                 refuse(format!("`{name}`, and no manifest.json that says it is ours"))
             });
         }
@@ -97,6 +98,9 @@ impl Folder {
         };
         if !is_replaceable {
             self.set_aside_all("are not those of this run")?;
+        } else if !Manifest::exists_in(&self.path) && self.path.join(LIST).exists() {
+            // Without a manifest, only coming out the same shows that a file can be made again.
+            fs::remove_file(self.path.join(LIST)).map_err(Error::io(&self.path))?;
         }
         self.write_manifest(new)
     }

@@ -168,5 +168,5 @@ fn tuning_plants_need_seeds_and_must_not_be_ranked() {
     Sandbox::with(&TWO_TABLES.replace("stable-2d", "two-state"))
         .refuses("run a.toml", &["two-state, which is ranked too"]);
     Sandbox::with(&TWO_TABLES.replace("two-state", "too-state"))
-        .refuses("run a.toml", &["a.toml:6", "`two-state`"]);
+        .refuses("run a.toml", &["a.toml:7", "`two-state`"]);
 }

@@ -71,7 +71,7 @@ fn in_a_fresh_clone_only_the_files_that_come_out_otherwise_are_set_aside() {
     sandbox.ok("run a.toml --out out");
     let clone = || {
         fs::remove_dir_all(sandbox.path("out/results")).unwrap();
-        for name in ["manifest.json", ".written.json", "timings.md"] {
+        for name in ["manifest.json", "timings.md"] {
             fs::remove_file(sandbox.path(&format!("out/{name}"))).unwrap();
         }
     };

@@ -83,7 +83,7 @@ impl Stored {
     fn assert_opens_before_and_after_running(&self, file: &str) {
         self.assert_opens("old");
         let said = self.sandbox.ok(&format!("run {file} --out old")).1;
-        let aside = (1..=3).map(|number| format!("old/previous/{number}"));
+        let aside = (1..=3).rev().map(|number| format!("old/previous/{number}"));
         let aside = aside.into_iter().find(|path| self.sandbox.path(path).join("manifest.json").exists());
         self.assert_opens(&aside.unwrap_or_else(|| panic!("nothing was set aside: {said}")));
     }

@@ -221,5 +221,6 @@ fn a_run_reproduces_a_committed_report_whatever_its_threads_and_another_is_refus
     sandbox.refuses("run b.toml --out out", &["report.md", "--replace"]);
     sandbox.ok("run a.toml --out out --threads 3");
     assert_eq!(sandbox.read("out/report.md"), committed);
-    assert!(!sandbox.path("out/previous").exists() && sandbox.read("out/timings.md") == "my own");
+    assert_eq!(fs::read_dir(sandbox.path("out/previous/1")).unwrap().count(), 1);
+    assert_eq!(sandbox.read("out/previous/1/timings.md"), "my own");
 }

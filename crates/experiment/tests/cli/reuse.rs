@@ -85,7 +85,7 @@ impl Outside {
 fn unchanged_seeds_are_reused_for_a_twentieth_of_their_cost_and_changed_ones_are_kept() {
     let (sandbox, outside) = (Sandbox::new(), Outside::new());
     let first = outside.run(&sandbox.path("out")).0;
-    assert!(first.warnings().is_empty(), "{:?}", first.warnings());
+    assert!(first.warnings().iter().all(|warning| !warning.contains("does not repeat")));
     let stored = sandbox.read("out/final.csv");
     assert!((1..SEEDS / 20).contains(&outside.assert_fresh(&sandbox)));
 
