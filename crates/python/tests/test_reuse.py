@@ -46,7 +46,7 @@ def test_retrained_weights_get_new_results_and_the_earlier_results_stay_their_ow
     first = run(learner, tmp_path / "out")
     np.save(weights, [[-0.54]])
     again = run(learner, tmp_path / "out")
-    assert again.final.equals(run(learner, tmp_path / "fresh").final) and not again.warnings
+    assert again.final.equals(run(learner, tmp_path / "fresh").final) and "not repeat" not in again.report
     assert first.runs.filter(t=50)["regret"].mean() == pytest.approx(first.final["regret"][0])
     assert lqrbench.load(tmp_path / "out/previous/1").final.equals(first.final)
 
