@@ -16,7 +16,7 @@ use super::atomic::{DRAFT, write_atomically};
 use super::{EncodedPart, Mark, MarkKind, Part};
 use crate::error::{Error, Result, tell};
 
-const RESULTS: &str = "results";
+pub(super) const RESULTS: &str = "results";
 /// Holds a numbered folder for each report that was set aside.
 pub(super) const PREVIOUS: &str = "previous";
 const CURVES: &str = ".curves.parquet";

@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 use itertools::Itertools;
 
 use super::atomic::{write_atomically, write_durably};
-use super::cell_store::{PREVIOUS, results_of};
+use super::cell_store::{PREVIOUS, RESULTS, results_of};
 use super::manifest::MANIFEST;
 use super::outputs::{LIST, Written, is_users_page};
 use super::{CellStore, Files, Manifest, Output};
@@ -116,7 +116,11 @@ impl Folder {
         if self.outputs().is_empty() || manifest.design.cells.iter().all(is_stored) {
             return Ok(());
         }
-        self.set_aside_all("lack some of the seeds that they were made from")
+        let Some(aside) = self.set_aside_all("lack some of the seeds that they were made from")? else {
+            return Ok(());
+        };
+        // With a `results` of its own, it never takes the seeds that are computed next for those that it has lost.
+        fs::create_dir_all(aside.join(RESULTS)).map_err(Error::io(&aside))
     }
 
     /// Sets aside the outputs of a results folder within this one, which the experiment no longer has.
@@ -125,7 +129,7 @@ impl Folder {
         if !Manifest::exists_in(&path) {
             return Ok(());
         }
-        Self::lock(&path)?.set_aside_all("are those of an earlier edit")
+        Self::lock(&path)?.set_aside_all("are those of an earlier edit").map(drop)
     }
 
     /// Before a report is made anew from the same manifest: keeps one that an earlier release wrote, with that manifest.
@@ -180,21 +184,19 @@ impl Folder {
         written.update(&self.path, output, &files)
     }
 
-    /// Moves the manifest and all outputs, if there are any. `why` completes "the folder's earlier files".
-    fn set_aside_all(&self, why: &str) -> Result<()> {
+    /// Moves the manifest and all outputs, if there are any, and returns where to. `why` completes "the folder's earlier files".
+    fn set_aside_all(&self, why: &str) -> Result<Option<PathBuf>> {
         let mut names = self.outputs();
         // The manifest goes last, so that a run which is killed here sets the rest aside the next time.
         names.extend(
             [LIST, MANIFEST].into_iter().filter(|name| self.path.join(name).exists()).map(str::to_owned),
         );
-        if names.iter().any(|name| name != LIST) {
-            let aside = self.set_aside(&names)?;
-            tell(&format!(
-                "warning: the folder's earlier files {why}, and were moved to {}",
-                aside.display()
-            ));
+        if names.iter().all(|name| name == LIST) {
+            return Ok(None);
         }
-        Ok(())
+        let aside = self.set_aside(&names)?;
+        tell(&format!("warning: the folder's earlier files {why}, and were moved to {}", aside.display()));
+        Ok(Some(aside))
     }
 
     /// Moves these files to a new folder under `previous`, and returns that.

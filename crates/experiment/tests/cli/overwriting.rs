@@ -61,6 +61,7 @@ fn the_only_record_of_an_experiment_whose_seeds_were_deleted_is_kept() {
         sandbox.refuses("report out", &["are missing"]);
         sandbox.write("a.toml", next);
         sandbox.ok("run a.toml --out out");
+        sandbox.refuses("report out/previous/1", &["are missing"]);
         assert!(record.iter().all(|(name, text)| sandbox.read(&format!("out/previous/1/{name}")) == *text));
     }
 }
