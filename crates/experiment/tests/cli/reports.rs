@@ -55,11 +55,11 @@ fn the_suite_runs_in_an_empty_folder_and_its_reports_rebuild_to_the_same_bytes()
             );
         }
     }
-    // A suite from before the floor keeps its front page.
+    // The front page on the paper needs the whole suite.
     fs::remove_dir_all(sandbox.path("reports/floor")).unwrap();
     sandbox.ok("report reports");
     let index = sandbox.read("reports/README.md");
-    assert!(index.contains("| Theorem 1") && index.contains("`floor` gives no answer"));
+    assert!(index.starts_with("# Experiments") && !index.contains("floor/report.md"));
 }
 
 #[test]
