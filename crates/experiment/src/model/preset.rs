@@ -55,11 +55,3 @@ pub(crate) struct Preset {
     #[serde(flatten)]
     pub winner: Winner,
 }
-
-impl Preset {
-    /// Whether it settles the choice among the rivals of `cell`.
-    pub fn is_for(&self, design: &Design, cell: &Cell) -> bool {
-        let is_on_its_plant = self.plant.as_ref().is_none_or(|plant| *plant == design.plant_of(cell).label);
-        is_on_its_plant && self.occasion == Occasion::of(design, cell)
-    }
-}

@@ -40,6 +40,10 @@ impl Workload {
         let mut in_doubt = self.distinct_cells();
         in_doubt.retain(|&index| self.registry.is_added(&cells[index].kind) && is_stored(&cells[index].key));
 
+        if in_doubt.is_empty() {
+            return Ok(self.clone());
+        }
+
         // By the cell's hash.
         let mut keys: HashMap<&str, String> = HashMap::new();
         for age in 0..EDITIONS_TRIED {

@@ -88,13 +88,12 @@ impl Folder {
     /// Makes the folder that of `new`. Any report that `new` would not reproduce is set aside, and stored
     /// seeds always stay, so going back to the earlier experiment computes nothing.
     pub fn adopt(&self, new: &Manifest) -> Result<()> {
-        self.set_aside_if_seeds_are_gone()?;
-        let is_replaceable = match Manifest::read(&self.path) {
-            Ok(old) if self.outputs().is_empty() && !results_of(&self.path).exists() => {
+        let is_replaceable = match self.set_aside_if_seeds_are_gone()? {
+            Some(old) if self.outputs().is_empty() && !results_of(&self.path).exists() => {
                 old.design.name == new.design.name
             }
-            Ok(old) => extends(new, &old, |cell| &cell.key) && old.design.seeds <= new.design.seeds,
-            Err(_) => self.holds_only_the_report_of(new),
+            Some(old) => extends(new, &old, |cell| &cell.key) && old.design.seeds <= new.design.seeds,
+            None => self.holds_only_the_report_of(new),
         };
         if !is_replaceable {
             self.set_aside_all("are not those of this run")?;
@@ -106,21 +105,22 @@ impl Folder {
     }
 
     /// Outputs whose seeds have been deleted may be the only record of them, even if the same seeds are run again.
-    pub fn set_aside_if_seeds_are_gone(&self) -> Result<()> {
-        let Ok(manifest) = Manifest::read(&self.path) else { return Ok(()) };
+    /// Returns the folder's manifest, if it still has a readable one.
+    pub fn set_aside_if_seeds_are_gone(&self) -> Result<Option<Manifest>> {
+        let Ok(manifest) = Manifest::read(&self.path) else { return Ok(None) };
         let seeds = manifest.seeds();
         let is_stored = |cell: &Cell| {
             let store = CellStore::new(&self.path, &cell.key);
             store.coverage(&seeds).missing.is_empty() || store.sits_out(&seeds)
         };
         if self.outputs().is_empty() || manifest.design.cells.iter().all(is_stored) {
-            return Ok(());
+            return Ok(Some(manifest));
         }
-        let Some(aside) = self.set_aside_all("lack some of the seeds that they were made from")? else {
-            return Ok(());
-        };
-        // With a `results` of its own, it never takes the seeds that are computed next for those that it has lost.
-        fs::create_dir_all(aside.join(RESULTS)).map_err(Error::io(&aside))
+        if let Some(aside) = self.set_aside_all("lack some of the seeds that they were made from")? {
+            // With a `results` of its own, it never takes the seeds that are computed next for those that it has lost.
+            fs::create_dir_all(aside.join(RESULTS)).map_err(Error::io(&aside))?;
+        }
+        Ok(None)
     }
 
     /// Sets aside the outputs of a results folder within this one, which the experiment no longer has.

@@ -1,17 +1,22 @@
 //! Putting what a search chose in place of the candidates.
 
 use crate::error::Result;
-use crate::model::{Cell, Design, Preset, Winner};
+use crate::model::{Cell, Design, Occasion, Preset, Winner};
 use crate::run::Workload;
 use crate::spec;
 
 /// The design with the winner in place of each set of rivals that has a preset. The others are still to be tuned.
 pub(crate) fn with_presets(workload: &Workload, presets: &[Preset]) -> Result<Design> {
     let design = workload.design();
-    let mut settled = Design { cells: Vec::new(), ..design.clone() };
+    let mut settled = design.with_cells(Vec::new());
     for rivals in design.rivalries() {
         let first = &design.cells[rivals[0]];
-        let Some(preset) = presets.iter().find(|preset| preset.is_for(design, first)) else {
+        let occasion = Occasion::of(design, first);
+        let label = &design.plant_of(first).label;
+        let is_for_them = |preset: &&Preset| {
+            preset.occasion == occasion && preset.plant.as_ref().is_none_or(|plant| plant == label)
+        };
+        let Some(preset) = presets.iter().find(is_for_them) else {
             settled.cells.extend(rivals.iter().map(|&index| design.cells[index].clone()));
             continue;
         };
