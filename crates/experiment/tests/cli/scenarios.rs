@@ -204,7 +204,6 @@ fn a_malformed_scenario_is_refused_with_its_fix() {
         ("C = [1, 0], K0 = [-1, -1]", "give a 1 × 1"),
         ("C = [1, 0], N = 0.1", "cannot go with outputs"),
         ("C = [1, 0], noise = 'laplace'", "only for Gaussian"),
-        ("C = '[1 0; 2 0]'", "follows from the others"),
     ] {
         experiment(SHORT, &format!("{INTEGRATOR}, {keys}"), &["optimal"]).refuses("check a.toml", &[words]);
     }

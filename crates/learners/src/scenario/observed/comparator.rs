@@ -30,8 +30,11 @@ impl BatchActor for Lqg {
     }
 }
 
-/// The filter's error is independent of all that a learner has seen. So the mean of (u − K⋆x)ᵀM(u − K⋆x) is that of
-/// (u − K⋆x̂)ᵀM(u − K⋆x̂), plus a price for the error that no learner can change.
+/// With the filter's error e = x − x̂, a step's (u − K⋆x)ᵀM(u − K⋆x) has three parts:
+///
+/// 1. (u − K⋆x̂)ᵀM(u − K⋆x̂), which is summed.
+/// 2. eᵀK⋆ᵀMK⋆e, whose mean is a price that no learner can change.
+/// 3. −2(u − K⋆x̂)ᵀMK⋆e, which is left out wherever e is independent of what a learner has seen, since its mean is zero.
 pub(super) struct AgainstLqg {
     filter: Filter,
     truth: Truth,
@@ -39,6 +42,9 @@ pub(super) struct AgainstLqg {
     deviation: Stack,
     optimal_cost: f64,
     deviations: Deviations,
+    /// −2MK⋆, and each seed's sum of the third part.
+    mixed_weights: Stack,
+    mixed_sums: Vec<f64>,
 }
 
 impl AgainstLqg {
@@ -51,6 +57,8 @@ impl AgainstLqg {
             ),
             optimal_cost: scenario.optimal_cost,
             deviations: Deviations::new(seeds),
+            mixed_weights: Stack::shared(&(-2.0 * (plant.curvature() * plant.optimal_gain()))),
+            mixed_sums: vec![0.0; seeds],
             filter: Filter::new(scenario),
         }
     }
@@ -58,14 +66,22 @@ impl AgainstLqg {
 
 impl Comparator for AgainstLqg {
     fn add(&mut self, step: &Step<'_>) {
-        let z = self.filter.correct(step.shown).above(step.u);
+        let estimate = self.filter.correct(step.shown);
+        let z = estimate.above(step.u);
         self.filter.predict(&z);
+        let deviation = &self.deviation * z;
+        if !self.filter.has_independent_error() {
+            let mixed = deviation.dot(&(&self.mixed_weights * (step.x - &estimate)));
+            for (sum, part) in self.mixed_sums.iter_mut().zip(mixed) {
+                *sum += part;
+            }
+        }
         let optimal_costs = std::iter::repeat(self.optimal_cost);
-        self.deviations.add(&(&self.deviation * z), &self.truth.curvature, step.costs, optimal_costs);
+        self.deviations.add(&deviation, &self.truth.curvature, step.costs, optimal_costs);
     }
 
     fn regrets(&self, states: &Stack) -> Vec<Regret> {
         let estimates = self.truth.regrets(self.deviations.excesses(), states);
-        self.deviations.regrets(|place, _| estimates[place] - self.filter.saved)
+        self.deviations.regrets(|place, _| estimates[place] + self.mixed_sums[place] - self.filter.saved)
     }
 }

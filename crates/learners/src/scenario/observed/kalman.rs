@@ -1,7 +1,13 @@
 //! The Kalman filter of the true plant, which knows the start state exactly.
+//!
+//! An output with no noise needs care. Where it shows all the process noise, the exact filter inverts the plant, and a
+//! zero outside the unit circle makes that inverse unstable. Where it follows from the past, there is no gain at all. So
+//! the gains are those for a V that is padded with a trace of noise, which gives the limit of a small V. The plant keeps
+//! its own V, and the covariances that price the filter's error are the true ones of those gains.
 
 use std::sync::Arc;
 
+use lqrbench_core::internal::try_lyapunov;
 use lqrbench_core::{Matrix, Plant, Riccati, RiccatiError, Stack};
 
 use super::{Observed, Outputs};
@@ -9,57 +15,153 @@ use crate::scenario::agree;
 
 /// The filter is steady once its covariance is within this share of the limit.
 const SETTLED: f64 = 1e-12;
+/// The padding of V, as a share of each output's variance. It has to stand well above the rounding of CΣCᵀ.
+const TRACE_OF_NOISE: f64 = 1e-12;
 
-/// Σ, the long-run covariance of the state given the outputs before it. The error says why there is none.
-pub(super) fn steady_covariance(plant: &Plant, Outputs { c, v, .. }: &Outputs) -> Result<Matrix, String> {
-    // From a known start the filter reaches the stabilizing solution only if noise enters each unstable mode.
-    let identity = Matrix::identity(plant.states());
-    let reach = Riccati::new(plant.a(), &plant.w().covariance_root(), &identity, &identity).solve();
-    let solution = Riccati::new(&plant.a().t(), &c.t(), plant.w(), v).solve();
-    let cause = match (reach, solution) {
-        (Err(RiccatiError::NotStabilizable), _) => {
-            "the noise misses a mode of A that is not stable; give that mode some noise in W"
-        }
-        (_, Ok(solution)) => return Ok(solution.p),
-        (_, Err(RiccatiError::NotStabilizable)) => {
-            "no output shows a mode of A that is not stable; add an output that does"
-        }
-        (_, Err(RiccatiError::FreeInput)) => {
-            "an output follows from the others or from the past, with no noise; remove it, or give it noise in V"
-        }
-        (_, Err(_)) => "its error does not die out; give every output some noise in V, or rescale the plant",
-    };
-    Err(format!("it has no steady Kalman filter, since {cause}"))
+const NEVER_SETTLES: &str =
+    "its error does not die out; give every output some noise in V, or rescale the plant";
+
+/// The covariance of the filter's error, x − x̂.
+#[derive(Debug, Clone)]
+pub(super) struct Covariance {
+    /// Under the padded V, which the gains are chosen for.
+    assumed: Matrix,
+    /// The part of that which is due to the padding.
+    surplus: Matrix,
 }
 
-/// What an output y tells: x̂ ← x̂ + F(y − Cx̂).
+impl Covariance {
+    /// Under the plant's own V.
+    pub fn actual(&self) -> Matrix {
+        &self.assumed - &self.surplus
+    }
+
+    /// One step later, before the next output.
+    fn predicted(&self, plant: &Plant) -> Self {
+        Self {
+            assumed: plant.a().sandwich(&self.assumed) + plant.w(),
+            surplus: plant.a().sandwich(&self.surplus),
+        }
+    }
+}
+
+/// What an output y tells: x̂ ← (I − FC)x̂ + Fy.
 #[derive(Debug, Clone)]
 pub(super) struct Correction {
     /// The filter's gain F.
-    pub gain: Matrix,
-    /// That of x − x̂ afterwards.
-    pub covariance: Matrix,
+    gain: Matrix,
+    /// I − FC.
+    pub kept: Matrix,
+    /// The covariance of the error afterwards.
+    pub covariance: Covariance,
 }
 
 impl Correction {
-    /// For a state with the covariance `predicted` before it.
-    pub fn new(outputs: &Outputs, predicted: &Matrix) -> Self {
-        let (p, d) = outputs.c.shape();
-        // The root of the covariance of (y, x) is [S 0; G H], with FS = G and HHᵀ what is left. Unlike an inverse it
-        // exists where y has no noise in some direction, as at the start with a singular V.
-        let cross = &outputs.c * predicted;
-        let root = outputs
-            .covariance(predicted)
-            .beside(&cross)
-            .above(&cross.t().beside(predicted))
-            .covariance_root();
-        let regular = root.block(0, 0, p, p) + Matrix::diagonal(p, |i| f64::from(root[(i, i)] == 0.0));
-        let gain = regular
-            .t()
-            .solve(&root.block(p, 0, d, p).t())
-            .map_or_else(|| Matrix::zeros(d, p), |gain| gain.t());
-        Self { gain, covariance: root.block(p, p, d, d).sandwich(&Matrix::identity(d)) }
+    /// For an error with the covariance `before`.
+    fn new(Outputs { c, v, .. }: &Outputs, padding: &Matrix, before: &Covariance) -> Self {
+        let (outputs, states) = c.shape();
+        let padded = v + padding;
+        let innovation = c.sandwich(&before.assumed) + &padded;
+        // With a unit diagonal, the pivots of the solve do not depend on the outputs' units.
+        let scale = Matrix::diagonal(outputs, |i| innovation[(i, i)].sqrt().recip());
+        let solved = scale.sandwich(&innovation).solve(&(&scale * (c * &before.assumed)));
+        let gain = solved.map_or_else(|| Matrix::zeros(states, outputs), |solved| solved.t() * &scale);
+
+        // Joseph's form, which holds for any gain.
+        let kept = Matrix::identity(states) - &gain * c;
+        let covariance = Covariance {
+            assumed: kept.sandwich(&before.assumed) + gain.sandwich(&padded),
+            surplus: kept.sandwich(&before.surplus) + gain.sandwich(padding),
+        };
+        Self { gain, kept, covariance }
     }
+}
+
+/// The filter in the long run.
+#[derive(Debug)]
+pub(super) struct SteadyFilter {
+    /// What is added to V. It is zero if every direction of the outputs has noise.
+    padding: Matrix,
+    /// The covariance of the error before an output.
+    pub predicted: Covariance,
+    pub correction: Correction,
+}
+
+impl SteadyFilter {
+    /// The error says why there is none, in words that follow "since".
+    pub fn new(plant: &Plant, outputs: &Outputs) -> Result<Self, &'static str> {
+        // From a known start the filter reaches the stabilizing solution only if noise enters each unstable mode.
+        let (states, a) = (plant.states(), plant.a());
+        let identity = Matrix::identity(states);
+        let reach = Riccati::new(a, &plant.w().covariance_root(), &identity, &identity).solve();
+        if matches!(reach, Err(RiccatiError::NotStabilizable)) {
+            return Err("the noise misses a mode of A that is not stable; give that mode some noise in W");
+        }
+
+        // The padding is sized by the covariance, so a rough one comes first.
+        let first_spreads = first_spreads(plant, &outputs.c);
+        let rough = steady_covariance(plant, outputs, &padding_for(&outputs.v, &first_spreads))?;
+        let mut spreads = absolute(&outputs.c) * deviations(&rough);
+        for (spread, &first) in spreads.as_mut_slice().iter_mut().zip(first_spreads.as_slice()) {
+            *spread = if first == 0.0 { 0.0 } else { spread.max(first) };
+        }
+        let padding = padding_for(&outputs.v, &spreads);
+        let assumed = steady_covariance(plant, outputs, &padding)?;
+
+        let mut predicted = Covariance { assumed, surplus: Matrix::zeros(states, states) };
+        let Correction { kept, covariance, .. } = Correction::new(outputs, &padding, &predicted);
+        predicted.surplus =
+            try_lyapunov(&(a * kept), &a.sandwich(&covariance.surplus)).ok_or(NEVER_SETTLES)?;
+        let correction = Correction::new(outputs, &padding, &predicted);
+        Ok(Self { padding, predicted, correction })
+    }
+}
+
+/// Σ, the long-run covariance of the state given the outputs before it.
+fn steady_covariance(plant: &Plant, outputs: &Outputs, padding: &Matrix) -> Result<Matrix, &'static str> {
+    match Riccati::new(&plant.a().t(), &outputs.c.t(), plant.w(), &(&outputs.v + padding)).solve() {
+        Ok(solution) => Ok(solution.p),
+        Err(RiccatiError::NotStabilizable) => {
+            Err("no output shows a mode of A that is not stable; add an output that does")
+        }
+        Err(_) => Err(NEVER_SETTLES),
+    }
+}
+
+/// `spreads` is a column with a bound on the standard deviation of each entry of Cx.
+fn padding_for(v: &Matrix, spreads: &Matrix) -> Matrix {
+    let padding = Matrix::diagonal(v.rows(), |i| {
+        let variance = v[(i, i)] + spreads[(i, 0)].powi(2);
+        // An output that no noise ever reaches tells nothing, whatever noise it is given.
+        if variance > 0.0 { TRACE_OF_NOISE * variance } else { 1.0 }
+    });
+    if (v - &padding).is_definite() { 0.0 * padding } else { padding }
+}
+
+/// For each entry of Cx, a bound on its standard deviation at the first step that the noise reaches it. Zero if none does.
+fn first_spreads(plant: &Plant, c: &Matrix) -> Matrix {
+    let (links, sensor) = (absolute(plant.a()), absolute(c));
+    let mut of_states = deviations(plant.w());
+    let mut spreads = Matrix::zeros(c.rows(), 1);
+    for _ in 0..plant.states() {
+        let now = &sensor * &of_states;
+        for (spread, &found) in spreads.as_mut_slice().iter_mut().zip(now.as_slice()) {
+            if *spread == 0.0 && found.is_finite() {
+                *spread = found;
+            }
+        }
+        of_states = &links * of_states;
+    }
+    spreads
+}
+
+fn absolute(matrix: &Matrix) -> Matrix {
+    Matrix::from_fn(matrix.rows(), matrix.cols(), |i, j| matrix[(i, j)].abs())
+}
+
+/// The roots of a covariance's diagonal, as a column.
+fn deviations(covariance: &Matrix) -> Matrix {
+    Matrix::from_fn(covariance.rows(), 1, |i, _| covariance[(i, i)].abs().sqrt())
 }
 
 /// For a batch of seeds, which share their covariance.
@@ -69,7 +171,7 @@ pub(super) struct Filter {
     theta: Stack,
     /// The mean and the covariance of the next state. The covariance is `None` once it is steady.
     mean: Stack,
-    covariance: Option<Matrix>,
+    covariance: Option<Covariance>,
     /// I − FC and F, the shares of that mean and of y in x̂.
     kept: Stack,
     gain: Stack,
@@ -80,10 +182,11 @@ pub(super) struct Filter {
 impl Filter {
     pub fn new(scenario: Arc<Observed>) -> Self {
         let plant = &scenario.plant;
+        let zero = Matrix::zeros(plant.states(), plant.states());
         Self {
             theta: Stack::shared(plant.theta()),
             mean: Stack::shared(plant.start()),
-            covariance: Some(Matrix::zeros(plant.states(), plant.states())),
+            covariance: Some(Covariance { assumed: zero.clone(), surplus: zero }),
             kept: Stack::zeros(0, 0, 0),
             gain: Stack::zeros(0, 0, 0),
             saved: 0.0,
@@ -94,14 +197,16 @@ impl Filter {
     /// x̂ₜ, given yₜ. Call it once for each step, and then [`Self::predict`].
     pub fn correct(&mut self, y: &Stack) -> Stack {
         if let Some(predicted) = self.covariance.take() {
-            let Observed { plant, outputs, correction: steady, error_weights, .. } = self.scenario.as_ref();
-            let is_steady = agree(&predicted, &self.scenario.predicted, SETTLED);
-            let Correction { gain, covariance } =
-                if is_steady { steady.clone() } else { Correction::new(outputs, &predicted) };
-            self.kept = Stack::shared(&(Matrix::identity(plant.states()) - &gain * &outputs.c));
+            let Observed { plant, outputs, filter: steady, error_weights, .. } = self.scenario.as_ref();
+            let is_steady = agree(&predicted.assumed, &steady.predicted.assumed, SETTLED);
+            let Correction { gain, kept, covariance } = match is_steady {
+                true => steady.correction.clone(),
+                false => Correction::new(outputs, &steady.padding, &predicted),
+            };
+            self.kept = Stack::shared(&kept);
             self.gain = Stack::shared(&gain);
-            self.saved += error_weights.dot(&(&steady.covariance - &covariance));
-            self.covariance = (!is_steady).then(|| plant.a().sandwich(&covariance) + plant.w());
+            self.saved += error_weights.dot(&(steady.correction.covariance.actual() - covariance.actual()));
+            self.covariance = (!is_steady).then(|| covariance.predicted(plant));
         }
         let mut estimate = &self.gain * y;
         estimate.add_product(&self.kept, &self.mean);
@@ -111,5 +216,11 @@ impl Filter {
     /// Predicts the next state from the estimate and the input, z = (x̂ₜ, uₜ).
     pub fn predict(&mut self, z: &Stack) {
         self.mean = &self.theta * z;
+    }
+
+    /// Whether the last estimate's error is independent of the outputs so far. Under a padded V that holds only once the
+    /// filter is steady: on the way there, an unstable inverse can magnify the padding to the size of the noise.
+    pub fn has_independent_error(&self) -> bool {
+        self.covariance.is_none() || self.scenario.filter.padding.trace() == 0.0
     }
 }

@@ -10,7 +10,7 @@ use std::sync::Arc;
 
 use comparator::{AgainstLqg, Lqg};
 use environment::ObservedPlant;
-use kalman::Correction;
+use kalman::SteadyFilter;
 use lqrbench_core::internal::try_lyapunov;
 use lqrbench_core::{Matrix, Plant, Seed};
 use serde::{Deserialize, Serialize};
@@ -50,9 +50,7 @@ impl Outputs {
 pub(super) struct Observed {
     plant: Plant,
     outputs: Outputs,
-    /// In the long run: the covariance of the state given the outputs before it, and what its own output adds.
-    predicted: Matrix,
-    correction: Correction,
+    filter: SteadyFilter,
     /// K⋆ᵀMK⋆, which prices the filter's error.
     error_weights: Matrix,
     /// J⋆ = tr(PW) + tr(QV) + the price of the filter's error.
@@ -61,12 +59,12 @@ pub(super) struct Observed {
 
 impl Observed {
     pub fn new(plant: &Plant, outputs: Outputs) -> Result<Self, String> {
-        let predicted = kalman::steady_covariance(plant, &outputs)?;
-        let correction = Correction::new(&outputs, &predicted);
+        let filter = SteadyFilter::new(plant, &outputs)
+            .map_err(|cause| format!("it has no steady Kalman filter, since {cause}"))?;
         let error_weights = plant.optimal_gain().t().sandwich(plant.curvature());
-        let optimal_cost =
-            plant.optimal_cost() + outputs.q.dot(&outputs.v) + error_weights.dot(&correction.covariance);
-        Ok(Self { plant: plant.clone(), outputs, predicted, correction, error_weights, optimal_cost })
+        let price_of_error = error_weights.dot(&filter.correction.covariance.actual());
+        let optimal_cost = plant.optimal_cost() + outputs.q.dot(&outputs.v) + price_of_error;
+        Ok(Self { plant: plant.clone(), outputs, filter, error_weights, optimal_cost })
     }
 }
 
@@ -94,7 +92,7 @@ impl Scenario for Observed {
 
     fn brief(&self, told: &mut Disclosure) {
         told.q = self.outputs.q.clone();
-        told.w = self.outputs.covariance(&self.predicted);
+        told.w = self.outputs.covariance(&self.filter.predicted.actual());
     }
 
     fn step_cost(&self) -> f64 {
@@ -127,7 +125,7 @@ impl Scenario for Observed {
     }
 
     fn unfolds_in(&self, _: u64) -> f64 {
-        let error_loop = self.plant.a() - self.plant.a() * &self.correction.gain * &self.outputs.c;
+        let error_loop = self.plant.a() * &self.filter.correction.kept;
         (1.0 - error_loop.spectral_radius().powi(2)).recip()
     }
 

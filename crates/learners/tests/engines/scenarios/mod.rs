@@ -2,6 +2,7 @@
 
 mod changing;
 mod disturbed;
+mod exact_outputs;
 mod observed;
 
 use lqrbench_learners::internal::{ScenarioSpec, SeedPath};

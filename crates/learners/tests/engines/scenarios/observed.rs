@@ -3,7 +3,7 @@ use lqrbench_learners::internal::{Outputs, Priming};
 use super::*;
 
 /// With Q = I on the outputs and R = I.
-fn observed(a: Matrix, b: Matrix, c: Matrix, w: Matrix, v: Matrix) -> (Case, ScenarioSpec) {
+pub(super) fn observed(a: Matrix, b: Matrix, c: Matrix, w: Matrix, v: Matrix) -> (Case, ScenarioSpec) {
     let (p, k) = (c.rows(), b.cols());
     let plant = Plant::new(a, b, c.t() * &c, Matrix::identity(k)).unwrap().with_noise(w).unwrap();
     (Case { plant, k0: Matrix::zeros(k, p) }, ScenarioSpec::Outputs(Outputs { c, v, q: Matrix::identity(p) }))
