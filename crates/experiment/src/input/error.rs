@@ -11,10 +11,8 @@ pub enum InputError {
     NotFile { kind: &'static str },
     #[error("the file is larger than {limit} bytes, or unpacks to more; save only what is needed")]
     FileSize { limit: u64 },
-    #[error("the text is not valid {encoding}; save it again as UTF-8")]
-    Encoding { encoding: &'static str },
     #[error(
-        "the file holds binary data in no known format; save it as UTF-8 text (or a matrix as .mat or .npy)"
+        "the file holds binary data in no known format, or text in an unknown encoding; save it as UTF-8 text (or a matrix as .mat or .npy)"
     )]
     Binary,
     #[error("this is {what}, which cannot be read; {fix}")]

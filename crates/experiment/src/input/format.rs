@@ -66,8 +66,8 @@ pub(super) fn open(bytes: &[u8]) -> Result<Source<'_>, InputError> {
     if mat4::endian(bytes).is_some() {
         return Ok(Source::Container(mat4::open(bytes)?));
     }
-    // The code page affects only labels, so a guess is harmless here.
-    let Decoded { mut text, .. } = decode(bytes)?;
+    // Labels may be in any code page. A number with a byte that is not Unicode is refused where it stands.
+    let Decoded { mut text, .. } = decode(bytes);
     // DOS programs end a file with Ctrl-Z.
     text.truncate(text.trim_end_matches('\x1A').len());
     if text.bytes().any(|byte| byte < b' ' && !byte.is_ascii_whitespace()) {

@@ -84,7 +84,13 @@ fn is_text(row: &Row<'_>, last: &Row<'_>, labelled: bool) -> bool {
         && (unlike_data || !filled().any(|cell| is_number(cell)) && filled().count() == 1)
 }
 
-fn counts_from<'a>(start: usize, cells: impl IntoIterator<Item = &'a str>) -> bool {
+/// Whether these are distinct names. Those in another encoding may have become alike.
+pub(super) fn are_labels(cells: &[&str]) -> bool {
+    let mut legible = cells.iter().filter(|cell| !cell.contains(char::REPLACEMENT_CHARACTER));
+    cells.iter().all(|cell| is_name(cell)) && legible.all_unique()
+}
+
+pub(super) fn counts_from<'a>(start: usize, cells: impl IntoIterator<Item = &'a str>) -> bool {
     let mut cells = cells.into_iter().peekable();
     cells.peek().is_some() && cells.zip(start..).all(|(cell, i)| is_digits(cell) && cell.parse() == Ok(i))
 }
@@ -136,7 +142,7 @@ impl<'r, 'a> Grid<'r, 'a> {
     }
 
     fn is_labelled(&self, rows: &'r [Row<'a>]) -> bool {
-        self.width > 1 && self.first_column(rows).all(is_name) && self.first_column(rows).all_unique()
+        self.width > 1 && are_labels(&Vec::from_iter(self.first_column(rows)))
     }
 
     /// Takes the last line of text as the header, if it spans the data.

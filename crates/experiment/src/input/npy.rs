@@ -20,11 +20,9 @@ fn unsupported<T>(what: &'static str, fix: &'static str) -> Result<T, InputError
 
 pub(super) fn read(bytes: &[u8]) -> Result<Array, InputError> {
     let (header, data) = split(bytes).ok_or_else(|| damaged("the header is cut short"))?;
-    let header = without_long_marks(header);
-    let shape = checked_shape(&header)?;
+    let shape = checked_shape(header)?;
     let (rows, cols) = check_shape(&shape)?;
-    let bytes = [&bytes[..bytes.len() - header.len() - data.len()], &header, data].concat();
-    let file = NpyFile::new(&bytes[..]).map_err(damaged)?;
+    let file = NpyFile::new(bytes).map_err(damaged)?;
     let DType::Plain(dtype) = file.dtype() else { return Err(damaged("the type is invalid")) };
     if !file.shape().iter().map(|&len| len as usize).eq(shape.iter().copied()) {
         return Err(damaged("the shape is invalid"));
@@ -60,12 +58,6 @@ pub(super) fn read(bytes: &[u8]) -> Result<Array, InputError> {
 
 fn widen<T: Deserialize>(file: NpyFile<&[u8]>, convert: fn(T) -> f64) -> Result<Vec<f64>, InputError> {
     Ok(file.into_vec().map_err(damaged)?.into_iter().map(convert).collect())
-}
-
-/// Python 2 wrote a shape as `(2L, 2L)`.
-fn without_long_marks(header: &[u8]) -> Vec<u8> {
-    let is_mark = |at: usize| header[at] == b'L' && at > 0 && header[at - 1].is_ascii_digit();
-    (0..header.len()).map(|at| if is_mark(at) { b' ' } else { header[at] }).collect()
 }
 
 /// The header's text and the data after it.

@@ -16,6 +16,11 @@ pub(super) fn is_space(c: char) -> bool {
     c.is_whitespace() || matches!(c, '\u{200B}' | '\u{200E}' | '\u{200F}' | '\u{FEFF}')
 }
 
+/// A byte that was not Unicode counts, since it is most likely a letter of some code page.
+pub(super) fn is_letter(c: char) -> bool {
+    c.is_alphabetic() || c == char::REPLACEMENT_CHARACTER
+}
+
 pub(super) fn trim(text: &str) -> &str {
     text.trim_matches(is_space)
 }
@@ -111,6 +116,10 @@ pub(super) fn require(
         Some(_) => Err(InputError::NotFiniteText { line, col, value: excerpt(text) }),
         None if text.is_empty() => Err(InputError::MissingCell { line, col }),
         None if is_elision(text) => Err(InputError::Elided { line }),
+        None if text.contains(char::REPLACEMENT_CHARACTER) => {
+            let fix = "it has bytes that are not UTF-8, so save the file again as UTF-8";
+            Err(InputError::NotNumber { line, col, value: excerpt(text), fix })
+        }
         None => Err(InputError::NotNumber { line, col, value: excerpt(text), fix }),
     }
 }
@@ -137,9 +146,9 @@ pub(super) fn is_name(text: &str) -> bool {
     if text.len() > MAX_BYTES {
         return false;
     }
-    let core = text.trim_start_matches(|c: char| !c.is_alphanumeric());
+    let core = text.trim_start_matches(|c: char| !is_letter(c) && !c.is_numeric());
     let mut after_letter = core.chars();
-    let has_letter = after_letter.next().is_some_and(char::is_alphabetic);
+    let has_letter = after_letter.next().is_some_and(is_letter);
     let after_letter = after_letter.as_str();
     let lookalike = core.chars().all(|c| c.is_ascii_digit() || "OolI.,-".contains(c));
     let stray_letter = after_letter.contains(['.', ',', '-']) && is_number(after_letter);
@@ -160,7 +169,7 @@ pub(super) fn uncommented(raw: &str) -> &str {
     // A spreadsheet quotes a comment that holds the delimiter.
     let start = trim(raw).trim_start_matches('"');
     let after_hash = start.strip_prefix("#,").or_else(|| start.strip_prefix("#;"));
-    let heads_row_numbers = after_hash.is_some_and(|rest| rest.starts_with(char::is_alphabetic));
+    let heads_row_numbers = after_hash.is_some_and(|rest| rest.starts_with(is_letter));
     if (start.starts_with(['#', '%']) || start.starts_with("//") || start.starts_with("```"))
         && !is_error_value(start)
         && !heads_row_numbers
@@ -170,7 +179,7 @@ pub(super) fn uncommented(raw: &str) -> &str {
     // After data, only a mark between a space and a word starts a comment: `5 %` and `5 % 3` have none.
     let comment = raw.match_indices(['#', '%']).find(|&(at, _)| {
         raw[..at].ends_with(is_space)
-            && raw[at + 1..].trim_start_matches(' ').starts_with(char::is_alphabetic)
+            && raw[at + 1..].trim_start_matches(' ').starts_with(is_letter)
             && !is_error_value(&raw[at..])
     });
     comment.map(|(at, _)| &raw[..at]).filter(|kept| kept.matches('"').count() % 2 == 0).unwrap_or(raw)

@@ -11,8 +11,8 @@ use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
 use super::limits;
-use crate::error::{Error, Result, tell};
-use crate::input;
+use crate::error::{Error, Result};
+use crate::input::{self, Decoded};
 
 /// The text of an experiment, and where it came from.
 pub(crate) struct Source {
@@ -44,22 +44,12 @@ impl Source {
 
     pub fn read(path: &Path) -> Result<Self> {
         let origin = path.display().to_string();
-        let decoded = input::read_bytes(path, limits::FILE_BYTES).and_then(|bytes| input::decode(&bytes));
-        let decoded = decoded.map_err(|error| Error::spec(&origin, error.to_string()))?;
-        if decoded.guessed {
-            tell(&format!(
-                "warning: {origin} is not UTF-8 and was read as Windows-1252; check the names in the report"
-            ));
-        }
-        let mut text = decoded.text;
-        if DeTable::parse(&text).is_err() {
-            // Word processors and PDFs put in look-alikes. They are replaced only if that mends the file.
-            let plain = text.replace(['−', '–'], "-").replace(['“', '”'], "\"").replace(['‘', '’'], "'");
-            let plain =
-                plain.replace(['\u{a0}', '\u{202f}'], " ").replace(['\u{feff}', '\u{200b}', '\u{1a}'], "");
-            if DeTable::parse(&plain).is_ok() {
-                text = plain;
-            }
+        let bytes = input::read_bytes(path, limits::FILE_BYTES);
+        let Decoded { text, is_unicode } =
+            input::decode(&bytes.map_err(|error| Error::spec(&origin, error.to_string()))?);
+        if !is_unicode {
+            let problem = "the text is not Unicode in UTF-8, or in UTF-16 with a byte-order mark; save it again as UTF-8";
+            return Err(Error::spec(&origin, problem));
         }
         Ok(Self { base: path.parent().unwrap_or(Path::new("")).to_owned(), ..Self::new(&origin, &text) })
     }
@@ -70,7 +60,8 @@ impl Source {
             let line = self.text.lines().nth(self.line(offset) - 1).unwrap_or("").trim();
             let shown: String = line.chars().filter(|c| !c.is_control()).take(80).collect();
             let advice = "correct the TOML: words and MATLAB matrices go in quotes, text with backslashes in single \
-                          quotes, and decimals have a point with digits on both sides";
+                          quotes, decimals have a point with digits on both sides, and quotes, minus signs and spaces \
+                          are the keyboard's, not a word processor's";
             Error::spec(self.place(offset), format!("{} in `{shown}`; {advice}", error.message().trim()))
         })?;
         Ok(Spanned::new(0..0, DeValue::Table(table.into_inner())))

@@ -41,24 +41,23 @@ fn an_experiment_file_reads_the_same_however_it_was_saved() {
     let sandbox = Sandbox::with(&text);
     sandbox.ok("run a.toml --out clean");
     let utf16 = format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect();
-    let latin1 = text.chars().map(|c| c as u8).collect();
-    let retyped = [
-        format!("\u{feff}{text}"),
-        text.replace('\n', "\r\n"),
-        text.replace("-0.2", "−0.2"),
-        text.replace("100", "1e2"),
-    ];
+    let retyped = [format!("\u{feff}{text}"), text.replace('\n', "\r\n"), text.replace("100", "1e2")];
     let recased = text
         .replace("horizon", "Horizon")
         .replace("known-b", "KNOWN-B")
         .replace("kind", "name = 'known-b'\nKind");
     for (index, bytes) in
-        retyped.into_iter().chain([recased]).map(String::into_bytes).chain([utf16, latin1]).enumerate()
+        retyped.into_iter().chain([recased]).map(String::into_bytes).chain([utf16]).enumerate()
     {
         sandbox.write("a.toml", bytes);
         assert!(sandbox.ok(&format!("run a.toml --out {index}")).0.starts_with("Maße\n"));
         assert_eq!(sandbox.read(&format!("{index}/summary.csv")), sandbox.read("clean/summary.csv"));
     }
+
+    sandbox.write("a.toml", Vec::from_iter(text.chars().map(|c| c as u8)));
+    sandbox.refuses("run a.toml", &["not Unicode", "as UTF-8"]);
+    sandbox.write("a.toml", text.replace("-0.2", "−0.2"));
+    sandbox.refuses("run a.toml", &["a.toml:5", "minus signs"]);
 }
 
 #[test]

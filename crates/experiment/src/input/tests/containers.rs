@@ -114,11 +114,6 @@ fn sparse_matrices_are_filled_in() {
 }
 
 #[test]
-fn a_header_from_python_2_is_read() {
-    assert_reads(read(npy_file("(1L, 1L)", &0.5f64.to_le_bytes()), ANY), &[[0.5]], "long");
-}
-
-#[test]
 fn a_wanted_variable_that_is_unreadable_is_an_error() {
     let refused = |file: &str, cases: &[(&str, &str)]| {
         for (key, phrase) in cases {

@@ -27,34 +27,45 @@ fn a_fifo_is_refused_without_waiting_for_a_writer() {
 }
 
 #[test]
-fn every_unicode_encoding_decodes_alike_with_or_without_a_mark() {
-    for mark in ["", "\u{FEFF}"] {
-        let text = format!("{mark}θ = 1 \r\n\tb\rc\n");
-        let encoded: [Vec<u8>; 3] = [
-            text.bytes().collect(),
-            text.encode_utf16().flat_map(u16::to_le_bytes).collect(),
-            text.encode_utf16().flat_map(u16::to_be_bytes).collect(),
-        ];
-        let wide =
-            [u32::to_le_bytes, u32::to_be_bytes].map(|f| text.chars().flat_map(|c| f(c.into())).collect());
-        for bytes in encoded.into_iter().chain(wide) {
-            let Decoded { text, guessed } = decode(&bytes).unwrap();
-            assert_eq!((&*text, guessed), ("θ = 1 \n\tb\nc\n", false));
+fn utf_8_and_marked_utf_16_decode_alike() {
+    let marked = "\u{FEFF}θ = 1 \r\n\tb\rc\n";
+    let encoded: [Vec<u8>; 4] = [
+        marked.bytes().collect(),
+        marked.bytes().skip(3).collect(),
+        marked.encode_utf16().flat_map(u16::to_le_bytes).collect(),
+        marked.encode_utf16().flat_map(u16::to_be_bytes).collect(),
+    ];
+    for bytes in encoded {
+        let Decoded { text, is_unicode } = decode(&bytes);
+        assert_eq!((&*text, is_unicode), ("θ = 1 \n\tb\nc\n", true));
+    }
+}
+
+#[test]
+fn numbers_read_under_labels_in_any_code_page() {
+    use encoding_rs::{GBK, SHIFT_JIS, WINDOWS_1251, WINDOWS_1252, WINDOWS_1253};
+    for (encoding, [one, other]) in [
+        (WINDOWS_1252, ["µ", "Ölmenge"]),
+        (WINDOWS_1251, ["угол", "темп"]),
+        (WINDOWS_1253, ["θ1", "θ2"]),
+        (SHIFT_JIS, ["ポンプ", "速度"]),
+        (GBK, ["位置", "速度"]),
+    ] {
+        for text in [
+            format!("{one},{other}\n0.9,0.2\n0,0.7"),
+            format!(";{one};{other}\n{one};0,9;0,2\n{other};0;0,7"),
+            format!("{one} {other}\n0.9 0.2 # {one}\n0 0.7"),
+        ] {
+            assert_reads(read(encoding.encode(&text).0, SQUARE), &A, &text);
         }
     }
 }
 
 #[test]
-fn a_legacy_code_page_is_reported_as_a_guess() {
-    let Decoded { text, guessed } = decode(b"caf\xE9").unwrap();
-    assert_eq!((&*text, guessed), ("café", true));
-}
-
-#[test]
-fn broken_unicode_and_binary_data_are_refused() {
-    assert_refused(decode(b"\xEF\xBB\xBFcaf\xE9"), "not valid UTF-8", "UTF-8");
-    assert_refused(decode(b"\xFF\xFE1\x002"), "not valid UTF-16", "UTF-16");
-    assert_refused(decode(b"\xFF\xFE\0\0\xFF\xFF\xFF\xFF"), "not valid UTF-32", "UTF-32");
+fn a_number_that_is_not_unicode_and_binary_data_are_refused() {
+    assert_refused(read(b"0.9,0.2\n\x960.1,0.7", ANY), "not UTF-8", "a dash of Windows-1252");
+    assert_refused(read(b"1\0,\x002\0", ANY), "as UTF-8", "UTF-16 without a mark");
+    assert_refused(read(b"\xFF\xFE\0\x001\0\0\0", ANY), "as UTF-8", "UTF-32");
     assert_refused(read(0.5f64.to_le_bytes(), ANY), "binary", "raw floats");
 }
 
