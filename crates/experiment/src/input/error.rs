@@ -88,9 +88,6 @@ pub enum InputError {
     Syntax { line: usize, value: String, fix: &'static str },
     #[error("line {line}: `{value}` could be {readings}; {fix}")]
     Ambiguous { line: usize, value: String, readings: &'static str, fix: &'static str },
-    /// The sign is so slight that a caller may go on with `index = false`.
-    #[error("the first column counts from 0, as pandas' index does; set `index = true` or `index = false`")]
-    MayBeIndex,
 }
 
 impl InputError {

@@ -199,7 +199,7 @@ impl<'r, 'a> Grid<'r, 'a> {
             let is_data = cells.iter().all(|cell| is_number(cell)) && !counts(0);
             if is_data && let Some(title) = title {
                 let fix =
-                    "start the title with #, and keep `header = true` only if the next line is a header";
+                    "if the next line is a header, start the title with #, and otherwise remove `header`";
                 return Err(InputError::ambiguous(
                     title.line,
                     title.text,
@@ -230,7 +230,10 @@ impl<'r, 'a> Grid<'r, 'a> {
             (true, Some(true))
         } else if spans && corner.is_empty() && self.width > 2 {
             let readings = "a header above a column of row labels, or a row without its first entry";
-            let fix = "fill in the entry, or set `header = true` and `index = true`";
+            let fix = match options.index {
+                Some(true) => "fill in the entry, or set `header = true`",
+                _ => "fill in the entry, or set `header = true` and `index = true`",
+            };
             return Err(InputError::ambiguous(first.line, first.text, readings, fix));
         } else if indexed && spans && counts(1) && is_name(corner) && !labelled {
             // `to_csv()` with a named index.
@@ -305,12 +308,7 @@ impl<'r, 'a> Grid<'r, 'a> {
             Ordering::Greater if rows > 1 && (floats || self.header.is_some()) => Ok(true),
             Ordering::Greater => ask(),
             Ordering::Equal if kept == Fit::No => Ok(false),
-            Ordering::Equal
-                if self.is_sheet || (rows > 1 && (floats || rows > 2 || self.header.is_some())) =>
-            {
-                ask()
-            }
-            Ordering::Equal => Err(InputError::MayBeIndex),
+            Ordering::Equal => ask(),
             Ordering::Less => Ok(false),
         }
     }

@@ -9,8 +9,8 @@ use super::{InputError, MAX_DIMENSION, MAX_FILE_BYTES};
 pub(super) const DELIMITER: char = '|';
 /// A date is never a number, though it is stored as one.
 pub(super) const DATE: &str = "a date";
-/// A formula whose value was not saved, or is a placeholder. What starts with `=` is no label and no comment.
-pub(super) const UNCOMPUTED: &str = "=(formula never computed)";
+/// A formula whose value was not saved, or is out of date. What starts with `=` is no label and no comment.
+pub(super) const UNCOMPUTED: &str = "=(formula not computed)";
 
 /// A whole number has no decimal mark, so that it can be one of pandas' labels.
 pub(super) fn spelled(number: f64) -> String {

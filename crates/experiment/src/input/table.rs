@@ -15,6 +15,8 @@ const FIX_FORMULA: &str =
     "correct the formula, recalculate it in Excel or LibreOffice and save the file, or write its value";
 const FIX_MARK: &str =
     "use one decimal mark throughout, and name it with `decimal = \".\"` or `decimal = \",\"`";
+const FIX_NAMED_MARK: &str = "use the decimal mark that `decimal` names throughout";
+const FIX_TEXT_CELL: &str = "the cell holds text, so convert it to a number in the spreadsheet";
 
 /// A line that starts as a comment does is read as a row with a label, unless the shape says that it is none.
 pub(super) fn read(
@@ -27,8 +29,11 @@ pub(super) fn read(
     let (mut rows, delimiter) = cells::split(text, declared, options.decimal, expect)?;
     let matrix_in = |rows: &[Row<'_>]| {
         let (body, start) = layout::locate(rows, is_sheet, options, expect)?;
-        let mark = options.decimal.map_or_else(|| infer_mark(body, start, delimiter, expect), Ok)?;
-        numbers(&rows[..rows.len() - body.len()], body, start, mark, options, expect)
+        let above = &rows[..rows.len() - body.len()];
+        let mut matrix = Rows::new(expect);
+        let numbers = Numbers { above, body, start, delimiter, is_sheet, options, expect };
+        numbers.for_each_row(|line, values| matrix.push(line, values))?;
+        matrix.finish()
     };
     let as_comments = matrix_in(&rows);
     let marked = cells::marked_rows(text, &rows, delimiter);
@@ -49,48 +54,77 @@ pub(super) fn read(
     }
 }
 
-/// The numbers of `body` from the column `start` on, with the decimal mark `mark`.
-fn numbers(
-    above: &[Row],
-    body: &[Row],
-    start: usize,
-    mark: char,
-    options: &Options,
-    expect: Expect,
-) -> Result<Array, InputError> {
-    let width = body.iter().map(|row| row.cells.len()).max().unwrap_or(0);
-    let may_be_header = !above.iter().any(|row| row.cells.len() == width);
-    let mut matrix = Rows::new(expect);
-    for (i, row) in body.iter().enumerate() {
-        let line = row.line;
+/// The part of a table that holds its numbers.
+pub(super) struct Numbers<'r, 'a> {
+    /// The titles and the header.
+    pub above: &'r [Row<'a>],
+    pub body: &'r [Row<'a>],
+    /// The first column of the body that counts.
+    pub start: usize,
+    pub delimiter: char,
+    pub is_sheet: bool,
+    pub options: &'r Options,
+    pub expect: Expect,
+}
+
+impl Numbers<'_, '_> {
+    /// Hands each row's line and values to `take`.
+    pub fn for_each_row(
+        &self,
+        mut take: impl FnMut(usize, &[f64]) -> Result<(), InputError>,
+    ) -> Result<(), InputError> {
+        let mark = self.options.decimal.map_or_else(|| infer_mark(self), Ok)?;
+        let width = self.body.iter().map(|row| row.cells.len()).max().unwrap_or(0);
+        let lacks_header =
+            self.options.header.is_none() && !self.above.iter().any(|row| row.cells.len() == width);
         let mut values = Vec::new();
-        for (at, &cell) in row.cells.iter().enumerate().skip(start) {
-            // Without its own decimal mark, 1,234 is taken for thousands only on the user's word.
-            let may_group = options.decimal.is_some() || cell.contains(mark);
-            let parsed = match parse_with(cell, mark) {
-                None if may_group => parse_grouped(cell, mark),
-                plain => plain,
-            };
-            let fix = match (at == start, i == 0 && may_be_header) {
-                _ if cell.starts_with('=') => FIX_FORMULA,
-                _ if parsed.is_none() && number::is_number(cell) => FIX_MARK,
-                (true, true) => FIX_CORNER,
-                (true, false) => FIX_FIRST_COLUMN,
-                (false, true) => FIX_FIRST_ROW,
-                (false, false) => FIX_CELL,
-            };
-            values.push(number::require(parsed, cell, (line, at + 1), fix)?);
+        for (i, row) in self.body.iter().enumerate() {
+            let line = row.line;
+            values.clear();
+            for (at, &cell) in row.cells.iter().enumerate().skip(self.start) {
+                // Without its own decimal mark, 1,234 is taken for thousands only on the user's word.
+                let may_group = self.options.decimal.is_some() || cell.contains(mark);
+                let parsed = match parse_with(cell, mark) {
+                    None if may_group => parse_grouped(cell, mark),
+                    plain => plain,
+                };
+                let fix = if parsed.is_some() { "" } else { self.fix(cell, at, i == 0 && lacks_header) };
+                values.push(number::require(parsed, cell, (line, at + 1), fix)?);
+            }
+            if values.is_empty() || (row.cells.len() < width && row.fields > row.cells.len()) {
+                return Err(InputError::MissingCell { line, col: row.cells.len() + 1 });
+            }
+            take(line, &values)?;
         }
-        if values.is_empty() || (row.cells.len() < width && row.fields > row.cells.len()) {
-            return Err(InputError::MissingCell { line, col: row.cells.len() + 1 });
-        }
-        matrix.push(line, &values)?;
+        Ok(())
     }
-    matrix.finish()
+
+    /// What to do about a cell in column `at` that is no number. It names only options that are open.
+    fn fix(&self, cell: &str, at: usize, may_be_header: bool) -> &'static str {
+        if cell.starts_with('=') {
+            return FIX_FORMULA;
+        }
+        if number::is_number(cell) {
+            return match self.options.decimal {
+                _ if self.is_sheet => FIX_TEXT_CELL,
+                Some(_) => FIX_NAMED_MARK,
+                None => FIX_MARK,
+            };
+        }
+        let may_be_label = at == self.start && self.options.index.is_none();
+        match (may_be_label, may_be_header) {
+            (true, true) => FIX_CORNER,
+            (true, false) => FIX_FIRST_COLUMN,
+            (false, true) => FIX_FIRST_ROW,
+            (false, false) => FIX_CELL,
+        }
+    }
 }
 
 /// The decimal mark of the first cell that can be read in only one way.
-fn infer_mark(body: &[Row<'_>], start: usize, delimiter: char, expect: Expect) -> Result<char, InputError> {
+fn infer_mark(
+    &Numbers { body, start, delimiter, is_sheet, expect, .. }: &Numbers,
+) -> Result<char, InputError> {
     let cells = || body.iter().flat_map(|row| row.cells.iter().skip(start).map(|&cell| (row.line, cell)));
     if let [row] = body
         && delimiter == ';'
@@ -127,7 +161,8 @@ fn infer_mark(body: &[Row<'_>], start: usize, delimiter: char, expect: Expect) -
     }
     match doubtful {
         Some((line, cell)) => {
-            Err(InputError::ambiguous(line, cell, "a decimal or a number in thousands", SET_DECIMAL))
+            let fix = if is_sheet { FIX_TEXT_CELL } else { SET_DECIMAL };
+            Err(InputError::ambiguous(line, cell, "a decimal or a number in thousands", fix))
         }
         None => Ok('.'),
     }

@@ -9,9 +9,9 @@ use super::npz::Archive;
 use super::sheet::{DATE, Sheet, UNCOMPUTED, spelled};
 use super::{Array, Expect, InputError, MAX_FILE_BYTES, Options, Variables, ods, table, xls};
 
-/// How a program that writes formulas without computing them has Excel make up for that.
-const PENDING: [&str; 4] =
-    ["fullCalcOnLoad=\"1\"", "fullCalcOnLoad=\"true\"", "calcOnSave=\"0\"", "calcOnSave=\"false\""];
+/// The settings by which a workbook says that the saved values of its formulas are not up to date.
+const PENDING: [(&str, [&str; 2]); 3] =
+    [("fullCalcOnLoad", ["1", "true"]), ("calcOnSave", ["0", "false"]), ("calcCompleted", ["0", "false"])];
 
 pub(super) fn damaged(cause: impl ToString) -> InputError {
     InputError::damaged("spreadsheet", cause)
@@ -55,7 +55,9 @@ pub(super) fn open_zipped<'a>(
         return Variables::new(names, Workbook::Ods(sheets)).map(Some);
     }
     let settings = String::from_utf8_lossy(&xml).replace('\'', "\"");
-    let is_pending = PENDING.iter().any(|setting| settings.contains(setting));
+    let is_pending = PENDING
+        .iter()
+        .any(|(name, values)| values.iter().any(|value| settings.contains(&format!("{name}=\"{value}\""))));
     let xlsx = Xlsx::new(Cursor::new(bytes)).map_err(damaged)?;
     Variables::new(xlsx.sheet_names(), Workbook::Xlsx(Box::new(xlsx), is_pending)).map(Some)
 }
@@ -74,8 +76,7 @@ impl Workbook<'_> {
                 };
                 while let Some(found) = reader.next_cell_with_formula_metadata().map_err(damaged)? {
                     let value = Data::from(found.value);
-                    let is_placeholder = value == 0.0 || value == "";
-                    let lacks_value = value == Data::Empty || (*is_pending && is_placeholder);
+                    let lacks_value = value == Data::Empty || *is_pending;
                     let text = cell_text(&value, found.formula.is_some() && lacks_value);
                     sheet.add(found.pos.0 as usize, found.pos.1 as usize, &text)?;
                 }

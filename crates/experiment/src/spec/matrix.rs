@@ -5,8 +5,8 @@ use std::path::PathBuf;
 use lqrbench_core::Matrix;
 
 use super::field::Field;
-use crate::error::{Result, tell};
-use crate::input::{self, Array, Expect, InputError, Options};
+use crate::error::Result;
+use crate::input::{self, Array, Expect, Options};
 
 /// What is known of a matrix's shape before it is read.
 #[derive(Clone, Copy)]
@@ -108,17 +108,6 @@ fn from_file(field: &Field<'_>, name: &str, expect: Expect) -> Result<Array> {
         index: table.read("index", Field::flag)?,
         decimal: table.read("decimal", |mark| mark.choice(&[(".", '.'), (",", ',')]))?,
     };
-    let array = match input::read_matrix(&path, name, &options, expect) {
-        // Experiments have always had such a table, say `0 1` above `1 0`, read as data, and they must go on running.
-        Err(doubt @ InputError::MayBeIndex) => {
-            tell(&format!(
-                "warning: `{}` takes all of {} for data, though {doubt}",
-                field.key,
-                path.display()
-            ));
-            input::read_matrix(&path, name, &Options { index: Some(false), ..options }, expect)
-        }
-        array => array,
-    };
+    let array = input::read_matrix(&path, name, &options, expect);
     array.map_err(|error| field.fault(format!("cannot be read from {}: {error}", path.display())))
 }

@@ -150,10 +150,12 @@ fn advice_on_a_plants_file_can_be_followed() {
 
 #[test]
 fn a_first_column_that_may_be_an_index_is_not_read_in_silence() {
-    let said = |option: &str| {
+    let with = |option: &str| {
         let sandbox = sandbox(PLANT, &format!("B = {{ file = 'B.txt'{option} }}"));
         sandbox.write("B.txt", "0 1\n1 0");
-        sandbox.ok("solve a.toml").1
+        sandbox
     };
-    assert!(said("").contains("`index = false`") && !said(", index = false").contains("warning"));
+    with("").refuses("solve a.toml", &["`index = false`"]);
+    let typed = sandbox(PLANT, "B = [[0, 1], [1, 0]]").ok("solve a.toml");
+    assert_eq!(with(", index = false").ok("solve a.toml"), typed);
 }

@@ -55,19 +55,20 @@ fn a_formula_counts_only_with_a_computed_value() {
     };
     let (pending, zero) = ("fullCalcOnLoad='1'", "office:value='0'");
     assert_reads(read(excel("<v>0</v>", ""), ANY), &[[2.0, 0.0]], "a true zero");
-    assert_reads(read(excel("<v>5</v>", pending), ANY), &[[2.0, 5.0]], "a value of the writer's");
     let commented = "<office:annotation><text:p>#REF!</text:p></office:annotation><text:p>0 m</text:p>";
     assert_reads(read(open(zero, commented), ANY), &[[2.0, 0.0]], "a comment");
     for bytes in [
         excel("", ""),
         excel("<v>0</v>", pending),
-        excel("<v>0</v>", "calcOnSave='0'"),
+        excel("<v>5</v>", pending),
+        excel("<v>5</v>", "calcOnSave='0'"),
+        excel("<v>5</v>", "calcMode='manual' calcCompleted='false'"),
         open("", ""),
         open(zero, ""),
     ] {
-        assert_refused(read(bytes, ANY), "line 1, column 2: `=(formula never computed)`", "uncomputed");
+        assert_refused(read(bytes, ANY), "line 1, column 2: `=(formula not computed)`", "uncomputed");
     }
-    assert_refused(read(fixture_bytes("formula.xls"), ANY), "formula never computed", "xls");
+    assert_refused(read(fixture_bytes("formula.xls"), ANY), "formula not computed", "xls");
     for error in ["#WERT!", "#NV", "Err:502"] {
         assert_refused(read(open(zero, &format!("<text:p>{error}</text:p>")), ANY), error, error);
     }
