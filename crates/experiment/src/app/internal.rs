@@ -70,7 +70,7 @@ pub fn plant(text: &str) -> Result<ReadPlant> {
         Some(ScenarioSpec::Outputs(outputs)) => Some(outputs.clone()),
         _ => None,
     };
-    Ok(ReadPlant { oracle: truth.first(1)?, k0: design.system.k0.clone(), outputs })
+    Ok(ReadPlant { oracle: truth.first(u64::MAX)?, k0: design.system.k0.clone(), outputs })
 }
 
 /// As [`Experiment::run`], with the seeds computed by `cluster`.

@@ -116,13 +116,13 @@ impl System {
     }
 
     /// The plant with exactly these matrices, or why there is none. This takes a refined Riccati solve.
-    pub fn solve(&self) -> Result<Oracle, String> {
+    pub fn solve(&self, horizon: u64) -> Result<Oracle, String> {
         let Self { a, b, q, r, n, w, noise, x0, scenario, .. } = self.clone();
         let n = n.unwrap_or_else(|| Matrix::zeros(q.rows(), r.rows()));
         let plant = Plant::with_cross_term(a, b, q, r, n)
             .and_then(|plant| plant.with_noise(w)?.with_law(noise)?.with_start(x0))
             .map_err(|error| error.to_string())?;
-        let scenario = scenario.map(|scenario| scenario.solve(&plant)).transpose()?;
+        let scenario = scenario.map(|scenario| scenario.solve(&plant, horizon)).transpose()?;
         Ok(Oracle::under(plant, scenario))
     }
 

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use lqrbench_core::Known;
-use lqrbench_learners::internal::Oracle;
+use lqrbench_learners::internal::{Oracle, ScenarioSpec};
 
 use super::floor::affordable_slope;
 use super::{Cell, Design, Family, Floor, NoFloor, PlantDesign};
@@ -38,7 +38,8 @@ impl Truth {
 
     /// Seed i meets plant i, modulo their number.
     pub fn plants(&self, horizon: u64) -> Result<Vec<Arc<Oracle>>> {
-        let key = self.depends_on_horizon().then_some(horizon);
+        let is_recorded = self.design.system.scenario.as_ref().is_some_and(ScenarioSpec::depends_on_horizon);
+        let key = (is_recorded || self.depends_on_horizon()).then_some(horizon);
         let mut solved = self.solved.lock().unwrap_or_else(PoisonError::into_inner);
         if let Some(plants) = solved.get(&key) {
             return Ok(plants.clone());
@@ -50,7 +51,7 @@ impl Truth {
         };
         let mut plants = Vec::new();
         for member in members {
-            plants.push(Arc::new(member.solve().map_err(|problem| Error::spec(label, problem))?));
+            plants.push(Arc::new(member.solve(horizon).map_err(|problem| Error::spec(label, problem))?));
         }
         solved.insert(key, plants.clone());
         Ok(plants)

@@ -198,7 +198,7 @@ fn model(reading: &Reading<'_>) -> Result<Model> {
     for regime in &regimes {
         for (plant, field) in designs.iter().zip(&fields) {
             let truth = Arc::new(Truth::new(plant, vocabulary.families)?);
-            check_scenario(&truth, field, regime.horizons[regime.horizons.len() - 1])?;
+            regime.horizons.iter().rev().try_for_each(|&horizon| check_scenario(&truth, field, horizon))?;
             for placed in regime.place(plant.clone())? {
                 model.truths.push(Arc::clone(&truth));
                 model.design.plants.push(placed);
@@ -215,18 +215,27 @@ fn model(reading: &Reading<'_>) -> Result<Model> {
     Ok(model)
 }
 
-/// Refuses, at the plant's `field`, a scenario that has no comparator or ends before the horizon.
+/// Refuses, at the plant's `field`, a scenario that has no comparator, or whose recording does not suit the horizon.
 fn check_scenario(truth: &Truth, field: &Field<'_>, horizon: u64) -> Result<()> {
     let oracle = truth.first(horizon).map_err(|error| match error {
         Error::Spec { problem, .. } => field.at(format!("`plant`: {problem}")),
         other => other,
     })?;
-    match oracle.scenario.as_ref().and_then(|scenario| scenario.longest_run()) {
-        Some(steps) if steps < horizon => Err(field.at(format!(
+    let Some(steps) = oracle.scenario.as_ref().and_then(|scenario| scenario.longest_run()) else {
+        return Ok(());
+    };
+    if steps < horizon {
+        return Err(field.at(format!(
             "`plant.disturbance` has {steps} steps, and the horizon is {horizon}; record more, or shorten the horizon"
-        ))),
-        _ => Ok(()),
+        )));
     }
+    if oracle.plant.w().trace() == 0.0 && oracle.step_cost() == 0.0 {
+        return Err(field.at(format!(
+            "`plant.disturbance` costs nothing in its first {horizon} steps, and there is no noise; lengthen the horizon, \
+             or raise `sigma`"
+        )));
+    }
+    Ok(())
 }
 
 /// `label`, or `label (2)` and so on if an earlier plant has it.

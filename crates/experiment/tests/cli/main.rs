@@ -15,6 +15,7 @@ mod overwriting;
 mod plant_files;
 mod presets;
 mod priming;
+mod recordings;
 mod records;
 mod regimes;
 mod releases;

@@ -52,6 +52,11 @@ impl ScenarioSpec {
         }
     }
 
+    /// Whether [`Self::solve`] gives another answer for another horizon.
+    pub fn depends_on_horizon(&self) -> bool {
+        matches!(self, Self::Disturbance(Disturbance { signal: Some(Signal::Recorded(_)), .. }))
+    }
+
     /// Whether its sizes and times make sense on a plant of this size, as [`Self::solve`] takes for granted.
     pub fn fits(&self, states: usize, inputs: usize) -> bool {
         match self {
@@ -61,13 +66,15 @@ impl ScenarioSpec {
         }
     }
 
-    /// Works out its comparator on `plant`.
+    /// Works out its comparator on `plant`, for a run to this horizon.
     ///
     /// # Errors
     /// Why it has none, and what to do about that.
-    pub fn solve(&self, plant: &Plant) -> Result<Arc<dyn Scenario>, String> {
+    pub fn solve(&self, plant: &Plant, horizon: u64) -> Result<Arc<dyn Scenario>, String> {
         Ok(match self.clone() {
-            Self::Disturbance(disturbance) => Arc::new(disturbed::Disturbed::new(plant, disturbance)),
+            Self::Disturbance(disturbance) => {
+                Arc::new(disturbed::Disturbed::new(plant, disturbance, horizon))
+            }
             Self::Changes(changes) => Arc::new(changing::Changing::new(plant, changes)?),
             Self::Outputs(outputs) => Arc::new(observed::Observed::new(plant, outputs)?),
         })

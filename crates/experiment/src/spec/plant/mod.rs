@@ -171,7 +171,8 @@ impl<'a> PlantTable<'a> {
     pub fn oracle(&mut self) -> Result<Oracle> {
         let plant = self.gaussian_plant()?;
         let plant = self.with_law(plant)?;
-        let scenario = self.scenario.as_ref().map(|scenario| scenario.solve(&plant)).transpose();
+        let scenario =
+            self.scenario.as_ref().map(|scenario| scenario.solve(&plant, limits::HORIZON)).transpose();
         Ok(Oracle::under(
             plant,
             scenario.map_err(|problem| self.table.field.at(format!("`plant`: {problem}")))?,

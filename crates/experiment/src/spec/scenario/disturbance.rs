@@ -106,7 +106,9 @@ fn too_large(field: &Field<'_>) -> crate::error::Error {
 
 /// Whether it is large enough for a plant with so many states to do without noise.
 pub(in crate::spec) fn moves_the_plant(disturbance: &Disturbance, d: usize) -> bool {
-    let is_felt = |signal: &Signal| (0..d).any(|i| signal.mean_square(i).sqrt() >= limits::SCALE.recip());
+    let is_felt = |signal: &Signal| {
+        (0..d).any(|i| signal.mean_square(i, limits::HORIZON).sqrt() >= limits::SCALE.recip())
+    };
     disturbance.signal.as_ref().is_some_and(is_felt)
 }
 

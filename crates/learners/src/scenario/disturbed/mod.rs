@@ -45,14 +45,16 @@ pub enum Signal {
 }
 
 impl Signal {
-    /// The mean square of one entry. For a walk, it is that of one move.
-    pub fn mean_square(&self, entry: usize) -> f64 {
+    /// The mean square of one entry. For a walk it is that of one move, and for a recording that of the rows which are
+    /// played within the horizon.
+    pub fn mean_square(&self, entry: usize, horizon: u64) -> f64 {
         match self {
             Self::Sine { amplitude, .. } => 0.5 * amplitude[(entry, 0)].powi(2),
             Self::Constant { amplitude } => amplitude[(entry, 0)].powi(2),
             Self::Walk { sigma } => sigma * sigma,
             Self::Recorded(Recording { steps, .. }) => {
-                (0..steps.rows()).map(|t| steps[(t, entry)].powi(2)).sum::<f64>() / steps.rows() as f64
+                let played = horizon.min(steps.rows() as u64) as usize;
+                (0..played).map(|t| steps[(t, entry)].powi(2)).sum::<f64>() / played as f64
             }
         }
     }
@@ -83,8 +85,9 @@ pub(super) struct Disturbed {
 }
 
 impl Disturbed {
-    pub fn new(plant: &Plant, disturbance: Disturbance) -> Self {
-        let mean_square = |i| disturbance.signal.as_ref().map_or(0.0, |signal| signal.mean_square(i));
+    pub fn new(plant: &Plant, disturbance: Disturbance, horizon: u64) -> Self {
+        let mean_square =
+            |i| disturbance.signal.as_ref().map_or(0.0, |signal| signal.mean_square(i, horizon));
         let size = plant.w() + Matrix::diagonal(plant.states(), mean_square);
         Self { plant: plant.clone(), disturbance, size }
     }

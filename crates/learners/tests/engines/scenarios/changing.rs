@@ -85,7 +85,7 @@ fn a_change_to_the_same_plant_leaves_every_seed_as_it_was() {
 #[test]
 fn a_far_change_takes_no_table_and_a_hopeless_plant_is_refused() {
     let plant = Case::scalar(0.5, 1.0).plant;
-    let refusal = |scenario: ScenarioSpec| scenario.solve(&plant).err().unwrap_or_default();
+    let refusal = |scenario: ScenarioSpec| scenario.solve(&plant, 1).err().unwrap_or_default();
     let far = 1 << 50;
     assert_eq!(refusal(scenario(&[(far, far + 1, [[2.0, 1.0]].into())], Some(2 * far))), "");
     assert!(refusal(scenario(&[(5, 6, [[2.0, 0.0]].into())], None)).contains("after its last change"));

@@ -12,7 +12,7 @@ use super::*;
 impl Case {
     fn oracle_in(&self, scenario: &ScenarioSpec) -> Oracle {
         assert!(scenario.fits(self.plant.states(), self.plant.inputs()));
-        Oracle::under(self.plant.clone(), Some(scenario.solve(&self.plant).unwrap()))
+        Oracle::under(self.plant.clone(), Some(scenario.solve(&self.plant, u64::MAX).unwrap()))
     }
 
     fn job_in(&self, scenario: &ScenarioSpec, learner: &str, checkpoints: &[u64]) -> Job {

@@ -104,6 +104,6 @@ fn a_plant_without_a_steady_filter_is_refused_with_the_cause() {
     {
         let outputs = Outputs { c: [c].into(), v: Matrix::identity(1), q: Matrix::identity(1) };
         let plant = plant.clone().with_noise(Matrix::diagonal(2, |i| w[i])).unwrap();
-        assert!(ScenarioSpec::Outputs(outputs).solve(&plant).unwrap_err().contains(cause));
+        assert!(ScenarioSpec::Outputs(outputs).solve(&plant, 1).unwrap_err().contains(cause));
     }
 }
