@@ -125,7 +125,7 @@ impl Rows {
         if row.is_empty() {
             return Ok(());
         }
-        if row.len() > MAX_DIMENSION {
+        if row.len() > MAX_DIMENSION && !self.is_sequence {
             return Err(InputError::TooMany { line, what: "columns" });
         }
         if self.rows == 0 {

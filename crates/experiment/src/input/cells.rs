@@ -2,6 +2,7 @@
 
 use super::array::Fit;
 use super::number::{self, content_lines, is_comma_pair, is_name, is_number, is_space, trim, words};
+use super::series::looks_like_clock;
 use super::{Expect, InputError, MAX_DIMENSION, MAX_ENTRIES};
 
 /// Rows or columns allowed around a matrix for titles, labels and margins.
@@ -55,10 +56,7 @@ pub(super) fn split(
         {
             declared = Some(delimiter);
         } else if lines.len() == expect.longest_side() + MARGIN {
-            return Err(match expect.is_sequence {
-                true => InputError::LongSequence { line },
-                false => InputError::TooMany { line, what: "rows" },
-            });
+            return Err(too_many(line, "rows", expect));
         } else if !content.chars().all(is_separator) {
             lines.push((line, content));
         }
@@ -70,7 +68,7 @@ pub(super) fn split(
     let delimiter = declared.map_or_else(|| detect(evidence, decimal, expect), Ok)?;
     let (mut rows, mut cells) = (Vec::new(), 0);
     for &(line, text) in &lines {
-        let row = row(line, text, delimiter)?;
+        let row = row_within(line, text, delimiter, expect)?;
         cells += row.cells.len();
         if cells > MOST_CELLS {
             return Err(InputError::LongSequence { line });
@@ -79,6 +77,10 @@ pub(super) fn split(
     }
     rows.retain(|row| !row.cells.is_empty());
     Ok((rows, delimiter))
+}
+
+fn too_many(line: usize, what: &'static str, expect: Expect) -> InputError {
+    if expect.is_sequence { InputError::LongSequence { line } } else { InputError::TooMany { line, what } }
 }
 
 /// The lines that were taken for comments, and may be rows with a label such as `% full`.
@@ -208,8 +210,12 @@ fn comma_or_column(data: &[(usize, &str)], expect: Expect) -> Result<char, Input
     }
     let (_, first) = data[0];
     let may_be_header = trim(first) == "0,1";
-    let two_fit =
-        expect.fit(data.len(), 2) > Fit::No || (may_be_header && expect.fit(data.len() - 1, 2) > Fit::No);
+    let whole_part = |(_, content): &(usize, &str)| number::parse(trim(content).split(',').next()?);
+    let has_clock =
+        expect.is_sequence && looks_like_clock(&Vec::from_iter(data.iter().filter_map(whole_part)));
+    let two_fit = has_clock
+        || expect.fit(data.len(), 2) > Fit::No
+        || (may_be_header && expect.fit(data.len() - 1, 2) > Fit::No);
     let below_header = trim(first) == "0" && expect.fit(data.len() - 1, 1) > Fit::No;
     match (expect.fit(data.len(), 1) > Fit::No || below_header, two_fit) {
         (false, _) => Ok(','),
@@ -223,7 +229,12 @@ fn comma_or_column(data: &[(usize, &str)], expect: Expect) -> Result<char, Input
     }
 }
 
+/// A row of a matrix.
 fn row(line: usize, text: &str, delimiter: char) -> Result<Row<'_>, InputError> {
+    row_within(line, text, delimiter, Expect::default())
+}
+
+fn row_within(line: usize, text: &str, delimiter: char, expect: Expect) -> Result<Row<'_>, InputError> {
     let spaced = delimiter == ' ';
     if spaced && !words(text).take(1).any(is_name) {
         number::check_spacing(text, line)?;
@@ -241,8 +252,8 @@ fn row(line: usize, text: &str, delimiter: char) -> Result<Row<'_>, InputError> 
         rest = after;
         let cell = unquote(trim(cell));
         if !cell.is_empty() {
-            if row.fields >= MAX_DIMENSION + MARGIN {
-                return Err(InputError::TooMany { line, what: "columns" });
+            if row.fields >= expect.longest_side() + MARGIN {
+                return Err(too_many(line, "columns", expect));
             }
             row.cells.resize(row.fields, "");
             row.cells.push(cell);

@@ -18,6 +18,11 @@ pub(super) trait Container {
         false
     }
 
+    /// That variable as the delimited text of a recording, if it is a sheet.
+    fn recorded_sheet(&mut self, _position: usize) -> Result<Option<String>, InputError> {
+        Ok(None)
+    }
+
     /// The fields of that variable, if it is a single struct.
     fn fields(&mut self, _position: usize) -> Result<Option<Variables<'static>>, InputError> {
         Ok(None)
@@ -65,16 +70,25 @@ impl<'a> Variables<'a> {
         self.read_at(position, &Options::default(), expect)
     }
 
-    /// Reads the variable `key`, in which a dot leads into a struct.
-    pub(super) fn by_key(
-        mut self,
-        mut key: &str,
-        options: &Options,
-        expect: Expect,
-    ) -> Result<Array, InputError> {
+    /// Finds the variable `key`, or without one the variable `name`, or else the only one that is neither blank nor
+    /// `is_aside`. It is at that position among the variables that are returned, which may be the fields of a struct.
+    pub(super) fn locate(
+        self,
+        key: Option<&str>,
+        name: &str,
+        is_aside: impl Fn(&str) -> bool,
+    ) -> Result<(Self, usize), InputError> {
+        match key {
+            Some(key) => self.by_key(key),
+            None => self.or_only_struct()?.by_name(name, is_aside),
+        }
+    }
+
+    /// A dot in `key` leads into a struct.
+    fn by_key(mut self, mut key: &str) -> Result<(Self, usize), InputError> {
         loop {
             if let Some(position) = find(&self.names, key, &[])? {
-                return self.read_at(position, options, expect);
+                return Ok((self, position));
             }
             let (outer, inner) = key.split_once('.').ok_or_else(|| self.lacks(key))?;
             let position = find(&self.names, outer, &[])?.ok_or_else(|| self.lacks(outer))?;
@@ -84,19 +98,16 @@ impl<'a> Variables<'a> {
         }
     }
 
-    /// Reads the variable `name`, or else the only one that is not blank.
-    pub(super) fn by_name(
-        mut self,
-        name: &str,
-        options: &Options,
-        expect: Expect,
-    ) -> Result<Array, InputError> {
+    fn by_name(mut self, name: &str, is_aside: impl Fn(&str) -> bool) -> Result<(Self, usize), InputError> {
         if let Some(position) = find(&self.names, name, &[])? {
-            return self.read_at(position, options, expect);
+            return Ok((self, position));
         }
-        let mut filled = (0..self.names.len()).filter(|&position| !self.file.is_blank(position));
+        let is_alone = self.names.len() == 1;
+        let mut filled = (0..self.names.len()).filter(|&position| {
+            (is_alone || !is_aside(&self.names[position])) && !self.file.is_blank(position)
+        });
         match (filled.next(), filled.next()) {
-            (Some(only), None) if self.prefix.is_empty() => self.read_at(only, options, expect),
+            (Some(only), None) if self.prefix.is_empty() => Ok((self, only)),
             (None, _) if !self.names.is_empty() => Err(InputError::Empty),
             _ => Err(self.lacks(name)),
         }
@@ -129,10 +140,24 @@ impl<'a> Variables<'a> {
         Err(InputError::NoneFound { wanted: list(wanted), found: list(&offered) })
     }
 
-    fn read_at(&mut self, position: usize, options: &Options, expect: Expect) -> Result<Array, InputError> {
-        let name = excerpt(&self.names[position]);
+    pub(super) fn read_at(
+        &mut self,
+        position: usize,
+        options: &Options,
+        expect: Expect,
+    ) -> Result<Array, InputError> {
         let array = self.file.read(position, options, expect).and_then(|array| array.within(expect));
-        array.map_err(|cause| InputError::Variable { name, cause: Box::new(cause) })
+        array.map_err(|cause| self.blame(position, cause))
+    }
+
+    /// The variable as the delimited text of a recording, if it is a sheet.
+    pub(super) fn sheet_at(&mut self, position: usize) -> Result<Option<String>, InputError> {
+        self.file.recorded_sheet(position).map_err(|cause| self.blame(position, cause))
+    }
+
+    /// Adds the name of a variable to an error in it.
+    pub(super) fn blame(&self, position: usize, cause: InputError) -> InputError {
+        InputError::Variable { name: excerpt(&self.names[position]), cause: Box::new(cause) }
     }
 
     fn lacks(&self, wanted: &str) -> InputError {

@@ -47,10 +47,7 @@ pub enum InputError {
     #[error("variable `{name}`: {cause}")]
     Variable { name: String, cause: Box<InputError> },
 
-    #[error(
-        "a cell is too far out for any matrix; save the matrices alone, each at the top left of a sheet, and a long \
-         recording as CSV"
-    )]
+    #[error("a cell is too far out for any matrix or recording; save each alone, at the top left of a sheet")]
     FarCell,
     #[error("there are no numbers; give at least one row and one column")]
     Empty,
@@ -88,6 +85,24 @@ pub enum InputError {
     Syntax { line: usize, value: String, fix: &'static str },
     #[error("line {line}: `{value}` could be {readings}; {fix}")]
     Ambiguous { line: usize, value: String, readings: &'static str, fix: &'static str },
+
+    #[error(
+        "line {line} is empty, so a sample may be missing, which would shift all later ones; fill it in, or delete the \
+         line if none is"
+    )]
+    MissingRow { line: usize },
+    #[error("{place}: the clock ({clock}) {fault}, but each row is played as one step; {fix}")]
+    UnevenClock { place: String, clock: String, fault: String, fix: &'static str },
+    #[error(
+        "{column} looks like a clock, and without it the plant's {channels} states lack a channel; add one for each \
+         state, with zeros where nothing pushes, or set `index = {index}` if it is a channel"
+    )]
+    MayBeClock { column: String, channels: usize, index: bool },
+    #[error(
+        "the number of channels{beside} is {found}, and that of the plant's states is {channels}; give a row for each \
+         step, with a column for each state, and zeros where nothing pushes"
+    )]
+    Channels { found: usize, beside: &'static str, channels: usize },
 }
 
 impl InputError {

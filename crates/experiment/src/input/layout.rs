@@ -103,7 +103,7 @@ fn is_printed_frame(header: &Row<'_>, first: &Row<'_>) -> bool {
         && header.text.chars().count() == first.text.chars().count()
 }
 
-fn ask_header(row: &Row<'_>) -> InputError {
+pub(super) fn ask_header(row: &Row<'_>) -> InputError {
     let fix = "set `header = true` to skip it or `header = false` to read it";
     InputError::ambiguous(row.line, row.text, "a header or a row of the matrix", fix)
 }

@@ -1,4 +1,4 @@
-//! Matrices from MATLAB, Octave, NumPy, pandas and spreadsheets.
+//! Matrices and recordings from MATLAB, Octave, NumPy, pandas and spreadsheets.
 //!
 //! A format is recognised by content. Input with two plausible readings is refused unless an option or the
 //! expected shape picks one. `docs/reference/matrix-files.md` lists the rules.
@@ -22,6 +22,7 @@ mod npz;
 mod number;
 mod octave;
 mod ods;
+mod series;
 mod sheet;
 mod table;
 #[cfg(test)]
@@ -36,6 +37,7 @@ pub use bytes::{Decoded, decode, read_bytes};
 pub use container::{Taken, Variables};
 pub use error::InputError;
 pub use literal::parse_literal;
+pub use series::Series;
 
 use format::Source;
 
@@ -85,10 +87,10 @@ fn matrix_from(bytes: &[u8], name: &str, options: &Options, expect: Expect) -> R
     let source = format::open(bytes)?;
     check_options(&source, options)?;
     match source {
-        Source::Container(variables) | Source::Workbook(variables) => match &options.key {
-            Some(key) => variables.by_key(key, options, expect),
-            None => variables.or_only_struct()?.by_name(name, options, expect),
-        },
+        Source::Container(variables) | Source::Workbook(variables) => {
+            let (mut variables, position) = variables.locate(options.key.as_deref(), name, |_| false)?;
+            variables.read_at(position, options, expect)
+        }
         Source::Npy => npy::read(bytes)?.within(expect),
         Source::Literal(text) => parse_literal(&text),
         Source::Table(text) => table::read(&text, false, options, expect),

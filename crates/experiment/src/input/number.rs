@@ -141,6 +141,11 @@ pub(super) fn is_error_value(text: &str) -> bool {
     shouts || overflows || matches!(code, "N/A" | "NV" | "N/D" | "N/B" | "ND" | "Н/Д")
 }
 
+/// Whether `text` is a word for a value that is not there, such as `NA` or `#N/A`.
+pub(super) fn is_missing(text: &str) -> bool {
+    is_error_value(text) || VALUE_WORDS.iter().any(|word| text.eq_ignore_ascii_case(word))
+}
+
 /// Whether `text` is a label. Anything that could be a mistyped or missing number is not.
 pub(super) fn is_name(text: &str) -> bool {
     if text.len() > MAX_BYTES {
@@ -152,9 +157,9 @@ pub(super) fn is_name(text: &str) -> bool {
     let after_letter = after_letter.as_str();
     let lookalike = core.chars().all(|c| c.is_ascii_digit() || "OolI.,-".contains(c));
     let stray_letter = after_letter.contains(['.', ',', '-']) && is_number(after_letter);
-    let is_value = parse(core).is_some() || VALUE_WORDS.iter().any(|word| text.eq_ignore_ascii_case(word));
+    let is_value = parse(core).is_some() || is_missing(text);
     let is_formula = text.starts_with('=') || unsigned(text).len() < text.len();
-    has_letter && !(lookalike || stray_letter || is_value || is_formula || is_error_value(text))
+    has_letter && !(lookalike || stray_letter || is_value || is_formula)
 }
 
 /// The lines of `text` that have content, with their numbers, and without comments.

@@ -10,7 +10,7 @@ use quick_xml::events::{BytesStart, Event};
 
 use super::InputError;
 use super::number::is_error_value;
-use super::sheet::{DATE, Sheet, UNCOMPUTED, spelled};
+use super::sheet::{Sheet, UNCOMPUTED, spelled};
 use super::workbook::damaged;
 
 fn reader(xml: &str) -> Reader<&[u8]> {
@@ -46,9 +46,9 @@ pub(super) fn list(content: &str) -> Result<Vec<(String, String)>, InputError> {
     }
 }
 
-pub(super) fn sheet(xml: &str) -> Result<Sheet, InputError> {
+/// Fills an empty `sheet`.
+pub(super) fn sheet(xml: &str, mut sheet: Sheet) -> Result<Sheet, InputError> {
     let mut reader = reader(xml);
-    let mut sheet = Sheet::default();
     let (mut rows, mut cols) = (0..0usize, 0..0usize);
     loop {
         let element = match reader.read_event().map_err(damaged)? {
@@ -64,7 +64,7 @@ pub(super) fn sheet(xml: &str) -> Result<Sheet, InputError> {
             "table:table-cell" | "table:covered-table-cell" => {
                 cols = after(cols, &element, "table:number-columns-repeated")?;
                 let shown = shown_text(&reader.read_text(element.name()).map_err(damaged)?)?;
-                let text = cell_text(&element, shown)?;
+                let text = cell_text(&element, shown, &sheet)?;
                 // LibreOffice ends a sheet with a million empty rows.
                 if !text.is_empty() {
                     for row in rows.clone() {
@@ -96,13 +96,14 @@ fn shown_text(xml: &str) -> Result<String, InputError> {
     }
 }
 
-fn cell_text(cell: &BytesStart<'_>, shown: String) -> Result<String, InputError> {
+fn cell_text(cell: &BytesStart<'_>, shown: String, sheet: &Sheet) -> Result<String, InputError> {
     let get = |name| attribute(cell, name);
     let kind = get("calcext:value-type")?.or(get("office:value-type")?).unwrap_or_default();
     let number = get("office:value")?.map(|value| value.trim().parse()).transpose().map_err(damaged)?;
     let is_formula = get("table:formula")?.is_some();
     Ok(match (kind.as_str(), number) {
-        ("date" | "time", _) => DATE.to_owned(),
+        ("date", _) => sheet.date(get("office:date-value")?.unwrap_or(shown)),
+        ("time", _) => sheet.date(get("office:time-value")?.unwrap_or(shown)),
         ("boolean", _) => get("office:boolean-value")?.unwrap_or(shown),
         ("error", _) => format!("={shown}"),
         // OpenOffice stores an error as the number 0.

@@ -3,10 +3,11 @@
 use std::io::{self, Cursor, Read};
 
 use calamine::{Data, Reader, Xls, Xlsx, XlsxError};
+use chrono::DateTime;
 
 use super::container::Container;
 use super::npz::Archive;
-use super::sheet::{DATE, Sheet, UNCOMPUTED, spelled};
+use super::sheet::{Sheet, UNCOMPUTED, spelled};
 use super::{Array, Expect, InputError, MAX_FILE_BYTES, Options, Variables, ods, table, xls};
 
 /// The settings by which a workbook says that the saved values of its formulas are not up to date.
@@ -63,10 +64,10 @@ pub(super) fn open_zipped<'a>(
 }
 
 impl Workbook<'_> {
-    fn sheet(&mut self, position: usize) -> Result<Sheet, InputError> {
-        let mut sheet = Sheet::default();
+    /// Fills an empty `sheet`.
+    fn sheet(&mut self, position: usize, mut sheet: Sheet) -> Result<Sheet, InputError> {
         match self {
-            Workbook::Ods(sheets) => return ods::sheet(&sheets[position]),
+            Workbook::Ods(sheets) => return ods::sheet(&sheets[position], sheet),
             // Cell by cell, since a whole range takes memory for its empty cells too.
             Workbook::Xlsx(xlsx, is_pending) => {
                 let name = xlsx.sheets_metadata()[position].name.clone();
@@ -77,7 +78,7 @@ impl Workbook<'_> {
                 while let Some(found) = reader.next_cell_with_formula_metadata().map_err(damaged)? {
                     let value = Data::from(found.value);
                     let lacks_value = value == Data::Empty || *is_pending;
-                    let text = cell_text(&value, found.formula.is_some() && lacks_value);
+                    let text = cell_text(&value, found.formula.is_some() && lacks_value, &sheet);
                     sheet.add(found.pos.0 as usize, found.pos.1 as usize, &text)?;
                 }
             }
@@ -90,7 +91,7 @@ impl Workbook<'_> {
                     let (row, col) = (top as usize + row, left as usize + col);
                     let formula =
                         formulas.get_value((row as u32, col as u32)).filter(|text| !text.is_empty());
-                    sheet.add(row, col, &cell_text(value, formula.is_some() && *value == ""))?;
+                    sheet.add(row, col, &cell_text(value, formula.is_some() && *value == "", &sheet))?;
                 }
             }
         }
@@ -98,11 +99,16 @@ impl Workbook<'_> {
     }
 }
 
-fn cell_text(value: &Data, is_uncomputed: bool) -> String {
+fn cell_text(value: &Data, is_uncomputed: bool, sheet: &Sheet) -> String {
     match value {
         _ if is_uncomputed => UNCOMPUTED.to_owned(),
         Data::Float(number) => spelled(*number),
-        Data::DateTime(_) | Data::DateTimeIso(_) | Data::DurationIso(_) => DATE.to_owned(),
+        Data::DateTime(days) => {
+            // Only the differences of a clock count, so any epoch will do. Excel keeps milliseconds.
+            let moment = DateTime::from_timestamp_millis((days.as_f64() * 86_400e3).round() as i64);
+            sheet.date(moment.unwrap_or_default().naive_utc())
+        }
+        Data::DateTimeIso(stamp) | Data::DurationIso(stamp) => sheet.date(stamp),
         Data::Error(error) => format!("={error}"),
         other => other.to_string(),
     }
@@ -110,10 +116,14 @@ fn cell_text(value: &Data, is_uncomputed: bool) -> String {
 
 impl Container for Workbook<'_> {
     fn read(&mut self, position: usize, options: &Options, expect: Expect) -> Result<Array, InputError> {
-        table::read(&self.sheet(position)?.text(), true, options, expect)
+        table::read(&self.sheet(position, Sheet::default())?.text(), true, options, expect)
+    }
+
+    fn recorded_sheet(&mut self, position: usize) -> Result<Option<String>, InputError> {
+        Ok(Some(self.sheet(position, Sheet::of_recording())?.text()))
     }
 
     fn is_blank(&mut self, position: usize) -> bool {
-        self.sheet(position).is_ok_and(|sheet| sheet.text().is_empty())
+        self.sheet(position, Sheet::default()).is_ok_and(|sheet| sheet.text().is_empty())
     }
 }

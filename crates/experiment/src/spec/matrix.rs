@@ -1,12 +1,12 @@
 //! A matrix in any of the forms that an experiment file allows.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use lqrbench_core::Matrix;
 
 use super::field::Field;
-use crate::error::Result;
-use crate::input::{self, Array, Expect, Options};
+use crate::error::{Error, Result};
+use crate::input::{self, Array, Expect, InputError, Options};
 
 /// What is known of a matrix's shape before it is read.
 #[derive(Clone, Copy)]
@@ -24,14 +24,6 @@ impl Shape {
     pub fn square(size: Option<usize>) -> Self {
         let expect = Expect { rows: size, cols: size, square: true, ..Expect::default() };
         Self { expect, scales_identity: size.is_some() }
-    }
-
-    /// A row for each step, of which there may be many, with so many columns.
-    pub fn sequence(cols: usize) -> Self {
-        Self {
-            expect: Expect { cols: Some(cols), is_sequence: true, ..Expect::default() },
-            scales_identity: false,
-        }
     }
 
     /// Orients a flat list where only one way fits. Any other mismatch is left for the plant to name.
@@ -57,9 +49,11 @@ pub(super) fn path(field: &Field<'_>) -> Result<PathBuf> {
 /// `name` is the variable to look for in a file that holds several.
 pub(super) fn read(field: &Field<'_>, name: &str, shape: Shape) -> Result<Matrix> {
     let array = if let Some(items) = field.list() {
-        from_list(field, &items, shape.expect.longest_side())?
+        from_list(field, &items, input::MAX_DIMENSION)?
     } else if field.is_table() {
-        from_file(field, name, shape.expect)?
+        let (path, options) = file_and_options(field)?;
+        input::read_matrix(&path, name, &options, shape.expect)
+            .map_err(|error| unreadable(field, &path, &error))?
     } else if let Some(text) = field.as_text() {
         input::parse_literal(text).map_err(|error| match text.trim().rsplit_once('.') {
             Some((_, "csv" | "mat" | "npy" | "npz" | "txt" | "tsv")) => {
@@ -77,7 +71,8 @@ fn entry(field: &Field<'_>) -> Result<f64> {
     field.number("a finite number in each place of the matrix", f64::is_finite)
 }
 
-fn from_list(field: &Field<'_>, items: &[Field<'_>], longest: usize) -> Result<Array> {
+/// Neither side may be over `longest`.
+pub(super) fn from_list(field: &Field<'_>, items: &[Field<'_>], longest: usize) -> Result<Array> {
     let flat = items.first().is_none_or(|first| first.list().is_none());
     let rows = if flat { vec![field.clone()] } else { field.one_or_more(longest)? };
     let mut values = Vec::new();
@@ -99,7 +94,8 @@ fn from_list(field: &Field<'_>, items: &[Field<'_>], longest: usize) -> Result<A
     Ok(Array { rows: rows.len(), cols, values, flat })
 }
 
-fn from_file(field: &Field<'_>, name: &str, expect: Expect) -> Result<Array> {
+/// What a table such as `{ file = "A.csv", header = true }` says.
+pub(super) fn file_and_options(field: &Field<'_>) -> Result<(PathBuf, Options)> {
     let table = field.table()?.only(&["file", "key", "header", "index", "decimal"])?;
     let path = path(table.require("file", "`{ file = \"A.csv\" }`")?)?;
     let options = Options {
@@ -108,6 +104,9 @@ fn from_file(field: &Field<'_>, name: &str, expect: Expect) -> Result<Array> {
         index: table.read("index", Field::flag)?,
         decimal: table.read("decimal", |mark| mark.choice(&[(".", '.'), (",", ',')]))?,
     };
-    let array = input::read_matrix(&path, name, &options, expect);
-    array.map_err(|error| field.fault(format!("cannot be read from {}: {error}", path.display())))
+    Ok((path, options))
+}
+
+pub(super) fn unreadable(field: &Field<'_>, path: &Path, error: &InputError) -> Error {
+    field.fault(format!("cannot be read from {}: {error}", path.display()))
 }

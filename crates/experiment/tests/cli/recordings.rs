@@ -33,3 +33,19 @@ fn rows_beyond_the_horizon_change_nothing() {
     with_recording("[200, 400]", "sigma = 0", &(wave(0.0) + &wave(1.0)))
         .refuses("run a.toml", &["first 200 steps", "`sigma`"]);
 }
+
+#[test]
+fn a_clock_is_left_out_and_must_tick_as_the_plant_does() {
+    let timed = |tick: f64| {
+        let rows = wave(1.0);
+        let rows = rows.lines().enumerate().map(|(row, value)| format!("{},{value}\n", row as f64 * tick));
+        format!("time,wind\n{}", String::from_iter(rows))
+    };
+    let keys = "continuous = true, dt = 0.05";
+    let expected = regrets(&with_recording("200", keys, &wave(1.0)));
+    for tick in [0.05, 50.0] {
+        assert_eq!(regrets(&with_recording("200", keys, &timed(tick))), expected);
+    }
+    with_recording("200", keys, &timed(0.01)).refuses("run a.toml", &["a row every 0.01", "`dt` = 0.05"]);
+    with_recording("200", keys, &timed(-0.05)).refuses("run a.toml", &["log.csv", "line 3", "backwards"]);
+}

@@ -108,7 +108,7 @@ fn a_long_recording_is_the_same_as_a_table_an_array_or_its_formula() {
     };
     let expected = final_regrets(&regret("{ kind = 'sine', amplitude = [1, 0], period = 17 }", 2000))[0];
     let array = format!("[{}]", rows(&|t| format!("[{:?}, 0]", wave(t))).join(", "));
-    for disturbance in ["{ file = 'wind.csv', index = true }", "{ file = 'wind.json' }", &array] {
+    for disturbance in ["{ file = 'wind.csv' }", "{ file = 'wind.json' }", &array] {
         assert!((final_regrets(&regret(disturbance, 2000))[0] / expected - 1.0).abs() < 1e-10);
     }
     regret(&array, 2001).refuses("run a.toml", &["2000 steps", "2001"]);
@@ -185,7 +185,7 @@ fn a_malformed_scenario_is_refused_with_its_fix() {
         ("disturbance = { kind = 'sine', amplitude = 1, period = 2 }", "above 2"),
         ("disturbance = { kind = 'constant', amplitude = [1, 2, 3] }", "one for each state"),
         ("disturbance = { kind = 'walk', sigma = 1, period = 3 }", "not a known key"),
-        ("disturbance = [[1, 2, 3], [4, 5, 6], [7, 8, 9]]", "a row for each step"),
+        ("disturbance = [[1, 2, 3], [7, 5, 9], [4, 8, 6]]", "a row for each step"),
         ("disturbance = { kind = 'constant', amplitude = 0 }, sigma = 0", "positive size"),
         ("memory = 3, sigma = 0", "positive size"),
         ("memory = 300", "memory = 256"),

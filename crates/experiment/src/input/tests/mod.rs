@@ -5,6 +5,7 @@ mod files;
 mod literals;
 mod mat73;
 mod properties;
+mod recordings;
 mod structs;
 mod tables;
 mod workbooks;

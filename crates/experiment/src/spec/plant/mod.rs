@@ -206,7 +206,7 @@ impl<'a> PlantTable<'a> {
         let dt = self.time_step()?;
         // Matrices of the wrong shape are left for the plant to refuse.
         let [a, b] = if a.cols() == d && b.rows() == d { self.dynamics([a, b], dt)? } else { [a, b] };
-        if let Some(disturbance) = disturbance::read(&self.scenario_keys, d, k)? {
+        if let Some(disturbance) = disturbance::read(&self.scenario_keys, d, k, dt)? {
             self.notes.extend(disturbance::note(&disturbance));
             self.scenario = Some(ScenarioSpec::Disturbance(disturbance));
         }

@@ -5,14 +5,25 @@ use lqrbench_learners::Briefing;
 use lqrbench_learners::internal::{Disturbance, Signal};
 
 use crate::error::Result;
+use crate::input::{InputError, MAX_ENTRIES, Options, Series};
 use crate::model::recording_of;
 use crate::spec::field::{Field, TomlTable};
 use crate::spec::limits;
 use crate::spec::matrix::{self, Shape};
 use crate::text;
 
-/// For a plant with d states and k inputs. `None` without either key.
-pub(in crate::spec) fn read(table: &TomlTable<'_>, d: usize, k: usize) -> Result<Option<Disturbance>> {
+/// The factors between the units that a clock and `dt` may be in, from nanoseconds to days.
+const UNIT_FACTORS: [f64; 7] = [1.0, 60.0, 1e3, 3600.0, 86_400.0, 1e6, 1e9];
+/// A clock's tick may be off `dt` by this share.
+const TICK_TOLERANCE: f64 = 0.02;
+
+/// For a plant with d states and k inputs, and the time step `dt` if that is known. `None` without either key.
+pub(in crate::spec) fn read(
+    table: &TomlTable<'_>,
+    d: usize,
+    k: usize,
+    dt: Option<f64>,
+) -> Result<Option<Disturbance>> {
     let Some(either) = table.get("memory").or(table.get("disturbance")) else { return Ok(None) };
     let most = Disturbance::MOST_WEIGHTS;
     let given = table.read("memory", |memory| memory.count(1, most as u64))?;
@@ -27,12 +38,12 @@ pub(in crate::spec) fn read(table: &TomlTable<'_>, d: usize, k: usize) -> Result
             memory * d * k
         )));
     }
-    Ok(Some(Disturbance { signal: table.read("disturbance", |field| signal(field, d))?, memory }))
+    Ok(Some(Disturbance { signal: table.read("disturbance", |field| signal(field, d, dt))?, memory }))
 }
 
-fn signal(field: &Field<'_>, d: usize) -> Result<Signal> {
-    if field.list().is_some() {
-        return recorded(field, d);
+fn signal(field: &Field<'_>, d: usize, dt: Option<f64>) -> Result<Signal> {
+    if field.list().is_some() || field.as_text().is_some_and(|text| text.contains('\n')) {
+        return recorded(field, d, dt);
     }
     if !field.is_table() {
         return Err(field.expected(
@@ -41,7 +52,7 @@ fn signal(field: &Field<'_>, d: usize) -> Result<Signal> {
     }
     let table = field.table()?;
     if table.get("file").is_some() {
-        return recorded(field, d);
+        return recorded(field, d, dt);
     }
     let kind =
         table.require("kind", "`kind = \"sine\"`, or give a `file`")?.word(["sine", "constant", "walk"])?;
@@ -80,24 +91,48 @@ fn amplitude(field: &Field<'_>, d: usize) -> Result<Matrix> {
     }
 }
 
-fn recorded(field: &Field<'_>, d: usize) -> Result<Signal> {
-    field.recording(d, || steps(field, d).map(recording_of)).map(Signal::Recorded)
+fn recorded(field: &Field<'_>, d: usize, dt: Option<f64>) -> Result<Signal> {
+    let read = || {
+        let Series { steps, tick } = series(field, d)?;
+        if let (Some(tick), Some(dt)) = (tick, dt) {
+            check_tick(field, tick, dt)?;
+        }
+        let steps = Shape::new(None, Some(d)).fit(&steps);
+        if steps.norm() > limits::SCALE { Err(too_large(field)) } else { Ok(recording_of(steps)) }
+    };
+    field.recording(d, read).map(Signal::Recorded)
 }
 
-fn steps(field: &Field<'_>, d: usize) -> Result<Matrix> {
-    let given = matrix::read(field, "disturbance", Shape::sequence(d))?;
-    let steps = match given.shape() {
-        _ if given.norm() > limits::SCALE => return Err(too_large(field)),
-        (_, cols) if cols == d => given,
-        (rows, _) if rows == d => given.t(),
-        (rows, cols) => {
-            return Err(field.fault(format!(
-                "is {rows} × {cols}; give a row for each step, with a column for each of the {d} states. If a file's first \
-                 column holds the time, set `index = true`"
-            )));
-        }
+/// From an array, from delimited text, which is how Python passes a data frame, or from a file.
+fn series(field: &Field<'_>, d: usize) -> Result<Series> {
+    let inline = if let Some(items) = field.list() {
+        Series::of_array(&matrix::from_list(field, &items, MAX_ENTRIES)?, d)
+    } else if let Some(text) = field.as_text() {
+        Series::of_bytes(text.as_bytes(), &Options::default(), d)
+    } else {
+        let (path, options) = matrix::file_and_options(field)?;
+        return Series::read(&path, &options, d).map_err(|error| matrix::unreadable(field, &path, &error));
     };
-    Ok(steps)
+    inline.map_err(|error| match error {
+        // Only a file takes the option that this error advises.
+        InputError::MayBeClock { column, .. } => field.fault(format!(
+            "has {column}, which looks like a clock; give a channel for each of the {d} states beside it, or if it is \
+             one, give a plain array"
+        )),
+        error => field.fault(format!("cannot be read: {error}")),
+    })
+}
+
+/// Refuses a recording that was sampled at another rate than the plant is, in any usual unit of time.
+fn check_tick(field: &Field<'_>, tick: f64, dt: f64) -> Result<()> {
+    let ratio = tick.max(dt) / tick.min(dt);
+    if UNIT_FACTORS.iter().any(|factor| (ratio / factor - 1.0).abs() <= TICK_TOLERANCE) {
+        return Ok(());
+    }
+    Err(field.fault(format!(
+        "has a row every {}, and each row is played as one step of `dt` = {dt}; resample the recording, or change `dt`",
+        text::significant(tick, 4)
+    )))
 }
 
 fn too_large(field: &Field<'_>) -> crate::error::Error {
