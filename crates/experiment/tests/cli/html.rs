@@ -48,24 +48,31 @@ fn a_page_of_the_users_own_is_kept_and_an_earlier_one_of_ours_is_set_aside_with_
 #[cfg(target_os = "linux")]
 #[test]
 fn open_hands_the_page_to_the_browser_and_a_missing_one_is_only_a_warning() {
-    use std::os::unix::fs::symlink;
+    use std::os::unix::fs::PermissionsExt;
     use std::time::{Duration, Instant};
 
     let sandbox = Sandbox::with(SMALL);
-    let run = |browser: &Path| {
-        sandbox.command("run a.toml --out out --open").env("BROWSER", browser).output().unwrap()
+    let (viewer, absent) = (sandbox.path("viewer"), sandbox.path("absent"));
+    let (viewer, absent) = (viewer.display(), absent.display());
+    // With no other variable, the system's own browser cannot be found.
+    let run = |browser: String| {
+        let mut command = sandbox.command("run a.toml --out out --open");
+        command.env_clear().env("XDG_DATA_DIRS", sandbox.path("")).env("BROWSER", browser).output().unwrap()
     };
-    let missing = run(&sandbox.path("no-browser"));
+    let missing = run(absent.to_string());
     assert!(
         missing.status.success() && String::from_utf8_lossy(&missing.stderr).contains("no browser could")
     );
 
-    // This browser shows that it was given the page by removing it.
-    symlink("/bin/rm", sandbox.path("rm")).unwrap();
-    assert!(run(&sandbox.path("rm")).status.success());
-    let start = Instant::now();
-    while sandbox.path("out/report.html").exists() {
-        assert!(start.elapsed() < Duration::from_secs(60), "the browser was never started");
-        std::thread::sleep(Duration::from_millis(10));
+    sandbox.write("viewer", "#!/bin/sh\necho \"$@\" > seen\n");
+    fs::set_permissions(sandbox.path("viewer"), fs::Permissions::from_mode(0o755)).unwrap();
+    for browser in [format!("{viewer}"), format!("{absent}:{viewer}"), format!("{viewer} --new-tab %s")] {
+        sandbox.write("seen", "");
+        assert!(run(browser).status.success());
+        let start = Instant::now();
+        while !sandbox.read("seen").ends_with("/out/report.html\n") {
+            assert!(start.elapsed() < Duration::from_secs(60), "the browser was never started");
+            std::thread::sleep(Duration::from_millis(10));
+        }
     }
 }

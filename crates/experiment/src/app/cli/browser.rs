@@ -10,7 +10,7 @@ use crate::store::is_generated_html;
 
 #[derive(Args, Clone, Copy)]
 pub(super) struct Browser {
-    /// Open the report in a browser: the program in BROWSER, or else the system's
+    /// Open the report in a browser: the system's, or on Linux the one that BROWSER names
     #[arg(long)]
     open: bool,
 }
@@ -28,7 +28,7 @@ impl Browser {
         let hint = if self.open { "" } else { " (--open opens it)" };
         print(&format!("For a browser: {}{hint}\n", page.display()))?;
         if self.open && launch(page).is_err() {
-            tell("warning: no browser could be started; open that file yourself, or set BROWSER");
+            tell("warning: no browser could be started; open that file yourself");
         }
         Ok(())
     }
@@ -37,8 +37,5 @@ impl Browser {
 fn launch(page: &Path) -> std::io::Result<()> {
     // A browser that is already running has another working folder.
     let page = std::path::absolute(page)?;
-    match std::env::var("BROWSER") {
-        Ok(program) if !program.is_empty() => open::with_detached(page, program),
-        _ => open::that_detached(page),
-    }
+    webbrowser::open(&page.to_string_lossy())
 }
