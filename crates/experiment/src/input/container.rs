@@ -92,8 +92,9 @@ impl<'a> Variables<'a> {
             }
             let (outer, inner) = key.split_once('.').ok_or_else(|| self.lacks(key))?;
             let position = find(&self.names, outer, &[])?.ok_or_else(|| self.lacks(outer))?;
-            self =
+            let fields =
                 self.file.fields(position)?.ok_or_else(|| InputError::NoFields { name: excerpt(outer) })?;
+            self = Self { prefix: format!("{}.", self.key(&excerpt(outer))), ..fields };
             key = inner;
         }
     }

@@ -83,6 +83,15 @@ pub fn variables(bytes: &[u8]) -> Result<Variables<'_>, InputError> {
     }
 }
 
+/// Lists the variables that stand beside the one that [`read_matrix`] takes. `None` if there is none, or no container.
+pub fn variables_beside<'a>(bytes: &'a [u8], name: &str, options: &Options) -> Option<Variables<'a>> {
+    let (Source::Container(variables) | Source::Workbook(variables)) = format::open(bytes).ok()? else {
+        return None;
+    };
+    let (variables, _) = variables.locate(options.key.as_deref(), name, |_| false).ok()?;
+    (variables.names().len() > 1).then_some(variables)
+}
+
 fn matrix_from(bytes: &[u8], name: &str, options: &Options, expect: Expect) -> Result<Array, InputError> {
     let source = format::open(bytes)?;
     check_options(&source, options)?;

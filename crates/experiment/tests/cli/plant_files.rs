@@ -21,35 +21,91 @@ fn solve(members: &str, keys: &str) -> (f64, String) {
     (out.lines().find_map(|line| line.strip_prefix("cost = ")).unwrap().parse().unwrap(), said)
 }
 
-#[test]
-fn an_unused_part_of_the_model_is_named_until_it_is_ignored() {
-    let (cost, said) = solve(PLANT, "");
-    assert_eq!(said, "Taken from plant.json: A, B, Q, R.\n");
-    for name in ["N", "S", "E", "Ts", "dt", "Ad", "Bd"] {
-        let members = format!(r#"{PLANT}, "{name}": 0.5"#);
-        let (same, warned) = solve(&members, "");
-        assert!(same == cost && warned.contains(&format!("warning: `{name}` in plant.json is not used")));
-        assert_eq!(solve(&members, &format!("ignore = ['{name}']")), (cost, said.clone()));
-    }
-    let harmless = format!(r#"{PLANT}, "N": [0, 0], "E": [[1, 0], [0, 1]], "n": 2, "Ts": 0.1"#);
-    assert!(!solve(&harmless, "continuous = true\ndt = 0.1").1.contains("warning"));
+/// The keys that a refusal advises, such as `N = …`.
+fn advice(members: &str, keys: &str) -> Vec<String> {
+    let message = sandbox(members, keys).expect(2, "solve a.toml").1;
+    message.split('`').skip(1).step_by(2).filter(|quoted| quoted.contains(" = ")).map(str::to_owned).collect()
 }
 
 #[test]
-fn a_variable_in_another_letter_case_is_taken_with_a_warning_everywhere() {
-    let members = format!(r#""sys": {{{PLANT}, "w": 314}}"#);
-    let (plain, _) = solve(PLANT, "");
-    let (cost, said) = solve(&members, "");
-    assert!((cost / plain - 314.0).abs() < 1e-9 && said.contains("sys.w as W"));
-    assert_eq!(solve(&members, "ignore = 'w'").0, plain);
-    let confirmed = solve(&members, "W = { file = 'plant.json', key = 'sys.w' }");
-    assert!(confirmed.0 == cost && !confirmed.1.contains("warning"));
-
-    let sandbox = sandbox(&members, "");
-    let run = sandbox.ok("run a.toml --out out").1;
-    for told in [said, sandbox.ok("check a.toml").0, run, sandbox.read("out/report.md")] {
-        assert!(told.contains("in another letter case"), "{told}");
+fn what_may_be_a_part_of_the_plant_is_refused_until_a_key_settles_it() {
+    let plain = solve(PLANT, "");
+    assert_eq!(plain.1, "Taken from plant.json: A, B, Q, R.\n");
+    for member in [
+        r#""N": [0.6, 0.3]"#,
+        r#""S": [[0.6], [0.3]]"#,
+        r#""M": [0.6, 0.3]"#,
+        r#""N": 0.5"#,
+        r#""E": [[2, 0], [0, 1]]"#,
+        r#""M": [[2, 0], [0, 1]]"#,
+        r#""G": [1, 0]"#,
+        r#""V": 4"#,
+        r#""Ad": [[0.5, 0], [0, 0.5]]"#,
+        r#""Bd": [1, 1]"#,
+        r#""w": 314"#,
+        r#""Sigma": 4"#,
+        r#""disturbance": [[1, 2], [3, 1], [0, 2]]"#,
+    ] {
+        let members = format!("{PLANT}, {member}");
+        let mut advised = advice(&members, "");
+        let ignore = advised.pop().unwrap();
+        assert!(ignore.starts_with("ignore") && solve(&members, &ignore) == plain, "{member}");
+        for key in advised {
+            let said = sandbox(&members, &key).ok("solve a.toml");
+            assert_ne!(said, sandbox(PLANT, "").ok("solve a.toml"), "{key}");
+        }
     }
+    let two = format!(r#"{PLANT}, "G": [1, 0], "V": 4"#);
+    assert!(advice(&two, "ignore = 'V'").is_empty() && solve(&two, "ignore = ['V', 'G']") == plain);
+}
+
+#[test]
+fn what_changes_nothing_or_is_not_asked_for_is_left_alone_in_silence() {
+    for members in [
+        r#""N": [0, 0], "E": [[1, 0], [0, 1]], "n": 2, "Ts": 0.1"#,
+        r#""N": 100, "M": 0.5, "S": [[3, 1], [1, 2]], "Ts": -1, "e": 1e-3"#,
+        r#""C": [1, 0], "D": 2, "V": 4"#,
+    ] {
+        assert_eq!(solve(&format!("{PLANT}, {members}"), ""), solve(PLANT, ""), "{members}");
+    }
+    let lower = solve(&format!(r#""sys": {{{}}}"#, PLANT.to_lowercase()), "");
+    assert!(lower.0 == solve(PLANT, "").0 && lower.1.contains("sys.q as Q") && !lower.1.contains("warning"));
+}
+
+#[test]
+fn a_time_step_is_refused_unless_the_plant_is_plainly_discrete() {
+    let motor = r#""A": [[0, 1], [0, -2]], "B": [0, 3], "Q": 1, "R": 1"#;
+    let sampled = solve(motor, "continuous = true\ndt = 0.1");
+    for members in [
+        format!(r#"{motor}, "Ts": 0.1"#),
+        format!(r#"{motor}, "Ts": 0"#),
+        format!(r#"{motor}, "continuous": true"#),
+    ] {
+        assert!(advice(&members, "").contains(&"continuous = true".to_owned()), "{members}");
+        assert_eq!(solve(&members, "continuous = true\ndt = 0.1"), sampled);
+        assert_eq!(solve(&members, "continuous = false"), solve(motor, ""));
+        sandbox(&members, "A = { file = 'plant.json' }").refuses("solve a.toml", &["`continuous = true`"]);
+    }
+    sandbox(&format!(r#"{PLANT}, "Ts": 0"#), "").refuses("solve a.toml", &["`Ts` is 0"]);
+}
+
+#[test]
+fn outputs_take_the_files_v_and_refuse_its_feedthrough() {
+    let rig = r#""A": [[0.8, 0.3], [0, 0.7]], "B": [0, 1], "C": [1, 0], "Q": 1, "R": 1, "V": 4"#;
+    let take_c = "C = { file = 'plant.json', key = 'C' }";
+    // From SciPy's two Riccati solutions.
+    let (cost, said) = solve(rig, take_c);
+    assert!((cost - 7.611672).abs() < 1e-6 && said.contains("R, V."));
+    assert_eq!(advice(rig, "V = 4")[0], r#"C = { file = "plant.json", key = "C" }"#);
+    assert_eq!(solve(&format!(r#"{rig}, "D": 0"#), take_c).0, cost);
+
+    let through = sandbox(&format!(r#"{rig}, "D": 2"#), take_c);
+    through.refuses("solve a.toml", &["feedthrough", r#"ignore = ["D"]"#]);
+    let by_keys = format!("[plant]\nA = {{ file = 'plant.json' }}\nB = [0, 1]\nQ = 1\nR = 1\n{take_c}\n");
+    through.write("a.toml", &by_keys);
+    through.refuses("solve a.toml", &["feedthrough", "measurement noise"]);
+    through.write("a.toml", by_keys + "V = 4\nignore = 'D'");
+    assert!(through.ok("solve a.toml").0.contains(&cost.to_string()));
 }
 
 #[test]
@@ -80,14 +136,13 @@ fn a_workbook_gives_the_plant_by_its_sheets() {
 }
 
 #[test]
-fn a_cross_term_is_taken_as_the_warning_says_and_gives_the_cost_that_scipy_does() {
+fn a_cross_term_is_taken_as_the_refusal_says_and_gives_the_cost_that_scipy_does() {
     let members =
         r#""A": [[1, 0.1], [0, 1]], "B": [0.005, 0.1], "Q": [[2, 0], [0, 1]], "R": 0.5, "S": [0.6, 0.3]"#;
-    let warned = solve(members, "").1;
-    let advice = warned.split('`').find(|quoted| quoted.starts_with("N = ")).unwrap();
+    let advice = &advice(members, "")[0];
     let (cost, said) = solve(members, advice);
     assert!((cost - 26.595374763055673).abs() < 1e-11 && !said.contains("warning"));
-    assert_eq!(solve(members, "N = 0").0, solve(members, "").0);
+    assert_eq!(solve(members, "N = 0").0, solve(members, "ignore = 'S'").0);
 
     let sandbox = sandbox(members, advice);
     sandbox.ok("run a.toml --out out");

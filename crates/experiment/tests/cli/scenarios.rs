@@ -156,7 +156,7 @@ fn a_change_that_undoes_what_a_learner_was_told_gets_a_warning() {
 }
 
 #[test]
-fn solve_gives_the_cost_of_lqg_and_a_file_with_outputs_points_to_the_key() {
+fn solve_gives_the_cost_of_lqg_and_a_files_c_counts_only_as_a_key() {
     let solved = |sandbox: &Sandbox| {
         let (json, warnings) = sandbox.ok("solve a.toml --json");
         let solution: serde_json::Value = serde_json::from_str(&json).unwrap();
@@ -171,7 +171,7 @@ fn solve_gives_the_cost_of_lqg_and_a_file_with_outputs_points_to_the_key() {
         solved(&sandbox)
     };
     let (_, lacks_floor, warnings) = from_file("");
-    assert!(!lacks_floor && warnings.contains(r#"add `C = { file = "p.json", key = "C" }`"#), "{warnings}");
+    assert!(!lacks_floor && !warnings.contains("warning"), "{warnings}");
     let (same, _, warnings) = from_file(", C = { file = 'p.json' }, V = 0.25");
     assert!(same == cost && !warnings.contains("warning"));
 }

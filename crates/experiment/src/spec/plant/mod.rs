@@ -9,7 +9,7 @@ use lqrbench_learners::{Params, Value};
 
 use super::field::{Field, TomlTable};
 use super::matrix::{self, Shape};
-use super::plant_file::PlantFile;
+use super::plant_file::{PlantFile, Sizes};
 use super::plant_sweep::{self, Variant};
 use super::scenario::outputs::Sensor;
 use super::scenario::{self, changes, disturbance, outputs};
@@ -26,7 +26,7 @@ pub(super) struct PlantTable<'a> {
     table: TomlTable<'a>,
     /// The same without its family's parameters, to read a scenario from.
     scenario_keys: TomlTable<'a>,
-    pub file: PlantFile,
+    pub file: PlantFile<'a>,
     template: Option<Template>,
     pub family: Option<Family>,
     /// Every family, for suggestions.
@@ -53,13 +53,13 @@ impl<'a> PlantTable<'a> {
         };
         let mut notes =
             Vec::from_iter(template.as_ref().map(|template| format!("Source: {}.", template.source)));
-        let file = PlantFile::read(&table, &MATRICES)?;
+        let file = PlantFile::read(&scenario_keys, &MATRICES)?;
         notes.extend(file.note.clone());
         let default_label = template.as_ref().map(|template| template.name.clone()).or(name);
         let label =
             table.read("label", Field::name)?.or(default_label).unwrap_or_else(|| UNLABELLED.to_owned());
         let mut this = Self {
-            warnings: file.warnings.clone(),
+            warnings: Vec::new(),
             table,
             scenario_keys,
             file,
@@ -199,11 +199,16 @@ impl<'a> PlantTable<'a> {
         let d = a.rows();
         let b = self.required("B", Shape::new(Some(d), None))?;
         let k = b.cols();
-        let Cost { q, r, n } = match outputs::read(&self.scenario_keys, d)? {
+        let sensor = outputs::read(&self.scenario_keys, self.file.get("V"), d)?;
+        let dt = self.time_step()?;
+        if a.cols() == d && b.rows() == d {
+            let sizes = Sizes { a: &a, inputs: k, has_outputs: sensor.is_some() };
+            self.file.leftovers.check(&self.scenario_keys, &sizes)?;
+        }
+        let Cost { q, r, n } = match sensor {
             Some(sensor) => self.cost_of_outputs(sensor, k)?,
             None => self.cost(d, k)?,
         };
-        let dt = self.time_step()?;
         // Matrices of the wrong shape are left for the plant to refuse.
         let [a, b] = if a.cols() == d && b.rows() == d { self.dynamics([a, b], dt)? } else { [a, b] };
         if let Some(disturbance) = disturbance::read(&self.scenario_keys, d, k, dt)? {

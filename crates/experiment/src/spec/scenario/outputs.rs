@@ -4,9 +4,11 @@ use lqrbench_core::Matrix;
 use lqrbench_core::internal::{matrix_problem, semidefinite_within_rounding, weights};
 
 use crate::error::Result;
+use crate::input::Array;
 use crate::spec::field::TomlTable;
 use crate::spec::limits;
 use crate::spec::matrix::{self, Shape};
+use crate::spec::plant_file::how_to_ignore;
 
 /// y = Cx + v, where v has the covariance V.
 pub(in crate::spec) struct Sensor {
@@ -14,8 +16,12 @@ pub(in crate::spec) struct Sensor {
     pub v: Matrix,
 }
 
-/// For a plant with d states. `None` if learners see the state itself: without the keys, or with C = I and V = 0.
-pub(in crate::spec) fn read(table: &TomlTable<'_>, d: usize) -> Result<Option<Sensor>> {
+/// For a plant with d states, whose file may give V. `None` if learners see the state itself: without the keys, or with C = I and V = 0.
+pub(in crate::spec) fn read(
+    table: &TomlTable<'_>,
+    v_of_file: Option<&Array>,
+    d: usize,
+) -> Result<Option<Sensor>> {
     let c = match table.get("C") {
         None => Matrix::identity(d),
         Some(field) => {
@@ -34,20 +40,29 @@ pub(in crate::spec) fn read(table: &TomlTable<'_>, d: usize) -> Result<Option<Se
         }
     };
     let p = c.rows();
-    let v = match table.get("V") {
-        None => Matrix::zeros(p, p),
-        Some(field) => {
-            let v = matrix::read(field, "V", Shape::square(Some(p)))?;
-            if v.shape() != (p, p) || v.norm().sqrt() > limits::SCALE {
-                return Err(field.expected(&format!(
-                    "a variance up to 1e60, or a {p} × {p} covariance, as there are {p} outputs"
-                )));
-            }
-            let v = semidefinite_within_rounding(&v).unwrap_or(v);
-            weights("V", &v).map_err(|error| field.fault(matrix_problem(&error)))?;
-            v.symmetrized()
+    let shape = Shape::square(Some(p));
+    let v = match (table.get("V"), table.get("file").zip(v_of_file)) {
+        (Some(field), _) => {
+            covariance(matrix::read(field, "V", shape)?, p).map_err(|problem| field.fault(problem))?
         }
+        (None, Some((file, array))) => covariance(shape.fit(array), p).map_err(|problem| {
+            let otherwise = how_to_ignore(table, &["V"]);
+            file.fault(format!("has a `V` that {problem}. If it is not the measurement noise, {otherwise}"))
+        })?,
+        (None, None) => Matrix::zeros(p, p),
     };
     let is_state = c == Matrix::identity(d) && v.norm() == 0.0;
     Ok((!is_state).then_some(Sensor { c, v }))
+}
+
+/// V for p outputs, or what is wrong with it.
+fn covariance(v: Matrix, p: usize) -> std::result::Result<Matrix, String> {
+    if v.shape() != (p, p) || v.norm().sqrt() > limits::SCALE {
+        return Err(format!(
+            "does not fit; give a variance up to 1e60, or a {p} × {p} covariance, as there are {p} outputs"
+        ));
+    }
+    let v = semidefinite_within_rounding(&v).unwrap_or(v);
+    weights("V", &v).map_err(|error| matrix_problem(&error))?;
+    Ok(v.symmetrized())
 }
