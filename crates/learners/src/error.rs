@@ -19,6 +19,11 @@ pub enum SetupError {
 }
 
 impl SetupError {
+    #[doc(hidden)]
+    pub fn without_effect(key: &str, reason: &str) -> Self {
+        Self::parameter(key, format!("has no effect {reason}. Remove it"))
+    }
+
     /// A fault in one parameter. `problem` follows its name, as in "is 0; give a positive number".
     pub fn parameter(key: &str, problem: impl Into<String>) -> Self {
         Self::Parameter { key: key.to_owned(), problem: problem.into() }

@@ -77,5 +77,6 @@ pub mod internal {
     pub use crate::scenario::{
         Change, Changes, Disturbance, Outputs, Recording, Scenario, ScenarioSpec, Signal,
     };
+    pub use crate::setup::{HAS_NO_PRIOR, IdleParams, PRIORS};
     pub use crate::traits::{InputNoise, Phased, Rate, Safeguard, TopUp, Traits};
 }

@@ -6,6 +6,7 @@ use lqrbench_core::Known;
 
 use crate::oracle::Oracle;
 use crate::params::{canonical, suggest};
+use crate::setup::IdleParams;
 use crate::substitution::Substitution;
 use crate::traits::Traits;
 use crate::{Briefing, Params, Recipe, Setup, SetupError, kinds};
@@ -43,6 +44,7 @@ pub struct Prepared {
     pub version: String,
     /// Every parameter, defaults included.
     pub resolved: Params,
+    pub idle: IdleParams,
     /// `None` for a policy that estimates nothing.
     pub known: Option<Known>,
     pub growth: Option<f64>,
@@ -115,9 +117,14 @@ impl Registry {
     /// The recipe of a kind that is told `briefing`.
     ///
     /// # Errors
-    /// [`SetupError`] for an unknown kind, a bad or unknown parameter, or a learner that needs to know more.
+    /// [`SetupError`] for an unknown kind, a parameter that is bad, unknown or without effect, or a learner that needs
+    /// to know more.
     pub fn recipe(&self, kind: &str, params: &Params, briefing: &Briefing) -> Result<Recipe, SetupError> {
-        Ok(self.prepare(kind, params, briefing, None)?.recipe)
+        let Prepared { recipe, idle, .. } = self.prepare(kind, params, briefing, None)?;
+        match idle.iter().find(|(key, _)| params.keys().any(|given| canonical(given) == canonical(key))) {
+            Some((key, reason)) => Err(SetupError::without_effect(key, reason)),
+            None => Ok(recipe),
+        }
     }
 
     #[doc(hidden)]
@@ -142,6 +149,7 @@ impl Registry {
             kind: entry.kind,
             version: entry.version,
             resolved: setup.resolved,
+            idle: setup.idle,
             known: setup.known,
             growth: recipe.growth,
             traits: recipe.traits.clone(),

@@ -1,5 +1,6 @@
 //! Building a learner: reading its parameters, and handing it what it may know.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use lqrbench_core::{Known, Matrix};
@@ -8,6 +9,15 @@ use crate::oracle::Oracle;
 use crate::params::{canonical, suggest};
 use crate::substitution::Substitution;
 use crate::{Briefing, Params, SetupError, Value};
+
+/// The parameters that a learner takes but cannot use as it is set up, each with words that follow "has no effect".
+pub type IdleParams = BTreeMap<&'static str, &'static str>;
+
+/// The parameters that give a learner's prior mean.
+pub const PRIORS: [&str; 2] = ["A_prior", "B_prior"];
+
+/// Why a prior has no effect on a learner that does estimate its matrix.
+pub const HAS_NO_PRIOR: &str = "on a learner that fits without a prior; `greedy` is one that takes it";
 
 /// What a learner's builder works from: its parameters, and what it may know.
 ///
@@ -23,6 +33,7 @@ pub struct Setup<'a> {
     oracle: Option<&'a Oracle>,
     asked: Vec<String>,
     pub(crate) resolved: Params,
+    pub(crate) idle: IdleParams,
     pub(crate) known: Option<Known>,
     /// The change of input behind the briefing that is handed out, if there is one.
     pub(crate) substitution: Option<Arc<Substitution>>,
@@ -36,6 +47,7 @@ impl<'a> Setup<'a> {
             oracle,
             asked: Vec::new(),
             resolved: Params::new(),
+            idle: IdleParams::new(),
             known: None,
             substitution: None,
         }
@@ -61,6 +73,7 @@ impl<'a> Setup<'a> {
             let (first, width) = other.regressors(self.base.states(), self.base.inputs());
             let key = if told == Known::A { "A_prior" } else { "B_prior" };
             let prior = self.matrix(key)?;
+            self.mark_idle(known.includes(told), &[key], "on a learner that is told that matrix");
             if !known.includes(told) {
                 if let Some(prior) = prior {
                     briefing = briefing.with_block(key, first, &prior)?;
@@ -113,7 +126,20 @@ impl<'a> Setup<'a> {
             let reason = "it has no use for a known matrix; take `known = \"none\"`";
             return Err(SetupError::NotApplicable(reason.to_owned()));
         }
+        self.do_without_prior();
         self.briefing(Known::Neither)
+    }
+
+    /// Declares that the learner has no use for a prior mean. Call it before asking for the briefing.
+    pub(crate) fn do_without_prior(&mut self) {
+        self.mark_idle(true, &PRIORS, HAS_NO_PRIOR);
+    }
+
+    /// If `is_idle`, declares that these parameters have no effect, for a reason that follows those words.
+    pub(crate) fn mark_idle(&mut self, is_idle: bool, keys: &[&'static str], reason: &'static str) {
+        if is_idle {
+            self.idle.extend(keys.iter().map(|&key| (key, reason)));
+        }
     }
 
     /// Declares that the learner relies on K0 to stabilize the plant. Under `K0 = "none"`, where [`Briefing::k0`] is

@@ -6,6 +6,8 @@ use lqrbench_core::{Known, Plant, phase_factor};
 use lqrbench_learners::internal::{MOST_ACTED_STEPS, Prepared, Rate, TopUp};
 use lqrbench_learners::{Params, Registry, SetupError};
 
+use super::effects::{self, Effects, Placed};
+use super::field::Field;
 use super::learner::LearnerSpec;
 use super::preset::{self, Filled};
 use crate::error::Result;
@@ -20,19 +22,24 @@ pub(super) struct Lineup<'a> {
     /// The user's own.
     pub checkpoints: Vec<u64>,
     pub registry: &'a Registry,
+    pub effects: Effects,
 }
 
 impl Lineup<'_> {
-    /// Adds the cells of the model's last plant, and notes the learners that do not apply to it.
-    pub fn add_cells(&self, model: &mut Model, horizons: &[u64]) -> Result<()> {
+    /// Adds the cells of the model's last plant, whose table is `field`, and notes the learners that do not apply to it.
+    pub fn add_cells(&mut self, model: &mut Model, field: &Field<'_>, horizons: &[u64]) -> Result<()> {
         let plant = model.design.plants.len() - 1;
+        let mut placed = Vec::new();
         for learner in &self.learners {
             for &horizon in horizons {
                 let LearnerSpec { kind, table_name, label, params, .. } = learner;
                 let entry =
                     Entry { plant, horizon, kind, table_name, label, params, checkpoints: &self.checkpoints };
                 match self.cell(model, entry)? {
-                    Ok(cell) => model.design.cells.push(cell),
+                    Ok(one) => {
+                        self.effects.add(learner, &one.idle);
+                        placed.push(one);
+                    }
                     Err(SetupError::NotApplicable(reason)) => {
                         // The candidates of a search are not named one by one.
                         let learner =
@@ -47,11 +54,13 @@ impl Lineup<'_> {
                 }
             }
         }
+        effects::check_priors(field, &placed)?;
+        model.design.cells.extend(placed.into_iter().map(|one| one.cell));
         Ok(())
     }
 
     /// The entry's cell, with its preset if it asks for that. A user's own learner may mean anything by the word.
-    fn cell(&self, model: &mut Model, entry: Entry<'_>) -> Result<std::result::Result<Cell, SetupError>> {
+    fn cell(&self, model: &mut Model, entry: Entry<'_>) -> Result<std::result::Result<Placed, SetupError>> {
         let asked =
             if self.registry.is_added(entry.kind) { Ok(None) } else { preset::asked_for(entry.params) };
         let own = match asked {
@@ -62,14 +71,16 @@ impl Lineup<'_> {
         // The learner itself says which setting it is in. A short run is feasible whatever its schedule.
         let plain = Entry { params: &own, horizon: entry.horizon.min(MOST_ACTED_STEPS), ..entry };
         let plain = match plain.cell(model, self.registry)? {
-            Ok(cell) => Cell { horizon: entry.horizon, ..cell },
+            Ok(Placed { cell, .. }) => Cell { horizon: entry.horizon, ..cell },
             refusal => return Ok(refusal),
         };
         let Some(Filled { params, edges }) = preset_for(model, &plain, &own) else {
             return Entry { params: &own, ..entry }.cell(model, self.registry);
         };
         preset::warn_of_units(model, entry.plant, entry.horizon, "tune the rivals with `tuning_seeds`")?;
-        Ok(Entry { params: &params, ..entry }.cell(model, self.registry)?.map(|cell| Cell { edges, ..cell }))
+        Ok(Entry { params: &params, ..entry }
+            .cell(model, self.registry)?
+            .map(|Placed { cell, idle }| Placed { cell: Cell { edges, ..cell }, idle }))
     }
 }
 
@@ -90,7 +101,7 @@ pub(crate) fn with_params(
     let Cell { plant, horizon, kind, table_name, checkpoints, .. } = cell;
     let label = &labelled(table_name, params);
     let entry = Entry { plant: *plant, horizon: *horizon, kind, table_name, label, params, checkpoints };
-    Ok(entry.cell(model, registry)?.ok())
+    Ok(entry.cell(model, registry)?.ok().map(|placed| placed.cell))
 }
 
 /// What a cell is made from.
@@ -108,7 +119,7 @@ struct Entry<'a> {
 
 impl Entry<'_> {
     /// The inner error is the learner's.
-    fn cell(&self, model: &Model, registry: &Registry) -> Result<std::result::Result<Cell, SetupError>> {
+    fn cell(&self, model: &Model, registry: &Registry) -> Result<std::result::Result<Placed, SetupError>> {
         let (plant, truth) = (&model.design.plants[self.plant], &model.truths[self.plant]);
         let (horizon, conditions) = (self.horizon, model.design.conditions_on(plant));
         let oracle = truth.first(horizon)?;
@@ -145,7 +156,7 @@ impl Entry<'_> {
                 checkpoints: checkpoints(horizon, prepared.growth, self.checkpoints),
             };
             cell.key = cell.compute_key(plant, &conditions, &prepared.version);
-            cell
+            Placed { cell, idle: prepared.idle }
         }))
     }
 }

@@ -1,6 +1,7 @@
 //! From the text of an experiment to its [`Model`]. All bad input is refused here, before any simulation.
 
 pub(crate) mod catalogue;
+mod effects;
 mod field;
 mod joined;
 mod learner;
@@ -22,6 +23,7 @@ mod tests;
 use std::path::Path;
 use std::sync::Arc;
 
+use effects::Effects;
 pub(crate) use field::Source;
 use field::{Field, TomlTable};
 pub(crate) use joined::read_joined;
@@ -194,7 +196,8 @@ fn model(reading: &Reading<'_>) -> Result<Model> {
              compare learners on it in a run with no study"
         )));
     }
-    let lineup = Lineup { learners, checkpoints, registry: vocabulary.registry };
+    let mut lineup =
+        Lineup { learners, checkpoints, registry: vocabulary.registry, effects: Effects::default() };
     for regime in &regimes {
         for (plant, field) in designs.iter().zip(&fields) {
             let truth = Arc::new(Truth::new(plant, vocabulary.families)?);
@@ -202,7 +205,7 @@ fn model(reading: &Reading<'_>) -> Result<Model> {
             for placed in regime.place(plant.clone())? {
                 model.truths.push(Arc::clone(&truth));
                 model.design.plants.push(placed);
-                lineup.add_cells(&mut model, &regime.horizons)?;
+                lineup.add_cells(&mut model, field, &regime.horizons)?;
             }
         }
     }
@@ -212,6 +215,7 @@ fn model(reading: &Reading<'_>) -> Result<Model> {
         return Err(learner_field
             .at(format!("no learner applies: {}; change the learner or the plant", skipped.reason)));
     }
+    lineup.effects.check(&lineup.learners, model.design.tuning_seeds.is_some())?;
     Ok(model)
 }
 

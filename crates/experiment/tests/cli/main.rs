@@ -4,6 +4,7 @@ mod aborts;
 mod advice;
 mod audit;
 mod durability;
+mod effects;
 mod field;
 mod floor;
 mod html;

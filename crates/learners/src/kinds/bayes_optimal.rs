@@ -48,6 +48,7 @@ impl Learner for BayesOptimal {
 }
 
 pub(super) fn build(setup: &mut Setup<'_>) -> Result<Recipe, SetupError> {
+    setup.do_without_prior();
     let briefing = setup.briefing(Known::A)?;
     let plant = UnknownSign::new(setup, &briefing, "`bayes-optimal`")?;
     let (horizon, pull) = (briefing.horizon as f64, (plant.magnitude * plant.gain_if_positive).abs());

@@ -31,6 +31,7 @@ impl Learner for BayesSign {
 }
 
 pub(super) fn build(setup: &mut Setup<'_>) -> Result<Recipe, SetupError> {
+    setup.do_without_prior();
     let briefing = setup.briefing(Known::A)?;
     let (energy, growth) = (setup.at_least("probe", 0.0, 1.0)?, setup.at_least("growth", 1.0, 2.0)?);
     let plant = UnknownSign::new(setup, &briefing, "`bayes-sign`")?;

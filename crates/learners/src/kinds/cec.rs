@@ -141,6 +141,8 @@ pub(super) fn build(setup: &mut Setup<'_>) -> Result<Recipe, SetupError> {
     let growth = setup.at_least("growth", 1.0, 1.0)?;
     let ridge = setup.positive("lambda", 1.0)?;
     let exploration = setup.at_least("exploration", 0.0, 1.0)?;
+    let is_unused = briefing.known == Known::B && exploration > 0.0;
+    setup.mark_idle(is_unused, &["exploration"], "with B known, where this learner adds no noise");
     let rules = Rules { known: briefing.known, states: briefing.states() as f64, exploration };
     let rule = Cec { rules, has_gain: false, switch: false, primed: None, refit_at: 0, growth };
     let greedy = rules.known != Known::Neither;

@@ -124,6 +124,7 @@ pub(super) fn build(setup: &mut Setup<'_>) -> Result<Recipe, SetupError> {
         c_x: setup.positive("c_x", 1.0)?,
         c_k: setup.positive("c_k", 5.0)?,
     };
+    setup.mark_idle(rules.tau == 0.0, &["alpha", "beta"], "while `tau` is 0");
     let rule = WangJanson { rules, has_gain: false, refit_at: FIRST_FIT, growth };
     let recipe = Recipe::following(rule, briefing.clone(), ridge)
         .with_growth(growth)

@@ -53,8 +53,15 @@ pub(crate) struct Radius {
 impl Radius {
     pub fn read(setup: &mut Setup<'_>, briefing: &Briefing, scale: f64) -> Result<Self, SetupError> {
         let delta = setup.optional("delta", "a probability between 0 and 1", |x| x > 0.0 && x < 1.0)?;
+        let scale = setup.at_least("scale", 0.0, scale)?;
+        let within_the_set = ["delta", "theta_bound", "iterations", "alpha0"];
+        setup.mark_idle(
+            scale == 0.0,
+            &within_the_set,
+            "while `scale` is 0, which leaves only the estimate to choose",
+        );
         Ok(Self {
-            scale: setup.at_least("scale", 0.0, scale)?,
+            scale,
             delta: setup.or_default("delta", delta, 0.05),
             bound: setup.at_least("theta_bound", 0.0, (briefing.unknown().1 as f64).sqrt())?,
         })

@@ -53,6 +53,9 @@ impl<C: Chooser> DeterminantRule<C> {
         chooser: C,
         defaults: RuleDefaults,
     ) -> Result<Self, SetupError> {
+        let noise_steps = setup.count("noise_steps", 0, defaults.noise_steps)?;
+        let noise = setup.at_least("noise", 0.0, 2.0)?;
+        setup.mark_idle(noise_steps == 0 && noise > 0.0, &["noise"], "while `noise_steps` is 0");
         Ok(Self {
             chooser,
             gain: fitter.briefing.k0.clone(),
@@ -61,8 +64,8 @@ impl<C: Chooser> DeterminantRule<C> {
             det_growth: setup.at_least("det_growth", 1.0, 2.0)?,
             check_growth: setup.at_least("check_growth", 1.0, 1.02)?,
             min_gap: setup.count("min_gap", 1, defaults.min_gap)?,
-            noise_steps: setup.count("noise_steps", 0, defaults.noise_steps)?,
-            noise: setup.at_least("noise", 0.0, 2.0)?,
+            noise_steps,
+            noise,
         })
     }
 }

@@ -35,3 +35,6 @@ pub(crate) use schedule::{Epochs, next_refit};
 pub use sign_problem::SignProblem;
 pub(crate) use unknown_sign::UnknownSign;
 pub use unknown_sign::log_odds;
+
+/// Why `exploration` has no effect on a learner that adds input noise only where the plant's own is not enough.
+pub(crate) const NOISE_SUFFICES: &str = "with B known on this plant, whose own noise excites every state";

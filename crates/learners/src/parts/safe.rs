@@ -73,6 +73,7 @@ impl SafeLoop {
         let mut noise = natural_noise(&briefing);
         if exploration == Exploration::IfNeeded && process_noise_suffices(&briefing, &noise) {
             noise = 0.0 * noise;
+            setup.mark_idle(true, &["exploration"], super::NOISE_SUFFICES);
         }
         let noise = setup.positive("exploration", 1.0)?.powi(2) * noise;
         if !noise.is_finite() {

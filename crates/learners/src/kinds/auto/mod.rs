@@ -23,7 +23,7 @@ use policy::{Exploration, Policy};
 use probe::Probe;
 
 use crate::batch_learner::{BadPlan, BatchLearner, Histories, Plans, Terms};
-use crate::parts::{Fits, next_refit};
+use crate::parts::{Fits, NOISE_SUFFICES, next_refit};
 use crate::traits::{TopUp, Traits};
 use crate::{Briefing, Recipe, Setup, SetupError, Status};
 
@@ -231,6 +231,7 @@ fn with_fitted_gains(
 
 pub(super) fn build(setup: &mut Setup<'_>) -> Result<Recipe, SetupError> {
     setup.need_stabilizing_gain()?;
+    setup.do_without_prior();
     let told = setup.learning_briefing()?;
     let growth = setup.at_least("growth", 1.01, GROWTH)?;
     let exploration =
@@ -238,6 +239,7 @@ pub(super) fn build(setup: &mut Setup<'_>) -> Result<Recipe, SetupError> {
     let exploration = setup.or_default("exploration", exploration, 1.0);
     let horizon = (!setup.flag("anytime")?).then_some(told.horizon);
     let probe = Probe::new(&told);
+    setup.mark_idle(told.known == Known::B && probe.is_none(), &["exploration"], NOISE_SUFFICES);
 
     let top_up = match told.known {
         Known::B => {
