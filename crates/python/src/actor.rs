@@ -4,12 +4,11 @@ use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use lqrbench::{BatchActor, Briefing, Failure, Purpose, Recipe, Report, Seed, Stack};
+use numpy::{PyArray2, PyArrayDyn};
 use pyo3::intern;
 use pyo3::prelude::*;
-use pyo3::pybacked::PyBackedBytes;
-use pyo3::types::PyByteArray;
 
-use crate::packed::{Packed, to_bytes};
+use crate::arrays::{entries, rows_of, stack};
 use crate::raised::{RAISED, Raised};
 use crate::refusal;
 
@@ -33,9 +32,9 @@ pub struct Normals(Mutex<lqrbench::Normals>);
 
 #[pymethods]
 impl Normals {
-    fn draw<'py>(&self, py: Python<'py>, count: usize) -> PyResult<Bound<'py, PyByteArray>> {
+    fn draw<'py>(&self, py: Python<'py>, count: usize) -> Bound<'py, PyArray2<f64>> {
         let drawn = self.0.lock().unwrap_or_else(PoisonError::into_inner).draw(count);
-        to_bytes(py, &drawn.to_vec())
+        rows_of(py, &drawn)
     }
 }
 
@@ -102,8 +101,8 @@ impl BatchActor for PythonActor {
     fn act(&mut self, t: u64, x: &Stack) -> Stack {
         let inputs = self.call(|adapter| {
             let py = adapter.py();
-            let inputs = adapter.call_method1(intern!(py, "act"), (t, to_bytes(py, &x.to_vec())?))?;
-            Ok(Packed::new(inputs.extract()?, self.inputs, 1).stack())
+            let inputs = adapter.call_method1(intern!(py, "act"), (t, rows_of(py, x)))?;
+            Ok(stack(&entries(inputs.cast::<PyArray2<f64>>()?)?, (self.inputs, 1)))
         });
         inputs.unwrap_or_else(|| Stack::zeros(x.seeds(), self.inputs, 1))
     }
@@ -112,8 +111,8 @@ impl BatchActor for PythonActor {
         if self.observes {
             self.call(|adapter| {
                 let py = adapter.py();
-                let [x, u, next] = [x, u, next].map(|stack| to_bytes(py, &stack.to_vec()));
-                adapter.call_method1(intern!(py, "observe"), (x?, u?, next?)).map(drop)
+                let step = (rows_of(py, x), rows_of(py, u), rows_of(py, next));
+                adapter.call_method1(intern!(py, "observe"), step).map(drop)
             });
         }
     }
@@ -121,13 +120,15 @@ impl BatchActor for PythonActor {
     fn report(&mut self) -> Report {
         let (d, k) = (self.states, self.inputs);
         let report = self.call(|adapter| {
-            let told: BTreeMap<String, PyBackedBytes> = adapter.call_method0("report")?.extract()?;
+            let told: BTreeMap<String, Bound<'_, PyArrayDyn<f64>>> =
+                adapter.call_method0("report")?.extract()?;
             let mut report = Report::default();
-            for (name, bytes) in &told {
+            for (name, array) in &told {
+                let values = entries(array)?;
                 report = match name.as_str() {
-                    "gain" => report.with_gain(Packed::new(bytes, k, d).stack()),
-                    "estimate" => report.with_estimate(Packed::new(bytes, d, d + k).stack()),
-                    _ => report.with_number(name, Packed::new(bytes, 1, 1).stack().to_vec()),
+                    "gain" => report.with_gain(stack(&values, (k, d))),
+                    "estimate" => report.with_estimate(stack(&values, (d, d + k))),
+                    _ => report.with_number(name, values),
                 };
             }
             report.check_names().map_err(refusal)?;

@@ -6,15 +6,16 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use lqrbench::{Briefing, Params, Seed, Value};
 use lqrbench_core::internal::{Cost, semidefinite_within_rounding};
 use lqrbench_learners::internal::Journaled;
+use numpy::PyArray1;
 use pyo3::prelude::*;
-use pyo3::pybacked::PyBackedBytes;
-use pyo3::types::PyByteArray;
 
+use crate::arrays::{PyMatrix, entries};
 use crate::kind::{Kind, registry};
 use crate::learner::PlanFields;
-use crate::packed::{from_bytes, to_bytes};
 use crate::raised::Raised;
-use crate::{Rows, matrix, refusal};
+use crate::refusal;
+
+type Vector<'py> = Bound<'py, PyArray1<f64>>;
 
 #[derive(FromPyObject)]
 pub enum Parameter {
@@ -22,11 +23,11 @@ pub enum Parameter {
     Count(u64),
     Number(f64),
     Text(String),
-    Matrix(Rows),
+    Matrix(PyMatrix),
 }
 
 /// The matrices and the numbers of a report, by name.
-type Told = (BTreeMap<&'static str, Rows>, BTreeMap<String, f64>);
+type Told = (BTreeMap<&'static str, PyMatrix>, BTreeMap<String, f64>);
 
 #[pyclass(frozen, module = "lqrbench._native")]
 pub struct Controller {
@@ -53,26 +54,28 @@ impl Controller {
     fn new(
         kind: &str,
         kinds: Vec<Kind>,
-        costs: [Rows; 4],
-        told: (Option<Rows>, Option<Rows>),
-        conditions: (f64, Option<Rows>, u64, u64, u64),
+        costs: [PyMatrix; 4],
+        told: (Option<PyMatrix>, Option<PyMatrix>),
+        conditions: (f64, Option<PyMatrix>, u64, u64, u64),
         given: BTreeMap<String, Parameter>,
     ) -> PyResult<Self> {
         let (sigma, w, horizon, master, index) = conditions;
-        let [q, r, n, k0] = costs.each_ref().map(matrix);
-        let mut cost = Cost { q: q?, r: r?, n: n? };
+        let [q, r, n, k0] = costs.map(|matrix| matrix.0);
+        let mut cost = Cost { q, r, n };
         cost.mend();
-        let briefing = Briefing::new(cost.q, cost.r, k0?, sigma, horizon).map_err(refusal)?;
+        let briefing = Briefing::new(cost.q, cost.r, k0, sigma, horizon).map_err(refusal)?;
         let briefing = briefing.with_cross_term(cost.n).map_err(refusal)?;
-        let briefing = match w.as_ref().map(matrix).transpose()? {
-            Some(w) => briefing.with_noise(semidefinite_within_rounding(&w).unwrap_or(w)).map_err(refusal)?,
+        let briefing = match w {
+            Some(PyMatrix(w)) => {
+                briefing.with_noise(semidefinite_within_rounding(&w).unwrap_or(w)).map_err(refusal)?
+            }
             None => briefing,
         };
         let briefing = match told {
             (None, None) => briefing,
-            (Some(a), None) => briefing.knowing_a(&matrix(&a)?).map_err(refusal)?,
-            (None, Some(b)) => briefing.knowing_b(&matrix(&b)?).map_err(refusal)?,
-            (Some(a), Some(b)) => briefing.knowing_both(&matrix(&a)?, &matrix(&b)?).map_err(refusal)?,
+            (Some(a), None) => briefing.knowing_a(&a.0).map_err(refusal)?,
+            (None, Some(b)) => briefing.knowing_b(&b.0).map_err(refusal)?,
+            (Some(a), Some(b)) => briefing.knowing_both(&a.0, &b.0).map_err(refusal)?,
         };
         let mut params = Params::new();
         for (key, parameter) in given {
@@ -81,7 +84,7 @@ impl Controller {
                 Parameter::Count(count) => Value::Count(count),
                 Parameter::Number(number) => Value::Number(number),
                 Parameter::Text(text) => Value::Text(text),
-                Parameter::Matrix(rows) => Value::Matrix(matrix(&rows)?),
+                Parameter::Matrix(matrix) => Value::Matrix(matrix.0),
             };
             params.insert(key, value);
         }
@@ -92,16 +95,18 @@ impl Controller {
         Ok(Self { inner: Mutex::new(Journaled::new(controller, &briefing)), raised })
     }
 
-    fn act(&self, state: Vec<f64>) -> PyResult<Vec<f64>> {
-        self.raised.or(self.inner()?.act(&state).map_err(refusal))
+    fn act<'py>(&self, state: &Vector<'py>) -> PyResult<Vector<'py>> {
+        let input = self.raised.or(self.inner()?.act(&entries(state)?).map_err(refusal))?;
+        Ok(PyArray1::from_slice(state.py(), &input))
     }
 
-    fn prime(&self, state: Vec<f64>, input: Vec<f64>, next: Vec<f64>) -> PyResult<()> {
-        self.raised.or(self.inner()?.prime(&state, &input, &next).map_err(refusal))
+    fn prime(&self, state: &Vector<'_>, input: &Vector<'_>, next: &Vector<'_>) -> PyResult<()> {
+        self.raised
+            .or(self.inner()?.prime(&entries(state)?, &entries(input)?, &entries(next)?).map_err(refusal))
     }
 
-    fn applied(&self, input: Vec<f64>) -> PyResult<()> {
-        self.inner()?.applied(&input).map_err(refusal)
+    fn applied(&self, input: &Vector<'_>) -> PyResult<()> {
+        self.inner()?.applied(&entries(input)?).map_err(refusal)
     }
 
     fn report(&self) -> PyResult<Option<Told>> {
@@ -109,7 +114,7 @@ impl Controller {
             let matrices = [("gain", &report.gain), ("estimate", &report.estimate)];
             let matrices = matrices
                 .into_iter()
-                .filter_map(|(name, stack)| Some((name, stack.as_ref()?.get(0).to_rows())));
+                .filter_map(|(name, stack)| Some((name, PyMatrix(stack.as_ref()?.get(0)))));
             (
                 matrices.collect(),
                 report.numbers.iter().map(|(name, values)| (name.clone(), values[0])).collect(),
@@ -126,11 +131,11 @@ impl Controller {
         Ok(self.inner()?.has_acted())
     }
 
-    fn journal<'py>(&self, py: Python<'py>) -> PyResult<Option<Bound<'py, PyByteArray>>> {
-        self.inner()?.journal().map(|journal| to_bytes(py, journal)).transpose()
+    fn journal<'py>(&self, py: Python<'py>) -> PyResult<Option<Vector<'py>>> {
+        Ok(self.inner()?.journal().map(|journal| PyArray1::from_slice(py, journal)))
     }
 
-    fn resume(&self, journal: PyBackedBytes) -> PyResult<()> {
-        self.raised.or(self.inner()?.resume(&from_bytes(&journal)).map_err(refusal))
+    fn resume(&self, journal: &Vector<'_>) -> PyResult<()> {
+        self.raised.or(self.inner()?.resume(&entries(journal)?).map_err(refusal))
     }
 }

@@ -3,11 +3,10 @@
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use lqrbench::Seed;
+use numpy::PyArray2;
 use pyo3::prelude::*;
-use pyo3::pybacked::PyBackedBytes;
-use pyo3::types::PyByteArray;
 
-use crate::packed::{Packed, to_bytes};
+use crate::arrays::{array, entries, rows_of, stack};
 use crate::plant::Plant;
 
 #[pyclass(frozen, module = "lqrbench._native")]
@@ -32,14 +31,15 @@ impl Episodes {
         Self { inner, inputs: plant.0.oracle.plant.inputs() }
     }
 
-    fn shown<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyByteArray>> {
-        let shown = self.inner().shown().to_vec();
-        to_bytes(py, &shown)
+    fn shown<'py>(&self, py: Python<'py>) -> Bound<'py, PyArray2<f64>> {
+        let shown = self.inner().shown().clone();
+        rows_of(py, &shown)
     }
 
     /// Takes a row of inputs for each seed, and returns a row of its cost, regret and realized regret.
-    fn step<'py>(&self, py: Python<'py>, inputs: PyBackedBytes) -> PyResult<Bound<'py, PyByteArray>> {
-        let charges = self.inner().step(&Packed::new(&inputs, self.inputs, 1).stack());
-        to_bytes(py, charges.as_flattened())
+    fn step<'py>(&self, inputs: &Bound<'py, PyArray2<f64>>) -> PyResult<Bound<'py, PyArray2<f64>>> {
+        let u = stack(&entries(inputs)?, (self.inputs, 1));
+        let charges = self.inner().step(&u);
+        Ok(array(inputs.py(), (charges.len(), 3), charges.into_flattened()))
     }
 }

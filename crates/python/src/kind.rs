@@ -5,6 +5,7 @@ use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
 use crate::actor::{Manner, Turn};
+use crate::arrays::PyMatrix;
 use crate::raised::{RAISED, Raised};
 use crate::{actor, learner};
 
@@ -62,13 +63,13 @@ fn recipe(kind: &Kind, setup: &mut Setup<'_>, turn: &Turn, raised: &Raised) -> R
                 Value::Flag(flag) => keywords.set_item(key, flag),
                 Value::Count(count) => keywords.set_item(key, count),
                 Value::Number(number) => keywords.set_item(key, number),
-                Value::Matrix(matrix) => keywords.set_item(key, matrix.to_rows()),
+                Value::Matrix(matrix) => keywords.set_item(key, PyMatrix::of(matrix)),
                 other => keywords.set_item(key, other.to_string()),
             }?;
         }
         let n = briefing.n.clone().unwrap_or_else(|| Matrix::zeros(briefing.states(), briefing.inputs()));
         let matrices =
-            [&briefing.q, &briefing.r, &n, &briefing.k0, &briefing.prior, &briefing.w].map(Matrix::to_rows);
+            [&briefing.q, &briefing.r, &n, &briefing.k0, &briefing.prior, &briefing.w].map(PyMatrix::of);
         let told = (
             briefing.known.includes(Known::A),
             briefing.known.includes(Known::B),

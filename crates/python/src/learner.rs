@@ -2,12 +2,14 @@
 
 use std::collections::BTreeMap;
 
-use lqrbench::{Abort, History, Learner, Matrix, Plan, Recipe, Status};
+use lqrbench::{Abort, History, Learner, Plan, Recipe, Status};
+use numpy::PyArray1;
 use pyo3::prelude::*;
 use pyo3::types::PyString;
 
+use crate::arrays::PyMatrix;
 use crate::raised::{RAISED, Raised};
-use crate::{Rows, matrix, refusal};
+use crate::refusal;
 
 /// `factory` takes a seed's entropy, its index and `fails_alone`, and returns its `plan` function. `None` if it raises.
 pub fn recipe(factory: Py<PyAny>, fails_alone: bool, raised: Raised) -> Option<Recipe> {
@@ -36,13 +38,13 @@ struct PythonLearner {
 #[derive(FromPyObject, IntoPyObject)]
 #[pyo3(from_item_all)]
 pub struct PlanFields {
-    gain: Rows,
+    gain: PyMatrix,
     steps: u64,
     exploration: f64,
     guard: f64,
     status: String,
-    estimate: Option<Rows>,
-    covariance: Option<Rows>,
+    estimate: Option<PyMatrix>,
+    covariance: Option<PyMatrix>,
     solves: u64,
     report: BTreeMap<String, f64>,
 }
@@ -59,13 +61,13 @@ impl PlanFields {
     pub fn of(plan: &Plan) -> Self {
         let status = STATUSES.iter().find(|(_, status)| *status == plan.status);
         Self {
-            gain: plan.gain.to_rows(),
+            gain: PyMatrix::of(&plan.gain),
             steps: plan.steps,
             exploration: plan.exploration,
             guard: plan.guard,
             status: status.map_or("playing", |(name, _)| name).to_owned(),
-            estimate: plan.estimate.as_ref().map(Matrix::to_rows),
-            covariance: plan.covariance().map(Matrix::to_rows),
+            estimate: plan.estimate.as_ref().map(PyMatrix::of),
+            covariance: plan.covariance().map(PyMatrix::of),
             solves: plan.solves,
             report: plan.numbers().clone(),
         }
@@ -76,16 +78,16 @@ impl PlanFields {
             let names = STATUSES.map(|(name, _)| name);
             return Err(refusal(format!("the plan's status is `{}`; use one of {names:?}", self.status)));
         };
-        let mut plan = Plan::new(matrix(&self.gain)?, self.steps).guarded(self.guard).with_status(status);
-        if let Some(covariance) = &self.covariance {
-            plan = plan.exploring_with(matrix(covariance)?);
+        let mut plan = Plan::new(self.gain.0, self.steps).guarded(self.guard).with_status(status);
+        if let Some(covariance) = self.covariance {
+            plan = plan.exploring_with(covariance.0);
         }
         for (name, &value) in &self.report {
             plan = plan.with_number(name, value);
         }
         plan.exploration = self.exploration;
         plan.solves = self.solves;
-        plan.estimate = self.estimate.as_ref().map(matrix).transpose()?;
+        plan.estimate = self.estimate.map(|estimate| estimate.0);
         Ok(plan)
     }
 }
@@ -93,8 +95,9 @@ impl PlanFields {
 impl Learner for PythonLearner {
     fn plan(&mut self, History { t, state, moments, guard_fired, .. }: &History) -> Plan {
         let call = |function: &Py<PyAny>, py: Python<'_>| {
-            let sums = (moments.zz.to_rows(), moments.next_z.to_rows(), moments.samples);
-            let answer = function.call1(py, (*t, state.as_slice(), sums, *guard_fired))?;
+            let sums = (PyMatrix::of(&moments.zz), PyMatrix::of(&moments.next_z), moments.samples);
+            let answer =
+                function.call1(py, (*t, PyArray1::from_slice(py, state.as_slice()), sums, *guard_fired))?;
             if let Ok(cause) = answer.cast_bound::<PyString>(py) {
                 return Ok(Plan::failed(&cause.to_cow()?));
             }

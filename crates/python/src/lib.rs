@@ -1,15 +1,14 @@
-//! The native half of the Python package. Matrices cross as lists of rows, batches of them as bytes, and
-//! `python/lqrbench` turns both into arrays.
+//! The native half of the Python package. `python/lqrbench` checks the user's arrays, and hands them over as floats.
 
 #![cfg(feature = "bindings")]
 
 mod actor;
+mod arrays;
 mod control;
 mod episodes;
 mod kind;
 mod learner;
 mod own_thread;
-mod packed;
 mod plant;
 mod raised;
 mod riccati;
@@ -18,7 +17,7 @@ mod stored;
 
 use std::ffi::OsString;
 
-use lqrbench::{Matrix, Registry, Stream};
+use lqrbench::{Registry, Stream};
 use pyo3::exceptions::{PyOSError, PyRuntimeError, PyValueError};
 use pyo3::prelude::*;
 
@@ -28,13 +27,6 @@ pyo3::create_exception!(
     PyValueError,
     "Bad input. The message gives the cause and the fix."
 );
-
-type Rows = Vec<Vec<f64>>;
-
-fn matrix(rows: &Rows) -> PyResult<Matrix> {
-    Matrix::from_rows(rows)
-        .ok_or_else(|| InputError::new_err("the rows of a matrix differ in length; make them equal"))
-}
 
 /// A seed for NumPy's generator, from a learner's own stream.
 fn entropy(stream: &mut Stream) -> u64 {
@@ -69,7 +61,7 @@ fn share_interval(hits: u64, seeds: u64) -> (f64, f64) {
 }
 
 #[pyfunction]
-fn sane_height(lines: Rows, span: f64) -> f64 {
+fn sane_height(lines: Vec<Vec<f64>>, span: f64) -> f64 {
     lqrbench::internal::sane_height(&lines, span)
 }
 

@@ -7,7 +7,8 @@ use lqrbench::internal::{self, ReadPlant};
 use lqrbench_learners::internal::Outputs;
 use pyo3::prelude::*;
 
-use crate::{Rows, exception};
+use crate::arrays::PyMatrix;
+use crate::exception;
 
 #[pyclass(frozen, module = "lqrbench._native")]
 pub struct Plant(pub ReadPlant);
@@ -20,7 +21,7 @@ impl Plant {
         py.detach(|| internal::plant(text)).map(Self).map_err(exception)
     }
 
-    fn matrices(&self) -> BTreeMap<&'static str, Rows> {
+    fn matrices(&self) -> BTreeMap<&'static str, PyMatrix> {
         let plant = &self.0.oracle.plant;
         let n = plant.n().cloned().unwrap_or_else(|| Matrix::zeros(plant.states(), plant.inputs()));
         let mut named = vec![
@@ -35,7 +36,7 @@ impl Plant {
         if let Some(Outputs { c, v, q }) = &self.0.outputs {
             named.extend([("C", c), ("V", v), ("Q", q)]);
         }
-        named.into_iter().map(|(name, matrix)| (name, matrix.to_rows())).collect()
+        named.into_iter().map(|(name, matrix)| (name, PyMatrix::of(matrix))).collect()
     }
 
     /// The coefficients with B, with A and with neither known.

@@ -2,78 +2,89 @@
 
 use lqrbench::{Matrix, MatrixError, Plant, RiccatiBatch, Stack};
 use lqrbench_core::internal::{Cost, cross_term, weights};
+use numpy::{PyArray1, PyArray3, PyUntypedArrayMethods};
 use pyo3::prelude::*;
-use pyo3::pybacked::PyBackedBytes;
-use pyo3::types::PyByteArray;
 
-use crate::packed::{Packed, to_bytes};
-use crate::{Rows, matrix, refusal};
+use crate::arrays::{PyMatrix, array, entries, stack};
+use crate::refusal;
 
 /// The problems that are solved together, which keeps their matrices in the cache.
 const BATCH: usize = 128;
 
-/// (P, K).
+/// (P, K). `matrices` are A, B, Q and R.
 #[pyfunction]
-pub fn dare(py: Python<'_>, a: Rows, b: Rows, q: Rows, r: Rows, n: Option<Rows>) -> PyResult<(Rows, Rows)> {
-    let plant = solved(py, [a, b, q, r], n)?;
-    Ok((plant.cost_to_go().to_rows(), plant.optimal_gain().to_rows()))
+pub fn dare(py: Python<'_>, matrices: [PyMatrix; 4], n: Option<PyMatrix>) -> PyResult<(PyMatrix, PyMatrix)> {
+    let plant = solved(py, matrices, n)?;
+    Ok((PyMatrix::of(plant.cost_to_go()), PyMatrix::of(plant.optimal_gain())))
 }
 
 /// The floor's coefficients with B, with A and with neither known. `matrices` are A, B, Q and R.
 #[pyfunction]
-pub fn floor(py: Python<'_>, matrices: [Rows; 4], n: Option<Rows>, w: Rows) -> PyResult<[Option<f64>; 3]> {
-    let plant = solved(py, matrices, n)?.with_noise(matrix(&w)?).map_err(refusal)?;
+pub fn floor(
+    py: Python<'_>,
+    matrices: [PyMatrix; 4],
+    n: Option<PyMatrix>,
+    w: PyMatrix,
+) -> PyResult<[Option<f64>; 3]> {
+    let plant = solved(py, matrices, n)?.with_noise(w.0).map_err(refusal)?;
     Ok(py.detach(|| lqrbench::internal::floors(&lqrbench_learners::internal::Oracle::new(plant))))
 }
 
-fn solved(py: Python<'_>, [a, b, q, r]: [Rows; 4], n: Option<Rows>) -> PyResult<Plant> {
-    let (a, b, q, r) = (matrix(&a)?, matrix(&b)?, matrix(&q)?, matrix(&r)?);
-    let n = n.as_ref().map(matrix).transpose()?.unwrap_or_else(|| Matrix::zeros(q.rows(), r.rows()));
+fn solved(py: Python<'_>, matrices: [PyMatrix; 4], n: Option<PyMatrix>) -> PyResult<Plant> {
+    let [a, b, q, r] = matrices.map(|matrix| matrix.0);
+    let n = n.map_or_else(|| Matrix::zeros(q.rows(), r.rows()), |n| n.0);
     let mut cost = Cost { q, r, n };
     cost.mend();
     py.detach(|| Plant::with_cross_term(a, b, cost.q, cost.r, cost.n)).map_err(refusal)
 }
 
-/// The P, the K and the marks of the solved problems. Those of the others are NaN.
-type Solutions<'py> = (Bound<'py, PyByteArray>, Bound<'py, PyByteArray>, Bound<'py, PyByteArray>);
+/// A matrix for each problem.
+type Matrices<'py> = Bound<'py, PyArray3<f64>>;
 
 /// `models` has each problem's [A B]. `costs` has its [Q N; Nᵀ R], or one for all. `starts` may have its first P.
+///
+/// It returns the P, the K and the marks of the solved problems. Those of the others are NaN.
 #[pyfunction]
-pub fn dare_batch(
-    py: Python<'_>,
-    size: (usize, usize),
-    models: PyBackedBytes,
-    costs: PyBackedBytes,
-    starts: Option<PyBackedBytes>,
-) -> PyResult<Solutions<'_>> {
-    let (d, k) = size;
-    let models = Packed::new(&models, d, d + k);
-    let costs = Packed::new(&costs, d + k, d + k);
-    let starts = starts.as_ref().map(|starts| Packed::new(starts, d, d));
+pub fn dare_batch<'py>(
+    models: &Matrices<'py>,
+    costs: &Matrices<'py>,
+    starts: Option<&Matrices<'py>>,
+) -> PyResult<(Matrices<'py>, Matrices<'py>, Bound<'py, PyArray1<bool>>)> {
+    let py = models.py();
+    let (problems, d, size) = (models.shape()[0], models.shape()[1], models.shape()[2]);
+    let is_cost_shared = costs.shape()[0] == 1;
+    let (models, costs, starts) = (entries(models)?, entries(costs)?, starts.map(entries).transpose()?);
     let (mut p, mut gains, mut marks) = (Vec::new(), Vec::new(), Vec::new());
     py.detach(|| {
-        for first in (0..models.count()).step_by(BATCH) {
-            let count = BATCH.min(models.count() - first);
-            let (mut batch, wanted) = match costs.count() {
-                1 => with_costs(count, Stack::shared(&costs.stack().get(0)), d),
-                _ => with_costs(count, costs.stack_of(first, count), d),
+        for first in (0..problems).step_by(BATCH) {
+            let count = BATCH.min(problems - first);
+            let part = |all: &[f64], rows: usize, cols: usize| {
+                stack(&all[first * rows * cols..][..count * rows * cols], (rows, cols))
             };
-            if let Some(starts) = starts {
-                batch.start_from(&starts.stack_of(first, count));
+            let (mut batch, wanted) = match is_cost_shared {
+                true => with_costs(count, Stack::shared(&stack(&costs, (size, size)).get(0)), d),
+                false => with_costs(count, part(&costs, size, size), d),
+            };
+            if let Some(starts) = &starts {
+                batch.start_from(&part(starts, d, d));
             }
-            let solved = batch.solve(&models.stack_of(first, count), &wanted);
+            let solved = batch.solve(&part(&models, d, size), &wanted);
             p.extend(where_solved(batch.cost_to_go(), &solved));
             gains.extend(where_solved(batch.gains(), &solved));
-            marks.extend(solved.into_iter().map(u8::from));
+            marks.extend(solved);
         }
     });
-    Ok((to_bytes(py, &p)?, to_bytes(py, &gains)?, PyByteArray::new(py, &marks)))
+    Ok((
+        array(py, (problems, d, d), p),
+        array(py, (problems, size - d, d), gains),
+        PyArray1::from_vec(py, marks),
+    ))
 }
 
 /// Raises what [`dare`] would of these weights.
 #[pyfunction]
-pub fn check_costs(joint: Rows, states: usize) -> PyResult<()> {
-    mended(&matrix(&joint)?, states).map(drop).map_err(refusal)
+pub fn check_costs(joint: PyMatrix, states: usize) -> PyResult<()> {
+    mended(&joint.0, states).map(drop).map_err(refusal)
 }
 
 /// [Q N; Nᵀ R] as [`dare`] would take it.

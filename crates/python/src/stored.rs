@@ -1,17 +1,18 @@
 //! Results that are already in a folder: opening, joining and replaying them.
 
+use std::collections::BTreeMap;
 use std::ops::ControlFlow;
 use std::path::PathBuf;
 
-use lqrbench::internal::{self, ColumnTypes, PartFiles, Replay, Wanted};
+use lqrbench::internal::{self, Column, PartFiles, Replay, Wanted};
 use lqrbench::{Error, Results};
+use numpy::{PyArray1, PyArray2, PyArray3};
 use pyo3::prelude::*;
-use pyo3::types::PyByteArray;
 
+use crate::arrays::array;
 use crate::exception;
 use crate::kind::{Kind, registry};
 use crate::own_thread::on_own_thread;
-use crate::packed::to_bytes;
 use crate::raised::Raised;
 
 /// (plant, learner, horizon, the files of its curves and seeds, first seed, end).
@@ -25,7 +26,27 @@ pub struct Finished {
     warnings: Vec<String>,
     first_failure: Option<String>,
     parts: Vec<Part>,
-    types: ColumnTypes,
+    tables: BTreeMap<&'static str, Vec<(String, Cells)>>,
+}
+
+/// A column as an array, or for texts as a list.
+struct Cells(Column);
+
+impl<'py> IntoPyObject<'py> for Cells {
+    type Target = PyAny;
+    type Output = Bound<'py, PyAny>;
+    type Error = PyErr;
+
+    fn into_pyobject(self, py: Python<'py>) -> PyResult<Self::Output> {
+        Ok(match self.0 {
+            // Signed, so that they can be subtracted.
+            Column::Counts(counts) => {
+                PyArray1::from_iter(py, counts.into_iter().map(u64::cast_signed)).into_any()
+            }
+            Column::Numbers(numbers) => PyArray1::from_vec(py, numbers).into_any(),
+            Column::Texts(texts) => texts.into_pyobject(py)?,
+        })
+    }
 }
 
 impl Finished {
@@ -33,13 +54,20 @@ impl Finished {
         let flatten = |PartFiles { plant, learner, horizon, files, seeds }| {
             (plant, learner, horizon, files, seeds.start, seeds.end)
         };
+        let mut tables = BTreeMap::new();
+        for (file, columns) in internal::tables(results) {
+            tables.insert(
+                file,
+                columns.iter().map(|(name, column)| (name.clone(), Cells(column.clone()))).collect(),
+            );
+        }
         Ok(Self {
             table: results.to_string(),
             manifest: internal::manifest(results),
             warnings: results.warnings().to_vec(),
             first_failure: internal::first_failure(results),
             parts: internal::parts(results)?.into_iter().map(flatten).collect(),
-            types: internal::column_types(results),
+            tables,
         })
     }
 }
@@ -74,15 +102,13 @@ pub struct Replayed<'py> {
     title: String,
     ending: String,
     warning: Option<String>,
-    size: (usize, usize),
-    shown: usize,
-    states: Bound<'py, PyByteArray>,
-    outputs: Bound<'py, PyByteArray>,
-    inputs: Bound<'py, PyByteArray>,
-    noise: Bound<'py, PyByteArray>,
-    gains: Bound<'py, PyByteArray>,
-    radii: Bound<'py, PyByteArray>,
-    regrets: Bound<'py, PyByteArray>,
+    states: Bound<'py, PyArray2<f64>>,
+    outputs: Option<Bound<'py, PyArray2<f64>>>,
+    inputs: Bound<'py, PyArray2<f64>>,
+    noise: Bound<'py, PyArray2<f64>>,
+    gains: Bound<'py, PyArray3<f64>>,
+    radii: Bound<'py, PyArray1<f64>>,
+    regrets: Bound<'py, PyArray1<f64>>,
 }
 
 #[pyfunction]
@@ -94,18 +120,19 @@ pub fn replay(py: Python<'_>, request: Request) -> PyResult<Replayed<'_>> {
     let watch = |_| if raised.is_set() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) };
     let work = || internal::replay(&folder, &manifest, &registry, &wanted, watch);
     let Replay { title, path, ending, warning } = on_own_thread(py, &raised, work, |py| py.check_signals())?;
+    let (d, k) = path.size;
+    let shown = path.shown;
+    let in_rows = |values: Vec<f64>, width: usize| array(py, (values.len() / width, width), values);
     Ok(Replayed {
         title,
         ending,
         warning,
-        size: path.size,
-        shown: path.shown,
-        states: to_bytes(py, &path.states)?,
-        outputs: to_bytes(py, &path.outputs)?,
-        inputs: to_bytes(py, &path.inputs)?,
-        noise: to_bytes(py, &path.noise)?,
-        gains: to_bytes(py, &path.gains)?,
-        radii: to_bytes(py, &path.radii)?,
-        regrets: to_bytes(py, &path.regrets)?,
+        states: in_rows(path.states, d),
+        outputs: (!path.outputs.is_empty()).then(|| in_rows(path.outputs, shown)),
+        inputs: in_rows(path.inputs, k),
+        noise: in_rows(path.noise, d),
+        gains: array(py, (path.gains.len() / (k * shown), k, shown), path.gains),
+        radii: PyArray1::from_vec(py, path.radii),
+        regrets: PyArray1::from_vec(py, path.regrets),
     })
 }

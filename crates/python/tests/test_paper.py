@@ -112,7 +112,7 @@ def test_no_two_lines_on_one_axes_look_alike():
         assert len({(colour(line.get_color()), line.get_ls(), line.get_marker()) for line in ax.get_lines()}) == count
 
 
-@pytest.mark.parametrize(("encoding", "sign"), [("cp1252", "±"), ("ascii", "+/-"), ("utf-8", "雪")])
+@pytest.mark.parametrize(("encoding", "sign"), [("cp1252", "±"), ("ascii", "\\xb1"), ("utf-8", "雪")])
 def test_results_print_in_any_encoding(results, encoding, sign):
     with redirect_stdout(io.TextIOWrapper(io.BytesIO(), encoding)) as out:
         print(results, flush=True)

@@ -11,7 +11,6 @@ use lqrbench_learners::internal::{Oracle, Outputs, ScenarioSpec};
 pub use super::cli::cli_with;
 pub use super::replay::{Replay, Wanted};
 pub use super::report::load;
-pub use super::results::ColumnTypes;
 use super::{Experiment, Library, Results, RunOptions};
 use crate::error::{Error, Result};
 pub use crate::model::floors;
@@ -22,6 +21,7 @@ use crate::run::remote::{self, Remote};
 pub use crate::run::remote::{Answer, Cluster, Shift};
 use crate::spec::{self, Overrides, Source};
 use crate::stats::{Estimate, Interval, binomial_interval};
+pub use crate::store::Column;
 use crate::store::{CellStore, Manifest, Piece};
 use crate::text;
 
@@ -138,9 +138,9 @@ pub fn parts(results: &Results) -> Result<Vec<PartFiles>> {
     Ok(parts)
 }
 
-/// A column's name does not tell its type, since a user's parameter can have any name.
-pub fn column_types(results: &Results) -> ColumnTypes {
-    results.column_types.clone()
+/// The named columns of each table that was written, by the name of its CSV file.
+pub fn tables(results: &Results) -> impl Iterator<Item = (&'static str, &[(String, Column)])> {
+    results.tables.iter().map(|(file, table)| (*file, table.columns()))
 }
 
 /// The whole cause, for the first seed on which a learner failed.

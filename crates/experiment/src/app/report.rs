@@ -2,7 +2,6 @@
 
 use std::path::Path;
 
-use super::results::ColumnTypes;
 use super::{Library, Results, RunOptions};
 use crate::analysis::{Analysis, Need};
 use crate::error::{Error, Result};
@@ -121,10 +120,9 @@ pub(super) fn write(
     page.paragraph(manifest.signature());
 
     let pooled = Some(("pooled.csv", sections::pooled(&analysis))).filter(|(_, table)| table.rows() > 0);
-    let mut column_types = ColumnTypes::new();
-    for (name, table) in tables::all(&analysis).into_iter().chain(pooled).chain(tables_of_studies) {
-        column_types.insert(name, table.types());
-        files.insert(name.to_owned(), csv(table)?);
+    let tables = Vec::from_iter(tables::all(&analysis).into_iter().chain(pooled).chain(tables_of_studies));
+    for (name, table) in &tables {
+        files.insert((*name).to_owned(), csv(table.clone())?);
     }
     let markdown = Markdown::of(&page);
     let further = further_pages(&pages);
@@ -142,7 +140,7 @@ pub(super) fn write(
         claims,
         warnings: warnings.into_iter().map(|warning| warning.text).collect(),
         digest,
-        column_types,
+        tables,
     })
 }
 

@@ -1,6 +1,5 @@
 //! A finished experiment, as programs see it.
 
-use std::collections::BTreeMap;
 use std::fmt;
 use std::path::{Path, PathBuf};
 
@@ -8,12 +7,9 @@ use crate::analysis::Analysis;
 use crate::error::{Error, Result};
 use crate::render::Table;
 use crate::sections::headline;
-use crate::store::Manifest;
+use crate::store::{DataTable, Manifest};
 use crate::study::Claim;
 use crate::text;
-
-/// For each CSV file that was written, what its columns hold.
-pub type ColumnTypes = BTreeMap<&'static str, Vec<&'static str>>;
 
 /// A finished experiment. It displays as a short table, and gives its numbers as polars DataFrames.
 pub struct Results {
@@ -25,7 +21,8 @@ pub struct Results {
     pub(super) warnings: Vec<String>,
     /// What a study wants shown in place of the table of runs, if anything.
     pub(super) digest: String,
-    pub(super) column_types: ColumnTypes,
+    /// The tables that were written, by the name of their CSV file.
+    pub(super) tables: Vec<(&'static str, DataTable)>,
 }
 
 impl Results {
@@ -37,7 +34,7 @@ impl Results {
             claims: Vec::new(),
             warnings: Vec::new(),
             digest: String::new(),
-            column_types: ColumnTypes::new(),
+            tables: Vec::new(),
         }
     }
 

@@ -20,4 +20,5 @@ pub(crate) use outputs::{
 };
 pub(crate) use part::{ABORT_CAUSES, EncodedPart, FAILURE, Part};
 pub use shard::Shard;
-pub(crate) use table::{Column, DataTable, Nan, TableError};
+pub use table::Column;
+pub(crate) use table::{DataTable, Nan, TableError};

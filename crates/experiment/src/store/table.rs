@@ -12,10 +12,14 @@ use polars_parquet::write::{
     CompressionOptions, Encoding, FileWriter, StatisticsOptions, Version, WriteOptions, row_group_iter,
 };
 
+/// The cells of one column.
 #[derive(Debug, Clone, PartialEq)]
-pub(crate) enum Column {
+pub enum Column {
+    /// Whole numbers.
     Counts(Vec<u64>),
+    /// Other numbers, with NaN for none.
     Numbers(Vec<f64>),
+    /// Texts.
     Texts(Vec<String>),
 }
 
@@ -97,14 +101,9 @@ impl DataTable {
         })
     }
 
-    /// What each column holds, in order: `"counts"`, `"numbers"` or `"texts"`.
-    pub fn types(&self) -> Vec<&'static str> {
-        let name = |(_, column): &(String, Column)| match column {
-            Column::Counts(_) => "counts",
-            Column::Numbers(_) => "numbers",
-            Column::Texts(_) => "texts",
-        };
-        self.columns.iter().map(name).collect()
+    /// Each with its name, in order.
+    pub fn columns(&self) -> &[(String, Column)] {
+        &self.columns
     }
 
     pub fn rows(&self) -> usize {

@@ -70,7 +70,7 @@ class Actor(Protocol):
 
 
 class Adapter(ABC):
-    """The actors of one batch as the native module calls them, with arrays as their bytes.
+    """The actors of one batch as the native module calls them. Each array has a row for each seed.
 
     Attributes:
         failures: By place in the batch, why a seed has failed. Without `fails_alone` the exception is raised instead.
@@ -97,13 +97,13 @@ class Adapter(ABC):
         return any(_has(actor, "observe") for actor in self._actors.values())
 
     @abstractmethod
-    def act(self, t: int, x: bytearray) -> bytes: ...
+    def act(self, t: int, x: Array) -> Array: ...
 
     @abstractmethod
-    def observe(self, x: bytearray, u: bytearray, x_next: bytearray) -> None: ...
+    def observe(self, x: Array, u: Array, x_next: Array) -> None: ...
 
     @abstractmethod
-    def report(self) -> dict[str, bytes]: ...
+    def report(self) -> dict[str, Array]: ...
 
     def diverged(self, place: int) -> None:
         self.failures.pop(place, None)
@@ -115,9 +115,6 @@ class Adapter(ABC):
         # A new dict, since a loop may be going over the old one.
         self._actors = {other: actor for other, actor in self._actors.items() if other != place}
 
-    def _rows(self, data: bytearray) -> Array:
-        return np.frombuffer(data).reshape(len(self._seeds), -1)
-
     def _no_inputs(self) -> Array:
         return np.full((len(self._seeds), self._inputs), np.nan)
 
@@ -125,30 +122,30 @@ class Adapter(ABC):
 class Together(Adapter):
     """One actor for all the seeds."""
 
-    def act(self, t: int, x: bytearray) -> bytes:
+    def act(self, t: int, x: Array) -> Array:
         self._t = t
         for actor in self._actors.values():
             try:
-                u: Array = actor.act(t, self._rows(x))
+                u: Array = actor.act(t, x)
                 if type(u) is not np.ndarray or u.dtype != np.float64 or u.shape != (len(self._seeds), self._inputs):
                     u = self._for_each_seed("the result of `act`", u, (self._inputs,), may_be_shared=False)
-                return u.tobytes()
+                return u
             except Exception as error:
                 self._fail_all("act", error)
-        return self._no_inputs().tobytes()
+        return self._no_inputs()
 
-    def observe(self, x: bytearray, u: bytearray, x_next: bytearray) -> None:
+    def observe(self, x: Array, u: Array, x_next: Array) -> None:
         for actor in self._actors.values():
             try:
-                actor.observe(self._rows(x), self._rows(u), self._rows(x_next))
+                actor.observe(x, u, x_next)
             except Exception as error:
                 self._fail_all("observe", error)
 
-    def report(self) -> dict[str, bytes]:
+    def report(self) -> dict[str, Array]:
         for actor in self._actors.values():
             try:
                 return {
-                    name: self._for_each_seed(f"the reported `{name}`", value, self._shapes.get(name, ())).tobytes()
+                    name: self._for_each_seed(f"the reported `{name}`", value, self._shapes.get(name, ()))
                     for name, value in _report_of(actor).items()
                 }
             except Exception as error:
@@ -173,28 +170,27 @@ class Together(Adapter):
 class OneByOne(Adapter):
     """An actor for each seed, until that seed diverges."""
 
-    def act(self, t: int, x: bytearray) -> bytes:
+    def act(self, t: int, x: Array) -> Array:
         self._t = t
-        states, inputs, shape = self._rows(x), self._no_inputs(), (self._inputs,)
+        inputs, shape = self._no_inputs(), (self._inputs,)
         for place, actor in self._actors.items():
             try:
-                u = actor.act(t, states[place])
+                u = actor.act(t, x[place])
                 if type(u) is not np.ndarray or u.shape != shape or u.dtype != np.float64:
                     u = _shaped("the result of `act`", u, shape)
                 inputs[place] = u
             except Exception as error:
                 self._fail(place, [self._seeds[place]], "act", error)
-        return inputs.tobytes()
+        return inputs
 
-    def observe(self, x: bytearray, u: bytearray, x_next: bytearray) -> None:
-        states, inputs, next_states = self._rows(x), self._rows(u), self._rows(x_next)
+    def observe(self, x: Array, u: Array, x_next: Array) -> None:
         for place, actor in self._actors.items():
             try:
-                actor.observe(states[place], inputs[place], next_states[place])
+                actor.observe(x[place], u[place], x_next[place])
             except Exception as error:
                 self._fail(place, [self._seeds[place]], "observe", error)
 
-    def report(self) -> dict[str, bytes]:
+    def report(self) -> dict[str, Array]:
         gathered: dict[str, Array] = {}
         for place, actor in self._actors.items():
             try:
@@ -205,7 +201,7 @@ class OneByOne(Adapter):
                     gathered[name][place] = _shaped(f"the reported `{name}`", value, shape)
             except Exception as error:
                 self._fail(place, [self._seeds[place]], "report", error)
-        return {name: values.tobytes() for name, values in gathered.items()}
+        return gathered
 
     def diverged(self, place: int) -> None:
         super().diverged(place)

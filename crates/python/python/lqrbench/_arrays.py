@@ -8,7 +8,6 @@ from numpy.typing import NDArray
 from ._native import InputError
 
 Array = NDArray[np.float64]
-Rows = list[list[float]]
 
 
 def real(name: str, value: object, *, most_axes: int = 2, kinds: str = "iuf") -> Array:
@@ -22,13 +21,12 @@ def real(name: str, value: object, *, most_axes: int = 2, kinds: str = "iuf") ->
     return array.astype(np.float64)
 
 
-def rows(name: str, value: object, *, column: bool = False, identity: int = 1) -> Rows:
+def matrix(name: str, value: object, *, column: bool = False, identity: int = 1) -> Array:
     """A flat array is a row, or a `column`. A number is that multiple of the `identity` of this size."""
     array = real(name, value)
     if array.size == 1 and identity > 1:
         array = np.diag(np.full(identity, array.item()))
-    listed: Rows = (array[:, None] if column and array.ndim == 1 else np.atleast_2d(array)).tolist()
-    return listed
+    return array[:, None] if column and array.ndim == 1 else np.atleast_2d(array)
 
 
 def whole_number(name: str, value: Any, least: int = 0) -> int:

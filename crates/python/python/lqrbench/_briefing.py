@@ -98,7 +98,7 @@ class BatchBriefing(_Told):
         is_shape = all(isinstance(size, int | np.integer) and size > 0 for size in shape)
         if not is_shape or count * math.prod(shape) > _MOST_NORMALS:
             raise InputError(f"`normal` was given {shape}; give the size for one seed, as in `normal(k)`")
-        return np.frombuffer(self._normals.draw(math.prod(shape))).reshape(count, *shape)
+        return self._normals.draw(math.prod(shape)).reshape(count, *shape)
 
     @cached_property
     def rngs(self) -> list[np.random.Generator]:

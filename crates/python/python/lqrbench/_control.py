@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _native
-from ._arrays import Array, Rows, real, rows, whole_number
+from ._arrays import Array, matrix, real, whole_number
 from ._attributes import misspellings
 from ._kind import Kind
 from ._learner import Plan
@@ -84,12 +84,12 @@ class Controller:
             raise _native.InputError(
                 'with both A and B there is nothing to learn; give one, use `dare`, or set a class\'s `known` to "both"'
             )
-        k0 = rows("K0", K0)
-        d, k = len(k0[0]) if k0 else 0, len(k0)
+        k0 = matrix("K0", K0)
+        k, d = k0.shape
         self._states, self._inputs = d, k
-        costs = [rows("Q", Q, identity=d), rows("R", R, identity=k)]
-        told = (None if A is None else rows("A", A), None if B is None else rows("B", B, column=d > 1))
-        w = None if W is None else rows("W", W, identity=d)
+        costs = [matrix("Q", Q, identity=d), matrix("R", R, identity=k)]
+        told = (None if A is None else matrix("A", A), None if B is None else matrix("B", B, column=d > 1))
+        w = None if W is None else matrix("W", W, identity=d)
         conditions = (sigma, w, int(horizon), seed, whole_number("seed_index", seed_index or 0))
         matrices = [*costs, cross_term(0 if N is None else N, d, k), k0]
         made_from = (kind, params, matrices, told, conditions)
@@ -105,7 +105,7 @@ class Controller:
         vars(self).update(state)
         self._inner = self._resumed(state["_inner"])
 
-    def _journal(self) -> bytearray:
+    def _journal(self) -> Array:
         if (journal := self._inner.journal()) is None:
             raise _native.InputError(
                 "this learner acts or refits at every step, and has seen more than the 256 MiB of steps that a "
@@ -113,7 +113,7 @@ class Controller:
             )
         return journal
 
-    def _resumed(self, journal: bytearray) -> _native.Controller:
+    def _resumed(self, journal: Array) -> _native.Controller:
         inner = _native_controller(*self._made_from)
         inner.resume(journal)
         return inner
@@ -132,7 +132,7 @@ class Controller:
         Raises:
             InputError: If the state has the wrong length, or is not finite. The Controller is left as it was.
         """
-        return np.array(self._inner.act(real("state", state).ravel().tolist()))
+        return self._inner.act(real("state", state).ravel())
 
     def applied(self, input: ArrayLike) -> None:
         """Tells the learner that the plant got another input than `act` returned, as when an actuator saturates.
@@ -143,7 +143,7 @@ class Controller:
         Args:
             input: The input that the plant really got, as k numbers.
         """
-        self._inner.applied(real("input", input).ravel().tolist())
+        self._inner.applied(real("input", input).ravel())
 
     def prime(self, state: ArrayLike, input: ArrayLike, next_state: ArrayLike) -> None:
         """Shows the learner data from before the run: one step, or many with a row for each.
@@ -165,7 +165,7 @@ class Controller:
             raise _native.InputError(f"give {self._states} states and {self._inputs} inputs for each transition")
         columns = x.reshape(count, self._states), u.reshape(count, self._inputs), x_next.reshape(count, self._states)
         _check_finite(columns)
-        for transition in zip(*(column.tolist() for column in columns), strict=True):
+        for transition in zip(*columns, strict=True):
             self._inner.prime(*transition)
 
     def gain(self) -> Array | None:
@@ -181,11 +181,11 @@ class Controller:
         inner = self._inner
         if not inner.has_acted():
             inner = self._resumed(self._journal())
-            inner.act([0.0] * self._states)
+            inner.act(np.zeros(self._states))
         if (plan := inner.plan()) is not None:
-            return np.array(plan["gain"])
+            return plan["gain"]
         matrices, _ = inner.report() or ({}, {})
-        return np.array(matrices["gain"]) if "gain" in matrices else None
+        return matrices.get("gain")
 
     def report(self) -> dict[str, Array] | None:
         """Gives what a learner that acts reports now, such as its "gain" and its "estimate".
@@ -204,11 +204,7 @@ class Controller:
         """The `Plan` in force, with its gain, status and estimate. None before the first step, and for an actor."""
         if (fields := self._inner.plan()) is None:
             return None
-        given: dict[str, Any] = dict(fields)
-        for name in ("gain", "estimate", "covariance"):
-            if given[name] is not None:
-                given[name] = np.array(given[name])
-        return Plan(**given)
+        return Plan(**fields)
 
 
 def _check_finite(columns: tuple[Array, Array, Array]) -> None:
@@ -226,14 +222,14 @@ def _check_finite(columns: tuple[Array, Array, Array]) -> None:
 def _native_controller(
     kind: str | type,
     params: dict[str, Any],
-    matrices: list[Rows],
-    told: tuple[Rows | None, Rows | None],
-    conditions: tuple[float, Rows | None, int, int, int],
+    matrices: list[Array],
+    told: tuple[Array | None, Array | None],
+    conditions: tuple[float, Array | None, int, int, int],
 ) -> _native.Controller:
     objects: dict[str, Any] = {}
     if not isinstance(kind, str):
         params = {key: as_word(value, objects) for key, value in params.items()}
-    given = {key: rows(key, value, column=True) if np.ndim(value) else value for key, value in params.items()}
+    given = {key: matrix(key, value, column=True) if np.ndim(value) else value for key, value in params.items()}
     if isinstance(kind, str):
         return _native.Controller(kind, [], matrices, told, conditions, given)
     kinds = [Kind.of("learner", kind, objects, is_stored=False)]

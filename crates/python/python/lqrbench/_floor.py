@@ -6,8 +6,8 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from . import _native
-from ._arrays import rows
-from ._riccati import plant_rows
+from ._arrays import matrix
+from ._riccati import plant_matrices
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -57,6 +57,6 @@ def floor(
     Raises:
         InputError: For a malformed matrix, or if there is no stabilizing solution.
     """
-    matrices, n = plant_rows(A, B, Q, R, N)
-    b, a, none = _native.floor(matrices, n, rows("W", W, identity=len(matrices[0])))
+    matrices, n = plant_matrices(A, B, Q, R, N)
+    b, a, none = _native.floor(matrices, n, matrix("W", W, identity=len(matrices[0])))
     return Floor(b=b, a=a, none=none)

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ._actor import Adapter, OneByOne, Together
-from ._arrays import Rows
+from ._arrays import Array
 from ._attributes import declared
 from ._briefing import BatchBriefing, Briefing
 from ._fingerprint import class_fingerprint
@@ -73,7 +73,7 @@ class Kind(NamedTuple):
 
     def prepare(
         self,
-        matrices: list[Rows],
+        matrices: list[Array],
         sigma: float,
         horizon: int,
         memory: int,
@@ -120,4 +120,4 @@ class Kind(NamedTuple):
 
     def _parameter(self, value: Any) -> Any:
         """One learner's own copy."""
-        return np.array(value) if isinstance(value, list) else deepcopy(self.objects.get(value, value))
+        return value.copy() if isinstance(value, np.ndarray) else deepcopy(self.objects.get(value, value))

@@ -8,7 +8,7 @@ from typing import Literal, Protocol, TypedDict
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._arrays import Array, Rows, rows
+from ._arrays import Array, matrix
 from ._native import InputError
 from ._notes import add_note, cause_or_raise
 
@@ -21,13 +21,13 @@ Status = Literal["warming-up", "playing", "aborted-state", "aborted-gain", "abor
 class PlanFields(TypedDict):
     """A `Plan` as the native module takes and gives it."""
 
-    gain: Rows
+    gain: Array
     steps: int
     exploration: float
     guard: float
     status: Status
-    estimate: Rows | None
-    covariance: Rows | None
+    estimate: Array | None
+    covariance: Array | None
     solves: int
     report: dict[str, float]
 
@@ -161,9 +161,9 @@ def planner(
         cause = cause_or_raise(error, fails_alone)
         return lambda *_: cause
 
-    def plan(t: int, state: list[float], sums: tuple[Rows, Rows, int], guard_fired: bool) -> PlanFields | str:
-        zz, next_z = np.array(sums[0]), np.array(sums[1])
-        history = History(t=t, state=np.array(state), zz=zz, next_z=next_z, samples=sums[2], guard_fired=guard_fired)
+    def plan(t: int, state: Array, sums: tuple[Array, Array, int], guard_fired: bool) -> PlanFields | str:
+        zz, next_z, samples = sums
+        history = History(t=t, state=state, zz=zz, next_z=next_z, samples=samples, guard_fired=guard_fired)
         try:
             made = learner.plan(history)
             if not isinstance(made, Plan):
@@ -186,13 +186,13 @@ def _fields(plan: Plan, column: bool) -> PlanFields:
     if not (0 <= plan.solves < 2**32 and plan.solves == int(plan.solves)):
         raise InputError(f"the plan's number of solves is {plan.solves}; give a whole number from 0")
     return PlanFields(
-        gain=rows("gain", plan.gain, column=column),
+        gain=matrix("gain", plan.gain, column=column),
         steps=int(steps),
         exploration=plan.exploration,
         guard=plan.guard,
         status=plan.status,
-        estimate=None if plan.estimate is None else rows("estimate", plan.estimate),
-        covariance=None if plan.covariance is None else rows("covariance", plan.covariance),
+        estimate=None if plan.estimate is None else matrix("estimate", plan.estimate),
+        covariance=None if plan.covariance is None else matrix("covariance", plan.covariance),
         solves=int(plan.solves),
         report=_numbers(plan.report),
     )

@@ -6,8 +6,6 @@ from dataclasses import dataclass, field
 from typing import Any
 from warnings import warn
 
-import numpy as np
-
 from . import _native
 from ._arrays import Array
 from ._floor import Floor
@@ -64,7 +62,7 @@ def plant(table: str | Mapping[str, Any]) -> Plant:
         InputError: For a plant that `run` would refuse, and for a sweep of plants.
     """
     read = native_plant(table)
-    matrices = {name: np.array(rows) for name, rows in read.matrices().items()}
+    matrices = read.matrices()
     for matrix in matrices.values():
         matrix.flags.writeable = False
     b, a, none = read.floors()

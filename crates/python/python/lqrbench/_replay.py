@@ -33,15 +33,13 @@ class Replayed(TypedDict):
     title: str
     ending: str
     warning: str | None
-    size: tuple[int, int]
-    shown: int
-    states: bytearray
-    outputs: bytearray
-    inputs: bytearray
-    noise: bytearray
-    gains: bytearray
-    radii: bytearray
-    regrets: bytearray
+    states: Array
+    outputs: Array | None
+    inputs: Array
+    noise: Array
+    gains: Array
+    radii: Array
+    regrets: Array
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -135,17 +133,16 @@ def replay(
     found = _native.replay(Request(folder, manifest, kinds, label, whole_number("seed", seed), plant, horizon, steps))
     if found["warning"]:
         warnings.warn(found["warning"], stacklevel=3)
-    d, k = found["size"]
     return Replay(
         title=found["title"],
-        x=np.frombuffer(found["states"]).reshape(-1, d),
-        u=np.frombuffer(found["inputs"]).reshape(-1, k),
-        w=np.frombuffer(found["noise"]).reshape(-1, d),
-        K=np.frombuffer(found["gains"]).reshape(-1, k, found["shown"]),
-        spectral_radius=np.frombuffer(found["radii"]),
-        regret=np.frombuffer(found["regrets"]),
+        x=found["states"],
+        u=found["inputs"],
+        w=found["noise"],
+        K=found["gains"],
+        spectral_radius=found["radii"],
+        regret=found["regrets"],
         ending=found["ending"],
-        y=np.frombuffer(found["outputs"]).reshape(-1, found["shown"]) if found["outputs"] else None,
+        y=found["outputs"],
     )
 
 

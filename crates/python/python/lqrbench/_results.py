@@ -1,7 +1,6 @@
 """A finished experiment."""
 
 import base64
-import csv
 import os
 import re
 import sys
@@ -12,11 +11,11 @@ from pathlib import Path
 from typing import Any, Literal, TypedDict
 
 import polars as pl
+from numpy.typing import NDArray
 
 from . import _latex, _plot, _replay
 from ._kind import Kind
 from ._native import InputError
-from ._powers import with_e
 from ._scratch import Scratch
 
 Part = tuple[str, str, int, list[Path], int, int]
@@ -31,13 +30,12 @@ class Finished(TypedDict):
     warnings: list[str]
     first_failure: str | None
     parts: list[Part]
-    types: dict[str, list[str]]
-    """For each CSV file that was written, whether each column holds "counts", "numbers" or "texts"."""
+    tables: dict[str, list[tuple[str, NDArray[Any] | list[str]]]]
+    """The named columns of each table, by the name of its CSV file."""
 
 
 _MAY_BE_ABSENT = ("verdict", "survivors_verdict", "method", "unseen_aborts")
 """The columns of text in which an empty cell is null."""
-_PLAIN_SIGNS = {"√": "sqrt ", "±": "+/-", "–": "-", "−": "-", "×": "x", "⋆": "*", "≤": "<=", "≥": ">=", "∞": "inf"}
 
 _FIGURE = re.compile(r"(?<!\\)\]\((figures/[\w-]+\.svg)\)")
 """The end of a report's link to a figure."""
@@ -59,29 +57,12 @@ def _check_polars() -> None:
         )
 
 
-def _unguarded(cell: str) -> str:
-    """A file guards text that a spreadsheet would take for a formula with an apostrophe."""
-    return re.sub(r"^'(?=[=+@-])", "", cell)
-
-
-def _typed(holds: str, column: str, cells: Sequence[str]) -> pl.Series:
-    if holds == "counts":
-        return pl.Series(column, [int(cell) for cell in cells], pl.Int64)
-    if holds == "numbers":
-        return pl.Series(column, [float(cell) if cell else None for cell in cells], pl.Float64)
-    empty = None if column in _MAY_BE_ABSENT else ""
-    return pl.Series(column, [_unguarded(cell) or empty for cell in cells], pl.String)
-
-
-def _printable(text: str) -> str:
-    """With stand-ins for what standard output cannot encode, as when it is redirected on Windows."""
-    encoding = getattr(sys.stdout, "encoding", None) or "utf-8"
-    if not "⁶".encode(encoding, "ignore"):
-        text = with_e(text)
-    for sign, plain in _PLAIN_SIGNS.items():
-        if not sign.encode(encoding, "ignore"):
-            text = text.replace(sign, plain)
-    return text.encode(encoding, "backslashreplace").decode(encoding)
+def _series(name: str, cells: NDArray[Any] | list[str]) -> pl.Series:
+    """Built without polars' threads, so that it works in a forked child too."""
+    if not isinstance(cells, list):
+        return pl.Series(name, cells, nan_to_null=True)
+    empty = None if name in _MAY_BE_ABSENT else ""
+    return pl.Series(name, [cell or empty for cell in cells], pl.String)
 
 
 class Results:
@@ -116,23 +97,20 @@ class Results:
         self._scratch, self._kinds = scratch, kinds
         # A later run in the same folder replaces its manifest and its figures, and keeps only the seeds.
         self._manifest = finished["manifest"]
-        self._written = scratch.path if scratch else folder
-        tables = {file.removesuffix(".csv"): self._csv(file, types) for file, types in finished["types"].items()}
+        written = scratch.path if scratch else folder
+        tables = {
+            file.removesuffix(".csv"): pl.DataFrame([_series(name, cells) for name, cells in columns])
+            for file, columns in finished["tables"].items()
+        }
         self.summary, self.curves, self.fits = tables["summary"], tables["curves"], tables["fits"]
         self.final, self.comparisons = tables["final"], tables["comparisons"]
         self.aborts, self.pooled, self.standings = tables.get("aborts"), tables.get("pooled"), tables.get("standings")
-        self.report = (self._written / "report.md").read_text(encoding="utf-8")
-        self._figures = {path: (self._written / path).read_bytes() for path in _FIGURE.findall(self.report)}
+        self.report = (written / "report.md").read_text(encoding="utf-8")
+        self._figures = {path: (written / path).read_bytes() for path in _FIGURE.findall(self.report)}
 
     def __getstate__(self) -> dict[str, Any]:
         """Without the user's classes, which need not be picklable."""
         return {**vars(self), "_kinds": []}
-
-    def _csv(self, name: str, types: Sequence[str]) -> pl.DataFrame:
-        """Read without polars' threads, so that it works in a forked child too."""
-        with (self._written / name).open(encoding="utf-8", newline="") as file:
-            columns = zip(types, *csv.reader(file), strict=True)
-            return pl.DataFrame([_typed(holds, column, cells) for holds, column, *cells in columns])
 
     def _parquet(self, which: int) -> pl.DataFrame:
         _check_polars()
@@ -274,7 +252,9 @@ class Results:
         return _latex.finals(self.final, columns, statistic, math)
 
     def __repr__(self) -> str:
-        return _printable(self._table.rstrip())
+        # Standard output may lack some signs, as when it is redirected on Windows.
+        encoding = getattr(sys.stdout, "encoding", None) or "utf-8"
+        return self._table.rstrip().encode(encoding, errors="backslashreplace").decode(encoding)
 
     def _repr_markdown_(self) -> str:
         def inline(link: re.Match[str]) -> str:

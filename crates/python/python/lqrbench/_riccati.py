@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _native
-from ._arrays import Array, Rows, is_state_space, real, rows
+from ._arrays import Array, is_state_space, matrix, real
 
 _WORK_PER_CALL = 2**26
 """In problems times (d + k)³. It bounds the memory of a native call, and the wait for Ctrl-C."""
@@ -60,30 +60,28 @@ def dare(
     Raises:
         InputError: For a malformed matrix, or if there is no stabilizing solution.
     """
-    (a, b, q, r), n = plant_rows(A, B, Q, R, N)
-    p, k = _native.dare(a, b, q, r, n)
-    return Solution(np.array(p), np.array(k))
+    return Solution(*_native.dare(*plant_matrices(A, B, Q, R, N)))
 
 
-def plant_rows(
+def plant_matrices(
     A: Any, B: ArrayLike | None, Q: ArrayLike | None, R: ArrayLike | None, N: ArrayLike | None
-) -> tuple[list[Rows], Rows | None]:
+) -> tuple[list[Array], Array | None]:
     """([A, B, Q, R], N) from the arguments of `dare`."""
     weights = [weight for weight in (B, Q, R, N) if weight is not None]
     if is_state_space(A) and A.dt and len(weights) - (N is not None) >= 2 and len(weights) <= 3:
         A, B, Q, R, N = A.A, A.B, weights[0], weights[1], weights[2] if len(weights) == 3 else None
     elif is_state_space(A) or B is None or Q is None or R is None:
         raise _native.InputError("give A, B, Q and R, or a discrete-time StateSpace with Q and R")
-    a = rows("A", A)
-    b = rows("B", B, column=len(a) > 1)
-    n = None if N is None else cross_term(N, len(a), len(b[0]) if b else 1)
-    return [a, b, rows("Q", Q, identity=len(a)), rows("R", R, identity=len(b[0]) if b else 1)], n
+    a = matrix("A", A)
+    b = matrix("B", B, column=len(a) > 1)
+    n = None if N is None else cross_term(N, len(a), b.shape[1])
+    return [a, b, matrix("Q", Q, identity=len(a)), matrix("R", R, identity=b.shape[1])], n
 
 
-def cross_term(value: ArrayLike, states: int, inputs: int) -> Rows:
+def cross_term(value: ArrayLike, states: int, inputs: int) -> Array:
     """N, where a plain 0 stands for none."""
-    given = rows("N", value, column=states > 1)
-    return [[0.0] * inputs] * states if given == [[0.0]] else given
+    given = matrix("N", value, column=states > 1)
+    return np.zeros((states, inputs)) if given.shape == (1, 1) and not given.any() else given
 
 
 @dataclass(frozen=True, eq=False)
@@ -151,23 +149,17 @@ def dare_batch(
     costs[..., :d, :d], costs[..., :d, d:], costs[..., d:, :d], costs[..., d:, d:] = q, n, n.swapaxes(-1, -2), r
     is_shared = costs.ndim == 2
     if is_shared:
-        _native.check_costs(costs.tolist(), d)
+        _native.check_costs(costs, d)
 
     count, step = math.prod(leading), max(8, _WORK_PER_CALL // (d + k) ** 3)
     models, guess = _in_a_row(models, leading), None if guess is None else _in_a_row(guess, leading)
-    costs = costs if is_shared else _in_a_row(costs, leading)
-    p, gains, solved = bytearray(), bytearray(), bytearray()
+    costs = costs[None] if is_shared else _in_a_row(costs, leading)
+    p, gains, solved = np.empty((count, d, d)), np.empty((count, k, d)), np.empty(count, np.bool_)
     for first in range(0, count, step):
         some = slice(first, first + step)
-        own_costs, own_guess = costs if is_shared else costs[some], None if guess is None else guess[some].tobytes()
-        found = _native.dare_batch((d, k), models[some].tobytes(), own_costs.tobytes(), own_guess)
-        for whole, more in zip((p, gains, solved), found, strict=True):
-            whole += more
-    return Solutions(
-        np.frombuffer(p).reshape(*leading, d, d),
-        np.frombuffer(gains).reshape(*leading, k, d),
-        np.frombuffer(solved, np.bool_).reshape(leading),
-    )
+        own_costs, own_guess = costs if is_shared else costs[some], None if guess is None else guess[some]
+        p[some], gains[some], solved[some] = _native.dare_batch(models[some], own_costs, own_guess)
+    return Solutions(p.reshape(*leading, d, d), gains.reshape(*leading, k, d), solved.reshape(leading))
 
 
 def _matrices(name: str, value: ArrayLike, height: int, width: int, may_be_number: bool = False) -> Array:

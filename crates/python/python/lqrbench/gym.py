@@ -119,7 +119,7 @@ class _Plants:
         self._cohorts = [cohort for cohort in self._cohorts if cohort.are_running.any()]
         episodes = Episodes(self._plant, self._master, chosen)
         self._cohorts.append(_Cohort(episodes, rows, np.ones(len(rows), bool)))
-        self.x[rows], self.seeds[rows] = np.frombuffer(episodes.shown()).reshape(len(rows), -1), chosen
+        self.x[rows], self.seeds[rows] = episodes.shown(), chosen
         self.costs[rows] = self.regret[rows] = self.realized[rows] = 0
         self.is_started = True
 
@@ -128,8 +128,8 @@ class _Plants:
         u = self._checked(actions)
         diverged, reached_horizon = np.zeros((2, len(u)), bool)
         for cohort in self._cohorts:
-            charges = np.frombuffer(cohort.episodes.step(u[cohort.rows].tobytes())).reshape(-1, 3)
-            states = np.frombuffer(cohort.episodes.shown()).reshape(len(cohort.rows), -1)
+            charges = cohort.episodes.step(u[cohort.rows])
+            states = cohort.episodes.shown()
             rows = cohort.rows[cohort.are_running]
             self.x[rows] = states[cohort.are_running]
             self.costs[rows], self.regret[rows], self.realized[rows] = charges[cohort.are_running].T
