@@ -16,6 +16,8 @@ pub enum Value {
     Flag(bool),
     /// A whole number, exact up to 2⁶⁴.
     Count(u64),
+    /// A negative whole number, for a learner of your own.
+    Negative(i64),
     /// Any other number.
     Number(#[serde(with = "maybe_infinite")] f64),
     /// A word, such as the name of a choice.
@@ -58,9 +60,18 @@ impl Value {
     pub fn as_number(&self) -> Option<f64> {
         match *self {
             Self::Count(count) => Some(count as f64),
+            Self::Negative(whole) => Some(whole as f64),
             Self::Number(number) => Some(number),
             _ => None,
         }
+    }
+
+    /// The number that this spells if it is such a text, and otherwise itself.
+    #[doc(hidden)]
+    pub fn unquoted(self) -> Self {
+        let Self::Text(text) = &self else { return self };
+        let text = text.trim();
+        text.parse().map(Self::Count).or_else(|_| text.parse().map(Self::Number)).unwrap_or(self)
     }
 
     /// The value as a whole number, if it is one. `1e6` is.
@@ -79,6 +90,7 @@ impl fmt::Display for Value {
         match self {
             Self::Flag(flag) => write!(formatter, "{flag}"),
             Self::Count(count) => write!(formatter, "{count}"),
+            Self::Negative(whole) => write!(formatter, "{whole}"),
             Self::Number(x) if *x == 0.0 || (1e-4..1e7).contains(&x.abs()) => write!(formatter, "{x}"),
             Self::Number(x) => write!(formatter, "{x:e}"),
             Self::Text(text) => formatter.write_str(text),

@@ -120,7 +120,15 @@ impl Registry {
     /// [`SetupError`] for an unknown kind, a parameter that is bad, unknown or without effect, or a learner that needs
     /// to know more.
     pub fn recipe(&self, kind: &str, params: &Params, briefing: &Briefing) -> Result<Recipe, SetupError> {
-        let Prepared { recipe, idle, .. } = self.prepare(kind, params, briefing, None)?;
+        let Prepared { recipe, idle, known, .. } = self.prepare(kind, params, briefing, None)?;
+        for (key, matrix) in [("A", Known::A), ("B", Known::B)] {
+            if briefing.known.includes(matrix) && known.is_some_and(|known| !known.includes(matrix)) {
+                return Err(SetupError::without_effect(
+                    key,
+                    "on this learner, whose setting does not tell it that matrix",
+                ));
+            }
+        }
         match idle.iter().find(|(key, _)| params.keys().any(|given| canonical(given) == canonical(key))) {
             Some((key, reason)) => Err(SetupError::without_effect(key, reason)),
             None => Ok(recipe),

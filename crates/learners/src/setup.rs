@@ -181,7 +181,7 @@ impl<'a> Setup<'a> {
         rule: &str,
         accepts: impl Fn(f64) -> bool,
     ) -> Result<Option<f64>, SetupError> {
-        let Some(value) = self.value(key) else { return Ok(None) };
+        let Some(value) = self.value(key).map(Value::unquoted) else { return Ok(None) };
         let number = value.as_number().filter(|&x| x.is_finite() && accepts(x));
         let number =
             number.ok_or_else(|| SetupError::parameter(key, format!("is `{value}`; give {rule}")))?;
@@ -221,7 +221,7 @@ impl<'a> Setup<'a> {
     /// # Errors
     /// [`SetupError::Parameter`] for any other value.
     pub fn count(&mut self, key: &str, least: u64, default: u64) -> Result<u64, SetupError> {
-        let value = self.value(key).unwrap_or(Value::Count(default));
+        let value = self.value(key).map_or(Value::Count(default), Value::unquoted);
         let refusal =
             || SetupError::parameter(key, format!("is `{value}`; give a whole number of at least {least}"));
         let count = value.as_count().filter(|&count| count >= least).ok_or_else(refusal)?;
@@ -262,6 +262,7 @@ impl<'a> Setup<'a> {
     /// [`SetupError::Parameter`] for any other value.
     pub fn matrix(&mut self, key: &str) -> Result<Option<Matrix>, SetupError> {
         self.value(key)
+            .map(Value::unquoted)
             .map(|value| match (value.as_number(), value) {
                 (Some(number), _) => Ok(Matrix::from([[number]])),
                 (None, Value::Matrix(matrix)) => Ok(matrix),

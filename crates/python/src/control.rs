@@ -21,6 +21,7 @@ type Vector<'py> = Bound<'py, PyArray1<f64>>;
 pub enum Parameter {
     Flag(bool),
     Count(u64),
+    Negative(i64),
     Number(f64),
     Text(String),
     Matrix(PyMatrix),
@@ -82,6 +83,7 @@ impl Controller {
             let value = match parameter {
                 Parameter::Flag(flag) => Value::Flag(flag),
                 Parameter::Count(count) => Value::Count(count),
+                Parameter::Negative(whole) => Value::Negative(whole),
                 Parameter::Number(number) => Value::Number(number),
                 Parameter::Text(text) => Value::Text(text),
                 Parameter::Matrix(matrix) => Value::Matrix(matrix.0),

@@ -62,6 +62,7 @@ fn recipe(kind: &Kind, setup: &mut Setup<'_>, turn: &Turn, raised: &Raised) -> R
             match value {
                 Value::Flag(flag) => keywords.set_item(key, flag),
                 Value::Count(count) => keywords.set_item(key, count),
+                Value::Negative(whole) => keywords.set_item(key, whole),
                 Value::Number(number) => keywords.set_item(key, number),
                 Value::Matrix(matrix) => keywords.set_item(key, PyMatrix::of(matrix)),
                 other => keywords.set_item(key, other.to_string()),

@@ -170,22 +170,28 @@ impl<'a> Field<'a> {
         Ok(TomlTable { field: self.clone(), entries })
     }
 
-    /// A flag, number or text. Text that spells a number is that number.
-    pub fn scalar(&self) -> Option<Value> {
-        let number =
-            |text: &str| text.parse().map(Value::Count).or_else(|_| text.parse().map(Value::Number)).ok();
+    /// A flag, number or text, just as it was written.
+    pub fn verbatim(&self) -> Option<Value> {
         match self.value.get_ref() {
             DeValue::Boolean(flag) => Some(Value::Flag(*flag)),
-            DeValue::Integer(whole) if whole.radix() == 10 => number(whole.as_str()),
             DeValue::Integer(whole) => {
-                u64::from_str_radix(whole.as_str(), whole.radix()).ok().map(Value::Count)
+                let (digits, radix) = (whole.as_str(), whole.radix());
+                let count = u64::from_str_radix(digits, radix).map(Value::Count);
+                let exact = count.or_else(|_| i64::from_str_radix(digits, radix).map(Value::Negative)).ok();
+                exact.or_else(|| digits.parse().ok().filter(|_| radix == 10).map(Value::Number))
             }
-            DeValue::Float(float) => number(float.as_str()),
-            DeValue::String(text) => {
-                Some(number(text.trim()).unwrap_or_else(|| Value::Text(text.to_string())))
-            }
+            DeValue::Float(float) => float.as_str().parse().ok().map(Value::Number),
+            DeValue::String(text) => Some(Value::Text(text.to_string())),
             _ => None,
         }
+    }
+
+    /// As [`Self::verbatim`], but text that spells a number is that number, and −3 is −3.0.
+    pub fn scalar(&self) -> Option<Value> {
+        Some(match self.verbatim()?.unquoted() {
+            Value::Negative(whole) => Value::Number(whole as f64),
+            value => value,
+        })
     }
 
     pub fn as_text(&self) -> Option<&'a str> {

@@ -24,7 +24,7 @@ pub(crate) fn read_joined(
     let documents = [host.parse()?, guests.parse()?, flags.parse()?];
     let guests = Field::root(guests, &documents[1]).table()?.only(&GUEST_KEYS)?;
     let guests = guests.overlaid_with(&Field::root(flags, &documents[2]).table()?);
-    let (has_sweep, has_plants) = (has_sweep(&guests)?, guests.get("plant").is_some());
+    let (has_sweep, has_plants) = (has_sweep(&guests, vocabulary)?, guests.get("plant").is_some());
 
     let mut replacements = guests.clone();
     replacements.entries.retain(|(key, _)| canonical(key) != "learner");
@@ -40,8 +40,9 @@ pub(crate) fn read_joined(
 }
 
 /// A list of settings gives tuning nothing to choose.
-fn has_sweep(guests: &TomlTable<'_>) -> Result<bool> {
-    let learners = guests.read("learner", learner::read)?.unwrap_or_default();
+fn has_sweep(guests: &TomlTable<'_>, vocabulary: Vocabulary<'_>) -> Result<bool> {
+    let learners =
+        guests.read("learner", |field| learner::read(field, vocabulary.registry))?.unwrap_or_default();
     let mut in_setting = learners.iter().map(|learner| {
         let known = learner.params.iter().find(|(key, _)| canonical(key) == "known");
         (&learner.table_name, known.map(|(_, value)| value.to_string()))

@@ -1,7 +1,7 @@
 //! `[[learner]]` tables, with their sweeps expanded into labelled learners.
 
 use itertools::Itertools;
-use lqrbench_learners::internal::{BUILT_IN_PREFIX, canonical};
+use lqrbench_learners::internal::{BUILT_IN_PREFIX, PRIORS, canonical};
 use lqrbench_learners::{Params, Registry, SetupError, Value};
 
 use super::field::{Field, TomlTable, is_hidden};
@@ -58,7 +58,7 @@ struct Choice<'a> {
     is_swept: bool,
 }
 
-pub(super) fn read<'a>(field: &Field<'a>) -> Result<Vec<LearnerSpec<'a>>> {
+pub(super) fn read<'a>(field: &Field<'a>, registry: &Registry) -> Result<Vec<LearnerSpec<'a>>> {
     let tables = field.one_or_more(limits::LEARNERS)?.iter().map(Field::table).collect::<Result<Vec<_>>>()?;
     let kind = |table: &TomlTable<'_>| {
         table.require("kind", "`kind = \"…\"`, with a learner from `lqrbench list`")?.name()
@@ -66,7 +66,7 @@ pub(super) fn read<'a>(field: &Field<'a>) -> Result<Vec<LearnerSpec<'a>>> {
     let kinds = tables.iter().map(kind).collect::<Result<Vec<_>>>()?;
     let mut learners: Vec<LearnerSpec<'a>> = Vec::new();
     for (table, kind) in tables.iter().zip(&kinds) {
-        let sweeps = sweeps(table)?;
+        let sweeps = sweeps(table, registry.is_added(kind))?;
         let count = sweeps.iter().fold(1usize, |count, sweep| count.saturating_mul(sweep.values.len()));
         if count > limits::LEARNERS - learners.len() {
             let problem = format!(
@@ -110,8 +110,12 @@ pub(super) fn table_named(field: &Field<'_>, learners: &[LearnerSpec<'_>]) -> Re
 
 /// Adds the learners of `field` to some `hosts`, and returns the names of their tables. A host with a guest's name
 /// is renamed, so that users can call their learners what they like.
-pub(super) fn admit<'a>(field: &Field<'a>, hosts: &mut Vec<LearnerSpec<'a>>) -> Result<Vec<String>> {
-    let guests = read(field)?;
+pub(super) fn admit<'a>(
+    field: &Field<'a>,
+    hosts: &mut Vec<LearnerSpec<'a>>,
+    registry: &Registry,
+) -> Result<Vec<String>> {
+    let guests = read(field, registry)?;
     let names = guests.iter().map(|guest| guest.table_name.clone()).dedup().collect_vec();
     for host in hosts.iter_mut() {
         let name = host_name(&host.table_name, &names);
@@ -138,10 +142,11 @@ pub(crate) fn host_name(name: &str, guests: &[String]) -> String {
     name
 }
 
-fn sweeps<'a>(table: &TomlTable<'a>) -> Result<Vec<Sweep<'a>>> {
+/// `is_users` is whether the kind is one that a program has added.
+fn sweeps<'a>(table: &TomlTable<'a>, is_users: bool) -> Result<Vec<Sweep<'a>>> {
     let parameters =
         table.entries.iter().filter(|(key, _)| !matches!(canonical(key).as_str(), "kind" | "name"));
-    parameters.map(|(key, field)| Ok(Sweep { key, values: values(key, field)? })).collect()
+    parameters.map(|(key, field)| Ok(Sweep { key, values: values(key, field, is_users)? })).collect()
 }
 
 fn labelled<'c>(name: &str, choices: impl Iterator<Item = &'c Choice<'c>>) -> String {
@@ -149,18 +154,15 @@ fn labelled<'c>(name: &str, choices: impl Iterator<Item = &'c Choice<'c>>) -> St
 }
 
 /// The values of a parameter. A flat list is a sweep, except for a prior, where it is a column.
-fn values(key: &str, field: &Field<'_>) -> Result<Vec<Value>> {
+fn values(key: &str, field: &Field<'_>, is_users: bool) -> Result<Vec<Value>> {
     let nested = field.list().is_some_and(|items| items.iter().any(|item| item.list().is_some()));
-    if nested || field.is_table() || canonical(key).ends_with("-prior") {
+    let is_prior = PRIORS.iter().any(|prior| canonical(prior) == canonical(key));
+    if nested || field.is_table() || is_prior {
         let matrix = matrix::read(field, key, Shape::new(None, None))?;
         let flat_column = !nested && field.list().is_some() && canonical(key) == "b-prior";
         return Ok(vec![Value::Matrix(if flat_column { matrix.t() } else { matrix })]);
     }
-    let value = |item: &Field<'_>| match item.scalar() {
-        Some(Value::Text(_)) => item.name().map(Value::Text),
-        Some(value) if !value.as_number().is_some_and(f64::is_nan) => Ok(value),
-        _ => Err(item.expected("a number, a word, or a list of them")),
-    };
+    let value = |item: &Field<'_>| one_value(item, is_users);
     let values: Vec<Value> = field.one_or_more(limits::LEARNERS)?.iter().map(value).collect::<Result<_>>()?;
     match values.iter().map(Value::to_string).duplicates().next() {
         None => Ok(values),
@@ -168,5 +170,22 @@ fn values(key: &str, field: &Field<'_>) -> Result<Vec<Value>> {
             "has {twice} twice, and a list is a sweep; remove one. To pass the list itself, write \
              `lqrbench.Whole([…])` in Python, or a matrix `[[…]]` in a file"
         ))),
+    }
+}
+
+/// A user's learner gets it just as it was written, since "007" may be a name and a path may have two spaces.
+fn one_value(item: &Field<'_>, is_users: bool) -> Result<Value> {
+    match if is_users { item.verbatim() } else { item.scalar() } {
+        Some(Value::Text(text))
+            if is_users && text.chars().count() <= limits::NAME && !text.contains(is_hidden) =>
+        {
+            Ok(Value::Text(text))
+        }
+        Some(Value::Text(_)) if is_users => {
+            Err(item.expected(&format!("at most {} printable characters", limits::NAME)))
+        }
+        Some(Value::Text(_)) => item.name().map(Value::Text),
+        Some(value) if !value.as_number().is_some_and(f64::is_nan) => Ok(value),
+        _ => Err(item.expected("a number, a word, or a list of them")),
     }
 }

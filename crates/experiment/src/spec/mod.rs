@@ -153,13 +153,13 @@ fn model(reading: &Reading<'_>) -> Result<Model> {
     let plants = variants(root, "plant", vocabulary.families)?;
     let learner_field =
         root.require("learner", "a `[[learner]]` table with `kind = \"…\"`, from `lqrbench list`")?;
-    let mut learners = learner::read(learner_field)?;
+    let mut learners = learner::read(learner_field, vocabulary.registry)?;
     model.design.reference = root.read("reference", |field| learner::table_named(field, &learners))?;
     if guests.is_some() {
         learner::keep_built_in(&mut learners, vocabulary.registry);
     }
     if let Some(field) = guests.as_ref().and_then(|guests| guests.get("learner")) {
-        let guests = learner::admit(field, &mut learners)?;
+        let guests = learner::admit(field, &mut learners, vocabulary.registry)?;
         model.design.reference = model.design.reference.map(|name| host_name(&name, &guests));
         model.design.guests = guests;
     }

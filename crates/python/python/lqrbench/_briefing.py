@@ -60,8 +60,7 @@ class Briefing(_Told):
         horizon: The number of steps in the run.
         memory: Under a disturbance, regret is measured against the policies that answer this many of its past
             values.
-        rng: This seed's own random numbers. Draw only from it, or the run cannot be repeated. The call that computes
-            the seeds warns if NumPy's global generator was used, as by `np.random.randn`.
+        rng: This seed's own random numbers. Draw only from it, or the run cannot be repeated.
     """
 
     rng: np.random.Generator

@@ -13,7 +13,7 @@ from ._arrays import Array, matrix, real, whole_number
 from ._attributes import misspellings
 from ._kind import Kind
 from ._learner import Plan
-from ._objects import as_word
+from ._objects import BRIEFING_KEYS, Objects, Whole
 from ._riccati import cross_term
 
 
@@ -32,7 +32,7 @@ class Controller:
         horizon: How many steps the run will have. If you do not know, give "auto" any horizon and `anytime=True`.
         sigma: The standard deviation of the noise on each state. Give it or `W`, since the default of 1 is unlikely
             to suit your plant's units.
-        W: The covariance of the noise, which replaces `sigma`. "auto" sizes its exploration by it, so far too large
+        W: The covariance of the noise, in place of `sigma`. "auto" sizes its exploration by it, so far too large
             a W shakes the plant hard, and can keep it on K0. Too small a one usually does less harm.
         N: The cross term of the cost xᵀQx + uᵀRu + 2xᵀNu, of shape (d, k).
         A: The state matrix, if the learner is to know it.
@@ -62,7 +62,7 @@ class Controller:
         R: ArrayLike,
         K0: ArrayLike,
         horizon: float,
-        sigma: float = 1.0,
+        sigma: float | None = None,
         W: ArrayLike | None = None,
         N: ArrayLike | None = None,
         A: ArrayLike | None = None,
@@ -84,13 +84,21 @@ class Controller:
             raise _native.InputError(
                 'with both A and B there is nothing to learn; give one, use `dare`, or set a class\'s `known` to "both"'
             )
+        if sigma is not None and W is not None:
+            raise _native.InputError("`sigma` and `W` both set the noise; remove one")
         k0 = matrix("K0", K0)
         k, d = k0.shape
         self._states, self._inputs = d, k
         costs = [matrix("Q", Q, identity=d), matrix("R", R, identity=k)]
         told = (None if A is None else matrix("A", A), None if B is None else matrix("B", B, column=d > 1))
         w = None if W is None else matrix("W", W, identity=d)
-        conditions = (sigma, w, int(horizon), seed, whole_number("seed_index", seed_index or 0))
+        conditions = (
+            1.0 if sigma is None else sigma,
+            w,
+            int(horizon),
+            seed,
+            whole_number("seed_index", seed_index or 0),
+        )
         matrices = [*costs, cross_term(0 if N is None else N, d, k), k0]
         made_from = (kind, params, matrices, told, conditions)
         self._inner = _native_controller(*made_from)
@@ -226,10 +234,12 @@ def _native_controller(
     told: tuple[Array | None, Array | None],
     conditions: tuple[float, Array | None, int, int, int],
 ) -> _native.Controller:
-    objects: dict[str, Any] = {}
-    if not isinstance(kind, str):
-        params = {key: as_word(value, objects) for key, value in params.items()}
-    given = {key: matrix(key, value, column=True) if np.ndim(value) else value for key, value in params.items()}
+    objects, given = Objects(), {}
+    for key, value in params.items():
+        if not isinstance(kind, str) and key.lower() not in BRIEFING_KEYS:
+            given[key] = objects.stand_in(key, Whole(value) if isinstance(value, Mapping) else value)
+        elif value is not None:
+            given[key] = matrix(key, value, column=True) if np.ndim(value) else value
     if isinstance(kind, str):
         return _native.Controller(kind, [], matrices, told, conditions, given)
     kinds = [Kind.of("learner", kind, objects, is_stored=False)]

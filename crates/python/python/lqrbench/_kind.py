@@ -15,6 +15,7 @@ from ._fingerprint import class_fingerprint
 from ._learner import PlanFields, planner
 from ._native import InputError, Normals
 from ._notes import add_note, named_seeds
+from ._objects import Objects
 
 GUEST_PREFIX = "own-"
 """Goes before the name of a class on the leaderboard, to make its kind."""
@@ -37,12 +38,11 @@ class Kind(NamedTuple):
     """None for a learner that plans."""
     one_seed: bool
     learner: Callable[..., Any]
-    objects: dict[str, Any]
-    """Parameters, by the word that stands for each."""
+    objects: Objects
     fails_alone: bool = False
 
     @classmethod
-    def of(cls, name: str, learner: Any, objects: dict[str, Any], is_stored: bool = True) -> "Kind":
+    def of(cls, name: str, learner: Any, objects: Objects, is_stored: bool = True) -> "Kind":
         plans, acts = (callable(getattr(learner, method, None)) for method in ("plan", "act"))
         if not isinstance(learner, type) or not (plans or acts):
             raise InputError(
@@ -82,6 +82,7 @@ class Kind(NamedTuple):
     ) -> Callable[..., object]:
         """The function that starts a learner on one plant, for a seed or for a batch of them."""
         d, k = len(matrices[0]), len(matrices[1])
+        originals = {key: self.objects.original(key, value) for key, value in params.items()}
 
         def build(briefing: type, seeds: Sequence[int], /, **rest: object) -> Any:
             # Each learner gets its own arrays, so that none can change another's.
@@ -89,7 +90,7 @@ class Kind(NamedTuple):
             a, b = (prior[:, :d] if told[0] else None), (prior[:, d:] if told[1] else None)
             rest |= {"has_stabilizing_gain": told[2], "memory": memory}
             given = briefing(Q=q, R=r, N=n, K0=k0, sigma=sigma, W=w, horizon=horizon, A=a, B=b, prior=prior, **rest)
-            own = {key: self._parameter(value) for key, value in params.items()}
+            own = deepcopy(originals)
             try:
                 return self.learner(given, **own)
             except Exception as error:
@@ -117,7 +118,3 @@ class Kind(NamedTuple):
         if self.batch is None:
             return start_planning
         return start_one_by_one if self.one_seed else start_together
-
-    def _parameter(self, value: Any) -> Any:
-        """One learner's own copy."""
-        return value.copy() if isinstance(value, np.ndarray) else deepcopy(self.objects.get(value, value))

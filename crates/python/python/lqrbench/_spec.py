@@ -10,7 +10,7 @@ import numpy as np
 
 from ._arrays import is_state_space, real
 from ._native import InputError
-from ._objects import as_word
+from ._objects import BRIEFING_KEYS, Objects, is_sweep
 
 _DEEPEST = 16
 
@@ -27,8 +27,8 @@ class Extras:
 
     classes: dict[str, type]
     """Learners, by the name that stands for each."""
-    objects: dict[str, Any] = field(default_factory=dict)
-    """Their parameters, by the word that stands for each."""
+    objects: Objects = field(default_factory=Objects)
+    """Their parameters."""
     swept: set[str] = field(default_factory=set)
     """The names of their parameters that were given as flat lists."""
     warnings: list[str] = field(default_factory=list)
@@ -73,19 +73,18 @@ def _learner(table: Any, extras: Extras) -> Any:
     if not isinstance(kind, str) or kind not in extras.classes:
         return table
 
-    def parameter(value: Any) -> Any:
-        is_sweep = type(value) is list and not any(isinstance(item, list) for item in value)
-        return [as_word(item, extras.objects) for item in value] if is_sweep else as_word(value, extras.objects)
-
-    extras.swept |= {key for key, value in table.items() if _is_flat_list(value)}
-    named = {"name": kind} if extras.prefix and "name" not in table else {}
-    return {key: extras.prefix + kind if key == "kind" else parameter(value) for key, value in table.items()} | named
-
-
-def _is_flat_list(value: object) -> bool:
-    if isinstance(value, list | tuple):
-        return all(isinstance(item, int | float | str) for item in value)
-    return isinstance(value, np.ndarray) and value.ndim == 1
+    written = {**table, "kind": extras.prefix + kind}
+    if extras.prefix:
+        written.setdefault("name", kind)
+    for key, value in table.items():
+        if str(key).lower() in ("kind", "name", *BRIEFING_KEYS):
+            continue
+        if is_sweep(value):
+            extras.swept.add(key)
+            written[key] = [extras.objects.stand_in(key, item, is_swept=True) for item in value]
+        else:
+            written[key] = extras.objects.stand_in(key, value)
+    return written
 
 
 def _plant(table: Any, extras: Extras) -> Any:
