@@ -4,12 +4,15 @@ from collections.abc import Mapping
 from copy import deepcopy
 from dataclasses import dataclass, field
 from typing import Any
-from warnings import warn
+
+import numpy as np
 
 from . import _native
 from ._arrays import Array
 from ._floor import Floor
-from ._spec import Extras, Tabled, to_toml
+from ._spec import Extras, Tabled, plant_table, to_toml
+
+_MATRICES = ("A", "B", "Q", "R", "N", "W", "K0", "C", "V")
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -17,6 +20,9 @@ class Plant(Tabled):
     """A plant's matrices, as `lqrbench.plant` returns them. It can be the `plant` of an experiment's dict.
 
     The plant is x⁺ = Ax + Bu + w, with d states and k inputs. A step costs xᵀQx + uᵀRu + 2xᵀNu.
+
+    The arrays are read-only. To vary one, write `dataclasses.replace(plant, R=10 * plant.R)`. The floor follows, and
+    so does a K0 that was not given.
 
     Attributes:
         A: The state matrix, of shape (d, d).
@@ -40,16 +46,52 @@ class Plant(Tabled):
     N: Array
     W: Array
     K0: Array
-    floor: Floor
+    floor: Floor = field(init=False)
     C: Array | None = None
     V: Array | None = None
-    _table: Any = field(repr=False)
+    _table: dict[str, Any] = field(repr=False)
+    _as_read: dict[str, Array] = field(repr=False)
+    """The matrices that the table gives, which show what has been changed since."""
+
+    def __post_init__(self) -> None:
+        self._read(self._as_table())
+
+    def _read(self, table: Any) -> None:
+        read = native_plant(table)
+        shown = dict.fromkeys(_MATRICES) | read.matrices()
+        for matrix in shown.values():
+            if matrix is not None:
+                matrix.flags.writeable = False
+        b, a, none = read.floors()
+        (table,) = table if isinstance(table, list | tuple) else [table]
+        vars(self).update(shown, floor=Floor(b=b, a=a, none=none))
+        vars(self).update(_table=deepcopy(plant_table(table)), _as_read=read.matrices())
+
+    def _as_table(self) -> dict[str, Any]:
+        now = {name: getattr(self, name) for name in _MATRICES}
+        changed = {name: value for name, value in now.items() if not _is_same(value, self._as_read.get(name))}
+        given = {str(key).lower(): value for key, value in self._table.items()}
+        # A key whose value is None is left out.
+        if "W" in changed:
+            if isinstance(given.get("noise"), Mapping) and "shift" in given["noise"]:
+                raise _native.InputError("this plant's W includes its mixture's shift; change the key `W` of its dict")
+            changed["sigma"] = None
+        if changed.keys() & {"A", "B"} and given.get("continuous"):
+            if given.get("change"):
+                raise _native.InputError("this plant's changes are in continuous time; change `A` or `B` in its dict")
+            changed |= {"A": self.A, "B": self.B, "continuous": False, "dt": None}
+        if "C" in changed and self.C is None:
+            changed["V"] = None
+        kept = {key: value for key, value in self._table.items() if str(key).lower() not in map(str.lower, changed)}
+        return kept | changed
+
+
+def _is_same(value: Any, as_read: Array | None) -> bool:
+    return value is None if as_read is None else np.array_equal(value, as_read)
 
 
 def plant(table: str | Mapping[str, Any]) -> Plant:
     """Gives a plant's matrices, as an experiment would read them.
-
-    The arrays are read-only. To vary one, give it as a key, as in `{"name": "uav", "R": 10}`.
 
     Args:
         table: A name from the catalogue, such as "laplacian", or a dict with the keys of an experiment's `[plant]`
@@ -61,17 +103,10 @@ def plant(table: str | Mapping[str, Any]) -> Plant:
     Raises:
         InputError: For a plant that `run` would refuse, and for a sweep of plants.
     """
-    read = native_plant(table)
-    matrices = read.matrices()
-    for matrix in matrices.values():
-        matrix.flags.writeable = False
-    b, a, none = read.floors()
-    return Plant(**matrices, floor=Floor(b=b, a=a, none=none), _table=deepcopy(table))
+    made = object.__new__(Plant)
+    made._read(table)
+    return made
 
 
 def native_plant(table: str | Mapping[str, Any] | Plant) -> _native.Plant:
-    extras = Extras({})
-    text = to_toml({"plant": table}, extras)
-    for warning in extras.warnings:
-        warn(warning, stacklevel=3)
-    return _native.Plant(text)
+    return _native.Plant(to_toml({"plant": table}, Extras({})))

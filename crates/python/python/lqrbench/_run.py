@@ -77,7 +77,7 @@ def run(
     - A `plant` may be a name from the catalogue, or a result of `lqrbench.plant`.
     - A `plant` may also be `{"system": ss, "Q": Q, "R": R}`, where `ss` is a `StateSpace` of python-control or
       SciPy. One in continuous time also needs the sampling time `"dt"`. The system's output matrix is used only if
-      you give it as the key `"C"`, and a warning says so.
+      you give it as the key `"C"`. A feedthrough D is then refused, unless you add `"ignore": ["D"]`.
     - A `learner`, or its `kind`, may be the name of a built-in kind, or your own class (see `Learner` and `Actor`).
       Kinds match in any letter case. So beside a class called `Greedy`, the built-in one is `"built-in-greedy"`.
     - A parameter of your class may be any picklable object, None too. Each object of the class gets its own copy,

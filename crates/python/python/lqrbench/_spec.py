@@ -2,6 +2,7 @@
 
 import json
 import os
+from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -11,14 +12,16 @@ import numpy as np
 from ._arrays import is_state_space, real
 from ._native import InputError
 from ._objects import BRIEFING_KEYS, Objects, is_sweep
+from ._systems import with_matrices
 
 _DEEPEST = 16
 
 
-class Tabled:
-    """A plant that keeps the table that it was read from, and stands for it in a spec."""
+class Tabled(ABC):
+    """A plant that stands for a table in a spec."""
 
-    _table: Any
+    @abstractmethod
+    def _as_table(self) -> dict[str, Any]: ...
 
 
 @dataclass
@@ -41,7 +44,8 @@ def to_toml(spec: Mapping[str, Any], extras: Extras) -> str:
     for key, value in spec.items():
         if str(key).lower() in ("plant", "tuning_plant", "learner") and value is not None:
             tables = value if isinstance(value, list | tuple) else [value]
-            value = [(_learner if str(key).lower() == "learner" else _plant)(table, extras) for table in tables]
+            is_learner = str(key).lower() == "learner"
+            value = [_learner(table, extras) if is_learner else plant_table(table) for table in tables]
         if value is not None:
             lines.append(f"{_text(key)} = {_value(str(key), value, 0)}\n")
         if str(key).lower() == "learner" and value is not None:
@@ -87,31 +91,24 @@ def _learner(table: Any, extras: Extras) -> Any:
     return written
 
 
-def _plant(table: Any, extras: Extras) -> Any:
+def plant_table(table: Any) -> Any:
+    """Any form of a plant as a table with the keys of a file."""
     if isinstance(table, Tabled):
-        return _plant(table._table, extras)
+        return table._as_table()
     if isinstance(table, str):
         return {"name": table}
-    if is_state_space(table):
-        raise InputError('a StateSpace has no costs; give the plant as {"system": system, "Q": ..., "R": ...}')
-    if not isinstance(table, Mapping) or not is_state_space(table.get("system")):
+    if is_state_space(table) or hasattr(table, "to_ss"):
+        raise InputError('a model has no costs; give the plant as {"system": state_space, "Q": ..., "R": ...}')
+    if not isinstance(table, Mapping):
         return table
-    system = table["system"]
-    rest = {key: value for key, value in table.items() if key != "system"}
-    if not np.array_equal(system.C, np.eye(len(system.A))) and "c" not in map(str.lower, map(str, rest)):
-        extras.warnings.append(
-            "`plant.system` has an output matrix C, which is not used: the learner sees the whole state. "
-            'To show it only the outputs, add the keys "C": system.C and "V". '
-            "Otherwise give the system's A and B in its place."
-        )
-    # Continuous time is dt = 0 in python-control and dt = None in SciPy. python-control's None leaves it open.
-    is_scipys = any(base.__module__.startswith("scipy.") for base in type(system).__mro__)
-    if system.dt is None and "continuous" not in rest and not is_scipys:
-        raise InputError("`plant.system` has no time base; set `continuous` to True or False")
-    continuous = rest.get("continuous", True) if system.dt is None else not system.dt
-    if rest.get("continuous", continuous) != continuous or (not continuous and "dt" in rest) or {"A", "B"} & {*rest}:
-        raise InputError("`plant.system` already sets A, B and the time base; remove the keys that repeat it")
-    return {"A": system.A, "B": system.B, **rest, "continuous": continuous}
+    table = table if table.get("system") is None else with_matrices(table)
+    return {key: _recording(value) if str(key).lower() == "disturbance" else value for key, value in table.items()}
+
+
+def _recording(value: Any) -> Any:
+    """A data frame of pandas or polars goes as delimited text, so that its headings and its index can show a clock."""
+    write = getattr(value, "to_csv", None) or getattr(value, "write_csv", None)
+    return value if write is None else write()
 
 
 def _text(value: object) -> str:
