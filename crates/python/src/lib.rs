@@ -15,9 +15,11 @@ mod riccati;
 mod run;
 mod stored;
 
+use std::collections::BTreeMap;
 use std::ffi::OsString;
 
 use lqrbench::{Registry, Stream};
+use numpy::PyArray1;
 use pyo3::exceptions::{PyOSError, PyRuntimeError, PyValueError};
 use pyo3::prelude::*;
 
@@ -51,13 +53,18 @@ fn cli(py: Python<'_>, arguments: Vec<OsString>) -> u8 {
 }
 
 #[pyfunction]
-fn half_width(seeds: u64) -> f64 {
-    lqrbench::internal::half_width(seeds)
+fn mean_interval(value: f64, se: f64, seeds: u64) -> [f64; 2] {
+    lqrbench::internal::mean_interval(value, se, seeds)
 }
 
 #[pyfunction]
-fn share_interval(hits: u64, seeds: u64) -> (f64, f64) {
-    lqrbench::internal::share_interval(hits, seeds)
+fn share(hits: u64, seeds: u64) -> [f64; 3] {
+    lqrbench::internal::share(hits, seeds)
+}
+
+#[pyfunction]
+fn curve_point(values: &Bound<'_, PyArray1<f64>>) -> PyResult<BTreeMap<&'static str, f64>> {
+    Ok(lqrbench::internal::curve_point(arrays::entries(values)?).into_iter().flatten().collect())
 }
 
 #[pyfunction]
@@ -88,8 +95,9 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(riccati::floor, module)?)?;
     module.add_function(wrap_pyfunction!(riccati::check_costs, module)?)?;
     module.add_function(wrap_pyfunction!(cli, module)?)?;
-    module.add_function(wrap_pyfunction!(half_width, module)?)?;
-    module.add_function(wrap_pyfunction!(share_interval, module)?)?;
+    module.add_function(wrap_pyfunction!(mean_interval, module)?)?;
+    module.add_function(wrap_pyfunction!(curve_point, module)?)?;
+    module.add_function(wrap_pyfunction!(share, module)?)?;
     module.add_function(wrap_pyfunction!(sane_height, module)?)?;
     module.add_function(wrap_pyfunction!(shown_number, module)?)?;
     module.add_function(wrap_pyfunction!(shown_mean, module)?)?;

@@ -226,3 +226,25 @@ def test_a_sweep_of_priming_gives_the_share_of_stabilizing_gains_and_their_subop
         results.runs.filter(plant="laplacian (priming=200)")["suboptimality"].median()
     )
     assert len(results.plot(against="priming").get_lines()) == 1
+
+
+def test_the_share_of_stabilizing_gains_is_over_all_seeds():
+    class Half:
+        one_seed = True
+
+        def __init__(self, briefing):
+            self.gain = np.array([[-0.5]]) if briefing.rng.random() < 0.25 else None
+
+        def act(self, t, x):
+            return 0 * x
+
+        def report(self):
+            return {"gain": self.gain}
+
+    plant = {"A": 1.1, "B": 1, "Q": 1, "R": 1}
+    spec = {"horizon": 1, "seeds": 200, "priming": {"steps": [5, 10]}, "plant": plant, "learner": Half}
+    results = lqrbench.run(spec, progress=False)
+    share = results.runs["suboptimality"].is_finite().mean()
+    assert 0.15 < share < 0.35 and f"| Half | 5 | {100 * share:.3g}% |" in results.report
+    (line,) = results.plot("stabilizing", against="priming").get_lines()
+    assert line.get_ydata() == pytest.approx([share, share])

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
+use lqrbench_learners::internal::Quantity;
 use rayon::prelude::*;
 
 use crate::stats::{Estimate, Interval, quantiles};
@@ -38,7 +39,8 @@ impl Band {
         (self.t as f64, self.median, Interval { low: self.q25, high: self.q75 })
     }
 
-    fn of(t: u64, mut values: Vec<f64>) -> Option<Self> {
+    /// `None` without any value.
+    pub fn of(t: u64, mut values: Vec<f64>) -> Option<Self> {
         let mean = Estimate::mean(values.iter().copied());
         let finite = values.iter().filter(|value| value.is_finite()).count() as u64;
         let [q05, q25, median, q75, q95] = quantiles(&mut values, [0.05, 0.25, 0.5, 0.75, 0.95]);
@@ -85,7 +87,11 @@ impl<'a> Pass<'a> {
 
     pub fn finish(self, curves: &mut Curves) {
         let times = &self.checkpoints[self.kept];
-        for (name, values) in self.values {
+        for (name, mut values) in self.values {
+            // Where other seeds have a first gain, one that has none has not stabilized the plant.
+            if name == Quantity::Suboptimality.name() && times[0] == 1 && !values[0].is_empty() {
+                values[0].resize(self.seeds, f64::INFINITY);
+            }
             let bands = times.par_iter().zip(values).filter_map(|(&t, values)| Band::of(t, values));
             curves.entry(name).or_default().par_extend(bands);
         }

@@ -12,6 +12,7 @@ pub use super::cli::cli_with;
 pub use super::replay::{Replay, Wanted};
 pub use super::report::load;
 use super::{Experiment, Library, Results, RunOptions};
+use crate::analysis::Band;
 use crate::error::{Error, Result};
 pub use crate::model::floors;
 use crate::model::{IN_PYTHON, Truth, UNNAMED};
@@ -148,15 +149,30 @@ pub fn first_failure(results: &Results) -> Option<String> {
     results.analysis.as_ref()?.runs().find_map(|run| Some(run.stats.failures.as_ref()?.cause.clone()))
 }
 
-/// The exact 95% interval for a share of the seeds.
-pub fn share_interval(hits: u64, seeds: u64) -> (f64, f64) {
+/// The share of some seeds, with the ends of its exact 95% interval.
+pub fn share(hits: u64, seeds: u64) -> [f64; 3] {
     let Interval { low, high } = binomial_interval(hits, seeds, 1);
-    (low, high)
+    [hits as f64 / seeds as f64, low, high]
 }
 
-/// The half-width of the 95% interval for a mean over so many seeds, in standard errors.
-pub fn half_width(seeds: u64) -> f64 {
-    Estimate { value: 0.0, se: 1.0, count: seeds }.interval().high
+/// The ends of the 95% interval for a mean over so many seeds.
+pub fn mean_interval(value: f64, se: f64, seeds: u64) -> [f64; 2] {
+    let Interval { low, high } = Estimate { value, se, count: seeds }.interval();
+    [low, high]
+}
+
+/// The statistics that `curves.csv` would have of these values, by the name of their column. `None` without any value.
+pub fn curve_point(values: Vec<f64>) -> Option<[(&'static str, f64); 7]> {
+    let Band { mean, q05, q25, median, q75, q95, .. } = Band::of(0, values)?;
+    Some([
+        ("mean", mean.value),
+        ("se", mean.se),
+        ("q05", q05),
+        ("q25", q25),
+        ("median", median),
+        ("q75", q75),
+        ("q95", q95),
+    ])
 }
 
 /// A number as reports print it, to so many significant digits.

@@ -55,7 +55,7 @@ pub(super) fn section(analysis: &Analysis) -> Document {
     page.heading(2, "The first gain, against priming");
     page.paragraph(
         "Each learner is shown so many steps of data, and then chooses the gain K of its first step. Its suboptimality is \
-         J(K)/J⋆ − 1, which is infinite if K does not stabilize the plant. A share has its exact 95% interval. A learner \
+         J(K)/J⋆ − 1, which is infinite if K does not stabilize the plant, or if a seed has no gain. A share has its exact 95% interval. A learner \
          that falls back on K0 when it finds no gain is credited with K0.",
     );
     for (place, (plant, gains)) in by_plant.iter().enumerate() {

@@ -10,7 +10,7 @@ import polars as pl
 from . import _axes
 from ._arrays import Array
 from ._axes import Line
-from ._native import InputError, half_width, share_interval, shown_number
+from ._native import InputError, curve_point, mean_interval, share, shown_number
 from ._powers import with_e
 
 Row = dict[str, Any]
@@ -36,19 +36,8 @@ def curves_of(runs: pl.DataFrame, quantity: str) -> pl.DataFrame:
         raise InputError(f"no learner has an `{quantity}`; have yours report its estimate")
     rows = []
     for row, values in zip(groups.select(keys).to_dicts(), groups[quantity], strict=True):
-        ranked = np.sort(values.to_numpy())
-        with np.errstate(invalid="ignore", over="ignore"):
-            mean, se = ranked.mean(), ranked.std(ddof=1) / len(ranked) ** 0.5 if len(ranked) > 1 else np.nan
-        quantiles = {name: _quantile(ranked, level) for level, name in _QUANTILES.items()}
-        rows.append({**row, "quantity": quantity, "mean": mean, "se": se, "seeds": len(ranked), **quantiles})
+        rows.append({**row, "quantity": quantity, "seeds": len(values), **curve_point(values.to_numpy())})
     return pl.DataFrame(rows)
-
-
-def _quantile(ranked: Array, level: float) -> float:
-    """As NumPy's, which would give NaN between two infinite values."""
-    place = level * (len(ranked) - 1)
-    below, above = ranked[int(np.floor(place))], ranked[int(np.ceil(place))]
-    return float(below if below == above else below + place % 1 * (above - below))
 
 
 def floors_in(fits: pl.DataFrame) -> Floors:
@@ -136,13 +125,11 @@ def _floor_lines(plant: str, learners: list[Line], floors: Floors) -> list[Line]
 def _heights(rows: list[Row], statistic: str, band: Band) -> tuple[Array, tuple[Array, Array] | None]:
     """A line, and the edges of its band."""
     if statistic == "share":
-        middle = _column(rows, "finite") / _column(rows, "seeds")
-        low, high = np.transpose([share_interval(row["finite"], row["seeds"]) for row in rows])
+        middle, low, high = np.transpose([share(row["finite"], row["seeds"]) for row in rows])
     elif statistic == "mean":
         middle = _column(rows, "mean")
-        margin = _column(rows, "se") * [half_width(row["seeds"]) for row in rows]
-        with np.errstate(invalid="ignore"):
-            low, high = middle - margin, middle + margin
+        points = zip(middle, _column(rows, "se"), (row["seeds"] for row in rows), strict=True)
+        low, high = np.transpose([mean_interval(*point) for point in points])
     else:
         middle = _column(rows, "median")
         low, high = (_column(rows, _QUANTILES[level]) for level in band or (0.5, 0.5))
