@@ -44,6 +44,11 @@ impl Plant {
         py.detach(|| internal::floors(&self.0.oracle))
     }
 
+    /// About what a good policy pays for one step.
+    fn step_cost(&self) -> f64 {
+        self.0.oracle.step_cost()
+    }
+
     /// The steps of its recorded disturbance, if it has one.
     fn longest_run(&self) -> Option<u64> {
         self.0.oracle.scenario.as_ref()?.longest_run()

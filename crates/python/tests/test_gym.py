@@ -68,7 +68,39 @@ def test_each_environment_of_a_vector_restarts_by_itself_as_a_single_one_would()
     assert diverged == 2
 
 
+@pytest.mark.parametrize("mode", ["sync", "vector_entry_point"])
+def test_a_vector_is_made_from_a_spec_and_restarts_only_the_marked_environments(mode):
+    envs = gymnasium.make_vec(lqrbench.gym.make("two-state", horizon=3).spec, 3, mode)
+    assert envs.reset(seed=[7, None, None])[1]["seed"][0] == 7
+    rest = np.zeros(envs.action_space.shape)
+    before = envs.step(rest)[0]
+    after, info = envs.reset(seed=[4, 5, 6], options={"reset_mask": np.array([False, True, False])})
+    assert not after[1].any() and np.array_equal(after[::2], before[::2])
+    assert info["seed"][1] == 5 and info["_seed"].tolist() == [False, True, False]
+    ends = [envs.step(rest)[3].tolist() for _ in range(3)]
+    assert ends == [[False, False, False], [True, False, True], [False, True, False]]
+
+
+@pytest.mark.filterwarnings("ignore:.*render_mode")
+def test_a_render_mode_is_refused_in_the_way_that_stable_baselines_expects():
+    with pytest.raises(TypeError, match="nothing to render"):
+        gymnasium.make("lqrbench.gym:lqrbench/Plant-v0", render_mode="rgb_array", plant="two-state", horizon=3)
+
+
+@pytest.mark.parametrize(("weight", "action"), [(1, 0), (1e-40, 0), (1, 1e200), (1, np.nan)])
+def test_all_that_an_agent_is_given_is_finite_in_float32(weight, action):
+    env = lqrbench.gym.make({"A": 3, "B": 1, "Q": weight, "R": weight}, horizon=1000)
+    env.reset(seed=0)
+    given, terminated = [], False
+    while not terminated:
+        x, reward, terminated, _, info = env.step([action])
+        given += [x[0], reward]
+    assert np.isfinite(np.float32(given).sum()) and info["regret"] == np.inf
+
+
 def test_bad_input_is_refused():
+    with pytest.raises(lqrbench.InputError, match="scale Q and R down"):
+        lqrbench.gym.make({"name": "two-state", "sigma": 1e14}, horizon=5)
     with pytest.raises(lqrbench.InputError, match="horizon"):
         lqrbench.gym.make("uav", horizon=0)
     with pytest.raises(lqrbench.InputError, match="options"):

@@ -8,10 +8,11 @@ Use it to train an agent of a reinforcement-learning library. It needs the extra
 | Action | The input u |
 | Reward | The step's cost, with a minus sign |
 | `truncated` | True at the horizon |
-| `terminated` | True at a divergence: ‖x‖ or ‖u‖ passes 10⁶⁰, or is not a number |
+| `terminated` | True at a divergence: the cost or an observation passes 10³⁰, or is not a number |
 | `info` | The episode's `seed`, and its `regret` and `realized` so far, as a run gives them |
 
-`realized` is the plain sum of the costs above the optimal average. `regret` has the same mean, and less noise.
+`realized` is the plain sum of the costs above the optimal average. `regret` has the same mean, and less noise. At a
+divergence both are infinite, and the reward and the observation are cut to ±10³⁰, so that they stay finite in float32.
 
 `gymnasium.make` and `gymnasium.make_vec` know the environments as `"lqrbench.gym:lqrbench/Plant-v0"`, and take the
 keywords of `make` and `make_vec`. There is no priming and no rendering. An environment cannot be copied or pickled.
@@ -41,6 +42,10 @@ __all__ = ["Env", "VectorEnv", "make", "make_vec"]
 _ID = "lqrbench/Plant-v0"
 _UNUSED_SEEDS = (2**32, 2**63)
 """An episode without a seed draws one from this range, which no run reaches. So training never meets a test's noise."""
+
+_LARGEST = 1e30
+"""The largest cost and observation. The sum of 10⁸ such rewards is still finite in float32, which agents compute in."""
+_LARGEST_USUAL_COST = 1e-6 * _LARGEST
 
 _Table = str | Mapping[str, Any] | Plant
 _Marks = NDArray[np.bool_]
@@ -102,6 +107,11 @@ class _Plants:
             raise InputError(
                 f"the disturbance has {steps} steps, and `horizon` is {horizon}; record more, or shorten it"
             )
+        if self._plant.step_cost() > _LARGEST_USUAL_COST:
+            raise InputError(
+                f"a step costs about {self._plant.step_cost():.0e}, and an episode ends at {_LARGEST:.0e}, so that its "
+                "rewards fit float32; scale Q and R down"
+            )
         k, d = np.shape(self._plant.matrices()["K0"])
         self.observation_space = gymnasium.spaces.Box(-np.inf, np.inf, (d,), np.float64)
         self.action_space = gymnasium.spaces.Box(-max_input, max_input, (k,), np.float64)
@@ -134,8 +144,16 @@ class _Plants:
             self.x[rows] = states[cohort.are_running]
             self.costs[rows], self.regret[rows], self.realized[rows] = charges[cohort.are_running].T
             cohort.steps += 1
-            diverged[rows], reached_horizon[rows] = np.isinf(self.regret[rows]), cohort.steps == self._horizon
+            is_tame = (self.costs[rows] <= _LARGEST) & (abs(self.x[rows]).max(axis=1) <= _LARGEST)
+            diverged[rows], reached_horizon[rows] = (
+                np.isinf(self.regret[rows]) | ~is_tame,
+                cohort.steps == self._horizon,
+            )
             cohort.are_running[cohort.are_running] = ~(diverged | reached_horizon)[rows]
+        if diverged.any():
+            self.regret[diverged] = self.realized[diverged] = np.inf
+            for values in (self.costs, self.x):
+                values[diverged] = np.nan_to_num(values[diverged], nan=_LARGEST).clip(-_LARGEST, _LARGEST)
         return diverged, reached_horizon
 
     def info(self) -> dict[str, NDArray[Any]]:
@@ -163,7 +181,7 @@ class Env(gymnasium.Env[Array, Array]):
         max_input: float = math.inf,
         render_mode: None = None,
     ) -> None:
-        _refuse_extras(render_mode=render_mode)
+        _refuse_rendering(render_mode)
         self._plants = _Plants(plant, 1, horizon, master_seed, max_input)
         self.observation_space, self.action_space = self._plants.observation_space, self._plants.action_space
         arguments = {"plant": plant, "horizon": horizon, "master_seed": master_seed, "max_input": max_input}
@@ -181,7 +199,7 @@ class Env(gymnasium.Env[Array, Array]):
         Returns:
             The first observation, and `info`.
         """
-        _refuse_extras(options=options)
+        _refuse_options(options)
         seed = None if seed is None else whole_number("seed", seed)
         super().reset(seed=seed)
         self._plants.start(np.arange(1), [seed], self.np_random)
@@ -222,9 +240,13 @@ class VectorEnv(gymnasium.vector.VectorEnv[Array, Array, NDArray[Any]]):
         *,
         master_seed: int = 0,
         max_input: float = math.inf,
+        max_episode_steps: int | None = None,
         render_mode: None = None,
     ) -> None:
-        _refuse_extras(render_mode=render_mode)
+        _refuse_rendering(render_mode)
+        if max_episode_steps is not None:
+            # `gymnasium.make_vec` passes this on from an environment's `spec`.
+            horizon = min(horizon, whole_number("max_episode_steps", max_episode_steps, 1))
         self.metadata = {"autoreset_mode": AutoresetMode.NEXT_STEP}
         self.num_envs = whole_number("num_envs", num_envs, 1)
         self._plants = _Plants(plant, self.num_envs, horizon, master_seed, max_input)
@@ -235,24 +257,27 @@ class VectorEnv(gymnasium.vector.VectorEnv[Array, Array, NDArray[Any]]):
         self._are_over = np.zeros(self.num_envs, bool)
 
     def reset(
-        self, *, seed: int | Sequence[int] | None = None, options: dict[str, Any] | None = None
+        self, *, seed: int | Sequence[int | None] | None = None, options: dict[str, Any] | None = None
     ) -> tuple[Array, dict[str, Any]]:
-        """Starts an episode in every environment.
+        """Starts an episode in every environment, or in some.
 
         Args:
             seed: Which seeds of a run to take the noise from. With 5, the environments meet seeds 5, 6 and so on. A
-                list gives one for each. Without it, seeds are drawn that no run uses.
-            options: Part of Gymnasium's interface. There are none here, so leave it out.
+                list gives one for each. For None, a seed is drawn that no run uses.
+            options: With `{"reset_mask": marks}`, only the environments that are marked True start anew.
 
         Returns:
             The first observations, and `info`.
         """
-        _refuse_extras(options=options)
-        seeds = self._seeds(seed)
-        super().reset(seed=seeds[0])
-        self._plants.start(np.arange(self.num_envs), seeds, self.np_random)
-        self._are_over[:] = False
-        return self._plants.x.copy(), self._info()
+        options = dict(options or {})
+        marks = self._marks(options.pop("reset_mask", None))
+        _refuse_options(options)
+        rows, all_seeds = np.flatnonzero(marks), self._seeds(seed)
+        seeds = [all_seeds[row] for row in rows.tolist()]
+        super().reset(seed=next((one for one in seeds if one is not None), None))
+        self._plants.start(rows, seeds, self.np_random)
+        self._are_over[rows] = False
+        return self._plants.x.copy(), self._info(marks)
 
     def step(self, actions: ArrayLike) -> tuple[Array, Array, _Marks, _Marks, dict[str, Any]]:
         """Applies an input in every environment, for one step.
@@ -267,7 +292,7 @@ class VectorEnv(gymnasium.vector.VectorEnv[Array, Array, NDArray[Any]]):
         if len(over := np.flatnonzero(self._are_over)):
             self._plants.start(over, [None] * len(over), self.np_random)
         self._are_over = terminated | truncated
-        return self._plants.x.copy(), -self._plants.costs, terminated, truncated, self._info()
+        return self._plants.x.copy(), -self._plants.costs, terminated, truncated, self._info(self._marks(None))
 
     def _seeds(self, seed: Any) -> Sequence[int | None]:
         if seed is None:
@@ -276,19 +301,34 @@ class VectorEnv(gymnasium.vector.VectorEnv[Array, Array, NDArray[Any]]):
             return [whole_number("seed", seed) + place for place in range(self.num_envs)]
         if len(seed) != self.num_envs:
             raise InputError(f"there are {len(seed)} seeds for {self.num_envs} environments; give one for each")
-        return [whole_number("seed", one) for one in seed]
+        return [None if one is None else whole_number("seed", one) for one in seed]
 
-    def _info(self) -> dict[str, Any]:
-        """With Gymnasium's masks, which say that every environment has every entry."""
+    def _marks(self, reset_mask: Any) -> _Marks:
+        """The environments that a call is for: all of them, unless a mask says otherwise."""
+        if reset_mask is None:
+            return np.ones(self.num_envs, bool)
+        marks = np.array(reset_mask)
+        if marks.shape != (self.num_envs,) or marks.dtype != bool or not marks.any():
+            raise InputError(f"`reset_mask` is {reset_mask!r}; give {self.num_envs} booleans, with at least one True")
+        if not (self._plants.is_started or marks.all()):
+            raise gymnasium.error.ResetNeeded("there is no episode yet; call `reset` without a mask first")
+        return marks
+
+    def _info(self, marks: _Marks) -> dict[str, Any]:
+        """With Gymnasium's masks, which say what environments each entry is for."""
         info = self._plants.info()
-        return {**info, **{f"_{name}": np.ones(self.num_envs, bool) for name in info}}
+        return {**info, **{f"_{name}": marks.copy() for name in info}}
 
 
-def _refuse_extras(**given: object) -> None:
-    """Gymnasium's interface has these arguments, and a plant has no use for them."""
-    for name, value in given.items():
-        if value:
-            raise InputError(f"`{name}` is {value!r}, and this environment has none; leave it out")
+def _refuse_options(options: Mapping[str, Any] | None) -> None:
+    if options:
+        raise InputError(f"`options` has {list(options)}, which this environment does not know; leave that out")
+
+
+def _refuse_rendering(render_mode: str | None) -> None:
+    # After a TypeError, and no other, Stable-Baselines3 asks again without a mode.
+    if render_mode is not None:
+        raise TypeError(f"`render_mode` is {render_mode!r}, and a plant has nothing to render; leave it out")
 
 
 gymnasium.register(_ID, entry_point=f"{__name__}:Env", vector_entry_point=f"{__name__}:VectorEnv")
