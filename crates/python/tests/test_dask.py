@@ -20,12 +20,12 @@ plant = { name = "laplacian" }
 learner = [{ kind = "known-b" }, { kind = "thompson" }]
 """
 SPEC = {"horizon": 5000, "seeds": 200, "plant": "wang-janson"}
+LOCAL = {"host": "127.0.0.1", "dashboard_address": None, "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"}}
 
 
 @pytest.fixture(scope="module")
 def client():
-    local = {"host": "127.0.0.1", "dashboard_address": None, "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"}}
-    with LocalCluster(n_workers=2, threads_per_worker=1, **local) as cluster, Client(cluster) as client:
+    with LocalCluster(n_workers=2, threads_per_worker=1, **LOCAL) as cluster, Client(cluster) as client:
         yield client
 
 
@@ -188,3 +188,22 @@ def test_failures_infinite_parameters_and_global_draws_come_back_from_workers(cl
     remote = lqrbench.run(spec, client=client, on_error="fail-seed")
     assert "does not repeat" in remote.report
     assert 0 < remote.final["failed"][0] < 1 and "too far" in remote.report
+
+
+@pytest.mark.parametrize("end", ["close", "restart", "scheduler"])
+def test_a_client_that_goes_away_says_how_to_resume(tmp_path, end):
+    (tmp_path / "a.toml").write_text(TOML)
+    with LocalCluster(n_workers=1, threads_per_worker=1, **LOCAL) as cluster, Client(cluster, timeout=2) as client:
+
+        def end_it_once_something_is_stored():
+            while not list(tmp_path.glob("out/results/*/*.seeds.parquet")):
+                time.sleep(0.005)
+            cluster.close() if end == "scheduler" else getattr(client, end)()
+
+        ender = threading.Thread(target=end_it_once_something_is_stored, daemon=True)
+        ender.start()
+        with pytest.raises(RuntimeError, match="same call with a running client"):
+            lqrbench.run(tmp_path / "a.toml", tmp_path / "out", client)
+        ender.join()
+    with pytest.raises(RuntimeError, match="same call with a running client"):
+        lqrbench.run(tmp_path / "a.toml", tmp_path / "out", client)

@@ -1,7 +1,10 @@
 """Orders as Dask tasks. Scheduling, and rerunning the tasks of a lost worker, are Dask's."""
 
 import pickle
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from concurrent.futures import CancelledError
+from contextlib import contextmanager, suppress
+from queue import Empty, SimpleQueue
 from typing import Any, NamedTuple
 
 from . import _native
@@ -11,6 +14,12 @@ from ._kind import Kind
 _TASK_SECONDS = 60.0
 # How often an order is submitted before Dask's giving up on it ends the run.
 _ATTEMPTS = 3
+# How often a wait for an answer looks whether the client is still there.
+_POLL_SECONDS = 0.5
+_GONE = (
+    "the Dask client was closed or restarted, or has lost its scheduler. With `out`, the finished seeds are kept: make "
+    "the same call with a running client to resume"
+)
 
 Answer = tuple[bytes, bytes, int]
 """The curves and the seeds as Parquet, and the first seed that is left to do."""
@@ -43,18 +52,19 @@ class Workers:
     def __init__(self, client: Any, kinds: Sequence[Kind]) -> None:
         if not all(hasattr(client, name) for name in ("map", "nthreads", "cancel")):
             raise _native.InputError("`client` is not a dask.distributed.Client; give one, or leave it out")
-        from distributed import as_completed
-
+        if client.status != "running":
+            raise RuntimeError(_GONE)
         from ._travel import by_value
 
         self._client, self._kinds = client, by_value(kinds)
         self._submitted = 0
         self._pending: dict[Any, _Order] = {}
-        self._finished: Any = as_completed(loop=client.loop)  # type: ignore[no-untyped-call]
+        self._finished: SimpleQueue[Any] = SimpleQueue()
 
     def slots(self) -> int:
         # Workers that a batch system has yet to start must find orders waiting too.
-        return max(sum(self._client.nthreads().values()), 8)
+        with self._while_connected():
+            return max(sum(self._client.nthreads().values()), 8)
 
     def submit(self, orders: list[str]) -> None:
         self._start([_Order(position, text, 1) for position, text in enumerate(orders, self._submitted)])
@@ -62,19 +72,22 @@ class Workers:
 
     def _start(self, orders: list[_Order]) -> None:
         texts = [order.text for order in orders]
-        futures = self._client.map(_fulfil, texts, kinds=self._kinds, seconds=_TASK_SECONDS, pure=False)
+        with self._while_connected():
+            futures = self._client.map(_fulfil, texts, kinds=self._kinds, seconds=_TASK_SECONDS, pure=False)
         self._pending.update(zip(futures, orders, strict=True))
-        self._finished.update(futures)
+        for future in futures:
+            future.add_done_callback(self._finished.put)
 
     def next_answer(self) -> tuple[int, Answer]:
         from distributed import KilledWorker
 
         while True:
             # Dropping the future frees the worker's copy.
-            future = next(self._finished)
+            future = self._next_finished()
             order = self._pending.pop(future)
             try:
-                return order.position, future.result()
+                with self._while_connected():
+                    return order.position, future.result()
             except KilledWorker as error:
                 if order.attempt == _ATTEMPTS:
                     raise RuntimeError(
@@ -83,6 +96,24 @@ class Workers:
                         "With `out`, the same call resumes"
                     ) from error
                 self._start([order._replace(attempt=order.attempt + 1)])
+
+    def _next_finished(self) -> Any:
+        while self._client.status == "running":
+            with suppress(Empty):
+                return self._finished.get(timeout=_POLL_SECONDS)
+        raise RuntimeError(_GONE)
+
+    @contextmanager
+    def _while_connected(self) -> Iterator[None]:
+        """Dask has many errors for a client that is gone, and a restart cancels every task."""
+        from distributed.comm.core import CommClosedError
+
+        try:
+            yield
+        except Exception as error:
+            if isinstance(error, CancelledError | CommClosedError) or self._client.status != "running":
+                raise RuntimeError(_GONE) from error
+            raise
 
     def close(self) -> None:
         if self._pending and self._client.status == "running":

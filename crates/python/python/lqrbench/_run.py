@@ -108,7 +108,7 @@ def run(
       seeds that are stepped together cannot be cut, so it must fit in a job's wall time.
     - Dask reruns the tasks of a lost worker. A task that Dask gives up on is submitted twice more, and then the run
       ends with a RuntimeError.
-    - Ctrl-C stops the running tasks too.
+    - So does closing or restarting the client. Ctrl-C stops the running tasks too.
 
     **In a forked process.** `run` works there. But polars cannot compute in a forked child once the parent has used
     it, so `runs` and `seeds` of the results then raise a RuntimeError. To avoid that, start your processes with
