@@ -26,8 +26,8 @@ jobs:
     runs-on: ${{ matrix.os }}
     timeout-minutes: 120
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-python@v5
+      - uses: actions/checkout@v6
+      - uses: actions/setup-python@v6
         with:
           python-version: "3.11"
       - run: rustup toolchain install 1.95 --profile default && rustup default 1.95
@@ -46,21 +46,29 @@ jobs:
     strategy:
       matrix:
         include:
-          # The oldest Ubuntu on offer, so that the binary runs on a cluster's older libraries.
-          - { os: ubuntu-22.04, name: linux-x86_64, binary: lqrbench }
+          - { os: ubuntu-latest, name: linux-x86_64, binary: lqrbench }
           - { os: macos-latest, name: macos-arm64, binary: lqrbench }
           - { os: windows-latest, name: windows-x86_64, binary: lqrbench.exe }
     runs-on: ${{ matrix.os }}
     timeout-minutes: 90
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-python@v5
+      - uses: actions/checkout@v6
+      - uses: actions/setup-python@v6
         with:
           python-version: "3.11"
       - run: rustup toolchain install 1.95 --profile minimal && rustup default 1.95
-      - name: Build the binary
+      # Against glibc 2.28, as the wheel is, so that it runs on a cluster's older libraries.
+      - name: Build the binary for Linux
+        if: runner.os == 'Linux'
         run: |
-          cargo build --release --locked --bin lqrbench
+          python -m pip install cargo-zigbuild
+          cargo zigbuild --release --locked --bin lqrbench --target x86_64-unknown-linux-gnu.2.28
+          cp target/x86_64-unknown-linux-gnu/release/lqrbench target/release/
+      - name: Build the binary
+        if: runner.os != 'Linux'
+        run: cargo build --release --locked --bin lqrbench
+      - name: Pack the binary
+        run: |
           mkdir dist
           tar -czf "dist/lqrbench-${{ matrix.name }}.tar.gz" -C target/release "${{ matrix.binary }}"
       - name: Build the wheel
@@ -71,7 +79,7 @@ jobs:
           rust-toolchain: "1.95"
       - name: Try the wheel
         run: python -m pip install dist/*.whl && lqrbench init && lqrbench run experiment.toml --seeds 128
-      - uses: actions/upload-artifact@v4
+      - uses: actions/upload-artifact@v7
         with:
           name: ${{ matrix.name }}
           path: dist
@@ -82,7 +90,7 @@ jobs:
     permissions:
       contents: write
     steps:
-      - uses: actions/download-artifact@v4
+      - uses: actions/download-artifact@v8
         with:
           path: dist
           merge-multiple: true
