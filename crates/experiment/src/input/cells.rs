@@ -106,7 +106,7 @@ fn is_separator(c: char) -> bool {
 }
 
 /// The delimiter that Excel's `sep=;` line declares.
-fn declaration(content: &str) -> Option<char> {
+pub(super) fn declaration(content: &str) -> Option<char> {
     let (key, rest) = content.trim_start_matches(|c| is_space(c) || c == '"').split_at_checked(4)?;
     if !key.eq_ignore_ascii_case("sep=") {
         return None;

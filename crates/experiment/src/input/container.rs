@@ -103,12 +103,12 @@ impl<'a> Variables<'a> {
         if let Some(position) = find(&self.names, name, &[])? {
             return Ok((self, position));
         }
-        let is_alone = self.names.len() == 1;
+        let has_aside = self.names.len() > 1 && self.names.iter().any(|name| is_aside(name));
         let mut filled = (0..self.names.len()).filter(|&position| {
-            (is_alone || !is_aside(&self.names[position])) && !self.file.is_blank(position)
+            !(has_aside && is_aside(&self.names[position])) && !self.file.is_blank(position)
         });
         match (filled.next(), filled.next()) {
-            (Some(only), None) if self.prefix.is_empty() => Ok((self, only)),
+            (Some(only), None) if self.prefix.is_empty() || has_aside => Ok((self, only)),
             (None, _) if !self.names.is_empty() => Err(InputError::Empty),
             _ => Err(self.lacks(name)),
         }

@@ -94,10 +94,10 @@ pub enum InputError {
     #[error("{place}: the clock ({clock}) {fault}, but each row is played as one step; {fix}")]
     UnevenClock { place: String, clock: String, fault: String, fix: &'static str },
     #[error(
-        "{column} looks like a clock, and without it the plant's {channels} states lack a channel; add one for each \
+        "{column} looks like a clock, and without it a state lacks its channel; give one for each \
          state, with zeros where nothing pushes, or set `index = {index}` if it is a channel"
     )]
-    MayBeClock { column: String, channels: usize, index: bool },
+    MayBeClock { column: String, index: bool },
     #[error(
         "the number of channels{beside} is {found}, and that of the plant's states is {channels}; give a row for each \
          step, with a column for each state, and zeros where nothing pushes"

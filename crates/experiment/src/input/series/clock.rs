@@ -35,7 +35,7 @@ impl Sign {
         // A longer heading is a title, and T may be a temperature.
         if words.len() <= 3 && (first == "t" || words.iter().any(|word| is_among(word, &TIME_WORDS))) {
             Self::Time
-        } else if is_among(first, &TIME_UNITS) {
+        } else if is_among(first, &TIME_UNITS) || heading == "x-axis" {
             Self::MaybeTime
         } else if is_among(first, &COUNTERS) {
             Self::Counter

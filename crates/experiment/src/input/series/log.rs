@@ -8,7 +8,7 @@ use super::{Column, Columns};
 use crate::input::cells::{self, MARGIN, Row};
 use crate::input::error::excerpt;
 use crate::input::layout::{are_labels, ask_header, counts_from};
-use crate::input::number::{is_missing, is_name, is_number, uncommented};
+use crate::input::number::{is_digits, is_missing, is_name, is_number, uncommented};
 use crate::input::table::{self, Numbers};
 use crate::input::{Expect, InputError, Options, sheet};
 
@@ -36,19 +36,23 @@ pub(super) fn read(
     let layout = Layout::of(&rows, options)?;
     let width = layout.contents.len();
     if width > rows.len() && width > channels + 2 {
-        // Time runs along the lines, so any labels are as those of a matrix.
+        // Time runs along the lines. `index` is then about a clock in the first of them, and labels show by themselves.
+        let has_labels =
+            layout.contents[0] != Content::Numbers || layout.cells(&rows[0]).first() == Some(&"");
+        let options = Options { index: Some(has_labels), ..options.clone() };
         let expect = Expect { rows: Some(channels), cols: None, ..expect };
-        return Ok(Columns::of_array(&table::read(text, is_sheet, options, expect)?, channels));
+        return Ok(Columns::of_array(&table::read(text, is_sheet, &options, expect)?, channels));
     }
 
     let first = layout.first_sample(&rows, options)?;
     let (above, body) = rows.split_at_mut(first);
+    layout.check_last_header_row(above, options)?;
     let mut columns = Columns {
         columns: Vec::from_iter((0..width).map(|at| layout.empty_column(at, above))),
         stamps: layout.take_stamps(body)?,
         lines: body.iter().map(|row| row.line).collect(),
         has_index: layout.contents[0] != Content::Numbers,
-        doubt: layout.doubt(text, above, body, delimiter, options),
+        doubt: layout.skipped_line(text, above, body, delimiter),
     };
     let numbers = Numbers { above, body, start: layout.margin, delimiter, is_sheet, options, expect };
     numbers.for_each_row(|line, values| {
@@ -84,11 +88,8 @@ impl Layout {
         let later =
             Vec::from_iter(rows.iter().skip(MARGIN.min(rows.len() / 2)).filter(|row| row.values() > 0));
         let indent = |row: &Row<'_>| row.cells.iter().take_while(|cell| cell.is_empty()).count();
-        // Among equals this takes the last.
-        let fullest = later.iter().max_by_key(|row| {
-            (row.cells.iter().rev().take_while(|cell| is_number(cell)).count() > 0, row.values())
-        });
-        let fullest = fullest.ok_or(InputError::Empty)?;
+        // Among equals this takes the earliest, which is no footer.
+        let fullest = later.iter().rev().max_by_key(|row| row.values()).ok_or(InputError::Empty)?;
         let margin = indent(fullest);
 
         let cells = &fullest.cells[margin..];
@@ -127,27 +128,28 @@ impl Layout {
         counts_from(0, cells.iter().copied().skip(corner))
     }
 
+    /// Whether a row names all columns but the first, as R and a printed data frame do above their row numbers.
+    fn omits_corner(&self, row: &Row<'_>) -> bool {
+        let names = self.cells(row).len();
+        names > 1 && names + 1 == self.contents.len() && row.fields == row.cells.len()
+    }
+
     /// The place of the first row below the header. A faulty sample is never taken for a part of the header.
     fn first_sample(&self, rows: &[Row<'_>], options: &Options) -> Result<usize, InputError> {
         let whole = rows.iter().position(|row| self.is_sample(row));
         let mut first = whole.unwrap_or_else(|| rows.partition_point(|row| row.line < self.line));
-        let is_faulty_sample = |row: &Row<'_>| {
-            let lead = row.cells.iter().find(|cell| !cell.is_empty());
-            let lacks_corner = self.cells(row).first().is_some_and(|cell| cell.is_empty())
-                || self.cells(row).len() < self.contents.len();
-            lead.is_some_and(|cell| is_number(cell) || is_stamp(cell))
-                && !(lacks_corner && self.is_numbered_header(row) && row.line == rows[0].line)
-        };
-        while first > 0 && is_faulty_sample(&rows[first - 1]) {
+        // Above an index, pandas' numbered header has an empty corner or none.
+        let is_short =
+            self.cells(&rows[0]).iter().filter(|cell| !cell.is_empty()).count() < self.contents.len();
+        let top = usize::from(is_short && self.is_numbered_header(&rows[0]));
+        while first > top && starts_as_sample(&rows[first - 1]) {
             first -= 1;
         }
 
-        let has_header = first > 0
-            && self.cells(&rows[first - 1]).len() + usize::from(self.contents.len() > 2)
-                >= self.contents.len();
-        let has_numbered_header = first == 1 && self.is_numbered_header(&rows[0]);
+        let spans = |row: &Row<'_>| self.cells(row).len() >= self.contents.len() || self.omits_corner(row);
+        let has_header = first > 0 && (first == top || spans(&rows[first - 1]));
         let is_header = match options.header {
-            _ if has_header || has_numbered_header => false,
+            _ if has_header => false,
             Some(is_header) => is_header,
             None if !self.is_numbered_header(&rows[first]) => false,
             // A writer that spells 2 as 2.0 would not have spelled the 0 above it without a mark.
@@ -167,8 +169,7 @@ impl Layout {
         let mut is_named = false;
         for row in &above[above.len().saturating_sub(HEADER_ROWS)..] {
             let cells = self.cells(row);
-            // R and a printed data frame leave out the corner above the row numbers.
-            let omits_corner = cells.len() > 1 && cells.len() + 1 == width && row.fields == row.cells.len();
+            let omits_corner = self.omits_corner(row);
             let heading = match at.checked_sub(usize::from(omits_corner)) {
                 None => "",
                 Some(place) if omits_corner || cells.len() >= width => cells[place],
@@ -210,25 +211,34 @@ impl Layout {
         Ok(stamps)
     }
 
-    /// The first line that is skipped, and may be a sample without its values. Only a clock can tell.
-    fn doubt(
+    /// Refuses a row just above the samples that may be one of them with a slip in it, such as `n/a,0.5`.
+    fn check_last_header_row(&self, above: &[Row<'_>], options: &Options) -> Result<(), InputError> {
+        let spans = |row: &Row<'_>| row.fields >= self.margin + self.contents.len();
+        let Some((row, higher)) = above.split_last().filter(|(row, _)| spans(row)) else { return Ok(()) };
+        let cells = &self.cells(row)[..self.contents.len().min(self.cells(row).len())];
+        let has_clock = cells.first().is_some_and(|name| Sign::of(name) != Sign::Nothing);
+        // Beside the name of a clock, whole numbers name an oscilloscope's channels.
+        let is_value = |cell: &&str| is_missing(cell) || (is_number(cell) && !(has_clock && is_digits(cell)));
+        let is_doubtful = cells.iter().any(is_value) && !self.is_numbered_header(row);
+        let are_dashes = cells.iter().all(|cell| *cell == "-");
+        let fix = match higher.last().is_some_and(spans) {
+            _ if !is_doubtful && !are_dashes => return Ok(()),
+            true if is_doubtful => "correct its numbers, or start the line with # if it is no sample",
+            _ if options.header == Some(true) => return Ok(()),
+            _ => "fill in its numbers, or set `header = true` to skip it",
+        };
+        Err(InputError::ambiguous(row.line, row.text, "a part of the header or the first sample", fix))
+    }
+
+    /// The first line among the samples that is skipped, and may be one without its values. Only a clock can tell.
+    fn skipped_line(
         &self,
         text: &str,
         above: &[Row<'_>],
         body: &[Row<'_>],
         delimiter: char,
-        options: &Options,
     ) -> Option<InputError> {
         let header = above.last().filter(|row| self.cells(row).len() == self.contents.len());
-        if let Some(row) = header.filter(|_| options.header != Some(true)) {
-            let cells = self.cells(row);
-            let has_value = cells.iter().any(|cell| is_number(cell) || is_missing(cell));
-            if (has_value && !self.is_numbered_header(row)) || cells.iter().all(|cell| *cell == "-") {
-                let fix = "fill in its numbers, or set `header = true` to skip it";
-                return Some(InputError::ambiguous(row.line, row.text, "a header or the first sample", fix));
-            }
-        }
-
         // Python's csv module on Windows leaves an empty line after every row.
         let is_double_spaced =
             body.len() > 2 && body.iter().tuple_windows().all(|(row, next)| next.line == row.line + 2);
@@ -241,11 +251,16 @@ impl Layout {
         let mut sampled = body.iter().map(|row| row.line).peekable();
         for (line, raw) in (1..body[body.len() - 1].line).zip(text.lines()) {
             let is_sample = sampled.next_if_eq(&line).is_some();
-            let is_comment = uncommented(raw).len() < raw.len() || raw.contains('=');
+            let is_comment = uncommented(raw).len() < raw.len() || cells::declaration(raw).is_some();
             if line > top && !is_sample && !is_comment && (is_one_column || raw.contains(delimiter)) {
                 return Some(InputError::MissingRow { line });
             }
         }
         None
     }
+}
+
+/// Whether a row's first cell is a number or a time, which that of no title or header is.
+fn starts_as_sample(row: &Row<'_>) -> bool {
+    row.cells.iter().find(|cell| !cell.is_empty()).is_some_and(|cell| is_number(cell) || is_stamp(cell))
 }

@@ -184,7 +184,7 @@ impl Columns {
                 _ => ends.find(|end| looks_like_clock(&end.values)).map(|end| (end, first_is_named)),
             };
             if let Some((Column { name, .. }, index)) = suspect {
-                return Err(InputError::MayBeClock { column: name.clone(), channels, index });
+                return Err(InputError::MayBeClock { column: name.clone(), index });
             }
         }
         if self.columns.len() != channels {

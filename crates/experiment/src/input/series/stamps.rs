@@ -4,8 +4,20 @@ use chrono::format::{Item, Parsed, StrftimeItems, parse};
 use chrono::{NaiveDateTime, TimeDelta};
 use itertools::iproduct;
 
-const DATES: [&str; 8] =
-    ["%Y-%m-%d", "%Y/%m/%d", "%d.%m.%Y", "%d/%m/%Y", "%m/%d/%Y", "%d-%m-%Y", "%d-%b-%Y", ""];
+/// A point also stands for a comma.
+const DATES: [&str; 11] = [
+    "%Y-%m-%d",
+    "%Y-%m",
+    "%Y/%m/%d",
+    "%d.%m.%Y",
+    "%d/%m/%Y",
+    "%m/%d/%Y",
+    "%d-%m-%Y",
+    "%d-%b-%Y",
+    "%d %B %Y",
+    "%B %d. %Y",
+    "",
+];
 /// The last is how an .ods file stores a time of day. A space matches any white space, or none.
 const TIMES: [&str; 7] =
     [" %H:%M:%S%.f", "T%H:%M:%S%.f", " %H:%M", " %I:%M:%S%.f %p", " %I:%M %p", "", "PT%HH%MM%S%.fS"];
@@ -20,12 +32,15 @@ fn formats() -> impl Iterator<Item = String> {
         .map(|(date, time, zone)| [date, time, zone].concat())
 }
 
-/// A date alone is at midnight, and a time alone is on one fixed day.
+/// A month alone starts on its first day, a date alone at midnight, and a time alone is on one fixed day.
 fn moment(text: &str, format: &[Item<'_>]) -> Option<NaiveDateTime> {
     // pandas writes a duration as `0 days 00:00:01`.
     let (days, text) = text.split_once(" days ").unwrap_or(("0", text));
     let mut parsed = Parsed::new();
     parse(&mut parsed, &text.replace(',', "."), format.iter()).ok()?;
+    if parsed.month().is_some() && parsed.day().is_none() {
+        parsed.set_day(1).ok()?;
+    }
     let date = if parsed.day().is_some() { parsed.to_naive_date().ok()? } else { Default::default() };
     let time = if parsed.minute().is_some() { parsed.to_naive_time().ok()? } else { Default::default() };
     let shift = TimeDelta::days(days.parse::<u16>().ok()?.into())
@@ -35,7 +50,7 @@ fn moment(text: &str, format: &[Item<'_>]) -> Option<NaiveDateTime> {
 
 /// Whether a cell is a date, a time of day, or both.
 pub(super) fn is_stamp(cell: &str) -> bool {
-    cell.contains([':', '-', '/', '.', 'T']) && readings(&[cell]).next().is_some()
+    readings(&[cell]).next().is_some()
 }
 
 /// The seconds since the first stamp, under each format that all of them have. 01/02/2024 has two.
@@ -43,7 +58,7 @@ pub(super) fn readings(stamps: &[impl AsRef<str>]) -> impl Iterator<Item = Vec<f
     formats().filter_map(move |format| {
         let items = Vec::from_iter(StrftimeItems::new(&format));
         let start = moment(stamps.first()?.as_ref(), &items)?;
-        let wraps_at_midnight = !format.contains("%d");
+        let wraps_at_midnight = !format.contains("%Y");
         let mut times: Vec<f64> = Vec::new();
         for stamp in stamps {
             let mut time = (moment(stamp.as_ref(), &items)? - start).as_seconds_f64();

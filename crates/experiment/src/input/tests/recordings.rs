@@ -36,7 +36,7 @@ fn assert_recording(found: Result<Series, InputError>, steps: usize, case: &str)
 }
 
 /// Each as a top and a line, with a clock.
-const TIMED: [(&str, &str); 19] = [
+const TIMED: [(&str, &str); 20] = [
     ("time,north,east\n", "{t},{a},{b}"),
     ("", "{t} {a} {b}"),
     ("# t, north, east\n", "{t},{a},{b}"),
@@ -48,6 +48,7 @@ const TIMED: [(&str, &str); 19] = [
     ("\"north\" \"east\"\n", "\"{n}\" {a} {b}"),
     // Oscilloscopes.
     ("clock,1,2\ns,V,V\n", "{t},{a},{b}"),
+    ("x-axis,1,2\n", "{t},{a},{b}"),
     ("Time,Channel A,Channel B\n(ms),(V),(V)\n\n", "{t},{a},{b}"),
     ("X,CH1,CH2,Start,Increment,\nSequence,Volt,Volt,-6e-3,1e-5\n", "{n},{a},{b},"),
     ("Model,MSO2024\nSample Interval,2e-2,\nVertical Scale,0.5,0.5\n,,\nTIME,CH1,CH2\n", "{t},{a},{b}"),
@@ -144,6 +145,10 @@ fn without_a_clock_no_sample_is_skipped() {
             Series::of_bytes(with_line("north\n", "{a}", at, "").as_bytes(), &Options::default(), 1);
         assert_refused(one_column, &format!("line {at} is empty"), "one column");
     }
+    for slip in ["n/a", "about 0", "０．０"] {
+        let text = with_line("time,north,east\n", "{t},{a},{b}", 2, &format!("{slip},0.5,0.5"));
+        assert_refused(series(text, None), "line 2", slip);
+    }
     assert_refused(series(with_line("", "{a},{b}", 1, ","), None), "line 1 is empty", "no header");
 
     let plain = log("north,east\nm/s,1/s\n", "{a},{b}");
@@ -179,7 +184,9 @@ fn arrays_have_their_clock_in_a_row_a_column_or_a_variable() {
         assert_recording(series(even, None), steps, &even[..20]);
         assert_refused(series(uneven, None), "sample 41", &even[..20]);
     }
-    assert_recording(series(&forms(times(steps))[0], Some(true)), steps, "on the user's word");
+    for form in [0, 3] {
+        assert_recording(series(&forms(times(steps))[form], Some(true)), steps, "on the user's word");
+    }
 }
 
 #[test]
