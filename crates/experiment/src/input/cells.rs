@@ -15,6 +15,7 @@ const MARKS: [char; 3] = ['#', '%', '/'];
 pub(super) const SET_DECIMAL: &str =
     "set `decimal = \",\"` if the comma is the decimal mark, or `decimal = \".\"` if the point is";
 
+#[derive(Clone)]
 pub(super) struct Row<'a> {
     pub(super) line: usize,
     pub(super) text: &'a str,
@@ -77,6 +78,26 @@ pub(super) fn split(
     }
     rows.retain(|row| !row.cells.is_empty());
     Ok((rows, delimiter))
+}
+
+/// Takes off the last column if it holds only words beside the numbers, and returns its heading, which may be empty.
+pub(super) fn take_notes<'a>(rows: &mut [Row<'a>]) -> Option<&'a str> {
+    let data = || rows.iter().filter(|row| row.values() > 0);
+    let column = data().map(|row| row.cells.len()).max()? - 1;
+    // In 10:30 PM the word is a part of the time.
+    let is_note = |cell: &&str| is_name(cell) && !matches!(*cell, "AM" | "PM");
+    if !data().all(|row| row.cells.get(column).is_none_or(is_note)) {
+        return None;
+    }
+    let heading =
+        rows.iter().take_while(|row| row.values() == 0).find_map(|row| row.cells.get(column).copied());
+    for row in rows.iter_mut().filter(|row| row.cells.iter().take(column).any(|cell| !cell.is_empty())) {
+        let kept =
+            row.cells.iter().take(column).rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1);
+        row.cells.truncate(kept);
+        row.fields = row.fields.min(column);
+    }
+    Some(heading.unwrap_or_default())
 }
 
 fn too_many(line: usize, what: &'static str, expect: Expect) -> InputError {

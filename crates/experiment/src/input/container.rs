@@ -13,7 +13,7 @@ pub(super) trait Container {
     /// Only a sheet needs the options and the expected shape, to tell its labels from its data.
     fn read(&mut self, position: usize, options: &Options, expect: Expect) -> Result<Array, InputError>;
 
-    /// Whether that variable is a sheet with nothing on it.
+    /// Whether that variable is a sheet without any number, such as an empty one or a page of notes.
     fn is_blank(&mut self, _position: usize) -> bool {
         false
     }

@@ -81,6 +81,10 @@ pub enum InputError {
          the matrix with `np.save(\"A.npy\", A)` or `save('A.mat', 'A')`"
     )]
     Elided { line: usize },
+    #[error(
+        "the rows and the columns have the same labels in different orders; put both in the order of the states"
+    )]
+    LabelOrder,
     #[error("line {line}: unexpected `{value}`; {fix}")]
     Syntax { line: usize, value: String, fix: &'static str },
     #[error("line {line}: `{value}` could be {readings}; {fix}")]

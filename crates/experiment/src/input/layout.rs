@@ -61,6 +61,9 @@ pub(super) fn locate<'r, 'a>(
         let fix = "fill in its numbers, with 0 for a zero, or set `header = true` to skip it";
         return Err(InputError::ambiguous(row.line, row.text, "a row of units or of the matrix", fix));
     }
+    if index {
+        table.check_order_of_labels()?;
+    }
     Ok((table.body, margin + usize::from(index)))
 }
 
@@ -143,6 +146,17 @@ impl<'r, 'a> Grid<'r, 'a> {
 
     fn is_labelled(&self, rows: &'r [Row<'a>]) -> bool {
         self.width > 1 && are_labels(&Vec::from_iter(self.first_column(rows)))
+    }
+
+    /// Refuses a table whose rows and columns name the same states in different orders.
+    fn check_order_of_labels(&self) -> Result<(), InputError> {
+        let of_rows = Vec::from_iter(self.first_column(self.body));
+        let header = self.header.unwrap_or_default();
+        let of_columns = &header[header.len().saturating_sub(self.width - 1)..];
+        if of_rows == of_columns || !of_rows.iter().sorted().eq(of_columns.iter().sorted()) {
+            return Ok(());
+        }
+        Err(InputError::LabelOrder)
     }
 
     /// Takes the last line of text as the header, if it spans the data.
@@ -231,8 +245,8 @@ impl<'r, 'a> Grid<'r, 'a> {
         } else if spans && corner.is_empty() && self.width > 2 {
             let readings = "a header above a column of row labels, or a row without its first entry";
             let fix = match options.index {
-                Some(true) => "fill in the entry, or set `header = true`",
-                _ => "fill in the entry, or set `header = true` and `index = true`",
+                Some(_) => "fill in the entry, or set `header = true`",
+                None => "fill in the entry, or set `header = true` and `index = true`",
             };
             return Err(InputError::ambiguous(first.line, first.text, readings, fix));
         } else if indexed && spans && counts(1) && is_name(corner) && !labelled {

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::cells::MARGIN;
+use super::number::is_number;
 use super::{InputError, MAX_DIMENSION, MAX_ENTRIES, MAX_FILE_BYTES};
 
 /// What separates the cells of [`Sheet::text`].
@@ -66,6 +67,11 @@ impl Sheet {
         let text = text.replace(DELIMITER, "¦").replace(|c: char| c.is_control() || c == '"', " ");
         self.cells.insert((row, col), text);
         Ok(())
+    }
+
+    /// Whether any cell is a number or a formula.
+    pub fn has_values(&self) -> bool {
+        self.cells.values().any(|cell| is_number(cell) || cell.starts_with('='))
     }
 
     /// As delimited text from A1 on, so that a message's line and column are the sheet's.

@@ -5,7 +5,10 @@ use super::cells::{self, Row, SET_DECIMAL};
 use super::number::{self, is_comma_pair, parse_grouped, parse_with};
 use super::{Array, Expect, InputError, Options, layout, sheet};
 
-const FIX_CELL: &str = "write a plain number, such as -0.25, or remove the column if it holds notes";
+/// How the heading of a column of notes starts.
+const NOTES: [&str; 5] = ["note", "comment", "remark", "description", "unit"];
+
+const FIX_CELL: &str = "write a plain number, such as -0.25, or start the line with # if it is a note";
 const FIX_FIRST_ROW: &str = "correct it, or set `header = true` if the line names the columns";
 const FIX_FIRST_COLUMN: &str =
     "correct it, start the line with # if it is a note, or set `index = true` if it names the row";
@@ -35,7 +38,18 @@ pub(super) fn read(
         numbers.for_each_row(|line, values| matrix.push(line, values))?;
         matrix.finish()
     };
-    let as_comments = matrix_in(&rows);
+    let as_comments = matrix_in(&rows).or_else(|error| {
+        // Words in the last column may be symbols that stand for entries, unless the shape or the heading rules that out.
+        let mut rows = rows.clone();
+        let Some(heading) = cells::take_notes(&mut rows) else { return Err(error) };
+        let is_settled = expect.square
+            || expect.cols.is_some()
+            || NOTES.iter().any(|name| heading.to_lowercase().starts_with(name));
+        match matrix_in(&rows) {
+            Ok(array) if is_settled && expect.fit(array.rows, array.cols) == Fit::Exact => Ok(array),
+            _ => Err(error),
+        }
+    });
     let marked = cells::marked_rows(text, &rows, delimiter);
     let Some(&Row { line, text, .. }) = marked.first() else { return as_comments };
 
@@ -111,7 +125,10 @@ impl Numbers<'_, '_> {
                 None => FIX_MARK,
             };
         }
-        let may_be_label = at == self.start && self.options.index.is_none();
+        let numbers =
+            self.body.iter().filter(|row| row.cells.get(at).is_some_and(|cell| number::is_number(cell)));
+        let may_be_label =
+            at == self.start && self.options.index.is_none() && 2 * numbers.count() <= self.body.len();
         match (may_be_label, may_be_header) {
             (true, true) => FIX_CORNER,
             (true, false) => FIX_FIRST_COLUMN,

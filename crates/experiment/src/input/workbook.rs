@@ -124,6 +124,6 @@ impl Container for Workbook<'_> {
     }
 
     fn is_blank(&mut self, position: usize) -> bool {
-        self.sheet(position, Sheet::default()).is_ok_and(|sheet| sheet.text().is_empty())
+        self.sheet(position, Sheet::default()).is_ok_and(|sheet| !sheet.has_values())
     }
 }

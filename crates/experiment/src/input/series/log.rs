@@ -33,6 +33,7 @@ pub(super) fn read(
     let expect = Expect { cols: Some(channels), is_sequence: true, ..Expect::default() };
     let (mut rows, delimiter) =
         cells::split(text, is_sheet.then_some(sheet::DELIMITER), options.decimal, expect)?;
+    cells::take_notes(&mut rows);
     let layout = Layout::of(&rows, options)?;
     let width = layout.contents.len();
     if width > rows.len() && width > channels + 2 {
@@ -137,7 +138,9 @@ impl Layout {
     /// The place of the first row below the header. A faulty sample is never taken for a part of the header.
     fn first_sample(&self, rows: &[Row<'_>], options: &Options) -> Result<usize, InputError> {
         let whole = rows.iter().position(|row| self.is_sample(row));
-        let mut first = whole.unwrap_or_else(|| rows.partition_point(|row| row.line < self.line));
+        let nearly_whole =
+            || rows.iter().position(|row| row.values() > 0 && row.values() + 1 >= self.contents.len());
+        let mut first = whole.or_else(nearly_whole).unwrap_or(0);
         // Above an index, pandas' numbered header has an empty corner or none.
         let is_short =
             self.cells(&rows[0]).iter().filter(|cell| !cell.is_empty()).count() < self.contents.len();

@@ -189,3 +189,37 @@ proptest! {
         }
     }
 }
+
+/// Cells that leave the layout of a small table in doubt.
+const DOUBTFUL_CELLS: [&str; 14] =
+    ["0", "1", "2", "0.5", "1.0", "1.234", "\"0,5\"", "", "x", "time", "-", "NA", "% x", "10:30"];
+
+proptest! {
+    #![proptest_config(ProptestConfig { cases: 20_000, rng_seed: RngSeed::Fixed(38), ..ProptestConfig::default() })]
+
+    #[test]
+    fn no_advice_names_an_option_that_is_set_or_does_not_apply(
+        rows in vec(vec(select(&DOUBTFUL_CELLS[..]), 1..5), 1..7),
+        delimiter in select(&[",", ";", " "][..]),
+        (header, index) in any::<(Option<bool>, Option<bool>)>(),
+        decimal in select(&[None, Some('.'), Some(',')][..]),
+        size in 1..3usize,
+    ) {
+        let text = String::from_iter(rows.iter().map(|row| row.join(delimiter) + "\n"));
+        let options = Options { key: None, header, index, decimal };
+        let set = [
+            header.map(|flag| format!("`header = {flag}` to")),
+            header.map(|flag| format!("set `header = {flag}`")),
+            index.map(|flag| format!("`index = {flag}`")),
+            decimal.map(|mark| format!("`decimal = \"{mark}\"`")),
+        ];
+        let of_matrix = matrix_from(text.as_bytes(), "A", &options, with_rows(size)).err();
+        let of_series = Series::of_bytes(text.as_bytes(), &options, size).err();
+        for message in of_matrix.into_iter().chain(of_series).map(|error| error.to_string()) {
+            prop_assert!(set.iter().flatten().all(|option| !message.contains(option)), "{message}");
+        }
+
+        let of_sheet = table::read(&text.replace(delimiter, "|"), true, &Options::default(), with_rows(size));
+        prop_assert!(!of_sheet.is_err_and(|error| error.to_string().contains("`decimal")));
+    }
+}

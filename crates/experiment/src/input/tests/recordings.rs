@@ -36,7 +36,7 @@ fn assert_recording(found: Result<Series, InputError>, steps: usize, case: &str)
 }
 
 /// Each as a top and a line, with a clock.
-const TIMED: [(&str, &str); 20] = [
+const TIMED: [(&str, &str); 21] = [
     ("time,north,east\n", "{t},{a},{b}"),
     ("", "{t} {a} {b}"),
     ("# t, north, east\n", "{t},{a},{b}"),
@@ -46,6 +46,7 @@ const TIMED: [(&str, &str); 20] = [
     (",0,1\n", "{n},{a},{b}"),
     (",time,north,east\n", "{n},{t},{a},{b}"),
     ("\"north\" \"east\"\n", "\"{n}\" {a} {b}"),
+    ("time,north,east,state\n", "{t},{a},{b},running"),
     // Oscilloscopes.
     ("clock,1,2\ns,V,V\n", "{t},{a},{b}"),
     ("x-axis,1,2\n", "{t},{a},{b}"),

@@ -221,3 +221,21 @@ fn a_row_of_units_is_skipped_if_the_shape_has_no_room_for_it() {
         "a short row",
     );
 }
+
+#[test]
+fn a_last_column_of_notes_is_skipped_only_where_it_cannot_be_entries() {
+    assert_reads(read("x,v,by\n0.9,0.2,checked\n0,0.7,", SQUARE), &A, "the shape says so");
+    assert_reads(
+        read("u,Notes\n0.5,checked\n1.5,checked", with_rows(2)),
+        &[[0.5], [1.5]],
+        "the heading says so",
+    );
+    assert_refused(read("u1,u2\n0.5,alpha\n1.5,beta", with_rows(2)), "`alpha` is not a number", "symbols");
+    assert_refused(read("0.9,alpha\n0,beta", SQUARE), "`alpha` is not a number", "symbols");
+}
+
+#[test]
+fn rows_and_columns_must_have_their_labels_in_one_order() {
+    assert_reads(read(",x,v\nx,0.9,0.2\nv,0,0.7", SQUARE), &A, "one order");
+    assert_refused(read(",v,x\nx,0.2,0.9\nv,0.7,0", SQUARE), "different orders", "two orders");
+}
