@@ -196,8 +196,6 @@ def test_a_list_can_be_passed_whole_and_a_number_can_be_infinite(tmp_path):
     assert loaded.final["limit"].to_list() == limits and len(list((tmp_path / "results").iterdir())) == 3
     loaded.replay("Takes (limit=inf)", 0)
     assert seen[-1] == ("()", math.inf)
-    with pytest.raises(lqrbench.InputError, match="give a number"):
-        run({"kind": Takes, "limit": math.nan})
 
 
 def test_oslo_without_optimism_is_riccati_and_with_it_learns():

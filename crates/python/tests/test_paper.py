@@ -245,6 +245,6 @@ def test_the_share_of_stabilizing_gains_is_over_all_seeds():
     spec = {"horizon": 1, "seeds": 200, "priming": {"steps": [5, 10]}, "plant": plant, "learner": Half}
     results = lqrbench.run(spec, progress=False)
     share = results.runs["suboptimality"].is_finite().mean()
-    assert 0.15 < share < 0.35 and f"| Half | 5 | {100 * share:.3g}% |" in results.report
+    assert 0.15 < share < 0.35 and f"| Half | 5 | {share:.1%} |" in results.report
     (line,) = results.plot("stabilizing", against="priming").get_lines()
     assert line.get_ydata() == pytest.approx([share, share])

@@ -93,7 +93,6 @@ def test_a_recording_must_last_an_episode():
 
 def test_a_system_has_outputs_only_by_the_key():
     system = control.ss(A, B, [[1, 0]], 0, dt=1)
-    with pytest.warns(UserWarning, match='"C": system.C'):
-        assert lqrbench.plant({"system": system, "Q": 1, "R": 1}).C is None
+    assert lqrbench.plant({"system": system, "Q": 1, "R": 1}).C is None
     plant = lqrbench.plant({"system": system, "C": system.C, "V": 0.25, "Q": 2, "R": 1})
     assert (plant.C == system.C).all() and plant.Q == [[2]] and plant.K0.shape == (1, 1) and plant.floor.b is None

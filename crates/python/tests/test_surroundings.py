@@ -144,12 +144,11 @@ def test_any_picklable_object_is_a_parameter_and_each_seed_has_its_own(tmp_path)
     assert controller.act([1, 1]) == pytest.approx([-0.2]) and controller.plan.solves == 3
 
 
-def test_a_state_space_warns_of_its_outputs_and_scipys_is_continuous_without_dt():
+def test_a_state_space_leaves_its_outputs_alone_and_scipys_is_continuous_without_dt():
     a, b, costs = [[0.0, 1.0], [-2.0, -1.0]], [[0.0], [1.0]], {"Q": 1, "R": 1, "dt": 0.1}
-    with pytest.warns(UserWarning, match="whole state"):
-        partial = lqrbench.run({**SPEC, "plant": {"system": control.ss(a, b, [[1, 0]], 0), **costs}})
+    partial = lqrbench.run({**SPEC, "plant": {"system": control.ss(a, b, [[1, 0]], 0), **costs}})
     whole = lqrbench.run({**SPEC, "plant": {"system": scipy.signal.StateSpace(a, b, np.eye(2), [[0], [0]]), **costs}})
-    assert partial.final.equals(whole.final) and len(partial.warnings) == len(whole.warnings) + 1
+    assert partial.final.equals(whole.final) and partial.warnings == whole.warnings
 
     system = control.ss(a, b, np.eye(2), 0).sample(0.1)
     expected = lqrbench.dare(system.A, system.B, 2, 3).K

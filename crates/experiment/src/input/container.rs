@@ -104,9 +104,9 @@ impl<'a> Variables<'a> {
             return Ok((self, position));
         }
         let has_aside = self.names.len() > 1 && self.names.iter().any(|name| is_aside(name));
-        let mut filled = (0..self.names.len()).filter(|&position| {
-            !(has_aside && is_aside(&self.names[position])) && !self.file.is_blank(position)
-        });
+        let candidates =
+            (0..self.names.len()).filter(|&position| !has_aside || !is_aside(&self.names[position]));
+        let mut filled = candidates.filter(|&position| !self.file.is_blank(position));
         match (filled.next(), filled.next()) {
             (Some(only), None) if self.prefix.is_empty() || has_aside => Ok((self, only)),
             (None, _) if !self.names.is_empty() => Err(InputError::Empty),

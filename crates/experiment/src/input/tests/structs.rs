@@ -18,7 +18,7 @@ fn mat_struct(name: &str, fields: &[(u8, Vec<u8>)]) -> Vec<u8> {
 fn a_key_leads_into_a_struct() {
     for file in ["workspace-v6.mat", "workspace-v7.mat"] {
         assert_reads(by_key(fixture_bytes(file), "struct.A"), &WIDE, file);
-        assert_refused(by_key(fixture_bytes(file), "struct.B"), "holds `A`", file);
+        assert_refused(by_key(fixture_bytes(file), "struct.B"), "holds `struct.A`", file);
         assert_refused(by_key(fixture_bytes(file), "double.A"), "not a single struct", file);
     }
     assert_reads(by_key(fixture_bytes("workspace-octave.txt"), "struct.double"), &[[9.0]], "octave");
