@@ -176,6 +176,21 @@ fn solve_gives_the_cost_of_lqg_and_a_files_c_counts_only_as_a_key() {
     assert!(same == cost && !warnings.contains("warning"));
 }
 
+/// The plant is (z + 1.6)/((z − 0.7)(z − 0.8)). Its costs are SciPy's, with V = 10⁻¹².
+#[test]
+fn an_exact_sensor_gives_the_limit_of_a_small_v_or_is_refused_for_one() {
+    let with_sensor = |c: &str| {
+        let plant =
+            "A = '[1.5 -0.56 0; 1 0 0; 0 1 0]', B = [1, 0, 0], W = '[1 0 0; 0 0 0; 0 0 0]', Q = 1, R = 0.1";
+        experiment(SHORT, &format!("{plant}, C = {c}"), &["optimal", "fixed"])
+    };
+    let expected = 300.0 * (128.16 - 5.4993);
+    let [optimal, fixed] = final_regrets(&with_sensor("[1, 1.6, 0]"))[..] else { unreachable!() };
+    assert!(optimal.abs() < 0.01 * expected && (fixed / expected - 1.0).abs() < 0.1, "{optimal} {fixed}");
+    // This one has two zeros at −1.
+    with_sensor("[1, 2, 1]").refuses("solve a.toml", &["give `V`", "at least about"]);
+}
+
 #[test]
 fn a_malformed_scenario_is_refused_with_its_fix() {
     for (keys, words) in [

@@ -220,6 +220,9 @@ impl<'a> PlantTable<'a> {
         let plant = Plant::with_cross_term(a, b, q, r, n)
             .and_then(|plant| plant.with_noise(w)?.with_start(start))
             .map_err(|error| self.refuse(&error))?;
+        if let Some(ScenarioSpec::Outputs(outputs)) = &self.scenario {
+            outputs.check(&plant).map_err(|problem| self.table.field.at(format!("`plant`: {problem}")))?;
+        }
         if !plant.curvature().is_definite() {
             self.warnings.push(
                 "R + BᵀPB is singular, so the optimal gain is not unique, and K⋆ is one of many. Give each input a \

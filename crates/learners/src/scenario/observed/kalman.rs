@@ -15,8 +15,11 @@ use crate::scenario::agree;
 
 /// The filter is steady once its covariance is within this share of the limit.
 const SETTLED: f64 = 1e-12;
-/// The padding of V, as a share of each output's variance. It has to stand well above the rounding of CΣCᵀ.
-const TRACE_OF_NOISE: f64 = 1e-12;
+/// The padding of V, as a share of the variance of an output's prediction error. It has to stand well above the rounding of
+/// CΣCᵀ. The larger shares are for a plant whose equations cannot be solved with a smaller one.
+const PADDING_SHARES: [f64; 4] = [1e-12, 1e-10, 1e-8, 1e-6];
+/// The padding also has this much of that share of the output's whole variance, to stand well above the rounding of y.
+const WHOLE_VARIANCE_WEIGHT: f64 = 1e-8;
 
 const NEVER_SETTLES: &str =
     "its error does not die out; give every output some noise in V, or rescale the plant";
@@ -27,7 +30,7 @@ pub(super) struct Covariance {
     /// Under the padded V, which the gains are chosen for.
     assumed: Matrix,
     /// The part of that which is due to the padding.
-    surplus: Matrix,
+    pub surplus: Matrix,
 }
 
 impl Covariance {
@@ -81,7 +84,7 @@ impl Correction {
 #[derive(Debug)]
 pub(super) struct SteadyFilter {
     /// What is added to V. It is zero if every direction of the outputs has noise.
-    padding: Matrix,
+    pub padding: Matrix,
     /// The covariance of the error before an output.
     pub predicted: Covariance,
     pub correction: Correction,
@@ -91,21 +94,28 @@ impl SteadyFilter {
     /// The error says why there is none, in words that follow "since".
     pub fn new(plant: &Plant, outputs: &Outputs) -> Result<Self, &'static str> {
         // From a known start the filter reaches the stabilizing solution only if noise enters each unstable mode.
-        let (states, a) = (plant.states(), plant.a());
-        let identity = Matrix::identity(states);
-        let reach = Riccati::new(a, &plant.w().covariance_root(), &identity, &identity).solve();
+        let identity = Matrix::identity(plant.states());
+        let reach = Riccati::new(plant.a(), &plant.w().covariance_root(), &identity, &identity).solve();
         if matches!(reach, Err(RiccatiError::NotStabilizable)) {
             return Err("the noise misses a mode of A that is not stable; give that mode some noise in W");
         }
 
-        // The padding is sized by the covariance, so a rough one comes first.
-        let first_spreads = first_spreads(plant, &outputs.c);
-        let rough = steady_covariance(plant, outputs, &padding_for(&outputs.v, &first_spreads))?;
-        let mut spreads = absolute(&outputs.c) * deviations(&rough);
-        for (spread, &first) in spreads.as_mut_slice().iter_mut().zip(first_spreads.as_slice()) {
-            *spread = if first == 0.0 { 0.0 } else { spread.max(first) };
+        let mut outcome = Err(NEVER_SETTLES);
+        for share in PADDING_SHARES {
+            outcome = Self::padded_by(share, plant, outputs);
+            if outcome.is_ok() {
+                break;
+            }
         }
-        let padding = padding_for(&outputs.v, &spreads);
+        outcome
+    }
+
+    fn padded_by(share: f64, plant: &Plant, outputs: &Outputs) -> Result<Self, &'static str> {
+        // The padding is sized by the error's covariance, so a rough one comes first.
+        let (states, a) = (plant.states(), plant.a());
+        let of_state = usual_covariance(plant);
+        let rough = steady_covariance(plant, outputs, &padding_for(outputs, share, &of_state))?;
+        let padding = padding_for(outputs, share, &(rough + &(WHOLE_VARIANCE_WEIGHT * of_state)));
         let assumed = steady_covariance(plant, outputs, &padding)?;
 
         let mut predicted = Covariance { assumed, surplus: Matrix::zeros(states, states) };
@@ -128,40 +138,23 @@ fn steady_covariance(plant: &Plant, outputs: &Outputs, padding: &Matrix) -> Resu
     }
 }
 
-/// `spreads` is a column with a bound on the standard deviation of each entry of Cx.
-fn padding_for(v: &Matrix, spreads: &Matrix) -> Matrix {
+/// About how large the state gets: its covariance under K⋆, and if A is stable also that under no input.
+fn usual_covariance(plant: &Plant) -> Matrix {
+    let loops = [plant.closed_loop(plant.optimal_gain()), plant.a().clone()];
+    let covariances = loops.iter().filter_map(|closed_loop| try_lyapunov(closed_loop, plant.w()));
+    covariances.fold(plant.w().clone(), |sum, covariance| sum + &covariance)
+}
+
+/// This share of each output's variance where the state has the `covariance`, or zero if V has that much noise already.
+fn padding_for(Outputs { c, v, .. }: &Outputs, share: f64, covariance: &Matrix) -> Matrix {
     let padding = Matrix::diagonal(v.rows(), |i| {
-        let variance = v[(i, i)] + spreads[(i, 0)].powi(2);
+        // Terms that cancel still leave their rounding, so they count with their sizes.
+        let spread: f64 = (0..c.cols()).map(|j| c[(i, j)].abs() * covariance[(j, j)].abs().sqrt()).sum();
+        let variance = v[(i, i)] + spread * spread;
         // An output that no noise ever reaches tells nothing, whatever noise it is given.
-        if variance > 0.0 { TRACE_OF_NOISE * variance } else { 1.0 }
+        if variance > 0.0 { share * variance } else { 1.0 }
     });
     if (v - &padding).is_definite() { 0.0 * padding } else { padding }
-}
-
-/// For each entry of Cx, a bound on its standard deviation at the first step that the noise reaches it. Zero if none does.
-fn first_spreads(plant: &Plant, c: &Matrix) -> Matrix {
-    let (links, sensor) = (absolute(plant.a()), absolute(c));
-    let mut of_states = deviations(plant.w());
-    let mut spreads = Matrix::zeros(c.rows(), 1);
-    for _ in 0..plant.states() {
-        let now = &sensor * &of_states;
-        for (spread, &found) in spreads.as_mut_slice().iter_mut().zip(now.as_slice()) {
-            if *spread == 0.0 && found.is_finite() {
-                *spread = found;
-            }
-        }
-        of_states = &links * of_states;
-    }
-    spreads
-}
-
-fn absolute(matrix: &Matrix) -> Matrix {
-    Matrix::from_fn(matrix.rows(), matrix.cols(), |i, j| matrix[(i, j)].abs())
-}
-
-/// The roots of a covariance's diagonal, as a column.
-fn deviations(covariance: &Matrix) -> Matrix {
-    Matrix::from_fn(covariance.rows(), 1, |i, _| covariance[(i, i)].abs().sqrt())
 }
 
 /// For a batch of seeds, which share their covariance.

@@ -20,6 +20,10 @@ use crate::Recipe;
 use crate::ground::{Comparator, Environment};
 use crate::record::Quantity;
 
+/// The most that J⋆ may move as the filter's padding of V grows by a factor of e, as a share. Beyond that, the limit of a
+/// small V has not been reached.
+const MOST_DUE_TO_PADDING: f64 = 1e-5;
+
 /// What a learner sees of a plant, and what that costs.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "UPPERCASE")]
@@ -33,6 +37,23 @@ pub struct Outputs {
 }
 
 impl Outputs {
+    /// Whether a new run on `plant` would have a sound J⋆. Stored results open without this.
+    ///
+    /// # Errors
+    /// Why it would not, and what to do about that.
+    pub fn check(&self, plant: &Plant) -> Result<(), String> {
+        let Observed { filter, error_weights, optimal_cost, .. } = Observed::new(plant, self.clone())?;
+        if error_weights.dot(&filter.correction.covariance.surplus) <= MOST_DUE_TO_PADDING * optimal_cost {
+            return Ok(());
+        }
+        let least = (0..self.c.rows()).map(|i| format!("{:.0e}", 100.0 * filter.padding[(i, i)]));
+        Err(format!(
+            "its least cost hangs on noise in the outputs that is too small to compute with; give `V` the sensors' \
+             variances, which must be at least about {}",
+            Vec::from_iter(least).join(", ")
+        ))
+    }
+
     pub(super) fn fit(&self, states: usize) -> bool {
         let (outputs, cols) = self.c.shape();
         outputs > 0

@@ -66,6 +66,7 @@ fn random_plants_with_singular_noises_have_the_filter_of_a_small_v() {
         let name = format!("plant {index}");
         let limit = least_cost_by_recursion(&case.plant, sensor, 1e-9);
         assert_close(&name, case.oracle_in(scenario).optimal_cost().unwrap(), limit, 1e-5);
+        assert_eq!(sensor.check(&case.plant), Ok(()), "{name}");
         assert_sound(&name, &plant);
     }
 }
@@ -126,4 +127,37 @@ fn a_zero_on_the_unit_circle_gives_the_cost_of_seeing_the_state() {
     let a = [[1.0, 1.0], [0.0, 1.0]].into();
     let (case, scenario) = observed(a, b.clone(), [[1.0, 0.0]].into(), &b * b.t(), Matrix::zeros(1, 1));
     assert_close("J⋆", case.oracle_in(&scenario).optimal_cost().unwrap(), case.plant.optimal_cost(), 1e-5);
+}
+
+/// Damped masses in a row, which are pushed at one end and measured at the other.
+fn chain(masses: usize, variance: f64) -> (Case, ScenarioSpec) {
+    let springs = Matrix::from_fn(masses, masses, |i, j| [2.0, -1.0, 0.0][i.abs_diff(j).min(2)]);
+    let top = (0.0 * &springs).beside(&Matrix::identity(masses));
+    let a = top.above(&(-1.0 * &springs).beside(&(-0.1 * &springs)));
+    let all = Matrix::identity(2 * masses);
+    let (a, b) = zero_order_hold(&a, &all.block(0, masses, 2 * masses, 1), 0.2).unwrap();
+    observed(a, b.clone(), all.block(masses - 1, 0, 1, 2 * masses), &b * b.t(), [[variance]].into())
+}
+
+#[test]
+fn a_cost_that_hangs_on_noise_below_rounding_is_refused_with_a_v_that_works() {
+    assert_sound("two masses", &chain(2, 0.0));
+    let check = |variance: f64| {
+        let (case, ScenarioSpec::Outputs(outputs)) = chain(10, variance) else { unreachable!() };
+        outputs.check(&case.plant)
+    };
+    let refusal = check(0.0).unwrap_err();
+    let least = refusal.rsplit_once("at least about ").unwrap().1.parse().unwrap();
+    assert_eq!(check(least), Ok(()));
+    assert_sound("ten masses", &chain(10, least));
+}
+
+/// Two exact sensors show one noise. The cost is SciPy's, with a small V.
+#[test]
+fn a_cart_pole_with_exact_sensors_has_a_filter() {
+    let a = [[0.0, 1.0, 0.0, 0.0], [0.0, -0.18, 2.67, 0.0], [0.0, 0.0, 0.0, 1.0], [0.0, -0.45, 31.2, 0.0]];
+    let (a, b) = zero_order_hold(&a.into(), &Matrix::column(&[0.0, 1.82, 0.0, 4.55]), 0.01).unwrap();
+    let c = [[1.0, 0.0, 0.0, 0.0], [0.0, 0.0, 1.0, 0.0]].into();
+    let (case, scenario) = observed(a, b.clone(), c, &b * b.t(), Matrix::zeros(2, 2));
+    assert_close("J⋆", case.oracle_in(&scenario).optimal_cost().unwrap(), 0.135629, 1e-4);
 }
