@@ -37,7 +37,7 @@ pub use bytes::{Decoded, decode, read_bytes};
 pub use container::{Taken, Variables};
 pub use error::InputError;
 pub use literal::parse_literal;
-pub use series::Series;
+pub use series::{Series, Tick};
 
 use format::Source;
 
@@ -49,6 +49,9 @@ pub const MAX_ENTRIES: usize = MAX_DIMENSION * MAX_DIMENSION;
 
 /// Most bytes of one file, on disk and unpacked.
 pub const MAX_FILE_BYTES: u64 = 64 << 20;
+
+/// So many structs around a variable are searched for what belongs with it.
+const MOST_LEVELS: usize = 4;
 
 /// What the user says about a file. A field left unset is inferred.
 #[derive(Debug, Default, Clone)]
@@ -83,13 +86,18 @@ pub fn variables(bytes: &[u8]) -> Result<Variables<'_>, InputError> {
     }
 }
 
-/// Lists the variables that stand beside the one that [`read_matrix`] takes. `None` if there is none, or no container.
-pub fn variables_beside<'a>(bytes: &'a [u8], name: &str, options: &Options) -> Option<Variables<'a>> {
-    let (Source::Container(variables) | Source::Workbook(variables)) = format::open(bytes).ok()? else {
-        return None;
+/// Lists what stands beside the variable `key` of a container, and beside each struct that leads to it, from the
+/// innermost out. Without a key, that is what [`variables`] lists.
+pub fn variables_beside<'a>(bytes: &'a [u8], key: Option<&str>) -> Vec<Variables<'a>> {
+    let Some(key) = key else { return Vec::from_iter(variables(bytes)) };
+    let beside = |path: &str| match format::open(bytes).ok()? {
+        Source::Container(variables) | Source::Workbook(variables) => {
+            variables.locate(Some(path), "", |_| false).ok().map(|(variables, _)| variables)
+        }
+        _ => None,
     };
-    let (variables, _) = variables.locate(options.key.as_deref(), name, |_| false).ok()?;
-    (variables.names().len() > 1).then_some(variables)
+    let outer_paths = key.rmatch_indices('.').map(|(dot, _)| &key[..dot]).take(MOST_LEVELS);
+    [key].into_iter().chain(outer_paths).filter_map(beside).collect()
 }
 
 fn matrix_from(bytes: &[u8], name: &str, options: &Options, expect: Expect) -> Result<Array, InputError> {

@@ -90,6 +90,20 @@ fn a_time_step_is_refused_unless_the_plant_is_plainly_discrete() {
 }
 
 #[test]
+fn a_matrix_that_is_taken_by_its_key_is_not_parted_from_what_belongs_with_it() {
+    let take = |matrix: &str, key: &str| format!("{matrix} = {{ file = 'plant.json', key = '{key}' }}\n");
+    let both = r#""A": [[0, 1], [-2, -3]], "B": [0, 2], "Ad": [[0.9, 0.2], [0, 0.7]], "Bd": [0, 1]"#;
+    let half = format!("Q = 1\nR = 1\n{}", take("A", "Ad"));
+    sandbox(both, &half).refuses("solve a.toml", &["`Bd` is the discrete-time B"]);
+    assert_eq!(solve(both, &(half + &take("B", "Bd"))).0, solve(PLANT, "").0);
+
+    let nested = sandbox(&format!(r#""sys": {{{PLANT}, "N": [0.1, 0.2]}}, "Ts": 0"#), "");
+    nested
+        .write("a.toml", format!("[plant]\nB = [0, 1]\nR = 1\n{}{}", take("A", "sys.A"), take("Q", "sys.Q")));
+    nested.refuses("solve a.toml", &["`Ts` is 0", r#"key = "sys.N""#]);
+}
+
+#[test]
 fn outputs_take_the_files_v_and_refuse_its_feedthrough() {
     let rig = r#""A": [[0.8, 0.3], [0, 0.7]], "B": [0, 1], "C": [1, 0], "Q": 1, "R": 1, "V": 4"#;
     let take_c = "C = { file = 'plant.json', key = 'C' }";

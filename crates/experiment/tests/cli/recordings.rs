@@ -47,5 +47,7 @@ fn a_clock_is_left_out_and_must_tick_as_the_plant_does() {
         assert_eq!(regrets(&with_recording("200", keys, &timed(tick))), expected);
     }
     with_recording("200", keys, &timed(0.01)).refuses("run a.toml", &["a row every 0.01", "`dt` = 0.05"]);
+    with_recording("200", keys, &timed(50.0).replace("time", "time [s]"))
+        .refuses("run a.toml", &["every 50"]);
     with_recording("200", keys, &timed(-0.05)).refuses("run a.toml", &["log.csv", "line 3", "backwards"]);
 }

@@ -1,15 +1,14 @@
 //! Telling a clock from a channel, and checking that it is even.
 
 use crate::input::InputError;
+use crate::input::number::is_letter;
 
 /// Words that make a heading that of a clock, whatever stands under it.
 const TIME_WORDS: [&str; 9] =
     ["time", "times", "timestamp", "datetime", "date", "clock", "tout", "zeit", "tiempo"];
-/// Headings of a clock that a channel may have too.
-const TIME_UNITS: [&str; 10] = ["t", "s", "sec", "secs", "second", "seconds", "ms", "us", "µs", "elapsed"];
 /// Headings of a column that numbers the rows.
-const COUNTERS: [&str; 11] =
-    ["index", "idx", "id", "row", "no", "n", "k", "step", "sample", "sequence", "unnamed"];
+const COUNTERS: [&str; 12] =
+    ["index", "idx", "id", "row", "no", "n", "k", "step", "sample", "sequence", "record", "unnamed"];
 
 /// A step may be off the mean by this share, for jitter and for rounded digits. A missing row doubles one.
 const JITTER: f64 = 0.3;
@@ -21,21 +20,20 @@ const DRIFT: f64 = 0.01;
 pub(super) enum Sign {
     Nothing,
     Counter,
+    /// A name or a unit that a channel may have too.
     MaybeTime,
     Time,
 }
 
 impl Sign {
     pub fn of(heading: &str) -> Self {
-        // The last character is a byte in another encoding, such as the µ of µs.
-        let is_break = |c: char| !c.is_alphanumeric() && c != char::REPLACEMENT_CHARACTER;
-        let words = Vec::from_iter(heading.split(is_break).filter(|word| !word.is_empty()));
+        let words = words(heading);
         let Some(&first) = words.first() else { return Self::Nothing };
         let is_among = |word: &str, names: &[&str]| names.contains(&word.to_lowercase().as_str());
         // A longer heading is a title, and T may be a temperature.
         if words.len() <= 3 && (first == "t" || words.iter().any(|word| is_among(word, &TIME_WORDS))) {
             Self::Time
-        } else if is_among(first, &TIME_UNITS) || heading == "x-axis" {
+        } else if is_among(first, &["t", "elapsed"]) || seconds_in(first).is_some() || heading == "x-axis" {
             Self::MaybeTime
         } else if is_among(first, &COUNTERS) {
             Self::Counter
@@ -43,6 +41,28 @@ impl Sign {
             Self::Nothing
         }
     }
+}
+
+fn words(heading: &str) -> Vec<&str> {
+    heading.split(|c: char| !is_letter(c) && !c.is_numeric()).filter(|word| !word.is_empty()).collect()
+}
+
+/// The length of a unit of time, in seconds.
+pub(super) fn seconds_in(unit: &str) -> Option<f64> {
+    Some(match unit.to_lowercase().as_str() {
+        "ns" => 1e-9,
+        "us" | "µs" => 1e-6,
+        "ms" => 1e-3,
+        "s" | "sec" | "secs" | "second" | "seconds" => 1.0,
+        "min" | "minutes" => 60.0,
+        "h" | "hr" | "hours" => 3600.0,
+        _ => return None,
+    })
+}
+
+/// The unit of time that a heading such as `Time [ms]` names, in seconds.
+pub(super) fn unit_of(heading: &str) -> Option<f64> {
+    words(heading).into_iter().find_map(seconds_in)
 }
 
 fn steps(times: &[f64]) -> Vec<f64> {

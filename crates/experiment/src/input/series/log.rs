@@ -2,9 +2,9 @@
 
 use itertools::Itertools;
 
-use super::clock::Sign;
+use super::clock::{Sign, unit_of};
+use super::columns::{Column, Columns};
 use super::stamps::is_stamp;
-use super::{Column, Columns};
 use crate::input::cells::{self, MARGIN, Row};
 use crate::input::error::excerpt;
 use crate::input::layout::{are_labels, ask_header, counts_from};
@@ -101,7 +101,13 @@ impl Layout {
         }
         let is_worded = cells.len() > 1 && contents[0] == Content::Numbers && !is_number(cells[0]);
         let first_cells = || Vec::from_iter(later.iter().filter_map(|row| row.cells.get(margin).copied()));
-        if is_worded && options.index.unwrap_or_else(|| are_labels(&first_cells())) {
+        let is_headed_time = |row: &Row<'_>| {
+            row.values() == 0 && row.cells.get(margin).is_some_and(|cell| Sign::of(cell) == Sign::Time)
+        };
+        if is_worded && rows.iter().take(MARGIN).any(is_headed_time) {
+            // A clock in an unknown form cannot be checked, so it is refused and not skipped as labels would be.
+            contents[0] = Content::Stamps;
+        } else if is_worded && options.index.unwrap_or_else(|| are_labels(&first_cells())) {
             contents[0] = Content::Labels;
         }
         Ok(Self { line: fullest.line, margin, contents })
@@ -185,6 +191,7 @@ impl Layout {
                 is_named = true;
             }
             column.sign = column.sign.max(sign);
+            column.unit = column.unit.or(unit_of(heading));
         }
         column
     }

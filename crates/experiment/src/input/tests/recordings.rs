@@ -16,6 +16,7 @@ fn log_of(top: &str, line: &str, steps: impl Iterator<Item = usize>) -> String {
         line.replace("{t}", &format!("{:.2}", 0.02 * step as f64))
             .replace("{n}", &step.to_string())
             .replace("{mm:ss}", &format!("{:02}:{:02}", step / 60, step % 60))
+            .replace("{mmss}", &format!("{:02}{:02}", step / 60, step % 60))
             .replace("{a}", &format!("{a:?}"))
             .replace("{b}", &format!("{b:?}"))
     };
@@ -36,7 +37,7 @@ fn assert_recording(found: Result<Series, InputError>, steps: usize, case: &str)
 }
 
 /// Each as a top and a line, with a clock.
-const TIMED: [(&str, &str); 21] = [
+const TIMED: [(&str, &str); 27] = [
     ("time,north,east\n", "{t},{a},{b}"),
     ("", "{t} {a} {b}"),
     ("# t, north, east\n", "{t},{a},{b}"),
@@ -59,6 +60,12 @@ const TIMED: [(&str, &str); 21] = [
     ("", "2024-03-01 10:{mm:ss} {a} {b}"),
     ("Date,Time,north,east\n", "03/13/2024,10:{mm:ss} PM,{a},{b}"),
     ("Time,north,east\n", "01-Mar-2024 10:{mm:ss},{a},{b}"),
+    ("Time,north,east\n", "Mar 01 2024 10:{mm:ss} UTC,{a},{b}"),
+    ("Time,north,east\n", "Fri Mar  1 10:{mm:ss} 2024,{a},{b}"),
+    ("Time,north,east\n", "{mm:ss}.5,{a},{b}"),
+    ("Time,north,east\n", "{t} sec,{a},{b}"),
+    ("date,north,east\n", "2024030110{mmss},{a},{b}"),
+    ("TIMESTAMP,RECORD,north,east\n", "2024-03-01 10:{mm:ss},{n},{a},{b}"),
     (",north,east\n", "0 days 00:{mm:ss},{a},{b}"),
 ];
 
@@ -73,8 +80,15 @@ fn a_clock_in_any_usual_form_is_left_out() {
 
     let beside = log("", ",,,{t},{a},{b},").replacen(",,,", "Record Length,1.2e+02,Points,", 1);
     assert_recording(series(beside, None), STEPS, "settings beside the samples");
-    let german = log("Zeit;Nord;Ost\n", "{t};{a};{b}").replace('.', ",");
-    assert_eq!(series(german, None).unwrap().tick.map(|tick| (tick * 1e9).round()), Some(2e7));
+    let german = log("Zeit [min];Nord;Ost\n", "{n};{a};{b}").replace('.', ",");
+    assert_eq!(series(german, None).unwrap().tick, Some(Tick::Seconds(60.0)));
+    for index in [None, Some(true)] {
+        assert_refused(
+            series(log("Time,north,east\n", "day {n},{a},{b}"), index),
+            "delete the clock",
+            "no known form",
+        );
+    }
 }
 
 #[test]
@@ -121,9 +135,14 @@ fn a_clock_never_drives_a_state_unless_the_user_says_that_it_is_a_channel() {
         assert_eq!(series(log(top, line), Some(false)).unwrap().steps.rows, STEPS);
         assert_refused(series(log(top, line), Some(true)), "a column for each state", line);
     }
-    let indexed = log(",0,1\n", "{n},{t},{a}");
-    assert_refused(series(&indexed, None), "`index = true`", "an index and a clock");
-    assert_eq!(series(&indexed, Some(true)).unwrap().steps.rows, STEPS);
+    for indexed in [log(",0,1\n", "{n},{t},{a}"), log("", "{n},{t},{a}")] {
+        assert_refused(series(&indexed, None), "`index = true`", "an index and a clock");
+        assert_eq!(series(&indexed, Some(true)).unwrap().steps.rows, STEPS);
+    }
+    for top in ["time,T,east\n", "time,time_delay,east\n"] {
+        assert_eq!(series(log(top, "{t},{n},{b}"), None).unwrap().steps.values[2], 1.0, "{top}");
+    }
+    assert_refused(series(log("time,T,north,east\n", "{t},{n},{a},{b}"), None), "is 3", "a rising channel");
     assert_refused(series(log("", "{a},{b},{a}"), None), "the number of channels is 3", "no clock");
     assert_recording(series(log("T,s\n", "{a},{b}"), None), STEPS, "channels with a clock's names");
 }
@@ -185,6 +204,17 @@ fn arrays_have_their_clock_in_a_row_a_column_or_a_variable() {
         assert_recording(series(even, None), steps, &even[..20]);
         assert_refused(series(uneven, None), "sample 41", &even[..20]);
     }
+    let simulink = format!(
+        r#"{{"out": {{"time": {:?}, "signals": {{"values": {:?}}}}}}}"#,
+        times(40),
+        [channel(0), channel(1)]
+    );
+    let options = Options { key: Some("out.signals.values".to_owned()), ..Options::default() };
+    assert_refused(
+        Series::of_bytes(simulink.as_bytes(), &options, 2),
+        "sample 41",
+        "a clock in the outer struct",
+    );
     for form in [0, 3] {
         assert_recording(series(&forms(times(steps))[form], Some(true)), steps, "on the user's word");
     }

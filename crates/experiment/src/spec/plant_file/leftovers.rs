@@ -34,7 +34,7 @@ impl Role {
     /// In lower case, the single letters are mostly a size, an error and Laplace's variable.
     fn of(name: &str, is_in_lower_case: bool) -> Option<Self> {
         let spelling = match name {
-            "c" | "d" | "e" if is_in_lower_case => name.to_uppercase(),
+            "c" | "d" | "e" | "n" if is_in_lower_case => name.to_uppercase(),
             _ if name.len() == 1 => name.to_owned(),
             _ => name.to_lowercase(),
         };
@@ -92,8 +92,7 @@ impl<'a> Leftovers<'a> {
         has_dynamics: bool,
         ignored: &[&str],
     ) -> Result<()> {
-        let matters =
-            |role: Role| has_dynamics || !(role.qualifies_dynamics() || matches!(role, Role::Discretised(_)));
+        let matters = |role: Role| has_dynamics || !role.qualifies_dynamics();
         self.add(file, variables, ignored, matters)
     }
 
@@ -102,12 +101,21 @@ impl<'a> Leftovers<'a> {
         let (path, options) = matrix::file_and_options(field)?;
         // Whoever reads the matrix itself reports a faulty file.
         let Ok(bytes) = input::read_bytes(&path, MAX_FILE_BYTES) else { return Ok(()) };
-        let Some(mut variables) = input::variables_beside(&bytes, key, &options) else { return Ok(()) };
         let matters = |role: Role| match key {
             "A" => role.qualifies_dynamics(),
+            "Q" => role == Role::CrossTerm,
             _ => matches!(role, Role::SensorNoise | Role::Feedthrough),
         };
-        self.add(field.table()?.require("file", "")?, &mut variables, ignored, matters)
+        let table = field.table()?;
+        let own_name = options.key.as_deref().and_then(|key| key.rsplit('.').next());
+        let aside = Vec::from_iter(ignored.iter().copied().chain(own_name));
+        for mut variables in input::variables_beside(&bytes, options.key.as_deref()) {
+            // A file's only variable is the matrix itself, whatever its name.
+            if variables.names().len() > 1 {
+                self.add(table.require("file", "")?, &mut variables, &aside, matters)?;
+            }
+        }
+        Ok(())
     }
 
     fn add(
@@ -249,8 +257,8 @@ fn is_identity(&Array { rows, cols, ref values, .. }: &Array) -> bool {
     rows == cols && values.iter().enumerate().all(|(at, &value)| value == f64::from(at / cols == at % cols))
 }
 
-/// Whether every pole is nearer to 1 than the origin is. In continuous time, each mode of such a plant would grow. That is
+/// Whether every pole is nearer to 1 than the origin is, by more than rounding. In continuous time, each mode of such a plant would grow. That is
 /// not unheard of with one state, so that one must be stable as well.
 fn is_plainly_discrete(a: &Matrix) -> bool {
-    a.clone().plus_diagonal(-1.0).spectral_radius() < 1.0 && (a.rows() > 1 || a[(0, 0)] < 1.0)
+    a.clone().plus_diagonal(-1.0).spectral_radius() < 1.0 - 1e-6 && (a.rows() > 1 || a[(0, 0)] < 1.0)
 }

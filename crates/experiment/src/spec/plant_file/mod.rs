@@ -18,7 +18,7 @@ pub(super) struct PlantFile<'a> {
     taken: Vec<Taken>,
     /// What was taken, as a sentence.
     pub note: Option<String>,
-    /// What was not taken and may matter, in this file and in those that A and C come from.
+    /// What was not taken and may matter, in this file and in those that A, Q and C come from.
     pub leftovers: Leftovers<'a>,
 }
 
@@ -32,7 +32,7 @@ impl<'a> PlantFile<'a> {
             None => Self::default(),
         };
         let mut has_file = table.get("file").is_some();
-        for key in ["A", "C"] {
+        for key in ["A", "Q", "C"] {
             if let Some(field) = table.get(key).filter(|field| field.is_table()) {
                 this.leftovers.add_beside(field, key, &ignored)?;
                 has_file = true;
@@ -67,15 +67,17 @@ impl<'a> PlantFile<'a> {
                 how_to_ignore(table, &[variable])
             )));
         }
-        let taken =
-            variables.take(&wanted, ignored, expected_shape).map_err(|error| {
-                match advice_on_options(&error, &wanted, name) {
-                    Some(advice) => {
-                        file.fault(format!("cannot be read from {}: {error}. {advice}", path.display()))
-                    }
-                    None => unreadable(error),
-                }
-            })?;
+        let taken = match variables.take(&wanted, ignored, expected_shape) {
+            Ok(taken) => taken,
+            // The table may have taken all that there is by its own keys.
+            Err(InputError::NoneFound { .. }) if !wanted.contains(&"A") => Vec::new(),
+            Err(error) => {
+                let Some(advice) = advice_on_options(&error, &wanted, name) else {
+                    return Err(unreadable(error));
+                };
+                return Err(file.fault(format!("cannot be read from {}: {error}. {advice}", path.display())));
+            }
+        };
 
         let mut listed = Vec::new();
         for Taken { name: matrix, variable, .. } in &taken {
@@ -83,7 +85,8 @@ impl<'a> PlantFile<'a> {
             listed.push(if key == *matrix { key } else { format!("{key} as {matrix}") });
         }
         let note = format!("Taken from {}: {}.", file.name()?, listed.join(", "));
-        let mut this = Self { note: Some(note), taken, leftovers: Leftovers::default() };
+        let mut this =
+            Self { note: (!taken.is_empty()).then_some(note), taken, leftovers: Leftovers::default() };
         let has_dynamics = this.get("A").is_some();
         this.leftovers.add_of_plant_file(file, &mut variables, has_dynamics, ignored)?;
         Ok(this)

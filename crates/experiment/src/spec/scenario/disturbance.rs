@@ -5,15 +5,17 @@ use lqrbench_learners::Briefing;
 use lqrbench_learners::internal::{Disturbance, Signal};
 
 use crate::error::Result;
-use crate::input::{InputError, MAX_ENTRIES, Options, Series};
+use crate::input::{InputError, MAX_ENTRIES, Options, Series, Tick};
 use crate::model::recording_of;
 use crate::spec::field::{Field, TomlTable};
 use crate::spec::limits;
 use crate::spec::matrix::{self, Shape};
 use crate::text;
 
-/// The factors between the units that a clock and `dt` may be in, from nanoseconds to days.
-const UNIT_FACTORS: [f64; 7] = [1.0, 60.0, 1e3, 3600.0, 86_400.0, 1e6, 1e9];
+/// The units that `dt` may be in, in seconds.
+const UNITS_OF_DT: [f64; 4] = [1.0, 60.0, 3600.0, 86_400.0];
+/// The further factors between `dt` and a clock that names no unit.
+const FACTORS_OF_THOUSAND: [f64; 3] = [1e3, 1e6, 1e9];
 /// A clock's tick may be off `dt` by this share.
 const TICK_TOLERANCE: f64 = 0.02;
 
@@ -103,12 +105,12 @@ fn recorded(field: &Field<'_>, d: usize, dt: Option<f64>) -> Result<Signal> {
     field.recording(d, read).map(Signal::Recorded)
 }
 
-/// From an array, from delimited text, which is how Python passes a data frame, or from a file.
+/// From an array, from delimited text under a header, which is how Python passes a data frame, or from a file.
 fn series(field: &Field<'_>, d: usize) -> Result<Series> {
     let inline = if let Some(items) = field.list() {
         Series::of_array(&matrix::from_list(field, &items, MAX_ENTRIES)?, d)
     } else if let Some(text) = field.as_text() {
-        Series::of_bytes(text.as_bytes(), &Options::default(), d)
+        Series::of_bytes(text.as_bytes(), &Options { header: Some(true), ..Options::default() }, d)
     } else {
         let (path, options) = matrix::file_and_options(field)?;
         return Series::read(&path, &options, d).map_err(|error| matrix::unreadable(field, &path, &error));
@@ -124,14 +126,27 @@ fn series(field: &Field<'_>, d: usize) -> Result<Series> {
 }
 
 /// Refuses a recording that was sampled at another rate than the plant is, in any usual unit of time.
-fn check_tick(field: &Field<'_>, tick: f64, dt: f64) -> Result<()> {
-    let ratio = tick.max(dt) / tick.min(dt);
-    if UNIT_FACTORS.iter().any(|factor| (ratio / factor - 1.0).abs() <= TICK_TOLERANCE) {
+fn check_tick(field: &Field<'_>, tick: Tick, dt: f64) -> Result<()> {
+    let is_among = |ratio: f64, factors: &[f64]| {
+        factors.iter().any(|factor| (ratio / factor - 1.0).abs() <= TICK_TOLERANCE)
+    };
+    let (agrees, shown) = match tick {
+        Tick::Seconds(step) => {
+            (is_among(step / dt, &UNITS_OF_DT), format!("{} s", text::significant(step, 4)))
+        }
+        Tick::InUnknownUnits(step) => {
+            let ratio = step / dt;
+            (
+                is_among(ratio, &UNITS_OF_DT) || is_among(ratio, &FACTORS_OF_THOUSAND),
+                text::significant(step, 4),
+            )
+        }
+    };
+    if agrees {
         return Ok(());
     }
     Err(field.fault(format!(
-        "has a row every {}, and each row is played as one step of `dt` = {dt}; resample the recording, or change `dt`",
-        text::significant(tick, 4)
+        "has a row every {shown}, and each row is played as one step of `dt` = {dt}; resample the recording, or change `dt`"
     )))
 }
 
