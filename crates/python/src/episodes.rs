@@ -36,10 +36,15 @@ impl Episodes {
         rows_of(py, &shown)
     }
 
-    /// Takes a row of inputs for each seed, and returns a row of its cost, regret and realized regret.
-    fn step<'py>(&self, inputs: &Bound<'py, PyArray2<f64>>) -> PyResult<Bound<'py, PyArray2<f64>>> {
+    /// Takes a row of inputs for each seed, and returns a row of its cost, regret and realized regret. Those two are
+    /// infinite once a cost or an observation is beyond `largest`.
+    fn step<'py>(
+        &self,
+        inputs: &Bound<'py, PyArray2<f64>>,
+        largest: f64,
+    ) -> PyResult<Bound<'py, PyArray2<f64>>> {
         let u = stack(&entries(inputs)?, (self.inputs, 1));
-        let charges = self.inner().step(&u);
+        let charges = self.inner().step(&u, largest);
         Ok(array(inputs.py(), (charges.len(), 3), charges.into_flattened()))
     }
 }

@@ -1,5 +1,6 @@
 """Replaying a seed, and opening results and plants."""
 
+import array
 import pickle
 import re
 import shutil
@@ -87,7 +88,7 @@ def test_what_was_not_run_is_not_replayed(arguments, message):
 
 
 def test_a_loaded_folder_has_the_same_results_and_replays_with_the_class(tmp_path):
-    learners = [Dithers, {"kind": Dithers, "name": "boxed", "size": lqrbench.Whole([0.5])}]
+    learners = [Dithers, {"kind": Dithers, "name": "boxed", "size": array.array("d", [0.5])}]
     ran = lqrbench.run({"horizon": 50, "seeds": 4, "plant": "uav", "learner": learners[1:] + ["auto"]}, tmp_path / "a")
     loaded = lqrbench.load(tmp_path / "a", learners={"Dithers": Dithers})
     assert loaded.final.equals(ran.final) and loaded.runs.equals(ran.runs) and loaded.report == ran.report

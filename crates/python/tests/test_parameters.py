@@ -58,10 +58,11 @@ def test_a_sweep_keeps_its_items_and_shows_them():
 
 def test_a_file_and_a_stored_run_keep_them_too(tmp_path):
     given = {"a": None, "b": -3, "c": "007", "d": "my  file"}
-    run(tmp_path / "out", **given)
+    spelled_out = {"e": [[8, 8], [4, 4]], "f": Path("w"), "g": np.eye(2, dtype=int), "h": np.eye(2)}
+    run(tmp_path / "out", **given, **spelled_out)
     got.clear()
     lqrbench.load(tmp_path / "out", learners={"Mine": Mine}).replay("Mine", 0)
-    assert repr(got[-1]) == repr(given)
+    assert repr(got[-1]) == repr(given | spelled_out)
 
     learner = 'learner = { kind = "Mine", b = -3, c = "007", d = "my  file" }'
     (tmp_path / "a.toml").write_text(f'horizon = 2\nseeds = 2\nplant = {{ name = "two-state" }}\n{learner}')

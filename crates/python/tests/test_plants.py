@@ -40,6 +40,8 @@ def test_so_does_one_that_is_changed_twice_or_in_place():
     writable = copy.deepcopy(plant)
     writable.R[:], writable.Q[:] = 3 * np.eye(2), 2 * np.eye(2)
     assert regret(writable) == expected
+    unstable = lqrbench.plant({"A": 2, "B": 1, "Q": 1, "R": 1})
+    assert dataclasses.replace(unstable, R=100).K0 == unstable.K0 != dataclasses.replace(unstable, R=100, K0=None).K0
     with pytest.raises(lqrbench.InputError, match="does not stabilize"):
         dataclasses.replace(plant, K0=5 * np.eye(2))
 
@@ -57,6 +59,8 @@ def test_a_systems_outputs_are_left_alone_until_they_are_asked_for(make):
     with pytest.raises(lqrbench.InputError, match="feedthrough"):
         regret({"system": make(2.0), **asked})
     assert regret({"system": make(2.0), "ignore": ["D"], **asked}) == regret(OBSERVED)
+    with pytest.raises(lqrbench.InputError, match="feedthrough"):
+        dataclasses.replace(lqrbench.plant({"system": make(2.0), **costs}), C=C, Q=1, K0=None)
     with pytest.raises(lqrbench.InputError, match="system.C"):
         regret({"system": make(0.0), "V": 0.1, **costs})
 
@@ -77,6 +81,7 @@ def test_the_clock_of_an_array_or_a_frame_pushes_no_state():
 
     frame = pl.DataFrame({"time": time, "north": north, "east": east})
     assert disturbed(frame) == disturbed(frame.to_numpy()) == disturbed(np.c_[north, east])
+    assert disturbed(pl.DataFrame({"0": north, "1": east})) == disturbed(frame)
     with pytest.raises(lqrbench.InputError, match="looks like a clock"):
         disturbed(frame.drop("east"))
     with pytest.raises(lqrbench.InputError, match="sample 8"):

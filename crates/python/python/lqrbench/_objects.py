@@ -4,11 +4,14 @@ An experiment's text holds a stand-in for each: the nearest value that a file co
 Reports show the stand-in, and it is swapped for the parameter when the class is built.
 """
 
+import ast
 import math
 import os
 import re
 from collections.abc import Hashable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -20,7 +23,7 @@ from ._native import InputError
 BRIEFING_KEYS = ("known", "a_prior", "b_prior")
 """The parameters that shape a class's briefing and are not passed to it, in lower case."""
 
-_LONGEST_SHOWN = 40
+_LONGEST_SHOWN = 120
 _LONGEST_TEXT = 200
 _LONGEST_SIDE = 512
 _NONE = "<None>"
@@ -60,7 +63,7 @@ class Objects(dict[Hashable, Any]):
         # Two values can have one plain form, as np.float32(0.5) and 0.5 do.
         if plain is not None and repr(self.setdefault(_entry(key, plain), content)) == repr(content):
             return plain
-        word = f"{_shown(content)}#{fingerprint(content, 'give it a `__getstate__`')[:16]}"
+        word = _word_for(content)
         self[_entry(key, word)] = content
         return word
 
@@ -75,12 +78,20 @@ class LostObjects(Objects):
     def original(self, key: str, stand_in: Any) -> Any:
         if not isinstance(stand_in, str):
             return stand_in
-        if re.search(r"#[0-9a-f]{16}$", stand_in):
-            raise InputError(
-                f"the learner was given the object `{stand_in}`, which a folder cannot hold; call `lqrbench.run` with "
-                "the same spec and `out`, which computes nothing again, and replay from its results"
-            )
-        return None if stand_in == _NONE else stand_in
+        if not (word := re.fullmatch(r"(.*)#[0-9a-f]{16}", stand_in)):
+            return None if stand_in == _NONE else stand_in
+        # A word spells out a path or a short list, and its hash tells which was meant.
+        guesses: list[object] = [Path(word[1])]
+        with suppress(ValueError, SyntaxError, TypeError):
+            guesses.append(ast.literal_eval(word[1]))
+            guesses.append(np.array(guesses[-1]))
+        for guess in guesses:
+            if _word_for(guess) == stand_in:
+                return guess
+        raise InputError(
+            f"the learner was given the object `{stand_in}`, which a folder cannot hold; call `lqrbench.run` with the "
+            "same spec and `out`, which computes nothing again, and replay from its results"
+        )
 
 
 def is_sweep(value: object) -> bool:
@@ -102,9 +113,7 @@ def _plain_form(value: Any) -> bool | int | float | str | Array | None:
     """The nearest value that comes back unchanged from a file, if there is one."""
     if value is None:
         return _NONE
-    if isinstance(value, os.PathLike):
-        value = os.fspath(value)
-    elif isinstance(value, np.generic) and value.dtype.kind in "biufU":
+    if isinstance(value, np.generic) and value.dtype.kind in "biufU":
         value = value.item()
     if type(value) is bool or (type(value) is float and not math.isnan(value)):
         return value
@@ -112,7 +121,7 @@ def _plain_form(value: Any) -> bool | int | float | str | Array | None:
         return value if -(2**63) <= value < 2**64 else None
     if type(value) is str:
         return value if len(value) <= _LONGEST_TEXT and value.isprintable() and value not in _NOT_TEXTS else None
-    return _as_matrix(value)
+    return _as_matrix(value) if type(value) is np.ndarray and value.dtype == np.float64 else None
 
 
 def _as_matrix(value: object) -> Array | None:
@@ -126,11 +135,18 @@ def _as_matrix(value: object) -> Array | None:
     return array.astype(np.float64) if fits and array.dtype.kind in "iuf" and np.isfinite(array).all() else None
 
 
-def _shown(value: object) -> str:
-    """The start of a word: a short list of plain values as it is written, and else a name."""
+def _word_for(value: object) -> str:
+    """A path or a short list as it is written, or else a name, and then a hash."""
+    shown = str(getattr(value, "__name__", type(value).__name__))[:_LONGEST_SHOWN]
     items = value.tolist() if isinstance(value, np.ndarray) and value.size <= _LONGEST_SHOWN else value
-    if isinstance(items, list | tuple | range) and len(items) <= _LONGEST_SHOWN and all(map(np.isscalar, items)):
+    if isinstance(items, os.PathLike) or _is_literal(items):
         written = str(items)
-        if len(written) <= _LONGEST_SHOWN and written.isprintable():
-            return written
-    return str(getattr(value, "__name__", type(value).__name__))[:_LONGEST_SHOWN]
+        shown = written if len(written) <= _LONGEST_SHOWN and written.isprintable() else shown
+    return f"{shown}#{fingerprint(value, 'give it a `__getstate__`')[:16]}"
+
+
+def _is_literal(value: object, depth: int = 3) -> bool:
+    """Whether it is a number, a text or a short list of such, whose `str` is the same in every process."""
+    if isinstance(value, list | tuple | range):
+        return depth > 0 and len(value) <= _LONGEST_SHOWN and all(_is_literal(item, depth - 1) for item in value)
+    return value is None or np.isscalar(value)

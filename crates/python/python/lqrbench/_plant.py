@@ -21,8 +21,8 @@ class Plant(Tabled):
 
     The plant is x⁺ = Ax + Bu + w, with d states and k inputs. A step costs xᵀQx + uᵀRu + 2xᵀNu.
 
-    The arrays are read-only. To vary one, write `dataclasses.replace(plant, R=10 * plant.R)`. The floor follows, and
-    so does a K0 that was not given.
+    The arrays are read-only. To vary one, write `dataclasses.replace(plant, R=10 * plant.R)`. The floor follows. K0
+    stays, unless it is zero or you pass `K0=None`.
 
     Attributes:
         A: The state matrix, of shape (d, d).
@@ -65,12 +65,17 @@ class Plant(Tabled):
         b, a, none = read.floors()
         (table,) = table if isinstance(table, list | tuple) else [table]
         vars(self).update(shown, floor=Floor(b=b, a=a, none=none))
-        vars(self).update(_table=deepcopy(plant_table(table)), _as_read=read.matrices())
+        table = dict(table) if isinstance(table, Mapping) else plant_table(table)
+        vars(self).update(_table=deepcopy(table), _as_read=read.matrices())
 
     def _as_table(self) -> dict[str, Any]:
         now = {name: getattr(self, name) for name in _MATRICES}
         changed = {name: value for name, value in now.items() if not _is_same(value, self._as_read.get(name))}
-        given = {str(key).lower(): value for key, value in self._table.items()}
+        # A system's feedthrough matters once outputs are asked for.
+        table = plant_table(_overlaid(self._table, {name: changed[name] for name in changed.keys() & {"C", "V"}}))
+        given = {str(key).lower(): value for key, value in table.items()}
+        if changed and "C" not in changed and np.any(self.K0):
+            changed["K0"] = self.K0
         # A key whose value is None is left out.
         if "W" in changed:
             if isinstance(given.get("noise"), Mapping) and "shift" in given["noise"]:
@@ -82,8 +87,12 @@ class Plant(Tabled):
             changed |= {"A": self.A, "B": self.B, "continuous": False, "dt": None}
         if "C" in changed and self.C is None:
             changed["V"] = None
-        kept = {key: value for key, value in self._table.items() if str(key).lower() not in map(str.lower, changed)}
-        return kept | changed
+        return _overlaid(table, changed)
+
+
+def _overlaid(table: dict[str, Any], keys: dict[str, Any]) -> dict[str, Any]:
+    """With these keys in place of the table's own, which match in any letter case."""
+    return {key: value for key, value in table.items() if str(key).lower() not in map(str.lower, keys)} | keys
 
 
 def _is_same(value: Any, as_read: Array | None) -> bool:

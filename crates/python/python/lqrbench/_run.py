@@ -81,7 +81,8 @@ def run(
     - A `learner`, or its `kind`, may be the name of a built-in kind, or your own class (see `Learner` and `Actor`).
       Kinds match in any letter case. So beside a class called `Greedy`, the built-in one is `"built-in-greedy"`.
     - A parameter of your class may be any picklable object, None too. Each object of the class gets its own copy,
-      just as you gave it. But a flat list, tuple or array is a sweep, unless you wrap it in `Whole`.
+      just as you gave it. But a flat list, tuple or array is a sweep, and `{"file": path}` is a matrix to read, unless
+      you wrap it in `Whole`.
 
     **When your learner raises.** An exception ends the run. It reaches you with its traceback, and a note of the
     seed and the time. A plan whose gain is not finite ends the run too. If that happens only on a few unlucky

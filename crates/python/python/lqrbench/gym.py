@@ -8,7 +8,7 @@ Use it to train an agent of a reinforcement-learning library. It needs the extra
 | Action | The input u |
 | Reward | The step's cost, with a minus sign |
 | `truncated` | True at the horizon |
-| `terminated` | True at a divergence: the cost or an observation passes 10³⁰, or is not a number |
+| `terminated` | True at a divergence: the cost or the size of the observation passes 10³⁰, or is not a number |
 | `info` | The episode's `seed`, and its `regret` and `realized` so far, as a run gives them |
 
 `realized` is the plain sum of the costs above the optimal average. `regret` has the same mean, and less noise. At a
@@ -138,20 +138,15 @@ class _Plants:
         u = self._checked(actions)
         diverged, reached_horizon = np.zeros((2, len(u)), bool)
         for cohort in self._cohorts:
-            charges = cohort.episodes.step(u[cohort.rows])
+            charges = cohort.episodes.step(u[cohort.rows], _LARGEST)
             states = cohort.episodes.shown()
             rows = cohort.rows[cohort.are_running]
             self.x[rows] = states[cohort.are_running]
             self.costs[rows], self.regret[rows], self.realized[rows] = charges[cohort.are_running].T
             cohort.steps += 1
-            is_tame = (self.costs[rows] <= _LARGEST) & (abs(self.x[rows]).max(axis=1) <= _LARGEST)
-            diverged[rows], reached_horizon[rows] = (
-                np.isinf(self.regret[rows]) | ~is_tame,
-                cohort.steps == self._horizon,
-            )
+            diverged[rows], reached_horizon[rows] = np.isinf(self.regret[rows]), cohort.steps == self._horizon
             cohort.are_running[cohort.are_running] = ~(diverged | reached_horizon)[rows]
         if diverged.any():
-            self.regret[diverged] = self.realized[diverged] = np.inf
             for values in (self.costs, self.x):
                 values[diverged] = np.nan_to_num(values[diverged], nan=_LARGEST).clip(-_LARGEST, _LARGEST)
         return diverged, reached_horizon
@@ -255,6 +250,8 @@ class VectorEnv(gymnasium.vector.VectorEnv[Array, Array, NDArray[Any]]):
         self.observation_space = batch_space(self.single_observation_space, self.num_envs)
         self.action_space = batch_space(self.single_action_space, self.num_envs)
         self._are_over = np.zeros(self.num_envs, bool)
+        arguments = {"plant": plant, "horizon": horizon, "master_seed": master_seed, "max_input": max_input}
+        self.spec = replace(gymnasium.spec(_ID), kwargs={**arguments, "num_envs": self.num_envs})
 
     def reset(
         self, *, seed: int | Sequence[int | None] | None = None, options: dict[str, Any] | None = None
