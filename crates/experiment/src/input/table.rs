@@ -8,7 +8,8 @@ use super::{Array, Expect, InputError, Options, layout, sheet};
 /// How the heading of a column of notes starts.
 const NOTES: [&str; 5] = ["note", "comment", "remark", "description", "unit"];
 
-const FIX_CELL: &str = "write a plain number, such as -0.25, or start the line with # if it is a note";
+const FIX_CELL: &str =
+    "write a plain number, such as -0.25, or if it is a note, start the line with # or remove the column";
 const FIX_FIRST_ROW: &str = "correct it, or set `header = true` if the line names the columns";
 const FIX_FIRST_COLUMN: &str =
     "correct it, start the line with # if it is a note, or set `index = true` if it names the row";

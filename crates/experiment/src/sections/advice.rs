@@ -1,9 +1,9 @@
 //! What to tell the user of a learner that can abort or blow up, before a run or after it.
 
 use lqrbench_learners::Value;
-use lqrbench_learners::internal::Safeguard;
+use lqrbench_learners::internal::{Safeguard, canonical};
 
-use crate::model::Outset;
+use crate::model::{Cell, Outset};
 use crate::risk::outlier_chance;
 use crate::text::{self, shell_word};
 
@@ -16,6 +16,16 @@ const AGAINST_OUTLIERS: &str =
 
 fn safeguard(outset: Outset<'_>) -> Option<Safeguard> {
     outset.cell.traits.phased.as_ref().map(|phased| phased.safeguard)
+}
+
+/// The edit that gives a learner safe tuning, which refuses the parameters of the other tunings.
+pub(crate) fn how_to_tune_safely(cell: &Cell) -> String {
+    const TAKEN: [&str; 7] = ["tuning", "known", "tau0", "growth", "exploration", "a-prior", "b-prior"];
+    let refused = cell.given.keys().filter(|key| !TAKEN.contains(&canonical(key).as_str()));
+    match Vec::from_iter(refused.map(|key| format!("`{key}`"))) {
+        refused if refused.is_empty() => "set `tuning = \"safe\"`".to_owned(),
+        refused => format!("replace {} by `tuning = \"safe\"`", refused.join(", ")),
+    }
 }
 
 /// What to do about aborts or divergence.
@@ -43,12 +53,10 @@ pub(crate) fn remedy(outset: Outset<'_>) -> String {
             "raise `x_b`, which one large draw of this noise can pass, and `tau0`. Safe tuning would abort too"
         }
         Some(Safeguard::Limits { .. }) => {
-            "set `tuning = \"safe\"`, whose warm-up lasts until the data certifies the gain"
+            &format!("{}, whose warm-up lasts until the data certifies the gain", how_to_tune_safely(cell))
         }
         Some(Safeguard::Certificate { .. }) if meets_outliers => AGAINST_OUTLIERS,
-        Some(Safeguard::Certificate { .. }) => {
-            "raise `tau0`: even `tuning = \"safe\"` trusted a fit too early"
-        }
+        Some(Safeguard::Certificate { .. }) => "raise `tau0`: even safe tuning trusted a fit too early",
         None => "lengthen its warm-up or add priming",
     };
     format!("{TAKE_AUTO} {mend}.")

@@ -17,7 +17,7 @@ mod terms;
 mod timings;
 mod warnings;
 
-pub(crate) use advice::{cautions, remedy};
+pub(crate) use advice::{cautions, how_to_tune_safely, remedy};
 pub(crate) use floor::FLOOR_COLOUR;
 pub(crate) use growth::shown_verdict;
 pub(crate) use method::comparators;

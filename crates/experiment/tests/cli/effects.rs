@@ -58,3 +58,10 @@ fn an_effect_in_one_run_is_enough() {
     experiment(&with_prior, "{ kind = 'auto' }, { kind = 'fixed' }")
         .refuses("check a.toml", &["`plant.A_prior`", "no effect"]);
 }
+
+#[test]
+fn the_advice_to_tune_safely_names_what_safe_tuning_would_refuse() {
+    let sandbox = experiment(TWO_STATE, "{ kind = 'known-b', tau0 = 20, kappa = 1e-3 }");
+    assert!(sandbox.ok("run a.toml --out out").1.contains("replace `kappa` by `tuning = \"safe\"`"));
+    experiment(TWO_STATE, "{ kind = 'known-b', tau0 = 20, tuning = 'safe' }").ok("check a.toml");
+}

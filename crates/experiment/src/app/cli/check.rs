@@ -17,7 +17,7 @@ use crate::model::{Cell, FLOOR_SETTINGS, Model, NoFloor, Outset, PlantDesign, Tr
 use crate::paper::applicable_theorems;
 use crate::risk::{self, Effort, Request};
 use crate::run::{Workload, thread_pool};
-use crate::sections::{cautions, remedy};
+use crate::sections::{cautions, how_to_tune_safely, remedy};
 use crate::spec::Overrides;
 use crate::text::{self, columns, row};
 
@@ -122,11 +122,15 @@ fn warnings(workload: &Workload, cell: &Cell, plant: &Plant) -> Result<Vec<Strin
     let primed = design.priming_of(cell).map_or(0.0, |priming| priming.noise.powi(2));
     let noise = phased.noise.covariance(plant.sigma(), plant.inputs()).plus_diagonal(primed);
     if misses_a_direction(plant, k0, known, &noise) {
-        warnings.push(
-            "under K0 some direction is never excited, so it may never learn. Take `auto` or set \
-             `tuning = \"safe\"`, which then explore, or give another K0."
-                .to_owned(),
-        );
+        let explorers = match phased.safeguard {
+            Safeguard::Certificate { .. } => "Take `auto`, which then explores".to_owned(),
+            Safeguard::Limits { .. } => {
+                format!("Take `auto` or {}, which then explore", how_to_tune_safely(cell))
+            }
+        };
+        warnings.push(format!(
+            "under K0 some direction is never excited, so it may never learn. {explorers}, or give another K0."
+        ));
     }
 
     // An abort matters once it is likely to be seen, or costs more than the warm-up does.

@@ -195,7 +195,7 @@ const DOUBTFUL_CELLS: [&str; 14] =
     ["0", "1", "2", "0.5", "1.0", "1.234", "\"0,5\"", "", "x", "time", "-", "NA", "% x", "10:30"];
 
 proptest! {
-    #![proptest_config(ProptestConfig { cases: 20_000, rng_seed: RngSeed::Fixed(38), ..ProptestConfig::default() })]
+    #![proptest_config(ProptestConfig { cases: 20_000, rng_seed: RngSeed::Fixed(38), failure_persistence: None, ..ProptestConfig::default() })]
 
     #[test]
     fn no_advice_names_an_option_that_is_set_or_does_not_apply(

@@ -264,7 +264,7 @@ impl<'a> PlantTable<'a> {
 
     fn time_step(&self) -> Result<Option<f64>> {
         match (self.table.read("continuous", Field::flag)?, self.table.get("dt")) {
-            (Some(true), Some(dt)) if !(self.own("A") && self.own("B")) => Err(dt.fault(
+            (Some(true) | None, Some(dt)) if !(self.own("A") && self.own("B")) => Err(dt.fault(
                 "needs your own A and B, as the catalogue's are already discrete; give both, or remove it",
             )),
             (Some(true), Some(dt)) => {
