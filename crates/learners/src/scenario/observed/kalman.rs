@@ -100,9 +100,10 @@ impl SteadyFilter {
             return Err("the noise misses a mode of A that is not stable; give that mode some noise in W");
         }
 
+        let of_state = usual_covariance(plant);
         let mut outcome = Err(NEVER_SETTLES);
         for share in PADDING_SHARES {
-            outcome = Self::padded_by(share, plant, outputs);
+            outcome = Self::padded_by(share, plant, outputs, &of_state);
             if outcome.is_ok() {
                 break;
             }
@@ -110,13 +111,20 @@ impl SteadyFilter {
         outcome
     }
 
-    fn padded_by(share: f64, plant: &Plant, outputs: &Outputs) -> Result<Self, &'static str> {
+    /// For a state whose usual covariance is `of_state`.
+    fn padded_by(
+        share: f64,
+        plant: &Plant,
+        outputs: &Outputs,
+        of_state: &Matrix,
+    ) -> Result<Self, &'static str> {
         // The padding is sized by the error's covariance, so a rough one comes first.
         let (states, a) = (plant.states(), plant.a());
-        let of_state = usual_covariance(plant);
-        let rough = steady_covariance(plant, outputs, &padding_for(outputs, share, &of_state))?;
-        let padding = padding_for(outputs, share, &(rough + &(WHOLE_VARIANCE_WEIGHT * of_state)));
-        let assumed = steady_covariance(plant, outputs, &padding)?;
+        let rough_padding = padding_for(outputs, share, of_state);
+        let rough = steady_covariance(plant, outputs, &rough_padding)?;
+        let padding = padding_for(outputs, share, &(&rough + &(WHOLE_VARIANCE_WEIGHT * of_state)));
+        let assumed =
+            if padding == rough_padding { rough } else { steady_covariance(plant, outputs, &padding)? };
 
         let mut predicted = Covariance { assumed, surplus: Matrix::zeros(states, states) };
         let Correction { kept, covariance, .. } = Correction::new(outputs, &padding, &predicted);
