@@ -4,7 +4,7 @@ mod start_gain;
 
 use lqrbench_core::internal::{Cost, matrix_problem, semidefinite_within_rounding, weights};
 use lqrbench_core::{Matrix, Plant, PlantError, zero_order_hold};
-use lqrbench_learners::internal::{Oracle, Outputs, ScenarioSpec, canonical, suggest};
+use lqrbench_learners::internal::{Oracle, Outputs, PRIORS, ScenarioSpec, canonical, suggest};
 use lqrbench_learners::{Params, Value};
 
 use super::field::{Field, TomlTable};
@@ -201,7 +201,9 @@ impl<'a> PlantTable<'a> {
         let k = b.cols();
         let sensor = outputs::read(&self.scenario_keys, self.file.get("V"), d)?;
         let dt = self.time_step()?;
-        if a.cols() == d && b.rows() == d {
+        // Matrices of the wrong shape are left for the plant to refuse.
+        let shapes_agree = a.cols() == d && b.rows() == d;
+        if shapes_agree {
             let sizes = Sizes { a: &a, inputs: k, has_outputs: sensor.is_some() };
             self.file.leftovers.check(&self.scenario_keys, &sizes)?;
         }
@@ -209,8 +211,7 @@ impl<'a> PlantTable<'a> {
             Some(sensor) => self.cost_of_outputs(sensor, k)?,
             None => self.cost(d, k)?,
         };
-        // Matrices of the wrong shape are left for the plant to refuse.
-        let [a, b] = if a.cols() == d && b.rows() == d { self.dynamics([a, b], dt)? } else { [a, b] };
+        let [a, b] = if shapes_agree { self.dynamics([a, b], dt)? } else { [a, b] };
         if let Some(disturbance) = disturbance::read(&self.scenario_keys, d, k, dt)? {
             self.notes.extend(disturbance::note(&disturbance));
             self.scenario = Some(ScenarioSpec::Disturbance(disturbance));
@@ -319,7 +320,7 @@ impl<'a> PlantTable<'a> {
     fn prior(&self, plant: &Plant) -> Result<Matrix> {
         let (d, k) = (plant.states(), plant.inputs());
         if let Some(ScenarioSpec::Outputs(Outputs { c, .. })) = &self.scenario {
-            return match ["A_prior", "B_prior"].into_iter().find(|key| self.own(key)) {
+            return match PRIORS.into_iter().find(|key| self.own(key)) {
                 Some(key) => {
                     Err(self.fault(key, "is of no use to a learner that sees only outputs; remove it"))
                 }

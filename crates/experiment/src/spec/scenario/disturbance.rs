@@ -127,26 +127,17 @@ fn series(field: &Field<'_>, d: usize) -> Result<Series> {
 
 /// Refuses a recording that was sampled at another rate than the plant is, in any usual unit of time.
 fn check_tick(field: &Field<'_>, tick: Tick, dt: f64) -> Result<()> {
-    let is_among = |ratio: f64, factors: &[f64]| {
-        factors.iter().any(|factor| (ratio / factor - 1.0).abs() <= TICK_TOLERANCE)
+    let (step, unit, further_factors): (f64, &str, &[f64]) = match tick {
+        Tick::Seconds(step) => (step, " s", &[]),
+        Tick::InUnknownUnits(step) => (step, "", &FACTORS_OF_THOUSAND),
     };
-    let (agrees, shown) = match tick {
-        Tick::Seconds(step) => {
-            (is_among(step / dt, &UNITS_OF_DT), format!("{} s", text::significant(step, 4)))
-        }
-        Tick::InUnknownUnits(step) => {
-            let ratio = step / dt;
-            (
-                is_among(ratio, &UNITS_OF_DT) || is_among(ratio, &FACTORS_OF_THOUSAND),
-                text::significant(step, 4),
-            )
-        }
-    };
-    if agrees {
+    let agrees = |factor: &f64| (step / dt / factor - 1.0).abs() <= TICK_TOLERANCE;
+    if UNITS_OF_DT.iter().chain(further_factors).any(agrees) {
         return Ok(());
     }
+    let step = text::significant(step, 4);
     Err(field.fault(format!(
-        "has a row every {shown}, and each row is played as one step of `dt` = {dt}; resample the recording, or change `dt`"
+        "has a row every {step}{unit}, and each row is played as one step of `dt` = {dt}; resample the recording, or change `dt`"
     )))
 }
 
